@@ -1,0 +1,84 @@
+//! Everything that a finished job has to show.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::Layout;
+use crate::dea::{FrontierKind, Metrics};
+use crate::problem::Warning;
+
+pub struct Outcome {
+    pub summary: Summary,
+    pub metrics: Metrics,
+    pub frontier: Frontier,
+    /// Absent for `detail: frontier`.
+    pub results: Option<Results>,
+    /// Those of the plan, and any that came up while running.
+    pub warnings: Vec<Warning>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Summary {
+    /// Rows of the dataset.
+    pub units: usize,
+    pub frontier_size: usize,
+    /// Results with the status `ok`.
+    pub scored: usize,
+    pub infeasible: usize,
+    pub unbounded: usize,
+    pub skipped: usize,
+    /// Units of that class; null below full detail, where there are no classes.
+    pub efficient: Option<usize>,
+    pub weakly_efficient: Option<usize>,
+    pub mean_score: Option<f64>,
+    pub mean_efficiency: Option<f64>,
+    pub min_efficiency: Option<f64>,
+    pub max_efficiency: Option<f64>,
+}
+
+/// Phase 1's set, in row order. With `reference`, the rows are that dataset's.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Frontier {
+    pub kind: FrontierKind,
+    pub units: Vec<FrontierUnit>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct FrontierUnit {
+    /// From 1.
+    pub row: u32,
+    pub id: String,
+}
+
+/// A job's records, packed. They lie where the threads wrote them, and are read in row order.
+#[derive(Default)]
+pub struct Results {
+    pub layout: Layout,
+    /// The name of every unit that is someone's peer, by its row.
+    pub peer_ids: BTreeMap<u32, String>,
+    pub(super) pages: Vec<Vec<u8>>,
+    pub(super) spans: Vec<Span>,
+}
+
+/// Where one record lies.
+#[derive(Clone, Copy)]
+pub(super) struct Span {
+    pub row: u32,
+    pub page: u32,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Results {
+    pub fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    /// The record at this position in row order, for [`Record::unpack`](super::Record::unpack).
+    pub fn packed(&self, position: usize) -> &[u8] {
+        let span = self.spans[position];
+        &self.pages[span.page as usize][span.start as usize..span.end as usize]
+    }
+}

@@ -1,0 +1,175 @@
+//! One line of a job's results, and the packed form in which it is held and stored.
+//!
+//! The packed form is part of the stored format, version [`RECORD_FORMAT`]. All numbers are little
+//! endian, and a missing one is NaN:
+//!
+//! | Part | Bytes |
+//! |---|---|
+//! | row, status, class | u32, u8, u8 |
+//! | score, efficiency | f64 each |
+//! | id | u32 length, UTF-8 |
+//! | extras | for each of the layout's: a tag u8, then nothing, an f64 or a text |
+//! | peers | u16 count, then u32 row and f64 weight for each |
+//! | slacks, targets, weights | each a u16 count, a bit per value that is not zero, and those values |
+//! | intercept | f64, if there are weights |
+
+use bytes::{Buf, BufMut};
+use serde::{Deserialize, Serialize};
+
+use crate::dea::{Class, Status};
+
+pub const RECORD_FORMAT: u32 = 1;
+
+/// Which fields a job's records have. Those it has are null for a unit whose status is not `ok`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Layout {
+    /// The names behind slacks, targets and weights: inputs, outputs, then undesirable outputs.
+    pub variables: Vec<String>,
+    pub inputs: usize,
+    pub outputs: usize,
+    /// Class, peers, slacks and targets.
+    pub has_projection: bool,
+    /// Weights and intercept.
+    pub has_weights: bool,
+    /// The names of the model's further fields, such as `period` or `scale_efficiency`.
+    pub extras: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Peer {
+    /// From 1, in the reference dataset if the job has one.
+    pub row: u32,
+    pub weight: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Extra {
+    Null,
+    Number(f64),
+    Text(String),
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Record {
+    /// From 1.
+    pub row: u32,
+    /// The unit's name, or its row where it has none.
+    pub id: String,
+    pub status: Status,
+    pub score: Option<f64>,
+    pub efficiency: Option<f64>,
+    pub class: Option<Class>,
+    pub peers: Vec<Peer>,
+    /// One for each of the layout's variables, or none. Likewise targets and weights.
+    pub slacks: Vec<f64>,
+    pub targets: Vec<f64>,
+    pub weights: Vec<f64>,
+    pub intercept: Option<f64>,
+    /// One for each of the layout's extras.
+    pub extras: Vec<Extra>,
+}
+
+const STATUSES: [Status; 4] = [Status::Ok, Status::Infeasible, Status::Unbounded, Status::Skipped];
+const CLASSES: [Option<Class>; 4] =
+    [None, Some(Class::Efficient), Some(Class::WeaklyEfficient), Some(Class::Inefficient)];
+
+impl Record {
+    /// Appends the packed form to `out`.
+    pub fn pack(&self, out: &mut Vec<u8>) {
+        out.put_u32_le(self.row);
+        out.put_u8(code_of(&STATUSES, &self.status));
+        out.put_u8(code_of(&CLASSES, &self.class));
+        out.put_f64_le(self.score.unwrap_or(f64::NAN));
+        out.put_f64_le(self.efficiency.unwrap_or(f64::NAN));
+        put_text(out, &self.id);
+        for extra in &self.extras {
+            match extra {
+                Extra::Null => out.put_u8(0),
+                Extra::Number(number) => {
+                    out.put_u8(1);
+                    out.put_f64_le(*number);
+                }
+                Extra::Text(text) => {
+                    out.put_u8(2);
+                    put_text(out, text);
+                }
+            }
+        }
+        out.put_u16_le(self.peers.len() as u16);
+        for peer in &self.peers {
+            out.put_u32_le(peer.row);
+            out.put_f64_le(peer.weight);
+        }
+        for values in [&self.slacks, &self.targets, &self.weights] {
+            put_sparse(out, values);
+        }
+        if !self.weights.is_empty() {
+            out.put_f64_le(self.intercept.unwrap_or(f64::NAN));
+        }
+    }
+
+    /// Reads the next record from `bytes` over `self`, reusing its buffers. `None` if they are damaged.
+    pub fn unpack(&mut self, bytes: &mut &[u8], layout: &Layout) -> Option<()> {
+        self.row = bytes.try_get_u32_le().ok()?;
+        self.status = *STATUSES.get(usize::from(bytes.try_get_u8().ok()?))?;
+        self.class = *CLASSES.get(usize::from(bytes.try_get_u8().ok()?))?;
+        self.score = take_number(bytes)?;
+        self.efficiency = take_number(bytes)?;
+        take_text(bytes)?.clone_into(&mut self.id);
+        self.extras.clear();
+        for _ in &layout.extras {
+            self.extras.push(match bytes.try_get_u8().ok()? {
+                0 => Extra::Null,
+                1 => Extra::Number(bytes.try_get_f64_le().ok()?),
+                2 => Extra::Text(take_text(bytes)?.into()),
+                _ => return None,
+            });
+        }
+        self.peers.clear();
+        for _ in 0..bytes.try_get_u16_le().ok()? {
+            self.peers.push(Peer { row: bytes.try_get_u32_le().ok()?, weight: bytes.try_get_f64_le().ok()? });
+        }
+        for values in [&mut self.slacks, &mut self.targets, &mut self.weights] {
+            take_sparse(bytes, values)?;
+        }
+        self.intercept = if self.weights.is_empty() { None } else { take_number(bytes)? };
+        Some(())
+    }
+}
+
+fn code_of<T: PartialEq>(table: &[T], value: &T) -> u8 {
+    table.iter().position(|entry| entry == value).expect("the table lists every variant") as u8
+}
+
+fn put_text(out: &mut Vec<u8>, text: &str) {
+    out.put_u32_le(text.len() as u32);
+    out.extend_from_slice(text.as_bytes());
+}
+
+/// Sparse, because a column has a slack or a weight but never both.
+fn put_sparse(out: &mut Vec<u8>, values: &[f64]) {
+    out.put_u16_le(values.len() as u16);
+    out.extend(values.chunks(8).map(|eight| eight.iter().rev().fold(0, |bits, &v| bits << 1 | u8::from(v != 0.0))));
+    for value in values.iter().filter(|&&value| value != 0.0) {
+        out.extend_from_slice(&value.to_le_bytes());
+    }
+}
+
+fn take_number(bytes: &mut &[u8]) -> Option<Option<f64>> {
+    bytes.try_get_f64_le().ok().map(|number| (!number.is_nan()).then_some(number))
+}
+
+fn take_text<'a>(bytes: &mut &'a [u8]) -> Option<&'a str> {
+    let length = bytes.try_get_u32_le().ok()? as usize;
+    str::from_utf8(bytes.split_off(..length)?).ok()
+}
+
+fn take_sparse(bytes: &mut &[u8], values: &mut Vec<f64>) -> Option<()> {
+    let count = usize::from(bytes.try_get_u16_le().ok()?);
+    let bits = bytes.split_off(..count.div_ceil(8))?;
+    values.clear();
+    for index in 0..count {
+        values.push(if bits[index / 8] >> (index % 8) & 1 == 1 { bytes.try_get_f64_le().ok()? } else { 0.0 });
+    }
+    Some(())
+}
