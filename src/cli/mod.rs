@@ -1,8 +1,50 @@
 //! The command line: a file per command.
+//!
+//! Each command has an `Args` and a `run` that returns `anyhow::Result<()>`. The exit code is 0 for
+//! success, 2 for a command line that cannot be used, and 1 for any other failure.
 
+use std::io::ErrorKind;
 use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::problem::{Code, Problem};
+
+/// Data Envelopment Analysis that finds the frontier first.
+#[derive(Parser)]
+#[command(name = "hullmark", version, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {}
 
 /// Runs the `hullmark` program.
 pub fn main() -> ExitCode {
-    ExitCode::FAILURE
+    let outcome: anyhow::Result<()> = match Cli::parse().command {};
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        // The reader has all it wants, as in `hullmark run … | head`.
+        Err(error) if is_broken_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::from(if is_misuse(&error) { 2 } else { 1 })
+        }
+    }
+}
+
+fn is_broken_pipe(error: &anyhow::Error) -> bool {
+    error
+        .chain()
+        .filter_map(|cause| cause.downcast_ref::<std::io::Error>())
+        .any(|io| io.kind() == ErrorKind::BrokenPipe)
+}
+
+fn is_misuse(error: &anyhow::Error) -> bool {
+    use Code::{InapplicableField, InvalidValue, MissingField, UnknownField, UnsoundCombination};
+    error.downcast_ref::<Problem>().is_some_and(|problem| {
+        matches!(problem.code, UnknownField | InvalidValue | MissingField | InapplicableField | UnsoundCombination)
+    })
 }
