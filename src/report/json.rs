@@ -1,0 +1,159 @@
+//! Results as JSON, in the shape of [`ResultsPage`](super::ResultsPage).
+//!
+//! Keys and peers' names recur in every record, so they are escaped once and copied.
+
+use std::collections::HashMap;
+
+use super::Heading;
+use super::text::{class_name, put_integer, put_number, status_name};
+use crate::analysis::{Extra, Peer, Record};
+use crate::dea::Status;
+
+pub const NULL: &[u8] = b"null";
+
+/// An object whose last member is an array with an item per line.
+pub struct Envelope {
+    /// Everything up to the array's first item, until it has been written.
+    opening: Option<String>,
+}
+
+impl Envelope {
+    pub fn new(opening: String) -> Self {
+        Self { opening: Some(opening) }
+    }
+
+    pub fn start_item(&mut self, out: &mut Vec<u8>) {
+        out.extend_from_slice(self.opening.take().as_deref().unwrap_or(",").as_bytes());
+        out.push(b'\n');
+    }
+
+    pub fn finish(self, out: &mut Vec<u8>) {
+        out.extend_from_slice(self.opening.as_deref().unwrap_or("\n").as_bytes());
+        out.extend_from_slice(b"]}\n");
+    }
+}
+
+pub fn put_string(out: &mut Vec<u8>, text: &str) {
+    serde_json::to_writer(out, text).expect("a string can be written to memory");
+}
+
+pub struct Units {
+    envelope: Envelope,
+    /// `"name":` for each of the layout's variables.
+    variable_keys: Vec<Vec<u8>>,
+    extra_keys: Vec<Vec<u8>>,
+    /// Each peer's object up to its weight, by row.
+    peer_openings: HashMap<u32, Vec<u8>>,
+    has_projection: bool,
+    has_weights: bool,
+}
+
+impl Units {
+    pub fn new(heading: Heading) -> Self {
+        let Heading { layout, peer_ids, total, offset, .. } = heading;
+        Self {
+            envelope: Envelope::new(format!(r#"{{"total":{total},"offset":{offset},"units":["#)),
+            variable_keys: layout.variables.iter().map(|name| key(name)).collect(),
+            extra_keys: layout.extras.iter().map(|name| key(name)).collect(),
+            peer_openings: peer_ids.iter().map(|(&row, id)| (row, peer_opening(row, id))).collect(),
+            has_projection: layout.has_projection,
+            has_weights: layout.has_weights,
+        }
+    }
+
+    pub fn push(&mut self, record: &Record, out: &mut Vec<u8>) {
+        self.envelope.start_item(out);
+        out.extend_from_slice(br#"{"row":"#);
+        put_integer(out, record.row);
+        out.extend_from_slice(br#","id":"#);
+        put_string(out, &record.id);
+        out.extend_from_slice(br#","status":"#);
+        put_string(out, status_name(record.status));
+        out.extend_from_slice(br#","score":"#);
+        put_number(out, record.score, NULL);
+        out.extend_from_slice(br#","efficiency":"#);
+        put_number(out, record.efficiency, NULL);
+        for (key, extra) in self.extra_keys.iter().zip(&record.extras) {
+            out.push(b',');
+            out.extend_from_slice(key);
+            match extra {
+                Extra::Null => out.extend_from_slice(NULL),
+                Extra::Number(number) => put_number(out, Some(*number), NULL),
+                Extra::Text(text) => put_string(out, text),
+            }
+        }
+        if self.has_projection {
+            self.put_projection(record, out);
+        }
+        if self.has_weights {
+            out.extend_from_slice(br#","weights":"#);
+            self.put_by_variable(&record.weights, out);
+            out.extend_from_slice(br#","intercept":"#);
+            put_number(out, record.intercept, NULL);
+        }
+        out.push(b'}');
+    }
+
+    pub fn finish(self, out: &mut Vec<u8>) {
+        self.envelope.finish(out);
+    }
+
+    fn put_projection(&self, record: &Record, out: &mut Vec<u8>) {
+        out.extend_from_slice(br#","class":"#);
+        match record.class {
+            Some(class) => put_string(out, class_name(class)),
+            None => out.extend_from_slice(NULL),
+        }
+        out.extend_from_slice(br#","peers":"#);
+        match record.status {
+            Status::Ok => self.put_peers(&record.peers, out),
+            _ => out.extend_from_slice(NULL),
+        }
+        out.extend_from_slice(br#","slacks":"#);
+        self.put_by_variable(&record.slacks, out);
+        out.extend_from_slice(br#","targets":"#);
+        self.put_by_variable(&record.targets, out);
+    }
+
+    fn put_peers(&self, peers: &[Peer], out: &mut Vec<u8>) {
+        out.push(b'[');
+        for (index, peer) in peers.iter().enumerate() {
+            if index > 0 {
+                out.push(b',');
+            }
+            match self.peer_openings.get(&peer.row) {
+                Some(opening) => out.extend_from_slice(opening),
+                None => out.extend(peer_opening(peer.row, &peer.row.to_string())),
+            }
+            put_number(out, Some(peer.weight), NULL);
+            out.push(b'}');
+        }
+        out.push(b']');
+    }
+
+    fn put_by_variable(&self, values: &[f64], out: &mut Vec<u8>) {
+        if values.is_empty() {
+            return out.extend_from_slice(NULL);
+        }
+        for (index, (key, &value)) in self.variable_keys.iter().zip(values).enumerate() {
+            out.push(if index == 0 { b'{' } else { b',' });
+            out.extend_from_slice(key);
+            put_number(out, Some(value), NULL);
+        }
+        out.push(b'}');
+    }
+}
+
+fn key(name: &str) -> Vec<u8> {
+    let mut key = Vec::new();
+    put_string(&mut key, name);
+    key.push(b':');
+    key
+}
+
+fn peer_opening(row: u32, id: &str) -> Vec<u8> {
+    let mut opening = format!(r#"{{"row":{row},"id":"#).into_bytes();
+    put_string(&mut opening, id);
+    opening.extend_from_slice(br#","weight":"#);
+    opening
+}

@@ -1,0 +1,92 @@
+//! A dataset's rows as they were read. JSON has the shape of [`RowsPage`](super::RowsPage).
+
+use super::sheet::{Book, Sheet, Style, Value};
+use super::text::put_number;
+use super::{Format, csv, json};
+use crate::problem::Problem;
+use crate::table::{Cell, Table};
+
+/// Appends to `out`, which the caller may drain between calls. A workbook arrives whole, on `finish`.
+pub struct RowsWriter<'a> {
+    table: &'a Table,
+    encoder: Encoder,
+}
+
+enum Encoder {
+    Json(json::Envelope),
+    /// Holds the header until it has been written.
+    Csv(Vec<u8>),
+    Xlsx(Box<(Book, Sheet)>),
+}
+
+impl<'a> RowsWriter<'a> {
+    /// For `count` rows after the first `offset`. Refuses a workbook with more than a sheet holds.
+    pub fn new(format: Format, table: &'a Table, offset: usize, count: usize) -> Result<Self, Problem> {
+        let description = table.description();
+        let names = description.columns.iter().map(|column| column.name.as_str());
+        let encoder = match format {
+            Format::Json => {
+                let (total, columns) = (description.rows, serde_json::Value::from_iter(names));
+                let opening = format!(r#"{{"total":{total},"offset":{offset},"columns":{columns},"rows":["#);
+                Encoder::Json(json::Envelope::new(opening))
+            }
+            Format::Csv => Encoder::Csv(csv::header_line(names)),
+            Format::Xlsx => {
+                let mut book = Book::new(count)?;
+                let sheet = book.sheet("Data", &names.map(|name| (name, Style::Word)).collect::<Vec<_>>())?;
+                Encoder::Xlsx(Box::new((book, sheet)))
+            }
+        };
+        Ok(Self { table, encoder })
+    }
+
+    /// Writes the table's row at this position, from 0.
+    pub fn push(&mut self, row: usize, out: &mut Vec<u8>) -> Result<(), Problem> {
+        let cells = (0..self.table.description().columns.len()).map(|column| self.table.cell(column, row));
+        match &mut self.encoder {
+            Encoder::Json(envelope) => {
+                envelope.start_item(out);
+                out.push(b'[');
+                put_cells(out, cells, json::NULL, json::put_string);
+                out.push(b']');
+            }
+            Encoder::Csv(header) => {
+                out.append(header);
+                put_cells(out, cells, b"", csv::put_text);
+                out.push(b'\n');
+            }
+            Encoder::Xlsx(workbook) => workbook.1.push(cells.map(|cell| match cell {
+                Cell::Missing => Value::Empty,
+                Cell::Number(number) => Value::Number(number),
+                Cell::Text(text) => Value::Text(text),
+            }))?,
+        }
+        Ok(())
+    }
+
+    pub fn finish(self, out: &mut Vec<u8>) -> Result<(), Problem> {
+        match self.encoder {
+            Encoder::Json(envelope) => envelope.finish(out),
+            Encoder::Csv(mut header) => out.append(&mut header),
+            Encoder::Xlsx(workbook) => {
+                let (mut book, sheet) = *workbook;
+                book.add_filtered(sheet)?;
+                book.finish(out)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn put_cells<'a>(
+    out: &mut Vec<u8>,
+    cells: impl Iterator<Item = Cell<'a>>,
+    missing: &[u8],
+    put_text: impl Fn(&mut Vec<u8>, &str),
+) {
+    csv::put_separated(out, b',', cells, |out, cell| match cell {
+        Cell::Missing => out.extend_from_slice(missing),
+        Cell::Number(number) => put_number(out, Some(number), missing),
+        Cell::Text(text) => put_text(out, text),
+    });
+}

@@ -1,0 +1,105 @@
+//! The shapes of the JSON that the writers stream, for the OpenAPI document.
+
+#![allow(dead_code, reason = "the writers make this JSON directly; a test reads it back into these types")]
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use crate::dea::{Class, Status};
+
+/// A job's results, or a page of them.
+#[derive(Debug, Deserialize, ToSchema)]
+pub struct ResultsPage {
+    /// Units that pass the filters, on all pages.
+    pub total: usize,
+    pub offset: usize,
+    pub units: Vec<UnitResult>,
+}
+
+/// What the model says of one unit. A field is absent if the job's model or detail does not have
+/// it, and null if the unit's status is not `ok`.
+#[derive(Debug, Deserialize, ToSchema)]
+#[cfg_attr(test, derive(PartialEq))]
+#[schema(examples(json!({
+    "row": 2, "id": "Leeds", "status": "ok", "score": 0.8, "efficiency": 0.8, "class": "inefficient",
+    "peers": [{"row": 7, "id": "York", "weight": 1}],
+    "slacks": {"staff": 0, "loans": 0}, "targets": {"staff": 12.8, "loans": 450},
+    "weights": {"staff": 0.0625, "loans": 0.002}, "intercept": -0.1
+})))]
+pub struct UnitResult {
+    /// The unit's position among the data rows, from 1.
+    pub row: u32,
+    /// The unit's name, or its row where it has none.
+    pub id: String,
+    pub status: Status,
+    /// The model's own value: θ, φ, β, the weighted slack sum, ρ or the Malmquist index.
+    #[schema(required)]
+    pub score: Option<f64>,
+    /// θ, 1/φ or ρ, so that larger is better; null where the model has none.
+    #[schema(required)]
+    pub efficiency: Option<f64>,
+    pub class: Option<Class>,
+    /// The units whose weighted sum is the target.
+    pub peers: Option<Vec<PeerResult>>,
+    /// By column: what is left to gain once the score has been reached.
+    pub slacks: Option<BTreeMap<String, f64>>,
+    /// By column: the point of the frontier that the unit is compared with.
+    pub targets: Option<BTreeMap<String, f64>>,
+    /// By column: the radial model's multipliers.
+    pub weights: Option<BTreeMap<String, f64>>,
+    /// The constant term that goes with the weights.
+    pub intercept: Option<f64>,
+    /// With `period`: the unit's period. For `malmquist`, the later of the two.
+    pub period: Option<String>,
+    /// For `malmquist`: the earlier period.
+    pub period_from: Option<String>,
+    /// With `scale`: the efficiency under constant returns.
+    pub crs_efficiency: Option<f64>,
+    /// With `scale`: the efficiency under constant returns over that under variable returns.
+    pub scale_efficiency: Option<f64>,
+    /// With `scale`: `increasing`, `constant` or `decreasing`.
+    pub returns_to_scale: Option<String>,
+    /// For `cost` and `revenue`: the radial efficiency.
+    pub technical_efficiency: Option<f64>,
+    /// For `cost` and `revenue`: the efficiency over the technical efficiency.
+    pub allocative_efficiency: Option<f64>,
+    /// For `malmquist`: how far the unit caught up with the frontier.
+    pub efficiency_change: Option<f64>,
+    /// For `malmquist`: how far the frontier moved.
+    pub technical_change: Option<f64>,
+    /// For `malmquist`: the efficiency change under variable returns.
+    pub pure_efficiency_change: Option<f64>,
+    /// For `malmquist`: the rest of the efficiency change.
+    pub scale_efficiency_change: Option<f64>,
+    /// With `bootstrap`: the estimated bias of the efficiency.
+    pub bias: Option<f64>,
+    /// With `bootstrap`: the efficiency, corrected for bias.
+    pub efficiency_corrected: Option<f64>,
+    /// With `bootstrap`: the lower end of the confidence interval.
+    pub efficiency_low: Option<f64>,
+    /// With `bootstrap`: the upper end of the confidence interval.
+    pub efficiency_high: Option<f64>,
+}
+
+#[derive(Debug, PartialEq, Deserialize, ToSchema)]
+#[schema(as = Peer)]
+pub struct PeerResult {
+    /// From 1, in the reference dataset if the job has one.
+    pub row: u32,
+    pub id: String,
+    pub weight: f64,
+}
+
+/// A dataset's rows as they were read, or a page of them.
+#[derive(Debug, Deserialize, ToSchema)]
+#[schema(examples(json!({"total": 70, "offset": 0, "columns": ["name", "staff"], "rows": [["Leeds", 16]]})))]
+pub struct RowsPage {
+    /// Rows of the dataset, on all pages.
+    pub total: usize,
+    pub offset: usize,
+    pub columns: Vec<String>,
+    /// A number, a string or null for each column.
+    pub rows: Vec<Vec<serde_json::Value>>,
+}

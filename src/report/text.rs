@@ -1,0 +1,38 @@
+//! The words and numbers that every format spells alike.
+
+use crate::dea::{Class, Status};
+
+pub fn put_integer(out: &mut Vec<u8>, integer: u32) {
+    out.extend_from_slice(itoa::Buffer::new().format(integer).as_bytes());
+}
+
+/// Writes the shortest text that reads back as the same number, or `absent` if there is no finite one.
+pub fn put_number(out: &mut Vec<u8>, number: Option<f64>, absent: &[u8]) {
+    match number {
+        // Most slacks and weights, and negative zero too.
+        Some(0.0) => out.push(b'0'),
+        Some(number) if number.is_finite() => {
+            let mut buffer = zmij::Buffer::new();
+            let digits = buffer.format_finite(number).as_bytes();
+            out.extend_from_slice(digits.strip_suffix(b".0").unwrap_or(digits));
+        }
+        _ => out.extend_from_slice(absent),
+    }
+}
+
+pub fn status_name(status: Status) -> &'static str {
+    match status {
+        Status::Ok => "ok",
+        Status::Infeasible => "infeasible",
+        Status::Unbounded => "unbounded",
+        Status::Skipped => "skipped",
+    }
+}
+
+pub fn class_name(class: Class) -> &'static str {
+    match class {
+        Class::Efficient => "efficient",
+        Class::WeaklyEfficient => "weakly_efficient",
+        Class::Inefficient => "inefficient",
+    }
+}
