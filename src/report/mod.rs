@@ -6,6 +6,7 @@
 
 mod csv;
 mod json;
+pub mod plot;
 mod rows;
 mod schema;
 mod sheet;

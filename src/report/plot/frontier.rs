@@ -1,0 +1,165 @@
+//! The units and their frontier, for one input and one output.
+//!
+//! With more columns than those two the picture is a projection of the technology, whose outline is
+//! that of the frontier's units alone.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use plotters::prelude::*;
+
+use super::axis::{Axis, extent};
+use super::canvas::{ACCENT, Mark, PLAIN, render, usual_height};
+use super::envelope::{self, Point};
+use super::numbers::counted;
+use super::scatter;
+use crate::analysis::{Frontier, Spec};
+use crate::problem::{Code, Problem};
+use crate::table::{ColumnList, ColumnName, Table};
+
+/// Past this many, the frontier's units would hide the rest: only the outline's corners are marked.
+const MAX_MARKED: usize = 400;
+/// An axis is logarithmic when the greatest value is this many times the median.
+const SKEW: f64 = 25.0;
+const EARLIEST: RGBColor = RGBColor(0xF0, 0xC0, 0x78);
+
+pub struct FrontierPlot<'a> {
+    x_name: &'a str,
+    y_name: &'a str,
+    spec: &'a Spec,
+    units: Vec<Point>,
+    /// The frontier's units and their names, for each period in order.
+    periods: Vec<(Cow<'a, str>, Vec<(Point, &'a str)>)>,
+}
+
+impl<'a> FrontierPlot<'a> {
+    /// `spec` is a job's own, with its defaults filled in. The axes are by default its first input and output.
+    pub fn new(
+        spec: &'a Spec,
+        table: &'a Table,
+        reference: Option<&'a Table>,
+        frontier: &'a Frontier,
+        input: Option<&ColumnName>,
+        output: Option<&ColumnName>,
+    ) -> Result<Self, Problem> {
+        let x_name = axis_column(table, "input", spec.inputs.as_ref(), input)?;
+        let y_name = axis_column(table, "output", spec.outputs.as_ref(), output)?;
+        let points = |table: &'a Table| -> Result<_, Problem> {
+            let numbers = |field, name: &str| table.numbers(table.select_one(field, &ColumnName(name.into()))?);
+            let (xs, ys) = (numbers("input", x_name)?, numbers("output", y_name)?);
+            Ok(move |row: usize| Some((*xs.get(row)?, *ys.get(row)?)))
+        };
+
+        let used = [&spec.inputs, &spec.outputs, &spec.undesirable].into_iter().flatten().flat_map(|list| &list.0);
+        let used = used.map(|name| table.numbers(table.select_one("inputs", &ColumnName(name.clone()))?));
+        let used: Vec<_> = used.collect::<Result<_, _>>()?;
+        let complete = (0..table.description().rows).filter(|&row| used.iter().all(|column| !column[row].is_nan()));
+        let units = complete.filter_map(points(table)?).collect();
+
+        let spanning = reference.unwrap_or(table);
+        let point = points(spanning)?;
+        let period = spec.period.as_ref().and_then(|name| spanning.select_one("period", name).ok());
+        let mut periods: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for unit in &frontier.units {
+            let row = unit.row as usize - 1;
+            let label = period.map_or(Cow::Borrowed(""), |column| spanning.label(column, row));
+            periods.entry(label).or_default().extend(point(row).map(|point| (point, unit.id.as_str())));
+        }
+        let mut periods: Vec<_> = periods.into_iter().collect();
+        periods.sort_by(|one, other| natord::compare(&one.0, &other.0));
+        Ok(Self { x_name, y_name, spec, units, periods })
+    }
+
+    pub fn svg(&self, width: u32) -> String {
+        let rts = self.spec.rts.unwrap_or_default();
+        let members = || self.periods.iter().flat_map(|(_, members)| members);
+        let marks_all = members().count() <= MAX_MARKED && self.periods.len() == 1;
+        let title = if self.dimension() > 2 { "Frontier (projection)" } else { "Frontier" };
+        render((width, usual_height(width)), title, &self.subtitle(marks_all), |canvas| {
+            let outline = if self.dimension() > 2 { "Outline" } else { "Frontier" };
+            let mut legend = vec![(Mark::Dot, PLAIN, "Unit")];
+            match &self.periods[..] {
+                [(first, _), .., (last, _)] => {
+                    legend.extend([(Mark::Line, EARLIEST, &**first), (Mark::Line, ACCENT, last)])
+                }
+                _ => legend.extend([(Mark::Dot, ACCENT, "On the frontier"), (Mark::Line, ACCENT, outline)]),
+            }
+            canvas.legend(&legend)?;
+
+            let (across, up) = canvas.intervals();
+            let points = || self.units.iter().chain(members().map(|(point, _)| point));
+            let fit = |name, values: Vec<f64>, intervals| axis_for(name, &values).fit(values, intervals);
+            let x = fit(self.x_name, points().map(|point| point.0).collect(), across);
+            let y = fit(self.y_name, points().map(|point| point.1).collect(), up);
+            let mut chart = canvas.chart(&x, &y)?;
+            scatter::cloud(canvas, &chart, &self.units)?;
+
+            for (index, (_, members)) in self.periods.iter().enumerate() {
+                let is_latest = index + 1 == self.periods.len();
+                let share = if is_latest { 1.0 } else { index as f64 / (self.periods.len() - 1) as f64 };
+                let colour = scatter::blend(EARLIEST, ACCENT, share);
+                let points: Vec<_> = members.iter().map(|(point, _)| *point).collect();
+                let corners = envelope::corners(&points, rts);
+                chart.draw_series(LineSeries::new(envelope::line(&corners, rts, &x, &y), colour.stroke_width(2)))?;
+                if is_latest {
+                    scatter::dots(canvas, &chart, if marks_all { &points } else { &corners }, ACCENT)?;
+                    let named = corners.iter().filter_map(|corner| members.iter().find(|(point, _)| point == corner));
+                    scatter::labels(canvas, &chart, named.take(MAX_MARKED).copied())?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn dimension(&self) -> usize {
+        [&self.spec.inputs, &self.spec.outputs, &self.spec.undesirable]
+            .into_iter()
+            .flatten()
+            .map(|list| list.0.len())
+            .sum()
+    }
+
+    fn subtitle(&self, marks_all: bool) -> String {
+        let rts = self.spec.rts.unwrap_or_default().to_string().to_uppercase();
+        let mut subtitle = format!("{} under {rts}", counted(self.units.len(), "unit"));
+        subtitle += match (&self.spec.reference, self.periods.len()) {
+            (Some(_), _) => ", against the reference data.",
+            (None, 2..) => ", with a line for each period.",
+            _ => ".",
+        };
+        if self.dimension() > 2 {
+            subtitle += &format!(" Only 2 of {} columns show, so frontier units may lie inside.", self.dimension());
+            if !marks_all {
+                subtitle += " Only the corners are marked.";
+            }
+        }
+        subtitle
+    }
+}
+
+/// The name of the column to plot, which must be among the job's.
+fn axis_column<'a>(
+    table: &'a Table,
+    field: &str,
+    among: Option<&'a ColumnList>,
+    chosen: Option<&ColumnName>,
+) -> Result<&'a str, Problem> {
+    let among = among.map_or(&[][..], |list| &list.0);
+    let name = match chosen {
+        Some(chosen) => Some(&table.description().columns[table.select_one(field, chosen)?].name),
+        None => among.first(),
+    };
+    name.filter(|name| among.contains(name)).map(String::as_str).ok_or_else(|| {
+        Problem::field(Code::InvalidValue, field, format!("`{field}` must be one of the job's: {}", among.join(", ")))
+    })
+}
+
+/// Logarithmic where a few large units would crowd the rest into a corner.
+fn axis_for(name: &str, values: &[f64]) -> Axis {
+    let Some((least, greatest)) = extent(values.iter().copied()) else { return Axis::linear(name) };
+    let small = values.iter().filter(|&&value| value * SKEW < greatest).count();
+    match least > 0.0 && 2 * small > values.len() {
+        true => Axis::logarithmic(format!("{name} (log scale)")),
+        false => Axis::linear(name),
+    }
+}

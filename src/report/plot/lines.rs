@@ -1,0 +1,52 @@
+//! Line charts.
+
+use plotters::prelude::*;
+
+use super::axis::Axis;
+use super::canvas::{Mark, PALETTE, render, usual_height};
+
+/// A series with more points than this is a bare line.
+const MAX_DOTS: usize = 60;
+
+pub struct LineChart {
+    pub title: String,
+    /// Wrapped under the title; may be empty.
+    pub subtitle: String,
+    pub x: Axis,
+    pub y: Axis,
+    /// Named in a legend when there are several.
+    pub series: Vec<Series>,
+}
+
+pub struct Series {
+    pub name: String,
+    pub points: Vec<(f64, f64)>,
+}
+
+impl LineChart {
+    pub fn svg(&self, width: u32) -> String {
+        let coloured = || self.series.iter().zip(PALETTE.into_iter().cycle());
+        render((width, usual_height(width)), &self.title, &self.subtitle, |canvas| {
+            if self.series.len() > 1 {
+                let entries: Vec<_> = coloured().map(|(series, colour)| (Mark::Line, colour, &*series.name)).collect();
+                canvas.legend(&entries)?;
+            }
+            let (across, up) = canvas.intervals();
+            let points = || self.series.iter().flat_map(|series| self.shown(series));
+            let x = self.x.fit(points().map(|(x, _)| x), across);
+            let y = self.y.fit(points().map(|(_, y)| y), up);
+            let mut chart = canvas.chart(&x, &y)?;
+            for (series, colour) in coloured() {
+                chart.draw_series(LineSeries::new(self.shown(series), colour.stroke_width(2)))?;
+                if series.points.len() <= MAX_DOTS {
+                    chart.draw_series(self.shown(series).map(|point| Circle::new(point, 3, colour.filled())))?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn shown(&self, series: &Series) -> impl Iterator<Item = (f64, f64)> {
+        series.points.iter().copied().filter(|&(x, y)| self.x.shows(x) && self.y.shows(y))
+    }
+}

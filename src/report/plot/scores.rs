@@ -1,0 +1,170 @@
+//! The distribution of scores: a bar per unit when there are few, and a histogram otherwise.
+
+use plotters::prelude::*;
+
+use super::axis::{Axis, round_step};
+use super::bars::{self, Bar};
+use super::canvas::{ACCENT, Canvas, Drawn, Mark, PLAIN, notice, render, usual_height};
+use super::numbers::{counted, short};
+use crate::analysis::{Record, Spec};
+use crate::dea::Model;
+
+const MAX_NAMED_UNITS: usize = 15;
+/// A score this near the best one is drawn as the best.
+const TOLERANCE: f64 = 1e-6;
+
+pub struct ScoresPlot {
+    measure: Measure,
+    values: Vec<f64>,
+    /// Of the first few.
+    names: Vec<String>,
+    unscored: usize,
+}
+
+/// What is plotted, which depends on the model.
+#[derive(Clone, Copy, PartialEq)]
+enum Measure {
+    Efficiency,
+    /// A score that is zero on the frontier.
+    Distance,
+    Malmquist,
+}
+
+impl Measure {
+    fn label(self) -> &'static str {
+        match self {
+            Self::Efficiency => "Efficiency",
+            Self::Distance => "Score (distance from the frontier)",
+            Self::Malmquist => "Malmquist index",
+        }
+    }
+
+    /// Whether a value is drawn in the accent colour.
+    fn stands_out(self, value: f64) -> bool {
+        match self {
+            Self::Efficiency => value >= 1.0 - TOLERANCE,
+            Self::Distance => value <= TOLERANCE,
+            Self::Malmquist => value > 1.0 + TOLERANCE,
+        }
+    }
+}
+
+impl ScoresPlot {
+    pub fn new(spec: &Spec) -> Self {
+        let measure = match spec.model.unwrap_or_default() {
+            Model::Directional | Model::Additive => Measure::Distance,
+            Model::Malmquist => Measure::Malmquist,
+            _ => Measure::Efficiency,
+        };
+        Self { measure, values: Vec::new(), names: Vec::new(), unscored: 0 }
+    }
+
+    pub fn push(&mut self, record: &Record) {
+        let value = if self.measure == Measure::Efficiency { record.efficiency } else { record.score };
+        let Some(value) = value.filter(|value| value.is_finite()) else { return self.unscored += 1 };
+        self.values.push(value);
+        if self.names.len() < MAX_NAMED_UNITS {
+            self.names.push(record.id.clone());
+        }
+    }
+
+    pub fn svg(&self, width: u32) -> String {
+        const TITLE: &str = "Distribution of scores";
+        if self.values.is_empty() {
+            return notice(width, TITLE, "No unit has a score.");
+        }
+        let mut sorted = self.values.clone();
+        sorted.sort_unstable_by(f64::total_cmp);
+        let mut subtitle = self.overview(&sorted);
+        if sorted.len() <= MAX_NAMED_UNITS {
+            let subtitle = format!("{} of {subtitle}", self.measure.label());
+            return render((width, bars::height(width, &subtitle, sorted.len())), TITLE, &subtitle, |canvas| {
+                self.legend(canvas, &sorted)?;
+                bars::draw(canvas, &self.ranked_bars(), bars::pitch(canvas, sorted.len()))
+            });
+        }
+        let shown = self.without_outliers(&sorted);
+        if shown.len() < sorted.len() {
+            let (beyond, greatest) = (counted(sorted.len() - shown.len(), "score"), short(sorted[sorted.len() - 1], 3));
+            subtitle += &format!(" Off the scale: {beyond}, up to {greatest}.");
+        }
+        render((width, usual_height(width)), TITLE, &subtitle, |canvas| {
+            self.legend(canvas, &sorted)?;
+            self.histogram(canvas, shown)
+        })
+    }
+
+    fn overview(&self, sorted: &[f64]) -> String {
+        let size = sorted.len();
+        let (mean, median) =
+            (sorted.iter().sum::<f64>() / size as f64, sorted[(size - 1) / 2].midpoint(sorted[size / 2]));
+        let scored = counted(size, if self.measure == Measure::Malmquist { "change" } else { "unit" });
+        let unscored = match self.unscored {
+            0 => String::new(),
+            unscored => format!(" Without a score: {}.", counted(unscored, "unit")),
+        };
+        format!("{scored}: mean {}, median {}.{unscored}", short(mean, 3), short(median, 3))
+    }
+
+    fn legend(&self, canvas: &mut Canvas, sorted: &[f64]) -> Drawn {
+        let (accented, plain) = match self.measure {
+            Measure::Efficiency if sorted[sorted.len() - 1] > 1.0 + TOLERANCE => ("1 or more", "Below 1"),
+            Measure::Distance if sorted[0] < -TOLERANCE => ("0 or less", "Above 0"),
+            Measure::Efficiency | Measure::Distance => ("Best score", "Room to improve"),
+            Measure::Malmquist => ("Growth", "No growth"),
+        };
+        canvas.legend(&[(Mark::Square, ACCENT, accented), (Mark::Square, PLAIN, plain)])
+    }
+
+    fn ranked_bars(&self) -> Vec<Bar> {
+        let bar = |(name, &value): (&String, &f64)| Bar {
+            name: name.clone(),
+            value,
+            caption: if value.abs() < 100.0 { format!("{value:.3}") } else { short(value, 4) },
+            colour: if self.measure.stands_out(value) { ACCENT } else { PLAIN },
+        };
+        let mut bars: Vec<_> = self.names.iter().zip(&self.values).map(bar).collect();
+        let best_first = if self.measure == Measure::Distance { 1.0 } else { -1.0 };
+        bars.sort_by(|one, other| (best_first * one.value).total_cmp(&(best_first * other.value)));
+        bars
+    }
+
+    /// Leaves out the top hundredth where it would squeeze the rest into a corner.
+    fn without_outliers<'a>(&self, sorted: &'a [f64]) -> &'a [f64] {
+        let percentile = sorted[(sorted.len() - 1) * 99 / 100];
+        let limit = percentile + (percentile - sorted[0]);
+        let limit = if self.measure == Measure::Distance { limit } else { limit.max(2.0) };
+        if percentile == sorted[0] { sorted } else { &sorted[..sorted.partition_point(|&value| value <= limit)] }
+    }
+
+    fn histogram(&self, canvas: &Canvas, sorted: &[f64]) -> Drawn {
+        let (least, greatest) = (sorted[0], sorted[sorted.len() - 1]);
+        let wanted = (2.5 * (sorted.len() as f64).sqrt()).min(f64::from(canvas.width / 9));
+        let step = round_step(if greatest - least > TOLERANCE { (greatest - least) / wanted } else { 0.05 });
+        // A bin holds its upper edge, so that 1 ends the last; or its lower, so that 0 begins the first.
+        let bin_of = |value: f64| match self.measure {
+            Measure::Distance => (value / step + TOLERANCE).floor(),
+            _ => (value / step - TOLERANCE).ceil().max(1.0) - 1.0,
+        };
+        let first = bin_of(least);
+        let mut bins = vec![[0.0; 2]; (bin_of(greatest) - first) as usize + 1];
+        for &value in sorted {
+            bins[(bin_of(value) - first) as usize][usize::from(self.measure.stands_out(value))] += 1.0;
+        }
+
+        let (across, up) = canvas.intervals();
+        let edge = |bin: usize| (first + bin as f64) * step;
+        let low = if bins.len() < 4 && self.measure != Measure::Distance { edge(0) - 4.0 * step } else { edge(0) };
+        let x = Axis::linear(self.measure.label()).between(low, edge(bins.len()).max(low + 5.0 * step), across);
+        let y = Axis::counts("Units").fit(bins.iter().map(|[plain, accented]| plain + accented), up);
+        let blocks = bins.iter().enumerate().flat_map(|(bin, &[plain, accented])| {
+            let parts = [(0.0, plain, PLAIN), (plain, plain + accented, ACCENT)];
+            parts.into_iter().filter(|(bottom, top, _)| top > bottom).map(move |(bottom, top, colour)| {
+                let mut block = Rectangle::new([(edge(bin), bottom), (edge(bin + 1), top)], colour.filled());
+                block.set_margin(0, 0, 1, 0);
+                block
+            })
+        });
+        canvas.chart(&x, &y)?.draw_series(blocks).map(drop)
+    }
+}

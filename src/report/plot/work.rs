@@ -1,0 +1,69 @@
+//! The two plots of a job's metrics.
+
+use plotters::style::text_anchor::HPos;
+
+use super::bars::{self, Bar};
+use super::canvas::{ACCENT, INK, MARGIN, Mark, PLAIN, notice, render};
+use super::numbers::{count, counted, duration};
+use super::{Axis, LineChart, Series};
+use crate::dea::{Metrics, Step};
+
+/// Time and LPs by step.
+pub fn steps(metrics: &Metrics, width: u32) -> String {
+    const TITLE: &str = "Time and LPs by step";
+    if metrics.steps.is_empty() {
+        return notice(width, TITLE, "No step has begun.");
+    }
+    let subtitle = format!(
+        "{} in {}: procedure {}, {}.",
+        counted(metrics.steps.iter().map(|step| step.lps as usize).sum(), "LP"),
+        duration(metrics.steps.iter().map(|step| step.seconds).sum()),
+        metrics.procedure,
+        counted(metrics.threads, "thread"),
+    );
+    // Phase 1 is every step before scoring.
+    let phase1_steps = metrics.steps.iter().position(|step| step.name == "scoring").unwrap_or(usize::MAX);
+    let panel = |measure: fn(&Step) -> (f64, String)| -> Vec<Bar> {
+        let bar = |(index, step): (usize, &Step)| {
+            let (value, caption) = measure(step);
+            Bar { name: step.name.clone(), value, caption, colour: if index < phase1_steps { ACCENT } else { PLAIN } }
+        };
+        metrics.steps.iter().enumerate().map(bar).collect()
+    };
+    let panels = [
+        ("Time", panel(|step| (step.seconds, duration(step.seconds)))),
+        ("LPs solved", panel(|step| (step.lps as f64, count(step.lps)))),
+    ];
+    let rows = 2 * (metrics.steps.len() + 1);
+    render((width, bars::height(width, &subtitle, rows)), TITLE, &subtitle, |canvas| {
+        canvas.legend(&[(Mark::Square, ACCENT, "Finding the frontier"), (Mark::Square, PLAIN, "Scoring")])?;
+        let pitch = bars::pitch(canvas, rows);
+        for (name, bars) in &panels {
+            canvas.text(name, INK, HPos::Left, (MARGIN, canvas.top + pitch - 10))?;
+            canvas.top += pitch;
+            bars::draw(canvas, bars, pitch)?;
+        }
+        Ok(())
+    })
+}
+
+/// LP size as Phase 1 proceeds.
+pub fn growth(metrics: &Metrics, width: u32) -> String {
+    const TITLE: &str = "LP size as Phase 1 proceeds";
+    if metrics.growth.is_empty() {
+        return notice(width, TITLE, "Phase 1 has solved no LP.");
+    }
+    let points = metrics.growth.iter().map(|point| (point.lps as f64, point.lp_size as f64)).collect();
+    let chart = LineChart {
+        title: TITLE.into(),
+        subtitle: format!(
+            "The average LP had {} variables. One over all units would have {}.",
+            count(metrics.phase1.lp_size_avg.round() as u64),
+            count(metrics.units as u64 + 1),
+        ),
+        x: Axis::counts("LPs solved"),
+        y: Axis::counts("Variables in the LP"),
+        series: vec![Series { name: metrics.procedure.to_string(), points }],
+    };
+    chart.svg(width)
+}
