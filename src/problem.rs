@@ -20,6 +20,20 @@ pub enum Code {
     // Files
     UnknownColumn,
     NotANumber,
+    EmptyFile,
+    UnreadableFile,
+    UnsupportedFormat,
+    FlattenedTable,
+    NoRows,
+    NoNumbers,
+    RaggedRow,
+    AmbiguousHeader,
+    AmbiguousNumber,
+    UnpackedTooLarge,
+    TooManyRows,
+    TooManyColumns,
+    TooManyCells,
+    CellTooLong,
 
     // Data that a model cannot use
     MissingValue,
@@ -36,6 +50,9 @@ impl Code {
     /// The HTTP status that goes with the code.
     pub fn status(self) -> u16 {
         match self {
+            Self::EmptyFile | Self::UnreadableFile | Self::UnsupportedFormat | Self::FlattenedTable => 400,
+            Self::UnpackedTooLarge | Self::TooManyRows | Self::TooManyColumns => 413,
+            Self::TooManyCells | Self::CellTooLong => 413,
             Self::Cancelled => 409,
             Self::SolverFailure | Self::Internal => 500,
             _ => 422,

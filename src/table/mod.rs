@@ -1,135 +1,149 @@
 //! Bytes to a typed table: encodings, dialects, numbers, workbooks.
+//!
+//! [`read`] works in four steps, each of which notes its guesses in the [`Description`]:
+//!
+//! 1. [`format`] tells what the bytes are and turns them into [`record::Records`], rows of raw fields.
+//! 2. [`layout`] finds the header and the first unit among the first rows.
+//! 3. [`fill`] sorts the fields into [`Column`]s, with [`number`] reading each cell and [`decimal`]
+//!    settling what a point or a comma means.
+//! 4. [`headers`] names the columns and reads their roles, and [`review`] looks for signs of trouble.
+//!
+//! The resulting [`Table`] is immutable. It is stored as its description and its [`chunks`].
+
+mod builder;
+mod chunks;
+mod column;
+mod decimal;
+mod description;
+mod fill;
+mod format;
+mod headers;
+mod layout;
+mod limits;
+mod names;
+mod number;
+mod options;
+mod reading;
+mod record;
+mod review;
+mod sample;
+mod select;
 
 use std::borrow::Cow;
 
-use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
+use self::column::Column;
+pub use self::description::{ColumnKind, ColumnSummary, Description};
+pub use self::limits::memory_estimate;
+pub use self::names::{ColumnList, ColumnName};
+pub use self::options::{ReadOptions, Roles};
+use crate::problem::{Code, Place, Problem};
 
-use crate::problem::{Problem, Warning};
-
-/// One column, by header or position from 1. JSON takes a string or an integer.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
-pub struct ColumnName(pub String);
-
-/// Columns by header, position or range. JSON takes an array or comma-separated text.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
-pub struct ColumnList(pub Vec<String>);
-
-impl std::str::FromStr for ColumnName {
-    type Err = std::convert::Infallible;
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        Ok(Self(text.into()))
-    }
-}
-
-impl std::str::FromStr for ColumnList {
-    type Err = std::convert::Infallible;
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        Ok(Self(text.split(',').map(Into::into).collect()))
-    }
-}
-
-/// Overrides of what is otherwise detected.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema, clap::Args)]
-#[serde(deny_unknown_fields)]
-pub struct ReadOptions {
-    #[arg(long)]
-    pub sheet: Option<String>,
-    #[arg(long)]
-    pub encoding: Option<String>,
-    #[arg(long)]
-    pub separator: Option<String>,
-    #[arg(long)]
-    pub decimal: Option<String>,
-    #[arg(long)]
-    pub header_row: Option<u64>,
-    #[arg(long)]
-    pub first_row: Option<u64>,
-}
-
-/// Default roles given at upload, in place of those read from the headers.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Roles {
-    pub inputs: Option<ColumnList>,
-    pub outputs: Option<ColumnList>,
-    pub id: Option<ColumnName>,
-}
-
-/// Everything about a table but its cells (`read_as` is still to come).
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
-pub struct Description {
-    pub rows: usize,
-    pub columns: Vec<ColumnSummary>,
-    pub id_column: Option<String>,
-    pub inputs: Vec<String>,
-    pub outputs: Vec<String>,
-    pub warnings: Vec<Warning>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
-pub struct ColumnSummary {
-    /// Unique within the table.
-    pub name: String,
-}
+/// How many faulty cells an error lists.
+const MAX_PLACES: usize = 20;
 
 /// A cell as it was read.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cell<'a> {
     Missing,
+    /// Always finite.
     Number(f64),
     Text(&'a str),
 }
 
-pub struct Table;
-
-pub fn read(bytes: &[u8], options: &ReadOptions, roles: &Roles) -> Result<Table, Problem> {
-    todo!()
+#[derive(Debug)]
+pub struct Table {
+    description: Description,
+    /// For each row, the line of the file on which it began.
+    lines: Vec<u32>,
+    columns: Vec<Column>,
+    /// The position of the description's `id_column`.
+    id: Option<usize>,
 }
 
-/// The most memory that reading a file of this size and beginning may take.
-pub fn memory_estimate(size: u64, first_bytes: &[u8]) -> u64 {
-    todo!()
+/// Reads a file of any supported format, told by its content.
+pub fn read(bytes: &[u8], options: &ReadOptions, roles: &Roles) -> Result<Table, Problem> {
+    let mut reading = reading::Reading::new(options, bytes.len())?;
+    let cells = format::read(bytes, &mut reading)?;
+    let mut table = reading.into_table(cells);
+    headers::assign_roles(&mut table, roles)?;
+    let doubts = review::warnings(&table);
+    table.description.warnings.extend(doubts);
+    Ok(table)
 }
 
 impl Table {
     pub fn description(&self) -> &Description {
-        todo!()
-    }
-
-    /// The positions, from 0, of the listed columns; an error names `field`.
-    pub fn select(&self, field: &str, list: &ColumnList) -> Result<Vec<usize>, Problem> {
-        todo!()
-    }
-
-    pub fn select_one(&self, field: &str, name: &ColumnName) -> Result<usize, Problem> {
-        todo!()
+        &self.description
     }
 
     /// A column's values, NaN where missing. Fails with the line of each cell that is no number.
     pub fn numbers(&self, column: usize) -> Result<&[f64], Problem> {
-        todo!()
+        let mut words = self.columns[column].words();
+        let Some((row, word)) = words.next() else {
+            return Ok(self.columns[column].values());
+        };
+        let name = &self.description.columns[column].name;
+        let place = |(row, word)| Place {
+            field: None,
+            line: Some(self.line(row)),
+            column: Some(name.clone()),
+            message: format!("{} is not a number.", quoted(word)),
+        };
+        let errors: Vec<_> = [(row, word)].into_iter().chain(words.by_ref()).take(MAX_PLACES).map(place).collect();
+        let detail = format!(
+            "Column {} must hold numbers, but line {} has {}{}. Correct the file, leaving a cell empty where \
+             the value is unknown, or choose another column.",
+            quoted(name),
+            self.line(row),
+            quoted(word),
+            and_more(errors.len() + words.count() - 1, "cell"),
+        );
+        Err(Problem { code: Code::NotANumber, detail, errors })
     }
 
     pub fn cell(&self, column: usize, row: usize) -> Cell<'_> {
-        todo!()
+        let value = self.columns[column].values()[row];
+        match self.columns[column].text(row) {
+            Some(text) if self.holds_names(column) => Cell::Text(text),
+            _ if !value.is_nan() => Cell::Number(value),
+            Some(text) if !number::means_missing(text) => Cell::Text(text),
+            _ => Cell::Missing,
+        }
     }
 
     /// A cell as the name of a unit or a period; empty if the cell is.
     pub fn label(&self, column: usize, row: usize) -> Cow<'_, str> {
-        todo!()
+        match self.cell(column, row) {
+            Cell::Missing => Cow::Borrowed(""),
+            Cell::Text(text) => Cow::Borrowed(text),
+            Cell::Number(_) => self.columns[column].spelling(row),
+        }
     }
 
     /// The line of the file on which a row, from 0, stood.
     pub fn line(&self, row: usize) -> u64 {
-        todo!()
+        self.lines[row].into()
     }
 
-    /// The cells in the stored format: versioned chunks of about a megabyte, made one at a time.
-    pub fn chunks(&self) -> impl Iterator<Item = Vec<u8>> + Send + '_ {
-        std::iter::empty()
+    /// Among names, `NA` is Namibia and `007` is not seven.
+    fn holds_names(&self, column: usize) -> bool {
+        self.id == Some(column) || self.description.columns[column].kind == ColumnKind::Text
     }
+}
 
-    pub fn from_chunks(description: Description, chunks: impl IntoIterator<Item = Vec<u8>>) -> Result<Self, Problem> {
-        todo!()
+/// A user's text as it stands in a message: in quotes, on one line, and short.
+fn quoted(text: &str) -> String {
+    const MAX_CHARS: usize = 60;
+    let shown: String = text.chars().take(MAX_CHARS).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    let cut = if text.chars().nth(MAX_CHARS).is_some() { "…" } else { "" };
+    format!("\"{shown}{cut}\"")
+}
+
+/// The tail of a message that shows one example of several.
+fn and_more(others: usize, noun: &str) -> String {
+    match others {
+        0 => String::new(),
+        1 => format!(" (and 1 more {noun})"),
+        _ => format!(" (and {others} more {noun}s)"),
     }
 }

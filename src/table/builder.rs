@@ -1,0 +1,142 @@
+//! A column while it is being read. A [`ColumnBuilder`] takes one field at a time, and keeps the
+//! [`Evidence`] from which the column's number format is decided afterwards.
+
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+use super::column::Column;
+use super::number::{self, Clue, Mark, Numeral, Spelling};
+use super::record::Field;
+use super::{ColumnKind, ColumnSummary};
+
+/// A cell to show in a message.
+#[derive(Clone, Debug)]
+pub struct Example {
+    pub line: u64,
+    pub text: String,
+}
+
+#[derive(Debug, Default)]
+pub struct Evidence {
+    /// For each [`Mark`], how many cells are numbers with that decimal mark only.
+    pub proofs: [usize; 2],
+    /// For each [`Mark`], the first cell where it could as well separate thousands.
+    pub doubts: [Option<Example>; 2],
+    /// The first number, with its percent or currency sign. Zero is the same in any unit and does not count.
+    pub first_unit: Option<(Option<&'static str>, Example)>,
+    /// The first number with another sign than that.
+    pub other_unit: Option<Example>,
+}
+
+#[derive(Debug, Default)]
+pub struct ColumnBuilder {
+    /// Ends at the last cell that was not empty.
+    column: Column,
+    /// The decimal mark, once it is settled. Numbers that need the other one are then words.
+    settled: Option<Mark>,
+    printed_with: Option<Mark>,
+    numbers: usize,
+    words: usize,
+    markers: usize,
+    pub evidence: Evidence,
+}
+
+impl ColumnBuilder {
+    pub fn new(settled: Option<Mark>) -> Self {
+        Self { settled, ..Self::default() }
+    }
+
+    /// Adds a field that is not empty.
+    #[inline]
+    pub fn push(&mut self, row: usize, line: u64, field: &Field) {
+        let value = match field {
+            Field::Number(value) => {
+                self.note_unit(None, *value, line, field);
+                self.numbers += 1;
+                *value
+            }
+            Field::Text(text) => match number::parse(text, self.settled.unwrap_or_default()) {
+                Some(numeral) if self.settled.is_none_or(|mark| numeral.clue != Clue::Proves(mark.other())) => {
+                    self.note_unit(numeral.unit, numeral.value, line, field);
+                    self.note_number(row, line, text, numeral);
+                    numeral.value
+                }
+                _ => {
+                    self.note_text(row, text);
+                    f64::NAN
+                }
+            },
+        };
+        if self.column.values.len() < row {
+            self.column.values.resize(row, f64::NAN);
+        }
+        self.column.values.push(value);
+    }
+
+    #[inline]
+    fn note_number(&mut self, row: usize, line: u64, text: &str, numeral: Numeral) {
+        self.numbers += 1;
+        match numeral.clue {
+            Clue::Neutral => {}
+            Clue::Proves(mark) => self.evidence.proofs[mark as usize] += 1,
+            Clue::Doubtful(mark) => {
+                self.evidence.doubts[mark as usize].get_or_insert_with(|| Example { line, text: text.into() });
+            }
+        }
+        match numeral.spelling {
+            Spelling::Printed(None) | Spelling::Measurement => {}
+            Spelling::Printed(Some(mark)) if *self.printed_with.get_or_insert(mark) == mark => {}
+            _ => self.column.texts.push(row, text),
+        }
+    }
+
+    #[inline]
+    fn note_unit(&mut self, unit: Option<&'static str>, value: f64, line: u64, field: &Field) {
+        let example = || Example { line, text: field.text().into() };
+        if value != 0.0 && self.evidence.first_unit.get_or_insert_with(|| (unit, example())).0 != unit {
+            self.evidence.other_unit.get_or_insert_with(example);
+        }
+    }
+
+    fn note_text(&mut self, row: usize, text: &str) {
+        if number::means_missing(text) {
+            self.markers += 1;
+        } else {
+            self.words += 1;
+        }
+        // macOS stores an accent apart from its letter; the name must still equal the one typed elsewhere.
+        if text.is_ascii() || is_nfc(text) {
+            self.column.texts.push(row, text);
+        } else {
+            self.column.texts.push(row, &text.nfc().collect::<String>());
+        }
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.column.values.is_empty()
+    }
+
+    pub fn has_numbers(&self) -> bool {
+        self.numbers > 0
+    }
+
+    pub fn kind(&self) -> ColumnKind {
+        match (self.numbers, self.words) {
+            (0, 0) => ColumnKind::Empty,
+            (numbers, words) if numbers >= words => ColumnKind::Number,
+            _ => ColumnKind::Text,
+        }
+    }
+
+    pub fn finish(mut self, name: String, rows: usize) -> (ColumnSummary, Column) {
+        let kind = self.kind();
+        self.column.mark = self.printed_with.unwrap_or_default();
+        self.column.values.resize(rows, f64::NAN);
+        self.column.values.shrink_to_fit();
+        // Comparisons with NaN are false, which passes over the cells that are not numbers.
+        let widen = |(min, max), &value| (if value < min { value } else { min }, if value > max { value } else { max });
+        let extent = || self.column.values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen);
+        let (min, max) = (kind == ColumnKind::Number).then(extent).unzip();
+        let present = self.numbers + self.words + if kind == ColumnKind::Text { self.markers } else { 0 };
+        (ColumnSummary { name, kind, min, max, missing: rows - present }, self.column)
+    }
+}

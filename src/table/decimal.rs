@@ -1,0 +1,98 @@
+//! Whether `1.234` and `1,234` are a little over one or over a thousand.
+//!
+//! A column's own cells decide first, then the other number columns if they all agree, then the
+//! custom of the format. Failing all three, the file is refused.
+
+use super::builder::{ColumnBuilder, Evidence, Example};
+use super::description::{FileFormat, ReadAs};
+use super::number::{Mark, PERCENT};
+use super::reading::Reading;
+use super::{ColumnKind, and_more, quoted};
+use crate::problem::{Code, Place, Problem};
+
+/// The decimal mark of each column that was read with a wrong one; `None` for the others.
+pub fn corrections(columns: &[ColumnBuilder], reading: &mut Reading) -> Result<Vec<Option<Mark>>, Problem> {
+    let evidence = || columns.iter().map(|column| (column.kind() == ColumnKind::Number).then_some(&column.evidence));
+    let proven = |mark| evidence().flatten().filter(|&column| own_mark(column) == Some(mark)).count();
+    let (points, commas) = (proven(Mark::Point), proven(Mark::Comma));
+    let doubts_a_comma = evidence().flatten().any(|column| column.doubts[Mark::Comma as usize].is_some());
+    let file_mark = match (points, commas) {
+        (0, 0) if point_is_customary(&reading.read_as) && !doubts_a_comma => Some(Mark::Point),
+        (1.., 0) => Some(Mark::Point),
+        (0, 1..) => Some(Mark::Comma),
+        _ => None,
+    };
+    reading.read_as.decimal = if commas > points { Mark::Comma } else { Mark::Point }.symbol().into();
+
+    let mut corrections = vec![None; columns.len()];
+    let mut taken_for_thousands = Vec::new();
+    for (correction, column) in corrections.iter_mut().zip(evidence()) {
+        let Some(column) = column else { continue };
+        let doubt = column.doubts.iter().flatten().next();
+        let mark = match (own_mark(column), file_mark, doubt) {
+            (Some(mark), ..) => mark,
+            (None, _, None) => continue,
+            (None, None, Some(doubt)) => return Err(ambiguous(doubt)),
+            (None, Some(mark), Some(_)) => {
+                taken_for_thousands.extend(&column.doubts[mark.other() as usize]);
+                mark
+            }
+        };
+        // The first pass took any mark that made sense, and a point when in doubt.
+        if column.proofs[mark.other() as usize] > 0 || (mark == Mark::Comma && doubt.is_some()) {
+            *correction = Some(mark);
+        }
+    }
+    if let [Example { line, text }, others @ ..] = taken_for_thousands.as_slice() {
+        let message = format!(
+            "{} on line {line}{} was read as having a thousands separator, going by the other columns. If that is \
+             its decimal mark, set `decimal`.",
+            quoted(text),
+            and_more(others.len(), "column"),
+        );
+        reading.warn("thousands_separator", message);
+    }
+    Ok(corrections)
+}
+
+/// Reports percentages, and a column whose numbers may not be in the same unit.
+pub fn warn_of_units(name: &str, evidence: &Evidence, reading: &mut Reading) {
+    let Some((unit, first)) = &evidence.first_unit else { return };
+    let (name, example) = (quoted(name), quoted(&first.text));
+    if let Some(Example { line, text }) = &evidence.other_unit {
+        let message = format!(
+            "Column {name} has {example} on line {} but {} on line {line}. Check that they are in the same unit: \
+             a percent sign divides by 100, and a currency sign is ignored.",
+            first.line,
+            quoted(text),
+        );
+        reading.warn("mixed_units", message);
+    } else if *unit == Some(PERCENT) {
+        reading
+            .warn("percentages", format!("Column {name} holds percentages like {example}, which were divided by 100."));
+    }
+}
+
+fn own_mark(column: &Evidence) -> Option<Mark> {
+    match column.proofs {
+        [0, 0] => None,
+        [points, commas] if commas > points => Some(Mark::Comma),
+        _ => Some(Mark::Point),
+    }
+}
+
+/// Formats that programs write, as against those that spreadsheets save in the user's locale.
+fn point_is_customary(read_as: &ReadAs) -> bool {
+    matches!(read_as.format, FileFormat::Text | FileFormat::Json | FileFormat::Jsonl)
+        || read_as.separator.as_deref() == Some(",")
+}
+
+fn ambiguous(Example { line, text }: &Example) -> Problem {
+    let detail = format!(
+        "{} on line {line} could have three decimals or a thousands separator, and the rest of the file does not \
+         tell which. Set `decimal` to `point` or `comma`.",
+        quoted(text)
+    );
+    let place = Place { field: Some("decimal".into()), line: Some(*line), column: None, message: detail.clone() };
+    Problem { code: Code::AmbiguousNumber, detail, errors: vec![place] }
+}

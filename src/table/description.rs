@@ -1,0 +1,98 @@
+//! What the API shows of a table: its [`Description`], with a [`ColumnSummary`] for each column and
+//! the choices that were made in reading it, [`ReadAs`].
+//!
+//! Descriptions are stored as JSON, so a field added later needs a default.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::problem::Warning;
+
+/// Everything about a table but its cells.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Description {
+    /// The number of data rows.
+    #[schema(example = 70)]
+    pub rows: usize,
+    pub columns: Vec<ColumnSummary>,
+    /// The column of unit names, unless a job chooses another.
+    #[schema(example = "branch")]
+    pub id_column: Option<String>,
+    /// The inputs of a job that names none.
+    #[schema(example = json!(["staff", "rent"]))]
+    pub inputs: Vec<String>,
+    /// The outputs of a job that names none.
+    #[schema(example = json!(["loans", "deposits"]))]
+    pub outputs: Vec<String>,
+    pub read_as: ReadAs,
+    /// Guesses made in reading the file, and signs of trouble in it.
+    pub warnings: Vec<Warning>,
+}
+
+/// One column of a table.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct ColumnSummary {
+    /// Unique within the table.
+    #[schema(example = "staff")]
+    pub name: String,
+    pub kind: ColumnKind,
+    /// The least value of a number column.
+    #[schema(example = 3.0)]
+    pub min: Option<f64>,
+    /// The greatest value of a number column.
+    #[schema(example = 86.0)]
+    pub max: Option<f64>,
+    /// How many cells have no value.
+    pub missing: usize,
+}
+
+/// What most of a column's cells hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum ColumnKind {
+    Number,
+    Text,
+    Empty,
+}
+
+/// How the file was read. A field that does not apply to its format is null.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct ReadAs {
+    pub format: FileFormat,
+    /// `gzip` or `zip`, if the file was packed.
+    pub compression: Option<String>,
+    /// The character encoding of a text format.
+    #[schema(example = "utf-8")]
+    pub encoding: Option<String>,
+    /// The character between cells. A space stands for any run of spaces and tabs.
+    #[schema(example = ",")]
+    pub separator: Option<String>,
+    /// The decimal mark of numbers written as text.
+    #[schema(example = ".")]
+    pub decimal: String,
+    /// The line of the header; 0 for none.
+    #[schema(example = 1)]
+    pub header_row: Option<u64>,
+    /// The line of the first unit.
+    #[schema(example = 2)]
+    pub first_row: u64,
+    /// The sheet that was read.
+    pub sheet: Option<String>,
+    /// All the sheets of a workbook.
+    pub sheets: Option<Vec<String>>,
+}
+
+/// A file's format. `csv` has any separator but tabs (`tsv`) and spaces (`text`).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum FileFormat {
+    #[default]
+    Csv,
+    Tsv,
+    Text,
+    Json,
+    Jsonl,
+    Xlsx,
+    Xls,
+    Ods,
+}

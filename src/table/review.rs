@@ -1,0 +1,123 @@
+//! Signs of trouble in a table that has been read: stray words, totals and repeated names.
+
+use std::collections::HashSet;
+use std::hash::{BuildHasher, RandomState};
+
+use super::{ColumnKind, Table, and_more, quoted};
+use crate::problem::Warning;
+
+pub fn warnings(table: &Table) -> Vec<Warning> {
+    measures(table)
+        .filter_map(|column| stray_words(table, column))
+        .chain(totals(table))
+        .chain(repeated_names(table))
+        .collect()
+}
+
+/// The number columns, other than the unit names.
+fn measures(table: &Table) -> impl Iterator<Item = usize> {
+    let is_measure = |&column: &usize| table.description.columns[column].kind == ColumnKind::Number;
+    (0..table.columns.len()).filter(is_measure).filter(|&column| table.id != Some(column))
+}
+
+fn stray_words(table: &Table, column: usize) -> Option<Warning> {
+    let mut words = table.columns[column].words();
+    let (row, word) = words.next()?;
+    let message = format!(
+        "Column {} holds numbers, but line {} has {}{}. A job cannot use the column until that is corrected.",
+        quoted(&table.description.columns[column].name),
+        table.line(row),
+        quoted(word),
+        and_more(words.count(), "cell"),
+    );
+    Some(Warning::new("not_a_number", message))
+}
+
+fn totals(table: &Table) -> Option<Warning> {
+    // A label may stand in the first column even when the names are elsewhere.
+    let labelled =
+        |column: usize| table.columns[column].words().filter(|(_, name)| names_a_total(name)).map(|(row, _)| row);
+    let mut rows: Vec<usize> =
+        labelled(0).chain(table.id.filter(|&id| id > 0).into_iter().flat_map(labelled)).collect();
+    rows.extend([0, table.lines.len() - 1].into_iter().filter(|&row| sums_the_others(table, row)));
+    rows.sort_unstable();
+    rows.dedup();
+    let (&row, others) = rows.split_first()?;
+    let message = format!(
+        "Line {}{} looks like a total or an average, and will be scored as a unit and shape the frontier. If it is \
+         not a unit, delete it, or leave it out with `first_row` or `last_row`.",
+        table.line(row),
+        and_more(others.len(), "line"),
+    );
+    Some(Warning::new("total_row", message))
+}
+
+fn names_a_total(name: &str) -> bool {
+    const WORDS: [&str; 22] = [
+        "total",
+        "totals",
+        "totale",
+        "totaal",
+        "totalt",
+        "subtotal",
+        "sum",
+        "summe",
+        "suma",
+        "gesamt",
+        "insgesamt",
+        "average",
+        "avg",
+        "mean",
+        "median",
+        "promedio",
+        "moyenne",
+        "Итого",
+        "Всего",
+        "合计",
+        "总计",
+        "合計",
+    ];
+    let is_total = |word: &str| WORDS.iter().any(|total| total.eq_ignore_ascii_case(word));
+    let mut words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.next().is_some_and(is_total) || words.next_back().is_some_and(is_total)
+}
+
+/// Whether most measures of a row are the sums of their columns. Small whole numbers do that by chance.
+fn sums_the_others(table: &Table, row: usize) -> bool {
+    const MIN_ROWS: usize = 4;
+    const ROUNDING: f64 = 1e-3;
+    let is_sum = |&column: &usize| {
+        let values = table.columns[column].values();
+        let all: f64 = values.iter().filter(|value| !value.is_nan()).sum();
+        values[row] != 0.0 && (all - 2.0 * values[row]).abs() <= ROUNDING * values[row].abs()
+    };
+    table.lines.len() >= MIN_ROWS && measures(table).filter(is_sum).count() * 2 > measures(table).count().max(2)
+}
+
+fn repeated_names(table: &Table) -> Option<Warning> {
+    const PERIOD_HEADERS: [&str; 6] = ["period", "year", "quarter", "month", "date", "time"];
+    let id = table.id?;
+    // In a panel, a name is expected once in each period.
+    let is_period = |name: &str| PERIOD_HEADERS.iter().any(|header| header.eq_ignore_ascii_case(name));
+    let period = table.description.columns.iter().position(|column| is_period(&column.name));
+    let key = |row| (table.label(id, row), period.map(|period| table.label(period, row)));
+
+    // Hashes take a fraction of the memory of the names, and a collision is caught below.
+    let hasher = RandomState::new();
+    let mut seen = HashSet::with_capacity(table.lines.len());
+    let mut repeats = (0..table.lines.len()).filter(|&row| {
+        let key = key(row);
+        !key.0.is_empty() && !seen.insert(hasher.hash_one(key))
+    });
+    let repeat = repeats.next()?;
+    let original = (0..repeat).find(|&row| key(row) == key(repeat))?;
+    let message = format!(
+        "The name {} on line {} is repeated on line {}{}. Each row is scored as a unit of its own; tell them apart \
+         by `row`, or set `id` to another column.",
+        quoted(&table.label(id, repeat)),
+        table.line(original),
+        table.line(repeat),
+        and_more(repeats.count(), "repeat"),
+    );
+    Some(Warning::new("repeated_names", message))
+}

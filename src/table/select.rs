@@ -1,0 +1,118 @@
+//! Finding the columns that a request names: by header first, then by position or range.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::{ColumnList, ColumnName, ColumnSummary, Table, and_more, quoted};
+use crate::problem::{Code, Problem, nearest};
+
+/// How many column names an error lists.
+const MAX_LISTED: usize = 12;
+
+/// The most pieces into which commas may have cut one header.
+const MAX_PIECES: usize = 8;
+
+impl Table {
+    /// The positions, from 0, of the listed columns; an error names `field`.
+    pub fn select(&self, field: &str, list: &ColumnList) -> Result<Vec<usize>, Problem> {
+        let finder = Finder::new(field, &self.description.columns);
+        let mut chosen = Vec::new();
+        let mut rest = list.0.as_slice();
+        while !rest.is_empty() {
+            let (item, after) = rest.split_at(finder.pieces_of_first(rest));
+            for column in finder.find(&item.join(","))? {
+                if chosen.contains(&column) {
+                    let name = quoted(&self.description.columns[column].name);
+                    let detail = format!("`{field}` names column {name} twice. Name it once.");
+                    return Err(Problem::field(Code::InvalidValue, field, detail));
+                }
+                chosen.push(column);
+            }
+            rest = after;
+        }
+        Ok(chosen)
+    }
+
+    /// The position, from 0, of one column; an error names `field`.
+    pub fn select_one(&self, field: &str, name: &ColumnName) -> Result<usize, Problem> {
+        let found = Finder::new(field, &self.description.columns).find(&name.0)?;
+        if found.len() > 1 {
+            let detail = format!("`{field}` takes one column, but {} is a range.", quoted(&name.0));
+            return Err(Problem::field(Code::InvalidValue, field, detail));
+        }
+        Ok(found.start)
+    }
+}
+
+struct Finder<'a> {
+    field: &'a str,
+    columns: &'a [ColumnSummary],
+    by_folded_name: HashMap<String, Vec<usize>>,
+}
+
+impl<'a> Finder<'a> {
+    fn new(field: &'a str, columns: &'a [ColumnSummary]) -> Self {
+        let mut by_folded_name = HashMap::<_, Vec<_>>::new();
+        for (position, column) in columns.iter().enumerate() {
+            by_folded_name.entry(fold(&column.name)).or_default().push(position);
+        }
+        Self { field, columns, by_folded_name }
+    }
+
+    /// How many items make up the first name: `Cost, total` arrives as two when it was not quoted.
+    fn pieces_of_first(&self, items: &[String]) -> usize {
+        let is_header = |text: &String| self.by_folded_name.contains_key(&fold(text));
+        let belong_together = |pieces: &[String]| is_header(&pieces.join(",")) && !pieces.iter().all(is_header);
+        (2..=items.len().min(MAX_PIECES)).rev().find(|&count| belong_together(&items[..count])).unwrap_or(1)
+    }
+
+    fn find(&self, text: &str) -> Result<Range<usize>, Problem> {
+        let text = text.trim();
+        let Some(alike) = self.by_folded_name.get(&fold(text)) else {
+            return self.find_positions(text);
+        };
+        let exact = alike.iter().find(|&&column| self.columns[column].name == text);
+        match (exact, alike.as_slice()) {
+            (Some(&column), _) | (None, &[column]) => Ok(column..column + 1),
+            _ => {
+                let names: Vec<_> = alike.iter().take(MAX_LISTED).map(|&at| quoted(&self.columns[at].name)).collect();
+                Err(self.refusal(
+                    text,
+                    &format!("could be {}. Write it exactly, or give its position.", names.join(" or ")),
+                ))
+            }
+        }
+    }
+
+    fn find_positions(&self, text: &str) -> Result<Range<usize>, Problem> {
+        let (first, last) = text.split_once('-').unwrap_or((text, text));
+        let count = self.columns.len();
+        match (first.trim().parse::<usize>(), last.trim().parse::<usize>()) {
+            (Ok(first), Ok(last)) if 1 <= first && first <= last && last <= count => Ok(first - 1..last),
+            (Ok(_), Ok(_)) => Err(self.refusal(text, &format!("is no header, and positions run from 1 to {count}."))),
+            _ => {
+                let names = || self.columns.iter().map(|column| column.name.as_str());
+                let listed: Vec<_> = names().take(MAX_LISTED).map(quoted).collect();
+                let reason = format!(
+                    "is not a column. Did you mean {}? The columns are {}{}.",
+                    quoted(nearest(text, names()).unwrap_or_default()),
+                    listed.join(", "),
+                    and_more(count - listed.len(), "column"),
+                );
+                Err(self.refusal(text, &reason))
+            }
+        }
+    }
+
+    fn refusal(&self, text: &str, reason: &str) -> Problem {
+        Problem::field(Code::UnknownColumn, self.field, format!("{} in `{}` {reason}", quoted(text), self.field))
+    }
+}
+
+/// A name without the differences that nobody sees or types: letter case, kinds of space, full-width forms.
+pub(super) fn fold(name: &str) -> String {
+    let name = name.nfkc().collect::<String>().to_lowercase();
+    name.split_whitespace().collect::<Vec<_>>().join(" ").replace(", ", ",").replace(" ,", ",")
+}
