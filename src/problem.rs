@@ -10,6 +10,28 @@ use utoipa::ToSchema;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Code {
+    // Requests
+    UnreadableRequest,
+    Unauthorized,
+    Forbidden,
+    ForeignOrigin,
+    NotFound,
+    MethodNotAllowed,
+    Stalled,
+    JobUnfinished,
+    NoResults,
+    DatasetInUse,
+    UnknownDataset,
+    IdempotencyKeyReused,
+
+    // The service's limits
+    UploadTooLarge,
+    MemoryLimit,
+    TimeLimit,
+    QueueFull,
+    DiskFull,
+    Crashed,
+
     // Options
     UnknownField,
     InvalidValue,
@@ -50,6 +72,17 @@ impl Code {
     /// The HTTP status that goes with the code.
     pub fn status(self) -> u16 {
         match self {
+            Self::UnreadableRequest => 400,
+            Self::Unauthorized => 401,
+            Self::Forbidden | Self::ForeignOrigin => 403,
+            Self::NotFound => 404,
+            Self::MethodNotAllowed => 405,
+            Self::Stalled => 408,
+            Self::JobUnfinished | Self::NoResults | Self::DatasetInUse => 409,
+            Self::UploadTooLarge | Self::MemoryLimit => 413,
+            Self::QueueFull => 429,
+            Self::Crashed => 500,
+            Self::DiskFull => 507,
             Self::EmptyFile | Self::UnreadableFile | Self::UnsupportedFormat | Self::FlattenedTable => 400,
             Self::UnpackedTooLarge | Self::TooManyRows | Self::TooManyColumns => 413,
             Self::TooManyCells | Self::CellTooLong => 413,

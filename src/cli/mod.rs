@@ -3,7 +3,12 @@
 //! Each command has an `Args` and a `run` that returns `anyhow::Result<()>`. The exit code is 0 for
 //! success, 2 for a command line that cannot be used, and 1 for any other failure.
 
+mod backup;
+mod serve;
+mod token;
+
 use std::io::ErrorKind;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -19,11 +24,27 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Serve(serve::Args),
+    Token(token::Args),
+    Backup(backup::Args),
+}
+
+#[derive(clap::Args)]
+struct DataDir {
+    /// The folder that holds the service's database
+    #[arg(long = "data-dir", env = "HULLMARK_DATA_DIR", value_name = "DIR", default_value = "hullmark-data")]
+    #[arg(global = true)]
+    path: PathBuf,
+}
 
 /// Runs the `hullmark` program.
 pub fn main() -> ExitCode {
-    let outcome: anyhow::Result<()> = match Cli::parse().command {};
+    let outcome = match Cli::parse().command {
+        Command::Serve(args) => serve::run(args),
+        Command::Token(args) => token::run(args),
+        Command::Backup(args) => backup::run(args),
+    };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         // The reader has all it wants, as in `hullmark run … | head`.

@@ -1,0 +1,180 @@
+//! `/v1/comparison`: jobs side by side, each judged against the first.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::extract::State;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::App;
+use super::extract::Query;
+use crate::analysis::{Frontier, Spec, Summary};
+use crate::dea::{FrontierKind, Metrics, Status};
+use crate::problem::{Code, Problem};
+use crate::store::{Caller, Job, StoredResults, blocking};
+
+const MOST_JOBS: usize = 16;
+/// Two scores agree if they differ by no more than this: absolutely up to 1, relatively above it.
+const SCORE_TOLERANCE: f64 = 1e-6;
+
+pub fn routes() -> OpenApiRouter<App> {
+    OpenApiRouter::new().routes(routes!(compare_jobs))
+}
+
+#[derive(Deserialize, ToSchema, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct Compared {
+    /// The ids of 2 to 16 jobs that have succeeded, separated by commas.
+    #[param(example = "01a5c0de-7a3b-7c21-9f40-52b7d3e8a614,01a5c0de-9c10-7e55-8d02-6f1e4b7a90c3")]
+    jobs: String,
+}
+
+/// Units are matched by row.
+#[derive(Serialize, ToSchema)]
+struct Comparison {
+    /// Whether every job's frontier agrees with the first's.
+    frontiers_agree: bool,
+    /// Whether every job's scores agree with the first's; null unless all have scores.
+    scores_agree: Option<bool>,
+    /// The largest of the jobs' own.
+    max_score_difference: Option<f64>,
+    jobs: Vec<ComparedJob>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct ComparedJob {
+    #[schema(format = Uuid)]
+    id: String,
+    spec: Spec,
+    summary: Summary,
+    metrics: Metrics,
+    frontier: FrontierDifference,
+    /// Null unless this job and the first have scores.
+    scores: Option<ScoreDifference>,
+}
+
+/// A job's frontier against the first job's.
+#[derive(Serialize, ToSchema)]
+struct FrontierDifference {
+    kind: FrontierKind,
+    /// The two sets are equal or, of a frame and a boundary, the frame lies within the boundary.
+    agrees: bool,
+    /// Units in this frontier and not in the first job's.
+    extra: usize,
+    /// Units in the first job's frontier and not in this one.
+    missing: usize,
+}
+
+/// A job's scores against the first job's.
+#[derive(Default, Serialize, ToSchema)]
+struct ScoreDifference {
+    /// Units whose score differs by more than 1e-6, whose status differs, or that only one job has.
+    differing: usize,
+    /// The largest absolute difference, over the units that both scored.
+    max_difference: f64,
+    /// Where that is; null if there is no difference.
+    max_difference_row: Option<u32>,
+}
+
+struct Score {
+    row: u32,
+    status: Status,
+    value: Option<f64>,
+}
+
+/// Compare jobs
+///
+/// Their metrics side by side, and whether their frontiers and scores agree with those of the first.
+#[utoipa::path(
+    get, path = "/v1/comparison", tag = "Results", params(Compared),
+    responses((status = 200, description = "The comparison", body = Comparison), (status = 404), (status = 409), (status = 413)),
+)]
+async fn compare_jobs(
+    State(app): State<App>,
+    caller: Caller,
+    Query(compared): Query<Compared>,
+) -> Result<Json<Comparison>, Problem> {
+    let ids: Vec<_> = compared.jobs.split(',').map(str::trim).collect();
+    if !(2..=MOST_JOBS).contains(&ids.len()) {
+        let detail = format!("`jobs` must hold 2 to {MOST_JOBS} job ids, separated by commas.");
+        return Err(Problem::field(Code::InvalidValue, "jobs", detail));
+    }
+    let found = futures_util::future::try_join_all(ids.iter().map(|id| app.job(&caller, id))).await?;
+    let most_units = found.iter().filter_map(|job| job.summary.as_ref()).map(|summary| summary.units).max();
+    let _room = app.jobs.memory.reserve((2 * most_units.unwrap_or(0) * size_of::<Score>()) as u64).await?;
+
+    let first_frontier = app.store.frontier(&found[0]).await?;
+    let first_scores = scores(&app, &found[0]).await?.map(Arc::new);
+    let mut jobs = Vec::new();
+    for job in found {
+        let frontier = compare_frontiers(&first_frontier, &app.store.frontier(&job).await?);
+        let scores = match first_scores.clone() {
+            Some(_) if jobs.is_empty() => Some(ScoreDifference::default()),
+            Some(first) => scores(&app, &job).await?.map(|other| compare_scores(&first, &other)),
+            None => None,
+        };
+        let metrics = app.jobs.metrics(&job).await?;
+        let Job { id, spec, summary, .. } = job;
+        jobs.push(ComparedJob { id, spec, summary: summary.unwrap_or_default(), metrics, frontier, scores });
+    }
+    let all_scores: Option<Vec<_>> = jobs.iter().map(|job| job.scores.as_ref()).collect();
+    Ok(Json(Comparison {
+        frontiers_agree: jobs.iter().all(|job| job.frontier.agrees),
+        scores_agree: all_scores.as_ref().map(|all| all.iter().all(|scores| scores.differing == 0)),
+        max_score_difference: all_scores.map(|all| all.iter().map(|scores| scores.max_difference).fold(0.0, f64::max)),
+        jobs,
+    }))
+}
+
+async fn scores(app: &App, job: &Job) -> Result<Option<Vec<Score>>, Problem> {
+    fn collect(results: &StoredResults) -> Result<Vec<Score>, Problem> {
+        let mut scores = Vec::with_capacity(results.all().len());
+        results.visit(&results.all(), |record| {
+            scores.push(Score { row: record.row, status: record.status, value: record.score });
+            Ok(())
+        })?;
+        Ok(scores)
+    }
+    if !job.has_records() {
+        return Ok(None);
+    }
+    let results = app.store.results(job).await?;
+    blocking(move || collect(&results)).await.map(Some)
+}
+
+fn compare_frontiers(first: &Frontier, other: &Frontier) -> FrontierDifference {
+    let is_in_first = |row| first.units.binary_search_by_key(&row, |unit| unit.row).is_ok();
+    let shared = other.units.iter().filter(|unit| is_in_first(unit.row)).count();
+    let (extra, missing) = (other.units.len() - shared, first.units.len().saturating_sub(shared));
+    let agrees = match (first.kind, other.kind) {
+        (FrontierKind::Frame, FrontierKind::Boundary) => missing == 0,
+        (FrontierKind::Boundary, FrontierKind::Frame) => extra == 0,
+        _ => extra == 0 && missing == 0,
+    };
+    FrontierDifference { kind: other.kind, agrees, extra, missing }
+}
+
+/// Both are in row order.
+fn compare_scores(first: &[Score], other: &[Score]) -> ScoreDifference {
+    let mut difference = ScoreDifference::default();
+    let mut others = other.iter().peekable();
+    for ours in first {
+        while others.next_if(|theirs| theirs.row < ours.row).is_some() {
+            difference.differing += 1;
+        }
+        let agrees = others.next_if(|theirs| theirs.row == ours.row).is_some_and(|theirs| {
+            let (Some(left), Some(right)) = (ours.value, theirs.value) else { return ours.status == theirs.status };
+            let gap = (left - right).abs();
+            if gap > difference.max_difference {
+                (difference.max_difference, difference.max_difference_row) = (gap, Some(ours.row));
+            }
+            gap <= SCORE_TOLERANCE * left.abs().max(1.0)
+        });
+        difference.differing += usize::from(!agrees);
+    }
+    difference.differing += others.count();
+    difference
+}

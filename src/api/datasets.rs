@@ -1,0 +1,171 @@
+//! `/v1/datasets`.
+
+use axum::Json;
+use axum::extract::{Request, State};
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::extract::{Id, NoOptions, Query};
+use super::list::{self, List};
+use super::openapi::{Binary, DatasetForm, UploadParameters, example};
+use super::{App, auth, download, upload};
+use crate::options::Fields;
+use crate::problem::{Code, Problem};
+use crate::report::{Format, RowsPage, RowsWriter};
+use crate::store::{Caller, Dataset};
+
+pub fn routes() -> OpenApiRouter<App> {
+    OpenApiRouter::new()
+        .routes(routes!(create_dataset, list_datasets))
+        .routes(routes!(get_dataset, delete_dataset))
+        .routes(routes!(get_rows))
+}
+
+/// Upload a file
+///
+/// The body is the file itself under any content type, or a form with a `file` part. The format is
+/// told from the content. The options are query parameters or form fields.
+#[utoipa::path(
+    post, path = "/v1/datasets", tag = "Datasets", params(UploadParameters),
+    request_body(content(
+        (DatasetForm = "multipart/form-data"),
+        (String = "text/csv", example = "branch,input_staff,output_loans\nLeeds,16,310\nYork,9,240\nHull,12,180\n"),
+        (Binary = "application/octet-stream"),
+    )),
+    responses(
+        (
+            status = 201, description = "Stored", body = Dataset, headers(("Location" = String)),
+            example = json!(example("dataset"))
+        ),
+        (status = 408), (status = 413), (status = 507),
+    ),
+)]
+async fn create_dataset(State(app): State<App>, caller: Caller, request: Request) -> Result<Response, Problem> {
+    let mut fields = Fields::from_query(request.uri().query());
+    fields.refuse_all_but(&upload::shapes())?;
+    let spool = if upload::is_form(&request) {
+        let spool = upload::receive_form(&app, request, &mut fields, false).await?;
+        fields.refuse_all_but(&upload::shapes())?;
+        let detail = "The form has no `file` part. With curl, add `-F file=@data.csv`.";
+        spool.ok_or_else(|| Problem::field(Code::MissingField, "file", detail))?
+    } else {
+        upload::receive_file(&app, request).await?
+    };
+    let (dataset, _room) = spool.read(&app, &caller, &fields).await?;
+    let dataset = app.store.add_dataset(dataset).await?;
+    let location = format!("/v1/datasets/{}", dataset.id);
+    Ok((StatusCode::CREATED, [(header::LOCATION, location)], Json(dataset)).into_response())
+}
+
+#[derive(Deserialize, ToSchema, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct ListOptions {
+    /// At most this many; by default 100.
+    #[schema(minimum = 1, maximum = 1000)]
+    #[param(minimum = 1, maximum = 1000)]
+    limit: Option<u32>,
+    /// The `next` of the previous reply.
+    #[param(format = Uuid)]
+    after: Option<String>,
+}
+
+/// List datasets
+///
+/// Your own and the shared ones, newest first. An admin sees all.
+#[utoipa::path(
+    get, path = "/v1/datasets", tag = "Datasets", params(ListOptions),
+    responses((status = 200, description = "A stretch of the list", body = List<Dataset>)),
+)]
+async fn list_datasets(
+    State(app): State<App>,
+    caller: Caller,
+    Query(options): Query<ListOptions>,
+) -> Result<Json<List<Dataset>>, Problem> {
+    let page = list::page(options.limit, options.after)?;
+    Ok(Json(List::new(app.store.datasets(&caller, &page).await?, &page, |dataset| &dataset.id)))
+}
+
+/// Show a dataset
+#[utoipa::path(
+    get, path = "/v1/datasets/{id}", tag = "Datasets", params(Id),
+    responses((status = 200, description = "The dataset", body = Dataset, example = json!(example("dataset")))),
+)]
+async fn get_dataset(dataset: Dataset, _: Query<NoOptions>) -> Json<Dataset> {
+    Json(dataset)
+}
+
+#[derive(Deserialize, ToSchema, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct RowsOptions {
+    /// Leave out this many rows first.
+    offset: Option<usize>,
+    /// At most this many rows; by default all.
+    limit: Option<usize>,
+    /// By default what `Accept` asks for, or else `json`.
+    #[param(inline)]
+    format: Option<Format>,
+}
+
+/// Read a dataset's rows
+///
+/// The table as it was read.
+#[utoipa::path(
+    get, path = "/v1/datasets/{id}/rows", tag = "Datasets", params(Id, RowsOptions),
+    responses((status = 200, description = "The rows", content(
+        (RowsPage = "application/json"),
+        (String = "text/csv"),
+        (Binary = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+    )), (status = 413)),
+)]
+async fn get_rows(
+    State(app): State<App>,
+    dataset: Dataset,
+    Query(options): Query<RowsOptions>,
+    headers: HeaderMap,
+) -> Result<Response, Problem> {
+    let format = download::choose_format(options.format, &headers, &download::ALL_FORMATS);
+    let offset = options.offset.unwrap_or(0);
+    let count = dataset.description.rows.saturating_sub(offset).min(options.limit.unwrap_or(usize::MAX));
+    let memory = dataset.bytes + download::memory_for(format, count * dataset.description.columns.len());
+    let (store, source, runtime) = (app.store.clone(), dataset.clone(), tokio::runtime::Handle::current());
+    let body = download::stream(&app, memory, move |sink| {
+        let table = runtime.block_on(store.table(&source))?;
+        let mut writer = RowsWriter::new(format, &table, offset, count)?;
+        for row in offset..offset + count {
+            writer.push(row, &mut sink.buffer)?;
+            sink.drain()?;
+        }
+        writer.finish(&mut sink.buffer)
+    });
+    Ok(download::reply(format, dataset.name.as_deref().unwrap_or(&dataset.id), "rows", body.await?))
+}
+
+#[derive(Deserialize, ToSchema, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct DeleteOptions {
+    /// Also cancel and delete the jobs that refer to it.
+    cascade: Option<bool>,
+}
+
+/// Delete a dataset
+///
+/// Refused while jobs refer to it, unless `cascade` is given. Only an admin's `cascade` deletes other people's jobs.
+#[utoipa::path(
+    delete, path = "/v1/datasets/{id}", tag = "Datasets", params(Id, DeleteOptions),
+    responses((status = 204, description = "Deleted"), (status = 409), (status = 507)),
+)]
+async fn delete_dataset(
+    State(app): State<App>,
+    caller: Caller,
+    dataset: Dataset,
+    Query(options): Query<DeleteOptions>,
+) -> Result<StatusCode, Problem> {
+    auth::require_owner(&caller, dataset.owner.as_deref())?;
+    let jobs = app.store.delete_dataset(&caller, &dataset.id, options.cascade.unwrap_or(false)).await?;
+    futures_util::future::join_all(jobs.iter().map(|id| app.jobs.cancel(id))).await;
+    Ok(StatusCode::NO_CONTENT)
+}

@@ -1,0 +1,83 @@
+//! A job as server-sent events.
+
+use std::convert::Infallible;
+use std::time::Duration;
+
+use axum::extract::State;
+use axum::response::IntoResponse;
+use axum::response::sse::{Event, KeepAlive, Sse};
+use futures_util::stream;
+use tokio::sync::watch;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::App;
+use super::extract::{Id, NoOptions, Query};
+use super::jobs::JobDocument;
+use crate::store::{Caller, Job};
+
+/// A job's place in the queue changes with other jobs, so it is looked at this often.
+const QUEUE_CHECK: Duration = Duration::from_millis(500);
+
+pub fn routes() -> OpenApiRouter<App> {
+    OpenApiRouter::new().routes(routes!(follow_job))
+}
+
+/// Follow a job
+///
+/// Server-sent events whose data is the job: at once, and then as it changes, until it ends.
+#[utoipa::path(
+    get, path = "/v1/jobs/{id}/events", tag = "Jobs", params(Id),
+    responses((
+        status = 200, description = "The events", body = String, content_type = "text/event-stream",
+        example = "data: {\"id\":\"01a5c0de-7a3b-7c21-9f40-52b7d3e8a614\",\"status\":\"running\"}\n\n",
+    )),
+)]
+async fn follow_job(State(app): State<App>, caller: Caller, job: Job, _: Query<NoOptions>) -> impl IntoResponse {
+    let follower = Follower { changes: app.jobs.watch(&job.id), app, caller, id: job.id, sent: None, has_ended: false };
+    let events = stream::unfold(follower, |mut follower| async {
+        let json = follower.next().await?;
+        Some((Ok::<_, Infallible>(Event::default().data(json)), follower))
+    });
+    // The header keeps nginx from holding events back.
+    ([("x-accel-buffering", "no")], Sse::new(events).keep_alive(KeepAlive::default()))
+}
+
+struct Follower {
+    app: App,
+    caller: Caller,
+    id: String,
+    changes: Option<watch::Receiver<Job>>,
+    sent: Option<String>,
+    has_ended: bool,
+}
+
+impl Follower {
+    /// The job once it differs from what was last sent. None after its end, or if it is gone or the service stops.
+    async fn next(&mut self) -> Option<String> {
+        while !self.has_ended {
+            if self.sent.is_some() {
+                self.app
+                    .shutdown
+                    .clone()
+                    .run_until_cancelled(tokio::time::timeout(QUEUE_CHECK, self.change()))
+                    .await?
+                    .ok();
+            }
+            let job = self.app.job(&self.caller, &self.id).await.ok()?;
+            self.has_ended = job.status.has_ended();
+            let json = serde_json::to_string(&JobDocument::from(job)).ok()?;
+            if self.sent.as_ref() != Some(&json) {
+                return Some(self.sent.insert(json).clone());
+            }
+        }
+        None
+    }
+
+    async fn change(&mut self) {
+        let Some(changes) = &mut self.changes else { return std::future::pending().await };
+        if changes.changed().await.is_err() {
+            self.changes = None;
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Typed parts of a request. Each refuses with a problem document.
+
+use axum::extract::{FromRequestParts, Path};
+use axum::http::request::Parts;
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+
+use super::App;
+use crate::options::{Fields, Options};
+use crate::problem::{Code, Problem};
+use crate::store::{Caller, Dataset, Job, internal};
+
+/// The query string, which may hold only the fields of `T`.
+pub struct Query<T>(pub T);
+
+/// For a route that takes no query parameters, so that any is refused.
+#[derive(Deserialize, ToSchema)]
+pub struct NoOptions {}
+
+/// The `{id}` of a route.
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Path)]
+pub struct Id {
+    #[param(format = Uuid, example = "01a5c0de-7a3b-7c21-9f40-52b7d3e8a614")]
+    id: String,
+}
+
+impl<T: Options> FromRequestParts<App> for Query<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &App) -> Result<Self, Problem> {
+        Fields::from_query(parts.uri.query()).parse().map(Self)
+    }
+}
+
+impl FromRequestParts<App> for Caller {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &App) -> Result<Self, Problem> {
+        parts.extensions.get().cloned().ok_or_else(|| internal("a route that needs a caller is not protected"))
+    }
+}
+
+/// The job in the route's `{id}`, which the caller may read.
+impl FromRequestParts<App> for Job {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Problem> {
+        let (caller, id) = caller_and_id(parts, app).await?;
+        app.job(&caller, &id).await
+    }
+}
+
+/// The dataset in the route's `{id}`, which the caller may read.
+impl FromRequestParts<App> for Dataset {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Problem> {
+        let (caller, id) = caller_and_id(parts, app).await?;
+        app.store.dataset(&caller, &id).await?.ok_or_else(|| not_found("dataset", &id))
+    }
+}
+
+impl App {
+    /// Another's private job is not found, like one that never was.
+    pub(super) async fn job(&self, caller: &Caller, id: &str) -> Result<Job, Problem> {
+        self.jobs.get(caller, id).await?.ok_or_else(|| not_found("job", id))
+    }
+}
+
+async fn caller_and_id(parts: &mut Parts, app: &App) -> Result<(Caller, String), Problem> {
+    let path = Path::from_request_parts(parts, app).await;
+    let Path(Id { id }) = path.map_err(|rejection| Problem::new(Code::UnreadableRequest, rejection.body_text()))?;
+    Ok((Caller::from_request_parts(parts, app).await?, id))
+}
+
+fn not_found(kind: &str, id: &str) -> Problem {
+    Problem::new(Code::NotFound, format!("You have no {kind} `{id:.60}`. `GET /v1/{kind}s` lists those you have."))
+}

@@ -1,0 +1,269 @@
+//! `/v1/jobs`: submitting, following, cancelling and deleting.
+
+use std::time::Duration;
+
+use axum::Json;
+use axum::extract::{Request, State};
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use serde::{Deserialize, Serialize};
+use sha2::Digest;
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::error::ProblemDocument;
+use super::extract::{Id, NoOptions, Query};
+use super::list::{self, List};
+use super::openapi::{JobForm, example};
+use super::upload::{self, Spool};
+use super::{App, auth};
+use crate::analysis::Spec;
+use crate::jobs::Submission;
+use crate::options::{Fields, Shape};
+use crate::problem::{Code, Problem};
+use crate::store::{Caller, Idempotency, Job, JobFilter, JobStatus};
+use crate::table::ReadOptions;
+
+const LONGEST_WAIT_SECONDS: f64 = 3600.0;
+const LONGEST_KEY: usize = 255;
+
+pub fn routes() -> OpenApiRouter<App> {
+    OpenApiRouter::new()
+        .routes(routes!(create_job, list_jobs))
+        .routes(routes!(get_job, delete_job))
+        .routes(routes!(cancel_job))
+}
+
+/// A spec that was accepted, and how far it has come.
+#[derive(Serialize, ToSchema)]
+#[schema(as = Job)]
+pub struct JobDocument {
+    #[serde(flatten)]
+    #[schema(inline)]
+    job: Job,
+    /// Why it failed.
+    error: Option<ProblemDocument>,
+    links: Links,
+}
+
+/// The paths of a job's parts. Its results and frontier answer once it has succeeded.
+#[derive(Serialize, ToSchema)]
+struct Links {
+    #[serde(rename = "self")]
+    own: String,
+    dataset: String,
+    events: String,
+    metrics: String,
+    frontier: String,
+    /// Null for `detail: frontier`.
+    results: Option<String>,
+}
+
+impl From<Job> for JobDocument {
+    fn from(mut job: Job) -> Self {
+        let path = |part| format!("/v1/jobs/{}{part}", job.id);
+        let links = Links {
+            own: path(""),
+            dataset: format!("/v1/datasets/{}", job.spec.dataset.as_deref().unwrap_or_default()),
+            events: path("/events"),
+            metrics: path("/metrics"),
+            frontier: path("/frontier"),
+            results: job.has_records().then(|| path("/results")),
+        };
+        Self { error: job.error.take().map(Into::into), job, links }
+    }
+}
+
+#[derive(Deserialize, ToSchema, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct Wait {
+    /// Answer as soon as the job ends, or with the unfinished job after this many seconds (an hour at most).
+    #[schema(minimum = 0)]
+    #[param(minimum = 0)]
+    wait: Option<f64>,
+}
+
+impl Wait {
+    async fn then_show(self, app: &App, caller: &Caller, id: &str) -> Result<Json<JobDocument>, Problem> {
+        if let Some(seconds) = self.wait {
+            let patience = Duration::from_secs_f64(seconds.min(LONGEST_WAIT_SECONDS));
+            app.shutdown.run_until_cancelled(tokio::time::timeout(patience, app.jobs.ended(id))).await;
+        }
+        Ok(Json(app.job(caller, id).await?.into()))
+    }
+}
+
+/// Submit a job
+///
+/// The body is a JSON spec that names a dataset, or a form with a `file` part and the options of the
+/// spec and of an upload as fields. The spec is checked against the data first. A 202 means that the
+/// job is on disk.
+#[utoipa::path(
+    post, path = "/v1/jobs", tag = "Jobs",
+    params(Wait, (
+        "Idempotency-Key" = Option<String>, Header, nullable = false, min_length = 1, max_length = 255,
+        description = "A repeat of the request with the same key returns the first job.",
+    )),
+    request_body(content((Spec = "application/json", example = json!(example("spec"))), (JobForm = "multipart/form-data"))),
+    responses(
+        (
+            status = 202, description = "Accepted", body = JobDocument, headers(("Location" = String)),
+            example = json!(example("job"))
+        ),
+        (status = 408), (status = 413), (status = 429), (status = 507),
+    ),
+)]
+async fn create_job(
+    State(app): State<App>,
+    caller: Caller,
+    Query(wait): Query<Wait>,
+    request: Request,
+) -> Result<Response, Problem> {
+    let id = submit(&app, &caller, request).await?;
+    let job = wait.then_show(&app, &caller, &id).await?;
+    Ok((StatusCode::ACCEPTED, [(header::LOCATION, format!("/v1/jobs/{id}"))], job).into_response())
+}
+
+async fn submit(app: &App, caller: &Caller, request: Request) -> Result<String, Problem> {
+    let key = idempotency_key(request.headers())?;
+    if key.is_none() {
+        // This cannot be a repeat, so a full queue refuses it before its body is sent.
+        app.jobs.precheck(caller, None).await?;
+    }
+    let mut fields = Fields::from_query(None);
+    let spool = if upload::is_form(&request) {
+        upload::receive_form(app, request, &mut fields, key.is_some()).await?
+    } else {
+        fields = upload::receive_json(request).await?;
+        None
+    };
+    let (spec, read_options) = read_spec(&fields, spool.is_some())?;
+
+    let idempotency = key.map(|key| {
+        let digest = spool.as_ref().and_then(Spool::digest).unwrap_or_default();
+        let options = serde_json::json!([spec, read_options]).to_string();
+        Idempotency { key, request_hash: digest.chain_update(options).finalize().to_vec() }
+    });
+    if let Some(id) = app.jobs.precheck(caller, idempotency.as_ref()).await? {
+        return Ok(id);
+    }
+    let (upload, _room) = match spool {
+        Some(spool) => Some(spool.read(app, caller, &fields).await?).unzip(),
+        None => (None, None),
+    };
+    app.jobs.submit(caller, Submission { spec, upload, idempotency }).await
+}
+
+fn read_spec(fields: &Fields, has_file: bool) -> Result<(Spec, Option<ReadOptions>), Problem> {
+    if !has_file {
+        return Ok((fields.parse()?, None));
+    }
+    fields.refuse_all_but(&[Shape::of::<Spec>(), Shape::of::<ReadOptions>()])?;
+    let spec: Spec = fields.pick()?;
+    if spec.dataset.is_some() {
+        return Err(Problem::field(
+            Code::InapplicableField,
+            "dataset",
+            "Give either a `file` or a `dataset`, not both.",
+        ));
+    }
+    Ok((spec, Some(fields.pick()?)))
+}
+
+fn idempotency_key(headers: &HeaderMap) -> Result<Option<String>, Problem> {
+    let Some(value) = headers.get("idempotency-key") else { return Ok(None) };
+    let key = value.to_str().ok().filter(|key| (1..=LONGEST_KEY).contains(&key.len())).ok_or_else(|| {
+        let detail = format!("`Idempotency-Key` must be 1 to {LONGEST_KEY} ASCII characters, such as a UUID.");
+        Problem::field(Code::InvalidValue, "Idempotency-Key", detail)
+    })?;
+    Ok(Some(key.into()))
+}
+
+#[derive(Deserialize, ToSchema, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct ListOptions {
+    /// Only jobs with this status.
+    #[param(inline)]
+    status: Option<JobStatus>,
+    /// Only jobs that use this dataset, as their data or their reference.
+    #[param(format = Uuid)]
+    dataset: Option<String>,
+    /// At most this many; by default 100.
+    #[schema(minimum = 1, maximum = 1000)]
+    #[param(minimum = 1, maximum = 1000)]
+    limit: Option<u32>,
+    /// The `next` of the previous reply.
+    #[param(format = Uuid)]
+    after: Option<String>,
+}
+
+/// List jobs
+///
+/// Your own and the shared ones, newest first. An admin sees all.
+#[utoipa::path(
+    get, path = "/v1/jobs", tag = "Jobs", params(ListOptions),
+    responses((status = 200, description = "A stretch of the list", body = List<JobDocument>)),
+)]
+async fn list_jobs(
+    State(app): State<App>,
+    caller: Caller,
+    Query(options): Query<ListOptions>,
+) -> Result<Json<List<JobDocument>>, Problem> {
+    let page = list::page(options.limit, options.after)?;
+    let jobs = app.jobs.list(&caller, &JobFilter { status: options.status, dataset: options.dataset }, &page).await?;
+    Ok(Json(List::new(jobs.into_iter().map(JobDocument::from).collect(), &page, |document| &document.job.id)))
+}
+
+/// Show a job
+#[utoipa::path(
+    get, path = "/v1/jobs/{id}", tag = "Jobs", params(Id, Wait),
+    responses((status = 200, description = "The job", body = JobDocument, example = json!(example("job")))),
+)]
+async fn get_job(
+    State(app): State<App>,
+    caller: Caller,
+    job: Job,
+    Query(wait): Query<Wait>,
+) -> Result<Json<JobDocument>, Problem> {
+    if wait.wait.is_none() || job.status.has_ended() {
+        return Ok(Json(job.into()));
+    }
+    wait.then_show(&app, &caller, &job.id).await
+}
+
+/// Cancel a job
+///
+/// Answers once the job has stopped. Harmless when repeated, or when the job has ended.
+#[utoipa::path(
+    post, path = "/v1/jobs/{id}/cancel", tag = "Jobs", params(Id),
+    responses((status = 200, description = "The job", body = JobDocument)),
+)]
+async fn cancel_job(
+    State(app): State<App>,
+    caller: Caller,
+    job: Job,
+    _: Query<NoOptions>,
+) -> Result<Json<JobDocument>, Problem> {
+    auth::require_owner(&caller, job.owner.as_deref())?;
+    app.jobs.cancel(&job.id).await;
+    Ok(Json(app.job(&caller, &job.id).await?.into()))
+}
+
+/// Delete a job
+///
+/// Cancels it first. Its dataset stays.
+#[utoipa::path(
+    delete, path = "/v1/jobs/{id}", tag = "Jobs", params(Id),
+    responses((status = 204, description = "Deleted"), (status = 507)),
+)]
+async fn delete_job(
+    State(app): State<App>,
+    caller: Caller,
+    job: Job,
+    _: Query<NoOptions>,
+) -> Result<StatusCode, Problem> {
+    auth::require_owner(&caller, job.owner.as_deref())?;
+    app.jobs.delete(&job.id).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

@@ -1,0 +1,67 @@
+//! The HTTP service: a file per resource.
+//!
+//! [`App`] is what every handler shares. Each resource registers its routes once, for both the router
+//! and the OpenAPI document. `auth` finds the [`Caller`](crate::store::Caller) of each protected
+//! route, `extract` turns a request into typed values, and every failure leaves through `error`.
+
+mod auth;
+mod comparison;
+mod datasets;
+mod download;
+mod error;
+mod events;
+mod extract;
+mod jobs;
+mod layers;
+mod list;
+mod openapi;
+mod results;
+mod server;
+mod service;
+mod upload;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::{Router, middleware};
+use tokio_util::sync::CancellationToken;
+use utoipa_axum::router::OpenApiRouter;
+
+pub use server::serve;
+
+use crate::jobs::Jobs;
+use crate::store::Store;
+
+#[derive(Clone)]
+pub struct App {
+    pub store: Arc<Store>,
+    pub jobs: Arc<Jobs>,
+    pub settings: Arc<Settings>,
+    /// Ends event streams and long polls, which would otherwise keep the service from stopping.
+    pub shutdown: CancellationToken,
+}
+
+pub struct Settings {
+    pub max_upload_bytes: u64,
+    /// How long a client may send or read nothing in the middle of a request.
+    pub stall_timeout: Duration,
+    /// Beside loopback's, the names by which the service may be reached while it is open. None for any.
+    pub open_hosts: Option<Vec<String>>,
+}
+
+fn router(app: &App) -> Router {
+    let protected = OpenApiRouter::new()
+        .merge(datasets::routes())
+        .merge(jobs::routes())
+        .merge(events::routes())
+        .merge(results::routes())
+        .merge(comparison::routes())
+        .merge(service::protected_routes())
+        .route_layer(middleware::from_fn_with_state(app.clone(), auth::identify));
+    let (router, document) = openapi::base().merge(protected).merge(service::public_routes()).split_for_parts();
+    let router = router
+        .merge(openapi::routes(document))
+        .fallback(error::no_such_route)
+        .method_not_allowed_fallback(error::no_such_method);
+    layers::wrap(router, app).with_state(app.clone())
+}

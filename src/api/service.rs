@@ -1,0 +1,61 @@
+//! The service itself: its health, its metrics, and who it takes the caller for.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::header;
+use axum::response::IntoResponse;
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::App;
+use super::extract::{NoOptions, Query};
+use crate::problem::Problem;
+use crate::store::Caller;
+
+pub fn public_routes() -> OpenApiRouter<App> {
+    OpenApiRouter::new().routes(routes!(get_health))
+}
+
+pub fn protected_routes() -> OpenApiRouter<App> {
+    OpenApiRouter::new().routes(routes!(get_caller)).routes(routes!(get_telemetry))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Health {
+    #[schema(example = "ok")]
+    status: &'static str,
+    #[schema(example = "0.1.0")]
+    version: &'static str,
+}
+
+/// Check health
+///
+/// Succeeds if the service can read its database. Needs no token.
+#[utoipa::path(
+    get, path = "/healthz", tag = "Service", security(()),
+    responses((status = 200, description = "Healthy", body = Health)),
+)]
+async fn get_health(State(app): State<App>) -> Result<Json<Health>, Problem> {
+    app.store.ping().await?;
+    Ok(Json(Health { status: "ok", version: env!("CARGO_PKG_VERSION") }))
+}
+
+/// Show who you are
+#[utoipa::path(get, path = "/v1/me", tag = "Service", responses((status = 200, description = "You", body = Caller)))]
+async fn get_caller(caller: Caller, _: Query<NoOptions>) -> Json<Caller> {
+    Json(caller)
+}
+
+/// Read Prometheus metrics
+#[utoipa::path(
+    get, path = "/metrics", tag = "Service",
+    responses((
+        status = 200, description = "OpenMetrics text", body = String, content_type = "application/openmetrics-text",
+        example = "# TYPE hullmark_jobs_queued gauge\nhullmark_jobs_queued 0\n# EOF\n",
+    )),
+)]
+async fn get_telemetry(State(app): State<App>) -> impl IntoResponse {
+    ([(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], app.jobs.telemetry_text())
+}

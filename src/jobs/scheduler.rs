@@ -1,0 +1,213 @@
+//! Which jobs run, and on how many threads. Plain data: no clock, no threads, no I/O.
+//!
+//! The next free worker goes to the owner with the fewest jobs running, and among equals to the one
+//! served longest ago. Small jobs also have an express lane, with workers and memory of its own and
+//! first call on the threads, so they never wait behind large ones.
+
+#[cfg(test)]
+mod tests;
+
+use std::collections::HashMap;
+
+use crate::store::Demand;
+
+/// A job is small if it should take less than this many seconds of one core.
+const SMALL_SECONDS: f64 = 0.5;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Capacity {
+    /// Jobs that run at once, beside those in the express lane.
+    pub workers: usize,
+    /// Threads that compute at once, over all jobs.
+    pub threads: usize,
+    /// Bytes for running jobs, of which the express lane has an eighth.
+    pub memory: u64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Ticket {
+    pub id: String,
+    pub owner: Option<String>,
+    pub demand: Demand,
+    /// The most threads that it can use.
+    pub threads: usize,
+    /// It fails if the process dies again, so it does not run beside another that may be the cause.
+    pub is_on_last_attempt: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Lane {
+    Express,
+    Regular,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Load {
+    pub queued: usize,
+    pub running: usize,
+    pub memory: u64,
+}
+
+pub struct Scheduler {
+    capacity: Capacity,
+    /// In order of arrival.
+    queued: Vec<Ticket>,
+    /// Positions in `queued`, in the order that they would start.
+    order: Vec<usize>,
+    /// In order of starting.
+    running: Vec<(Ticket, Lane)>,
+    /// For each owner, the count of all starts when a job of theirs last started.
+    last_served: HashMap<Option<String>, u64>,
+    starts: u64,
+}
+
+impl Capacity {
+    fn workers_in(self, lane: Lane) -> usize {
+        match lane {
+            // Half the threads at most, so that a stream of small jobs does not stop the large ones.
+            Lane::Express => (self.threads / 2).max(1),
+            Lane::Regular => self.workers,
+        }
+    }
+
+    fn memory_in(self, lane: Lane) -> u64 {
+        match lane {
+            Lane::Express => self.memory / 8,
+            Lane::Regular => self.memory - self.memory / 8,
+        }
+    }
+
+    fn is_small(self, demand: Demand) -> bool {
+        demand.seconds < SMALL_SECONDS && demand.bytes <= self.memory_in(Lane::Express)
+    }
+}
+
+impl Scheduler {
+    pub fn new(capacity: Capacity) -> Self {
+        let last_served = HashMap::new();
+        Self { capacity, queued: Vec::new(), order: Vec::new(), running: Vec::new(), last_served, starts: 0 }
+    }
+
+    pub fn enqueue(&mut self, ticket: Ticket) {
+        self.order.push(self.queued.len());
+        self.queued.push(ticket);
+    }
+
+    /// Takes a job out of the queue, and says whether it was there.
+    pub fn withdraw(&mut self, id: &str) -> bool {
+        let found = self.queued.extract_if(.., |ticket| ticket.id == id).next().is_some();
+        self.reorder();
+        found
+    }
+
+    pub fn finish(&mut self, id: &str) {
+        self.running.retain(|(ticket, _)| ticket.id != id);
+    }
+
+    /// Whether a job is in the express lane, and the regular one can take it on top of its own.
+    pub fn can_demote(&self, id: &str) -> bool {
+        self.in_lane(Lane::Express).any(|ticket| ticket.id == id)
+            && self.in_lane(Lane::Regular).count() < 2 * self.capacity.workers
+    }
+
+    /// Frees the express worker of a job that has turned out not to be small.
+    pub fn demote(&mut self, id: &str) {
+        self.running.iter_mut().filter(|(ticket, _)| ticket.id == id).for_each(|(_, lane)| *lane = Lane::Regular);
+    }
+
+    /// Starts every job that can start, and returns their ids.
+    pub fn advance(&mut self) -> Vec<String> {
+        let mut started = Vec::new();
+        loop {
+            self.reorder();
+            let Some((at, lane)) = self.next_in(Lane::Express).or_else(|| self.next_in(Lane::Regular)) else {
+                return started;
+            };
+            let ticket = self.queued.remove(at);
+            self.starts += 1;
+            self.last_served.insert(ticket.owner.clone(), self.starts);
+            started.push(ticket.id.clone());
+            self.running.push((ticket, lane));
+        }
+    }
+
+    /// The threads that each running job may use now. A job with none pauses.
+    pub fn shares(&self) -> impl Iterator<Item = (&str, usize)> {
+        let mut shares = vec![0; self.running.len()];
+        let mut by_owner = HashMap::<_, usize>::new();
+        for _ in 0..self.capacity.threads {
+            // One thread for each express job, then each to the owner who has fewest, and their job with fewest.
+            let wanting = self.running.iter().enumerate().filter(|(at, (ticket, _))| shares[*at] < ticket.threads);
+            let Some((at, (ticket, _))) = wanting.min_by_key(|(at, (ticket, lane))| {
+                let is_urgent = *lane == Lane::Express && shares[*at] == 0;
+                (!is_urgent, by_owner.get(&ticket.owner).copied().unwrap_or(0), shares[*at])
+            }) else {
+                break;
+            };
+            shares[at] += 1;
+            *by_owner.entry(&ticket.owner).or_default() += 1;
+        }
+        self.running.iter().map(|(ticket, _)| ticket.id.as_str()).zip(shares)
+    }
+
+    /// From 1. A small job counts only the small ones before it, since it passes the others.
+    pub fn position(&self, id: &str) -> Option<usize> {
+        let place = self.in_order().position(|(_, ticket)| ticket.id == id)?;
+        let is_small = |ticket: &Ticket| self.capacity.is_small(ticket.demand);
+        if is_small(&self.queued[self.order[place]]) {
+            Some(self.in_order().take(place + 1).filter(|(_, ticket)| is_small(ticket)).count())
+        } else {
+            Some(place + 1)
+        }
+    }
+
+    pub fn queued_by(&self, owner: Option<&str>) -> usize {
+        self.queued.iter().filter(|ticket| ticket.owner.as_deref() == owner).count()
+    }
+
+    pub fn load(&self) -> Load {
+        let memory = self.running.iter().map(|(ticket, _)| ticket.demand.bytes).sum();
+        Load { queued: self.queued.len(), running: self.running.len(), memory }
+    }
+
+    /// The job whose turn it is in a lane, if there is room for it. Nothing passes it while it
+    /// waits for memory, or a stream of lesser jobs could keep it waiting for ever.
+    fn next_in(&self, lane: Lane) -> Option<(usize, Lane)> {
+        let busy = self.in_lane(lane).count();
+        if busy >= self.capacity.workers_in(lane) {
+            return None;
+        }
+        let has_suspect = self.running.iter().any(|(ticket, _)| ticket.is_on_last_attempt);
+        let (at, ticket) = self.in_order().find(|(_, ticket)| {
+            (lane == Lane::Regular || self.capacity.is_small(ticket.demand))
+                && !(has_suspect && ticket.is_on_last_attempt)
+        })?;
+        let used: u64 = self.in_lane(lane).map(|ticket| ticket.demand.bytes).sum();
+        (busy == 0 || used + ticket.demand.bytes <= self.capacity.memory_in(lane)).then_some((at, lane))
+    }
+
+    /// Ranks each queued job by how many of its owner's would be running or before it.
+    fn reorder(&mut self) {
+        let mut ahead = HashMap::<_, usize>::new();
+        for (ticket, _) in &self.running {
+            *ahead.entry(&ticket.owner).or_default() += 1;
+        }
+        let mut ranks: Vec<_> = (self.queued.iter().enumerate())
+            .map(|(at, ticket)| {
+                let count = ahead.entry(&ticket.owner).or_default();
+                *count += 1;
+                (*count, self.last_served.get(&ticket.owner), at)
+            })
+            .collect();
+        ranks.sort_unstable();
+        self.order = ranks.into_iter().map(|(.., at)| at).collect();
+    }
+
+    fn in_order(&self) -> impl Iterator<Item = (usize, &Ticket)> {
+        self.order.iter().map(|&at| (at, &self.queued[at]))
+    }
+
+    fn in_lane(&self, lane: Lane) -> impl Iterator<Item = &Ticket> {
+        self.running.iter().filter(move |(_, its_lane)| *its_lane == lane).map(|(ticket, _)| ticket)
+    }
+}

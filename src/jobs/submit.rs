@@ -1,0 +1,113 @@
+//! Accepting a job: checked against its data and the limits, stored, and only then queued.
+
+use std::sync::Arc;
+
+use super::Jobs;
+use crate::analysis::{Plan, Spec};
+use crate::problem::{Code, Problem};
+use crate::store::{Caller, Dataset, Demand, Idempotency, Job, NewDataset, blocking, lock};
+use crate::table::Table;
+
+const LONGEST_NAME: usize = 200;
+
+pub struct Submission {
+    pub spec: Spec,
+    /// A file that came with the spec. It becomes a dataset only if the job is accepted.
+    pub upload: Option<NewDataset>,
+    pub idempotency: Option<Idempotency>,
+}
+
+impl Jobs {
+    /// Returns the id of the job, which is on disk by then. Must run to its end once begun.
+    pub async fn submit(self: &Arc<Self>, caller: &Caller, submission: Submission) -> Result<String, Problem> {
+        let Submission { spec, upload, idempotency } = submission;
+        let job = self.check(caller, spec, upload.as_ref()).await?;
+        let _accepting = self.accepting.lock().await;
+        if let Some(id) = self.precheck(caller, idempotency.as_ref()).await? {
+            return Ok(id);
+        }
+        self.store.add_job(&job, upload, idempotency.as_ref()).await?;
+        let id = job.id.clone();
+        self.reschedule(|state| state.enqueue(job));
+        Ok(id)
+    }
+
+    /// What can be settled without the data: the job that a repeated request made, or a full queue.
+    pub async fn precheck(
+        &self,
+        caller: &Caller,
+        idempotency: Option<&Idempotency>,
+    ) -> Result<Option<String>, Problem> {
+        let owner = caller.name.as_deref();
+        if let Some(idempotency) = idempotency
+            && let Some(job) = self.store.job_by_key(owner, idempotency).await?
+        {
+            return Ok(Some(job.id));
+        }
+        let most = self.limits.max_queued;
+        if lock(&self.state).scheduler.queued_by(owner) >= most {
+            let detail = format!("You have as many jobs queued as this service allows ({most}). Wait, or cancel some.");
+            return Err(Problem::new(Code::QueueFull, detail));
+        }
+        Ok(None)
+    }
+
+    async fn check(&self, caller: &Caller, mut spec: Spec, upload: Option<&NewDataset>) -> Result<Job, Problem> {
+        self.check_limits(&spec)?;
+        let dataset = match (upload, &spec.dataset) {
+            (Some(upload), _) => upload.dataset.clone(),
+            (None, Some(id)) => self.readable(caller, "dataset", id).await?,
+            (None, None) => {
+                let detail = "Name the data: a `dataset` id from `POST /v1/datasets`, or a `file` part in a form.";
+                return Err(Problem::field(Code::MissingField, "dataset", detail));
+            }
+        };
+        let reference = match &spec.reference {
+            Some(id) => Some(self.readable(caller, "reference", id).await?),
+            None => None,
+        };
+        spec.dataset = Some(dataset.id.clone());
+        let table_bytes = dataset.bytes + reference.as_ref().map_or(0, |reference| reference.bytes);
+
+        // An upload comes with a reservation, and waiting for a second one could wait for ever.
+        let _room = if upload.is_none() { Some(self.memory.reserve(2 * table_bytes).await?) } else { None };
+        let table: Arc<Table> = match upload {
+            Some(upload) => upload.table.clone(),
+            None => self.store.table(&dataset).await?,
+        };
+        let reference = match &reference {
+            Some(reference) => Some(self.store.table(reference).await?),
+            None => None,
+        };
+        let (owner, threads) = (caller.name.clone(), self.limits.capacity.threads);
+        let job = blocking(move || {
+            let plan = Plan::new(&spec, &table, reference.as_deref(), threads)?;
+            let demand = Demand { seconds: plan.work_estimate(), bytes: plan.memory_estimate() + table_bytes };
+            Ok(Job::new(owner, plan.spec().clone(), plan.warnings().to_vec(), demand))
+        })
+        .await?;
+        self.memory.refuse_if_impossible(job.demand.bytes)?;
+        Ok(job)
+    }
+
+    fn check_limits(&self, spec: &Spec) -> Result<(), Problem> {
+        let most = self.limits.max_job_seconds;
+        if spec.time_limit.is_some_and(|seconds| seconds > most) {
+            let detail = format!("`time_limit` must be at most {most}, which is this service's own limit.");
+            return Err(Problem::field(Code::InvalidValue, "time_limit", detail));
+        }
+        if spec.name.as_ref().is_some_and(|name| name.chars().count() > LONGEST_NAME) {
+            let detail = format!("`name` must be text of at most {LONGEST_NAME} characters.");
+            return Err(Problem::field(Code::InvalidValue, "name", detail));
+        }
+        Ok(())
+    }
+
+    async fn readable(&self, caller: &Caller, field: &str, id: &str) -> Result<Dataset, Problem> {
+        self.store.dataset(caller, id).await?.ok_or_else(|| {
+            let detail =
+                format!("`{field}` is not the id of a dataset that you can read. `GET /v1/datasets` lists them.");
+            Problem::field(Code::UnknownDataset, field, detail)
+        })
+    }
+}

@@ -1,0 +1,207 @@
+//! Options as they arrive, in JSON, a query string or form fields, read into the type that defines them.
+//!
+//! [`Fields`] holds what was given. A type's OpenAPI schema, as a [`Shape`], says which fields it
+//! has, what text must be turned into, and which values are allowed; so an option is defined once.
+
+mod shape;
+#[cfg(test)]
+mod tests;
+
+use std::str::FromStr;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
+use utoipa::ToSchema;
+
+pub use shape::Shape;
+
+use crate::analysis::{Bootstrap, Direction};
+use crate::problem::{Code, Problem, nearest};
+
+/// A type whose fields are options.
+pub trait Options: DeserializeOwned + ToSchema + 'static {}
+
+impl<T: DeserializeOwned + ToSchema + 'static> Options for T {}
+
+#[derive(Debug, Default)]
+pub struct Fields {
+    given: Map<String, Value>,
+    /// Whether each value is a list of the texts given under its name, rather than JSON.
+    are_text: bool,
+}
+
+impl Fields {
+    pub fn from_json(body: &[u8]) -> Result<Self, Problem> {
+        // Windows tools put a byte-order mark before JSON.
+        let given =
+            serde_json::from_slice(body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body)).map_err(|error| {
+                let detail = format!(
+                    "The body is not a JSON object ({error}). Send a spec such as {{\"dataset\": \"ID\"}}, \
+                 or a file as a form, as `curl -F file=@data.csv` does."
+                );
+                Problem::new(Code::UnreadableRequest, detail)
+            })?;
+        Ok(Self { given, are_text: false })
+    }
+
+    pub fn from_query(query: Option<&str>) -> Self {
+        let mut fields = Self { given: Map::new(), are_text: true };
+        for (name, text) in form_urlencoded::parse(query.unwrap_or_default().as_bytes()) {
+            fields.push_text(&name, text.into());
+        }
+        fields
+    }
+
+    /// Adds a form field to those of a query.
+    pub fn push_text(&mut self, name: &str, text: String) {
+        if let Value::Array(texts) = self.given.entry(name).or_insert_with(|| Value::Array(Vec::new())) {
+            // A browser sends the empty boxes of a form too.
+            texts.extend((!text.is_empty()).then_some(text.into()));
+        }
+    }
+
+    /// Reads all the fields as a `T`.
+    pub fn parse<T: Options>(&self) -> Result<T, Problem> {
+        self.refuse_all_but(&[Shape::of::<T>()])?;
+        self.pick()
+    }
+
+    /// Fails on a field that none of the shapes has.
+    pub fn refuse_all_but(&self, shapes: &[&Shape]) -> Result<(), Problem> {
+        refuse_unknown("", &self.given, shapes)
+    }
+
+    /// Reads the fields that a `T` has, and leaves the others.
+    pub fn pick<T: Options>(&self) -> Result<T, Problem> {
+        let shape = Shape::of::<T>();
+        let mut object = Map::new();
+        for (name, given) in &self.given {
+            let Some(field) = shape.field(name) else { continue };
+            let value = match given {
+                Value::Array(texts) if self.are_text => from_texts(name, texts, field)?,
+                value => value.clone(),
+            };
+            let value = expand_shorthand(name, value, field)?;
+            if !value.is_null() {
+                check(name, &value, field)?;
+                object.insert(name.clone(), value);
+            }
+        }
+        if let Some(name) = shape.required.iter().find(|name| !object.contains_key(*name)) {
+            return Err(Problem::field(Code::MissingField, name, format!("`{name}` is required.")));
+        }
+        serde_path_to_error::deserialize(&object).map_err(|error| explain(&error, &object, shape))
+    }
+}
+
+fn from_texts(name: &str, texts: &[Value], shape: &Shape) -> Result<Value, Problem> {
+    let text = match texts {
+        [] => return Ok(Value::Null),
+        [Value::String(text)] => text,
+        several if shape.admits("array") => return Ok(several.into()),
+        _ => return Err(invalid(name, format!("`{name}` is given more than once. Keep one."))),
+    };
+    let typed = if shape.admits("string") {
+        None
+    } else if shape.admits("boolean") {
+        match &*text.trim().to_lowercase() {
+            "true" | "1" | "yes" | "on" => Some(true.into()),
+            "false" | "0" | "no" | "off" => Some(false.into()),
+            _ => None,
+        }
+    } else {
+        let number = text.trim();
+        let whole = number.parse::<u64>().map(Value::from).or_else(|_| number.parse::<i64>().map(Value::from));
+        whole.ok().or_else(|| number.parse().ok().and_then(serde_json::Number::from_f64).map(Value::Number))
+    };
+    // What cannot be turned stays text, and is refused with the same words as in JSON.
+    Ok(typed.unwrap_or_else(|| text.as_str().into()))
+}
+
+/// The two options that are objects also have the short forms of their command-line flags.
+fn expand_shorthand(name: &str, value: Value, shape: &Shape) -> Result<Value, Problem> {
+    fn expand<T: FromStr<Err = String> + Serialize>(name: &str, text: &str) -> Result<Value, Problem> {
+        let parsed: T = text.parse().map_err(|cause| invalid(name, format!("`{name}` cannot be read: {cause}.")))?;
+        Ok(serde_json::json!(parsed))
+    }
+    match &value {
+        Value::Bool(wanted) if shape.is::<Bootstrap>() => expand_shorthand(name, wanted.to_string().into(), shape),
+        Value::String(text) if shape.is::<Bootstrap>() && text == "false" => Ok(Value::Null),
+        Value::String(text) if shape.is::<Bootstrap>() => expand::<Bootstrap>(name, text),
+        Value::String(text) if shape.is::<Direction>() && text.contains(['{', '=']) => expand::<Direction>(name, text),
+        _ => Ok(value),
+    }
+}
+
+/// Checks what deserializing does not: bounds, and the names within an object.
+fn check(name: &str, value: &Value, shape: &Shape) -> Result<(), Problem> {
+    match value {
+        Value::Number(number) if number.as_f64().is_some_and(|number| !shape.is_within_bounds(number)) => {
+            Err(wrong_value(name, value, shape))
+        }
+        Value::String(text) if shape.longest.is_some_and(|longest| text.chars().count() > longest) => {
+            Err(wrong_value(name, value, shape))
+        }
+        Value::Object(inner) if shape.has_fields() => {
+            refuse_unknown(&format!("{name}."), inner, &[shape])?;
+            let mut known = inner.iter().filter_map(|(key, value)| Some((key, value, shape.field(key)?)));
+            known.try_for_each(|(key, value, shape)| check(&format!("{name}.{key}"), value, shape))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn refuse_unknown(prefix: &str, given: &Map<String, Value>, shapes: &[&Shape]) -> Result<(), Problem> {
+    let known = || shapes.iter().flat_map(|shape| shape.field_names());
+    let Some(unknown) = given.keys().find(|name| known().all(|known| known != *name)) else { return Ok(()) };
+    let unknown = shortened(unknown);
+    let advice = match nearest(&unknown, known()) {
+        Some(nearest) => format!("Did you mean `{prefix}{nearest}`?"),
+        None => "This request takes none.".into(),
+    };
+    let field = format!("{prefix}{unknown}");
+    Err(Problem::field(Code::UnknownField, &field, format!("There is no option `{field}` here. {advice}")))
+}
+
+/// Words a failure to deserialize by what the schema expects at the place where it happened.
+fn explain(
+    error: &serde_path_to_error::Error<serde_json::Error>,
+    given: &Map<String, Value>,
+    shape: &Shape,
+) -> Problem {
+    let (mut path, mut object, mut shape, mut value) = (Vec::new(), Some(given), shape, &Value::Null);
+    for segment in error.path() {
+        let serde_path_to_error::Segment::Map { key } = segment else { break };
+        let (Some(inner), Some(field)) = (object.and_then(|object| object.get(key)), shape.field(key)) else { break };
+        path.push(key.as_str());
+        (object, shape, value) = (inner.as_object(), field, inner);
+    }
+    match path.join(".") {
+        name if name.is_empty() => Problem::new(Code::InvalidValue, error.to_string()),
+        name if shape.choices.is_empty() && shape.admits_value(value) => {
+            invalid(&name, format!("`{name}` cannot be read: {}.", shortened(&error.inner().to_string())))
+        }
+        name => wrong_value(&name, value, shape),
+    }
+}
+
+fn wrong_value(name: &str, value: &Value, shape: &Shape) -> Problem {
+    let shown = shortened(&value.to_string());
+    let mut detail = format!("`{name}` must be {}, not {shown}.", shape.expectation());
+    if let Some(nearest) =
+        value.as_str().and_then(|text| nearest(&shortened(text), shape.choices.iter().map(String::as_str)))
+    {
+        detail += &format!(" Did you mean `{nearest}`?");
+    }
+    invalid(name, detail)
+}
+
+fn invalid(name: &str, detail: String) -> Problem {
+    Problem::field(Code::InvalidValue, name, detail)
+}
+
+/// The client's own words, cut to a length worth echoing.
+fn shortened(text: &str) -> String {
+    text.char_indices().nth(120).map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
+}

@@ -1,0 +1,130 @@
+//! Large content, cut into chunks.
+//!
+//! A [`Draft`] writes full batches ahead, each in a short transaction, under a name that is listed
+//! as loose. The transaction that stores the dataset or job writes the rest and takes the name off
+//! that list, so small content needs no transaction of its own, and a crash leaves only loose chunks.
+
+use std::sync::Arc;
+
+use tokio::task::JoinHandle;
+
+use super::writer::{Survives, Transaction};
+use super::{Store, internal, lock, new_id};
+use crate::problem::Problem;
+
+/// About 30 ms of writing, which is the longest that another write waits.
+const BATCH_BYTES: usize = 8 << 20;
+
+/// The sequences of chunks that content may have.
+#[derive(Clone, Copy, Debug, PartialEq, sqlx::Type)]
+#[sqlx(rename_all = "snake_case")]
+pub enum Part {
+    Table,
+    Frontier,
+    Head,
+    Records,
+}
+
+struct Chunk {
+    part: Part,
+    position: u32,
+    bytes: Vec<u8>,
+}
+
+#[derive(Default)]
+struct Batch {
+    chunks: Vec<Chunk>,
+    bytes: usize,
+}
+
+pub struct Draft {
+    name: Arc<DraftName>,
+    batch: Batch,
+    writing: Option<JoinHandle<Result<(), Problem>>>,
+}
+
+/// Keeps the sweep away until the draft, and any batch of it that is being written, is gone.
+struct DraftName {
+    store: Arc<Store>,
+    content: String,
+}
+
+impl Draft {
+    pub fn new(store: &Arc<Store>) -> Self {
+        let name = DraftName { store: store.clone(), content: new_id() };
+        Self { name: Arc::new(name), batch: Batch::default(), writing: None }
+    }
+
+    pub fn content(&self) -> &str {
+        &self.name.content
+    }
+
+    /// Adds a whole part. Blocks, making each batch while the one before is written.
+    pub fn add(&mut self, part: Part, chunks: impl Iterator<Item = Vec<u8>>) -> Result<(), Problem> {
+        for (position, bytes) in (0..).zip(chunks) {
+            self.batch.bytes += bytes.len();
+            self.batch.chunks.push(Chunk { part, position, bytes });
+            if self.batch.bytes >= BATCH_BYTES {
+                self.wait_for_writing()?;
+                let write = self.name.clone().write_ahead(std::mem::take(&mut self.batch));
+                self.writing = Some(self.name.store.runtime.spawn(write));
+            }
+        }
+        self.wait_for_writing()
+    }
+
+    /// Begins the transaction that will name this content, with the last of it written.
+    /// The draft must outlive the commit.
+    pub async fn complete(&mut self, survives: Survives) -> Result<Transaction, Problem> {
+        let mut transaction = self.name.write(std::mem::take(&mut self.batch), survives).await?;
+        sqlx::query("DELETE FROM loose_content WHERE content = ?")
+            .bind(self.content())
+            .execute(transaction.db())
+            .await?;
+        Ok(transaction)
+    }
+
+    fn wait_for_writing(&mut self) -> Result<(), Problem> {
+        self.writing.take().map_or(Ok(()), |write| self.name.store.runtime.block_on(write).map_err(internal)?)
+    }
+}
+
+impl DraftName {
+    async fn write_ahead(self: Arc<Self>, batch: Batch) -> Result<(), Problem> {
+        lock(&self.store.drafts).insert(self.content.clone());
+        // Waiting for the disk now spares some later, small commit from flushing every batch at once.
+        let mut transaction = self.write(batch, Survives::PowerCut).await?;
+        let list = sqlx::query("INSERT OR IGNORE INTO loose_content VALUES (?)").bind(&self.content);
+        list.execute(transaction.db()).await?;
+        Ok(transaction.commit().await?)
+    }
+
+    async fn write(&self, batch: Batch, survives: Survives) -> Result<Transaction, Problem> {
+        self.store.ensure_room(batch.bytes as u64).await?;
+        let mut transaction = self.store.writer.begin(survives).await?;
+        for Chunk { part, position, bytes } in batch.chunks {
+            let insert = sqlx::query("INSERT INTO chunks (content, part, position, bytes) VALUES (?, ?, ?, ?)");
+            insert.bind(&self.content).bind(part).bind(position).bind(bytes).execute(transaction.db()).await?;
+        }
+        Ok(transaction)
+    }
+}
+
+impl Drop for DraftName {
+    fn drop(&mut self) {
+        if lock(&self.store.drafts).remove(&self.content) {
+            self.store.sweep_wanted.notify_one();
+        }
+    }
+}
+
+impl Store {
+    /// Up to `count` chunks in order from `first`; fewer at the end of the part, or if it was deleted. Blocks.
+    pub(super) fn chunks(&self, content: &str, part: Part, first: u32, count: u32) -> Result<Vec<Vec<u8>>, Problem> {
+        const SELECT: &str =
+            "SELECT bytes FROM chunks WHERE content = ? AND part = ? AND position BETWEEN ? AND ? ORDER BY position";
+        let last = first.saturating_add(count - 1);
+        let select = sqlx::query_scalar(SELECT).bind(content).bind(part).bind(first).bind(last);
+        Ok(self.runtime.block_on(select.fetch_all(&self.readers))?)
+    }
+}

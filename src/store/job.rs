@@ -1,0 +1,145 @@
+//! A job as it is stored and shown.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{new_id, now};
+use crate::analysis::{Spec, Summary};
+use crate::dea::Detail;
+use crate::problem::{Problem, Warning};
+
+#[derive(Clone, Debug, Serialize, ToSchema)]
+#[schema(as = JobState)]
+pub struct Job {
+    #[schema(format = Uuid)]
+    pub id: String,
+    /// The name of the token that made it; null if the service was open.
+    pub owner: Option<String>,
+    pub status: JobStatus,
+    /// Every field that applies, with defaults filled in.
+    pub spec: Spec,
+    /// How often it has been started, leaving out runs that an orderly stop cut short.
+    pub attempts: u32,
+    /// From 1, while it is queued.
+    pub queue_position: Option<usize>,
+    #[schema(format = DateTime)]
+    pub created_at: String,
+    #[schema(format = DateTime)]
+    pub started_at: Option<String>,
+    #[schema(format = DateTime)]
+    pub finished_at: Option<String>,
+    pub progress: JobProgress,
+    /// Once it has succeeded.
+    pub summary: Option<Summary>,
+    pub warnings: Vec<Warning>,
+    #[serde(skip)]
+    pub error: Option<Problem>,
+    #[serde(skip)]
+    pub demand: Demand,
+    /// Names its chunks, once it has succeeded.
+    #[serde(skip)]
+    pub(super) content: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema, sqlx::Type)]
+#[serde(rename_all = "snake_case")]
+#[sqlx(rename_all = "snake_case")]
+pub enum JobStatus {
+    Queued,
+    Running,
+    Succeeded,
+    Failed,
+    Cancelled,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = Progress)]
+pub struct JobProgress {
+    /// `queued`, `starting`, then the steps of the metrics.
+    pub step: String,
+    /// Of the current step.
+    pub done: u64,
+    pub total: u64,
+    /// Of the whole job.
+    pub lps: u64,
+    pub frontier_size: u64,
+    #[schema(format = DateTime)]
+    pub updated_at: String,
+}
+
+/// What running a job is expected to take.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Demand {
+    /// Of one core.
+    pub seconds: f64,
+    pub bytes: u64,
+}
+
+impl Job {
+    /// A queued job. `spec` names its dataset.
+    pub fn new(owner: Option<String>, spec: Spec, warnings: Vec<Warning>, demand: Demand) -> Self {
+        Self {
+            id: new_id(),
+            owner,
+            status: JobStatus::Queued,
+            spec,
+            attempts: 0,
+            queue_position: None,
+            created_at: now(),
+            started_at: None,
+            finished_at: None,
+            progress: JobProgress::at("queued"),
+            summary: None,
+            warnings,
+            error: None,
+            demand,
+            content: None,
+        }
+    }
+
+    pub fn is_shared(&self) -> bool {
+        self.spec.shared == Some(true)
+    }
+
+    /// Whether it scores units, rather than stopping after Phase 1.
+    pub fn has_records(&self) -> bool {
+        self.spec.detail != Some(Detail::Frontier)
+    }
+
+    pub fn start(&mut self) {
+        self.status = JobStatus::Running;
+        self.attempts += 1;
+        self.started_at = Some(now());
+        self.progress = JobProgress::at("starting");
+    }
+
+    pub fn requeue(&mut self) {
+        self.status = JobStatus::Queued;
+        self.started_at = None;
+        self.progress = JobProgress::at("queued");
+    }
+
+    pub fn end(&mut self, status: JobStatus, error: Option<Problem>) {
+        self.status = status;
+        self.error = error;
+        self.finished_at = Some(now());
+    }
+}
+
+impl JobStatus {
+    pub fn has_ended(self) -> bool {
+        !matches!(self, Self::Queued | Self::Running)
+    }
+}
+
+impl std::fmt::Display for JobStatus {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.serialize(formatter)
+    }
+}
+
+impl JobProgress {
+    fn at(step: &str) -> Self {
+        Self { step: step.into(), updated_at: now(), ..Self::default() }
+    }
+}

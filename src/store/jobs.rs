@@ -1,0 +1,195 @@
+//! The jobs table, which is also the queue.
+
+use sqlx::Row;
+use sqlx::sqlite::SqliteRow;
+
+use super::writer::{Survives, Transaction};
+use super::{Caller, Demand, Job, JobStatus, NewDataset, OutcomeDraft, Page, Store, from_json, to_json};
+use crate::dea::Metrics;
+use crate::problem::{Code, Problem};
+
+/// Selects all but the metrics, which are large and seldom wanted.
+macro_rules! select_jobs {
+    ($rest:literal) => {
+        sqlx::query(concat!(
+            "SELECT id, owner, status, attempts, work_estimate, memory_estimate, request_hash, created_at, started_at,
+                    finished_at, content, spec, warnings, progress, summary, error
+             FROM jobs ",
+            $rest
+        ))
+    };
+}
+
+/// A client's name for a request, and a digest of what it asked.
+pub struct Idempotency {
+    pub key: String,
+    pub request_hash: Vec<u8>,
+}
+
+pub struct JobFilter {
+    pub status: Option<JobStatus>,
+    pub dataset: Option<String>,
+}
+
+impl Store {
+    /// Stores a queued job, and with it the dataset that came in the same request.
+    pub async fn add_job(
+        &self,
+        job: &Job,
+        mut dataset: Option<NewDataset>,
+        idempotency: Option<&Idempotency>,
+    ) -> Result<(), Problem> {
+        let mut transaction = match &mut dataset {
+            Some(dataset) => dataset.insert().await?,
+            None => {
+                self.ensure_room(0).await?;
+                self.writer.begin(Survives::PowerCut).await?
+            }
+        };
+        let insert = sqlx::query(
+            "INSERT INTO jobs (id, owner, shared, dataset, reference, status, attempts, work_estimate, memory_estimate,
+                               idempotency_key, request_hash, created_at, spec, warnings, progress)
+             VALUES (?, ?, ?, ?, ?, 'queued', 0, ?, ?, ?, ?, ?, ?, ?, ?)",
+        )
+        .bind(&job.id)
+        .bind(&job.owner)
+        .bind(job.is_shared())
+        .bind(&job.spec.dataset)
+        .bind(&job.spec.reference)
+        .bind(job.demand.seconds)
+        .bind(job.demand.bytes as i64)
+        .bind(idempotency.map(|idempotency| &idempotency.key))
+        .bind(idempotency.map(|idempotency| &idempotency.request_hash))
+        .bind(&job.created_at)
+        .bind(to_json(&job.spec))
+        .bind(to_json(&job.warnings))
+        .bind(to_json(&job.progress));
+        insert.execute(transaction.db()).await.map_err(|error| match error.as_database_error() {
+            Some(error) if error.is_foreign_key_violation() => {
+                Problem::field(Code::UnknownDataset, "dataset", "The dataset was deleted just now. Upload it again.")
+            }
+            _ => error.into(),
+        })?;
+        transaction.commit().await?;
+        if let Some(dataset) = dataset {
+            self.keep_at_hand(dataset);
+        }
+        Ok(())
+    }
+
+    /// Stores a job's new state, unless it has ended or was deleted. Says whether it did.
+    pub async fn update_job(&self, job: &Job, metrics: Option<&Metrics>) -> Result<bool, Problem> {
+        // A start or a count that a power cut loses is made again.
+        let survives = if job.status.has_ended() { Survives::PowerCut } else { Survives::Kill };
+        update(self.writer.begin(survives).await?, job, metrics).await
+    }
+
+    /// Marks a job as succeeded and makes its results visible, at once. Says whether it was still there.
+    pub async fn finish_job(&self, job: &mut Job, mut outcome: OutcomeDraft) -> Result<bool, Problem> {
+        // If a power cut loses this, the job runs again to the same results.
+        let transaction = outcome.draft.complete(Survives::Kill).await?;
+        job.content = Some(outcome.draft.content().into());
+        job.summary = Some(outcome.summary);
+        job.warnings = outcome.warnings;
+        job.end(JobStatus::Succeeded, None);
+        update(transaction, job, Some(&outcome.metrics)).await
+    }
+
+    pub async fn delete_job(&self, id: &str) -> Result<(), Problem> {
+        let mut transaction = self.writer.begin(Survives::PowerCut).await?;
+        sqlx::query("DELETE FROM jobs WHERE id = ?").bind(id).execute(transaction.db()).await?;
+        transaction.commit().await?;
+        self.results.remove(id);
+        self.sweep_wanted.notify_one();
+        Ok(())
+    }
+
+    pub async fn job(&self, id: &str) -> Result<Option<Job>, Problem> {
+        select_jobs!("WHERE id = ?").bind(id).fetch_optional(&self.readers).await?.as_ref().map(job_from).transpose()
+    }
+
+    pub async fn jobs(&self, caller: &Caller, filter: &JobFilter, page: &Page) -> Result<Vec<Job>, Problem> {
+        let select = select_jobs!(
+            "WHERE id < ?1 AND (?2 OR shared OR owner = ?3) AND (?4 IS NULL OR status = ?4)
+                   AND (?5 IS NULL OR dataset = ?5 OR reference = ?5)
+             ORDER BY id DESC LIMIT ?6"
+        );
+        let select = select.bind(page.bound()).bind(caller.admin).bind(&caller.name);
+        let select = select.bind(filter.status).bind(&filter.dataset).bind(page.limit);
+        select.fetch_all(&self.readers).await?.iter().map(job_from).collect()
+    }
+
+    /// The jobs that have not ended, oldest first.
+    pub async fn unfinished_jobs(&self) -> Result<Vec<Job>, Problem> {
+        let select = select_jobs!("WHERE status IN ('queued', 'running') ORDER BY id");
+        select.fetch_all(&self.readers).await?.iter().map(job_from).collect()
+    }
+
+    /// The job that an earlier request with this key made. Fails if that request was a different one.
+    pub async fn job_by_key(&self, owner: Option<&str>, idempotency: &Idempotency) -> Result<Option<Job>, Problem> {
+        let select = select_jobs!("WHERE idempotency_key = ? AND owner IS ?").bind(&idempotency.key).bind(owner);
+        let Some(row) = select.fetch_optional(&self.readers).await? else { return Ok(None) };
+        let job = job_from(&row)?;
+        if row.try_get::<&[u8], _>("request_hash")? != idempotency.request_hash {
+            let detail =
+                format!("This key was used for a different request, which made job {}. Use a new key.", job.id);
+            return Err(Problem::field(Code::IdempotencyKeyReused, "Idempotency-Key", detail));
+        }
+        Ok(Some(job))
+    }
+
+    /// The metrics as last stored; none before the job has run.
+    pub async fn metrics(&self, id: &str) -> Result<Option<Metrics>, Problem> {
+        let select = sqlx::query_scalar::<_, Option<String>>("SELECT metrics FROM jobs WHERE id = ?").bind(id);
+        select.fetch_optional(&self.readers).await?.flatten().map(from_json).transpose()
+    }
+}
+
+async fn update(mut transaction: Transaction, job: &Job, metrics: Option<&Metrics>) -> Result<bool, Problem> {
+    let updated = sqlx::query(
+        "UPDATE jobs SET status = ?, attempts = ?, started_at = ?, finished_at = ?, content = ?, warnings = ?,
+                         progress = ?, summary = ?, error = ?, metrics = ?
+         WHERE id = ? AND status IN ('queued', 'running')",
+    )
+    .bind(job.status)
+    .bind(job.attempts)
+    .bind(&job.started_at)
+    .bind(&job.finished_at)
+    .bind(&job.content)
+    .bind(to_json(&job.warnings))
+    .bind(to_json(&job.progress))
+    .bind(job.summary.as_ref().map(to_json))
+    .bind(job.error.as_ref().map(to_json))
+    .bind(metrics.map(to_json))
+    .bind(&job.id)
+    .execute(transaction.db())
+    .await?;
+    // Otherwise rolling back leaves any results loose, to be swept.
+    let found = updated.rows_affected() == 1;
+    if found {
+        transaction.commit().await?;
+    }
+    Ok(found)
+}
+
+fn job_from(row: &SqliteRow) -> Result<Job, Problem> {
+    let text = |column| row.try_get::<&str, _>(column);
+    let optional_text = |column| row.try_get::<Option<&str>, _>(column);
+    Ok(Job {
+        id: row.try_get("id")?,
+        owner: row.try_get("owner")?,
+        status: row.try_get("status")?,
+        spec: from_json(text("spec")?)?,
+        attempts: row.try_get("attempts")?,
+        queue_position: None,
+        created_at: row.try_get("created_at")?,
+        started_at: row.try_get("started_at")?,
+        finished_at: row.try_get("finished_at")?,
+        progress: from_json(text("progress")?)?,
+        summary: optional_text("summary")?.map(from_json).transpose()?,
+        warnings: from_json(text("warnings")?)?,
+        error: optional_text("error")?.map(from_json).transpose()?,
+        demand: Demand { seconds: row.try_get("work_estimate")?, bytes: row.try_get("memory_estimate")? },
+        content: row.try_get("content")?,
+    })
+}

@@ -1,0 +1,159 @@
+//! Everything that outlives the process, in one SQLite file. All SQL lives here.
+//!
+//! A [`Store`] has one writer, which takes short transactions in turn, and a pool of readers.
+//! A [`Dataset`] or a [`Job`] is a small row. Its table or its results are chunks, written ahead
+//! through a `Draft` and invisible until the row that names them commits. `upkeep` sweeps the chunks
+//! that nothing names and folds the write-ahead log into the database, off the path of any request.
+
+mod cache;
+mod chunks;
+mod datasets;
+mod folder;
+mod index;
+mod job;
+mod jobs;
+mod results;
+mod tokens;
+mod upkeep;
+mod writer;
+
+use std::collections::HashSet;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use sqlx::{SqliteConnection, SqlitePool};
+use tokio::runtime::Handle;
+use tokio::sync::Notify;
+
+pub use datasets::{Dataset, NewDataset};
+pub use folder::Folder;
+pub use index::{Filter, Sort};
+pub use job::{Demand, Job, JobProgress, JobStatus};
+pub use jobs::{Idempotency, JobFilter};
+pub use results::{OutcomeDraft, StoredResults};
+pub use tokens::Caller;
+
+use crate::problem::{Code, Problem};
+use crate::table::Table;
+use cache::Cache;
+use writer::Writer;
+
+pub struct Store {
+    folder: Folder,
+    writer: Writer,
+    readers: SqlitePool,
+    checkpointer: tokio::sync::Mutex<SqliteConnection>,
+    /// Lets the blocking halves of this module wait for the database.
+    runtime: Handle,
+    /// Loose content that is still being written, which a sweep must leave alone.
+    drafts: Mutex<HashSet<String>>,
+    sweep_wanted: Notify,
+    tables: Cache<Table>,
+    results: Cache<StoredResults>,
+}
+
+/// A stretch of a list that runs from the newest to the oldest.
+pub struct Page {
+    /// The id that ended the previous stretch.
+    pub after: Option<String>,
+    pub limit: u32,
+}
+
+impl Page {
+    /// Every wanted id sorts before this.
+    fn bound(&self) -> &str {
+        self.after.as_deref().unwrap_or("~")
+    }
+}
+
+impl Store {
+    /// Opens the database, making or upgrading it as needed. It will not grow past `max_bytes`.
+    pub async fn open(folder: Folder, max_bytes: Option<u64>) -> anyhow::Result<Arc<Self>> {
+        let writer = Writer::new(folder.connect_writer(max_bytes).await?);
+        Ok(Arc::new(Self {
+            writer,
+            readers: folder.reader_pool(),
+            checkpointer: folder.connect_checkpointer().await?.into(),
+            folder,
+            runtime: Handle::current(),
+            drafts: Mutex::default(),
+            sweep_wanted: Notify::new(),
+            tables: Cache::new(128 << 20),
+            results: Cache::new(192 << 20),
+        }))
+    }
+
+    pub fn folder(&self) -> &Folder {
+        &self.folder
+    }
+
+    /// Fails unless the database answers.
+    pub async fn ping(&self) -> Result<(), Problem> {
+        sqlx::query("SELECT 1 FROM jobs LIMIT 1").execute(&self.readers).await?;
+        Ok(())
+    }
+}
+
+pub fn new_id() -> String {
+    uuid::Uuid::now_v7().to_string()
+}
+
+pub fn now() -> String {
+    time_text(jiff::Timestamp::now())
+}
+
+fn time_text(time: jiff::Timestamp) -> String {
+    format!("{time:.6}")
+}
+
+/// Locks state that a panic cannot leave half changed, so that one failure does not spread.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Runs work that would stall the async threads on another.
+pub async fn blocking<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T, Problem> + Send + 'static,
+) -> Result<T, Problem> {
+    let span = tracing::Span::current();
+    tokio::task::spawn_blocking(move || span.in_scope(work)).await.map_err(internal)?
+}
+
+/// Logs a fault of the service itself, and words it for a client.
+pub fn internal(cause: impl std::fmt::Display) -> Problem {
+    tracing::error!(%cause, "internal error");
+    Problem::new(Code::Internal, "The service met an internal error. Its log has the cause.")
+}
+
+fn disk_full() -> Problem {
+    Problem::new(
+        Code::DiskFull,
+        "The service is out of storage. Delete old jobs or datasets, or make room on its disk.",
+    )
+}
+
+impl From<sqlx::Error> for Problem {
+    fn from(error: sqlx::Error) -> Self {
+        // SQLITE_FULL, and SQLITE_IOERR_SHMSIZE for a log index that cannot grow.
+        const OUT_OF_SPACE: [&str; 2] = ["13", "4874"];
+        match error.as_database_error().and_then(|error| error.code()) {
+            Some(code) if OUT_OF_SPACE.contains(&&*code) => disk_full(),
+            _ => internal(error),
+        }
+    }
+}
+
+/// Words a failure to use a file in the data folder.
+pub fn file_problem(error: std::io::Error) -> Problem {
+    use std::io::ErrorKind::{QuotaExceeded, StorageFull};
+    if matches!(error.kind(), StorageFull | QuotaExceeded) { disk_full() } else { internal(error) }
+}
+
+fn to_json(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("stored types have only keys that JSON can hold")
+}
+
+fn from_json<T: DeserializeOwned>(json: impl AsRef<[u8]>) -> Result<T, Problem> {
+    serde_json::from_slice(json.as_ref()).map_err(|error| internal(format_args!("damaged JSON in the store: {error}")))
+}

@@ -1,0 +1,305 @@
+//! A succeeded job's frontier and records.
+//!
+//! The frontier and a [`Head`] are JSON. The records are packed, each after its length as a
+//! little-endian u32, a fixed number to a chunk: a position in row order needs no directory.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::{Arc, Mutex};
+
+use bytes::{Buf, BufMut};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::chunks::{Draft, Part};
+use super::index::{Filter, Index, Sort};
+use super::{Job, Store, blocking, from_json, internal, lock, to_json};
+use crate::analysis::{Frontier, Layout, Outcome, RECORD_FORMAT, Record, Results, Summary};
+use crate::dea::Metrics;
+use crate::problem::{Code, Problem, Warning};
+
+const RECORDS_PER_CHUNK: usize = 256;
+const CHUNKS_PER_READ: usize = 16;
+const JSON_CHUNK_BYTES: usize = 1 << 20;
+/// Records out of row order are gathered this many bytes at a time, each time in one pass over the chunks.
+const GATHER_BYTES: usize = 64 << 20;
+/// An index entry with a short id and a few sort orders.
+const INDEX_BYTES_PER_RECORD: u64 = 64;
+
+#[derive(Serialize, Deserialize)]
+struct Head {
+    format: u32,
+    records: usize,
+    records_per_chunk: usize,
+    record_bytes: usize,
+    layout: Layout,
+    peer_ids: BTreeMap<u32, String>,
+}
+
+/// An outcome that nobody can see yet, and that leaves no trace if dropped.
+pub struct OutcomeDraft {
+    pub(super) draft: Draft,
+    pub(super) summary: Summary,
+    pub(super) metrics: Metrics,
+    pub(super) warnings: Vec<Warning>,
+}
+
+/// A job's records, read on demand. Its methods that read them block.
+pub struct StoredResults {
+    store: Arc<Store>,
+    content: String,
+    head: Head,
+    /// Built by the first request that sorts or filters.
+    index: Mutex<Option<Arc<Index>>>,
+}
+
+/// Some of a job's records, by their positions in row order.
+pub enum Selection {
+    Range(Range<usize>),
+    Listed(Vec<u32>),
+}
+
+impl Store {
+    /// Writes most of a large outcome ahead, giving up once `abandoned`. Blocks.
+    pub fn draft_outcome(
+        self: &Arc<Self>,
+        outcome: Outcome,
+        abandoned: impl Fn() -> bool,
+    ) -> Result<OutcomeDraft, Problem> {
+        let mut draft = Draft::new(self);
+        add_json(&mut draft, Part::Frontier, &outcome.frontier)?;
+        if let Some(results) = outcome.results {
+            let (records, mut record_bytes) = (results.len(), 0);
+            let starts = (0..records).step_by(RECORDS_PER_CHUNK).take_while(|_| !abandoned());
+            let chunks = starts.map(|start| pack_chunk(&results, start..records.min(start + RECORDS_PER_CHUNK)));
+            draft.add(Part::Records, chunks.inspect(|chunk| record_bytes += chunk.len()))?;
+            if abandoned() {
+                return Err(Problem::new(Code::Cancelled, "The job was stopped while its results were being stored."));
+            }
+            let Results { layout, peer_ids, .. } = results;
+            let records_per_chunk = RECORDS_PER_CHUNK;
+            let head = Head { format: RECORD_FORMAT, records, records_per_chunk, record_bytes, layout, peer_ids };
+            add_json(&mut draft, Part::Head, &head)?;
+        }
+        Ok(OutcomeDraft { draft, summary: outcome.summary, metrics: outcome.metrics, warnings: outcome.warnings })
+    }
+
+    /// Phase 1's set. Fails unless the job has succeeded.
+    pub async fn frontier(self: &Arc<Self>, job: &Job) -> Result<Frontier, Problem> {
+        self.read_json(job, Part::Frontier).await?.ok_or_else(deleted)
+    }
+
+    /// The records. Fails unless the job has succeeded and has some.
+    pub async fn results(self: &Arc<Self>, job: &Job) -> Result<Arc<StoredResults>, Problem> {
+        let content = content_of(job)?;
+        if !job.has_records() {
+            let detail =
+                "A job with `detail: frontier` scores no units. Ask for its frontier, or run it with more detail.";
+            return Err(Problem::new(Code::NoResults, detail));
+        }
+        let load = async {
+            let head: Head = self.read_json(job, Part::Head).await?.ok_or_else(deleted)?;
+            if head.format != RECORD_FORMAT {
+                return Err(internal(format_args!("job {} has records of unknown format {}", job.id, head.format)));
+            }
+            Ok(StoredResults { store: self.clone(), content: content.into(), head, index: Mutex::default() })
+        };
+        let units = job.summary.as_ref().map_or(0, |summary| summary.units as u64);
+        self.results.get_or_load(&job.id, units * INDEX_BYTES_PER_RECORD, load).await
+    }
+
+    async fn read_json<T>(self: &Arc<Self>, job: &Job, part: Part) -> Result<Option<T>, Problem>
+    where
+        T: DeserializeOwned + Send + 'static,
+    {
+        let (store, content) = (self.clone(), content_of(job)?.to_owned());
+        blocking(move || {
+            let chunks = store.chunks(&content, part, 0, u32::MAX)?;
+            (!chunks.is_empty()).then(|| from_json(chunks.concat())).transpose()
+        })
+        .await
+    }
+}
+
+impl StoredResults {
+    pub fn layout(&self) -> &Layout {
+        &self.head.layout
+    }
+
+    /// The name of every unit that is someone's peer, by its row.
+    pub fn peer_ids(&self) -> &BTreeMap<u32, String> {
+        &self.head.peer_ids
+    }
+
+    pub fn all(&self) -> Selection {
+        Selection::Range(0..self.head.records)
+    }
+
+    /// The most memory that selecting and visiting up to `limit` records takes.
+    pub fn memory_estimate(&self, filter: &Filter, sort: Sort, limit: usize) -> u64 {
+        if filter.is_empty() && sort == Sort::Row {
+            return (2 * CHUNKS_PER_READ * self.head.records_per_chunk * self.mean_record_bytes()) as u64;
+        }
+        let gathered = limit.min(self.head.records).saturating_mul(self.mean_record_bytes()).min(GATHER_BYTES);
+        self.head.records as u64 * INDEX_BYTES_PER_RECORD + gathered as u64
+    }
+
+    pub fn select(&self, filter: &Filter, sort: Sort) -> Result<Selection, Problem> {
+        if filter.is_empty() && sort == Sort::Row {
+            return Ok(self.all());
+        }
+        Ok(Selection::Listed(self.index()?.select(filter, sort)))
+    }
+
+    /// Shows `visit` each selected record in turn, until it fails.
+    pub fn visit(
+        &self,
+        selection: &Selection,
+        mut visit: impl FnMut(&Record) -> Result<(), Problem>,
+    ) -> Result<(), Problem> {
+        let mut record = Record::default();
+        let mut show = |mut packed: &[u8]| {
+            record.unpack(&mut packed, self.layout()).ok_or_else(damaged)?;
+            visit(&record)
+        };
+        match selection {
+            Selection::Range(range) => self.read(range.clone(), show),
+            Selection::Listed(listed) if listed.is_sorted() => self.read(listed.iter().map(|&at| at as usize), show),
+            Selection::Listed(listed) => {
+                let mut windows = listed.chunks((GATHER_BYTES / self.mean_record_bytes()).max(1));
+                windows.try_for_each(|window| self.gather(window, &mut show))
+            }
+        }
+    }
+
+    fn index(&self) -> Result<Arc<Index>, Problem> {
+        let mut slot = lock(&self.index);
+        if let Some(index) = &*slot {
+            return Ok(index.clone());
+        }
+        let mut index = Index::with_capacity(self.head.records);
+        self.visit(&self.all(), |record| {
+            index.push(record);
+            Ok(())
+        })?;
+        Ok(slot.insert(Arc::new(index)).clone())
+    }
+
+    /// Shows the packed records at `positions`, which are in any order, reading each chunk once.
+    fn gather(&self, positions: &[u32], show: impl FnMut(&[u8]) -> Result<(), Problem>) -> Result<(), Problem> {
+        let mut places: Vec<usize> = (0..positions.len()).collect();
+        places.sort_unstable_by_key(|&place| positions[place]);
+        let mut gathered = Vec::with_capacity(positions.len() * self.mean_record_bytes());
+        let mut spans = vec![0..0; positions.len()];
+        let mut next_place = places.iter();
+        self.read(places.iter().map(|&place| positions[place] as usize), |packed| {
+            spans[*next_place.next().expect("a record for each place")] = gathered.len()..gathered.len() + packed.len();
+            gathered.extend_from_slice(packed);
+            Ok(())
+        })?;
+        spans.into_iter().map(|span| &gathered[span]).try_for_each(show)
+    }
+
+    /// Shows the packed records at `positions`, which ascend.
+    fn read(
+        &self,
+        positions: impl Iterator<Item = usize> + Clone,
+        mut show: impl FnMut(&[u8]) -> Result<(), Problem>,
+    ) -> Result<(), Problem> {
+        let per_chunk = self.head.records_per_chunk;
+        let mut positions = positions.peekable();
+        while let Some(first) = positions.peek().map(|position| position / per_chunk) {
+            let count = adjoining_chunks(first, positions.clone().map(|position| position / per_chunk));
+            let chunks = self.store.chunks(&self.content, Part::Records, first as u32, count as u32)?;
+            if chunks.len() < count {
+                return Err(deleted());
+            }
+            let stored = (first * per_chunk..).zip(chunks.iter().flat_map(|chunk| records_of(chunk)));
+            for (position, packed) in stored {
+                if positions.next_if_eq(&position).is_some() {
+                    show(packed)?;
+                }
+            }
+            if positions.peek().is_some_and(|position| position / per_chunk < first + count) {
+                return Err(damaged());
+            }
+        }
+        Ok(())
+    }
+
+    fn mean_record_bytes(&self) -> usize {
+        self.head.record_bytes / self.head.records.max(1) + 1
+    }
+}
+
+impl Selection {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Range(range) => range.len(),
+            Self::Listed(listed) => listed.len(),
+        }
+    }
+
+    /// At most `limit` records, after the first `offset`.
+    pub fn page(self, offset: usize, limit: usize) -> Self {
+        let start = offset.min(self.len());
+        let end = start.saturating_add(limit).min(self.len());
+        match self {
+            Self::Range(range) => Self::Range(range.start + start..range.start + end),
+            Self::Listed(listed) => Self::Listed(listed[start..end].to_vec()),
+        }
+    }
+}
+
+/// How many chunks from `first` on are all among those `wanted`, and worth one read.
+fn adjoining_chunks(first: usize, wanted: impl Iterator<Item = usize>) -> usize {
+    let mut last = first;
+    for chunk in wanted {
+        if chunk > last + 1 || chunk >= first + CHUNKS_PER_READ {
+            break;
+        }
+        last = chunk;
+    }
+    last + 1 - first
+}
+
+fn pack_chunk(results: &Results, positions: Range<usize>) -> Vec<u8> {
+    let records = positions.map(|position| results.packed(position));
+    let mut chunk = Vec::with_capacity(records.clone().map(|packed| size_of::<u32>() + packed.len()).sum());
+    for packed in records {
+        chunk.put_u32_le(packed.len() as u32);
+        chunk.extend_from_slice(packed);
+    }
+    chunk
+}
+
+fn records_of(mut chunk: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let length = chunk.try_get_u32_le().ok()?;
+        chunk.split_off(..length as usize)
+    })
+}
+
+fn add_json(draft: &mut Draft, part: Part, value: &impl Serialize) -> Result<(), Problem> {
+    draft.add(part, to_json(value).as_bytes().chunks(JSON_CHUNK_BYTES).map(Vec::from))
+}
+
+fn content_of(job: &Job) -> Result<&str, Problem> {
+    job.content.as_deref().ok_or_else(|| match job.status {
+        status if status.has_ended() => {
+            Problem::new(Code::NoResults, format!("The job has the status `{status}`, and so no results."))
+        }
+        status => Problem::new(
+            Code::JobUnfinished,
+            format!("The job is still {status}. Wait for it with `GET /v1/jobs/{}?wait=60`.", job.id),
+        ),
+    })
+}
+
+fn deleted() -> Problem {
+    Problem::new(Code::NotFound, "The job was deleted just now.")
+}
+
+fn damaged() -> Problem {
+    internal("a stored record is damaged")
+}
