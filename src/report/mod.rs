@@ -108,3 +108,6 @@ impl ResultsWriter {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests;
