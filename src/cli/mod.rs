@@ -4,6 +4,8 @@
 //! success, 2 for a command line that cannot be used, and 1 for any other failure.
 
 mod backup;
+mod completions;
+mod run;
 mod serve;
 mod token;
 
@@ -26,8 +28,10 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Serve(serve::Args),
+    Run(Box<run::Args>),
     Token(token::Args),
     Backup(backup::Args),
+    Completions(completions::Args),
 }
 
 #[derive(clap::Args)]
@@ -42,8 +46,10 @@ struct DataDir {
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Serve(args) => serve::run(args),
+        Command::Run(args) => run::run(*args),
         Command::Token(args) => token::run(args),
         Command::Backup(args) => backup::run(args),
+        Command::Completions(args) => completions::run(args),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
