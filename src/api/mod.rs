@@ -15,10 +15,12 @@ mod jobs;
 mod layers;
 mod list;
 mod openapi;
+mod plots;
 mod results;
 mod server;
 mod service;
 mod upload;
+mod web;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -55,12 +57,14 @@ fn router(app: &App) -> Router {
         .merge(jobs::routes())
         .merge(events::routes())
         .merge(results::routes())
+        .merge(plots::routes())
         .merge(comparison::routes())
         .merge(service::protected_routes())
         .route_layer(middleware::from_fn_with_state(app.clone(), auth::identify));
     let (router, document) = openapi::base().merge(protected).merge(service::public_routes()).split_for_parts();
     let router = router
         .merge(openapi::routes(document))
+        .merge(web::routes())
         .fallback(error::no_such_route)
         .method_not_allowed_fallback(error::no_such_method);
     layers::wrap(router, app).with_state(app.clone())

@@ -1,0 +1,158 @@
+// The service's public API. EventSource, images and links cannot send a bearer token, so events,
+// plots and downloads are fetched like everything else.
+
+const TOKEN_KEY = "hullmark-token";
+const RECONNECT_MS = 1000;
+const UNREACHABLE = { code: "unreachable", detail: "The service does not answer. Check that it is running." };
+
+export const token = {
+  get: () => sessionStorage.getItem(TOKEN_KEY) ?? localStorage.getItem(TOKEN_KEY),
+  /**
+   * @param {string} value
+   * @param {boolean} lasting Whether it outlives the tab.
+   */
+  set: (value, lasting) => (lasting ? localStorage : sessionStorage).setItem(TOKEN_KEY, value),
+  clear: () => [sessionStorage, localStorage].forEach((storage) => storage.removeItem(TOKEN_KEY)),
+};
+
+/** A refusal, with the service's problem document. */
+export class ApiError extends Error {
+  /** @param {Problem} problem */
+  constructor(problem) {
+    super(problem.detail);
+    this.problem = problem;
+  }
+}
+
+/** @param {unknown} error */
+export const isAbort = (error) => error instanceof DOMException && error.name === "AbortError";
+
+/** @param {Job} job */
+export const hasEnded = (job) => job.status !== "queued" && job.status !== "running";
+
+/**
+ * Relative to the page, so that a proxy may serve both under a prefix.
+ * @param {string} path
+ * @param {Query} [query]
+ */
+export function address(path, query = {}) {
+  const url = new URL(`v1/${path}`, document.baseURI);
+  for (const [name, value] of Object.entries(query)) {
+    if (value != null && value !== "") url.searchParams.set(name, String(value));
+  }
+  return url.href;
+}
+
+/** @returns {Record<string, string>} */
+const authorization = () => (token.get() ? { Authorization: `Bearer ${token.get()}` } : {});
+
+/**
+ * @param {number} status
+ * @param {string} body
+ */
+function refusal(status, body) {
+  if (status === 401) dispatchEvent(new Event("unauthorized"));
+  try {
+    const problem = JSON.parse(body);
+    if (problem.detail) return new ApiError(problem);
+  } catch {
+    // A proxy answered in the service's place.
+  }
+  return new ApiError({ code: "unexpected", detail: `The service answered with status ${status}.` });
+}
+
+/** @typedef {{ method?: string, query?: Query, json?: object, signal?: AbortSignal }} Options */
+
+/**
+ * @param {string} path
+ * @param {Options} [options]
+ */
+export async function request(path, { method, query, json, signal } = {}) {
+  const headers = { ...authorization(), ...(json && { "Content-Type": "application/json" }) };
+  const body = json && JSON.stringify(json);
+  const response = await fetch(address(path, query), { method, headers, body, signal }).catch((error) => {
+    throw isAbort(error) ? error : new ApiError(UNREACHABLE);
+  });
+  if (!response.ok) throw refusal(response.status, await response.text());
+  return response;
+}
+
+/**
+ * @param {string} path
+ * @param {Options} [options]
+ * @returns {Promise<any>}
+ */
+export const call = async (path, options) => (await request(path, options)).json();
+
+/**
+ * Stores a file as a dataset. Only XMLHttpRequest reports how much has been sent.
+ * @param {File} file
+ * @param {Query} options
+ * @param {(share: number) => void} report
+ * @param {AbortSignal} signal
+ * @returns {Promise<Dataset>}
+ */
+export function upload(file, options, report, signal) {
+  return new Promise((resolve, reject) => {
+    const xhr = new XMLHttpRequest();
+    xhr.open("POST", address("datasets", { name: file.name, ...options }));
+    for (const [name, value] of Object.entries(authorization())) xhr.setRequestHeader(name, value);
+    xhr.upload.onprogress = (event) => report(event.loaded / (event.total || 1));
+    xhr.onload = () =>
+      xhr.status === 201 ? resolve(JSON.parse(xhr.responseText)) : reject(refusal(xhr.status, xhr.responseText));
+    const detail = "The upload broke off. The file may be too large or unreadable, or the service may be down.";
+    xhr.onerror = () => reject(new ApiError({ code: "unreachable", detail }));
+    xhr.onabort = () => reject(signal.reason);
+    signal.addEventListener("abort", () => xhr.abort());
+    xhr.send(file);
+  });
+}
+
+/**
+ * Saves an answer as a file.
+ * @param {string} path
+ * @param {Query} query
+ * @param {string} name
+ */
+export async function download(path, query, name) {
+  const url = URL.createObjectURL(await (await request(path, { query })).blob());
+  Object.assign(document.createElement("a"), { href: url, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(url), 60_000);
+}
+
+/**
+ * Reports each change of a job until it ends, and outlasts a restart of the service.
+ * @param {string} id
+ * @param {(job: Job) => void} report
+ * @param {AbortSignal} signal
+ * @returns {Promise<Job>}
+ */
+export async function follow(id, report, signal) {
+  for (;;) {
+    try {
+      for await (const job of events(await request(`jobs/${id}/events`, { signal }))) {
+        if (hasEnded(job)) return job;
+        report(job);
+      }
+    } catch (error) {
+      const isPassing = !(error instanceof ApiError) || ["unreachable", "unexpected"].includes(error.problem.code);
+      if (signal.aborted || !isPassing) throw error;
+    }
+    await new Promise((resolve) => setTimeout(resolve, RECONNECT_MS));
+  }
+}
+
+/**
+ * The data of each server-sent event.
+ * @param {Response} response
+ * @returns {AsyncGenerator<Job>}
+ */
+async function* events(response) {
+  const reader = /** @type {ReadableStream} */ (response.body).pipeThrough(new TextDecoderStream()).getReader();
+  let unfinished = "";
+  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+    const lines = (unfinished + chunk.value).split("\n");
+    unfinished = lines.pop() ?? "";
+    for (const line of lines) if (line.startsWith("data:")) yield JSON.parse(line.slice("data:".length));
+  }
+}

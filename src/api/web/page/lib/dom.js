@@ -1,0 +1,132 @@
+// Builds elements. Text is always added as text, so no name in a user's file can become markup.
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Record<string, Scalar | null | undefined | ((event: any) => unknown)>} [attributes]
+ *   A function listens for the event that its key names; false and null leave the attribute out.
+ * @param {Child[]} children
+ * @returns {HTMLElementTagNameMap[Tag]}
+ */
+export function h(tag, attributes = {}, ...children) {
+  const element = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") element.addEventListener(name, value);
+    else if (value !== false && value != null) element.setAttribute(name, value === true ? "" : String(value));
+  }
+  fill(element, children);
+  return element;
+}
+
+/**
+ * Replaces what an element holds.
+ * @param {Element} element
+ * @param {Child[]} children
+ */
+export function fill(element, ...children) {
+  element.replaceChildren(...nodes(children));
+}
+
+/**
+ * @param {Child} child
+ * @returns {(Node | string)[]}
+ */
+function nodes(child) {
+  if (Array.isArray(child)) return child.flatMap(nodes);
+  return child ? [child] : [];
+}
+
+/**
+ * @param {Child} label
+ * @param {(event: MouseEvent) => unknown} click
+ * @param {string} [kind]
+ */
+export function button(label, click, kind = "") {
+  return h("button", { type: "button", class: `button ${kind}`, click }, label);
+}
+
+/**
+ * @param {[value: string, label: string][]} options
+ * @param {string | undefined} chosen
+ * @param {(value: string) => unknown} choose
+ */
+export function select(options, chosen, choose) {
+  const items = options.map(([value, label]) => h("option", { value, selected: value === chosen }, label));
+  return h("select", { change: (event) => choose(event.target.value) }, items);
+}
+
+let labelled = 0;
+
+/**
+ * A control under its label.
+ * @param {string} label
+ * @param {HTMLElement} control
+ * @param {string} [hint]
+ */
+export function field(label, control, hint) {
+  control.id = `field-${++labelled}`;
+  if (hint) control.setAttribute("aria-describedby", `${control.id}-hint`);
+  return h(
+    "div",
+    { class: "field" },
+    h("label", { for: control.id }, label),
+    control,
+    hint && h("small", { id: `${control.id}-hint` }, hint),
+  );
+}
+
+/**
+ * @param {string} title
+ * @param {Child[]} children
+ */
+export function card(title, ...children) {
+  return h("section", { class: "card", "aria-label": title }, h("h2", {}, title), children);
+}
+
+/**
+ * A table that scrolls sideways, by keyboard too, where it does not fit.
+ * @param {string} label
+ * @param {Child} headers
+ * @param {Child} rows
+ */
+export function table(label, headers, rows) {
+  const content = h("table", {}, h("thead", {}, h("tr", {}, headers)), h("tbody", {}, rows));
+  return h("div", { class: "scroller", role: "group", "aria-label": label, tabindex: 0 }, content);
+}
+
+/**
+ * @param {Child} label
+ * @param {string} [kind]
+ */
+export const th = (label, kind) => h("th", { scope: "col", class: kind }, label);
+
+/**
+ * @param {Child} content
+ * @param {string} [kind]
+ */
+export const td = (content, kind) => h("td", { class: kind }, content);
+
+/**
+ * A bar that repeats a number beside it.
+ * @param {number} share From 0 to 1.
+ * @param {string} [kind]
+ */
+export function meter(share, kind = "") {
+  const bar = h("span", { class: `meter ${kind}`, "aria-hidden": "true" });
+  bar.style.setProperty("--share", String(Math.max(0, Math.min(1, share))));
+  return bar;
+}
+
+/**
+ * Records a view's state in its address, without showing the view anew.
+ * @param {Query} changes An empty value removes its key.
+ */
+export function remember(changes) {
+  const [path, search] = location.hash.split("?");
+  const query = new URLSearchParams(search);
+  for (const [key, value] of Object.entries(changes)) {
+    if (value) query.set(key, String(value));
+    else query.delete(key);
+  }
+  history.replaceState(null, "", query.size ? `${path}?${query}` : path);
+}

@@ -1,0 +1,73 @@
+// Numbers, times and the API's names, as people read them.
+
+export const ABSENT = "–";
+
+const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
+const significant = new Intl.NumberFormat("en", { maximumSignificantDigits: 5 });
+const fixed = new Intl.NumberFormat("en", {
+  minimumFractionDigits: 3,
+  maximumFractionDigits: 3,
+  signDisplay: "negative",
+});
+const signed = new Intl.NumberFormat("en", { style: "percent", minimumFractionDigits: 1, signDisplay: "exceptZero" });
+const moment = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
+
+/** @param {number | null | undefined} value */
+export function number(value) {
+  if (value == null) return ABSENT;
+  const size = Math.abs(value);
+  if (size !== 0 && (size < 1e-5 || size >= 1e15)) return value.toExponential(2);
+  return (size >= 1e4 ? whole : significant).format(value + 0);
+}
+
+/** @param {number | null | undefined} value */
+export function score(value) {
+  return value == null || Math.abs(value) >= 1000 ? number(value) : fixed.format(value);
+}
+
+/** @param {number} share */
+export const change = (share) => signed.format(share).replace("-", "−");
+
+/**
+ * @param {number} count
+ * @param {string} noun
+ */
+export const counted = (count, noun) => `${whole.format(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+/** @param {number} seconds */
+export function duration(seconds) {
+  if (seconds < 0.01) return `${(seconds * 1000).toFixed(1)} ms`;
+  if (seconds < 1) return `${Math.round(seconds * 1000)} ms`;
+  return seconds < 120 ? `${seconds.toFixed(1)} s` : `${(seconds / 60).toFixed(1)} min`;
+}
+
+/** @param {string} time In RFC 3339. */
+export const when = (time) => moment.format(new Date(time));
+
+/**
+ * A name of the API in words: `weakly_efficient` becomes "Weakly efficient".
+ * @param {string} name
+ */
+export const words = (name) => sentence(name.replaceAll("_", " ")).replace(/^Crs\b/, "CRS");
+
+/** @param {string} text */
+export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** @param {Dataset} dataset */
+export const datasetName = (dataset) => dataset.name || "Unnamed data";
+
+/**
+ * The model in a few words, such as "Radial · VRS · input-oriented".
+ * @param {Spec} spec
+ */
+export function modelName({ model = "radial", rts, orientation, super_efficiency, bootstrap, detail }) {
+  const parts = [
+    model === "sbm" ? "SBM" : words(model),
+    rts?.toUpperCase(),
+    orientation && orientation !== "none" && `${orientation}-oriented`,
+    super_efficiency && "super-efficiency",
+    bootstrap && "bootstrap",
+    detail && detail !== "full" && `${detail} only`,
+  ];
+  return parts.filter(Boolean).join(" · ");
+}

@@ -1,0 +1,119 @@
+// The parts of the API's answers that the page reads, for the type checker. See openapi/ for all of them.
+
+declare function SwaggerUIBundle(options: object): unknown;
+
+type Scalar = string | number | boolean;
+type Query = Record<string, Scalar | null | undefined>;
+type List<Item> = { items: Item[]; next: string | null };
+
+/** What a view is given: the parts of its address, and a signal that fires when the user leaves. */
+type Visit = { id: string; query: URLSearchParams; signal: AbortSignal };
+type View = { title: string; content: Child };
+type Child = Node | string | false | null | undefined | Child[];
+
+type Warning = { code: string; message: string };
+type Place = { field?: string; line?: number; column?: string; message: string };
+type Problem = { code: string; detail: string; errors?: Place[] };
+
+type Column = { name: string; kind: string; min?: number | null; max?: number | null; missing: number };
+
+interface Dataset {
+  id: string;
+  name: string | null;
+  shared: boolean;
+  created_at: string;
+  rows: number;
+  columns: Column[];
+  id_column: string | null;
+  inputs: string[];
+  outputs: string[];
+  read_as: {
+    format: string;
+    encoding?: string | null;
+    separator?: string | null;
+    decimal?: string | null;
+    header_row?: number | null;
+    sheet?: string | null;
+    sheets?: string[] | null;
+  };
+  warnings: Warning[];
+}
+
+type Cell = number | string | null;
+type RowsPage = { total: number; offset: number; columns: string[]; rows: Cell[][] };
+
+interface Spec {
+  dataset: string;
+  inputs: string[];
+  outputs: string[];
+  undesirable?: string[];
+  fixed?: string[];
+  model?: string;
+  rts?: string;
+  orientation?: string;
+  detail?: string;
+  procedure?: string;
+  reference?: string;
+  name?: string;
+  [field: string]: unknown;
+}
+
+interface Summary {
+  units: number;
+  frontier_size: number;
+  scored: number;
+  infeasible: number;
+  unbounded: number;
+  skipped: number;
+  efficient: number | null;
+  weakly_efficient: number | null;
+  mean_score: number | null;
+  mean_efficiency: number | null;
+  min_efficiency: number | null;
+}
+
+interface Job {
+  id: string;
+  owner: string | null;
+  status: "queued" | "running" | "succeeded" | "failed" | "cancelled";
+  spec: Spec;
+  queue_position: number | null;
+  created_at: string;
+  started_at: string | null;
+  finished_at: string | null;
+  progress: { step: string; done: number; total: number; lps: number; frontier_size: number } | null;
+  summary: Summary | null;
+  warnings: Warning[];
+  error: Problem | null;
+}
+
+interface Unit {
+  row: number;
+  id: string;
+  status: string;
+  score: number | null;
+  efficiency: number | null;
+  class?: string | null;
+  peers?: Peer[] | null;
+  slacks?: Record<string, number> | null;
+  targets?: Record<string, number> | null;
+  weights?: Record<string, number> | null;
+  intercept?: number | null;
+  [extra: string]: unknown;
+}
+
+type Peer = { row: number; id: string; weight: number };
+type ResultsPage = { total: number; offset: number; units: Unit[] };
+
+type Phase = { lps: number; lp_size_avg: number; seconds: number };
+
+interface ComparedJob {
+  id: string;
+  spec: Spec;
+  summary: Summary;
+  metrics: { phase1: Phase; phase2: Phase };
+  frontier: { kind: string; extra: number; missing: number };
+  scores: { differing: number; max_difference: number } | null;
+}
+
+type Comparison = { frontiers_agree: boolean; jobs: ComparedJob[] };

@@ -1,0 +1,112 @@
+// The first view: a file to drop, the sample, or data that is here already.
+
+import { call, token } from "../lib/api.js";
+import { card, fill, h, table, td, th } from "../lib/dom.js";
+import { datasetName, number, when } from "../lib/format.js";
+import { actionButton } from "../lib/notices.js";
+import { readingForm, store } from "../setup/reading.js";
+
+const SAMPLE = "branches.csv";
+const SAMPLE_ROLES = { inputs: "staff,rent", outputs: "loans,deposits" };
+
+/**
+ * @param {Visit} visit
+ * @returns {Promise<View>}
+ */
+export async function startView({ signal }) {
+  /** @type {List<Dataset>} */
+  const recent = await call("datasets", { query: { limit: 8 }, signal });
+  const [status, retry] = [h("div"), h("div")];
+  const shared = h("input", { type: "checkbox" });
+
+  /**
+   * @param {File | undefined} file
+   * @param {Query} [options]
+   */
+  async function take(file, options = {}) {
+    if (!file) return;
+    fill(retry);
+    const dataset = await store(file, { ...options, shared: shared.checked || null }, status, signal);
+    if (dataset) location.hash = `#/datasets/${dataset.id}`;
+    else
+      fill(
+        retry,
+        card(
+          `Read ${file.name} another way`,
+          readingForm(options, (changed) => take(file, changed)),
+        ),
+      );
+  }
+
+  async function takeSample() {
+    const sample = await fetch(`page/${SAMPLE}`, { signal });
+    await take(new File([await sample.blob()], SAMPLE), SAMPLE_ROLES);
+  }
+
+  const content = [
+    h(
+      "div",
+      { class: "hero" },
+      h("h1", {}, "Which units do best, and how far off are the rest?"),
+      h(
+        "p",
+        {},
+        "Data Envelopment Analysis gives every branch, school or farm a score, peers to learn from and targets.",
+      ),
+    ),
+    dropZone(
+      take,
+      actionButton("Try the sample", status, takeSample),
+      token.get() && h("label", { class: "check muted" }, shared, "Let the team read this data"),
+    ),
+    status,
+    retry,
+    recent.items.length > 0 && card("Recent data", recentTable(recent.items)),
+  ];
+  return { title: "New analysis", content };
+}
+
+/**
+ * @param {(file: File | undefined) => unknown} take
+ * @param {Child} alternative
+ * @param {Child} options
+ */
+function dropZone(take, alternative, options) {
+  const chooser = h("input", { type: "file", class: "unseen" });
+  chooser.addEventListener("change", () => {
+    take(chooser.files?.[0]);
+    // So that the same file, mended, can be chosen again.
+    chooser.value = "";
+  });
+  const zone = h(
+    "div",
+    { class: "drop-zone" },
+    h("strong", {}, "Drop a file here"),
+    h("p", { class: "muted" }, "Excel, CSV, ODS, JSON or text, with a row per unit and a column per input or output"),
+    h("div", { class: "actions" }, h("label", { class: "button primary" }, chooser, "Choose a file"), alternative),
+    options,
+  );
+  zone.addEventListener("dragover", () => zone.classList.add("over"));
+  zone.addEventListener("dragleave", () => zone.classList.remove("over"));
+  zone.addEventListener("drop", (event) => {
+    zone.classList.remove("over");
+    take(event.dataTransfer?.files[0]);
+  });
+  return zone;
+}
+
+/** @param {Dataset[]} datasets */
+function recentTable(datasets) {
+  const rows = datasets.map((dataset) =>
+    h(
+      "tr",
+      {},
+      td(h("a", { href: `#/datasets/${dataset.id}` }, datasetName(dataset)), "name"),
+      td(number(dataset.rows), "number"),
+      td(number(dataset.columns.length), "number optional"),
+      td(when(dataset.created_at), "number optional"),
+    ),
+  );
+  const headers = [th("Name"), th("Rows", "number"), th("Columns", "number optional"), th("Added", "number optional")];
+  return table("Datasets", headers, rows);
+}
