@@ -104,11 +104,8 @@ impl ColumnBuilder {
             self.words += 1;
         }
         // macOS stores an accent apart from its letter; the name must still equal the one typed elsewhere.
-        if text.is_ascii() || is_nfc(text) {
-            self.column.texts.push(row, text);
-        } else {
-            self.column.texts.push(row, &text.nfc().collect::<String>());
-        }
+        let composed = (!text.is_ascii() && !is_nfc(text)).then(|| text.nfc().collect::<String>());
+        self.column.texts.push(row, composed.as_deref().filter(|composed| composed.len() < text.len()).unwrap_or(text));
     }
 
     pub fn is_blank(&self) -> bool {

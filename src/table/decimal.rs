@@ -25,16 +25,22 @@ pub fn corrections(columns: &[ColumnBuilder], reading: &mut Reading) -> Result<V
     reading.read_as.decimal = if commas > points { Mark::Comma } else { Mark::Point }.symbol().into();
 
     let mut corrections = vec![None; columns.len()];
-    let mut taken_for_thousands = Vec::new();
+    let (mut guessed, mut against_others) = (Vec::new(), Vec::new());
     for (correction, column) in corrections.iter_mut().zip(evidence()) {
         let Some(column) = column else { continue };
         let doubt = column.doubts.iter().flatten().next();
         let mark = match (own_mark(column), file_mark, doubt) {
-            (Some(mark), ..) => mark,
+            (Some(mark), ..) => {
+                against_others.extend(doubt.filter(|_| file_mark.is_none()).map(|doubt| (doubt, mark)));
+                mark
+            }
             (None, _, None) => continue,
             (None, None, Some(doubt)) => return Err(ambiguous(doubt)),
-            (None, Some(mark), Some(_)) => {
-                taken_for_thousands.extend(&column.doubts[mark.other() as usize]);
+            (None, Some(mark), Some(doubt)) => {
+                // Three decimals need no remark in a file that is known to write decimals that way.
+                let remarkable =
+                    if points + commas == 0 { Some(doubt) } else { column.doubts[mark.other() as usize].as_ref() };
+                guessed.extend(remarkable.map(|doubt| (doubt, mark)));
                 mark
             }
         };
@@ -43,16 +49,21 @@ pub fn corrections(columns: &[ColumnBuilder], reading: &mut Reading) -> Result<V
             *correction = Some(mark);
         }
     }
-    if let [Example { line, text }, others @ ..] = taken_for_thousands.as_slice() {
-        let message = format!(
-            "{} on line {line}{} was read as having a thousands separator, going by the other columns. If that is \
-             its decimal mark, set `decimal`.",
-            quoted(text),
-            and_more(others.len(), "column"),
-        );
-        reading.warn("thousands_separator", message);
-    }
+    let basis = if points + commas == 0 { "as is usual in this format" } else { "like the other columns" };
+    report("guessed_decimal", &guessed, basis, reading);
+    report("mixed_decimals", &against_others, "like the rest of its column but unlike another column", reading);
     Ok(corrections)
+}
+
+fn report(code: &str, guesses: &[(&Example, Mark)], basis: &str, reading: &mut Reading) {
+    let [(Example { line, text }, mark), others @ ..] = guesses else { return };
+    let message = format!(
+        "{} on line {line}{} was read as {}, {basis}. If that is wrong, set `decimal`.",
+        quoted(text),
+        and_more(others.len(), "column"),
+        if text.contains(mark.symbol()) { "having three decimals" } else { "having a thousands separator" },
+    );
+    reading.warn(code, message);
 }
 
 /// Reports percentages, and a column whose numbers may not be in the same unit.

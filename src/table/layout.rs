@@ -143,12 +143,13 @@ fn find_header<'s, 'a>(
         let rank = |row: &Row| (!sample.has_values(row), row.distinct());
         if rank(next) > rank(best) || (rank(next) == rank(best) && next.line > best.line + 1) { next } else { best }
     });
-    let Some(best) = best else { return Ok(None) };
+    let Some(best) = best else { return Ok(sample.header_below_preamble().filter(|_| first_row.is_none())) };
 
     let is_rival = |row: &&Row| row.line.abs_diff(best.line) == 1 && sample.count(row, Content::Word) > 1;
     if !sample.names_every_column(best) && above().any(|row| is_rival(&row)) {
+        let tiers = sample.rows.iter().filter(|row| row.line < data_begins && row.filled > 1 && sample.is_caption(row));
         let (top, bottom) =
-            above().fold((best.line, best.line), |(top, end), row| (top.min(row.line), end.max(row.line)));
+            tiers.fold((best.line, best.line), |(top, end), row| (top.min(row.line), end.max(row.line)));
         let detail = format!(
             "The header spreads over lines {top} to {bottom}, and none of them names every column. Set `header_row` \
              to the line to use, or to 0 to name columns by position, and `first_row` to the line of the first unit."

@@ -28,6 +28,8 @@ mod record;
 mod review;
 mod sample;
 mod select;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 

@@ -3,15 +3,17 @@
 use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
 
-use super::{ColumnKind, Table, and_more, quoted};
+use super::{ColumnKind, ColumnSummary, Description, Table, and_more, quoted};
 use crate::problem::Warning;
 
 pub fn warnings(table: &Table) -> Vec<Warning> {
-    measures(table)
-        .filter_map(|column| stray_words(table, column))
-        .chain(totals(table))
-        .chain(repeated_names(table))
-        .collect()
+    let Description { columns, inputs, outputs, .. } = &table.description;
+    let should_hold_numbers = |&column: &usize| {
+        let ColumnSummary { name, kind, .. } = &columns[column];
+        table.id != Some(column) && (*kind == ColumnKind::Number || inputs.contains(name) || outputs.contains(name))
+    };
+    let strays = (0..columns.len()).filter(should_hold_numbers).filter_map(|column| stray_words(table, column));
+    strays.chain(totals(table)).chain(repeated_names(table)).collect()
 }
 
 /// The number columns, other than the unit names.
@@ -24,7 +26,7 @@ fn stray_words(table: &Table, column: usize) -> Option<Warning> {
     let mut words = table.columns[column].words();
     let (row, word) = words.next()?;
     let message = format!(
-        "Column {} holds numbers, but line {} has {}{}. A job cannot use the column until that is corrected.",
+        "Column {} should hold numbers, but line {} has {}{}. A job cannot use the column until that is corrected.",
         quoted(&table.description.columns[column].name),
         table.line(row),
         quoted(word),

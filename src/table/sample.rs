@@ -1,7 +1,7 @@
 //! The first rows of a file, for [`layout`](super::layout) to study. A [`Sample`] knows the
 //! [`Content`] of each cell of each [`Row`], and which columns mostly hold numbers.
 
-use std::collections::{BTreeMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, HashSet};
 
 use super::ReadOptions;
 use super::headers::names_units;
@@ -13,6 +13,9 @@ pub const SAMPLE_ROWS: usize = 100;
 
 /// How far to look for the table below a long preamble.
 const MAX_ROWS: usize = 500;
+
+/// How far to look for a header below rows with numbers.
+const MAX_PREAMBLE_ROWS: usize = 10;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Content {
@@ -80,7 +83,7 @@ impl<'a> Sample<'a> {
     /// Takes the rows around the place where `options` say that the table begins.
     pub fn take(mut records: impl Records<'a>, options: &ReadOptions) -> Result<Self, Problem> {
         let start = options.first_row.unwrap_or(options.header_row.unwrap_or(0).saturating_add(1));
-        let mut rows = VecDeque::new();
+        let mut rows = Vec::new();
         let (mut fields, mut with_numbers) = (Vec::new(), 0);
         while with_numbers < SAMPLE_ROWS && rows.len() < MAX_ROWS {
             let line = records.next_row(&mut fields)?;
@@ -88,12 +91,13 @@ impl<'a> Sample<'a> {
             if line < start && options.header_row.is_some_and(|header| header != line) {
                 continue;
             }
+            // The header is near the top of the file, or near the first unit.
             if line < start && rows.len() == SAMPLE_ROWS {
-                rows.pop_front();
+                rows.remove(SAMPLE_ROWS / 2);
             }
             let row = Row::new(line, fields.clone());
             with_numbers += usize::from(line >= start && row.has_numbers());
-            rows.push_back(row);
+            rows.push(row);
         }
 
         let body: Vec<&Row> = rows.iter().filter(|row| row.line >= start && row.has_numbers()).collect();
@@ -104,7 +108,7 @@ impl<'a> Sample<'a> {
         let width = body.iter().map(|row| row.fields.len()).max().unwrap_or(0);
         let number_columns = (0..width).filter(holds_numbers).collect();
         let usual_filled = commonest(body.iter().map(|row| row.filled)).unwrap_or(0);
-        Ok(Self { rows: rows.into(), usual_filled, number_columns })
+        Ok(Self { rows, usual_filled, number_columns })
     }
 
     /// How many of a row's cells in the number columns have this content.
@@ -156,14 +160,23 @@ impl<'a> Sample<'a> {
             Alignment::Exact => row.fields.len().abs_diff(self.usual_filled) <= 1,
             _ => row.filled * 2 > self.usual_filled || words * 2 >= self.number_columns.len(),
         };
-        // A short row of words may reach no number column, and is still no title if it opens like a header.
         let names = words >= numbers.max(1) || (numbers > 0 && !self.has_values(row));
+        // A short row of words may reach no number column, and is still no title if it opens like a header.
         (row.filled > 1 || lone_name) && ((fits && names) || (numbers == 0 && names_units(&row.fields[0].text())))
     }
 
-    /// Whether a row has words, and no numbers, where the units have numbers.
+    /// A header below a few rows that only look like units, such as `Exported,2024,12`.
+    pub fn header_below_preamble(&self) -> Option<&Row<'a>> {
+        let wanted = self.number_columns.len().max(2);
+        let is_header = |row: &&Row| self.count(row, Content::Word) == wanted && row.distinct() == row.filled;
+        self.rows.iter().take(self.rows.len().div_ceil(2).min(MAX_PREAMBLE_ROWS)).find(is_header)
+    }
+
+    /// Whether a row has words where the units have numbers, or neither a name nor a value.
     pub fn is_caption(&self, row: &Row) -> bool {
-        self.count(row, Content::Word) > 0 && self.count(row, Content::Number) == 0
+        let has_names = self.usual_filled > self.number_columns.len();
+        let is_nameless = has_names && !row.contents.contains(&Content::Word) && !row.has_numbers();
+        is_nameless || (self.count(row, Content::Word) > 0 && self.count(row, Content::Number) == 0)
     }
 
     /// Whether a row is a unit and not a title, in a file that has no header to tell them apart.

@@ -8,6 +8,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::unsupported;
 use crate::problem::{Code, Problem};
+use crate::table::limits::at_line;
 use crate::table::quoted;
 use crate::table::reading::Reading;
 use crate::table::record::count_line_ends;
@@ -32,7 +33,7 @@ pub fn decode<'a>(bytes: &'a [u8], reading: &mut Reading) -> Result<Cow<'a, str>
         None => {
             encoding = guess_code_page(bytes);
             let text = encoding.decode_without_bom_handling(bytes).0;
-            let mut cells = text.split([',', ';', '\t', '\r', '\n']);
+            let mut cells = text.split([',', ';', '"', '\t', '\r', '\n']);
             let message = format!(
                 "The file is not UTF-8 and was read as {}, which gives {}. If that looks wrong, set `encoding`.",
                 encoding.name(),
@@ -65,6 +66,8 @@ fn refuse_other_formats(head: &str) -> Result<(), Problem> {
     let zeros = head.bytes().filter(|&byte| byte == 0).count();
     if opening.starts_with("%pdf") {
         Err(unsupported("a PDF document"))
+    } else if head.get(257..262) == Some("ustar") {
+        Err(unsupported("a tar archive"))
     } else if MARKUP.iter().any(|tag| opening.starts_with(tag)) {
         Err(unsupported("HTML or XML, whatever its name ends in"))
     } else if controls * 50 > head.len() || (zeros > 0 && zeros * 2 >= head.len()) {
@@ -113,5 +116,5 @@ fn not_encoded_in(encoding: &'static Encoding, bytes: &[u8]) -> Problem {
     let sound = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
     let line = count_line_ends(sound.as_bytes()) + 1;
     let detail = format!("Line {line} is not valid {}. Check `encoding`, or save the file as UTF-8.", encoding.name());
-    crate::table::limits::at_line(Code::UnreadableFile, line, detail)
+    at_line(Code::UnreadableFile, line, detail)
 }

@@ -40,9 +40,11 @@ impl Grid {
             field => {
                 let text = field.text();
                 let start = self.texts.len() as u32;
+                if text.len() > MAX_CELL_BYTES {
+                    return Err(limits::cell_too_long(line));
+                }
                 match trim(&text) {
                     "" => return Ok(()),
-                    text if text.len() > MAX_CELL_BYTES => return Err(limits::cell_too_long(line)),
                     text => self.texts.push_str(text),
                 }
                 Entry::Text { column: column as u16, start, end: self.texts.len() as u32 }

@@ -39,6 +39,8 @@ pub(super) fn recognise(text: Text) -> Option<Text> {
 
 pub(super) fn read(text: Text, reading: &mut Reading) -> Result<Filled, Problem> {
     reading.options.forbid(&["separator"], "JSON")?;
+    let mended = quote_non_finite(text.content);
+    let text = Text { content: &mended, ..text };
     let mut collector = Collector::new(text, reading.allowance);
     let mut values = serde_json::Deserializer::from_str(text.content).into_iter::<&RawValue>().peekable();
     reading.read_as.format = FileFormat::Jsonl;
@@ -65,6 +67,29 @@ pub(super) fn read(text: Text, reading: &mut Reading) -> Result<Filled, Problem>
         Layout::named(keys, reading)
     };
     fill(grid.records(), layout, reading)
+}
+
+/// Python writes bare `NaN` and `Infinity`, which JSON lacks. As strings they mean what they do in CSV.
+fn quote_non_finite(json: &str) -> Cow<'_, str> {
+    const WORDS: [&str; 3] = ["NaN", "Infinity", "-Infinity"];
+    if !WORDS[..2].iter().any(|word| json.contains(word)) {
+        return json.into();
+    }
+    let mut mended = String::with_capacity(json.len());
+    let (mut copied, mut in_string, mut escaped) = (0, false, false);
+    for (at, byte) in json.bytes().enumerate() {
+        if in_string {
+            (in_string, escaped) = (escaped || byte != b'"', !escaped && byte == b'\\');
+        } else if byte == b'"' {
+            in_string = true;
+        } else if at >= copied
+            && let Some(word) = WORDS.iter().find(|word| json.as_bytes()[at..].starts_with(word.as_bytes()))
+        {
+            mended.extend([&json[copied..at], "\"", word, "\""]);
+            copied = at + word.len();
+        }
+    }
+    (mended + &json[copied..]).into()
 }
 
 /// The array of units: the document itself, or its only list of objects, as in `{"data": […]}`.
@@ -227,7 +252,7 @@ fn malformed(error: &serde_json::Error, first_line: u64) -> Problem {
     let cause = message.split(" at line ").next().unwrap_or_default();
     let detail = format!(
         "The JSON is not valid on line {line}, at character {}: {cause}. JSON has no comments, single quotes or \
-         comma after the last item, and a missing value is null, not NaN.",
+         comma after the last item.",
         error.column()
     );
     at_line(Code::UnreadableFile, line, detail)

@@ -4,10 +4,12 @@
 mod delimited;
 mod dialect;
 mod encoding;
+mod excel;
 mod grid;
 mod json;
 mod ods;
 mod workbook;
+pub(super) mod xls_strings;
 
 use std::io::{self, Cursor, Read};
 
@@ -59,6 +61,9 @@ fn read_zip(bytes: &[u8], reading: &mut Reading) -> Result<Filled, Problem> {
     let has = |name: &str| archive.index_for_name(name).is_some();
     if has("xl/workbook.bin") {
         return Err(unsupported("a binary Excel workbook (xlsb)"));
+    }
+    if has("word/document.xml") || has("ppt/presentation.xml") {
+        return Err(unsupported("a Word or PowerPoint document"));
     }
     if has("[Content_Types].xml") || has("xl/workbook.xml") {
         return workbook::read(bytes, FileFormat::Xlsx, reading);

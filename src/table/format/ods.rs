@@ -1,7 +1,7 @@
 //! OpenDocument spreadsheets. [`Ods`] reads every sheet into a [`Grid`] in one pass over the XML.
 //!
 //! calamine is not used for this format, because it expands repeated rows and cells in memory with
-//! no limit that a caller can set: a file of one kilobyte can ask for gigabytes.
+//! no limit that a caller can set.
 
 use std::io::{BufRead, BufReader};
 

@@ -1,21 +1,18 @@
 //! Workbooks. A [`Workbook`] lists its sheets and loads one into a [`Grid`]; [`read`] chooses which.
 
-use std::io::Cursor;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use calamine::{Data, ExcelDateTime, Reader, SheetType, SheetVisible, Xls, XlsError, XlsOptions, Xlsx};
-
 use super::grid::Grid;
-use super::{damaged, ods};
+use super::{damaged, excel, ods};
 use crate::problem::{Code, Problem};
 use crate::table::description::FileFormat;
-use crate::table::fill::{Filled, fill};
+use crate::table::fill::{Filled, fill, no_rows};
 use crate::table::layout::Layout;
 use crate::table::reading::Reading;
-use crate::table::record::{Field, Records};
+use crate::table::record::Records;
 use crate::table::sample::{Content, SAMPLE_ROWS};
 use crate::table::select::fold;
-use crate::table::{and_more, limits, quoted};
+use crate::table::{and_more, quoted};
 
 /// How many sheets are searched for data, and named in a message.
 const MAX_SHEETS: usize = 50;
@@ -36,9 +33,9 @@ pub(super) fn read(bytes: &[u8], format: FileFormat, reading: &mut Reading) -> R
     reading.options.forbid(&["encoding", "separator"], "a workbook")?;
     reading.read_as.format = format;
     let grid = without_panic(|| match format {
-        FileFormat::Xls => load_chosen(open_xls(bytes, reading.allowance)?, reading),
+        FileFormat::Xls => load_chosen(excel::open_xls(bytes, reading.allowance)?, reading),
         FileFormat::Ods => load_chosen(ods::Ods::open(bytes, reading.allowance)?, reading),
-        _ => load_chosen(Xlsx::new(Cursor::new(bytes)).map_err(|error| damaged("xlsx", error))?, reading),
+        _ => load_chosen(excel::open_xlsx(bytes)?, reading),
     })?;
     let filled = Layout::detect(grid.records(), reading).and_then(|layout| {
         layout.report(reading);
@@ -54,7 +51,7 @@ pub(super) fn read(bytes: &[u8], format: FileFormat, reading: &mut Reading) -> R
 }
 
 /// calamine trusts lengths and indices that a damaged file gets wrong.
-pub(super) fn without_panic<T>(work: impl FnOnce() -> Result<T, Problem>) -> Result<T, Problem> {
+fn without_panic<T>(work: impl FnOnce() -> Result<T, Problem>) -> Result<T, Problem> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(damaged("workbook", "its parts contradict each other")))
 }
 
@@ -100,7 +97,7 @@ fn choose_sheet(workbook: &mut impl Workbook, sheets: &[Sheet], reading: &mut Re
         promises.push(if loaded.is_err() { Promise::Table } else { promise(&grid)? });
     }
     let rank = |&index: &usize| (promises[index] > Promise::NoNumbers, !sheets[index].hidden, promises[index]);
-    let chosen = (0..promises.len()).rev().max_by_key(rank).ok_or_else(crate::table::fill::no_rows)?;
+    let chosen = (0..promises.len()).rev().max_by_key(rank).ok_or_else(no_rows)?;
     let has_data = |&index: &usize| index != chosen && promises.get(index) != Some(&Promise::NoNumbers);
     let others: Vec<String> = (0..sheets.len()).filter(has_data).map(|index| sheets[index].name.clone()).collect();
     if !others.is_empty() {
@@ -134,88 +131,13 @@ fn list(names: &[String]) -> String {
     format!("{}{}", shown.join(", "), and_more(names.len() - shown.len(), "sheet"))
 }
 
-impl Workbook for Xlsx<Cursor<&[u8]>> {
-    fn sheets(&self) -> Vec<Sheet> {
-        worksheets(self.sheets_metadata())
-    }
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-    fn load(&mut self, name: &str, grid: &mut Grid, max_rows: usize) -> Result<(), Problem> {
-        let mut cells = self.worksheet_cells_reader(name).map_err(|error| damaged("xlsx", error))?;
-        let mut current = None;
-        while let Some(cell) = cells.next_cell().map_err(|error| damaged("xlsx", error))? {
-            let (row, column) = cell.get_position();
-            if current > Some(row) {
-                return Err(damaged("xlsx", "its rows are out of order"));
-            }
-            if current.replace(row) != Some(row) {
-                if grid.row_count() > max_rows {
-                    break;
-                }
-                grid.begin_row(u64::from(row) + 1);
-            }
-            grid.push(column as usize, &field(&cell.get_value().clone().into()))?;
-        }
-        Ok(())
-    }
-}
-
-fn open_xls(bytes: &[u8], allowance: usize) -> Result<Xls<Cursor<&[u8]>>, Problem> {
-    // calamine lays out every sheet in full, empty cells included, as it opens the file.
-    let mut options = XlsOptions::default();
-    options.max_cells = allowance / size_of::<Data>();
-    let encrypted: Vec<u8> = "EncryptedPackage".encode_utf16().flat_map(u16::to_le_bytes).collect();
-    Xls::new_with_options(Cursor::new(bytes), options).map_err(|error| match error {
-        XlsError::CellLimitExceeded { .. } => limits::unpacks_too_far(allowance),
-        _ if matches!(error, XlsError::Password) || memchr::memmem::find(bytes, &encrypted).is_some() => {
-            Problem::new(Code::UnreadableFile, "The workbook is protected by a password. Save a copy without one.")
-        }
-        _ => damaged("xls", error),
-    })
-}
-
-impl Workbook for Xls<Cursor<&[u8]>> {
-    fn sheets(&self) -> Vec<Sheet> {
-        worksheets(self.sheets_metadata())
-    }
-
-    fn load(&mut self, name: &str, grid: &mut Grid, max_rows: usize) -> Result<(), Problem> {
-        let range = self.worksheet_range(name).map_err(|error| damaged("xls", error))?;
-        let (top, left) = range.start().unwrap_or_default();
-        for (line, row) in (u64::from(top) + 1..).zip(range.rows()) {
-            if grid.row_count() > max_rows {
-                break;
-            }
-            grid.begin_row(line);
-            (left as usize..).zip(row).try_for_each(|(column, cell)| grid.push(column, &field(cell)))?;
-        }
-        Ok(())
-    }
-}
-
-fn worksheets(all: &[calamine::Sheet]) -> Vec<Sheet> {
-    let with_cells = all.iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
-    with_cells.map(|sheet| Sheet { name: sheet.name.clone(), hidden: sheet.visible != SheetVisible::Visible }).collect()
-}
-
-fn field(cell: &Data) -> Field<'_> {
-    match cell {
-        Data::Empty => Field::EMPTY,
-        Data::Float(value) => Field::Number(*value),
-        Data::Int(value) => Field::Number(*value as f64),
-        Data::String(text) | Data::DateTimeIso(text) | Data::DurationIso(text) => Field::Text(text.into()),
-        Data::Bool(value) => Field::Text(if *value { "TRUE" } else { "FALSE" }.into()),
-        Data::DateTime(moment) if moment.is_duration() => Field::Number(moment.as_f64()),
-        Data::DateTime(moment) => Field::Text(iso_date(moment).into()),
-        Data::Error(error) => Field::Text(error.to_string().into()),
-    }
-}
-
-/// As text, a date can name a period and cannot be taken for a quantity.
-fn iso_date(moment: &ExcelDateTime) -> String {
-    match moment.to_ymd_hms_milli() {
-        (year, month, day, 0, 0, 0, _) => format!("{year:04}-{month:02}-{day:02}"),
-        (year, month, day, hour, minute, second, _) => {
-            format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}")
-        }
+    #[test]
+    fn a_panic_in_a_workbook_reader_becomes_a_refusal() {
+        let problem = without_panic::<()>(|| panic!("index out of bounds")).unwrap_err();
+        assert_eq!(problem.code, Code::UnreadableFile);
     }
 }
