@@ -84,7 +84,9 @@ impl AsyncWrite for Impatient<'_> {
         }
         let patience = self.patience;
         let stalled = self.stalled.get_or_insert_with(|| Box::pin(sleep(patience)));
-        stalled.as_mut().poll(context).map(|()| Err(io::ErrorKind::TimedOut.into()))
+        std::task::ready!(stalled.as_mut().poll(context));
+        tracing::info!("cut off a client that stopped reading");
+        Poll::Ready(Err(io::ErrorKind::TimedOut.into()))
     }
 
     fn is_write_vectored(&self) -> bool {

@@ -1,0 +1,55 @@
+//! Comparing jobs.
+
+use serde_json::{Value, json};
+
+use crate::harness::*;
+
+fn compare(client: &Client, jobs: &[&Value]) -> Reply {
+    let ids: Vec<_> = jobs.iter().map(|job| job["id"].as_str().unwrap()).collect();
+    client.get(&format!("/v1/comparison?jobs={}", ids.join(",")))
+}
+
+#[test]
+fn procedures_agree_although_a_boundary_holds_more_than_the_frame() {
+    let app = TestApp::start();
+    // Between Birch and Cedar: on the boundary, and not extreme.
+    let dataset = app.upload(format!("{SHOPS}Midway,4.5,5\n"));
+    let [hull, ehd] = ["buildhull", "ehd"].map(|procedure| app.run(&dataset, json!({"procedure": procedure})));
+    for jobs in [[&hull, &ehd], [&ehd, &hull]] {
+        let comparison = compare(&app, &jobs).json(200);
+        assert_eq!(json!([comparison["frontiers_agree"], comparison["scores_agree"]]), json!([true, true]));
+        assert_eq!(comparison["jobs"][1]["metrics"], app.get(&job_path(jobs[1], "/metrics")).json(200));
+    }
+    assert!(compare(&app, &[&hull, &ehd]).json(200)["jobs"][1]["frontier"]["extra"].as_u64() > Some(0));
+}
+
+#[test]
+fn a_difference_is_counted_and_placed() {
+    let app = TestApp::start();
+    let dataset = app.upload(SHOPS);
+    let [vrs, crs] = ["vrs", "crs"].map(|rts| app.run(&dataset, json!({"rts": rts, "procedure": "buildhull"})));
+    let comparison = compare(&app, &[&vrs, &crs]).json(200);
+    assert_eq!(json!([comparison["frontiers_agree"], comparison["scores_agree"]]), json!([false, false]));
+    let second = &comparison["jobs"][1];
+    assert_eq!(second["frontier"], json!({"kind": "frame", "agrees": false, "extra": 0, "missing": 2}));
+    assert_eq!(json!([second["scores"]["differing"], second["scores"]["max_difference_row"]]), json!([5, 1]));
+    // Ash falls from 1 to (1/2) / (4/3).
+    assert!((comparison["max_score_difference"].as_f64().unwrap() - 0.625).abs() < 1e-9);
+
+    let longer = app.run(&app.upload(format!("{SHOPS}Yew,9,1\n")), json!({}));
+    assert_eq!(compare(&app, &[&vrs, &longer]).json(200)["jobs"][1]["scores"]["differing"], 1);
+}
+
+#[test]
+fn only_finished_jobs_of_your_own_are_compared_and_scores_only_where_there_are_some() {
+    let app = TestApp::start();
+    let ada = app.member(&["ada"]);
+    let dataset = ada.upload(SHOPS);
+    let [scored, frontier] = ["scores", "frontier"].map(|detail| ada.run(&dataset, json!({"detail": detail})));
+    let comparison = compare(&ada, &[&scored, &frontier]).json(200);
+    assert_eq!(json!([comparison["frontiers_agree"], comparison["scores_agree"]]), json!([true, null]));
+    compare(&ada, &[&scored]).problem(422, "invalid_value");
+    ada.get("/v1/comparison").problem(422, "missing_field");
+    compare(&ada, &[&scored, &ada.submit(&ada.upload_large(), endless())]).problem(409, "job_unfinished");
+    compare(&app.member(&["bob"]), &[&scored, &frontier]).problem(404, "not_found");
+}

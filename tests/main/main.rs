@@ -1,0 +1,12 @@
+//! The tests that drive the built program, in one binary to keep link time down. A module per topic.
+
+mod comparison;
+mod datasets;
+mod durability;
+mod harness;
+mod jobs;
+mod limits;
+mod openapi;
+mod operations;
+mod results;
+mod sharing;

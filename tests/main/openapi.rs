@@ -1,0 +1,64 @@
+//! The committed OpenAPI document is the one that the routes make, and its examples are true.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::harness::*;
+
+const COMMITTED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/openapi/openapi.json");
+
+#[test]
+fn the_committed_document_is_current() {
+    let served = TestApp::start().get("/openapi.json").text();
+    if std::env::var_os("UPDATE_OPENAPI").is_some() {
+        fs::write(COMMITTED, &served).unwrap();
+    }
+    assert!(
+        served == fs::read_to_string(COMMITTED).unwrap(),
+        "run `UPDATE_OPENAPI=1 cargo test openapi` and commit it"
+    );
+}
+
+#[test]
+fn every_reference_resolves() {
+    let reply = TestApp::start().get("/openapi.json");
+    let (document, text) = (reply.json(200), reply.text());
+    let pointers: Vec<_> = text.split("\"$ref\": \"#").skip(1).map(|rest| rest.split('"').next().unwrap()).collect();
+    assert!(pointers.len() > 100);
+    for pointer in pointers {
+        assert!(document.pointer(pointer).is_some(), "{pointer}");
+    }
+}
+
+#[test]
+fn the_manual_lists_every_route_and_error_code() {
+    let document = TestApp::start().get("/openapi.json").json(200);
+    let manual = include_str!("../../docs/api.md");
+    let paths = document["paths"].as_object().unwrap().keys().map(|path| format!(" {path}"));
+    let codes = document["components"]["schemas"]["Code"]["enum"].as_array().unwrap();
+    for name in paths.chain(codes.iter().map(|code| format!("`{}`", code.as_str().unwrap()))) {
+        assert!(manual.contains(&name), "docs/api.md leaves out {name}");
+    }
+}
+
+/// The names of the fields, at every depth; of a list, those of its first item.
+fn outline(value: &Value) -> Value {
+    match value {
+        Value::Object(fields) => fields.iter().map(|(name, value)| (name.clone(), outline(value))).collect(),
+        Value::Array(items) => items.first().map(outline).into(),
+        _ => Value::Null,
+    }
+}
+
+#[test]
+fn the_examples_have_the_fields_of_real_replies() {
+    let app = TestApp::start();
+    let examples: Value = serde_json::from_str(include_str!("../../openapi/examples.json")).unwrap();
+    let dataset = app.post("/v1/datasets?name=branches", examples["file"].as_str().unwrap()).json(201);
+    let job = app.run(&dataset, examples["spec"].clone());
+    let [results, metrics] = ["/results?limit=1", "/metrics"].map(|part| app.get(&job_path(&job, part)).json(200));
+    for (name, reply) in [("dataset", dataset), ("job", job), ("results", results), ("metrics", metrics)] {
+        assert_eq!(outline(&examples[name]), outline(&reply), "the example `{name}` should be like {reply}");
+    }
+}

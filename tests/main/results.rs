@@ -1,0 +1,94 @@
+//! Reading results: formats, pages, orders and filters.
+
+use std::io::Read;
+
+use rand::{RngExt, SeedableRng};
+use serde_json::{Value, json};
+
+use crate::harness::*;
+
+#[test]
+fn results_are_filtered_and_sorted_with_missing_values_last() {
+    let app = TestApp::start();
+    let job = app.run(&app.upload(format!("{SHOPS}Gap,,2\n")), json!({"missing": "skip"}));
+    for (query, rows) in [
+        ("sort=efficiency&class=inefficient", json!([5, 4, 6])),
+        ("sort=-efficiency&offset=3", json!([6, 4, 5, 7])),
+        ("sort=score&offset=6", json!([7])),
+        ("sort=-row&limit=2", json!([7, 6])),
+        ("sort=id&search=ELM", json!([5, 4])),
+        ("sort=-id&search=elm", json!([4, 5])),
+        ("search=%C3%B6s", json!([6])),
+        ("id=Birch", json!([2])),
+        ("id=birch", json!([])),
+        ("row=3", json!([3])),
+        ("status=skipped", json!([7])),
+        ("offset=99", json!([])),
+    ] {
+        assert_eq!(column(&app.units(&job, &format!("?{query}")), "row"), rows, "{query}");
+    }
+    let counted = app.get(&job_path(&job, "/results?class=efficient&limit=0")).json(200);
+    assert_eq!(counted, json!({"total": 3, "offset": 0, "units": []}));
+    assert_mentions(
+        app.get(&job_path(&job, "/results?sort=eficiency")).problem(422, "invalid_value"),
+        "mean `efficiency`",
+    );
+}
+
+#[test]
+fn any_page_in_any_order_is_a_slice_of_the_whole() {
+    let app = TestApp::start();
+    let job = app.run(&app.upload(random_table(5000, 3)), json!({}));
+    let by_row = app.units(&job, "");
+    assert_eq!(column(&by_row, "row"), (1..=5000).collect::<Value>());
+    let mut by_efficiency = by_row.clone();
+    let efficiency = |unit: &Value| unit["efficiency"].as_f64().unwrap();
+    by_efficiency.sort_by(|left, right| efficiency(right).total_cmp(&efficiency(left)));
+    let sevens: Vec<_> = by_row.iter().filter(|unit| unit["id"].as_str().unwrap().contains("77")).cloned().collect();
+
+    let mut random = rand_pcg::Pcg64::seed_from_u64(1);
+    for (query, whole) in [("sort=row", by_row), ("sort=-efficiency", by_efficiency), ("search=77", sevens)] {
+        assert!(app.units(&job, &format!("?{query}")) == whole, "{query}");
+        for _ in 0..20 {
+            let (offset, limit) = (random.random_range(0..whole.len()), random.random_range(1..600));
+            let query = format!("?{query}&offset={offset}&limit={limit}");
+            assert!(app.units(&job, &query) == whole[offset..whole.len().min(offset + limit)], "{query}");
+        }
+    }
+}
+
+#[test]
+fn the_format_comes_from_the_query_or_else_from_accept() {
+    let app = TestApp::start();
+    let job = app.run(&app.upload(SHOPS), json!({"name": "Q1 \"shops\"\r\nSet-Cookie: a"}));
+    let wanting_csv = app.with_header("accept", "application/json;q=0.5, text/csv");
+    let csv = wanting_csv.get(&job_path(&job, "/results"));
+    assert_mentions(csv.text(), "row,id,status,score,efficiency");
+    assert_eq!(csv.header("content-disposition"), "attachment; filename=\"Q1-shops-Set-Cookie-a-results.csv\"");
+    assert!(wanting_csv.get(&job_path(&job, "/results?format=xlsx")).body.starts_with(b"PK"));
+    assert_eq!(app.with_header("accept", "text/html,*/*").get(&job_path(&job, "/results")).json(200)["total"], 6);
+}
+
+#[test]
+fn a_large_reply_is_compressed_for_a_client_that_asks() {
+    let app = TestApp::start();
+    let path = job_path(&app.run(&app.upload(random_table(1000, 4)), json!({})), "/results");
+    let (plain, packed) = (app.get(&path), app.with_header("accept-encoding", "gzip").get(&path));
+    assert_eq!([plain.header("content-encoding"), packed.header("content-encoding")], ["", "gzip"]);
+    let mut unpacked = Vec::new();
+    flate2::read::GzDecoder::new(&packed.body[..]).read_to_end(&mut unpacked).unwrap();
+    assert!(unpacked == plain.body);
+}
+
+#[test]
+fn a_frontier_job_has_a_frontier_and_metrics_but_no_results() {
+    let app = TestApp::start();
+    let job = app.run(&app.upload(SHOPS), json!({"detail": "frontier", "procedure": "buildhull"}));
+    let units = json!([{"row": 1, "id": "Ash"}, {"row": 2, "id": "Birch"}, {"row": 3, "id": "Cedar"}]);
+    assert_eq!(app.get(&job_path(&job, "/frontier")).json(200), json!({"kind": "frame", "units": units}));
+    assert_mentions(app.get(&job_path(&job, "/frontier?format=csv")).text(), "2,Birch");
+    assert_eq!(app.get(&job_path(&job, "/metrics")).json(200)["frontier_size"], 3);
+    app.get(&job_path(&job, "/results")).problem(409, "no_results");
+    app.get(&job_path(&job, "/frontier?format=xlsx")).problem(422, "invalid_value");
+    app.get(&job_path(&job, "/metrics?format=csv")).problem(422, "unknown_field");
+}
