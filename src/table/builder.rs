@@ -21,6 +21,8 @@ pub struct Evidence {
     pub proofs: [usize; 2],
     /// For each [`Mark`], the first cell where it could as well separate thousands.
     pub doubts: [Option<Example>; 2],
+    /// Whether some number is the same with either mark.
+    pub has_whole_numbers: bool,
     /// The first number, with its percent or currency sign. Zero is the same in any unit and does not count.
     pub first_unit: Option<(Option<&'static str>, Example)>,
     /// The first number with another sign than that.
@@ -76,7 +78,7 @@ impl ColumnBuilder {
     fn note_number(&mut self, row: usize, line: u64, text: &str, numeral: Numeral) {
         self.numbers += 1;
         match numeral.clue {
-            Clue::Neutral => {}
+            Clue::Neutral => self.evidence.has_whole_numbers = true,
             Clue::Proves(mark) => self.evidence.proofs[mark as usize] += 1,
             Clue::Doubtful(mark) => {
                 self.evidence.doubts[mark as usize].get_or_insert_with(|| Example { line, text: text.into() });

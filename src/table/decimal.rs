@@ -37,9 +37,9 @@ pub fn corrections(columns: &[ColumnBuilder], reading: &mut Reading) -> Result<V
             (None, _, None) => continue,
             (None, None, Some(doubt)) => return Err(ambiguous(doubt)),
             (None, Some(mark), Some(doubt)) => {
-                // Three decimals need no remark in a file that is known to write decimals that way.
-                let remarkable =
-                    if points + commas == 0 { Some(doubt) } else { column.doubts[mark.other() as usize].as_ref() };
+                // A column with three decimals throughout needs no remark, if others use the same mark.
+                let is_plain = points + commas > 0 && !column.has_whole_numbers;
+                let remarkable = column.doubts[mark.other() as usize].as_ref().or((!is_plain).then_some(doubt));
                 guessed.extend(remarkable.map(|doubt| (doubt, mark)));
                 mark
             }

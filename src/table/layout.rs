@@ -85,7 +85,7 @@ impl Layout {
             layout.has_row_names = alignment != Alignment::Addressed
                 && reading.read_as.separator.as_deref() != Some(",")
                 && names.len() + 1 == usual_width
-                && !names_units(&names[0])
+                && !(names[0].is_empty() || names_units(&names[0]))
                 && sample.starts_with_row_names(first_line, usual_width);
             if layout.has_row_names {
                 names.insert(0, String::new());

@@ -200,7 +200,10 @@ impl<'a> Sample<'a> {
         let mut seen = HashSet::new();
         let mut units = self.rows.iter().filter(|row| row.line >= first_line);
         let could_name = |row: &Row| row.contents[0] == Content::Word || row.fields[0].text().parse::<u64>().is_ok();
-        units.clone().any(|row| row.fields.last().is_some_and(|last| !last.is_empty()))
+        // An empty column could as well be the one that has no header.
+        let is_used =
+            |column| units.clone().any(|row| row.contents.get(column).is_some_and(|it| *it != Content::Empty));
+        (0..width).all(is_used)
             && units.all(|row| row.fields.len() == width && could_name(row) && seen.insert(row.fields[0].text()))
     }
 }

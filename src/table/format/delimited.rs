@@ -141,6 +141,11 @@ impl<'a> Delimited<'a> {
 impl<'a> Records<'a> for Delimited<'a> {
     fn next_row(&mut self, fields: &mut Vec<Field<'a>>) -> Result<Option<u64>, Problem> {
         while !self.rest.is_empty() {
+            let blank = self.rest.bytes().take_while(|byte| matches!(byte, b'\r' | b'\n')).count();
+            if blank > 0 {
+                self.line += count_line_ends(&self.rest.as_bytes()[..blank]);
+                self.rest = &self.rest[blank..];
+            }
             let line = self.line;
             fields.clear();
             let stop = memchr::memchr3(b'\n', b'\r', b'"', self.rest.as_bytes()).unwrap_or(self.rest.len());

@@ -13,6 +13,7 @@ pub(super) mod xls_strings;
 
 use std::io::{self, Cursor, Read};
 
+use flate2::bufread::MultiGzDecoder;
 use zip::ZipArchive;
 
 use super::description::FileFormat;
@@ -49,7 +50,10 @@ impl Container {
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Filled, Problem> {
     match Container::of(bytes) {
         Container::Plain => read_text(bytes, reading),
-        Container::Gzip => read_packed_text(flate2::bufread::MultiGzDecoder::new(bytes), "gzip", reading),
+        Container::Gzip => {
+            measure(MultiGzDecoder::new(bytes), "gzip", 0, reading.allowance)?;
+            read_packed_text(MultiGzDecoder::new(bytes), "gzip", reading)
+        }
         Container::Zip => read_zip(bytes, reading),
         Container::Compound => workbook::read(bytes, FileFormat::Xls, reading),
     }
@@ -86,27 +90,29 @@ fn open_zip(bytes: &[u8]) -> Result<Archive<'_>, Problem> {
     ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged("workbook or zip", error))
 }
 
-/// Unpacks everything once and keeps nothing, because the sizes that an archive declares may be false.
 fn check_unpacked_size(archive: &mut Archive, allowance: usize) -> Result<(), Problem> {
     if archive.len() > MAX_ZIP_ENTRIES || archive.decompressed_size().is_some_and(|size| size > allowance as u128) {
         return Err(limits::unpacks_too_far(allowance));
     }
-    let mut left = allowance as u64;
+    let mut total = 0;
     for index in 0..archive.len() {
         let entry = archive.by_index(index).map_err(|error| damaged("workbook or zip", error))?;
-        let size =
-            io::copy(&mut entry.take(left + 1), &mut io::sink()).map_err(|error| damaged("workbook or zip", error))?;
-        left = left.checked_sub(size).ok_or_else(|| limits::unpacks_too_far(allowance))?;
+        total = measure(entry, "workbook or zip", total, allowance)?;
     }
     Ok(())
 }
 
-fn read_packed_text(packed: impl Read, compression: &str, reading: &mut Reading) -> Result<Filled, Problem> {
+/// Adds the unpacked size to `total` by unpacking and keeping nothing, since a declared size may be false.
+fn measure(packed: impl Read, kind: &str, total: usize, allowance: usize) -> Result<usize, Problem> {
+    let mut within_reach = packed.take((allowance - total) as u64 + 1);
+    let total = total + io::copy(&mut within_reach, &mut io::sink()).map_err(|error| damaged(kind, error))? as usize;
+    if total > allowance { Err(limits::unpacks_too_far(allowance)) } else { Ok(total) }
+}
+
+/// Reads a stream that has been measured.
+fn read_packed_text(mut packed: impl Read, compression: &str, reading: &mut Reading) -> Result<Filled, Problem> {
     let mut bytes = Vec::new();
-    packed.take(reading.allowance as u64 + 1).read_to_end(&mut bytes).map_err(|error| damaged(compression, error))?;
-    if bytes.len() > reading.allowance {
-        return Err(limits::unpacks_too_far(reading.allowance));
-    }
+    packed.read_to_end(&mut bytes).map_err(|error| damaged(compression, error))?;
     if Container::of(&bytes) != Container::Plain {
         let detail = format!("The {compression} file holds a workbook or another archive. Send that file itself.");
         return Err(Problem::new(Code::UnsupportedFormat, detail));

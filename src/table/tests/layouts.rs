@@ -107,6 +107,13 @@ fn headers_from_r_and_numpy_are_lined_up_with_their_columns() {
 }
 
 #[test]
+fn a_header_that_is_short_for_another_reason_is_not_shifted() {
+    for file in [";x;y\n1;5;6;7\n2;5;6;7\n", "n;x;y\na;5;;7\nb;5;;7\n", "name;x\na;5;6\nb;5;6\n"] {
+        refusal(file, Code::RaggedRow);
+    }
+}
+
+#[test]
 fn every_column_gets_a_name_of_its_own() {
     let found = table("n,x,x,,x (2),,empty\na,1,2,3,4,,\n");
     assert_eq!(names(&found), ["n", "x", "x (3)", "c4", "x (2)", "empty"]);

@@ -115,6 +115,12 @@ fn other_columns_settle_the_mark_when_they_agree() {
 }
 
 #[test]
+fn three_decimals_beside_whole_numbers_are_reported_as_a_guess() {
+    assert_eq!(warnings(&table("n;x;y\na;25.110;2.5\nb;426;3\n")), ["guessed_decimal"]);
+    assert!(warnings(&table("n;x;y\na;25.110;2.5\nb;426.000;3\n")).is_empty());
+}
+
+#[test]
 fn a_mark_that_nothing_settles_is_refused_until_it_is_given() {
     for (file, with_point, with_comma) in
         [("n;x\na;1.234\n", 1.234, 1234.), ("n\tx\na\t1,234\n", 1234., 1.234), ("n,x\na,\"1,234\"\n", 1234., 1.234)]
