@@ -1,7 +1,9 @@
 //! A column while it is being read. A [`ColumnBuilder`] takes one field at a time, and keeps the
 //! [`Evidence`] from which the column's number format is decided afterwards.
 
-use unicode_normalization::{UnicodeNormalization, is_nfc};
+use std::borrow::Cow;
+
+use unicode_normalization::UnicodeNormalization;
 
 use super::column::Column;
 use super::number::{self, Clue, Mark, Numeral, Spelling};
@@ -105,9 +107,7 @@ impl ColumnBuilder {
         } else {
             self.words += 1;
         }
-        // macOS stores an accent apart from its letter; the name must still equal the one typed elsewhere.
-        let composed = (!text.is_ascii() && !is_nfc(text)).then(|| text.nfc().collect::<String>());
-        self.column.texts.push(row, composed.as_deref().filter(|composed| composed.len() < text.len()).unwrap_or(text));
+        self.column.texts.push(row, &as_typed(text));
     }
 
     pub fn is_blank(&self) -> bool {
@@ -138,4 +138,14 @@ impl ColumnBuilder {
         let present = self.numbers + self.words + if kind == ColumnKind::Text { self.markers } else { 0 };
         (ColumnSummary { name, kind, min, max, missing: rows - present }, self.column)
     }
+}
+
+/// A name must equal the same name typed elsewhere, though macOS stores an accent apart from its
+/// letter and web pages use no-break spaces. The text never grows, so the limits on it still hold.
+fn as_typed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() {
+        return text.into();
+    }
+    let typed: String = text.nfc().map(|c| if matches!(c, '\u{a0}' | '\u{202f}') { ' ' } else { c }).collect();
+    if typed.len() < text.len() { typed.into() } else { text.into() }
 }

@@ -12,6 +12,7 @@ pub const MAX_CELL_BYTES: usize = 32 * 1024;
 pub const MAX_UNPACKED_BYTES: usize = 2 << 30;
 
 /// Real tables pack to between a third and a thirtieth of their size.
+const USUAL_PACKING_RATIO: u64 = 30;
 const MAX_PACKING_RATIO: usize = 100;
 const ALWAYS_UNPACKED_BYTES: usize = 64 << 20;
 
@@ -27,7 +28,8 @@ pub fn unpacked_allowance(size: usize) -> usize {
 
 /// The memory to set aside for reading a file of this size and beginning, the file included.
 ///
-/// Text is taken to go on as it begins. A packed file is taken to unpack to its full allowance.
+/// Text is taken to go on as it begins, and a packed file to be as well packed as real tables get.
+/// A contrived file can take more, up to what the limits allow.
 pub fn memory_estimate(size: u64, first_bytes: &[u8]) -> u64 {
     /// A value, and the row and the end of a text.
     const BYTES_PER_CELL: u64 = 16;
@@ -35,8 +37,11 @@ pub fn memory_estimate(size: u64, first_bytes: &[u8]) -> u64 {
 
     let working = match Container::of(first_bytes) {
         Container::Plain => {
-            let is_break = |byte: &&u8| b",;|\t \r\n".contains(byte);
-            let cells = match first_bytes.iter().filter(is_break).count() as u64 {
+            let ends_cell = |pair: &&[u8]| match pair[1] {
+                b' ' | b'\r' | b'\n' => !pair[0].is_ascii_whitespace(),
+                byte => b",;|\t".contains(&byte),
+            };
+            let cells = match first_bytes.windows(2).filter(ends_cell).count() as u64 {
                 0 => size / 2,
                 breaks => size.saturating_mul(breaks) / first_bytes.len() as u64,
             };
@@ -44,7 +49,7 @@ pub fn memory_estimate(size: u64, first_bytes: &[u8]) -> u64 {
             let copies = if first_bytes.is_ascii() { 1 } else { 3 };
             size.saturating_mul(copies).saturating_add(cells.min(MAX_CELLS as u64) * BYTES_PER_CELL)
         }
-        _ => 2 * unpacked_allowance(usize::try_from(size).unwrap_or(usize::MAX)) as u64,
+        _ => size.saturating_mul(USUAL_PACKING_RATIO).min(2 * MAX_UNPACKED_BYTES as u64),
     };
     size.saturating_add(working).saturating_add(BUFFERS)
 }

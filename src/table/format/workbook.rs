@@ -107,6 +107,9 @@ fn choose_sheet(workbook: &mut impl Workbook, sheets: &[Sheet], reading: &mut Re
             list(&others)
         );
         reading.warn("other_sheets", message);
+    } else if chosen > 0 {
+        let message = format!("Sheet {} was read, as the only one with numbers.", quoted(&sheets[chosen].name));
+        reading.warn("other_sheets", message);
     }
     Ok(chosen)
 }

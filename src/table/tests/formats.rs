@@ -42,6 +42,11 @@ fn what_editors_add_around_a_table_is_ignored() {
 }
 
 #[test]
+fn a_no_break_space_in_a_name_is_a_space() {
+    assert_eq!(labels(&table("n,x\nNew\u{a0}York,1\n"), 0), ["New York"]);
+}
+
+#[test]
 fn names_with_other_separators_do_not_decide_the_dialect() {
     assert_eq!(labels(&table("Bank 1\t2\t3\nBank 2\t5\t6\n"), 0), ["Bank 1", "Bank 2"]);
     assert_eq!(labels(&table("n,x,y\na;b 1,2,3\nc;d 2,5,6\n"), 0), ["a;b 1", "c;d 2"]);

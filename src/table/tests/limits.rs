@@ -93,6 +93,7 @@ fn the_memory_estimate_covers_the_file_and_its_table() {
         let estimate = memory_estimate(file.len() as u64, &file.as_bytes()[..4096]) as usize;
         assert!((file.len() + stored..3 * (file.len() + stored)).contains(&estimate), "{estimate}");
     }
-    assert!(memory_estimate(1000, &files::gzip(b"")) > unpacked_allowance(1000) as u64);
+    // A workbook of 20 MB must be admitted on a small server.
+    assert!((200 << 20..1 << 30).contains(&memory_estimate(20 << 20, b"PK\x03\x04")));
     assert_eq!(memory_estimate(u64::MAX, b""), u64::MAX);
 }

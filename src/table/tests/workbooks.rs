@@ -30,6 +30,9 @@ fn the_first_visible_sheet_with_a_table_is_read_and_the_others_are_named() {
     let message = &assert_clean(&file, &["other_sheets"]).description.warnings[0].message;
     assert!(message.contains("in \"Cover\", \"Old\" too"), "{message}");
 
+    assert_clean(xlsx([sheet("Notes", "Read me"), sheet("Data", CLEAN)]), &["other_sheets"]);
+    assert_clean(xlsx([sheet("Data", CLEAN), sheet("Notes", "Read me")]), &[]);
+
     for wanted in ["old", "3"] {
         assert_eq!(names(&table_with(&file, json!({"sheet": wanted}))), ["a", "b"]);
     }
