@@ -1,4 +1,38 @@
-//! Small dense LPs.
+//! Small dense LPs over a long list of points. Nothing here knows of DEA procedures.
+//!
+//! A [`Reference`] holds the points, in the [`Space`] that scales their columns. An [`Lp`] asks how
+//! far a combination of them can get beyond a right-hand side. A [`Session`] takes a [`Batch`] of
+//! LPs to one [`Solver`], checks each answer, and hands back [`Solution`]s. `docs/solver.md` tells
+//! the whole method.
+
+mod check;
+mod dominance;
+mod highs;
+mod native;
+mod panel;
+mod pricing;
+mod program;
+mod question;
+mod reference;
+mod scaled;
+mod session;
+mod simd;
+mod single;
+mod space;
+mod spatial;
+mod task;
+#[cfg(test)]
+mod tests;
+pub mod tolerance;
+
+pub use dominance::Dominators;
+pub use pricing::Farthest;
+pub use question::{Batch, Lp, Outcome, Row, Solution, Sum};
+pub use reference::Reference;
+pub use session::{Halt, Session, Tally, Watcher};
+pub use simd::VectorPath;
+pub use space::Space;
+pub use spatial::spatial_order;
 
 /// Which LP solver does the work.
 #[derive(
@@ -16,4 +50,20 @@ pub enum Solver {
     HighsDual,
     /// HiGHS, primal simplex.
     HighsPrimal,
+}
+
+impl std::fmt::Display for Solver {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        serde::Serialize::serialize(self, formatter)
+    }
+}
+
+/// The inner product of two slices.
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
+    left.iter().zip(right).map(|(a, b)| a * b).sum()
+}
+
+/// The largest of some values that are not negative. Cheaper than `f64::max`, which must mind NaN.
+fn largest(values: impl Iterator<Item = f64>) -> f64 {
+    values.fold(0.0, |top, value| if value > top { value } else { top })
 }

@@ -1,0 +1,135 @@
+//! The test that every answer passes before it is believed, whichever back end gave it.
+//!
+//! It uses only the program, the points and the answer. Its one other part, that no point lies
+//! above the answer's hyperplane, is a scan: see [`Pricing`](super::pricing::Pricing).
+
+use super::program::{Answer, Program};
+use super::question::refill;
+use super::{Outcome, Reference, Sum, dot, largest, tolerance};
+
+impl Answer {
+    /// Puts the dual values within their bounds, so that the scan tests what will be reported.
+    pub fn tidy_duals(&mut self, program: &Program, sum: Sum) {
+        let scaled = self.weights.iter().zip(&program.row_size).map(|(weight, size)| weight * size);
+        let noise = tolerance::DUAL_NOISE * largest(scaled);
+        let is_ray = self.outcome == Outcome::Infeasible;
+        for (row, weight) in self.weights.iter_mut().enumerate() {
+            let has_outlet = program.direction[row] > 0.0 || program.loss[row].is_finite();
+            if *weight * program.row_size[row] <= noise || is_ray && has_outlet {
+                *weight = 0.0;
+            }
+            if !is_ray && !program.has_direction {
+                *weight = weight.clamp(program.gain[row], program.loss[row]);
+            }
+        }
+        self.intercept = match sum {
+            _ if self.intercept.abs() <= noise => 0.0,
+            Sum::Any => 0.0,
+            Sum::AtMostOne => self.intercept.min(0.0),
+            Sum::AtLeastOne => self.intercept.max(0.0),
+            Sum::One | Sum::Single => self.intercept,
+        };
+        let length = dot(&self.weights, &program.direction);
+        if length > 0.0 {
+            let shrink = 1.0 / length;
+            self.weights.iter_mut().for_each(|weight| *weight *= shrink);
+            self.intercept *= shrink;
+        }
+    }
+
+    /// Whether the answer is what its outcome says, given that no point lies above its hyperplane.
+    /// An optimum that turns out to be enough becomes [`Outcome::Enough`].
+    pub fn holds(&mut self, program: &Program, reference: &Reference) -> bool {
+        match self.outcome {
+            Outcome::Infeasible => {
+                let terms: f64 = self.weights.iter().zip(&program.rhs).map(|(weight, rhs)| weight * rhs.abs()).sum();
+                dot(&self.weights, &program.rhs) + self.intercept > tolerance::DUAL * (terms + self.intercept.abs())
+            }
+            Outcome::GaveUp => true,
+            Outcome::Enough => self.combine_peers(program, reference) && self.is_enough(program),
+            Outcome::Optimal => {
+                if !self.combine_peers(program, reference) {
+                    return false;
+                }
+                if self.is_enough(program) {
+                    self.outcome = Outcome::Enough;
+                    return true;
+                }
+                self.is_feasible(program, self.step, tolerance::PRIMAL) && self.closes_gap(program, reference)
+            }
+        }
+    }
+
+    /// The sizes of the terms of one row, at a step of `step`.
+    pub fn terms(&self, program: &Program, row: usize, step: f64) -> f64 {
+        let floor = tolerance::TERM_FLOOR * program.own_size[row];
+        (program.rhs[row] + step * program.direction[row]).abs() + self.reached_size[row] + floor
+    }
+
+    pub fn slack(&self, program: &Program, row: usize, step: f64) -> f64 {
+        self.reached[row] - (program.rhs[row] + step * program.direction[row])
+    }
+
+    /// Drops peers that are rounding noise, and works out what the rest reach.
+    pub fn combine_peers(&mut self, program: &Program, reference: &Reference) -> bool {
+        let sum = reference.space.sum;
+        self.peers.retain(|&(position, weight)| {
+            let counts_in_sum = sum != Sum::Any && weight > tolerance::PEER;
+            counts_in_sum || weight * program.column_size(reference.point(position as usize)) > tolerance::PEER
+        });
+        let total: f64 = self.peers.iter().map(|(_, weight)| weight).sum();
+        let wanted = match sum {
+            Sum::Any => total,
+            Sum::One | Sum::Single => 1.0,
+            Sum::AtMostOne => total.min(1.0),
+            Sum::AtLeastOne => total.max(1.0),
+        };
+        refill(&mut self.reached, program.rhs.len(), 0.0);
+        refill(&mut self.reached_size, program.rhs.len(), 0.0);
+        for (position, weight) in &mut self.peers {
+            if total != wanted {
+                *weight /= total;
+            }
+            let rows = self.reached.iter_mut().zip(&mut self.reached_size);
+            for ((reached, size), value) in rows.zip(reference.point(*position as usize)) {
+                *reached += *weight * value;
+                *size += *weight * value.abs();
+            }
+        }
+        (total - wanted).abs() <= tolerance::PRIMAL
+    }
+
+    fn is_enough(&self, program: &Program) -> bool {
+        program.enough.is_some_and(|enough| self.is_feasible(program, enough, tolerance::INSIDE))
+    }
+
+    fn is_feasible(&self, program: &Program, step: f64, tolerance: f64) -> bool {
+        (0..program.rhs.len()).all(|row| {
+            self.slack(program, row, step) >= -tolerance * self.terms(program, row, step)
+                || program.loss[row].is_finite()
+        })
+    }
+
+    /// Complementary slackness, summed without letting errors of opposite sign cancel.
+    fn closes_gap(&self, program: &Program, reference: &Reference) -> bool {
+        let (mut gap, mut objective_terms, mut all_terms) = (0.0, 0.0, self.intercept.abs());
+        for (row, &weight) in self.weights.iter().enumerate() {
+            let (slack, terms) = (self.slack(program, row, self.step), weight * self.terms(program, row, self.step));
+            let price =
+                if slack < 0.0 && program.loss[row].is_finite() { program.loss[row] } else { program.gain[row] };
+            gap += ((weight - price) * slack).abs();
+            all_terms += terms;
+            if !program.has_direction || program.direction[row] > 0.0 {
+                objective_terms += terms;
+            }
+        }
+        let mut total = 0.0;
+        for &(position, weight) in &self.peers {
+            gap += weight * (dot(&self.weights, reference.point(position as usize)) + self.intercept).abs();
+            total += weight;
+        }
+        gap += (self.intercept * (total - 1.0)).abs();
+        let is_normalised = !program.has_direction || dot(&self.weights, &program.direction) > 0.5;
+        is_normalised && gap <= tolerance::GAP * objective_terms + tolerance::GAP_ROUNDING * all_terms
+    }
+}

@@ -1,0 +1,39 @@
+//! Exact dominance tests against a handful of points.
+
+use super::simd::{Doubles, Isa, VectorPath, vectorised};
+
+/// Up to [`Self::MOST`] points, laid out so that one point is compared with all of them at once.
+pub struct Dominators {
+    /// By coordinate.
+    values: Vec<[Doubles; 4]>,
+}
+
+impl Dominators {
+    pub const MOST: usize = 32;
+
+    pub fn new<'a>(dimension: usize, points: impl Iterator<Item = &'a [f64]>) -> Self {
+        let mut values = vec![[Doubles::splat(f64::NEG_INFINITY); 4]; dimension];
+        for (index, point) in points.enumerate() {
+            values.iter_mut().zip(point).for_each(|(values, &value)| values[index / 8].0[index % 8] = value);
+        }
+        Self { values }
+    }
+
+    /// A bit for each of these points that is nowhere below `point` and somewhere above it.
+    pub fn over(&self, path: VectorPath, point: &[f64]) -> u32 {
+        vectorised!(path, isa => {
+            let (mut least, mut most) = ([Doubles::ZERO; 4], [Doubles::ZERO; 4]);
+            for (values, &value) in self.values.iter().zip(point) {
+                for part in 0..4 {
+                    let lead = isa.sub(values[part], Doubles::splat(value));
+                    (least[part], most[part]) = (isa.min(least[part], lead), isa.max(most[part], lead));
+                }
+            }
+            let mut bits = 0;
+            for part in 0..4 {
+                bits |= (isa.above(most[part], Doubles::ZERO) & !isa.above(Doubles::ZERO, least[part])) << (8 * part);
+            }
+            bits
+        })
+    }
+}

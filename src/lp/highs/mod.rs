@@ -1,0 +1,182 @@
+//! The HiGHS back end: one warm [`Model`] that each LP changes a little.
+//!
+//! HiGHS's tolerances are absolute, so on the shared model a unit far smaller than the others can
+//! get an answer that fails the check. That LP is solved again on a model scaled to it alone, which
+//! is also where the native solver sends its own failures.
+
+mod binding;
+
+use binding::{Model, Status};
+
+use super::pricing::Pricing;
+use super::program::Program;
+use super::scaled::Scaled;
+use super::session::{Backend, Feed, Watcher};
+use super::task::{Next, Task};
+use super::{Halt, Outcome, Reference, Solver, Sum, dot, native};
+
+pub struct Highs<'a> {
+    solver: Solver,
+    watcher: &'a dyn Watcher,
+    warm: Option<Formulation<'a>>,
+    task: Task,
+}
+
+impl<'a> Highs<'a> {
+    pub fn new(solver: Solver, watcher: &'a dyn Watcher) -> Self {
+        Self { solver, watcher, warm: None, task: Task::default() }
+    }
+}
+
+impl Backend for Highs<'_> {
+    fn solve(&mut self, feed: &mut Feed) -> Result<(), Halt> {
+        let (reference, task) = (feed.reference, &mut self.task);
+        self.warm.take_if(|warm| warm.arrangement != reference.arrangement);
+        while feed.next(task)? {
+            let unscaled = || Formulation::new(self.solver, self.watcher, reference, &vec![1.0; reference.dimension()]);
+            let warm = self.warm.get_or_insert_with(unscaled);
+            loop {
+                if !warm.solve(task, feed) && !solve_afresh(task, feed) && !native::solve_alone(task, feed) {
+                    return Err(feed.failure(task));
+                }
+                if feed.answered(task)? == Next::Done {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Solves one program on a new model whose rows are scaled to it.
+pub fn solve_afresh(task: &mut Task, feed: &mut Feed) -> bool {
+    feed.tally().fallbacks += 1;
+    let attempts =
+        [(Solver::HighsDual, task.program.row_size.clone()), (Solver::HighsPrimal, task.program.own_size.clone())];
+    attempts.into_iter().any(|(solver, row_size)| {
+        task.program.row_size = row_size;
+        let watcher = feed.watcher();
+        !watcher.is_cancelled()
+            && Formulation::new(solver, watcher, feed.reference, &task.program.row_size).solve(task, feed)
+    })
+}
+
+/// Equality rows over these columns: a surplus and a deficit for each row, the step, the points.
+/// The objective is negated, as HiGHS minimises.
+struct Formulation<'a> {
+    model: Model<'a>,
+    arrangement: u64,
+    scaled: Scaled,
+    /// What each point's column was divided by.
+    column_sizes: Vec<f64>,
+    /// The step's column as the model has it.
+    direction: Vec<f64>,
+    excluded: Option<usize>,
+    pricing: Pricing,
+}
+
+impl<'a> Formulation<'a> {
+    fn new(solver: Solver, watcher: &'a dyn Watcher, reference: &Reference, row_sizes: &[f64]) -> Self {
+        let mut scaled = Scaled::default();
+        scaled.set_rows(row_sizes, reference.space.sum);
+        let rows = scaled.rows();
+        let mut model = Model::new(rows, solver == Solver::HighsPrimal, watcher);
+        let mut logical = vec![0.0; (2 * rows + 1) * rows];
+        for row in 0..rows {
+            (logical[row * rows + row], logical[(rows + row) * rows + row]) = (-1.0, 1.0);
+        }
+        model.add_columns(&logical);
+        let (arrangement, direction) = (reference.arrangement, vec![0.0; rows]);
+        Self {
+            model,
+            arrangement,
+            scaled,
+            column_sizes: Vec::new(),
+            direction,
+            excluded: None,
+            pricing: Pricing::default(),
+        }
+    }
+
+    fn step_column(&self) -> usize {
+        2 * self.scaled.rows()
+    }
+
+    /// Whether `task` now has a checked answer.
+    fn solve(&mut self, task: &mut Task, feed: &mut Feed) -> bool {
+        let (reference, program, answer) = (feed.reference, &task.program, &mut task.answer);
+        self.add_new_points(reference);
+        self.pose(program, reference);
+        let (status, pivots) = self.model.run();
+        feed.tally().pivots += pivots;
+        answer.is_unique = false;
+        match status {
+            Status::Optimal { values, duals } => {
+                let (step, points) = (values[self.step_column()], &values[self.step_column() + 1..]);
+                answer.step = step / self.scaled.objective_factor;
+                answer.peers.clear();
+                let weights = points.iter().zip(&self.column_sizes).map(|(value, size)| value / size);
+                answer.peers.extend((0..).zip(weights).filter(|&(_, weight)| weight > 0.0));
+                answer.outcome = Outcome::Enough;
+                if program.enough.is_some() && answer.holds(program, reference) {
+                    return true;
+                }
+                answer.outcome = Outcome::Optimal;
+                self.scaled.read_duals(|row| duals[row], answer);
+            }
+            Status::Infeasible { ray } => {
+                answer.outcome = Outcome::Infeasible;
+                let sign = dot(&ray, &self.scaled.rhs).signum();
+                self.scaled.read_duals(|row| sign * ray[row], answer);
+            }
+            Status::Failed => return false,
+        }
+        answer.tidy_duals(program, reference.space.sum);
+        self.pricing.aim(&answer.weights, answer.intercept, program.excluded);
+        self.pricing.scan(feed.path, reference);
+        self.pricing.above.is_empty() && answer.holds(program, reference)
+    }
+
+    fn add_new_points(&mut self, reference: &Reference) {
+        let (rows, known) = (self.scaled.rows(), self.column_sizes.len());
+        let mut entries = vec![0.0; (reference.len() - known) * rows];
+        for (column, position) in entries.chunks_exact_mut(rows).zip(known..) {
+            self.column_sizes.push(self.scaled.column(reference.point(position), |row, entry| column[row] = entry));
+        }
+        self.model.add_columns(&entries);
+    }
+
+    fn pose(&mut self, program: &Program, reference: &Reference) {
+        self.scaled.set_program(program);
+        let (scaled, rows, step) = (&self.scaled, self.scaled.rows(), self.step_column());
+        self.model.set_rhs(&scaled.rhs);
+
+        let (mut costs, mut lower, mut upper) = (vec![0.0; step + 1], vec![0.0; step + 1], vec![0.0; step + 1]);
+        for row in 0..rows {
+            let is_barred = row == reference.dimension() && reference.space.sum == Sum::One;
+            (costs[row], upper[row]) = (-scaled.gain[row], if is_barred { 0.0 } else { f64::INFINITY });
+            if scaled.loss[row].is_finite() {
+                (costs[rows + row], upper[rows + row]) = (scaled.loss[row], f64::INFINITY);
+            }
+        }
+        if program.has_direction {
+            let enough = program.enough.map_or(f64::INFINITY, |enough| enough * scaled.objective_factor);
+            (costs[step], lower[step], upper[step]) = (-1.0, f64::NEG_INFINITY, enough);
+            for (row, (held, &wanted)) in self.direction.iter_mut().zip(&scaled.direction).enumerate() {
+                if *held != wanted {
+                    self.model.set_entry(row, step, -wanted);
+                    *held = wanted;
+                }
+            }
+        }
+        self.model.set_costs(&costs);
+        self.model.set_bounds(0, &lower, &upper);
+
+        let excluded = program.excluded.and_then(|id| reference.ids.iter().position(|&other| other == id));
+        for (position, upper) in [(std::mem::replace(&mut self.excluded, excluded), f64::INFINITY), (excluded, 0.0)] {
+            if let Some(position) = position {
+                self.model.set_bounds(step + 1 + position, &[0.0], &[upper]);
+            }
+        }
+    }
+}

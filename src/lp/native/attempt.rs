@@ -1,0 +1,242 @@
+//! The simplex method for one program, as a state machine that pauses for each scan.
+//!
+//! An answer that fails the check gets two more tries: from the same basis with a fresh tableau,
+//! then from the start with the rows scaled to the sizes that the failed answer reached.
+
+use super::basis::{Goal, Simplex};
+use super::recent::{Recent, VACANT};
+use super::tableau::{ARTIFICIAL, STEP};
+use crate::lp::pricing::Pricing;
+use crate::lp::session::Feed;
+use crate::lp::simd::{Doubles, Isa, flat, flat_mut, vectorised};
+use crate::lp::task::Task;
+use crate::lp::{Outcome, Sum, dot, tolerance};
+
+/// The tableau is computed afresh after this many pivots for each of its rows.
+const REFACTORISE_AFTER: usize = 12;
+/// A try ends after this many for each row: it is cycling, or lost in rounding.
+const GIVE_UP_AFTER: usize = 200;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum State {
+    #[default]
+    Idle,
+    Pivoting,
+    /// For a scan with the probe in `pricing`.
+    Waiting,
+    /// The task's answer has passed the check.
+    Solved,
+    /// This try is lost; after [`Attempt::work`], all are.
+    Failed,
+}
+
+#[derive(Default)]
+pub struct Attempt {
+    pub state: State,
+    pub pricing: Pricing,
+    simplex: Simplex,
+    failures: u32,
+    /// Pivots in this try, and how many there had been at the last scan and the last refactorisation.
+    pivots: usize,
+    scanned_at: Option<usize>,
+    refactorised_at: usize,
+    scratch: Vec<Doubles>,
+}
+
+impl Attempt {
+    pub fn start(&mut self, task: &mut Task, recent: &Recent, feed: &mut Feed) {
+        let (reference, simplex) = (feed.reference, &mut self.simplex);
+        simplex.scaled.set_rows(&task.program.row_size, reference.space.sum);
+        simplex.scaled.set_program(&task.program);
+        vectorised!(feed.path, isa => simplex.points.fill(isa, recent, &simplex.scaled));
+        if let Some(id) = task.program.excluded {
+            let is_excluded = |&position: &u32| position != VACANT && reference.ids[position as usize] == id;
+            if let Some(place) = simplex.points.positions.iter().position(is_excluded) {
+                simplex.points.vacate(place);
+            }
+        }
+        self.failures = 0;
+        self.crash(task, feed);
+    }
+
+    fn crash(&mut self, task: &mut Task, feed: &Feed) {
+        self.begin_try();
+        let (simplex, program, sum) = (&mut self.simplex, &task.program, feed.reference.space.sum);
+        let start = vectorised!(feed.path, isa => simplex.points.best_start(isa, &simplex.scaled, program.has_direction, &mut self.scratch));
+        // One point alone is often enough, and then no tableau is needed.
+        let position = simplex.points.positions[start.place];
+        if let Some(enough) = program.enough.filter(|_| position != VACANT) {
+            let mut rows = feed.reference.point(position as usize).iter().zip(&program.rhs).zip(&program.direction);
+            if rows.all(|((&value, rhs), direction)| value >= rhs + enough * direction) {
+                task.answer.outcome = Outcome::Enough;
+                task.answer.peers.clear();
+                task.answer.peers.push((position, 1.0));
+                self.state = State::Solved;
+                return;
+            }
+        }
+        vectorised!(feed.path, isa => simplex.crash(isa, program, sum, start.place, start.penalty));
+    }
+
+    fn begin_try(&mut self) {
+        (self.state, self.pivots, self.scanned_at, self.refactorised_at) = (State::Pivoting, 0, None, 0);
+    }
+
+    /// Goes on from the last optimum, after the task has changed its program.
+    pub fn resume(&mut self, task: &Task, feed: &Feed) {
+        self.begin_try();
+        self.failures = 0;
+        let simplex = &mut self.simplex;
+        simplex.scaled.set_program(&task.program);
+        vectorised!(feed.path, isa => {
+            simplex.expel(isa, STEP);
+            simplex.solve_values(isa);
+            simplex.aim(isa, Goal::Objective);
+        });
+    }
+
+    /// Works until it is waiting, solved or failed. If it was waiting, the scan must have been run.
+    pub fn work(&mut self, task: &mut Task, feed: &mut Feed) {
+        if self.state == State::Waiting {
+            feed.tally().scans += 1;
+            self.state = self.take_scan(task, feed);
+        }
+        loop {
+            match self.state {
+                State::Pivoting => {
+                    let before = self.pivots;
+                    self.state = vectorised!(feed.path, isa => self.optimise(isa, task, feed));
+                    feed.tally().pivots += (self.pivots - before) as u64;
+                }
+                State::Failed if self.failures < 2 => self.try_again(task, feed),
+                _ => return,
+            }
+        }
+    }
+
+    /// Pivots to the optimum over the working set.
+    #[inline(always)]
+    fn optimise<I: Isa>(&mut self, isa: I, task: &mut Task, feed: &Feed) -> State {
+        let (simplex, program, sum) = (&mut self.simplex, &task.program, feed.reference.space.sum);
+        let enough = program.enough.map_or(f64::INFINITY, |enough| enough * simplex.scaled.objective_factor);
+        let mut step_row = simplex.tableau.row_of(STEP);
+        loop {
+            let tableau = &mut simplex.tableau;
+            if simplex.goal == Goal::Objective && step_row.is_some_and(|row| flat(&tableau.values)[row] >= enough) {
+                task.answer.outcome = Outcome::Enough;
+                return self.check(task, feed);
+            }
+            let leaving = tableau.entering.and_then(
+                #[inline(always)]
+                |entering| {
+                    tableau.fetch_column(entering);
+                    tableau.ratio_test(isa).map(|row| (entering, row))
+                },
+            );
+            let new_goal;
+            match leaving {
+                Some((entering, row)) => {
+                    new_goal = (tableau.basis[row] == ARTIFICIAL).then_some(Goal::Objective);
+                    let value = &mut flat_mut(&mut tableau.values)[row];
+                    *value = value.max(0.0);
+                    tableau.pivot(isa, row, entering, tableau.blocks());
+                    self.pivots += 1;
+                }
+                None if simplex.goal != Goal::Objective && simplex.value_of(ARTIFICIAL) <= tolerance::ARTIFICIAL => {
+                    simplex.expel(isa, ARTIFICIAL);
+                    new_goal = Some(Goal::Objective);
+                }
+                None if matches!(simplex.goal, Goal::Penalised(_)) => new_goal = Some(Goal::Feasibility),
+                // No program here is unbounded, so a column that nothing blocks is rounding.
+                None if simplex.tableau.entering.is_some() => return State::Failed,
+                None => break,
+            }
+            if let Some(goal) = new_goal {
+                simplex.aim(isa, goal);
+                self.scanned_at = None;
+            }
+            let rows = simplex.tableau.rows;
+            if self.pivots >= self.refactorised_at + REFACTORISE_AFTER * rows {
+                self.refactorised_at = self.pivots;
+                if self.pivots > GIVE_UP_AFTER * rows || !simplex.refactorise(isa, program, sum) {
+                    return State::Failed;
+                }
+                step_row = simplex.tableau.row_of(STEP);
+            }
+        }
+        self.request_scan(task, sum)
+    }
+
+    fn request_scan(&mut self, task: &mut Task, sum: Sum) -> State {
+        // The last scan saw a point above the hyperplane that the tableau does not.
+        if self.scanned_at.replace(self.pivots) == Some(self.pivots) {
+            return State::Failed;
+        }
+        let (simplex, answer) = (&self.simplex, &mut task.answer);
+        answer.outcome = if simplex.goal == Goal::Objective { Outcome::Optimal } else { Outcome::Infeasible };
+        simplex.scaled.read_duals(|row| simplex.tableau.dual(row), answer);
+        answer.tidy_duals(&task.program, sum);
+        self.pricing.aim(&answer.weights, answer.intercept, task.program.excluded);
+        State::Waiting
+    }
+
+    fn take_scan(&mut self, task: &mut Task, feed: &Feed) -> State {
+        let (simplex, pricing, reference) = (&mut self.simplex, &mut self.pricing, feed.reference);
+        pricing.decide(feed.path, reference);
+        if pricing.above.is_empty() {
+            if simplex.goal == Goal::Objective || simplex.value_of(ARTIFICIAL) > tolerance::INFEASIBLE {
+                task.answer.is_unique =
+                    task.lp.tie_break.iter().any(|&weight| weight > 0.0) && simplex.is_unique(pricing.tight);
+                return self.check(task, feed);
+            }
+            self.scanned_at = None;
+            vectorised!(feed.path, isa => {
+                simplex.expel(isa, ARTIFICIAL);
+                simplex.aim(isa, Goal::Objective);
+            });
+            return State::Pivoting;
+        }
+        // With weights that sum to at most one, the highest point bounds the step.
+        let (program, sum) = (&task.program, reference.space.sum);
+        if program.may_give_up && simplex.goal == Goal::Objective && matches!(sum, Sum::One | Sum::AtMostOne) {
+            let ceiling = if sum == Sum::One { pricing.ceiling } else { pricing.ceiling.max(0.0) };
+            if program.enough.is_some_and(|enough| ceiling - dot(&task.answer.weights, &program.rhs) < enough) {
+                (task.answer.outcome, task.answer.intercept) = (Outcome::GaveUp, -ceiling);
+                simplex.read_primal(&mut task.answer);
+                return State::Solved;
+            }
+        }
+        vectorised!(feed.path, isa => simplex.admit(isa, reference, &mut pricing.above));
+        State::Pivoting
+    }
+
+    fn check(&self, task: &mut Task, feed: &Feed) -> State {
+        self.simplex.read_primal(&mut task.answer);
+        if task.answer.holds(&task.program, feed.reference) { State::Solved } else { State::Failed }
+    }
+
+    fn try_again(&mut self, task: &mut Task, feed: &Feed) {
+        self.failures += 1;
+        self.begin_try();
+        let (simplex, program, reference) = (&mut self.simplex, &mut task.program, feed.reference);
+        if self.failures == 1 {
+            if !vectorised!(feed.path, isa => simplex.refactorise(isa, program, reference.space.sum)) {
+                self.state = State::Failed;
+            }
+            return;
+        }
+        simplex.read_primal(&mut task.answer);
+        program.row_size.clone_from(&program.own_size);
+        task.answer.combine_peers(program, reference);
+        for row in (0..program.rhs.len()).filter(|&row| program.direction[row] > 0.0 || program.gain[row] > 0.0) {
+            let terms = task.answer.terms(program, row, task.answer.step);
+            if terms.is_normal() {
+                program.row_size[row] = terms;
+            }
+        }
+        simplex.scaled.set_rows(&program.row_size, reference.space.sum);
+        simplex.scaled.set_program(program);
+        simplex.points.rescale(reference, &simplex.scaled);
+        self.crash(task, feed);
+    }
+}

@@ -1,0 +1,263 @@
+//! A [`Simplex`]: one program's tableau and working set, and the ways to give them a basis.
+
+use super::recent::{VACANT, find};
+use super::tableau::{ARTIFICIAL, STEP, Tableau, Variable};
+use super::working_set::WorkingSet;
+use crate::lp::program::{Answer, Program};
+use crate::lp::question::refill;
+use crate::lp::scaled::Scaled;
+use crate::lp::simd::{Doubles, Isa, flat, flat_mut};
+use crate::lp::{Reference, Sum, largest, tolerance};
+
+/// What the tableau is maximising.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Goal {
+    /// The program's objective, less this price times the artificial variable.
+    Penalised(f64),
+    /// Minus the artificial variable.
+    Feasibility,
+    #[default]
+    Objective,
+}
+
+/// Rows read `surplus − deficit − Σ λⱼ aⱼ + β·direction − artificial = −rhs`. The artificial
+/// variable covers the rows that neither the step nor a deficit can.
+#[derive(Default)]
+pub struct Simplex {
+    pub scaled: Scaled,
+    pub points: WorkingSet,
+    pub tableau: Tableau,
+    pub goal: Goal,
+    /// A column before the basis inverse is applied.
+    raw: Vec<Doubles>,
+    victims: Vec<(f64, usize)>,
+}
+
+impl Simplex {
+    fn reset(&mut self, program: &Program, sum: Sum) {
+        let (rows, dimension) = (self.scaled.rows(), program.rhs.len());
+        let deficits = if program.has_deficits { dimension } else { 0 };
+        self.tableau.reset(rows, deficits, self.points.positions.len());
+        (0..deficits).filter(|&row| program.loss[row].is_infinite()).for_each(|row| self.tableau.bar(rows + row));
+        if sum == Sum::One {
+            self.tableau.bar(dimension);
+        }
+        refill(&mut self.raw, rows.div_ceil(8), Doubles::ZERO);
+    }
+
+    /// A first basis: the point at `place` if the weights have a limit, the longest step from
+    /// there, and deficits or the artificial variable for the rows that still fall short.
+    #[inline(always)]
+    pub fn crash<I: Isa>(&mut self, isa: I, program: &Program, sum: Sum, place: usize, penalty: f64) {
+        self.reset(program, sum);
+        let (rows, dimension) = (self.scaled.rows(), program.rhs.len());
+        flat_mut(&mut self.tableau.values).iter_mut().zip(&self.scaled.rhs).for_each(|(value, rhs)| *value = -rhs);
+        if sum != Sum::Any && self.points.positions[place] != VACANT {
+            self.enter(isa, self.tableau.first_point() + place, dimension);
+        }
+        let (values, scaled) = (flat(&self.tableau.values), &self.scaled);
+        let step_row = lowest((0..dimension).filter(|&row| scaled.direction[row] > 0.0), |row| {
+            values[row] / scaled.direction[row]
+        });
+        let hard_rows = (0..dimension).filter(|&row| is_hard(scaled, row) && values[row] < 0.0);
+        let artificial_row = lowest(hard_rows, |row| values[row]);
+        if let Some(row) = step_row {
+            self.enter(isa, STEP, row);
+        }
+        if let Some(row) = artificial_row {
+            self.enter(isa, ARTIFICIAL, row);
+        }
+        for row in (0..dimension).filter(|&row| program.loss[row].is_finite()) {
+            if flat(&self.tableau.values)[row] < 0.0 {
+                self.enter(isa, rows + row, row);
+            }
+        }
+        self.tableau.load(isa, &self.points.columns);
+        self.aim(isa, if artificial_row.is_some() { Goal::Penalised(penalty) } else { Goal::Objective });
+    }
+
+    /// Computes the tableau afresh from its basis, which sheds the rounding of past pivots.
+    /// False if the basis is singular.
+    #[inline(always)]
+    pub fn refactorise<I: Isa>(&mut self, isa: I, program: &Program, sum: Sum) -> bool {
+        let (wanted, rows) = (self.tableau.basis.clone(), self.tableau.rows);
+        self.reset(program, sum);
+        for &variable in wanted.iter().filter(|&&variable| variable >= rows) {
+            self.transform(isa, variable);
+            let column = flat(&self.tableau.column);
+            let open = (0..rows).filter(|&row| self.tableau.basis[row] == row && !wanted.contains(&row));
+            let Some(row) = lowest(open, |row| -column[row].abs()).filter(|&row| column[row].abs() > 1e-14) else {
+                return false;
+            };
+            self.tableau.pivot(isa, row, variable, self.tableau.logical_blocks);
+        }
+        self.solve_values(isa);
+        self.tableau.load(isa, &self.points.columns);
+        self.aim(isa, self.goal);
+        true
+    }
+
+    /// Computes the basic values from the right-hand side, with a round of iterative refinement.
+    #[inline(always)]
+    pub fn solve_values<I: Isa>(&mut self, isa: I) {
+        self.tableau.values.fill(Doubles::ZERO);
+        for _ in 0..2 {
+            self.raw.fill(Doubles::ZERO);
+            let residual = flat_mut(&mut self.raw);
+            residual.iter_mut().zip(&self.scaled.rhs).for_each(|(residual, rhs)| *residual = -rhs);
+            for (&variable, &value) in self.tableau.basis.iter().zip(flat(&self.tableau.values)) {
+                if value != 0.0 {
+                    add_column(&self.scaled, &self.points, self.tableau.first_point(), variable, -value, residual);
+                }
+            }
+            self.tableau.transform(isa, &self.raw);
+            for (values, &corrections) in self.tableau.values.iter_mut().zip(&self.tableau.column) {
+                *values = isa.add(*values, corrections);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn transform<I: Isa>(&mut self, isa: I, variable: Variable) {
+        self.raw.fill(Doubles::ZERO);
+        add_column(&self.scaled, &self.points, self.tableau.first_point(), variable, 1.0, flat_mut(&mut self.raw));
+        self.tableau.transform(isa, &self.raw);
+    }
+
+    /// Pivots on the logical blocks alone: the working set is loaded afterwards.
+    #[inline(always)]
+    fn enter<I: Isa>(&mut self, isa: I, variable: Variable, row: usize) {
+        self.transform(isa, variable);
+        self.tableau.pivot(isa, row, variable, self.tableau.logical_blocks);
+    }
+
+    /// Takes a variable that is at zero out of the basis for good, on the largest pivot there is.
+    #[inline(always)]
+    pub fn expel<I: Isa>(&mut self, isa: I, variable: Variable) {
+        let tableau = &mut self.tableau;
+        let Some(row) = tableau.row_of(variable) else { return };
+        let open = (0..8 * tableau.blocks()).filter(|&column| !tableau.is_barred(column));
+        let column = lowest(open, |column| -tableau.entry(row, column).abs()).expect("surpluses may enter");
+        flat_mut(&mut tableau.values)[row] = 0.0;
+        tableau.fetch_column(column);
+        tableau.pivot(isa, row, column, tableau.blocks());
+    }
+
+    /// Sets the costs for `goal`, and prices every column.
+    #[inline(always)]
+    pub fn aim<I: Isa>(&mut self, isa: I, goal: Goal) {
+        self.goal = goal;
+        let (tableau, rows) = (&mut self.tableau, self.scaled.rows());
+        let (share, penalty) = match goal {
+            Goal::Penalised(penalty) => (1.0, penalty),
+            Goal::Feasibility => (0.0, 1.0),
+            Goal::Objective => (1.0, 0.0),
+        };
+        let costs = flat_mut(&mut tableau.costs);
+        for (row, (gain, loss)) in self.scaled.gain.iter().zip(&self.scaled.loss).enumerate() {
+            costs[row] = share * gain;
+            if loss.is_finite() {
+                costs[rows + row] = -share * loss;
+            }
+        }
+        for (cost, &variable) in tableau.basic_costs.iter_mut().zip(&tableau.basis) {
+            *cost = match variable {
+                STEP => share,
+                ARTIFICIAL => -penalty,
+                column => costs.get(column).copied().unwrap_or(0.0),
+            };
+        }
+        tableau.reprice(isa);
+    }
+
+    /// Gives the highest of the points `above` the places of the least promising nonbasic ones.
+    #[inline(always)]
+    pub fn admit<I: Isa>(&mut self, isa: I, reference: &Reference, above: &mut Vec<(f64, u32)>) {
+        let (first, positions) = (self.tableau.first_point(), &self.points.positions);
+        above.retain(|&(_, position)| find(positions, position).is_none());
+        self.victims.clear();
+        self.victims.extend(positions.iter().enumerate().map(|(place, &position)| {
+            (if position == VACANT { f64::MIN } else { self.tableau.reduced_cost(first + place) }, place)
+        }));
+        let mut spare = positions.len();
+        for place in self.tableau.basis.iter().filter_map(|variable| variable.checked_sub(first)) {
+            if let Some(victim) = self.victims.get_mut(place) {
+                victim.0 = f64::MAX;
+                spare -= 1;
+            }
+        }
+        let count = above.len().min(spare * 2 / 3);
+        if count > 0 {
+            above.select_nth_unstable_by(count - 1, |a, b| b.0.total_cmp(&a.0));
+            self.victims.select_nth_unstable_by(count - 1, |a, b| a.0.total_cmp(&b.0));
+            for (&(_, position), &(_, place)) in above.iter().zip(&self.victims[..count]) {
+                self.points.put(place, position, reference, &self.scaled);
+            }
+            self.tableau.load(isa, &self.points.columns);
+            self.aim(isa, self.goal);
+        }
+    }
+
+    pub fn value_of(&self, variable: Variable) -> f64 {
+        self.tableau.row_of(variable).map_or(0.0, |row| flat(&self.tableau.values)[row])
+    }
+
+    pub fn read_primal(&self, answer: &mut Answer) {
+        answer.step = self.value_of(STEP) / self.scaled.objective_factor;
+        answer.peers.clear();
+        for (variable, &value) in self.tableau.basis.iter().zip(flat(&self.tableau.values)) {
+            let place = variable.wrapping_sub(self.tableau.first_point());
+            if let Some(&position) = self.points.positions.get(place).filter(|_| value > 0.0) {
+                answer.peers.push((position, value / self.points.size(place)));
+            }
+        }
+    }
+
+    /// Whether no nonbasic variable could enter at no cost, given how many points are `tight`.
+    pub fn is_unique(&self, tight: usize) -> bool {
+        let (tableau, scaled, rows) = (&self.tableau, &self.scaled, self.tableau.rows);
+        let no_cost = -tolerance::TIGHT * largest((0..rows).map(|row| tableau.dual(row).abs()));
+        // A free row's surplus and deficit are one variable, which is always basic.
+        let counts =
+            |column: usize| !tableau.is_barred(column) && scaled.gain[column % rows] != scaled.loss[column % rows];
+        let logical = (0..rows).chain((0..rows).filter(|&row| scaled.loss[row].is_finite()).map(|row| rows + row));
+        let costless = logical.filter(|&column| tableau.reduced_cost(column) >= no_cost && counts(column)).count();
+        let basic = tableau
+            .basis
+            .iter()
+            .filter(|&&column| column < ARTIFICIAL && (column >= tableau.first_point() || counts(column)));
+        costless + tight == basic.count()
+    }
+}
+
+fn is_hard(scaled: &Scaled, row: usize) -> bool {
+    scaled.direction[row] == 0.0 && scaled.loss[row].is_infinite()
+}
+
+/// Adds `factor` times a variable's column to `sum`.
+#[inline(always)]
+fn add_column(
+    scaled: &Scaled,
+    points: &WorkingSet,
+    first_point: Variable,
+    variable: Variable,
+    factor: f64,
+    sum: &mut [f64],
+) {
+    let rows = scaled.rows();
+    match variable {
+        STEP => sum.iter_mut().zip(&scaled.direction).for_each(|(sum, step)| *sum += factor * step),
+        ARTIFICIAL => (0..scaled.factors.len()).filter(|&row| is_hard(scaled, row)).for_each(|row| sum[row] -= factor),
+        surplus if surplus < rows => sum[surplus] += factor,
+        deficit if deficit < first_point => sum[deficit - rows] -= factor,
+        point => sum.iter_mut().zip(points.column(point - first_point)).for_each(|(sum, entry)| *sum += factor * entry),
+    }
+}
+
+#[inline(always)]
+fn lowest(indices: impl Iterator<Item = usize>, key: impl Fn(usize) -> f64) -> Option<usize> {
+    indices
+        .map(|index| (key(index), index))
+        .reduce(|best, next| if next.0 < best.0 { next } else { best })
+        .map(|best| best.1)
+}

@@ -1,0 +1,97 @@
+//! The native back end: a dense primal simplex with column generation.
+//!
+//! An [`Attempt`] pivots one program's small [`Tableau`](tableau::Tableau) over a
+//! [`WorkingSet`](working_set::WorkingSet) of points, which starts from the [`Recent`] peers of its
+//! neighbours. At each optimum it waits for a scan of the whole reference set, which brings in
+//! better points or proves that there are none. Several attempts wait together and share the scan.
+
+mod attempt;
+mod basis;
+mod recent;
+mod tableau;
+mod working_set;
+
+use attempt::{Attempt, State};
+use recent::Recent;
+
+use super::session::{Backend, Feed};
+use super::task::{Next, Task};
+use super::{Halt, highs};
+
+/// Programs in flight. More would share each scan wider, but push the tableaus out of the cache.
+const LANES: usize = 8;
+
+#[derive(Default)]
+pub struct Native {
+    lanes: Vec<Lane>,
+    recent: Recent,
+}
+
+#[derive(Default)]
+struct Lane {
+    task: Task,
+    attempt: Attempt,
+}
+
+impl Backend for Native {
+    fn solve(&mut self, feed: &mut Feed) -> Result<(), Halt> {
+        let width = feed.remaining().min(LANES);
+        self.lanes.resize_with(self.lanes.len().max(width), Lane::default);
+        self.recent.follow(feed.reference);
+        let lanes = &mut self.lanes[..width];
+        lanes.iter_mut().for_each(|lane| lane.attempt.state = State::Idle);
+        loop {
+            for lane in lanes.iter_mut() {
+                lane.work_until_scan(&mut self.recent, feed)?;
+            }
+            let waiting = lanes.iter_mut().filter(|lane| lane.attempt.state == State::Waiting);
+            let mut probes: Vec<_> = waiting.map(|lane| &mut lane.attempt.pricing.probe).collect();
+            if probes.is_empty() {
+                return Ok(());
+            }
+            feed.reference.panel.scan(feed.path, &mut probes);
+        }
+    }
+}
+
+impl Lane {
+    /// Takes in the last scan, then solves programs until one needs the next or none is left.
+    fn work_until_scan(&mut self, recent: &mut Recent, feed: &mut Feed) -> Result<(), Halt> {
+        let (task, attempt) = (&mut self.task, &mut self.attempt);
+        loop {
+            if attempt.state == State::Idle {
+                if !feed.next(task)? {
+                    return Ok(());
+                }
+                attempt.start(task, recent, feed);
+            }
+            attempt.work(task, feed);
+            let is_own_answer = match attempt.state {
+                State::Waiting => return Ok(()),
+                State::Solved => true,
+                _ if highs::solve_afresh(task, feed) => false,
+                _ => return Err(feed.failure(task)),
+            };
+            recent.note(feed.reference, &task.answer.peers);
+            match feed.answered(task)? {
+                Next::Done => attempt.state = State::Idle,
+                Next::Resume if is_own_answer => attempt.resume(task, feed),
+                Next::Resume | Next::Restart => attempt.start(task, recent, feed),
+            }
+        }
+    }
+}
+
+/// Solves one program with no help from HiGHS, as that back end's last resort.
+pub fn solve_alone(task: &mut Task, feed: &mut Feed) -> bool {
+    let (mut attempt, mut recent) = (Attempt::default(), Recent::default());
+    recent.follow(feed.reference);
+    attempt.start(task, &recent, feed);
+    loop {
+        attempt.work(task, feed);
+        if attempt.state != State::Waiting {
+            return attempt.state == State::Solved;
+        }
+        feed.reference.panel.scan(feed.path, &mut [&mut attempt.pricing.probe]);
+    }
+}

@@ -1,0 +1,69 @@
+//! The points that were peers lately: the first working set of the next program.
+
+use crate::lp::Reference;
+use crate::lp::question::refill;
+use crate::lp::simd::Doubles;
+
+/// Marks a place with no point in it.
+pub const VACANT: u32 = u32::MAX;
+
+/// A cache of points that evicts by the clock rule.
+#[derive(Default)]
+pub struct Recent {
+    arrangement: u64,
+    pub positions: Vec<u32>,
+    /// By block of eight places, then by coordinate.
+    pub coordinates: Vec<Doubles>,
+    was_used: Vec<bool>,
+    hand: usize,
+}
+
+impl Recent {
+    /// Starts afresh, from points spread over the reference set, unless it is the one already held.
+    pub fn follow(&mut self, reference: &Reference) {
+        if self.arrangement == reference.arrangement {
+            return;
+        }
+        let places = (2 * reference.dimension() + 12).next_multiple_of(8);
+        refill(&mut self.positions, places, VACANT);
+        refill(&mut self.coordinates, places / 8 * reference.dimension(), Doubles::ZERO);
+        refill(&mut self.was_used, places, false);
+        let count = reference.len().min(places);
+        (0..count).for_each(|place| self.put(reference, place, (place * reference.len() / count) as u32));
+        (self.arrangement, self.hand) = (reference.arrangement, count % places);
+    }
+
+    pub fn note(&mut self, reference: &Reference, peers: &[(u32, f64)]) {
+        for &(position, _) in peers {
+            let place = find(&self.positions, position).unwrap_or_else(|| {
+                while std::mem::take(&mut self.was_used[self.hand]) {
+                    self.turn();
+                }
+                let place = self.hand;
+                self.put(reference, place, position);
+                self.turn();
+                place
+            });
+            self.was_used[place] = true;
+        }
+    }
+
+    fn turn(&mut self) {
+        self.hand = if self.hand + 1 == self.positions.len() { 0 } else { self.hand + 1 };
+    }
+
+    fn put(&mut self, reference: &Reference, place: usize, position: u32) {
+        self.positions[place] = position;
+        let block = &mut self.coordinates[place / 8 * reference.dimension()..];
+        for (coordinate, &value) in block.iter_mut().zip(reference.point(position as usize)) {
+            coordinate.0[place % 8] = value;
+        }
+    }
+}
+
+/// The place that holds `position`. With no early exit, so that it compiles to vector code.
+pub fn find(positions: &[u32], position: u32) -> Option<usize> {
+    let place =
+        (1..).zip(positions).fold(0u32, |found, (place, &held)| found | if held == position { place } else { 0 });
+    (place as usize).checked_sub(1)
+}

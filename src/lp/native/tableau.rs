@@ -1,0 +1,310 @@
+//! A dense simplex tableau, with steepest-edge pricing and Harris's ratio test.
+//!
+//! Columns come in blocks of eight. The first blocks are logical: one surplus for each row, which
+//! together hold the basis inverse, then any deficits. The rest are the working set. The step and
+//! the artificial variable have no column, since neither ever enters a second time.
+
+use crate::lp::question::refill;
+use crate::lp::simd::{Doubles, Isa, flat, flat_mut, ones};
+use crate::lp::tolerance;
+
+/// A column's index, or one of the two below.
+pub type Variable = usize;
+pub const STEP: Variable = usize::MAX;
+pub const ARTIFICIAL: Variable = usize::MAX - 1;
+
+#[derive(Default)]
+pub struct Tableau {
+    pub rows: usize,
+    pub logical_blocks: usize,
+    /// By block, then by row, with the reduced costs as one more row.
+    cells: Vec<Doubles>,
+    /// By column: infinite for one that may not enter, else zero.
+    bars: Vec<Doubles>,
+    /// By logical column. Points have no cost.
+    pub costs: Vec<Doubles>,
+    pub basis: Vec<Variable>,
+    /// These are by row.
+    pub values: Vec<Doubles>,
+    pub basic_costs: Vec<f64>,
+    /// One where the basic variable must stay at or above zero.
+    bounded: Vec<Doubles>,
+    /// The entering column, with its reduced cost last.
+    pub column: Vec<Doubles>,
+    /// An infinitesimal addition to the values that breaks ties in the ratio test, against cycling.
+    perturbation: Vec<f64>,
+    is_perturbed: bool,
+    pub entering: Option<Variable>,
+    entry_threshold: f64,
+    /// Scratch for [`Self::load`].
+    inverse: Vec<f64>,
+    tight_rows: Vec<usize>,
+}
+
+impl Tableau {
+    /// Starts from the basis of surpluses, with zero costs and values.
+    pub fn reset(&mut self, rows: usize, deficits: usize, places: usize) {
+        let (height, vectors) = (rows + 1, (rows + 1).div_ceil(8));
+        (self.rows, self.logical_blocks) = (rows, (rows + deficits).div_ceil(8));
+        let blocks = self.logical_blocks + places / 8;
+        self.cells.resize(blocks * height, Doubles::ZERO);
+        self.cells[..self.logical_blocks * height].fill(Doubles::ZERO);
+        for column in 0..rows + deficits {
+            let (row, entry) = if column < rows { (column, 1.0) } else { (column - rows, -1.0) };
+            self.cells[column / 8 * height + row].0[column % 8] = entry;
+        }
+        refill(&mut self.bars, blocks, Doubles::ZERO);
+        refill(&mut self.costs, self.logical_blocks, Doubles::ZERO);
+        for by_row in [&mut self.values, &mut self.bounded, &mut self.column] {
+            refill(by_row, vectors, Doubles::ZERO);
+        }
+        flat_mut(&mut self.bounded)[..rows].fill(1.0);
+        refill(&mut self.basic_costs, rows, 0.0);
+        self.basis.clear();
+        self.basis.extend(0..rows);
+        self.is_perturbed = false;
+    }
+
+    /// The column of the working set's first place.
+    pub fn first_point(&self) -> Variable {
+        8 * self.logical_blocks
+    }
+
+    pub fn bar(&mut self, column: Variable) {
+        flat_mut(&mut self.bars)[column] = f64::INFINITY;
+    }
+
+    pub fn is_barred(&self, column: Variable) -> bool {
+        flat(&self.bars)[column] != 0.0
+    }
+
+    pub fn row_of(&self, variable: Variable) -> Option<usize> {
+        self.basis.iter().position(|&basic| basic == variable)
+    }
+
+    #[inline(always)]
+    pub fn entry(&self, row: usize, column: Variable) -> f64 {
+        self.cells[column / 8 * (self.rows + 1) + row].0[column % 8]
+    }
+
+    #[inline(always)]
+    pub fn reduced_cost(&self, column: Variable) -> f64 {
+        self.entry(self.rows, column)
+    }
+
+    #[inline(always)]
+    pub fn dual(&self, row: usize) -> f64 {
+        flat(&self.costs)[row] - self.reduced_cost(row)
+    }
+
+    /// Sets the entering column to the basis inverse times `raw`, which is padded to whole vectors.
+    #[inline(always)]
+    pub fn transform<I: Isa>(&mut self, isa: I, raw: &[Doubles]) {
+        let height = self.rows + 1;
+        let column = flat_mut(&mut self.column);
+        for (row, entry) in column[..self.rows].iter_mut().enumerate() {
+            let mut sum = Doubles::ZERO;
+            for (block, &values) in raw.iter().enumerate() {
+                sum = isa.mul_add(self.cells[block * height + row], values, sum);
+            }
+            *entry = isa.sum(sum);
+        }
+        column[self.rows] = 0.0;
+    }
+
+    /// Computes the working set's columns from the basis inverse.
+    #[inline(always)]
+    pub fn load<I: Isa>(&mut self, isa: I, columns: &[Doubles]) {
+        let (rows, height) = (self.rows, self.rows + 1);
+        // The inverse has a unit column for each basic surplus, so only the other rows need products.
+        let mut is_slack = [false; 128];
+        self.basis.iter().filter(|&&basic| basic < rows).for_each(|&basic| is_slack[basic] = true);
+        self.tight_rows.clear();
+        self.tight_rows.extend((0..rows).filter(|&row| !is_slack[row]));
+        let count = self.tight_rows.len();
+        self.inverse.resize(rows * count, 0.0);
+        for (index, &tight) in self.tight_rows.iter().enumerate() {
+            let source = &self.cells[tight / 8 * height..][..rows];
+            for (to, entries) in self.inverse[index * rows..].iter_mut().zip(source) {
+                *to = entries.0[tight % 8];
+            }
+        }
+        let blocks = self.cells[self.logical_blocks * height..].chunks_exact_mut(height);
+        for (block, raw) in blocks.zip(columns.chunks_exact(rows)) {
+            for (cell, &basic) in block.iter_mut().zip(&self.basis) {
+                *cell = raw.get(basic).copied().unwrap_or(Doubles::ZERO);
+            }
+            let (fours, rest) = self.tight_rows.as_chunks::<4>();
+            for (four, inverse) in fours.iter().zip(self.inverse.chunks_exact(4 * rows)) {
+                add_products(isa, &mut block[..rows], four, raw, inverse);
+            }
+            for (&one, inverse) in rest.iter().zip(self.inverse[4 * fours.len() * rows..].chunks_exact(rows)) {
+                add_products(isa, &mut block[..rows], &[one], raw, inverse);
+            }
+        }
+    }
+
+    /// Computes the reduced costs from the costs, and chooses the entering column.
+    #[inline(always)]
+    pub fn reprice<I: Isa>(&mut self, isa: I) {
+        let (mut best, mut top_dual) = (Doubles::ZERO, Doubles::splat(1.0));
+        for (index, block) in self.cells.chunks_exact_mut(self.rows + 1).enumerate() {
+            let mut reduced = self.costs.get(index).copied().unwrap_or(Doubles::ZERO);
+            let mut norm = Doubles::splat(1.0);
+            for (&cell, &cost) in block.iter().zip(&self.basic_costs) {
+                reduced = isa.mul_add(cell, Doubles::splat(-cost), reduced);
+                norm = isa.mul_add(cell, cell, norm);
+            }
+            block[self.rows] = reduced;
+            if index < self.logical_blocks {
+                top_dual = isa.max(top_dual, isa.abs(reduced));
+                self.entry_threshold = tolerance::ENTER * isa.top(top_dual);
+            }
+            best = isa.max(best, steepness(isa, reduced, norm, self.bars[index], self.entry_threshold, index));
+        }
+        self.choose(isa.top(best));
+    }
+
+    #[inline(always)]
+    fn choose(&mut self, steepest: f64) {
+        self.entering = (steepest > 0.0).then(|| Doubles::tag_of(steepest));
+    }
+
+    #[inline(always)]
+    pub fn fetch_column(&mut self, variable: Variable) {
+        let block = &self.cells[variable / 8 * (self.rows + 1)..][..self.rows + 1];
+        for (entry, entries) in flat_mut(&mut self.column).iter_mut().zip(block) {
+            *entry = entries.0[variable % 8];
+        }
+    }
+
+    /// The row whose variable first falls to zero as the entering one grows, if any does.
+    #[inline(always)]
+    pub fn ratio_test<I: Isa>(&mut self, isa: I) -> Option<usize> {
+        let least_pivot = Doubles::splat(tolerance::PIVOT);
+        // Rates, not ratios, so that the division need not wait for the column.
+        let mut fastest = Doubles::ZERO;
+        for ((&entries, &values), &bounded) in self.column.iter().zip(&self.values).zip(&self.bounded) {
+            let room = isa.add(isa.max(values, Doubles::ZERO), Doubles::splat(tolerance::HARRIS));
+            fastest =
+                isa.max(fastest, isa.keep_if_above(entries, least_pivot, isa.mul(entries, isa.div(bounded, room))));
+        }
+        let fastest = Doubles::splat(isa.top(fastest) * (1.0 - 4.0 * f64::EPSILON));
+        let mut tied = 0u128;
+        for (index, ((&entries, &values), &bounded)) in
+            self.column.iter().zip(&self.values).zip(&self.bounded).enumerate()
+        {
+            let bar = isa.max(isa.mul(values, fastest), least_pivot);
+            tied |= u128::from(isa.above(isa.mul(entries, bounded), bar)) << (8 * index);
+        }
+        if tied.count_ones() > 1 {
+            return Some(self.break_tie(tied));
+        }
+        self.is_perturbed &= tied != 0 && flat(&self.values)[tied.trailing_zeros() as usize] <= tolerance::HARRIS;
+        (tied != 0).then_some(tied.trailing_zeros() as usize)
+    }
+
+    /// Of the tied rows with a sound pivot, the one that the perturbed program would take.
+    fn break_tie(&mut self, tied: u128) -> usize {
+        let column = flat(&self.column);
+        let rows = || (0..4).flat_map(|word| ones((tied >> (32 * word)) as u32).map(move |bit| 32 * word + bit));
+        if !std::mem::replace(&mut self.is_perturbed, true) {
+            refill(&mut self.perturbation, self.rows, 0.0);
+        }
+        let least_pivot = tolerance::PIVOT_SHARE * rows().map(|row| column[row]).fold(0.0, f64::max);
+        let mut best = (f64::INFINITY, tied.trailing_zeros() as usize);
+        for row in rows().filter(|&row| column[row] >= least_pivot) {
+            if self.basis[row] == ARTIFICIAL {
+                return row;
+            }
+            if self.perturbation[row] <= 0.0 {
+                // Multiples of the golden ratio, which never tie in their turn.
+                self.perturbation[row] = 1.0 + (row as f64 * 0.618_033_988_749_895).fract();
+            }
+            let ratio = self.perturbation[row] / column[row];
+            if ratio < best.0 {
+                best = (ratio, row);
+            }
+        }
+        best.1
+    }
+
+    /// Makes `variable`, whose column was fetched or transformed, basic in `row`. Updates the first
+    /// `blocks` blocks, and chooses the next entering column among them.
+    #[inline(always)]
+    pub fn pivot<I: Isa>(&mut self, isa: I, row: usize, variable: Variable, blocks: usize) {
+        let (rows, height) = (self.rows, self.rows + 1);
+        let reciprocal = 1.0 / flat(&self.column)[row];
+        let growth = flat(&self.values)[row] * reciprocal;
+        for (values, &entries) in self.values.iter_mut().zip(&self.column) {
+            *values = isa.mul_add(entries, Doubles::splat(-growth), *values);
+        }
+        flat_mut(&mut self.values)[row] = growth;
+        let column = &mut flat_mut(&mut self.column)[..height];
+        if self.is_perturbed {
+            let growth = self.perturbation[row] * reciprocal;
+            self.perturbation.iter_mut().zip(&*column).for_each(|(value, entry)| *value -= entry * growth);
+            self.perturbation[row] = growth;
+        }
+        // With the pivot row zeroed and its multiplier −1, one update serves every row.
+        column[row] = -1.0;
+        let (multipliers, cost_multiplier) = (&column[..rows], Doubles::splat(column[rows]));
+        let mut best = Doubles::ZERO;
+        for (index, (block, &bar)) in self.cells.chunks_exact_mut(height).zip(&self.bars[..blocks]).enumerate() {
+            let pivot_row = isa.mul(std::mem::take(&mut block[row]), Doubles::splat(-reciprocal));
+            let mut norms = [Doubles::splat(1.0), Doubles::ZERO];
+            let ((pairs, odd), (factors, odd_factor)) =
+                (block[..rows].as_chunks_mut::<2>(), multipliers.as_chunks::<2>());
+            for (pair, factors) in pairs.iter_mut().zip(factors) {
+                for half in 0..2 {
+                    pair[half] = isa.mul_add(Doubles::splat(factors[half]), pivot_row, pair[half]);
+                    norms[half] = isa.mul_add(pair[half], pair[half], norms[half]);
+                }
+            }
+            if let ([cell], &[factor]) = (odd, odd_factor) {
+                *cell = isa.mul_add(Doubles::splat(factor), pivot_row, *cell);
+                norms[0] = isa.mul_add(*cell, *cell, norms[0]);
+            }
+            block[rows] = isa.mul_add(cost_multiplier, pivot_row, block[rows]);
+            best = isa
+                .max(best, steepness(isa, block[rows], isa.add(norms[0], norms[1]), bar, self.entry_threshold, index));
+        }
+        self.choose(isa.top(best));
+        self.basis[row] = variable;
+        flat_mut(&mut self.bounded)[row] = if variable == STEP { 0.0 } else { 1.0 };
+    }
+
+    pub fn blocks(&self) -> usize {
+        self.bars.len()
+    }
+}
+
+/// Adds to each cell its row of `inverse` (by column) times the `chosen` rows of `raw`.
+#[inline(always)]
+fn add_products<I: Isa, const N: usize>(
+    isa: I,
+    cells: &mut [Doubles],
+    chosen: &[usize; N],
+    raw: &[Doubles],
+    inverse: &[f64],
+) {
+    let rows = cells.len();
+    let mut terms = [(Doubles::ZERO, inverse); N];
+    for (index, term) in terms.iter_mut().enumerate() {
+        *term = (raw[chosen[index]], &inverse[index * rows..][..rows]);
+    }
+    for (row, cell) in cells.iter_mut().enumerate() {
+        let mut sum = *cell;
+        for (values, factors) in terms {
+            sum = isa.mul_add(Doubles::splat(factors[row]), values, sum);
+        }
+        *cell = sum;
+    }
+}
+
+/// The squared gain per unit of distance of each column that may enter, tagged with its index.
+#[inline(always)]
+fn steepness<I: Isa>(isa: I, reduced: Doubles, norm: Doubles, bar: Doubles, threshold: f64, block: usize) -> Doubles {
+    let steepness = isa.tag(isa.rough_div(isa.mul(reduced, reduced), norm), 8 * block);
+    isa.keep_if_above(reduced, isa.add(bar, Doubles::splat(threshold)), steepness)
+}

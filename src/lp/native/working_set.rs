@@ -1,0 +1,135 @@
+//! The few points that a tableau has columns for, scaled to its program.
+
+use super::recent::{Recent, VACANT};
+use crate::lp::Reference;
+use crate::lp::question::refill;
+use crate::lp::scaled::Scaled;
+use crate::lp::simd::{Doubles, Isa, flat, flat_mut};
+
+/// In choosing the first point, a miss on a hard row costs this many times the objective's size.
+const MISS_PENALTY: f64 = 10.0;
+
+#[derive(Default)]
+pub struct WorkingSet {
+    pub positions: Vec<u32>,
+    /// By block of eight places, then by row. Negated, as in the tableau, and at most one in size.
+    pub columns: Vec<Doubles>,
+    /// What each column was divided by.
+    sizes: Vec<Doubles>,
+    rows: usize,
+}
+
+/// The best single point to start from.
+pub struct Start {
+    pub place: usize,
+    /// A price for infeasibility that suits this program's objective.
+    pub penalty: f64,
+}
+
+impl WorkingSet {
+    #[inline(always)]
+    pub fn fill<I: Isa>(&mut self, isa: I, recent: &Recent, scaled: &Scaled) {
+        let (dimension, blocks) = (scaled.factors.len(), recent.positions.len() / 8);
+        self.rows = scaled.rows();
+        self.positions.clone_from(&recent.positions);
+        self.columns.resize(blocks * self.rows, Doubles::ZERO);
+        self.sizes.resize(blocks, Doubles::ZERO);
+        let sources = recent.coordinates.chunks_exact(dimension);
+        for ((source, columns), size) in sources.zip(self.columns.chunks_exact_mut(self.rows)).zip(&mut self.sizes) {
+            let mut largest = Doubles::splat(scaled.sum_entry.abs().max(1e-300));
+            for (&values, &factor) in source.iter().zip(&scaled.factors) {
+                largest = isa.max(largest, isa.abs(isa.mul(values, Doubles::splat(factor))));
+            }
+            let shrink = isa.div(Doubles::splat(-1.0), largest);
+            for ((entries, &values), &factor) in columns.iter_mut().zip(source).zip(&scaled.factors) {
+                *entries = isa.mul(isa.mul(values, Doubles::splat(factor)), shrink);
+            }
+            if let Some(entries) = columns.get_mut(dimension) {
+                *entries = isa.mul(Doubles::splat(scaled.sum_entry), shrink);
+            }
+            *size = largest;
+        }
+        if self.positions.iter().fold(false, |any, &position| any | (position == VACANT)) {
+            (0..self.positions.len())
+                .filter(|&place| recent.positions[place] == VACANT)
+                .for_each(|place| self.vacate(place));
+        }
+    }
+
+    pub fn vacate(&mut self, place: usize) {
+        self.positions[place] = VACANT;
+        self.columns[place / 8 * self.rows..][..self.rows].iter_mut().for_each(|entries| entries.0[place % 8] = 0.0);
+    }
+
+    pub fn put(&mut self, place: usize, position: u32, reference: &Reference, scaled: &Scaled) {
+        let block = &mut self.columns[place / 8 * self.rows..];
+        let size = scaled.column(reference.point(position as usize), |row, entry| block[row].0[place % 8] = -entry);
+        flat_mut(&mut self.sizes)[place] = size;
+        self.positions[place] = position;
+    }
+
+    /// Scales the same points again, after the rows have changed.
+    pub fn rescale(&mut self, reference: &Reference, scaled: &Scaled) {
+        for place in 0..self.positions.len() {
+            if self.positions[place] != VACANT {
+                self.put(place, self.positions[place], reference, scaled);
+            }
+        }
+    }
+
+    pub fn size(&self, place: usize) -> f64 {
+        flat(&self.sizes)[place]
+    }
+
+    pub fn column(&self, place: usize) -> impl Iterator<Item = f64> {
+        self.columns[place / 8 * self.rows..][..self.rows].iter().map(move |entries| entries.0[place % 8])
+    }
+
+    /// Ranks the points as if each took the whole weight. `scores` is scratch space.
+    #[inline(always)]
+    pub fn best_start<I: Isa>(&self, isa: I, scaled: &Scaled, has_direction: bool, scores: &mut Vec<Doubles>) -> Start {
+        let blocks = self.sizes.len();
+        refill(scores, 2 * blocks, Doubles::ZERO);
+        let (values, misses) = scores.split_at_mut(blocks);
+        if has_direction {
+            values.fill(Doubles::splat(f64::MAX));
+        }
+        for row in 0..scaled.factors.len() {
+            let (rhs, direction, gain, loss) =
+                (scaled.rhs[row], scaled.direction[row], scaled.gain[row], scaled.loss[row]);
+            let per_step = Doubles::splat(-1.0 / direction.max(1e-100));
+            for (block, (value, miss)) in values.iter_mut().zip(misses.iter_mut()).enumerate() {
+                let shortfall =
+                    isa.mul_add(self.columns[block * self.rows + row], self.sizes[block], Doubles::splat(rhs));
+                if direction > 0.0 {
+                    *value = isa.min(*value, isa.mul(shortfall, per_step));
+                    continue;
+                }
+                *value = isa.mul_add(isa.min(shortfall, Doubles::ZERO), Doubles::splat(-gain), *value);
+                if loss.is_finite() {
+                    *value = isa.mul_add(isa.max(shortfall, Doubles::ZERO), Doubles::splat(-loss), *value);
+                } else {
+                    *miss = isa.max(*miss, shortfall);
+                }
+            }
+        }
+        for (miss, &position) in flat_mut(misses).iter_mut().zip(&self.positions) {
+            *miss = if position == VACANT { 1e200 } else { *miss };
+        }
+        let mut penalty = MISS_PENALTY;
+        let mut place = 0;
+        // The second pass prices misses by the objective that the first one found.
+        for _ in 0..2 {
+            let mut best = Doubles::splat(f64::MIN);
+            for (block, (&value, &miss)) in values.iter().zip(misses.iter()).enumerate() {
+                best = isa.max(best, isa.tag(isa.mul_add(miss, Doubles::splat(-penalty), value), 8 * block));
+            }
+            place = Doubles::tag_of(isa.top(best));
+            if flat(misses).get(place).is_none_or(|&miss| miss == 0.0) {
+                break;
+            }
+            penalty = MISS_PENALTY * flat(values)[place].abs().clamp(1.0, 1e12);
+        }
+        Start { place: place.min(self.positions.len() - 1), penalty }
+    }
+}

@@ -1,0 +1,60 @@
+//! What a back end sees: one linear stage of an [`Lp`](super::Lp) in the space's coordinates, and
+//! the answer it gives.
+
+use super::{Outcome, Space, largest};
+
+/// Maximise β, or else `gain·surplus − loss·deficit`, where
+/// `Σ λⱼ aⱼ = rhs + β·direction + surplus − deficit`.
+#[derive(Debug, Default)]
+pub struct Program {
+    pub rhs: Vec<f64>,
+    pub direction: Vec<f64>,
+    pub gain: Vec<f64>,
+    /// Infinite where no deficit is allowed.
+    pub loss: Vec<f64>,
+    pub has_direction: bool,
+    pub has_deficits: bool,
+    /// The sizes of the unit's own values, none of them zero.
+    pub own_size: Vec<f64>,
+    /// What a solver should divide each row by.
+    pub row_size: Vec<f64>,
+    pub excluded: Option<u32>,
+    pub enough: Option<f64>,
+    pub may_give_up: bool,
+}
+
+/// Rows are scaled as if the unit's value were at least this share of its mean. A row scaled to
+/// a value near zero would swamp the others in the choice of pivots.
+const ROW_FLOOR: f64 = 0.1;
+
+impl Program {
+    pub fn size_rows(&mut self, space: &Space, unit: &[f64]) {
+        self.own_size.clear();
+        let sizes = space.place(unit).zip(&space.least);
+        self.own_size.extend(sizes.map(|(value, &least)| if value == 0.0 { least } else { value.abs() }));
+        let floor = ROW_FLOOR * self.own_size.iter().sum::<f64>() / unit.len() as f64;
+        self.row_size.clear();
+        self.row_size.extend(self.own_size.iter().map(|&size| if size > floor { size } else { floor }));
+    }
+
+    /// A point's largest entry in the scaled rows.
+    pub fn column_size(&self, point: &[f64]) -> f64 {
+        largest(point.iter().zip(&self.row_size).map(|(value, size)| value.abs() / size))
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Answer {
+    pub outcome: Outcome,
+    pub step: f64,
+    /// Positions and weights.
+    pub peers: Vec<(u32, f64)>,
+    /// The dual solution, or the proof of infeasibility.
+    pub weights: Vec<f64>,
+    pub intercept: f64,
+    /// Whether the back end knows that there is no other optimum.
+    pub is_unique: bool,
+    /// Set by the check: Σ λⱼ aⱼ, and Σ λⱼ |aⱼ|.
+    pub reached: Vec<f64>,
+    pub reached_size: Vec<f64>,
+}

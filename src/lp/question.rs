@@ -1,0 +1,111 @@
+//! The one LP form behind every procedure and model, and its answer.
+//!
+//! With weights λ ≥ 0 on the reference points aⱼ, and their sum limited as [`Sum`] says:
+//!
+//! ```text
+//! Σ λⱼ aⱼ = rhs + β·direction + s
+//! ```
+//!
+//! An LP with a direction maximises the step β. One without maximises `gain·s`, or, if it has a
+//! denominator, minimises `(1 − gain·s) / (1 + denominator·s)`. Each [`Row`] limits its own slack s.
+
+/// What the weights on the points must sum to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sum {
+    Any,
+    One,
+    AtMostOne,
+    AtLeastOne,
+    /// One point takes the whole weight: a search, not an LP.
+    Single,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Row {
+    /// The slack is zero or more.
+    AtLeast,
+    /// The slack has either sign.
+    Free,
+    /// The slack has either sign, and only a negative one counts in the objective.
+    Penalised,
+}
+
+/// Every vector has one entry for each column of the points, and all but `unit` and `rhs` are ≥ 0.
+#[derive(Clone, Debug, Default)]
+pub struct Lp {
+    /// The point being judged. Tolerances are relative to it.
+    pub unit: Vec<f64>,
+    pub rhs: Vec<f64>,
+    pub direction: Vec<f64>,
+    pub gain: Vec<f64>,
+    pub denominator: Vec<f64>,
+    pub rows: Vec<Row>,
+    /// Among the optima, take one that maximises this weighted sum of slacks.
+    pub tie_break: Vec<f64>,
+    /// The id of a point that may not be used.
+    pub excluded: Option<u32>,
+    /// Stop as soon as the objective reaches this.
+    pub enough: Option<f64>,
+    /// The solver may also stop as soon as it has shown that `enough` is out of reach.
+    pub may_give_up: bool,
+}
+
+impl Lp {
+    /// Resets to `Σ λⱼ aⱼ ≥ unit`, with no objective.
+    pub fn judge(&mut self, unit: &[f64]) {
+        unit.clone_into(&mut self.unit);
+        unit.clone_into(&mut self.rhs);
+        for vector in [&mut self.direction, &mut self.gain, &mut self.denominator, &mut self.tie_break] {
+            refill(vector, unit.len(), 0.0);
+        }
+        refill(&mut self.rows, unit.len(), Row::AtLeast);
+        (self.excluded, self.enough, self.may_give_up) = (None, None, false);
+    }
+
+    pub fn has_direction(&self) -> bool {
+        self.direction.iter().any(|&step| step > 0.0)
+    }
+}
+
+/// Makes `vector` hold `length` copies of `value`, without allocating when it has held as many.
+pub(super) fn refill<T: Copy>(vector: &mut Vec<T>, length: usize, value: T) {
+    vector.clear();
+    vector.resize(length, value);
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Outcome {
+    #[default]
+    Optimal,
+    Infeasible,
+    /// The objective can reach `enough`. Nothing else in the solution is set.
+    Enough,
+    /// It cannot, as the weights show. Nothing else is set.
+    GaveUp,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Solution {
+    pub outcome: Outcome,
+    /// β, or zero without a direction.
+    pub step: f64,
+    /// Whether β moves any row by more than rounding.
+    pub moved: bool,
+    /// The ids of the points with a positive weight, and those weights.
+    pub peers: Vec<(u32, f64)>,
+    /// Σ λⱼ aⱼ.
+    pub reached: Vec<f64>,
+    /// Exactly zero where they are within rounding of it.
+    pub slacks: Vec<f64>,
+    /// The dual: `weights·a + intercept ≤ 0` for every point, and `weights·direction = 1`.
+    pub weights: Vec<f64>,
+    pub intercept: f64,
+}
+
+/// LPs to be solved together. They are posed in order and may be answered in any.
+pub trait Batch {
+    fn count(&self) -> usize;
+    /// Fills in `lp`, or returns false if this index needs none.
+    fn pose(&mut self, index: usize, lp: &mut Lp) -> bool;
+    fn accept(&mut self, index: usize, lp: &Lp, solution: &Solution);
+}

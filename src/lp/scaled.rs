@@ -1,0 +1,81 @@
+//! A program with its rows and objective scaled to about one, as both simplex back ends want it.
+//!
+//! The limit on the weights' sum becomes one more row, after the others: `Σ λⱼ ≥ 1`, or
+//! `−Σ λⱼ ≥ −1` for "at most one". For "exactly one" its surplus is barred.
+
+use super::program::{Answer, Program};
+use super::{Sum, largest};
+
+#[derive(Debug, Default)]
+pub struct Scaled {
+    /// What each of the program's rows was multiplied by.
+    pub factors: Vec<f64>,
+    /// Every point's entry in the sum row, or zero if there is none.
+    pub sum_entry: f64,
+    /// These three include the sum row.
+    pub rhs: Vec<f64>,
+    pub direction: Vec<f64>,
+    pub gain: Vec<f64>,
+    pub loss: Vec<f64>,
+    /// What the objective was multiplied by.
+    pub objective_factor: f64,
+}
+
+impl Scaled {
+    pub fn set_rows(&mut self, row_sizes: &[f64], sum: Sum) {
+        self.factors.clear();
+        self.factors.extend(row_sizes.iter().map(|size| 1.0 / size));
+        self.sum_entry = match sum {
+            Sum::Any => 0.0,
+            Sum::AtMostOne => -1.0,
+            Sum::One | Sum::AtLeastOne | Sum::Single => 1.0,
+        };
+    }
+
+    pub fn rows(&self) -> usize {
+        self.factors.len() + usize::from(self.sum_entry != 0.0)
+    }
+
+    /// Scales `program` by the rows that were set.
+    pub fn set_program(&mut self, program: &Program) {
+        let rows = self.rows();
+        let scale = |to: &mut Vec<f64>, from: &[f64], by: fn(f64, f64) -> f64, in_sum_row: f64| {
+            to.clear();
+            to.extend(from.iter().zip(&self.factors).map(|(&value, &factor)| by(value, factor)));
+            to.resize(rows, in_sum_row);
+        };
+        scale(&mut self.rhs, &program.rhs, |value, factor| value * factor, self.sum_entry);
+        scale(&mut self.direction, &program.direction, |value, factor| value * factor, 0.0);
+        scale(&mut self.gain, &program.gain, |value, factor| value / factor, 0.0);
+        scale(&mut self.loss, &program.loss, |value, factor| value / factor, f64::INFINITY);
+        if program.has_direction {
+            self.objective_factor = largest(self.direction.iter().copied());
+            let shrink = 1.0 / self.objective_factor;
+            self.direction.iter_mut().for_each(|step| *step *= shrink);
+        } else {
+            let top = largest(self.gain.iter().chain(&self.loss).copied().filter(|price| price.is_finite()));
+            self.objective_factor = if top > 0.0 { 1.0 / top } else { 1.0 };
+            self.gain.iter_mut().chain(&mut self.loss).for_each(|price| *price *= self.objective_factor);
+        }
+    }
+
+    /// Writes a point's column, divided by its largest entry, and returns that divisor.
+    pub fn column(&self, point: &[f64], mut write: impl FnMut(usize, f64)) -> f64 {
+        let entries = point.iter().zip(&self.factors).map(|(value, factor)| value * factor);
+        let size = largest(entries.clone().map(f64::abs)).max(self.sum_entry.abs()).max(1e-300);
+        let shrink = 1.0 / size;
+        entries.enumerate().for_each(|(row, entry)| write(row, entry * shrink));
+        if self.sum_entry != 0.0 {
+            write(self.factors.len(), self.sum_entry * shrink);
+        }
+        size
+    }
+
+    /// Turns the dual values of the scaled rows into the answer's weights and intercept.
+    pub fn read_duals(&self, dual: impl Fn(usize) -> f64, answer: &mut Answer) {
+        let unit = 1.0 / self.objective_factor;
+        answer.weights.clear();
+        answer.weights.extend(self.factors.iter().enumerate().map(|(row, factor)| dual(row) * factor * unit));
+        answer.intercept = if self.sum_entry == 0.0 { 0.0 } else { dual(self.factors.len()) * self.sum_entry * unit };
+    }
+}

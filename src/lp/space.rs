@@ -1,0 +1,93 @@
+//! The coordinates that solvers work in: `(value − shift) × scale`, column by column.
+
+use super::{Lp, Sum, dot, largest};
+
+#[derive(Clone, Debug)]
+pub struct Space {
+    pub sum: Sum,
+    /// Powers of two, so that scaling is exact and ties stay ties.
+    pub scale: Vec<f64>,
+    pub shift: Vec<f64>,
+    /// Each column's smallest value, and its largest less that, before scaling.
+    pub lowest: Vec<f64>,
+    pub range: Vec<f64>,
+    /// Each column's smallest size other than zero, after scaling: what a zero is measured against.
+    pub(super) least: Vec<f64>,
+}
+
+/// A column that varies by less than this share of its size is shifted to start at zero.
+const NARROW: f64 = 1e-3;
+/// No scaled value is larger, so that none overflows an `f32` sum.
+const WIDEST: f64 = 1e15;
+const SAMPLE: usize = 255;
+
+impl Space {
+    /// Fits `points`, which are `dimension` values each.
+    pub fn fit(points: &[f64], dimension: usize, sum: Sum) -> Self {
+        let (mut low, mut high) = (vec![f64::INFINITY; dimension], vec![f64::NEG_INFINITY; dimension]);
+        let mut least = vec![f64::INFINITY; dimension];
+        for point in points.chunks_exact(dimension) {
+            for (((low, high), least), &value) in low.iter_mut().zip(&mut high).zip(&mut least).zip(point) {
+                *low = if value < *low { value } else { *low };
+                *high = if value > *high { value } else { *high };
+                *least = if value != 0.0 && value.abs() < *least { value.abs() } else { *least };
+            }
+        }
+        let mut space =
+            Self { sum, scale: Vec::new(), shift: Vec::new(), lowest: low.clone(), range: Vec::new(), least };
+        let stride = dimension * (points.len() / dimension).div_ceil(SAMPLE).max(1);
+        for column in 0..dimension {
+            let (low, high) = (low[column], high[column]);
+            let range = (high - low).max(0.0);
+            let nearest = if low > 0.0 { low } else { high };
+            // Only weights that sum to one let a shift cancel out.
+            let is_shifted = sum == Sum::One && range > 0.0 && range < NARROW * nearest.abs();
+            let shift = if is_shifted { nearest } else { 0.0 };
+            let sample = points.iter().skip(column).step_by(stride).map(|value| (value - shift).abs());
+            let widest = (high - shift).abs().max((low - shift).abs());
+            let typical = median_size(sample).unwrap_or(widest).max(widest / WIDEST);
+            let scale = if typical.is_normal() { (-typical.log2().round()).exp2() } else { 1.0 };
+            let least = space.least[column];
+            space.least[column] = if is_shifted || least.is_infinite() { NARROW } else { least * scale };
+            space.scale.push(scale);
+            space.shift.push(shift);
+            space.range.push(range);
+        }
+        space
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.scale.len()
+    }
+
+    pub fn place<'a>(&'a self, point: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
+        point.iter().zip(&self.shift).zip(&self.scale).map(|((value, shift), scale)| (value - shift) * scale)
+    }
+
+    /// Coordinates in which points that are near each other tend to share facets.
+    pub fn locate_point(&self, point: &[f64], key: &mut [f32]) {
+        // Under constant returns only a point's direction matters.
+        let size = if self.sum == Sum::Any { largest(self.place(point).map(f64::abs)).max(1e-300) } else { 1.0 };
+        for (key, value) in key.iter_mut().zip(self.place(point)) {
+            // The root keeps a few giants from deciding every split.
+            *key = ((value / size).abs() as f32).sqrt().copysign(value as f32);
+        }
+    }
+
+    /// Coordinates in which LPs that are near each other tend to share peers.
+    pub fn locate_lp(&self, lp: &Lp, key: &mut [f32]) {
+        self.locate_point(&lp.rhs, key);
+        let length = dot(&lp.direction, &self.scale) / key.len() as f64;
+        if length > 0.0 {
+            for ((key, step), scale) in key.iter_mut().zip(&lp.direction).zip(&self.scale) {
+                *key += ((0.5 * step * scale / length) as f32).sqrt();
+            }
+        }
+    }
+}
+
+fn median_size(sizes: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut sizes: Vec<f64> = sizes.filter(|&size| size > 0.0).collect();
+    let middle = sizes.len().checked_sub(1)? / 2;
+    Some(*sizes.select_nth_unstable_by(middle, f64::total_cmp).1)
+}

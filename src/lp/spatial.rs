@@ -1,0 +1,52 @@
+//! An order of points in which neighbours follow each other: the leaves of a k-d tree.
+
+/// Below this many points a split is not worth handing to another thread.
+const PARALLEL: usize = 4096;
+const SAMPLE: usize = 32;
+
+/// Orders the points whose `dimension` coordinates are in `keys`. Splits fall on multiples of `leaf`.
+/// On a thread of a pool the work is shared with that pool; the order is the same either way.
+pub fn spatial_order(keys: &[f32], dimension: usize, leaf: usize) -> Vec<u32> {
+    let mut entries: Vec<u64> = (0..(keys.len() / dimension) as u64).collect();
+    split(&mut entries, keys, dimension, leaf);
+    entries.into_iter().map(|entry| entry as u32).collect()
+}
+
+/// An entry is a point's index, with its coordinate on the current axis above it.
+fn split(entries: &mut [u64], keys: &[f32], dimension: usize, leaf: usize) {
+    let count = entries.len();
+    if count <= leaf {
+        return;
+    }
+    let axis = widest_axis(entries, keys, dimension);
+    for entry in entries.iter_mut() {
+        let index = *entry as u32;
+        *entry = u64::from(ordered_bits(keys[index as usize * dimension + axis])) << 32 | u64::from(index);
+    }
+    let middle = (count / 2).next_multiple_of(leaf);
+    entries.select_nth_unstable(middle);
+    let (low, high) = entries.split_at_mut(middle);
+    if count >= PARALLEL && rayon::current_thread_index().is_some() {
+        rayon::join(|| split(low, keys, dimension, leaf), || split(high, keys, dimension, leaf));
+    } else {
+        split(low, keys, dimension, leaf);
+        split(high, keys, dimension, leaf);
+    }
+}
+
+/// The axis on which a sample of the points is most spread out.
+fn widest_axis(entries: &[u64], keys: &[f32], dimension: usize) -> usize {
+    let sample = entries.iter().step_by(entries.len().div_ceil(SAMPLE));
+    let spread = |axis: usize| {
+        let values = sample.clone().map(|&entry| keys[entry as u32 as usize * dimension + axis]);
+        let (sum, squares) = values.fold((0.0, 0.0), |(sum, squares), value| (sum + value, squares + value * value));
+        squares - sum * sum / sample.len() as f32
+    };
+    (0..dimension).map(|axis| (spread(axis), axis)).max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, axis)| axis)
+}
+
+/// Bits that sort as the number does.
+fn ordered_bits(value: f32) -> u32 {
+    let bits = value.to_bits();
+    if bits >> 31 == 1 { !bits } else { bits | 1 << 31 }
+}

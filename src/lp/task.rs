@@ -1,0 +1,190 @@
+//! One [`Lp`] on its way through the linear programs that it takes.
+//!
+//! Most take one. A ratio takes one for each round of Dinkelbach's method. A tie-break takes more
+//! only if the optimum may not be unique: one for each band of weights, heaviest first, so that a
+//! column in millions cannot hide the slack of a column in thousandths.
+
+use super::program::{Answer, Program};
+use super::question::refill;
+use super::{Halt, Lp, Outcome, Reference, Row, Solution, Space, dot, largest, tolerance};
+
+/// Dinkelbach's method converges faster than linearly; this many rounds mean that it has failed.
+const MOST_ROUNDS: u32 = 60;
+/// A ratio this large has a denominator that cannot be made positive.
+const HOPELESS_RATIO: f64 = 1e9;
+
+#[derive(Debug, Default)]
+pub struct Task {
+    pub index: usize,
+    pub lp: Lp,
+    pub program: Program,
+    pub answer: Answer,
+    pub solution: Solution,
+    ratio: Option<f64>,
+    rounds: u32,
+    is_breaking_ties: bool,
+    /// The tie-break weights of rows whose slack is not settled yet.
+    open: Vec<f64>,
+    /// The right-hand side after the optimal step, which slacks are measured from.
+    base: Vec<f64>,
+}
+
+/// What a back end should do after an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Next {
+    Done,
+    /// Solve the changed program. The last answer is still feasible, and a good start.
+    Resume,
+    /// Solve the changed program, which has lost its deficits.
+    Restart,
+}
+
+impl Task {
+    /// Sets up the first program of `self.lp`.
+    pub fn begin(&mut self, space: &Space) {
+        let (lp, program) = (&self.lp, &mut self.program);
+        program.size_rows(space, &lp.unit);
+        program.rhs.clear();
+        program.rhs.extend(space.place(&lp.rhs));
+        program.direction.clear();
+        program.direction.extend(lp.direction.iter().zip(&space.scale).map(|(step, scale)| step * scale));
+        program.has_direction = lp.has_direction();
+        program.has_deficits = lp.rows.iter().any(|&row| row != Row::AtLeast);
+        (program.excluded, program.enough, program.may_give_up) = (lp.excluded, lp.enough, lp.may_give_up);
+        refill(&mut program.gain, lp.rows.len(), 0.0);
+        refill(&mut program.loss, lp.rows.len(), f64::INFINITY);
+        self.ratio = (!program.has_direction && lp.denominator.iter().any(|&weight| weight > 0.0)).then_some(1.0);
+        (self.rounds, self.is_breaking_ties) = (0, false);
+        if !program.has_direction {
+            self.price_rows(space);
+        }
+    }
+
+    fn price_rows(&mut self, space: &Space) {
+        for (row, kind) in self.lp.rows.iter().enumerate() {
+            let price = (self.lp.gain[row] + self.ratio.unwrap_or(0.0) * self.lp.denominator[row]) / space.scale[row];
+            (self.program.gain[row], self.program.loss[row]) = match kind {
+                Row::AtLeast => (price, f64::INFINITY),
+                Row::Free => (price, price),
+                Row::Penalised => (0.0, price),
+            };
+        }
+    }
+
+    /// Takes in a checked answer. After [`Next::Done`] the solution is complete.
+    pub fn advance(&mut self, reference: &Reference) -> Result<Next, Halt> {
+        let space = reference.space();
+        if !self.is_breaking_ties {
+            self.solution.outcome = self.answer.outcome;
+            match self.answer.outcome {
+                Outcome::Enough | Outcome::Infeasible => return Ok(Next::Done),
+                Outcome::GaveUp => {
+                    self.keep_duals(space);
+                    return Ok(Next::Done);
+                }
+                Outcome::Optimal => {}
+            }
+            if let Some(next) = self.revise_ratio(space)? {
+                return Ok(next);
+            }
+            self.keep_duals(space);
+            self.keep_step();
+            self.open.clear();
+            self.open.extend(self.lp.tie_break.iter().zip(&space.scale).map(|(weight, scale)| weight / scale));
+        } else if self.answer.outcome != Outcome::Optimal {
+            return Err(Halt::Unsolved(self.index));
+        }
+        let had_deficits = self.program.has_deficits;
+        if !self.answer.is_unique && self.pose_tie_break() {
+            return Ok(if had_deficits { Next::Restart } else { Next::Resume });
+        }
+        self.keep_primal(reference);
+        Ok(Next::Done)
+    }
+
+    /// One round of Dinkelbach's method; `None` once the ratio stands still.
+    fn revise_ratio(&mut self, space: &Space) -> Result<Option<Next>, Halt> {
+        let Some(ratio) = self.ratio else { return Ok(None) };
+        let (mut numerator, mut denominator) = (1.0, 1.0);
+        for (row, &kind) in self.lp.rows.iter().enumerate() {
+            let slack = self.answer.slack(&self.program, row, 0.0) / space.scale[row];
+            let slack = if kind == Row::Penalised { slack.min(0.0) } else { slack };
+            numerator -= self.lp.gain[row] * slack;
+            denominator += self.lp.denominator[row] * slack;
+        }
+        let revised = if denominator > tolerance::ZERO { (numerator / denominator).max(0.0) } else { 10.0 * ratio };
+        // Past the first round the ratio can only fall, so a rise is rounding.
+        let has_risen = self.rounds > 0 && !self.program.has_deficits && revised > ratio;
+        if has_risen || (revised - ratio).abs() <= tolerance::RATIO * ratio {
+            return Ok(None);
+        }
+        if revised > HOPELESS_RATIO {
+            self.solution.outcome = Outcome::Infeasible;
+            return Ok(Some(Next::Done));
+        }
+        (self.ratio, self.rounds) = (Some(revised), self.rounds + 1);
+        self.price_rows(space);
+        if self.rounds > MOST_ROUNDS { Err(Halt::Unsolved(self.index)) } else { Ok(Some(Next::Resume)) }
+    }
+
+    /// Locks in what the last program won, and aims the next at the slacks it did not weigh.
+    /// False if there are none.
+    fn pose_tie_break(&mut self) -> bool {
+        let (program, answer) = (&mut self.program, &self.answer);
+        let rows = 0..self.open.len();
+        let price = |row: usize| if program.loss[row].is_finite() { program.loss[row] } else { program.gain[row] };
+        let heaviest = largest(rows.clone().map(|row| price(row) * program.row_size[row]));
+        let top_dual = largest(rows.clone().map(|row| answer.weights[row] * program.row_size[row]));
+        let mut has_freedom = false;
+        for row in rows {
+            let is_settled = program.gain[row] * program.row_size[row] > tolerance::STAGE_SPREAD * heaviest;
+            // A row with a dual value above its gain has no slack in any optimum.
+            let is_tight =
+                (answer.weights[row] - program.gain[row]) * program.row_size[row] > tolerance::STAGE_SPREAD * top_dual;
+            if is_settled {
+                self.open[row] = 0.0;
+            }
+            has_freedom |= self.open[row] > 0.0 && !is_tight;
+            let stepped = program.rhs[row] + answer.step * program.direction[row];
+            program.rhs[row] = if is_settled { answer.reached[row] } else { stepped.min(answer.reached[row]) };
+        }
+        program.gain.copy_from_slice(&self.open);
+        program.direction.fill(0.0);
+        program.loss.fill(f64::INFINITY);
+        (program.has_direction, program.has_deficits, program.enough) = (false, false, None);
+        self.is_breaking_ties = true;
+        has_freedom
+    }
+
+    fn keep_duals(&mut self, space: &Space) {
+        let solution = &mut self.solution;
+        solution.weights.clear();
+        solution.weights.extend(self.answer.weights.iter().zip(&space.scale).map(|(weight, scale)| weight * scale));
+        solution.intercept = self.answer.intercept - dot(&solution.weights, &space.shift);
+    }
+
+    fn keep_step(&mut self) {
+        let (program, step) = (&self.program, self.answer.step);
+        let moves = |row| step.abs() * program.direction[row] > tolerance::ZERO * self.answer.terms(program, row, step);
+        (self.solution.step, self.solution.moved) = (step, (0..program.rhs.len()).any(moves));
+        self.base.clear();
+        self.base.extend(program.rhs.iter().zip(&program.direction).map(|(rhs, direction)| rhs + step * direction));
+    }
+
+    fn keep_primal(&mut self, reference: &Reference) {
+        let (answer, solution, space) = (&self.answer, &mut self.solution, reference.space());
+        solution.peers.clear();
+        solution
+            .peers
+            .extend(answer.peers.iter().map(|&(position, weight)| (reference.ids[position as usize], weight)));
+        solution.reached.clear();
+        solution.slacks.clear();
+        for (row, &base) in self.base.iter().enumerate() {
+            let slack = answer.reached[row] - base;
+            let terms = base.abs() + answer.reached_size[row] + tolerance::TERM_FLOOR * self.program.own_size[row];
+            let is_zero = slack.abs() <= tolerance::ZERO * terms || slack < 0.0 && self.lp.rows[row] == Row::AtLeast;
+            solution.slacks.push(if is_zero { 0.0 } else { slack / space.scale[row] });
+            solution.reached.push(answer.reached[row] / space.scale[row] + space.shift[row]);
+        }
+    }
+}
