@@ -54,6 +54,8 @@ pub struct Step {
     pub lp_size_avg: f64,
     pub lp_size_max: u64,
     pub pivots: u64,
+    /// Passes of the native solver over a whole reference set.
+    pub scans: u64,
     /// LPs that the chosen solver could not settle at once and that HiGHS solved afresh.
     pub fallbacks: u64,
     pub seconds: f64,

@@ -1,12 +1,29 @@
-//! The engine.
+//! The engine: synchronous, with no I/O.
+//!
+//! [`Data`] holds units as points. A [`Technology`] is those points with returns to scale. One of
+//! the [`procedures`] finds its [`Frontier`] (Phase 1), and one of the [`models`] scores units
+//! against that (Phase 2). A [`Run`] lends both its threads and its solver, and tells a
+//! [`Monitor`] how far they are.
 
 mod choices;
+mod data;
 mod metrics;
+pub mod models;
 mod monitor;
+mod preprocess;
+pub mod procedures;
+mod rays;
 mod result;
+mod run;
+mod scoring;
+pub mod synthetic;
+#[cfg(test)]
+mod tests;
 
-pub use crate::lp::Solver;
+pub use crate::lp::{Halt, Solver};
 pub use choices::*;
+pub use data::{Data, Role, Technology};
 pub use metrics::*;
-pub use monitor::*;
+pub use monitor::{Monitor, Progress};
 pub use result::*;
+pub use run::Run;

@@ -42,3 +42,56 @@ pub enum FrontierKind {
     /// Every unit with a radial score of one.
     Boundary,
 }
+
+/// Phase 1's set.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Frontier {
+    pub kind: FrontierKind,
+    /// In ascending order.
+    pub units: Vec<u32>,
+}
+
+impl Frontier {
+    pub fn new(kind: FrontierKind, mut units: Vec<u32>) -> Self {
+        units.sort_unstable();
+        Self { kind, units }
+    }
+
+    pub fn contains(&self, unit: u32) -> bool {
+        self.units.binary_search(&unit).is_ok()
+    }
+}
+
+/// One of a model's further fields.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Extra {
+    Null,
+    Number(f64),
+    Text(String),
+}
+
+impl From<Option<f64>> for Extra {
+    fn from(number: Option<f64>) -> Self {
+        number.filter(|number| number.is_finite()).map_or(Self::Null, Self::Number)
+    }
+}
+
+/// Unless the status is `ok`, only `unit` and `extras` are set.
+#[derive(Clone, Debug, Default)]
+pub struct Score {
+    pub unit: u32,
+    pub status: Status,
+    pub score: Option<f64>,
+    pub efficiency: Option<f64>,
+    /// The sum of the peers' weights.
+    pub peer_total: f64,
+    /// This and what follows need full detail.
+    pub class: Option<Class>,
+    /// Units of the technology, in ascending order, with their weights.
+    pub peers: Vec<(u32, f64)>,
+    pub slacks: Vec<f64>,
+    pub targets: Vec<f64>,
+    pub weights: Vec<f64>,
+    pub intercept: Option<f64>,
+    pub extras: Vec<Extra>,
+}

@@ -1,0 +1,122 @@
+//! What can be learnt of the frontier without an LP.
+
+use super::{Halt, Role, Rts, Run, Technology};
+use crate::lp::{Dominators, dot};
+
+/// Dimension sorting: the best of `units` in each coordinate is extreme. Distinct, by coordinate.
+pub fn dimension_sorting(technology: &Technology, units: &[u32]) -> Vec<u32> {
+    let (rays, roles) = (technology.rays(), &technology.data.roles);
+    let Some(&first) = units.first() else { return Vec::new() };
+    let mut best = vec![first; rays.space.dimension()];
+    // Only a unit at or near the best so far needs the full comparison.
+    let mut bars = vec![f64::NEG_INFINITY; best.len()];
+    for &unit in units {
+        for (coordinate, (&value, bar)) in rays.of(unit).iter().zip(&mut bars).enumerate() {
+            let holder = &mut best[coordinate];
+            if value >= *bar
+                && rays.compare(coordinate, unit, *holder).then_with(|| rays.break_tie(unit, *holder)).is_ge()
+            {
+                (*holder, *bar) = (unit, value - 1e-9 * value.abs());
+            }
+        }
+    }
+    // Under `ndrs` the origin can be scaled up to nothing at any size, so it is extreme.
+    let origin = units.iter().copied().filter(|&unit| technology.rts == Rts::Ndrs && rays.is_origin(unit)).min();
+    let mut extreme = Vec::from_iter(origin);
+    for (coordinate, unit) in best.into_iter().enumerate() {
+        // Where units can shrink or grow, using the least of an input proves nothing.
+        let is_gain = roles.get(coordinate).is_none_or(|&role| role == Role::Output) && rays.of(unit)[coordinate] > 0.0;
+        if (technology.rts == Rts::Vrs || is_gain) && !extreme.contains(&unit) {
+            extreme.push(unit);
+        }
+    }
+    extreme
+}
+
+/// `units` by ascending or descending pre-score, equal ones in their given order. A unit earns a
+/// point for each percentile that an input of it is at or below, or an output at or above.
+pub fn by_prescore(run: &Run, technology: &Technology, units: &[u32], descending: bool) -> Result<Vec<u32>, Halt> {
+    let data = technology.data;
+    let columns: Vec<usize> = (0..data.dimension()).collect();
+    let earned = run.chunks(&columns, 1, |_, column| {
+        let (column, role) = (column[0], data.roles[column[0]]);
+        let values: Vec<f64> = units.iter().map(|&unit| role.sign() * data.point(unit)[column]).collect();
+        let percentiles = percentiles(values.clone());
+        let points = |value: f64| match role {
+            Role::Output => percentiles.partition_point(|&percentile| percentile <= value),
+            _ => percentiles.len() - percentiles.partition_point(|&percentile| percentile < value),
+        };
+        Ok(values.into_iter().map(|value| points(value) as u8).collect::<Vec<u8>>())
+    })?;
+    let mut buckets = vec![Vec::new(); 100 * data.dimension() + 1];
+    for (index, &unit) in units.iter().enumerate() {
+        buckets[earned.iter().map(|column| usize::from(column[index])).sum::<usize>()].push(unit);
+    }
+    if descending {
+        buckets.reverse();
+    }
+    Ok(buckets.concat())
+}
+
+/// The percentiles 1 to 100, interpolated linearly.
+fn percentiles(mut values: Vec<f64>) -> Vec<f64> {
+    values.sort_unstable_by(f64::total_cmp);
+    let Some(last) = values.len().checked_sub(1) else { return values };
+    let percentile = |percent: usize| {
+        let (below, part) = (last * percent / 100, (last * percent % 100) as f64 / 100.0);
+        values[below] + part * (values[last.min(below + 1)] - values[below])
+    };
+    (1..=100).map(percentile).collect()
+}
+
+/// How many units stand for the rest when dominators are chosen.
+const SAMPLE: usize = 512;
+
+/// `units` without most of those that another unit dominates. No such unit is on any frontier.
+pub fn drop_dominated(run: &Run, technology: &Technology, units: &[u32]) -> Result<Vec<u32>, Halt> {
+    if units.len() < 4 * SAMPLE {
+        return Ok(units.to_vec());
+    }
+    let data = technology.data;
+    let chosen = choose_dominators(run, technology, units);
+    let dominators = Dominators::new(data.dimension(), chosen.iter().map(|&unit| data.point(unit)));
+    let kept = run.chunks(units, 16_384, |_, units| {
+        Ok(units.iter().copied().filter(|&unit| dominators.over(run.path, data.point(unit)) == 0).collect::<Vec<_>>())
+    })?;
+    Ok(kept.concat())
+}
+
+/// Of some promising units, the few that between them dominate the most of a sample.
+fn choose_dominators(run: &Run, technology: &Technology, units: &[u32]) -> Vec<u32> {
+    let data = technology.data;
+    let sample: Vec<u32> = units.iter().copied().step_by(units.len().div_ceil(SAMPLE)).collect();
+    let by_range: Vec<f64> =
+        technology.space.range.iter().map(|&range| if range > 0.0 { 1.0 / range } else { 0.0 }).collect();
+    let pool = units.iter().step_by(units.len().div_ceil(64 * SAMPLE));
+    let mut leaders: Vec<(f64, u32)> = pool.map(|&unit| (dot(&by_range, data.point(unit)), unit)).collect();
+    leaders.select_nth_unstable_by(SAMPLE / 2, |a, b| b.0.total_cmp(&a.0));
+    let candidates: Vec<u32> =
+        leaders[..SAMPLE / 2].iter().map(|leader| leader.1).chain(sample.iter().copied().step_by(2)).collect();
+
+    let mut covers = vec![[0u64; SAMPLE / 64]; candidates.len()];
+    for (candidates, covers) in candidates.chunks(Dominators::MOST).zip(covers.chunks_mut(Dominators::MOST)) {
+        let dominators = Dominators::new(data.dimension(), candidates.iter().map(|&unit| data.point(unit)));
+        for (index, &unit) in sample.iter().enumerate() {
+            let bits = dominators.over(run.path, data.point(unit));
+            for (candidate, cover) in covers.iter_mut().enumerate() {
+                cover[index / 64] |= u64::from(bits >> candidate & 1) << (index % 64);
+            }
+        }
+    }
+    let mut covered = [0u64; SAMPLE / 64];
+    let mut take_best = || {
+        let news = |cover: &[u64]| {
+            cover.iter().zip(&covered).map(|(cover, covered)| (cover & !covered).count_ones()).sum::<u32>()
+        };
+        let best =
+            (0..candidates.len()).max_by_key(|&candidate| news(&covers[candidate])).expect("there are candidates");
+        covered.iter_mut().zip(&covers[best]).for_each(|(covered, cover)| *covered |= cover);
+        candidates[best]
+    };
+    (0..Dominators::MOST).map(|_| take_best()).collect()
+}

@@ -1,0 +1,26 @@
+//! The fastest exact method we have: a dominance filter, then BuildHull in rounds, with no
+//! pre-scores to sort. `docs/study.md` has the measurements behind this choice.
+
+use super::hull::Hull;
+use super::without;
+use crate::dea::preprocess::{dimension_sorting, drop_dominated};
+use crate::dea::{Frontier, Halt, Run, Technology};
+
+pub fn find(run: &Run, technology: &Technology, units: &[u32]) -> Result<Frontier, Halt> {
+    let candidates = drop_dominated(run, technology, units)?;
+    let extreme = dimension_sorting(technology, &candidates);
+    let order = scattered(&without(&candidates, &extreme));
+    run.note(|metrics| metrics.preprocessed += extreme.len());
+
+    run.finding("buildhull", order.len());
+    let mut hull = Hull::new(run, technology, &extreme, &order);
+    hull.decide_in_rounds(run, &order)?;
+    Ok(hull.into_frontier())
+}
+
+/// Files often come sorted by size or region. A round of such neighbours would find the same
+/// frame element again and again, so every round takes units from all over the file.
+fn scattered(units: &[u32]) -> Vec<u32> {
+    let bits = units.len().next_power_of_two().trailing_zeros().max(1);
+    (0..1u32 << bits).filter_map(|index| units.get((index.reverse_bits() >> (32 - bits)) as usize).copied()).collect()
+}

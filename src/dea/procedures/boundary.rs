@@ -1,0 +1,66 @@
+//! The output-oriented envelopment LP, and the filter built on it: keep the units with φ ≤ 1.
+
+use super::{buildhull, without};
+use crate::dea::run::Question;
+use crate::dea::{FrontierKind, Halt, Inner, Role, Run, Technology};
+use crate::lp::{Lp, Outcome, Reference, Solution, tolerance};
+
+pub struct Boundary<'a> {
+    technology: &'a Technology<'a>,
+    /// By column: where outputs are measured from. Zero, unless a column has negative values.
+    origin: Vec<f64>,
+}
+
+impl<'a> Boundary<'a> {
+    pub fn new(technology: &'a Technology<'a>) -> Self {
+        Self { technology, origin: technology.space.lowest.iter().map(|&lowest| lowest.min(0.0)).collect() }
+    }
+
+    /// Those of `units` that are not strictly inside the hull of `reference`, in ascending order.
+    pub fn not_inside(&self, run: &Run, reference: &Reference, units: &[u32]) -> Result<Vec<u32>, Halt> {
+        let chunks = run.ask(self, reference, self.technology.data, units, |answers| {
+            run.advance(answers.len());
+            answers.into_iter().filter_map(|(unit, stays)| stays.then_some(unit)).collect::<Vec<u32>>()
+        })?;
+        let mut kept = chunks.concat();
+        kept.sort_unstable();
+        Ok(kept)
+    }
+
+    /// The frontier of `units`, in ascending order. `extreme` are among them and need no LP.
+    pub fn of(&self, run: &Run, inner: Inner, units: &[u32], extreme: &[u32]) -> Result<Vec<u32>, Halt> {
+        if inner == Inner::Buildhull {
+            return buildhull::frame_of(run, self.technology, units);
+        }
+        run.advance(extreme.len());
+        let mut kept = self.not_inside(run, &run.reference(self.technology, units), &without(units, extreme))?;
+        kept.extend(extreme);
+        kept.sort_unstable();
+        Ok(kept)
+    }
+}
+
+/// Which set [`Boundary::of`] returns.
+pub fn kind_of(inner: Inner) -> FrontierKind {
+    if inner == Inner::Buildhull { FrontierKind::Frame } else { FrontierKind::Boundary }
+}
+
+impl Question for Boundary<'_> {
+    /// Whether the unit stays.
+    type Answer = bool;
+
+    fn pose(&self, _: u32, lp: &mut Lp) -> Option<bool> {
+        for (column, &origin) in self.origin.iter().enumerate() {
+            if self.technology.data.roles[column] == Role::Output {
+                (lp.rhs[column], lp.direction[column]) = (origin, lp.unit[column] - origin);
+            }
+        }
+        (lp.enough, lp.may_give_up) = (Some(1.0 + tolerance::ZERO), true);
+        // A unit with no output has no φ, but may be extreme.
+        (!lp.has_direction()).then_some(true)
+    }
+
+    fn read(&self, _: u32, _: &Lp, solution: &Solution) -> bool {
+        solution.outcome != Outcome::Enough
+    }
+}

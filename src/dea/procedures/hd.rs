@@ -1,0 +1,28 @@
+//! Hierarchical Decomposition (Barr and Durchholz 1997): a unit that is inefficient within a block
+//! is inefficient, so blocks are sifted apart and their survivors regrouped.
+
+use super::Method;
+use super::boundary::{Boundary, kind_of};
+use crate::dea::{Frontier, Halt, Run, Technology};
+
+pub fn find(run: &Run, technology: &Technology, units: &[u32], method: &Method) -> Result<Frontier, Halt> {
+    let boundary = Boundary::new(technology);
+    let (mut survivors, mut block_size, mut level) = (units.to_vec(), method.block_size as f64, 1);
+    while survivors.len() as f64 > block_size {
+        run.finding(&format!("level{level}"), survivors.len());
+        // Equal blocks, so that the last is not a stub that drops nobody.
+        let size = survivors.len().div_ceil(survivors.len().div_ceil(block_size as usize));
+        let kept = run.chunks(&survivors, size, |within, block| {
+            boundary.of(within, method.inner, block, &[]).inspect(|_| run.advance(block.len()))
+        })?;
+        let before = std::mem::replace(&mut survivors, kept.concat()).len();
+        run.show_frontier_size(survivors.len());
+        (block_size, level) = (block_size * method.block_growth, level + 1);
+        if survivors.len() as f64 > method.switch_point * before as f64 {
+            break;
+        }
+    }
+    run.finding(&format!("level{level}"), survivors.len());
+    run.note(|metrics| *metrics.productivity.get_or_insert(0) += units.len() - survivors.len());
+    Ok(Frontier::new(kind_of(method.inner), boundary.of(run, method.inner, &survivors, &[])?))
+}

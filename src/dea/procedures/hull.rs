@@ -1,0 +1,149 @@
+//! BuildHull's state and its two moves: the LP that tests a point against the partial frame, and
+//! the hyperplane translation that finds a new frame element.
+
+use std::time::Instant;
+
+use crate::dea::rays::Rays;
+use crate::dea::run::Question;
+use crate::dea::{Frontier, FrontierKind, Halt, Hyperplanes, Rts, Run, Technology};
+use crate::lp::{Farthest, Lp, Outcome, Reference, Solution};
+
+pub struct Hull<'a> {
+    technology: &'a Technology<'a>,
+    rays: Rays<'a>,
+    pub frame: Reference,
+    /// By unit.
+    is_undecided: Vec<bool>,
+    undecided_count: usize,
+    /// The undecided units' rays, with some decided since it was last rebuilt.
+    undecided: Reference,
+    /// The paper's vector of ones, on columns scaled to unit range.
+    ones: Vec<f64>,
+    /// Whether any separating hyperplane will do, or only the LP's optimal one.
+    pub settles_for_any: bool,
+}
+
+/// The normal of a hyperplane that has the unit on one side and the partial hull on the other.
+pub type Separator = Vec<f64>;
+
+impl<'a> Hull<'a> {
+    /// Starts from `extreme`, which must be extreme among them and `others`.
+    pub fn new(run: &Run, technology: &'a Technology<'a>, extreme: &[u32], others: &[u32]) -> Self {
+        let (rays, space) = (technology.rays(), &technology.space);
+        let mut is_undecided = vec![false; technology.data.len()];
+        let others: Vec<u32> = others.iter().copied().filter(|&unit| !rays.is_origin(unit)).collect();
+        others.iter().for_each(|&unit| is_undecided[unit as usize] = true);
+        let one = |(&range, scale): (&f64, &f64)| {
+            if range > 0.0 && technology.rts == Rts::Vrs { range } else { range.max(1.0 / scale) }
+        };
+        run.show_frontier_size(extreme.len());
+        Self {
+            technology,
+            rays,
+            frame: technology.reference(extreme),
+            is_undecided,
+            undecided_count: others.len(),
+            undecided: Reference::in_order(rays.space, rays.points, &others),
+            ones: space.range.iter().zip(&space.scale).map(one).collect(),
+            settles_for_any: false,
+        }
+    }
+
+    pub fn is_undecided(&self, unit: u32) -> bool {
+        self.is_undecided[unit as usize]
+    }
+
+    pub fn discard(&mut self, unit: u32) {
+        self.undecided_count -= usize::from(std::mem::take(&mut self.is_undecided[unit as usize]));
+    }
+
+    /// Moves distinct undecided units to the frame.
+    pub fn admit(&mut self, run: &Run, units: &[u32]) {
+        units.iter().for_each(|&unit| self.discard(unit));
+        run.sorting(self.frame.len(), || self.frame.extend(&self.technology.data.points, units));
+        run.show_frontier_size(self.frame.len());
+    }
+
+    /// Stops scanning decided units, once they are enough of those scanned to repay the rebuilding.
+    pub fn shed_decided(&mut self) {
+        if 2 * self.undecided_count + 256 < self.undecided.len() {
+            let left: Vec<u32> = self.undecided.ids().iter().copied().filter(|&unit| self.is_undecided(unit)).collect();
+            self.undecided = Reference::in_order(self.rays.space, self.rays.points, &left);
+        }
+    }
+
+    /// For each exterior unit, the undecided unit farthest beyond its separator: a frame element.
+    pub fn translate(&self, run: &Run, scratch: &mut Farthest, exterior: &[(u32, Separator)]) -> Vec<u32> {
+        let began = Instant::now();
+        let hyperplanes: Vec<_> = exterior.iter().map(|(unit, normal)| (&normal[..], self.rays.of(*unit))).collect();
+        let mut farthest = Vec::with_capacity(exterior.len());
+        scratch.find(run.path, &self.undecided, &hyperplanes, &self.is_undecided, |index, ties| {
+            farthest.push(ties.iter().copied().max_by(|&a, &b| self.rays.break_tie(a, b)).unwrap_or(exterior[index].0));
+        });
+        run.count(|metrics| {
+            let Hyperplanes { translations, inner_products, seconds } = &mut metrics.hyperplanes;
+            *translations += exterior.len() as u64;
+            *inner_products += std::mem::take(&mut scratch.inner_products);
+            *seconds += began.elapsed().as_secs_f64();
+        });
+        farthest
+    }
+
+    /// Decides all of `order` in rounds. Each tests a batch against the frame as it stood, on any
+    /// number of threads; then the new frame elements are admitted together.
+    pub fn decide_in_rounds(&mut self, run: &Run, order: &[u32]) -> Result<(), Halt> {
+        self.settles_for_any = true;
+        let (mut waiting, mut batch, mut size) = (order.iter().copied(), Vec::new(), FIRST_ROUND);
+        while self.undecided_count > 0 {
+            let before = self.undecided_count;
+            batch.retain(|&unit| self.is_undecided(unit));
+            batch.extend(
+                waiting.by_ref().filter(|&unit| self.is_undecided(unit)).take(size.saturating_sub(batch.len())),
+            );
+            let chunks = run.ask(self, &self.frame, self.technology.data, &batch, |answers| {
+                let inside: Vec<u32> =
+                    answers.iter().filter(|answer| answer.1.is_none()).map(|answer| answer.0).collect();
+                let exterior: Vec<_> = answers.into_iter().filter_map(|(unit, normal)| Some((unit, normal?))).collect();
+                (inside, self.translate(run, &mut Farthest::default(), &exterior))
+            })?;
+            let mut found = Vec::new();
+            for (inside, farthest) in chunks {
+                inside.into_iter().for_each(|unit| self.discard(unit));
+                found.extend(farthest);
+            }
+            // Hyperplanes of one round can find the same unit, so a round should not have many more
+            // of them than the frame has facets to tell apart.
+            let wanted = (self.frame.len() / 3).max(FIRST_ROUND / 2);
+            size = (batch.len() * wanted / found.len().max(1)).clamp(FIRST_ROUND, (4 * size).min(LARGEST_ROUND));
+            found.sort_unstable();
+            found.dedup();
+            self.admit(run, &found);
+            self.shed_decided();
+            run.advance(before - self.undecided_count);
+        }
+        Ok(())
+    }
+
+    pub fn into_frontier(self) -> Frontier {
+        Frontier::new(FrontierKind::Frame, self.frame.ids().to_vec())
+    }
+}
+
+const FIRST_ROUND: usize = 32;
+/// Enough chunks for 64 threads.
+const LARGEST_ROUND: usize = 32_768;
+
+/// The paper's model (3), with β = −δ: is the unit in the hull of the partial frame?
+impl Question for Hull<'_> {
+    type Answer = Option<Separator>;
+
+    fn pose(&self, _: u32, lp: &mut Lp) -> Option<Self::Answer> {
+        lp.direction.copy_from_slice(&self.ones);
+        (lp.enough, lp.may_give_up) = (Some(0.0), self.settles_for_any);
+        None
+    }
+
+    fn read(&self, _: u32, _: &Lp, solution: &Solution) -> Self::Answer {
+        (solution.outcome != Outcome::Enough).then(|| self.rays.normal(solution))
+    }
+}

@@ -1,0 +1,68 @@
+//! Phase 1: the procedures that find a technology's frontier, a file each.
+//!
+//! They are built from two parts. `hull` grows a partial frame, for BuildHull and `auto`.
+//! `boundary` keeps the units with φ = 1 against a set, for EHD, HD, RBE and the standard method.
+
+mod auto;
+mod boundary;
+mod buildhull;
+mod ehd;
+mod hd;
+mod hull;
+pub(super) mod standard;
+mod undominated;
+
+use super::{Frontier, Halt, Init, Inner, Order, Procedure, Rts, Run, Technology};
+
+/// A procedure, and the parameters of all of them.
+#[derive(Clone, Copy, Debug)]
+pub struct Method {
+    pub procedure: Procedure,
+    pub order: Order,
+    pub seed: u64,
+    pub init: Init,
+    /// By default ⌊√n⌋.
+    pub subset_size: Option<usize>,
+    pub block_size: usize,
+    pub block_growth: f64,
+    pub switch_point: f64,
+    pub inner: Inner,
+}
+
+impl Default for Method {
+    fn default() -> Self {
+        Self {
+            procedure: Procedure::default(),
+            order: Order::default(),
+            seed: 1,
+            init: Init::default(),
+            subset_size: None,
+            block_size: 250,
+            block_growth: 1.5,
+            switch_point: 0.8,
+            inner: Inner::default(),
+        }
+    }
+}
+
+impl Method {
+    /// The frontier of `units`, which are in ascending order.
+    pub fn find(&self, run: &Run, technology: &Technology, units: &[u32]) -> Result<Frontier, Halt> {
+        run.finding("preprocess", units.len());
+        let frontier = match self.procedure {
+            _ if technology.rts == Rts::Fdh => undominated::find(run, technology, units),
+            Procedure::Auto => auto::find(run, technology, units),
+            Procedure::Buildhull => buildhull::find(run, technology, units, self),
+            Procedure::Ehd => ehd::find(run, technology, units, self),
+            Procedure::Hd => hd::find(run, technology, units, self),
+            Procedure::Rbe | Procedure::Standard => standard::find(run, technology, units, self.procedure),
+        }?;
+        run.show_frontier_size(frontier.units.len());
+        Ok(frontier)
+    }
+}
+
+/// `units` without those in `few`.
+fn without(units: &[u32], few: &[u32]) -> Vec<u32> {
+    units.iter().copied().filter(|unit| !few.contains(unit)).collect()
+}

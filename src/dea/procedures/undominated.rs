@@ -1,0 +1,42 @@
+//! The frontier of the free disposal hull: the units that no other dominates. It takes no LP.
+
+use crate::dea::preprocess::drop_dominated;
+use crate::dea::run::Question;
+use crate::dea::{Frontier, FrontierKind, Halt, Run, Technology};
+use crate::lp::{Lp, Outcome, Solution};
+
+pub fn find(run: &Run, technology: &Technology, units: &[u32]) -> Result<Frontier, Halt> {
+    let candidates = drop_dominated(run, technology, units)?;
+    run.finding("dominance", candidates.len());
+    let reference = run.reference(technology, &candidates);
+    let kept = run.ask(
+        &Undominated { scale: &technology.space.scale },
+        &reference,
+        technology.data,
+        &candidates,
+        |answers| {
+            run.advance(answers.len());
+            answers.into_iter().filter_map(|(unit, stays)| stays.then_some(unit)).collect::<Vec<u32>>()
+        },
+    )?;
+    Ok(Frontier::new(FrontierKind::Frame, kept.concat()))
+}
+
+struct Undominated<'a> {
+    scale: &'a [f64],
+}
+
+impl Question for Undominated<'_> {
+    type Answer = bool;
+
+    fn pose(&self, _: u32, lp: &mut Lp) -> Option<bool> {
+        lp.gain.copy_from_slice(self.scale);
+        lp.enough = Some(f64::MIN_POSITIVE);
+        None
+    }
+
+    /// With no gain to be had, the best point is the lowest row of the unit's copies.
+    fn read(&self, unit: u32, _: &Lp, solution: &Solution) -> bool {
+        solution.outcome == Outcome::Optimal && solution.peers[0].0 == unit
+    }
+}

@@ -1,0 +1,76 @@
+//! Coordinates in which "the unit farthest beyond a hyperplane is extreme" holds for every
+//! returns to scale.
+//!
+//! Under `vrs` and `nirs` they are the points themselves. Under `crs` a unit stands for its whole
+//! ray, so each point is divided by its size, the sum of its scaled inputs. Under `ndrs` one over
+//! that size is a further coordinate, which the hyperplane's intercept multiplies.
+
+use std::cmp::Ordering;
+
+use super::{Data, Role, Rts};
+use crate::lp::{Solution, Space, Sum, tolerance};
+
+#[derive(Clone, Copy)]
+pub struct Rays<'a> {
+    pub rts: Rts,
+    /// By unit, then by coordinate.
+    pub points: &'a [f64],
+    pub space: &'a Space,
+}
+
+/// The coordinates of a technology whose units can be scaled up.
+pub struct Normalised {
+    pub points: Vec<f64>,
+    pub space: Space,
+}
+
+impl Normalised {
+    pub fn new(data: &Data, rts: Rts, space: &Space) -> Self {
+        let dimension = data.dimension() + usize::from(rts == Rts::Ndrs);
+        let mut points = Vec::with_capacity(data.len() * dimension);
+        for point in data.points.chunks_exact(data.dimension()) {
+            let spent = space.place(point).zip(&data.roles).filter(|&(_, &role)| role != Role::Output);
+            let size: f64 = spent.map(|(value, _)| -value).sum();
+            let shrink = if size > 0.0 { 1.0 / size } else { 0.0 };
+            points.extend(point.iter().map(|value| value * shrink).chain([shrink]).take(dimension));
+        }
+        Self { space: Space::fit(&points, dimension, Sum::One), points }
+    }
+}
+
+impl<'a> Rays<'a> {
+    pub fn of(&self, unit: u32) -> &'a [f64] {
+        let dimension = self.space.dimension();
+        &self.points[unit as usize * dimension..][..dimension]
+    }
+
+    /// A unit that uses nothing and makes nothing has no ray.
+    pub fn is_origin(&self, unit: u32) -> bool {
+        self.rts != Rts::Vrs && self.of(unit).iter().all(|&value| value == 0.0)
+    }
+
+    /// An LP's hyperplane in these coordinates.
+    pub fn normal(&self, solution: &Solution) -> Vec<f64> {
+        solution.weights.iter().copied().chain([solution.intercept]).take(self.space.dimension()).collect()
+    }
+
+    pub fn compare(&self, coordinate: usize, first: u32, second: u32) -> Ordering {
+        let (a, b) = (self.of(first)[coordinate], self.of(second)[coordinate]);
+        // Dividing by the size rounds, so proportional units are only nearly equal.
+        let room = if self.rts.scales_up() { tolerance::TIE * a.abs() } else { 0.0 };
+        if (a - b).abs() <= room { Ordering::Equal } else { a.total_cmp(&b) }
+    }
+
+    /// Orders tied units so that the greatest is extreme: lexicographically, then by lowest row.
+    pub fn break_tie(&self, first: u32, second: u32) -> Ordering {
+        let mut by_coordinate = (0..self.space.dimension()).map(|coordinate| self.compare(coordinate, first, second));
+        by_coordinate.find(|order| order.is_ne()).unwrap_or(second.cmp(&first))
+    }
+}
+
+impl Rts {
+    /// Whether a unit stands for all its larger copies.
+    pub fn scales_up(self) -> bool {
+        matches!(self, Self::Crs | Self::Ndrs)
+    }
+}

@@ -1,0 +1,222 @@
+//! The threads and the solver that one job computes with.
+//!
+//! Work is cut into chunks whose bounds depend on the data alone, and each chunk starts from a new
+//! solver. So no result depends on how many threads there are, or on which one took what.
+
+use std::sync::OnceLock;
+use std::time::Instant;
+
+use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::monitor::Turn;
+use super::{Data, Halt, Metrics, Monitor, Solver, Technology};
+use crate::lp::{Batch, Lp, Reference, Session, Solution, VectorPath, Watcher, spatial_order};
+
+pub struct Run<'a> {
+    monitor: &'a Monitor,
+    solver: Solver,
+    pub path: VectorPath,
+    threads: usize,
+    /// Made at the first work worth sharing, so that a small job starts no thread.
+    pool: OnceLock<Option<ThreadPool>>,
+    /// A run inside a chunk has one thread, counts LPs, and leaves steps and progress to its parent.
+    is_nested: bool,
+}
+
+/// LPs to pose for units, and what to make of their solutions.
+pub(super) trait Question: Sync {
+    type Answer: Send;
+
+    /// Fills in `lp`, which is set to judge the unit. With `Some`, the unit needs no LP.
+    fn pose(&self, unit: u32, lp: &mut Lp) -> Option<Self::Answer>;
+    fn read(&self, unit: u32, lp: &Lp, solution: &Solution) -> Self::Answer;
+}
+
+/// A reference set this small gains nothing from LPs that come in a spatial order.
+const SMALL_REFERENCE: usize = 256;
+
+impl<'a> Run<'a> {
+    pub fn new(monitor: &'a Monitor, solver: Solver, threads: usize) -> Self {
+        Self { monitor, solver, path: VectorPath::chosen(), threads, pool: OnceLock::new(), is_nested: false }
+    }
+
+    pub(super) fn is_sequential(&self) -> bool {
+        self.threads == 1
+    }
+
+    /// Begins a step of Phase 1 with `total` things to do.
+    pub(super) fn finding(&self, step: &str, total: usize) {
+        self.tell(|monitor| monitor.begin_step(step, true, total));
+    }
+
+    /// Begins a step of Phase 2.
+    pub(super) fn scoring(&self, step: &str, total: usize) {
+        self.tell(|monitor| monitor.begin_step(step, false, total));
+    }
+
+    pub(super) fn advance(&self, done: usize) {
+        self.tell(|monitor| monitor.edit_progress(|progress| progress.done += done as u64));
+    }
+
+    pub(super) fn show_frontier_size(&self, size: usize) {
+        self.tell(|monitor| monitor.edit_progress(|progress| progress.frontier_size = size as u64));
+    }
+
+    /// Records a fact about the job's own procedure, which nested work is not.
+    pub(super) fn note(&self, edit: impl FnOnce(&mut Metrics)) {
+        self.tell(|monitor| monitor.edit_metrics(edit));
+    }
+
+    /// Finds a further frontier. Its LPs count, but the facts about the job's own frontier stand.
+    pub(super) fn aside<R>(&self, find: impl FnOnce() -> R) -> R {
+        let before = self.monitor.metrics();
+        let found = find();
+        self.note(|metrics| (metrics.preprocessed, metrics.productivity) = (before.preprocessed, before.productivity));
+        self.show_frontier_size(before.frontier_size);
+        found
+    }
+
+    /// Counts work, wherever it was done.
+    pub(super) fn count(&self, edit: impl FnOnce(&mut Metrics)) {
+        self.monitor.edit_metrics(edit);
+    }
+
+    fn tell(&self, tell: impl FnOnce(&Monitor)) {
+        if !self.is_nested {
+            tell(self.monitor);
+        }
+    }
+
+    /// Waits until this thread may compute. Sessions are used only during a turn.
+    pub(super) fn turn(&self) -> Option<Turn<'a>> {
+        (!self.is_nested).then(|| self.monitor.take_turn())
+    }
+
+    pub(super) fn session(&self) -> Session<'a> {
+        Session::new(self.solver, self.path, self.monitor)
+    }
+
+    fn pool(&self) -> Option<&ThreadPool> {
+        // If the system has no threads to give, the work is done on this one.
+        let build =
+            || ThreadPoolBuilder::new().num_threads(self.threads).thread_name(|_| "hullmark-lp".into()).build().ok();
+        if self.is_sequential() { None } else { self.pool.get_or_init(build).as_ref() }
+    }
+
+    /// Runs `work` where the spatial sorts inside it can use every thread, if `size` is worth it.
+    pub(super) fn sorting<R: Send>(&self, size: usize, work: impl FnOnce() -> R + Send) -> R {
+        match (size >= 8192).then(|| self.pool()).flatten() {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+
+    pub(super) fn reference(&self, technology: &Technology, units: &[u32]) -> Reference {
+        self.sorting(units.len(), || technology.reference(units))
+    }
+
+    /// The results of `work` on each chunk of `items`, in order.
+    pub(super) fn chunks<T: Sync, R: Send>(
+        &self,
+        items: &[T],
+        size: usize,
+        work: impl Fn(&Run<'a>, &[T]) -> Result<R, Halt> + Sync,
+    ) -> Result<Vec<R>, Halt> {
+        let nested = Self { threads: 1, pool: OnceLock::new(), is_nested: true, ..*self };
+        let work = |chunk: &[T]| {
+            let _turn = self.turn();
+            if self.monitor.is_cancelled() { Err(Halt::Cancelled) } else { work(&nested, chunk) }
+        };
+        if items.len() <= size {
+            return items.chunks(size).map(work).collect();
+        }
+        let began = Instant::now();
+        let results = match self.pool() {
+            Some(pool) => pool.install(|| items.par_chunks(size).with_max_len(1).map(work).collect()),
+            None => items.chunks(size).map(work).collect(),
+        };
+        self.tell(|monitor| monitor.add_parallel_time(began.elapsed()));
+        results
+    }
+
+    /// Asks `question` of each of `units`, and passes each chunk's answers to `gather`. Units come
+    /// in an order that lets one LP's peers serve the next.
+    pub(super) fn ask<Q: Question, R: Send>(
+        &self,
+        question: &Q,
+        reference: &Reference,
+        data: &Data,
+        units: &[u32],
+        gather: impl Fn(Vec<(u32, Q::Answer)>) -> R + Sync,
+    ) -> Result<Vec<R>, Halt> {
+        let size = (units.len() / 32).clamp(128, 512);
+        let is_worth_sorting = reference.len() > SMALL_REFERENCE && units.len() > size;
+        let sorted =
+            if is_worth_sorting { Some(self.neighbours_first(question, reference, data, units)?) } else { None };
+        self.chunks(sorted.as_deref().unwrap_or(units), size, |run, units| {
+            answers(&mut run.session(), question, reference, data, units).map(&gather)
+        })
+    }
+
+    fn neighbours_first<Q: Question>(
+        &self,
+        question: &Q,
+        reference: &Reference,
+        data: &Data,
+        units: &[u32],
+    ) -> Result<Vec<u32>, Halt> {
+        let dimension = data.dimension();
+        let keys = self.chunks(units, 2048, |_, units| {
+            let (mut lp, mut keys) = (Lp::default(), vec![0.0; units.len() * dimension]);
+            for (&unit, key) in units.iter().zip(keys.chunks_exact_mut(dimension)) {
+                lp.judge(data.point(unit));
+                question.pose(unit, &mut lp);
+                reference.space().locate_lp(&lp, key);
+            }
+            Ok(keys)
+        })?;
+        let order = self.sorting(units.len(), || spatial_order(&keys.concat(), dimension, 16));
+        Ok(order.into_iter().map(|index| units[index as usize]).collect())
+    }
+}
+
+/// Asks `question` of each of `units` on one session. An unsolved LP is reported by its unit.
+pub(super) fn answers<Q: Question>(
+    session: &mut Session,
+    question: &Q,
+    reference: &Reference,
+    data: &Data,
+    units: &[u32],
+) -> Result<Vec<(u32, Q::Answer)>, Halt> {
+    let mut batch = Asking { question, data, units, answers: Vec::with_capacity(units.len()) };
+    match session.solve(reference, &mut batch) {
+        Ok(()) => Ok(batch.answers),
+        Err(Halt::Unsolved(index)) => Err(Halt::Unsolved(units[index] as usize)),
+        Err(halt) => Err(halt),
+    }
+}
+
+struct Asking<'a, Q: Question> {
+    question: &'a Q,
+    data: &'a Data,
+    units: &'a [u32],
+    answers: Vec<(u32, Q::Answer)>,
+}
+
+impl<Q: Question> Batch for Asking<'_, Q> {
+    fn count(&self) -> usize {
+        self.units.len()
+    }
+
+    fn pose(&mut self, index: usize, lp: &mut Lp) -> bool {
+        let unit = self.units[index];
+        lp.judge(self.data.point(unit));
+        self.question.pose(unit, lp).map(|answer| self.answers.push((unit, answer))).is_none()
+    }
+
+    fn accept(&mut self, index: usize, lp: &Lp, solution: &Solution) {
+        let unit = self.units[index];
+        self.answers.push((unit, self.question.read(unit, lp, solution)));
+    }
+}
