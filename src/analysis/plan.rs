@@ -1,12 +1,26 @@
 //! A spec checked against its data.
 
-use super::{Outcome, Spec};
-use crate::dea::Monitor;
+use super::columns::{Source, Variables};
+use super::periods::{self, Period};
+use super::soundness::{Review, too_few_units};
+use super::{Spec, rules};
+use crate::dea::models::{Analysis, Heading};
+use crate::dea::procedures::Method;
+use crate::dea::{Detail, Model, Procedure, Rts, Solver};
 use crate::problem::{Problem, Warning};
 use crate::table::Table;
 
 pub struct Plan<'a> {
-    table: &'a Table,
+    pub(super) spec: Spec,
+    pub(super) analysis: Analysis,
+    pub(super) variables: Variables,
+    pub(super) source: Source<'a>,
+    pub(super) periods: Vec<Period>,
+    /// With its usable rows.
+    pub(super) reference: Option<(Source<'a>, Vec<u32>)>,
+    /// For `malmquist`: see [`periods::match_units`].
+    pub(super) pairs: Vec<Vec<(u32, u32)>>,
+    pub(super) warnings: Vec<Warning>,
 }
 
 impl<'a> Plan<'a> {
@@ -17,30 +31,145 @@ impl<'a> Plan<'a> {
         reference: Option<&'a Table>,
         max_threads: usize,
     ) -> Result<Self, Problem> {
-        todo!()
+        let mut spec = rules::complete(spec, max_threads)?;
+        let variables = Variables::resolve(&mut spec, table)?;
+        let heading = variables.heading(&mut spec.direction, table)?;
+        let source = Source::scored(&mut spec, table, &variables)?;
+
+        let mut warnings = Vec::new();
+        let rows = Review { spec: &spec, variables: &variables, source: &source, warnings: &mut warnings }
+            .usable_rows(reference.is_none())?;
+        let reference = reference.map(|table| review_reference(&spec, table, &variables, &mut warnings)).transpose()?;
+        let is_malmquist = spec.model == Some(Model::Malmquist);
+        let periods = periods::split(&source, rows, is_malmquist)?;
+        let pairs = if is_malmquist { periods::match_units(&source, &periods)? } else { Vec::new() };
+
+        let fewest = periods.iter().map(|period| period.rows.len()).min().unwrap_or(0);
+        let spanning = reference.as_ref().map_or(fewest, |(_, rows)| rows.len());
+        warnings.extend(too_few_units(spanning, &variables));
+        if spec.procedure == Some(Procedure::Ehd) && periods.len() == 1 {
+            spec.subset_size.get_or_insert(spanning.isqrt());
+        }
+        let analysis = analysis_of(&spec, &variables, heading);
+        let mut plan = Self { spec, analysis, variables, source, periods, reference, pairs, warnings };
+        if is_malmquist {
+            plan.warn_of_panel();
+        }
+        Ok(plan)
+    }
+
+    fn warn_of_panel(&mut self) {
+        let later: usize = self.periods[1..].iter().map(|period| period.rows.len()).sum();
+        let unmatched = later - self.pairs.iter().map(Vec::len).sum::<usize>();
+        if unmatched > 0 {
+            let message = format!(
+                "{unmatched} rows have no row of the same unit in the period before. They shape the frontiers but get no index."
+            );
+            self.warnings.push(Warning::new("unbalanced_panel", message));
+        }
+        if self.periods.iter().any(|period| !period.label.contains(|letter: char| letter.is_ascii_digit())) {
+            let labels: Vec<&str> = self.periods.iter().take(12).map(|period| &period.label[..]).collect();
+            let message = format!(
+                "The periods are taken in the order {}. Number them if that is not their order in time.",
+                labels.join(", ")
+            );
+            self.warnings.push(Warning::new("period_order", message));
+        }
+        if self.spec.rts == Some(Rts::Vrs) {
+            let message = "The Malmquist index is always measured under constant returns. Variable returns give its `pure_efficiency_change`.";
+            self.warnings.push(Warning::new("malmquist_uses_crs", message));
+        }
     }
 
     /// Every field that applies, with defaults filled in and columns by their full names.
     pub fn spec(&self) -> &Spec {
-        todo!()
+        &self.spec
     }
 
     pub fn warnings(&self) -> &[Warning] {
-        todo!()
+        &self.warnings
+    }
+
+    /// The units to score, those that span the technology, and the dimension.
+    fn size(&self) -> (f64, f64, f64) {
+        let spanning = self.reference.as_ref().map_or(self.source.rows(), |(_, rows)| rows.len());
+        (self.source.rows() as f64, spanning as f64, self.variables.names.len() as f64)
     }
 
     /// The most memory that running will take, in bytes, beside the tables.
     pub fn memory_estimate(&self) -> u64 {
-        todo!()
+        let (analysis, (units, spanning, dimension)) = (&self.analysis, self.size());
+        let threads = self.spec.threads.unwrap_or(1) as f64;
+        // The points, their rays, and a reference set of them all in both precisions.
+        let finding = spanning * (36.0 * dimension + 120.0);
+        let record = match analysis.detail {
+            Detail::Frontier => 0.0,
+            Detail::Scores => 100.0,
+            Detail::Full => 110.0 + 28.0 * dimension,
+        };
+        let scoring = units * (12.0 * dimension + record + 24.0 * analysis.extras().len() as f64);
+        let highs = if self.spec.solver == Some(Solver::Native) {
+            0.0
+        } else {
+            threads * spanning * (60.0 * dimension + 300.0)
+        };
+        let bootstrap = analysis
+            .bootstrap
+            .map_or(0.0, |it| (8.0 * units * (it.replications as f64 + 256.0)).min(1.4e8) + threads * finding);
+        (4e6 * threads + finding.max(scoring) + 8.0 * dimension * spanning + highs + bootstrap) as u64
     }
 
     /// A rough guess at the seconds of one core that running will take.
     pub fn work_estimate(&self) -> f64 {
-        todo!()
+        let (analysis, (units, spanning, dimension)) = (&self.analysis, self.size());
+        let is_full_size = matches!(analysis.method.procedure, Procedure::Standard | Procedure::Rbe);
+        let columns = spanning / self.periods.len() as f64 / if is_full_size { 1.0 } else { 10.0 };
+        let (per_lp, per_entry) = if self.spec.solver == Some(Solver::Native) { (1e-6, 5e-11) } else { (4e-5, 2e-8) };
+        let passes = 2.0 + analysis.bootstrap.map_or(0.0, |bootstrap| bootstrap.replications as f64);
+        passes * units * dimension * (per_lp + per_entry * columns)
     }
+}
 
-    /// Blocks until done. The caller enforces `time_limit`, by cancelling.
-    pub fn run(&self, monitor: &Monitor) -> Result<Outcome, Problem> {
-        todo!()
+fn review_reference<'a>(
+    spec: &Spec,
+    table: &'a Table,
+    variables: &Variables,
+    warnings: &mut Vec<Warning>,
+) -> Result<(Source<'a>, Vec<u32>), Problem> {
+    const WHERE: &str = "In the reference dataset: ";
+    let mut found = Vec::new();
+    let reviewed = Source::reference(spec, table, variables).and_then(|source| {
+        let rows = Review { spec, variables, source: &source, warnings: &mut found }.usable_rows(true)?;
+        Ok((source, rows))
+    });
+    warnings
+        .extend(found.into_iter().map(|warning| Warning { message: format!("{WHERE}{}", warning.message), ..warning }));
+    reviewed.map_err(|problem| Problem { detail: format!("{WHERE}{}", problem.detail), ..problem })
+}
+
+fn analysis_of(spec: &Spec, variables: &Variables, heading: Heading) -> Analysis {
+    let defaults = Method::default();
+    Analysis {
+        model: spec.model.unwrap_or_default(),
+        rts: spec.rts.unwrap_or_default(),
+        orientation: spec.orientation.unwrap_or_default(),
+        detail: spec.detail.unwrap_or_default(),
+        method: Method {
+            procedure: spec.procedure.unwrap_or_default(),
+            order: spec.order.unwrap_or_default(),
+            seed: spec.seed.unwrap_or(defaults.seed),
+            init: spec.init.unwrap_or_default(),
+            subset_size: spec.subset_size,
+            block_size: spec.block_size.unwrap_or(defaults.block_size),
+            block_growth: spec.block_growth.unwrap_or(defaults.block_growth),
+            switch_point: spec.switch_point.unwrap_or(defaults.switch_point),
+            inner: spec.inner.unwrap_or_default(),
+        },
+        fixed: variables.fixed.clone(),
+        super_efficiency: spec.super_efficiency.unwrap_or(false),
+        scale: spec.scale.unwrap_or(false),
+        heading,
+        slack_weights: spec.slack_weights.unwrap_or_default(),
+        bootstrap: spec.bootstrap,
     }
 }

@@ -16,7 +16,7 @@
 use bytes::{Buf, BufMut};
 use serde::{Deserialize, Serialize};
 
-use crate::dea::{Class, Status};
+use crate::dea::{Class, Extra, Status};
 
 pub const RECORD_FORMAT: u32 = 1;
 
@@ -40,13 +40,6 @@ pub struct Peer {
     /// From 1, in the reference dataset if the job has one.
     pub row: u32,
     pub weight: f64,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Extra {
-    Null,
-    Number(f64),
-    Text(String),
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -108,13 +101,19 @@ impl Record {
         }
     }
 
-    /// Reads the next record from `bytes` over `self`, reusing its buffers. `None` if they are damaged.
-    pub fn unpack(&mut self, bytes: &mut &[u8], layout: &Layout) -> Option<()> {
+    /// Reads the row, status, class, score and efficiency alone.
+    pub fn unpack_head(&mut self, bytes: &mut &[u8]) -> Option<()> {
         self.row = bytes.try_get_u32_le().ok()?;
         self.status = *STATUSES.get(usize::from(bytes.try_get_u8().ok()?))?;
         self.class = *CLASSES.get(usize::from(bytes.try_get_u8().ok()?))?;
         self.score = take_number(bytes)?;
         self.efficiency = take_number(bytes)?;
+        Some(())
+    }
+
+    /// Reads the next record from `bytes` over `self`, reusing its buffers. `None` if they are damaged.
+    pub fn unpack(&mut self, bytes: &mut &[u8], layout: &Layout) -> Option<()> {
+        self.unpack_head(bytes)?;
         take_text(bytes)?.clone_into(&mut self.id);
         self.extras.clear();
         for _ in &layout.extras {

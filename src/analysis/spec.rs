@@ -6,6 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use crate::dea::models::Bootstrap;
 use crate::dea::{
     Detail, DirectionRule, Init, Inner, Missing, Model, Order, Orientation, Procedure, Rts, SlackWeights, Solver,
 };
@@ -173,24 +174,6 @@ pub enum Direction {
     Rule(DirectionRule),
     /// A step of zero or more for each column; one that is not named stays where it is.
     Columns(BTreeMap<String, f64>),
-}
-
-/// The smoothed bootstrap of Simar and Wilson (1998).
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(default, deny_unknown_fields)]
-pub struct Bootstrap {
-    #[schema(minimum = 10, maximum = 100_000)]
-    pub replications: usize,
-    /// The intervals cover 1 − alpha.
-    #[schema(exclusive_minimum = 0, exclusive_maximum = 1)]
-    pub alpha: f64,
-    pub seed: u64,
-}
-
-impl Default for Bootstrap {
-    fn default() -> Self {
-        Self { replications: 2000, alpha: 0.05, seed: 1 }
-    }
 }
 
 impl FromStr for Direction {

@@ -5,6 +5,7 @@
 
 mod backup;
 mod completions;
+mod generate;
 mod run;
 mod serve;
 mod token;
@@ -29,6 +30,7 @@ struct Cli {
 enum Command {
     Serve(serve::Args),
     Run(Box<run::Args>),
+    Generate(generate::Args),
     Token(token::Args),
     Backup(backup::Args),
     Completions(completions::Args),
@@ -47,6 +49,7 @@ pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Serve(args) => serve::run(args),
         Command::Run(args) => run::run(*args),
+        Command::Generate(args) => generate::run(args),
         Command::Token(args) => token::run(args),
         Command::Backup(args) => backup::run(args),
         Command::Completions(args) => completions::run(args),
