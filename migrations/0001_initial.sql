@@ -46,7 +46,9 @@ CREATE TABLE jobs (
     error           TEXT,
     metrics         TEXT
 ) STRICT;
-CREATE INDEX jobs_by_dataset ON jobs (dataset, id);
+-- All that lists, recovery and expiry ask of a job, so that they do not read the wide rows they pass over.
+CREATE INDEX jobs_in_brief ON jobs (id, owner, shared, status, dataset, reference, finished_at);
+CREATE INDEX jobs_by_dataset ON jobs (dataset);
 CREATE INDEX jobs_by_reference ON jobs (reference) WHERE reference IS NOT NULL;
 CREATE UNIQUE INDEX jobs_by_key ON jobs (idempotency_key, coalesce(owner, '')) WHERE idempotency_key IS NOT NULL;
 

@@ -102,7 +102,9 @@ fn from_texts(name: &str, texts: &[Value], shape: &Shape) -> Result<Value, Probl
         several if shape.admits("array") => return Ok(several.into()),
         _ => return Err(invalid(name, format!("`{name}` is given more than once. Keep one."))),
     };
-    let typed = if shape.admits("string") {
+    let typed = if shape.admits("array") {
+        serde_json::from_str(text).ok().map(Value::Array)
+    } else if shape.admits("string") {
         None
     } else if shape.admits("boolean") {
         match &*text.trim().to_lowercase() {

@@ -96,7 +96,13 @@ pub async fn receive_form(
             ("file", _) if spool.is_some() => {
                 return Err(Problem::field(Code::InvalidValue, "file", "A form may hold only one `file`."));
             }
-            ("file", file_name) => spool = Some(Spool::receive(app, field, file_name, wants_digest).await?),
+            ("file", file_name) => {
+                let file = spool.insert(Spool::receive(app, field, file_name, wants_digest).await?);
+                if file.name.is_none() && file.size < 256 && !file.first_bytes.iter().any(u8::is_ascii_control) {
+                    let detail = "`file` holds a name, not a table. With curl, put @ before it: `-F file=@data.csv`.";
+                    return Err(Problem::field(Code::InvalidValue, "file", detail));
+                }
+            }
             (_, Some(_)) => {
                 let detail = format!("The file must be in a part named `file`, not `{name:.60}`: `-F file=@data.csv`.");
                 return Err(Problem::field(Code::UnknownField, &name, detail));

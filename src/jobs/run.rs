@@ -98,14 +98,14 @@ impl Jobs {
     /// Publishes and stores progress, and enforces the time limit, until dropped.
     async fn supervise(self: &Arc<Self>, live: &Live, job: &Job) -> std::convert::Infallible {
         let (mut running, mut flushed) = (Duration::ZERO, Instant::now());
-        let mut last_tick = Instant::now();
+        let (mut last_tick, limit) = (Instant::now(), Duration::from_secs_f64(self.time_limit(&job.spec)));
         loop {
-            tokio::time::sleep(TICK).await;
+            tokio::time::sleep(limit.checked_sub(running).map_or(TICK, |left| left.min(TICK))).await;
             let passed = std::mem::replace(&mut last_tick, Instant::now()).elapsed();
             if !live.is_paused() {
                 running += passed;
             }
-            if running.as_secs_f64() >= self.time_limit(&job.spec) {
+            if running >= limit {
                 live.stop(Stop::TimeLimit);
             }
             self.telemetry.count_lps(live.refresh_progress());

@@ -16,10 +16,12 @@ fn from_json(value: Value) -> Result<Spec, Problem> {
 #[test]
 fn text_and_json_give_the_same_spec() {
     let text = "inputs=a,b&outputs=c&outputs=d&threads=2&scale=yes&time_limit=1.5&name=2024&rts=crs&fixed=\
+                &undesirable=[\"e,f\"]\
                 &bootstrap=replications%3D50&direction=a%3D1,b%3D0.5";
     let json = json!({
         "inputs": ["a", "b"], "outputs": ["c", "d"], "threads": 2, "scale": true, "time_limit": 1.5, "name": "2024",
-        "rts": "crs", "fixed": null, "bootstrap": {"replications": 50}, "direction": {"a": 1, "b": 0.5},
+        "rts": "crs", "fixed": null,
+        "undesirable": ["e,f"], "bootstrap": {"replications": 50}, "direction": {"a": 1, "b": 0.5},
     });
     assert_eq!(from_query(text).unwrap(), from_json(json).unwrap());
 }

@@ -110,7 +110,8 @@ impl Store {
 
     pub async fn jobs(&self, caller: &Caller, filter: &JobFilter, page: &Page) -> Result<Vec<Job>, Problem> {
         let select = select_jobs!(
-            "WHERE id < ?1 AND (?2 OR shared OR owner = ?3) AND (?4 IS NULL OR status = ?4)
+            "INDEXED BY jobs_in_brief
+             WHERE id < ?1 AND (?2 OR shared OR owner = ?3) AND (?4 IS NULL OR status = ?4)
                    AND (?5 IS NULL OR dataset = ?5 OR reference = ?5)
              ORDER BY id DESC LIMIT ?6"
         );
@@ -121,7 +122,7 @@ impl Store {
 
     /// The jobs that have not ended, oldest first.
     pub async fn unfinished_jobs(&self) -> Result<Vec<Job>, Problem> {
-        let select = select_jobs!("WHERE status IN ('queued', 'running') ORDER BY id");
+        let select = select_jobs!("INDEXED BY jobs_in_brief WHERE status IN ('queued', 'running') ORDER BY id");
         select.fetch_all(&self.readers).await?.iter().map(job_from).collect()
     }
 

@@ -12,6 +12,7 @@ mod folder;
 mod index;
 mod job;
 mod jobs;
+mod outcome;
 mod results;
 mod tokens;
 mod upkeep;
@@ -31,7 +32,8 @@ pub use folder::Folder;
 pub use index::{Filter, Sort};
 pub use job::{Demand, Job, JobProgress, JobStatus};
 pub use jobs::{Idempotency, JobFilter};
-pub use results::{OutcomeDraft, StoredResults};
+pub use outcome::OutcomeDraft;
+pub use results::StoredResults;
 pub use tokens::Caller;
 
 use crate::problem::{Code, Problem};

@@ -1,47 +1,36 @@
-//! A succeeded job's frontier and records.
+//! A succeeded job's records.
 //!
-//! The frontier and a [`Head`] are JSON. The records are packed, each after its length as a
-//! little-endian u32, a fixed number to a chunk: a position in row order needs no directory.
+//! They are packed, each after its length as a little-endian u32, a fixed number to a chunk, so that a
+//! position in row order needs no directory. A [`Head`] says how to read them.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use bytes::{Buf, BufMut};
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::chunks::{Draft, Part};
 use super::index::{Filter, Index, Sort};
-use super::{Job, Store, blocking, from_json, internal, lock, to_json};
-use crate::analysis::{Frontier, Layout, Outcome, RECORD_FORMAT, Record, Results, Summary};
-use crate::dea::Metrics;
-use crate::problem::{Code, Problem, Warning};
+use super::{Store, internal, lock};
+use crate::analysis::{Layout, RECORD_FORMAT, Record, Results};
+use crate::problem::{Code, Problem};
 
 const RECORDS_PER_CHUNK: usize = 256;
 const CHUNKS_PER_READ: usize = 16;
-const JSON_CHUNK_BYTES: usize = 1 << 20;
 /// Records out of row order are gathered this many bytes at a time, each time in one pass over the chunks.
 const GATHER_BYTES: usize = 64 << 20;
 /// An index entry with a short id and a few sort orders.
-const INDEX_BYTES_PER_RECORD: u64 = 64;
+pub(super) const INDEX_BYTES_PER_RECORD: u64 = 64;
 
 #[derive(Serialize, Deserialize)]
-struct Head {
+pub(super) struct Head {
     format: u32,
     records: usize,
     records_per_chunk: usize,
     record_bytes: usize,
     layout: Layout,
     peer_ids: BTreeMap<u32, String>,
-}
-
-/// An outcome that nobody can see yet, and that leaves no trace if dropped.
-pub struct OutcomeDraft {
-    pub(super) draft: Draft,
-    pub(super) summary: Summary,
-    pub(super) metrics: Metrics,
-    pub(super) warnings: Vec<Warning>,
 }
 
 /// A job's records, read on demand. Its methods that read them block.
@@ -59,69 +48,24 @@ pub enum Selection {
     Listed(Vec<u32>),
 }
 
-impl Store {
-    /// Writes most of a large outcome ahead, giving up once `abandoned`. Blocks.
-    pub fn draft_outcome(
-        self: &Arc<Self>,
-        outcome: Outcome,
-        abandoned: impl Fn() -> bool,
-    ) -> Result<OutcomeDraft, Problem> {
-        let mut draft = Draft::new(self);
-        add_json(&mut draft, Part::Frontier, &outcome.frontier)?;
-        if let Some(results) = outcome.results {
-            let (records, mut record_bytes) = (results.len(), 0);
-            let starts = (0..records).step_by(RECORDS_PER_CHUNK).take_while(|_| !abandoned());
-            let chunks = starts.map(|start| pack_chunk(&results, start..records.min(start + RECORDS_PER_CHUNK)));
-            draft.add(Part::Records, chunks.inspect(|chunk| record_bytes += chunk.len()))?;
-            if abandoned() {
-                return Err(Problem::new(Code::Cancelled, "The job was stopped while its results were being stored."));
-            }
-            let Results { layout, peer_ids, .. } = results;
-            let records_per_chunk = RECORDS_PER_CHUNK;
-            let head = Head { format: RECORD_FORMAT, records, records_per_chunk, record_bytes, layout, peer_ids };
-            add_json(&mut draft, Part::Head, &head)?;
-        }
-        Ok(OutcomeDraft { draft, summary: outcome.summary, metrics: outcome.metrics, warnings: outcome.warnings })
-    }
-
-    /// Phase 1's set. Fails unless the job has succeeded.
-    pub async fn frontier(self: &Arc<Self>, job: &Job) -> Result<Frontier, Problem> {
-        self.read_json(job, Part::Frontier).await?.ok_or_else(deleted)
-    }
-
-    /// The records. Fails unless the job has succeeded and has some.
-    pub async fn results(self: &Arc<Self>, job: &Job) -> Result<Arc<StoredResults>, Problem> {
-        let content = content_of(job)?;
-        if !job.has_records() {
-            let detail =
-                "A job with `detail: frontier` scores no units. Ask for its frontier, or run it with more detail.";
-            return Err(Problem::new(Code::NoResults, detail));
-        }
-        let load = async {
-            let head: Head = self.read_json(job, Part::Head).await?.ok_or_else(deleted)?;
-            if head.format != RECORD_FORMAT {
-                return Err(internal(format_args!("job {} has records of unknown format {}", job.id, head.format)));
-            }
-            Ok(StoredResults { store: self.clone(), content: content.into(), head, index: Mutex::default() })
-        };
-        let units = job.summary.as_ref().map_or(0, |summary| summary.units as u64);
-        self.results.get_or_load(&job.id, units * INDEX_BYTES_PER_RECORD, load).await
-    }
-
-    async fn read_json<T>(self: &Arc<Self>, job: &Job, part: Part) -> Result<Option<T>, Problem>
-    where
-        T: DeserializeOwned + Send + 'static,
-    {
-        let (store, content) = (self.clone(), content_of(job)?.to_owned());
-        blocking(move || {
-            let chunks = store.chunks(&content, part, 0, u32::MAX)?;
-            (!chunks.is_empty()).then(|| from_json(chunks.concat())).transpose()
-        })
-        .await
-    }
+/// Adds the records to a draft, or only some if it is `abandoned` meanwhile. Blocks.
+pub(super) fn add_records(draft: &mut Draft, results: Results, abandoned: impl Fn() -> bool) -> Result<Head, Problem> {
+    let (records, mut record_bytes) = (results.len(), 0);
+    let starts = (0..records).step_by(RECORDS_PER_CHUNK).take_while(|_| !abandoned());
+    let chunks = starts.map(|start| pack_chunk(&results, start..records.min(start + RECORDS_PER_CHUNK)));
+    draft.add(Part::Records, chunks.inspect(|chunk| record_bytes += chunk.len()))?;
+    let Results { layout, peer_ids, .. } = results;
+    Ok(Head { format: RECORD_FORMAT, records, records_per_chunk: RECORDS_PER_CHUNK, record_bytes, layout, peer_ids })
 }
 
 impl StoredResults {
+    pub(super) fn new(store: Arc<Store>, content: String, head: Head) -> Result<Self, Problem> {
+        if head.format != RECORD_FORMAT {
+            return Err(internal(format_args!("stored records have the unknown format {}", head.format)));
+        }
+        Ok(Self { store, content, head, index: Mutex::default() })
+    }
+
     pub fn layout(&self) -> &Layout {
         &self.head.layout
     }
@@ -280,23 +224,7 @@ fn records_of(mut chunk: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-fn add_json(draft: &mut Draft, part: Part, value: &impl Serialize) -> Result<(), Problem> {
-    draft.add(part, to_json(value).as_bytes().chunks(JSON_CHUNK_BYTES).map(Vec::from))
-}
-
-fn content_of(job: &Job) -> Result<&str, Problem> {
-    job.content.as_deref().ok_or_else(|| match job.status {
-        status if status.has_ended() => {
-            Problem::new(Code::NoResults, format!("The job has the status `{status}`, and so no results."))
-        }
-        status => Problem::new(
-            Code::JobUnfinished,
-            format!("The job is still {status}. Wait for it with `GET /v1/jobs/{}?wait=60`.", job.id),
-        ),
-    })
-}
-
-fn deleted() -> Problem {
+pub(super) fn deleted() -> Problem {
     Problem::new(Code::NotFound, "The job was deleted just now.")
 }
 

@@ -75,7 +75,7 @@ impl Store {
 
     async fn expire(&self, retention: Option<Duration>) -> Result<(), Problem> {
         const EXPIRED: [&str; 2] = [
-            "DELETE FROM jobs WHERE id IN (SELECT id FROM jobs WHERE finished_at < ? LIMIT 500)",
+            "DELETE FROM jobs WHERE id IN (SELECT id FROM jobs INDEXED BY jobs_in_brief WHERE finished_at < ? LIMIT 500)",
             "DELETE FROM datasets WHERE id IN (
                  SELECT id FROM datasets WHERE created_at < ?
                  AND NOT EXISTS (SELECT 1 FROM jobs WHERE dataset = datasets.id)

@@ -29,6 +29,8 @@ fn a_faulty_upload_is_refused_by_name_and_leaves_nothing() {
     let cut_short = "--cut\r\nContent-Disposition: form-data; name=\"file\"\r\n\r\nname,x1,y1\na,1,2\n";
     let form = app.with_header("content-type", "multipart/form-data; boundary=cut");
     form.post("/v1/datasets", cut_short).problem(400, "unreadable_request");
+    let without_an_at = cut_short.replace("name,x1,y1\na,1,2\n", "shops.csv\r\n--cut--\r\n");
+    assert_mentions(form.post("/v1/datasets", without_an_at).problem(422, "invalid_value"), "file=@");
     assert_eq!(listed(app.get("/v1/datasets")), json!([]));
 }
 
