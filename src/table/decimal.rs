@@ -56,14 +56,16 @@ pub fn corrections(columns: &[ColumnBuilder], reading: &mut Reading) -> Result<V
 }
 
 fn report(code: &str, guesses: &[(&Example, Mark)], basis: &str, reading: &mut Reading) {
-    let [(Example { line, text }, mark), others @ ..] = guesses else { return };
-    let message = format!(
-        "{} on line {line}{} was read as {}, {basis}. If that is wrong, set `decimal`.",
-        quoted(text),
-        and_more(others.len(), "column"),
-        if text.contains(mark.symbol()) { "having three decimals" } else { "having a thousands separator" },
-    );
-    reading.warn(code, message);
+    for (as_decimal, meaning) in [(true, "three decimals"), (false, "a thousands separator")] {
+        let mut alike = guesses.iter().filter(|(cell, mark)| cell.text.contains(mark.symbol()) == as_decimal);
+        let Some((Example { line, text }, _)) = alike.next() else { continue };
+        let message = format!(
+            "{} on line {line}{} was read as having {meaning}, {basis}. If that is wrong, set `decimal`.",
+            quoted(text),
+            and_more(alike.count(), "column"),
+        );
+        reading.warn(code, message);
+    }
 }
 
 /// Reports percentages, and a column whose numbers may not be in the same unit.

@@ -3,6 +3,7 @@
 mod comparison;
 mod datasets;
 mod durability;
+mod files;
 mod harness;
 mod jobs;
 mod limits;
