@@ -33,7 +33,7 @@ pub fn routes() -> OpenApiRouter<App> {
     post, path = "/v1/datasets", tag = "Datasets", params(UploadParameters),
     request_body(content(
         (DatasetForm = "multipart/form-data"),
-        (String = "text/csv", example = "branch,input_staff,output_loans\nLeeds,16,310\nYork,9,240\nHull,12,180\n"),
+        (String = "text/csv", example = json!(example("file"))),
         (Binary = "application/octet-stream"),
     )),
     responses(

@@ -8,6 +8,7 @@ use axum::response::IntoResponse;
 use axum::response::sse::{Event, KeepAlive, Sse};
 use futures_util::stream;
 use tokio::sync::watch;
+use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
@@ -23,21 +24,29 @@ pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(follow_job))
 }
 
+/// One server-sent event.
+#[derive(ToSchema)]
+struct JobEvent {
+    /// A job, as JSON.
+    #[schema(content_media_type = "application/json")]
+    data: String,
+}
+
 /// Follow a job
 ///
 /// Server-sent events whose data is the job: at once, and then as it changes, until it ends.
 #[utoipa::path(
     get, path = "/v1/jobs/{id}/events", tag = "Jobs", params(Id),
     responses((
-        status = 200, description = "The events", body = String, content_type = "text/event-stream",
+        status = 200, description = "The events", body = JobEvent, content_type = "text/event-stream",
         example = "data: {\"id\":\"01a5c0de-7a3b-7c21-9f40-52b7d3e8a614\",\"status\":\"running\"}\n\n",
     )),
 )]
 async fn follow_job(State(app): State<App>, caller: Caller, job: Job, _: Query<NoOptions>) -> impl IntoResponse {
     let follower = Follower { changes: app.jobs.watch(&job.id), app, caller, id: job.id, sent: None, has_ended: false };
     let events = stream::unfold(follower, |mut follower| async {
-        let json = follower.next().await?;
-        Some((Ok::<_, Infallible>(Event::default().data(json)), follower))
+        let event = follower.next().await?;
+        Some((Ok::<_, Infallible>(Event::default().data(event.data)), follower))
     });
     // The header keeps nginx from holding events back.
     ([("x-accel-buffering", "no")], Sse::new(events).keep_alive(KeepAlive::default()))
@@ -54,7 +63,7 @@ struct Follower {
 
 impl Follower {
     /// The job once it differs from what was last sent. None after its end, or if it is gone or the service stops.
-    async fn next(&mut self) -> Option<String> {
+    async fn next(&mut self) -> Option<JobEvent> {
         while !self.has_ended {
             if self.sent.is_some() {
                 self.app
@@ -68,7 +77,7 @@ impl Follower {
             self.has_ended = job.status.has_ended();
             let json = serde_json::to_string(&JobDocument::from(job)).ok()?;
             if self.sent.as_ref() != Some(&json) {
-                return Some(self.sent.insert(json).clone());
+                return Some(JobEvent { data: self.sent.insert(json).clone() });
             }
         }
         None

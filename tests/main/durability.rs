@@ -136,19 +136,6 @@ fn a_backup_made_while_serving_restores_whole() {
     assert_eq!(restored_ada.until_computing(&running)["attempts"], 2);
 }
 
-/// Whether `now` still says all that `then` did. A later release may add fields.
-fn keeps(now: &Value, then: &Value) -> bool {
-    match (now, then) {
-        (Value::Object(now), Value::Object(then)) => {
-            then.iter().all(|(key, then)| now.get(key).is_some_and(|now| keeps(now, then)))
-        }
-        (Value::Array(now), Value::Array(then)) => {
-            now.len() == then.len() && now.iter().zip(then).all(|(now, then)| keeps(now, then))
-        }
-        _ => now == then,
-    }
-}
-
 #[test]
 fn the_data_folder_of_every_release_opens_whole() {
     let releases = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/releases");

@@ -335,6 +335,19 @@ pub fn listed(reply: Reply) -> Value {
     column(reply.json(200)["items"].as_array().unwrap(), "id")
 }
 
+/// Whether `now` still says all that `then` did. A later release may add fields.
+pub fn keeps(now: &Value, then: &Value) -> bool {
+    match (now, then) {
+        (Value::Object(now), Value::Object(then)) => {
+            then.iter().all(|(key, then)| now.get(key).is_some_and(|now| keeps(now, then)))
+        }
+        (Value::Array(now), Value::Array(then)) => {
+            now.len() == then.len() && now.iter().zip(then).all(|(now, then)| keeps(now, then))
+        }
+        _ => now == then,
+    }
+}
+
 #[track_caller]
 pub fn assert_shop_scores(units: &[Value]) {
     assert_eq!(units.len(), SHOP_SCORES.len());

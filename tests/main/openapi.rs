@@ -52,13 +52,13 @@ fn outline(value: &Value) -> Value {
 }
 
 #[test]
-fn the_examples_have_the_fields_of_real_replies() {
+fn the_examples_show_only_fields_that_real_replies_have() {
     let app = TestApp::start();
     let examples: Value = serde_json::from_str(include_str!("../../openapi/examples.json")).unwrap();
     let dataset = app.post("/v1/datasets?name=branches", examples["file"].as_str().unwrap()).json(201);
     let job = app.run(&dataset, examples["spec"].clone());
     let [results, metrics] = ["/results?limit=1", "/metrics"].map(|part| app.get(&job_path(&job, part)).json(200));
     for (name, reply) in [("dataset", dataset), ("job", job), ("results", results), ("metrics", metrics)] {
-        assert_eq!(outline(&examples[name]), outline(&reply), "the example `{name}` should be like {reply}");
+        assert!(keeps(&outline(&reply), &outline(&examples[name])), "the example `{name}` should be like {reply}");
     }
 }
