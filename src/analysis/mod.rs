@@ -20,6 +20,7 @@ mod tests;
 pub use crate::dea::Extra;
 pub use crate::dea::models::Bootstrap;
 pub use outcome::{Frontier, FrontierUnit, Outcome, Results, Summary};
+pub use periods::order as period_order;
 pub use plan::Plan;
 pub use record::{Layout, Peer, RECORD_FORMAT, Record};
 pub use spec::{Direction, Spec};

@@ -22,7 +22,7 @@ pub use self::csv::frontier_csv;
 use crate::analysis::{Layout, Record, Spec, Summary};
 use crate::problem::Problem;
 pub use rows::RowsWriter;
-pub use schema::{ResultsPage, RowsPage, UnitResult};
+pub use schema::{ResultsPage, RowsPage};
 
 /// How a table is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema, clap::ValueEnum)]

@@ -19,7 +19,7 @@ pub struct Bar {
 
 /// The height of a plot with this subtitle, a legend and this many rows.
 pub fn height(width: u32, subtitle: &str, rows: usize) -> u32 {
-    let heading = 110 + LINE * wrapped(subtitle, width as i32 - 2 * MARGIN).len() as i32;
+    let heading = 100 + LINE * wrapped(subtitle, width as i32 - 2 * MARGIN).len() as i32;
     usual_height(width).max((heading + LEAST_PITCH * rows as i32) as u32)
 }
 

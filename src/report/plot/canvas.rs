@@ -122,14 +122,14 @@ impl<'a> Canvas<'a> {
 
     /// About how many intervals between ticks there is room for, across and up.
     pub fn intervals(&self) -> (u32, u32) {
-        ((self.width / 75).clamp(4, 12) as u32, (self.height / 65).clamp(4, 10) as u32)
+        ((self.width / 70).clamp(5, 12) as u32, (self.height / 65).clamp(4, 10) as u32)
     }
 
     /// Draws a grid and labelled axes in the space that is left.
     pub fn chart(&self, x: &Scale, y: &Scale) -> Drawn<Chart<'_, 'a>> {
         let tick_width = y.ticks.iter().map(|(_, label)| text_width(label)).max().unwrap_or(0);
         let mut chart = ChartBuilder::on(&self.area)
-            .margin_top(self.top)
+            .margin_top(self.top + 6)
             .margin_right(MARGIN + 6)
             .margin_bottom(12)
             .margin_left(MARGIN - 4)

@@ -1,12 +1,14 @@
 //! The frontier of one input and one output: a line that never falls, from left to right.
 
+use plotters::prelude::Ranged;
+
 use super::axis::Scale;
 use crate::dea::Rts;
 
 pub type Point = (f64, f64);
 
-/// The pieces into which a straight stretch is cut, to bend on a logarithmic axis.
-const PIECES: u32 = 24;
+/// On a logarithmic axis a straight stretch bends, and is drawn in pieces: this many across the chart.
+const PIECES: i32 = 30;
 
 /// The points at which the frontier of `points` turns, from left to right.
 pub fn corners(points: &[Point], rts: Rts) -> Vec<Point> {
@@ -56,7 +58,8 @@ pub fn line(corners: &[Point], rts: Rts, x: &Scale, y: &Scale) -> Vec<Point> {
         if rts == Rts::Fdh {
             line.push((next.0, previous.1));
         } else if (x.logarithmic || y.logarithmic) && next.0 > previous.0 {
-            line.extend((1..PIECES).map(|piece| between(previous, next, f64::from(piece) / f64::from(PIECES), x)));
+            let pieces = x.map(&next.0, (0, PIECES)) - x.map(&previous.0, (0, PIECES));
+            line.extend((1..pieces).map(|piece| between(previous, next, f64::from(piece) / f64::from(pieces), x)));
         }
         line.push(next);
     }

@@ -13,12 +13,14 @@ use super::canvas::{ACCENT, Mark, PLAIN, render, usual_height};
 use super::envelope::{self, Point};
 use super::numbers::counted;
 use super::scatter;
-use crate::analysis::{Frontier, Spec};
+use crate::analysis::{Frontier, Spec, period_order};
 use crate::problem::{Code, Problem};
 use crate::table::{ColumnList, ColumnName, Table};
 
 /// Past this many, the frontier's units would hide the rest: only the outline's corners are marked.
 const MAX_MARKED: usize = 400;
+/// Up to this many, every unit is named.
+const MAX_NAMED: usize = 15;
 /// An axis is logarithmic when the greatest value is this many times the median.
 const SKEW: f64 = 25.0;
 const EARLIEST: RGBColor = RGBColor(0xF0, 0xC0, 0x78);
@@ -28,8 +30,16 @@ pub struct FrontierPlot<'a> {
     y_name: &'a str,
     spec: &'a Spec,
     units: Vec<Point>,
-    /// The frontier's units and their names, for each period in order.
-    periods: Vec<(Cow<'a, str>, Vec<(Point, &'a str)>)>,
+    /// Those of the units, if they are few.
+    names: Vec<String>,
+    /// In order of time; one without a label if the job has no periods.
+    periods: Vec<Period<'a>>,
+}
+
+struct Period<'a> {
+    label: Cow<'a, str>,
+    /// The frontier's units and their names.
+    members: Vec<(Point, &'a str)>,
 }
 
 impl<'a> FrontierPlot<'a> {
@@ -50,37 +60,27 @@ impl<'a> FrontierPlot<'a> {
             Ok(move |row: usize| Some((*xs.get(row)?, *ys.get(row)?)))
         };
 
-        let used = [&spec.inputs, &spec.outputs, &spec.undesirable].into_iter().flatten().flat_map(|list| &list.0);
-        let used = used.map(|name| table.numbers(table.select_one("inputs", &ColumnName(name.clone()))?));
-        let used: Vec<_> = used.collect::<Result<_, _>>()?;
-        let complete = (0..table.description().rows).filter(|&row| used.iter().all(|column| !column[row].is_nan()));
-        let units = complete.filter_map(points(table)?).collect();
-
+        let rows = complete_rows(spec, table)?;
+        let id = spec.id.as_ref().map(|name| table.select_one("id", name)).transpose()?;
+        let name = |&row: &usize| id.map_or_else(|| (row + 1).to_string(), |id| table.label(id, row).into());
+        let names = if rows.len() <= MAX_NAMED { rows.iter().map(name).collect() } else { Vec::new() };
+        let units = rows.into_iter().filter_map(points(table)?).collect();
         let spanning = reference.unwrap_or(table);
-        let point = points(spanning)?;
-        let period = spec.period.as_ref().and_then(|name| spanning.select_one("period", name).ok());
-        let mut periods: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for unit in &frontier.units {
-            let row = unit.row as usize - 1;
-            let label = period.map_or(Cow::Borrowed(""), |column| spanning.label(column, row));
-            periods.entry(label).or_default().extend(point(row).map(|point| (point, unit.id.as_str())));
-        }
-        let mut periods: Vec<_> = periods.into_iter().collect();
-        periods.sort_by(|one, other| natord::compare(&one.0, &other.0));
-        Ok(Self { x_name, y_name, spec, units, periods })
+        let periods = by_period(spec, spanning, frontier, points(spanning)?)?;
+        Ok(Self { x_name, y_name, spec, units, names, periods })
     }
 
     pub fn svg(&self, width: u32) -> String {
         let rts = self.spec.rts.unwrap_or_default();
-        let members = || self.periods.iter().flat_map(|(_, members)| members);
+        let members = || self.periods.iter().flat_map(|period| &period.members);
         let marks_all = members().count() <= MAX_MARKED && self.periods.len() == 1;
         let title = if self.dimension() > 2 { "Frontier (projection)" } else { "Frontier" };
         render((width, usual_height(width)), title, &self.subtitle(marks_all), |canvas| {
             let outline = if self.dimension() > 2 { "Outline" } else { "Frontier" };
             let mut legend = vec![(Mark::Dot, PLAIN, "Unit")];
             match &self.periods[..] {
-                [(first, _), .., (last, _)] => {
-                    legend.extend([(Mark::Line, EARLIEST, &**first), (Mark::Line, ACCENT, last)])
+                [first, .., last] => {
+                    legend.extend([(Mark::Line, EARLIEST, &*first.label), (Mark::Line, ACCENT, &last.label)])
                 }
                 _ => legend.extend([(Mark::Dot, ACCENT, "On the frontier"), (Mark::Line, ACCENT, outline)]),
             }
@@ -94,7 +94,7 @@ impl<'a> FrontierPlot<'a> {
             let mut chart = canvas.chart(&x, &y)?;
             scatter::cloud(canvas, &chart, &self.units)?;
 
-            for (index, (_, members)) in self.periods.iter().enumerate() {
+            for (index, Period { members, .. }) in self.periods.iter().enumerate() {
                 let is_latest = index + 1 == self.periods.len();
                 let share = if is_latest { 1.0 } else { index as f64 / (self.periods.len() - 1) as f64 };
                 let colour = scatter::blend(EARLIEST, ACCENT, share);
@@ -104,7 +104,9 @@ impl<'a> FrontierPlot<'a> {
                 if is_latest {
                     scatter::dots(canvas, &chart, if marks_all { &points } else { &corners }, ACCENT)?;
                     let named = corners.iter().filter_map(|corner| members.iter().find(|(point, _)| point == corner));
-                    scatter::labels(canvas, &chart, named.take(MAX_MARKED).copied())?;
+                    let others = self.units.iter().copied().zip(self.names.iter().map(String::as_str));
+                    let others = others.filter(|(point, _)| !corners.contains(point));
+                    scatter::labels(canvas, &chart, &self.units, named.take(MAX_MARKED).copied().chain(others))?;
                 }
             }
             Ok(())
@@ -112,16 +114,13 @@ impl<'a> FrontierPlot<'a> {
     }
 
     fn dimension(&self) -> usize {
-        [&self.spec.inputs, &self.spec.outputs, &self.spec.undesirable]
-            .into_iter()
-            .flatten()
-            .map(|list| list.0.len())
-            .sum()
+        variables(self.spec).count()
     }
 
     fn subtitle(&self, marks_all: bool) -> String {
         let rts = self.spec.rts.unwrap_or_default().to_string().to_uppercase();
-        let mut subtitle = format!("{} under {rts}", counted(self.units.len(), "unit"));
+        let noun = if self.periods.len() > 1 { "observation" } else { "unit" };
+        let mut subtitle = format!("{} under {rts}", counted(self.units.len(), noun));
         subtitle += match (&self.spec.reference, self.periods.len()) {
             (Some(_), _) => ", against the reference data.",
             (None, 2..) => ", with a line for each period.",
@@ -135,6 +134,38 @@ impl<'a> FrontierPlot<'a> {
         }
         subtitle
     }
+}
+
+fn variables(spec: &Spec) -> impl Iterator<Item = &String> {
+    [&spec.inputs, &spec.outputs, &spec.undesirable].into_iter().flatten().flat_map(|list| &list.0)
+}
+
+/// The rows, from 0, that have every input and output.
+fn complete_rows(spec: &Spec, table: &Table) -> Result<Vec<usize>, Problem> {
+    let columns = variables(spec).map(|name| table.numbers(table.select_one("inputs", &ColumnName(name.clone()))?));
+    let columns: Vec<_> = columns.collect::<Result<_, _>>()?;
+    Ok((0..table.description().rows).filter(|&row| columns.iter().all(|column| !column[row].is_nan())).collect())
+}
+
+fn by_period<'a>(
+    spec: &Spec,
+    table: &'a Table,
+    frontier: &'a Frontier,
+    point: impl Fn(usize) -> Option<Point>,
+) -> Result<Vec<Period<'a>>, Problem> {
+    let column = spec.period.as_ref().map(|name| table.select_one("period", name)).transpose()?;
+    let mut members: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for unit in &frontier.units {
+        let row = unit.row as usize - 1;
+        let label = column.map_or(Cow::Borrowed(""), |column| table.label(column, row));
+        members.entry(label).or_default().extend(point(row).map(|point| (point, unit.id.as_str())));
+    }
+    let labels: Vec<_> = members.keys().cloned().collect();
+    let texts: Vec<&str> = labels.iter().map(Cow::as_ref).collect();
+    let numbers: Option<Vec<f64>> = texts.iter().map(|text| text.parse().ok()).collect();
+    let order = period_order(&texts, numbers.as_deref()).unwrap_or_else(|| (0..labels.len()).collect());
+    let periods = order.into_iter().filter_map(|index| members.remove_entry(&labels[index]));
+    Ok(periods.map(|(label, members)| Period { label, members }).collect())
 }
 
 /// The name of the column to plot, which must be among the job's.

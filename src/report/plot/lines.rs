@@ -5,7 +5,7 @@ use plotters::prelude::*;
 use super::axis::Axis;
 use super::canvas::{Mark, PALETTE, render, usual_height};
 
-/// A series with more points than this is a bare line.
+/// A series with more points than this is a bare line, as is one that goes in steps.
 const MAX_DOTS: usize = 60;
 
 pub struct LineChart {
@@ -38,7 +38,8 @@ impl LineChart {
             let mut chart = canvas.chart(&x, &y)?;
             for (series, colour) in coloured() {
                 chart.draw_series(LineSeries::new(self.shown(series), colour.stroke_width(2)))?;
-                if series.points.len() <= MAX_DOTS {
+                let has_steps = series.points.windows(2).any(|pair| pair[0].0 == pair[1].0);
+                if series.points.len() <= MAX_DOTS && !has_steps {
                     chart.draw_series(self.shown(series).map(|point| Circle::new(point, 3, colour.filled())))?;
                 }
             }

@@ -33,22 +33,30 @@ pub fn dots(canvas: &Canvas, chart: &Chart, points: &[Point], colour: RGBColor) 
     })
 }
 
-/// Names points of a rising line, on the empty side of it where they fit. One that would collide is left out.
-pub fn labels<'a>(canvas: &Canvas, chart: &Chart, named: impl Iterator<Item = (Point, &'a str)>) -> Drawn {
+/// Names points, above and to the left where a rising line leaves room, else to the right. A name
+/// that would cover one of the `cloud` or another name is left out.
+pub fn labels<'a>(
+    canvas: &Canvas,
+    chart: &Chart,
+    cloud: &[Point],
+    named: impl Iterator<Item = (Point, &'a str)>,
+) -> Drawn {
     let (across, _) = chart.plotting_area().get_pixel_range();
-    let mut taken: Vec<(i32, i32, i32)> = Vec::new();
+    // The left end, right end and middle height of each thing that is in the way.
+    let mut taken: Vec<_> = pixels(chart, cloud).map(|(x, y)| (x - 3, x + 3, y)).collect();
     for (point, name) in named {
         let (x, y) = chart.backend_coord(&point);
         let name = clipped(name, canvas.width / 4);
         let width = text_width(&name);
-        let (left, middle) = if x - 7 - width > across.start { (x - 7 - width, y - 9) } else { (x + 9, y + 3) };
-        let collides = |&(start, end, other): &(i32, i32, i32)| {
-            (other - middle).abs() < 15 && left < end + 6 && start < left + width + 6
+        let is_free = |&(_, left, middle): &(HPos, i32, i32)| {
+            let covers =
+                |&(start, end, at): &(i32, i32, i32)| (at - middle).abs() < 10 && left <= end && start <= left + width;
+            across.start < left && left + width < canvas.width && !taken.iter().any(covers)
         };
-        if !taken.iter().any(collides) {
-            let (anchor, at) = if left < x { (HPos::Right, left + width) } else { (HPos::Left, left) };
-            canvas.text(&name, INK, anchor, (at, middle))?;
-            taken.push((left, left + width, middle));
+        let places = [(HPos::Right, x - 6 - width, y - 11), (HPos::Left, x + 9, y + 5)];
+        if let Some((anchor, left, middle)) = places.into_iter().find(is_free) {
+            canvas.text(&name, INK, anchor, (if left < x { left + width } else { left }, middle))?;
+            taken.extend([middle - 5, middle + 5].map(|at| (left - 6, left + width + 6, at)));
         }
     }
     Ok(())

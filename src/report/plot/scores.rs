@@ -103,7 +103,7 @@ impl ScoresPlot {
             0 => String::new(),
             unscored => format!(" Without a score: {}.", counted(unscored, "unit")),
         };
-        format!("{scored}: mean {}, median {}.{unscored}", short(mean, 3), short(median, 3))
+        format!("{scored}: mean {}, median {}.{unscored}", in_words(mean), in_words(median))
     }
 
     fn legend(&self, canvas: &mut Canvas, sorted: &[f64]) -> Drawn {
@@ -120,7 +120,7 @@ impl ScoresPlot {
         let bar = |(name, &value): (&String, &f64)| Bar {
             name: name.clone(),
             value,
-            caption: if value.abs() < 100.0 { format!("{value:.3}") } else { short(value, 4) },
+            caption: in_words(value),
             colour: if self.measure.stands_out(value) { ACCENT } else { PLAIN },
         };
         let mut bars: Vec<_> = self.names.iter().zip(&self.values).map(bar).collect();
@@ -154,10 +154,17 @@ impl ScoresPlot {
 
         let (across, up) = canvas.intervals();
         let edge = |bin: usize| (first + bin as f64) * step;
-        let low = if bins.len() < 4 && self.measure != Measure::Distance { edge(0) - 4.0 * step } else { edge(0) };
-        let x = Axis::linear(self.measure.label()).between(low, edge(bins.len()).max(low + 5.0 * step), across);
-        let y = Axis::counts("Units").fit(bins.iter().map(|[plain, accented]| plain + accented), up);
+        // A few bins are not stretched over the whole chart, and zero is shown when it is near.
+        let high = edge(bins.len().max(if self.measure == Measure::Distance { 5 } else { 0 }));
+        let low = edge(0).min(high - 5.0 * step);
+        let low = if low < 0.25 * high && least >= 0.0 { 0.0 } else { low };
+        let x = Axis::linear(self.measure.label()).between(low, high, across);
+        let y = Axis::counts(if self.measure == Measure::Malmquist { "Changes" } else { "Units" })
+            .fit(bins.iter().map(|[plain, accented]| plain + accented), up);
         let blocks = bins.iter().enumerate().flat_map(|(bin, &[plain, accented])| {
+            // One unit among a million still shows.
+            let [plain, accented] =
+                [plain, accented].map(|count| if count > 0.0 { count.max(y.high / 150.0) } else { 0.0 });
             let parts = [(0.0, plain, PLAIN), (plain, plain + accented, ACCENT)];
             parts.into_iter().filter(|(bottom, top, _)| top > bottom).map(move |(bottom, top, colour)| {
                 let mut block = Rectangle::new([(edge(bin), bottom), (edge(bin + 1), top)], colour.filled());
@@ -167,4 +174,8 @@ impl ScoresPlot {
         });
         canvas.chart(&x, &y)?.draw_series(blocks).map(drop)
     }
+}
+
+fn in_words(score: f64) -> String {
+    if score.abs() < 100.0 { format!("{:.3}", (score * 1e3).round() / 1e3 + 0.0) } else { short(score, 4) }
 }

@@ -6,7 +6,7 @@ use super::bars::{self, Bar};
 use super::canvas::{ACCENT, INK, MARGIN, Mark, PLAIN, notice, render};
 use super::numbers::{count, counted, duration};
 use super::{Axis, LineChart, Series};
-use crate::dea::{Metrics, Step};
+use crate::dea::{GrowthPoint, Metrics, Step};
 
 /// Time and LPs by step.
 pub fn steps(metrics: &Metrics, width: u32) -> String {
@@ -53,13 +53,16 @@ pub fn growth(metrics: &Metrics, width: u32) -> String {
     if metrics.growth.is_empty() {
         return notice(width, TITLE, "Phase 1 has solved no LP.");
     }
-    let points = metrics.growth.iter().map(|point| (point.lps as f64, point.lp_size as f64)).collect();
+    // Each size holds for the LPs since the point before.
+    let starts = [0].into_iter().chain(metrics.growth.iter().map(|point| point.lps));
+    let stretch = |(start, end): (u64, &GrowthPoint)| [start, end.lps].map(|lps| (lps as f64, end.lp_size as f64));
+    let points = starts.zip(&metrics.growth).flat_map(stretch).collect();
     let chart = LineChart {
         title: TITLE.into(),
         subtitle: format!(
-            "The average LP had {} variables. One over all units would have {}.",
+            "An LP had {} variables on average, for {}.",
             count(metrics.phase1.lp_size_avg.round() as u64),
-            count(metrics.units as u64 + 1),
+            counted(metrics.units, "unit"),
         ),
         x: Axis::counts("LPs solved"),
         y: Axis::counts("Variables in the LP"),
