@@ -37,6 +37,7 @@ const FILES: &[(&str, &str)] = embedded![
     "lib/notices.js",
     "lib/paging.js",
     "main.js",
+    "setup/conditions.js",
     "setup/draft.js",
     "setup/fields.js",
     "setup/form.js",

@@ -19,7 +19,7 @@ function commands({ id, spec, status }, dataset) {
   const steps = [
     dataset?.name && [
       "# Store the file. The answer has the dataset's id.",
-      `${curl} ${quoted(address("datasets", options))} --data-binary ${quoted(`@${dataset.name}`)}`,
+      `${curl} ${quoted(address("datasets", options))} --data-binary ${quoted(`@${dataset.name.split("/").at(-1)}`)}`,
     ],
     [
       "# Run the job on the stored dataset.",

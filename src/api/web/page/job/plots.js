@@ -2,6 +2,7 @@
 
 import { download, request } from "../lib/api.js";
 import { h, select } from "../lib/dom.js";
+import { words } from "../lib/format.js";
 import { actionButton, attempt } from "../lib/notices.js";
 
 /** @type {Record<string, string>} */
@@ -85,7 +86,7 @@ function figure({ id, spec }, name, signal) {
       },
     );
     menu.ariaLabel = `The ${axis} to plot`;
-    return columns.length > 1 && menu;
+    return columns.length > 1 && h("label", {}, h("span", { class: "optional" }, words(axis)), menu);
   }
 
   const menus = name === "frontier" && [axisMenu("input", spec.inputs), axisMenu("output", spec.outputs)];

@@ -28,7 +28,7 @@ export function summaryTiles({ spec, summary, progress, started_at, finished_at 
       ? tile("Mean efficiency", score(mean_efficiency), `lowest ${score(min_efficiency)}`)
       : mean_score != null &&
         tile("Mean score", score(mean_score), spec.model === "malmquist" ? "above 1 is growth" : "0 is best"),
-    tile("Time", duration(seconds), progress ? counted(progress.lps, "LP") : ""),
+    tile("Time", seconds > 0 ? duration(seconds) : "< 1 ms", progress ? counted(progress.lps, "LP") : ""),
   ];
   return h("dl", { class: "tiles" }, tiles);
 }

@@ -152,7 +152,7 @@ function targetTable({ targets }, { inputs, outputs, undesirable = [], fixed = [
 function gapCells(actual, target, side) {
   const gap = target - actual;
   if (Math.abs(gap) <= TOLERANCE * Math.abs(actual)) return [td("On target", "number muted"), td("", "optional")];
-  const amount = `${gap > 0 ? "+" : "−"}${number(Math.abs(gap))}`;
+  const amount = `${gap > 0 ? "+" : "−"}${number(Math.abs(gap) < 100 ? +Math.abs(gap).toPrecision(3) : Math.abs(gap))}`;
   const text = actual === 0 ? amount : [change(gap / Math.abs(actual)), h("small", {}, amount)];
   return [td(text, "number"), td(meter(Math.abs(gap / actual), side), "optional")];
 }

@@ -36,7 +36,7 @@ export const counted = (count, noun) => `${whole.format(count)} ${noun}${count =
 
 /** @param {number} seconds */
 export function duration(seconds) {
-  if (seconds < 0.01) return `${(seconds * 1000).toFixed(1)} ms`;
+  if (seconds < 0.01) return `${+(seconds * 1000).toPrecision(2)} ms`;
   if (seconds < 1) return `${Math.round(seconds * 1000)} ms`;
   return seconds < 120 ? `${seconds.toFixed(1)} s` : `${(seconds / 60).toFixed(1)} min`;
 }
@@ -48,7 +48,8 @@ export const when = (time) => moment.format(new Date(time));
  * A name of the API in words: `weakly_efficient` becomes "Weakly efficient".
  * @param {string} name
  */
-export const words = (name) => sentence(name.replaceAll("_", " ")).replace(/^Crs\b/, "CRS");
+export const words = (name) =>
+  sentence(name.replaceAll("_", " ")).replace(/^(Crs|Rts|Ok)\b/, (short) => short.toUpperCase());
 
 /** @param {string} text */
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
@@ -60,7 +61,7 @@ export const datasetName = (dataset) => dataset.name || "Unnamed data";
  * The model in a few words, such as "Radial · VRS · input-oriented".
  * @param {Spec} spec
  */
-export function modelName({ model = "radial", rts, orientation, super_efficiency, bootstrap, detail }) {
+export function modelName({ model = "radial", rts, orientation, super_efficiency, bootstrap, detail, procedure }) {
   const parts = [
     model === "sbm" ? "SBM" : words(model),
     rts?.toUpperCase(),
@@ -68,6 +69,7 @@ export function modelName({ model = "radial", rts, orientation, super_efficiency
     super_efficiency && "super-efficiency",
     bootstrap && "bootstrap",
     detail && detail !== "full" && `${detail} only`,
+    procedure !== "auto" && procedure,
   ];
   return parts.filter(Boolean).join(" · ");
 }

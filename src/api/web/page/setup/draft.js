@@ -75,12 +75,26 @@ export class Draft {
    * @returns {any}
    */
   value(name) {
-    const field = FIELDS.find((field) => field.name === name && (field.applies?.(this) ?? true));
+    const field = this.#applying(name);
     if (!field) return undefined;
     const entered = this.#entered.get(name);
     if (field.kind !== "choice") return entered;
     const values = (field.choices?.(this) ?? []).map(([value]) => value);
     return values.includes(entered) ? entered : values[0];
+  }
+
+  /**
+   * Whether a field applies and is not at its default.
+   * @param {string} name
+   */
+  isSet(name) {
+    const field = this.#applying(name);
+    return field !== undefined && this.#sent(field) !== undefined;
+  }
+
+  /** @param {string} name */
+  #applying(name) {
+    return FIELDS.find((field) => field.name === name && (field.applies?.(this) ?? true));
   }
 
   /** @returns {Spec} */

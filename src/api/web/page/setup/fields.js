@@ -3,6 +3,8 @@
 // The service refuses a field that does not apply, so the form shows and sends only those that do.
 // The browser test holds this list to the OpenAPI document.
 
+import { forModel, forProcedure, isFdh, isFrontierOnly, isPlainRadial, isSet, unless, when } from "./conditions.js";
+
 /**
  * @typedef {import("./draft.js").Draft} Draft
  * @typedef {[value: string, label: string][]} Choices The first is the default.
@@ -46,19 +48,6 @@ const ORIENTATIONS = [
 ];
 
 /**
- * @param {string} name
- * @param {unknown[]} values
- * @returns {(draft: Draft) => boolean}
- */
-const when =
-  (name, ...values) =>
-  (draft) =>
-    values.includes(draft.value(name));
-/** @param {string[]} models */
-const forModel = (...models) => when("model", ...models);
-/** @param {string[]} procedures */
-const forProcedure = (...procedures) => when("procedure", ...procedures);
-/**
  * @param {string[]} names
  * @returns {Choices}
  */
@@ -84,7 +73,7 @@ export const FIELDS = [
     group: "main",
     kind: "choice",
     choices: (draft) => RETURNS.filter(([rts]) => rts !== "fdh" || !forModel("sbm")(draft)),
-    applies: (draft) => !forModel("malmquist")(draft),
+    applies: unless(forModel("malmquist")),
   },
   {
     name: "orientation",
@@ -186,7 +175,7 @@ export const FIELDS = [
     group: "options",
     kind: "choice",
     choices: (draft) => [["", "One for all rows"], ...allColumns(draft)],
-    applies: (draft) => !forModel("malmquist")(draft),
+    applies: unless(forModel("malmquist")),
   },
   {
     name: "reference",
@@ -194,7 +183,7 @@ export const FIELDS = [
     group: "options",
     kind: "choice",
     choices: (draft) => [["", "This data"], ...draft.references],
-    applies: (draft) => !forModel("malmquist")(draft),
+    applies: unless(isSet("period")),
   },
   {
     name: "fixed",
@@ -208,21 +197,21 @@ export const FIELDS = [
     label: "Super-efficiency: rank the efficient units too",
     group: "options",
     kind: "flag",
-    applies: forModel("radial", "sbm"),
+    applies: (draft) => forModel("radial", "sbm")(draft) && unless(isFrontierOnly, isSet("reference"))(draft),
   },
   {
     name: "scale",
     label: "Add scale efficiency and returns to scale",
     group: "options",
     kind: "flag",
-    applies: forModel("radial"),
+    applies: isPlainRadial,
   },
   {
     name: "bootstrap",
     label: "Bootstrap: correct for bias, with intervals",
     group: "options",
     kind: "flag",
-    applies: forModel("radial"),
+    applies: (draft) => isPlainRadial(draft) && unless(isSet("reference"), isSet("fixed"))(draft),
   },
   {
     name: "bootstrap.replications",
@@ -262,6 +251,7 @@ export const FIELDS = [
       rbe: "Restricted basis entry",
       standard: "One full LP per unit",
     }),
+    applies: unless(isFdh),
   },
   {
     name: "solver",
@@ -269,6 +259,7 @@ export const FIELDS = [
     group: "procedure",
     kind: "choice",
     choices: among({ native: "Native", "highs-dual": "HiGHS, dual", "highs-primal": "HiGHS, primal" }),
+    applies: unless(isFdh),
   },
   { name: "threads", label: "Threads", group: "procedure", kind: "number", placeholder: "All" },
   {

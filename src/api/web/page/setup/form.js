@@ -71,7 +71,7 @@ function control(draft, definition, refresh) {
       return field(label, input);
     }
     default:
-      return byColumn(draft, definition);
+      return byColumn(draft, definition, refresh);
   }
 }
 
@@ -79,21 +79,22 @@ function control(draft, definition, refresh) {
  * A field with a control for each of some columns.
  * @param {Draft} draft
  * @param {Field} definition
+ * @param {(focused: string) => void} refresh
  */
-function byColumn(draft, { name, label, kind, choices }) {
+function byColumn(draft, { name, label, kind, choices }, refresh) {
   /** @type {Map<string, any>} */
   const entries = draft.value(name) ?? new Map();
   draft.enter(name, entries);
   /** @type {[string, string][]} */
   const priceColumns = draft.dataset.columns.map((column) => [column.name, column.name]);
 
-  const controls = (choices?.(draft) ?? []).map(([column]) => {
+  const controls = (choices?.(draft) ?? []).map(([column], index) => {
     const value = entries.get(column);
     if (kind === "columns") {
-      const box = h("input", {
-        type: "checkbox",
-        checked: value,
-        change: (event) => entries.set(column, event.target.checked),
+      const box = h("input", { type: "checkbox", name: `${name}.${index}`, checked: value });
+      box.addEventListener("change", () => {
+        entries.set(column, box.checked);
+        refresh(box.name);
       });
       return h("label", { class: "check" }, box, column);
     }

@@ -1,9 +1,9 @@
 // A dataset, and the form that runs a job on it. `?from=JOB` starts from that job's choices.
 
-import { call } from "../lib/api.js";
+import { call, request } from "../lib/api.js";
 import { card, h } from "../lib/dom.js";
 import { counted, datasetName } from "../lib/format.js";
-import { attempt, warningNotices, whileBusy } from "../lib/notices.js";
+import { actionButton, attempt, warningNotices, whileBusy } from "../lib/notices.js";
 import { Draft } from "./draft.js";
 import { modelForm } from "./form.js";
 import { preview } from "./preview.js";
@@ -49,6 +49,12 @@ export async function setupView({ id, query, signal }) {
     whileBusy(runButton, () => attempt(errors, run));
   }
 
+  async function remove() {
+    if (!confirm("Delete this data, and every job that used it?")) return;
+    await request(`datasets/${id}`, { method: "DELETE", query: { cascade: true } });
+    location.replace("#/");
+  }
+
   const size = `${counted(dataset.rows, "row")}, ${counted(dataset.columns.length, "column")}`;
   const about = h("p", { class: "muted" }, `${size}. Read as ${describeReading(dataset.read_as)}.`);
   const advice = h("p", { class: "muted" }, "Inputs are what a unit uses up. Outputs are what it delivers.");
@@ -63,6 +69,7 @@ export async function setupView({ id, query, signal }) {
       card("Inputs and outputs", advice, roles),
       card("Model", model.element, errors, runButton),
     ),
+    actionButton("Delete this data", errors, remove, "small danger"),
   ];
   await rows.loaded;
   return { title: datasetName(dataset), content };

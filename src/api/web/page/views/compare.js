@@ -37,7 +37,7 @@ export async function compareView({ id, signal }) {
    */
   function section(title, lines) {
     const headers = jobs.map((job, index) =>
-      th(h("a", { href: `#/jobs/${job.id}` }, job.spec.name ?? `Job ${"AB"[index]}`)),
+      th(h("a", { href: `#/jobs/${job.id}` }, `Job ${"AB"[index]}`, job.spec.name && `: ${job.spec.name}`)),
     );
     const rows = lines.map(([label, value]) => {
       const cells = jobs.map((job) => td(value(job)));
@@ -48,7 +48,7 @@ export async function compareView({ id, signal }) {
 
   const fields = [...new Set(jobs.flatMap((job) => Object.keys(job.spec)))].filter((field) => field !== "name");
   const differing = fields.filter((field) => plain(first.spec[field]) !== plain(second.spec[field]));
-  const frontierNote = `${counted(frontier.missing, "unit")} only in the first, ${number(frontier.extra)} only in the second`;
+  const frontierNote = `${counted(frontier.missing, "unit")} only in A, ${number(frontier.extra)} only in B`;
   const scoreNote = scores?.differing
     ? `${counted(scores.differing, "unit")}, by up to ${number(scores.max_difference)}`
     : "to within 0.000001";

@@ -84,7 +84,7 @@ function cells({ id, spec, status, summary, created_at }, title) {
   const box = h("input", { type: "checkbox", value: id, "aria-label": `Compare ${title}` });
   return [
     td(status === "succeeded" && box, "tight"),
-    td([h("a", { href: `#/jobs/${id}` }, title), h("small", {}, `${modelName(spec)} · ${spec.procedure}`)], "name"),
+    td([h("a", { href: `#/jobs/${id}` }, title), h("small", {}, modelName(spec))], "name"),
     td(badge(status)),
     td(number(summary?.units), "number optional"),
     td(score(summary?.mean_efficiency), "number optional"),
