@@ -10,4 +10,6 @@ mod limits;
 mod openapi;
 mod operations;
 mod results;
+mod run;
 mod sharing;
+mod web;

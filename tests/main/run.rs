@@ -1,0 +1,148 @@
+//! `hullmark run` and `hullmark completions`.
+
+use std::fs;
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Output, Stdio};
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use crate::harness::{SHOPS, TestApp, assert_mentions, assert_shop_scores, hullmark, job_path, random_table};
+
+/// A folder that holds `shops.csv` and `large.csv`, in which commands run.
+struct Folder(TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        let folder = Self(TempDir::new().unwrap());
+        folder.write("shops.csv", SHOPS);
+        folder.write("large.csv", &random_table(20_000, 1));
+        folder
+    }
+
+    fn write(&self, name: &str, content: &str) {
+        fs::write(self.0.path().join(name), content).unwrap();
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.0.path().join(name)).unwrap()
+    }
+
+    fn command(&self, words: &str) -> Command {
+        let mut command = hullmark();
+        command.current_dir(self.0.path()).arg("run").args(words.split(' '));
+        command
+    }
+
+    #[track_caller]
+    fn run(&self, words: &str, exit_code: i32) -> Output {
+        let output = self.command(words).output().unwrap();
+        assert_eq!(output.status.code(), Some(exit_code), "{words}: {}", errors(&output));
+        output
+    }
+}
+
+fn errors(output: &Output) -> String {
+    String::from_utf8_lossy(&output.stderr).into()
+}
+
+fn units(output: &Output) -> Vec<Value> {
+    serde_json::from_value(serde_json::from_slice::<Value>(&output.stdout).unwrap()["units"].take()).unwrap()
+}
+
+#[test]
+fn it_gives_the_same_bytes_as_the_service() {
+    let (app, folder, table) = (TestApp::with_flags(&["--threads", "1"]), Folder::new(), random_table(300, 2));
+    folder.write("units.csv", &table);
+    let dataset = app.upload(&table);
+    let job = app.run(&dataset, json!({"rts": "crs", "orientation": "output"}));
+    for format in ["json", "csv", "xlsx"] {
+        let output = folder.run(&format!("units.csv --rts crs --orientation output --format {format}"), 0);
+        assert!(output.stdout == app.get(&job_path(&job, &format!("/results?format={format}"))).body, "{format}");
+        assert_eq!(errors(&output), "", "only a terminal gets progress and a summary");
+    }
+    let job = app.run(&dataset, json!({"detail": "frontier"}));
+    for format in ["json", "csv"] {
+        let output = folder.run(&format!("units.csv --detail frontier --format {format}"), 0);
+        assert_eq!(output.stdout, app.get(&job_path(&job, &format!("/frontier?format={format}"))).body);
+    }
+}
+
+#[test]
+fn it_reads_standard_input_with_a_dash_or_no_file() {
+    let folder = Folder::new();
+    for words in ["- --format json", "--format json"] {
+        let shops = fs::File::open(folder.0.path().join("shops.csv")).unwrap();
+        assert_shop_scores(&units(&folder.command(words).stdin(shops).output().unwrap()));
+    }
+}
+
+#[test]
+fn the_output_files_extension_chooses_the_format_unless_one_is_named() {
+    let folder = Folder::new();
+    let cases = [("a.xlsx", "", "PK"), ("a.JSON", "", "{"), ("a.txt", "", "row,"), ("b.json", " --format csv", "row,")];
+    for (name, flags, start) in cases {
+        assert!(folder.run(&format!("shops.csv -o {name}{flags}"), 0).stdout.is_empty());
+        assert!(folder.read(name).starts_with(start.as_bytes()), "{name}");
+    }
+}
+
+#[test]
+fn a_reference_file_spans_the_technology_and_has_reading_options_of_its_own() {
+    let folder = Folder::new();
+    folder.write("best.csv", "name,x1,y1\nIdeal,1,6\nDream,0.1,60\n");
+    let ash = &units(&folder.run("shops.csv --reference best.csv --reference-read last_row=2 --format json", 0))[0];
+    assert!((ash["score"].as_f64().unwrap() - 0.5).abs() < 1e-9 && ash["peers"][0]["id"] == "Ideal", "{ash}");
+    assert_mentions(errors(&folder.run("shops.csv --reference best.csv --reference-read no=1", 2)), "--reference-read");
+}
+
+#[test]
+fn misuse_exits_with_2_and_other_failures_with_1_and_neither_touches_a_file() {
+    let folder = Folder::new();
+    folder.write("word.csv", "name,x1,y1\na,1,2\nb,two,3\nc,3,4\nd,4,5\n");
+    folder.write("kept.csv", "kept");
+    for (words, exit_code, mention) in [
+        ("shops.csv --rts crss -o kept.csv", 2, "crs"),
+        ("shops.csv --subset-size 3 -o kept.csv", 2, "subset_size"),
+        ("shops.csv --detail frontier --format xlsx -o kept.csv", 2, "CSV or JSON"),
+        ("shops.csv -o ./shops.csv", 2, "would replace"),
+        ("absent.csv -o kept.csv", 1, "absent.csv"),
+        ("word.csv -o kept.csv", 1, "line 3"),
+        ("shops.csv -o nowhere/out.csv", 1, "no folder"),
+        ("large.csv --procedure standard --solver highs --time-limit 0.1 -o kept.csv", 1, "--time-limit"),
+    ] {
+        assert_mentions(errors(&folder.run(words, exit_code)), mention);
+        assert_eq!((folder.read("kept.csv"), folder.read("shops.csv")), ("kept".into(), SHOPS.into()), "{words}");
+    }
+}
+
+#[test]
+fn warnings_go_to_standard_error_once_unless_it_is_quiet() {
+    let folder = Folder::new();
+    folder.write("twice.csv", &format!("{SHOPS}Ash,9,1\n"));
+    let warned = errors(&folder.run("twice.csv", 0));
+    assert_eq!(
+        warned.lines().filter(|line| line.starts_with("warning: ") && line.contains("Ash")).count(),
+        1,
+        "{warned}"
+    );
+    assert_eq!(errors(&folder.run("twice.csv --quiet", 0)), "");
+}
+
+#[test]
+fn a_closed_pipe_ends_it_quietly() {
+    let folder = Folder::new();
+    let mut child = folder.command("large.csv").stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let header = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    assert!(header.starts_with("row,id,status,score,efficiency"));
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), errors(&output)), (Some(0), String::new()));
+}
+
+#[test]
+fn completions_know_the_flags_and_their_values() {
+    for shell in ["bash", "zsh", "fish"] {
+        let script = String::from_utf8(hullmark().args(["completions", shell]).output().unwrap().stdout).unwrap();
+        assert!(script.contains("super-efficiency") && script.contains("malmquist"), "{shell}");
+    }
+}
