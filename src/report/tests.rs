@@ -155,6 +155,14 @@ fn a_workbook_past_the_row_limit_is_refused_in_favour_of_csv() {
 }
 
 #[test]
+fn peers_that_overflow_a_sheet_continue_on_the_next() {
+    let record = Record { peers: vec![Peer { row: 7, weight: 1.0 }; 1024], ..leeds() };
+    let mut workbook = Xlsx::new(Cursor::new(written(Format::Xlsx, &full_layout(), &vec![record; 1024]))).unwrap();
+    assert_eq!(workbook.sheet_names()[2..5], ["Peers", "Peers 2", "Slacks"]);
+    assert_eq!(workbook.worksheet_range("Peers 2").unwrap().height(), 2, "the header and the one row left over");
+}
+
+#[test]
 fn a_datasets_rows_are_written_as_they_were_read() {
     let file = b"name,@x,y\nfirst,1,2\n=b,2.5,\nlast,3,4\n";
     let table = table::read(file, &ReadOptions::default(), &Roles::default()).unwrap();

@@ -52,12 +52,14 @@ pub fn line(corners: &[Point], rts: Rts, x: &Scale, y: &Scale) -> Vec<Point> {
         Rts::Crs | Rts::Ndrs if last.1 > 0.0 => along_ray(last, (x.high / last.0).min(y.high / last.1)),
         _ => (x.high, last.1),
     };
+    // A ray stays straight when both axes are logarithmic.
+    let bends = if rts == Rts::Crs { x.logarithmic != y.logarithmic } else { x.logarithmic || y.logarithmic };
     let mut line = vec![start];
     for &next in corners.iter().chain([&end]) {
         let previous = line[line.len() - 1];
         if rts == Rts::Fdh {
             line.push((next.0, previous.1));
-        } else if (x.logarithmic || y.logarithmic) && next.0 > previous.0 {
+        } else if bends && next.0 > previous.0 {
             let pieces = x.map(&next.0, (0, PIECES)) - x.map(&previous.0, (0, PIECES));
             line.extend((1..pieces).map(|piece| between(previous, next, f64::from(piece) / f64::from(pieces), x)));
         }

@@ -106,7 +106,7 @@ impl<'a> FrontierPlot<'a> {
                     let named = corners.iter().filter_map(|corner| members.iter().find(|(point, _)| point == corner));
                     let others = self.units.iter().copied().zip(self.names.iter().map(String::as_str));
                     let others = others.filter(|(point, _)| !corners.contains(point));
-                    scatter::labels(canvas, &chart, &self.units, named.take(MAX_MARKED).copied().chain(others))?;
+                    scatter::labels(canvas, &chart, &self.units, named.take(MAX_MARKED).copied(), others)?;
                 }
             }
             Ok(())

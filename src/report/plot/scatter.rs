@@ -33,27 +33,29 @@ pub fn dots(canvas: &Canvas, chart: &Chart, points: &[Point], colour: RGBColor) 
     })
 }
 
-/// Names points, above and to the left where a rising line leaves room, else to the right. A name
+/// Names `corners` of a rising line above it where they fit, and `inner` points to their right. A name
 /// that would cover one of the `cloud` or another name is left out.
 pub fn labels<'a>(
     canvas: &Canvas,
     chart: &Chart,
     cloud: &[Point],
-    named: impl Iterator<Item = (Point, &'a str)>,
+    corners: impl Iterator<Item = (Point, &'a str)>,
+    inner: impl Iterator<Item = (Point, &'a str)>,
 ) -> Drawn {
     let (across, _) = chart.plotting_area().get_pixel_range();
     // The left end, right end and middle height of each thing that is in the way.
     let mut taken: Vec<_> = pixels(chart, cloud).map(|(x, y)| (x - 3, x + 3, y)).collect();
-    for (point, name) in named {
+    for ((point, name), is_inner) in corners.map(|named| (named, false)).chain(inner.map(|named| (named, true))) {
         let (x, y) = chart.backend_coord(&point);
         let name = clipped(name, canvas.width / 4);
         let width = text_width(&name);
         let is_free = |&(_, left, middle): &(HPos, i32, i32)| {
             let covers =
                 |&(start, end, at): &(i32, i32, i32)| (at - middle).abs() < 10 && left <= end && start <= left + width;
-            across.start < left && left + width < canvas.width && !taken.iter().any(covers)
+            across.start < left && left + width < across.end && !taken.iter().any(covers)
         };
-        let places = [(HPos::Right, x - 6 - width, y - 11), (HPos::Left, x + 9, y + 5)];
+        let (above, beside) = ((HPos::Right, x - 6 - width, y - 11), (HPos::Left, x + 9, y + 5));
+        let places = if is_inner { [beside, above] } else { [above, beside] };
         if let Some((anchor, left, middle)) = places.into_iter().find(is_free) {
             canvas.text(&name, INK, anchor, (if left < x { left + width } else { left }, middle))?;
             taken.extend([middle - 5, middle + 5].map(|at| (left - 6, left + width + 6, at)));

@@ -21,14 +21,13 @@ pub fn steps(metrics: &Metrics, width: u32) -> String {
         metrics.procedure,
         counted(metrics.threads, "thread"),
     );
-    // Phase 1 is every step before scoring.
-    let phase1_steps = metrics.steps.iter().position(|step| step.name == "scoring").unwrap_or(usize::MAX);
+    let colour = |step: &Step| if ["scoring", "bootstrap"].contains(&step.name.as_str()) { PLAIN } else { ACCENT };
     let panel = |measure: fn(&Step) -> (f64, String)| -> Vec<Bar> {
-        let bar = |(index, step): (usize, &Step)| {
+        let bar = |step: &Step| {
             let (value, caption) = measure(step);
-            Bar { name: step.name.clone(), value, caption, colour: if index < phase1_steps { ACCENT } else { PLAIN } }
+            Bar { name: step.name.clone(), value, caption, colour: colour(step) }
         };
-        metrics.steps.iter().enumerate().map(bar).collect()
+        metrics.steps.iter().map(bar).collect()
     };
     let panels = [
         ("Time", panel(|step| (step.seconds, duration(step.seconds)))),

@@ -17,7 +17,7 @@ export function summaryTiles({ spec, summary, progress, started_at, finished_at 
 
   const tiles = [
     tile(
-      "Units",
+      spec.period ? "Observations" : "Units",
       number(units),
       unscored.join(", ") || `${counted(spec.inputs.length, "input")}, ${counted(outputs, "output")}`,
     ),
