@@ -4,13 +4,13 @@
 set -euo pipefail
 
 api() {
-  curl --silent --show-error --fail-with-body \
-    ${HULLMARK_TOKEN:+--oauth2-bearer "$HULLMARK_TOKEN"} "${HULLMARK_URL:-http://localhost:8080}/v1/$1" "${@:2}"
+    curl --silent --show-error --fail-with-body \
+        ${HULLMARK_TOKEN:+--oauth2-bearer "$HULLMARK_TOKEN"} "${HULLMARK_URL:-http://localhost:8080}/v1/$1" "${@:2}"
 }
 
 # One request stores the file, runs the job and waits for it.
 job=$(api 'jobs?wait=60' -F "file=@$(dirname "$0")/branches.csv" -F inputs=staff,rent -F outputs=loans,deposits) ||
-  { echo "$job" >&2; exit 1; }
+    { echo "$job" >&2; exit 1; }
 id=$(jq -r .id <<<"$job")
 jq '{status, summary}' <<<"$job"
 
