@@ -150,7 +150,7 @@ impl<'a> Run<'a> {
         units: &[u32],
         gather: impl Fn(Vec<(u32, Q::Answer)>) -> R + Sync,
     ) -> Result<Vec<R>, Halt> {
-        let size = (units.len() / 32).clamp(128, 512);
+        let size = (units.len() / 64).clamp(256, 1024);
         let is_worth_sorting = reference.len() > SMALL_REFERENCE && units.len() > size;
         let sorted =
             if is_worth_sorting { Some(self.neighbours_first(question, reference, data, units)?) } else { None };
@@ -189,7 +189,11 @@ pub(super) fn answers<Q: Question>(
     data: &Data,
     units: &[u32],
 ) -> Result<Vec<(u32, Q::Answer)>, Halt> {
-    let mut batch = Asking { question, data, units, answers: Vec::with_capacity(units.len()) };
+    // Fetched together, the points' cache misses overlap.
+    let mut points = Vec::with_capacity(units.len() * data.dimension());
+    units.iter().for_each(|&unit| points.extend(data.point(unit)));
+    let mut batch =
+        Asking { question, points, dimension: data.dimension(), units, answers: Vec::with_capacity(units.len()) };
     match session.solve(reference, &mut batch) {
         Ok(()) => Ok(batch.answers),
         Err(Halt::Unsolved(index)) => Err(Halt::Unsolved(units[index] as usize)),
@@ -199,7 +203,8 @@ pub(super) fn answers<Q: Question>(
 
 struct Asking<'a, Q: Question> {
     question: &'a Q,
-    data: &'a Data,
+    points: Vec<f64>,
+    dimension: usize,
     units: &'a [u32],
     answers: Vec<(u32, Q::Answer)>,
 }
@@ -211,7 +216,7 @@ impl<Q: Question> Batch for Asking<'_, Q> {
 
     fn pose(&mut self, index: usize, lp: &mut Lp) -> bool {
         let unit = self.units[index];
-        lp.judge(self.data.point(unit));
+        lp.judge(&self.points[index * self.dimension..][..self.dimension]);
         self.question.pose(unit, lp).map(|answer| self.answers.push((unit, answer))).is_none()
     }
 

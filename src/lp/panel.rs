@@ -1,85 +1,155 @@
-//! The single-precision copy of a reference set, and the scan that filters it.
+//! The low-precision copy of a reference set, and the scan that filters it.
 //!
-//! A [`Probe`] asks which points may have `weights·a` above a threshold. Weights are never
-//! negative, so storing each coordinate a little too high makes every computed product an upper
-//! bound on the true one: the scan can list too many points but never too few. The same fact lets
-//! a tile's upper corner rule out all its points at once.
+//! A [`Probe`] asks which points may have `weights·a` above a threshold. Points lie in tiles, and
+//! each is stored as its depth below its tile's upper corner, in 16-bit steps:
+//!
+//! ```text
+//! weights·a = weights·corner − weights·depth
+//! ```
+//!
+//! Neither weights nor depths are ever negative. So with the corner rounded up and both of them
+//! rounded down, every computed value is an upper bound: a scan can list too many points but never
+//! too few. The first term alone bounds a whole tile, which is then often not read at all.
 
 use super::largest;
-use super::simd::{Isa, Singles, VectorPath, vectorised};
+use super::simd::{Isa, Singles, VectorPath, Words, ones, vectorised};
 
-/// The points of one lane of a tile. They are neighbours, and the scan reports only their best.
+/// The points of one lane of a tile. They are neighbours, and the scan reports only their best,
+/// with which of them it is in the value's two lowest bits.
 pub const GROUP: usize = 4;
 pub const TILE: usize = 16 * GROUP;
 /// The most probes that one scan serves.
 pub const MOST_PROBES: usize = 16;
-/// Fills the unused places of the last tile.
-const NOWHERE: f32 = -1e30;
+
+/// The greatest depth. Depths are multiples of four, which leaves a sum's low bits for the tag.
+const DEEPEST: i32 = 32_764;
+/// The weights sum to at most this, so that no sum of products overflows.
+const WEIGHT_SUM: f64 = 65_000.0;
+const HEAVIEST: f64 = 32_767.0;
 
 #[derive(Clone, Debug)]
 pub struct Panel {
     dimension: usize,
-    len: usize,
-    /// By tile, then by coordinate.
-    tiles: Vec<[Singles; GROUP]>,
+    /// By tile, then by pair of coordinates.
+    depths: Vec<[Words; GROUP]>,
+    /// By tile: minus the size of one step of depth.
+    steps: Vec<f32>,
     /// The upper corners of sixteen tiles at a time, by coordinate.
     corners: Vec<Singles>,
 }
 
 #[derive(Debug, Default)]
 pub struct Probe {
-    weights: Vec<f32>,
     /// What the weights were divided by.
     pub unit: f64,
     pub threshold: f32,
-    /// The tiles with a point that may pass the threshold, and each one's best by lane.
-    pub tiles: Vec<u32>,
-    pub bests: Vec<Singles>,
     /// Tiles that were read and not ruled out by their corner.
     pub visited: u64,
+    weights: Vec<f32>,
+    /// The weights rounded down, two to a word.
+    pairs: Vec<i32>,
+    /// At the corners of the sixteen tiles being scanned.
+    bounds: Singles,
+    /// For each of them that was read, the least depth by lane.
+    least: [Words; 16],
+    tiles: Vec<u32>,
+    bests: Vec<Singles>,
+    hit_count: usize,
 }
 
 impl Probe {
     pub fn aim(&mut self, weights: &[f64], threshold: f64) {
-        self.unit = largest(weights.iter().copied()).max(f64::MIN_POSITIVE);
+        let (heaviest, sum) = (largest(weights.iter().copied()), weights.iter().sum::<f64>());
+        self.unit = (heaviest / HEAVIEST).max(sum / WEIGHT_SUM).max(f64::MIN_POSITIVE);
         let shrink = 1.0 / self.unit;
         self.weights.clear();
         self.weights.extend(weights.iter().map(|weight| (weight * shrink) as f32));
+        self.pairs.clear();
+        self.pairs.extend(
+            weights.chunks(2).map(|pair| pair.iter().rfold(0, |word, weight| word << 16 | (weight * shrink) as i32)),
+        );
         self.threshold = self.lowered(threshold);
-        self.tiles.clear();
-        self.bests.clear();
-        self.visited = 0;
+        (self.hit_count, self.visited) = (0, 0);
+    }
+
+    /// Turns the least depths of a block's `open` tiles into values, and keeps those that pass.
+    #[inline(always)]
+    fn keep_hits<I: Isa>(&mut self, isa: I, block: usize, open: u32, steps: &[f32]) {
+        if self.bests.len() < self.hit_count + 16 {
+            self.bests.resize(2 * self.hit_count + 16, Singles::default());
+            self.tiles.resize(self.bests.len(), 0);
+        }
+        let (tiles, bests) = (&mut self.tiles[self.hit_count..][..16], &mut self.bests[self.hit_count..][..16]);
+        let (threshold, mut count) = (Singles([self.threshold; 16]), 0);
+        for lane in ones(open) {
+            let (least, bound) = (self.least[lane % 16], Singles([self.bounds.0[lane % 16]; 16]));
+            let values = isa.tag32(isa.mul_add32(isa.to_singles32(least), Singles([steps[lane]; 16]), bound), least);
+            // Every tile is written to the place after the last hit, which spares a branch.
+            (tiles[count % 16], bests[count % 16]) = ((block * 16 + lane) as u32, values);
+            count += usize::from(isa.above32(values, threshold) != 0);
+        }
+        self.hit_count += count;
+    }
+
+    /// The tiles with a point that may pass the threshold, and each one's best by lane.
+    #[inline(always)]
+    pub fn hits(&self) -> impl Iterator<Item = (usize, Singles)> {
+        self.tiles.iter().zip(&self.bests[..self.hit_count]).map(|(&tile, &bests)| (tile as usize, bests))
     }
 
     /// A threshold on the scan's scale, lowered for its own rounding and for products that underflow.
     pub fn lowered(&self, threshold: f64) -> f32 {
-        let threshold = (threshold / self.unit).clamp(-1e29, 1e29);
+        let threshold = (threshold / self.unit).clamp(-1e35, 1e35);
         (threshold - threshold.abs() * 2.0 * f64::from(f32::EPSILON) - 1e-25) as f32
     }
 }
 
 impl Panel {
     pub fn new(dimension: usize) -> Self {
-        Self { dimension, len: 0, tiles: Vec::new(), corners: Vec::new() }
+        Self { dimension, depths: Vec::new(), steps: Vec::new(), corners: Vec::new() }
     }
 
-    /// Appends `point × factor`.
-    pub fn push(&mut self, point: &[f64], factor: f64) {
-        let (tile, place, dimension) = (self.len / TILE, self.len % TILE, self.dimension);
-        if place == 0 {
-            self.tiles.resize((tile + 1) * dimension, [Singles([NOWHERE; 16]); GROUP]);
-            self.corners.resize((tile / 16 + 1) * dimension, Singles([NOWHERE; 16]));
+    /// Writes the tiles from `first_tile` on, for `count` points in all. `point` appends one's coordinates.
+    pub fn rebuild_from(&mut self, first_tile: usize, count: usize, point: impl Fn(usize, &mut Vec<f64>)) {
+        let mut points = Vec::with_capacity(TILE * self.dimension);
+        for tile in first_tile..count.div_ceil(TILE) {
+            points.clear();
+            (tile * TILE..count.min((tile + 1) * TILE)).for_each(|position| point(position, &mut points));
+            self.set_last_tile(tile, &points);
         }
-        // An inner product of m terms is off by at most (m + 2)·ε/2 of their sizes, counting the
-        // rounding of both factors. This is twice that.
-        let margin = (dimension + 4) as f64 * f64::from(f32::EPSILON);
-        let columns = self.tiles[tile * dimension..].iter_mut().zip(&mut self.corners[tile / 16 * dimension..]);
-        for ((column, corner), value) in columns.zip(point) {
-            let raised = ((value + value.abs() * margin) * factor) as f32;
-            column[place % GROUP].0[place / GROUP] = raised;
-            corner.0[tile % 16] = corner.0[tile % 16].max(raised);
+    }
+
+    fn set_last_tile(&mut self, tile: usize, points: &[f64]) {
+        let (dimension, pairs) = (self.dimension, self.dimension.div_ceil(2));
+        let (mut high, mut low) = (points[..dimension].to_vec(), points[..dimension].to_vec());
+        for point in points.chunks_exact(dimension) {
+            for ((high, low), &value) in high.iter_mut().zip(&mut low).zip(point) {
+                (*high, *low) = (if value > *high { value } else { *high }, if value < *low { value } else { *low });
+            }
         }
-        self.len += 1;
+        // A single-precision sum of m products is off by at most (m + 2)·ε/2 of their sizes, and
+        // the last subtraction and its tag by 4ε more. This margin is well above both.
+        let margin = (dimension + 12) as f64 * f64::from(f32::EPSILON);
+        self.corners.resize((tile / 16 + 1) * dimension, Singles::default());
+        for (corners, high) in self.corners[tile / 16 * dimension..].iter_mut().zip(&high) {
+            corners.0[tile % 16] = (high + high.abs() * margin) as f32;
+        }
+        let step = (largest(high.iter().zip(&low).map(|(high, low)| high - low)) / f64::from(DEEPEST)).max(1e-34);
+        self.steps.truncate(tile);
+        self.steps.push((-step * (1.0 - margin)) as f32);
+
+        // Places with no point are as deep as any, so they never hide one.
+        self.depths.truncate(tile * pairs);
+        self.depths.resize((tile + 1) * pairs, [Words([DEEPEST << 16 | DEEPEST; 16]); GROUP]);
+        let per_step = 1.0 / step;
+        for (place, point) in points.chunks_exact(dimension).enumerate() {
+            for (pair, words) in self.depths[tile * pairs..].iter_mut().enumerate() {
+                let depth = |column: usize| {
+                    point.get(column).map_or(0, |value| ((high[column] - value) * per_step) as i32 & !3)
+                };
+                words[place % GROUP].0[place / GROUP % 16] = depth(2 * pair + 1) << 16 | depth(2 * pair);
+            }
+        }
     }
 
     /// Runs all the probes in one pass, so that each tile is fetched from memory once.
@@ -89,94 +159,90 @@ impl Panel {
 
     #[inline(always)]
     fn scan_with<I: Isa>(&self, isa: I, probes: &mut [&mut Probe]) {
-        let dimension = self.dimension;
         let mut open_tiles = [0; MOST_PROBES];
         let open_tiles = &mut open_tiles[..probes.len()];
-        for (block, corners) in self.corners.chunks_exact(dimension).enumerate() {
-            let present = (1u32 << (self.len.div_ceil(TILE) - block * 16).min(16)) - 1;
-            let mut any_open = 0;
+        for (block, corners) in self.corners.chunks_exact(self.dimension).enumerate() {
+            let present = (1u32 << (self.steps.len() - block * 16).min(16)) - 1;
             for (open, probe) in open_tiles.iter_mut().zip(probes.iter_mut()) {
-                let mut bound = Singles::default();
+                let mut bounds = Singles::default();
                 for (&corner, &weight) in corners.iter().zip(&probe.weights) {
-                    bound = isa.mul_add32(corner, Singles([weight; 16]), bound);
+                    bounds = isa.mul_add32(corner, Singles([weight; 16]), bounds);
                 }
-                *open = isa.above32(bound, Singles([probe.threshold; 16])) & present;
+                probe.bounds = bounds;
+                *open = isa.above32(bounds, Singles([probe.threshold; 16])) & present;
                 probe.visited += u64::from(open.count_ones());
-                any_open |= *open;
             }
-            for lane in super::simd::ones(any_open) {
-                let (mut chosen, mut count) = ([0; MOST_PROBES + 1], 0);
-                for (index, open) in open_tiles.iter().enumerate() {
-                    chosen[count] = index;
-                    count += (open >> lane & 1) as usize;
+            // Four probes read a tile if any of them must. Sorting out which costs more than it saves.
+            let (fours, rest) = probes.as_chunks_mut::<4>();
+            let (open_fours, open_rest) = open_tiles.as_chunks::<4>();
+            let mut open_by_four = [0; MOST_PROBES / 4];
+            open_by_four
+                .iter_mut()
+                .zip(open_fours)
+                .for_each(|(any, open)| *any = open[0] | open[1] | open[2] | open[3]);
+            for lane in ones(open_tiles.iter().fold(0, |any, open| any | open)) {
+                let tile = block * 16 + lane;
+                for (four, open) in fours.iter_mut().zip(open_by_four) {
+                    match I::REGISTERS {
+                        _ if open >> lane & 1 == 0 => {}
+                        1 => self.read::<I, 4, 4>(isa, tile, four),
+                        _ => self.read::<I, 4, 1>(isa, tile, four),
+                    }
                 }
-                self.scan_tile(isa, block * 16 + lane, &chosen[..count], probes);
+                for (one, open) in rest.iter_mut().zip(open_rest) {
+                    if open >> lane & 1 == 1 {
+                        self.read::<I, 1, 4>(isa, tile, std::array::from_mut(one));
+                    }
+                }
+            }
+            for (probe, &open) in probes.iter_mut().zip(&*open_tiles) {
+                probe.keep_hits(isa, block, open, &self.steps[block * 16..]);
             }
         }
     }
 
-    /// Takes as many probes and vectors at a time as there are registers for.
-    #[inline(always)]
-    fn scan_tile<I: Isa>(&self, isa: I, tile: usize, chosen: &[usize], probes: &mut [&mut Probe]) {
-        let (fours, rest) = chosen.as_chunks::<4>();
-        let (twos, rest) = rest.as_chunks::<2>();
-        for four in fours {
-            match I::REGISTERS {
-                1 => self.multiply::<I, 4, 4>(isa, tile, four, probes),
-                _ => self.multiply::<I, 4, 1>(isa, tile, four, probes),
-            }
-        }
-        for two in twos {
-            match I::REGISTERS {
-                1 => self.multiply::<I, 2, 4>(isa, tile, two, probes),
-                _ => self.multiply::<I, 2, 2>(isa, tile, two, probes),
-            }
-        }
-        if let [one] = *rest {
-            self.multiply::<I, 1, 4>(isa, tile, &[one], probes);
-        }
-    }
-
+    /// Reads a tile, with as many vectors at a time as there are registers for.
     #[inline(always)]
     #[expect(clippy::needless_range_loop, reason = "constant ranges unroll into registers")]
-    fn multiply<I: Isa, const PROBES: usize, const VECTORS: usize>(
+    fn read<I: Isa, const PROBES: usize, const VECTORS: usize>(
         &self,
         isa: I,
         tile: usize,
-        chosen: &[usize; PROBES],
-        probes: &mut [&mut Probe],
+        probes: &mut [&mut Probe; PROBES],
     ) {
-        let dimension = self.dimension;
-        let columns = &self.tiles[tile * dimension..][..dimension];
-        let mut weights: [&[f32]; PROBES] = [&[]; PROBES];
+        let pairs = self.dimension.div_ceil(2);
+        let depths = &self.depths[tile * pairs..][..pairs];
+        let mut weights: [&[i32]; PROBES] = [&[]; PROBES];
         for probe in 0..PROBES {
-            weights[probe] = &probes[chosen[probe]].weights[..dimension];
+            weights[probe] = &probes[probe].pairs[..pairs];
         }
-        let mut bests = [Singles([f32::NEG_INFINITY; 16]); PROBES];
-        for part in 0..GROUP / VECTORS {
-            let mut sums = [[Singles::default(); VECTORS]; PROBES];
-            for coordinate in 0..dimension {
+        let mut least = [Words::default(); PROBES];
+        for first in (0..GROUP).step_by(VECTORS) {
+            // Each sum starts at its tag less four, so that the tag never deepens a point.
+            let mut sums = [[Words::default(); VECTORS]; PROBES];
+            for vector in 0..VECTORS {
                 for probe in 0..PROBES {
-                    let weight = Singles([weights[probe][coordinate]; 16]);
+                    sums[probe][vector] = Words([(first + vector) as i32 - 4; 16]);
+                }
+            }
+            for pair in 0..pairs {
+                for probe in 0..PROBES {
+                    let weight = Words([weights[probe][pair]; 16]);
                     for vector in 0..VECTORS {
-                        let values = columns[coordinate][part * VECTORS + vector];
-                        sums[probe][vector] = isa.mul_add32(values, weight, sums[probe][vector]);
+                        sums[probe][vector] =
+                            isa.add_pair_products32(depths[pair][first + vector], weight, sums[probe][vector]);
                     }
                 }
             }
             for probe in 0..PROBES {
                 for vector in 0..VECTORS {
                     let sum = sums[probe][vector];
-                    bests[probe] = if part + vector == 0 { sum } else { isa.max32(bests[probe], sum) };
+                    least[probe] = if first + vector == 0 { sum } else { isa.min32(least[probe], sum) };
                 }
             }
         }
         for index in 0..PROBES {
-            let probe = &mut *probes[chosen[index]];
-            if isa.above32(bests[index], Singles([probe.threshold; 16])) != 0 {
-                probe.tiles.push(tile as u32);
-                probe.bests.push(bests[index]);
-            }
+            probes[index].least[tile % 16] = least[index];
         }
     }
 }

@@ -5,11 +5,11 @@
 
 use super::panel::{GROUP, MOST_PROBES, Probe, TILE};
 use super::question::refill;
-use super::simd::{Doubles, Isa, Singles, VectorPath, flat_mut, ones, vectorised};
-use super::{Reference, dot, tolerance};
+use super::simd::{Doubles, Isa, Singles, VectorPath, flat, flat_mut, ones, vectorised};
+use super::{Reference, dot, largest, tolerance};
 
-/// Up to this many groups are all rechecked. Of more, the best of each lane are tried first.
-const FEW_GROUPS: u32 = 24;
+/// Up to this many groups are all suggested. Of more, only the leaders of each lane are.
+const FEW_GROUPS: u32 = 40;
 
 #[derive(Debug, Default)]
 pub(super) struct Pricing {
@@ -17,12 +17,14 @@ pub(super) struct Pricing {
     weights: Vec<Doubles>,
     intercept: f64,
     excluded: Option<u32>,
-    /// Heights and positions of points above the hyperplane. Not all of them, if there are many.
-    pub above: Vec<(f64, u32)>,
-    /// How many points lie on the hyperplane, if none is above it.
+    /// Positions of points above the hyperplane: see [`Self::suggest`] and [`Self::decide`].
+    pub above: Vec<u32>,
+    /// After `decide`: how many points lie on the hyperplane, if none is above it.
     pub tight: usize,
-    /// No point has a larger `weights·a`. Only for sums that are bounded above.
+    /// After `suggest`: no point has a larger `weights·a`. Only for sums that are bounded above.
     pub ceiling: f64,
+    close: Vec<u32>,
+    heights: Vec<(f64, u32)>,
 }
 
 impl Pricing {
@@ -39,40 +41,46 @@ impl Pricing {
         self.decide(path, reference);
     }
 
-    /// Rechecks what the probe found.
+    /// Lists some of the highest points that the probe found, on its word alone.
+    pub fn suggest(&mut self, path: VectorPath, reference: &Reference) {
+        let top = vectorised!(path, isa => suggest(isa, &self.probe, reference, self.excluded, &mut self.above));
+        self.ceiling = f64::from(top) * self.probe.unit;
+    }
+
+    /// Rechecks all that the probe found, and lists every point above the hyperplane, highest first.
     pub fn decide(&mut self, path: VectorPath, reference: &Reference) {
         vectorised!(path, isa => self.decide_with(isa, reference));
+        self.heights.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        self.above.clear();
+        self.above.extend(self.heights.iter().map(|&(_, position)| position));
     }
 
     #[inline(always)]
     fn decide_with<I: Isa>(&mut self, isa: I, reference: &Reference) {
-        self.above.clear();
-        let leaders = Leaders::of(isa, &self.probe);
-        self.ceiling = f64::from(leaders.values.0.into_iter().fold(f32::MIN, f32::max)) * self.probe.unit;
-        if leaders.groups > FEW_GROUPS {
-            for lane in ones(isa.above32(leaders.values, Singles([self.probe.threshold; 16]))) {
-                self.recheck(isa, reference, leaders.tiles.0[lane] as usize, lane);
-            }
-            if !self.above.is_empty() {
-                return;
+        self.close.clear();
+        for (tile, bests) in self.probe.hits() {
+            for lane in ones(isa.above32(bests, Singles([self.probe.threshold; 16]))) {
+                self.close.extend(group(reference, tile, lane).map(|position| position as u32));
             }
         }
+        // Most of a group are far below. They go first, with no branch to mispredict.
+        let far_below = -tolerance::TIGHT
+            * (largest(flat(&self.weights).iter().copied()) * reference.longest + self.intercept.abs());
+        let mut count = 0;
+        for index in 0..self.close.len() {
+            self.close[count] = self.close[index];
+            count += usize::from(self.height(isa, reference, self.close[index] as usize).0 >= far_below);
+        }
+        self.heights.clear();
         self.tight = 0;
-        for hit in 0..self.probe.tiles.len() {
-            for lane in ones(isa.above32(self.probe.bests[hit], Singles([self.probe.threshold; 16]))) {
-                self.recheck(isa, reference, self.probe.tiles[hit] as usize, lane);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn recheck<I: Isa>(&mut self, isa: I, reference: &Reference, tile: usize, lane: usize) {
-        for position in group(reference, tile, lane) {
-            let (height, terms) = self.height(isa, reference, position);
-            if height >= -tolerance::TIGHT * terms && self.excluded.is_none_or(|id| id != reference.ids[position]) {
+        for &position in &self.close[..count] {
+            let (height, terms) = self.height(isa, reference, position as usize);
+            if height >= -tolerance::TIGHT * terms
+                && self.excluded.is_none_or(|id| id != reference.ids[position as usize])
+            {
                 self.tight += 1;
                 if height > tolerance::DUAL * terms {
-                    self.above.push((height * reference.rank_factor(position), position as u32));
+                    self.heights.push((height * reference.rank_factor(position as usize), position));
                 }
             }
         }
@@ -94,18 +102,20 @@ impl Pricing {
     fn highest<I: Isa>(&mut self, isa: I, reference: &Reference, wanted: &[bool], ties: &mut Vec<u32>) {
         let leaders = Leaders::of(isa, &self.probe);
         let mut level = 0.0;
-        for lane in ones(isa.above32(leaders.values, Singles([self.probe.threshold; 16]))) {
-            for position in group(reference, leaders.tiles.0[lane] as usize, lane) {
-                if wanted[reference.ids[position] as usize] {
-                    level = f64::max(level, self.height(isa, reference, position).0);
+        for (values, tiles) in leaders.values.into_iter().zip(leaders.tiles) {
+            for lane in ones(isa.above32(values, Singles([self.probe.lowered(level - self.intercept); 16]))) {
+                for position in group(reference, tiles.0[lane] as usize, lane) {
+                    if wanted[reference.ids[position] as usize] {
+                        level = f64::max(level, self.height(isa, reference, position).0);
+                    }
                 }
             }
         }
         let threshold = Singles([self.probe.lowered(level - self.intercept); 16]);
         let mut near = Vec::new();
-        for (&tile, &bests) in self.probe.tiles.iter().zip(&self.probe.bests) {
+        for (tile, bests) in self.probe.hits() {
             for lane in ones(isa.above32(bests, threshold)) {
-                for position in group(reference, tile as usize, lane) {
+                for position in group(reference, tile, lane) {
                     let id = reference.ids[position];
                     if wanted[id as usize] {
                         let (height, terms) = self.height(isa, reference, position);
@@ -120,16 +130,53 @@ impl Pricing {
     }
 }
 
+/// Lists the positions of some of the highest points that `probe` found, and returns its highest value.
+#[inline(always)]
+pub(super) fn suggest<I: Isa>(
+    isa: I,
+    probe: &Probe,
+    reference: &Reference,
+    excluded: Option<u32>,
+    positions: &mut Vec<u32>,
+) -> f32 {
+    positions.clear();
+    let (leaders, threshold) = (Leaders::of(isa, probe), Singles([probe.threshold; 16]));
+    let position =
+        |tile: usize, lane: usize, value: f32| (tile * TILE + lane * GROUP) as u32 + value.to_bits() % GROUP as u32;
+    if leaders.groups > FEW_GROUPS {
+        // The better of each lane's two comes first, in case not all are taken.
+        let ([a, b], [from_a, from_b]) = (leaders.values, leaders.tiles);
+        let better = (isa.max32(a, b), isa.pick32(a, b, from_a, from_b));
+        for (values, tiles) in [better, (isa.pick32(a, b, b, a), isa.pick32(a, b, from_b, from_a))] {
+            for lane in ones(isa.above32(values, threshold)) {
+                positions.push(position(tiles.0[lane] as usize, lane, values.0[lane]));
+            }
+        }
+    } else {
+        for (tile, bests) in probe.hits() {
+            for lane in ones(isa.above32(bests, threshold)) {
+                positions.push(position(tile, lane, bests.0[lane]));
+            }
+        }
+    }
+    positions
+        .retain(|&at| (at as usize) < reference.len() && excluded.is_none_or(|id| id != reference.ids[at as usize]));
+    isa.max32(leaders.values[0], leaders.values[1])
+        .0
+        .into_iter()
+        .fold(f32::MIN, |top, value| if value > top { value } else { top })
+}
+
 #[inline(always)]
 fn group(reference: &Reference, tile: usize, lane: usize) -> std::ops::Range<usize> {
     let first = tile * TILE + lane * GROUP;
     first..(first + GROUP).min(reference.len())
 }
 
-/// The best group of each lane, over all the tiles that a probe hit.
+/// The best group of each lane, among the odd and among the even tiles that a probe hit.
 struct Leaders {
-    values: Singles,
-    tiles: Singles,
+    values: [Singles; 2],
+    tiles: [Singles; 2],
     /// How many groups passed the threshold.
     groups: u32,
 }
@@ -138,13 +185,13 @@ impl Leaders {
     #[inline(always)]
     fn of<I: Isa>(isa: I, probe: &Probe) -> Self {
         let threshold = Singles([probe.threshold; 16]);
-        let mut leaders = Self { values: threshold, tiles: Singles::default(), groups: 0 };
-        for (&tile, &bests) in probe.tiles.iter().zip(&probe.bests) {
-            leaders.tiles = isa.pick32(bests, leaders.values, Singles([tile as f32; 16]), leaders.tiles);
-            leaders.values = isa.max32(bests, leaders.values);
-            leaders.groups += isa.above32(bests, threshold).count_ones();
+        let (mut values, mut tiles, mut groups) = ([threshold; 2], [Singles::default(); 2], 0);
+        for (tile, bests) in probe.hits() {
+            tiles = [tiles[1], isa.pick32(bests, values[0], Singles([tile as f32; 16]), tiles[0])];
+            values = [values[1], isa.max32(bests, values[0])];
+            groups += isa.above32(bests, threshold).count_ones();
         }
-        leaders
+        Self { values, tiles, groups }
     }
 }
 

@@ -6,10 +6,10 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::panel::{Panel, TILE};
+use super::panel::{Panel, Probe, TILE};
 use super::simd::{Doubles, flat, flat_mut};
 use super::single::BoxTree;
-use super::{Space, Sum, largest, spatial_order};
+use super::{Space, Sum, dot, spatial_order};
 
 #[derive(Debug)]
 pub struct Reference {
@@ -19,10 +19,13 @@ pub struct Reference {
     points: Vec<Doubles>,
     vectors_per_point: usize,
     pub(super) panel: Panel,
+    /// The largest sum of one point's sizes.
+    pub(super) longest: f64,
     /// Names this arrangement of positions, so that a solver can tell when its own are stale.
     pub(super) arrangement: u64,
     /// How many points there were when they were last put in spatial order.
     arranged: usize,
+    nearness: OnceLock<Panel>,
     tree: OnceLock<BoxTree>,
 }
 
@@ -52,11 +55,13 @@ impl Reference {
             points: Vec::with_capacity(ids.len() * vectors_per_point),
             vectors_per_point,
             panel: Panel::new(space.dimension()),
+            longest: 0.0,
             arrangement: ARRANGEMENTS.fetch_add(1, Ordering::Relaxed),
             arranged: ids.len(),
+            nearness: OnceLock::new(),
             tree: OnceLock::new(),
         };
-        ids.iter().for_each(|&id| reference.append(points, id));
+        reference.append(points, ids);
         reference
     }
 
@@ -65,31 +70,63 @@ impl Reference {
         if 3 * (self.len() + ids.len()) > 4 * self.arranged + 6 * TILE {
             *self = Self::new(&self.space, points, &[&self.ids, ids].concat());
         } else {
-            ids.iter().for_each(|&id| self.append(points, id));
+            self.append(points, ids);
             self.tree.take();
         }
     }
 
-    fn append(&mut self, points: &[f64], id: u32) {
-        let (dimension, start) = (self.dimension(), self.points.len());
-        self.points.resize(start + self.vectors_per_point, Doubles::ZERO);
-        let placed = &mut flat_mut(&mut self.points[start..])[..dimension];
-        for (to, value) in placed.iter_mut().zip(self.space.place(&points[id as usize * dimension..][..dimension])) {
-            *to = value;
+    fn append(&mut self, points: &[f64], ids: &[u32]) {
+        let (dimension, first_tile) = (self.dimension(), self.len() / TILE);
+        for &id in ids {
+            let start = self.points.len();
+            self.points.resize(start + self.vectors_per_point, Doubles::ZERO);
+            let placed = &mut flat_mut(&mut self.points[start..])[..dimension];
+            for (to, value) in placed.iter_mut().zip(self.space.place(&points[id as usize * dimension..][..dimension]))
+            {
+                *to = value;
+            }
+            self.longest = self.longest.max(placed.iter().map(|value| value.abs()).sum());
         }
-        self.ids.push(id);
-        let position = self.len() - 1;
-        let factor = self.rank_factor(position);
-        self.panel.push(&flat(&self.points[start..])[..dimension], factor);
+        self.ids.extend(ids);
+        let mut panel = std::mem::replace(&mut self.panel, Panel::new(dimension));
+        panel.rebuild_from(first_tile, self.len(), |position, out| {
+            let factor = self.rank_factor(position);
+            out.extend(self.point(position).iter().map(|value| value * factor));
+        });
+        self.panel = panel;
+        if let Some(mut nearness) = self.nearness.take() {
+            nearness.rebuild_from(first_tile, self.len(), |position, out| self.lift(position, out));
+            self.nearness = nearness.into();
+        }
     }
 
-    /// What makes the points' heights above a hyperplane comparable. Under constant returns a
-    /// point's size means nothing, and must not put it ahead of better ones.
+    /// A panel on which the highest points are the nearest: since −|u − t|² = 2t·u − |u|² − |t|²,
+    /// each point u has −|u|² as one more coordinate. It only guides the solver, and proves nothing.
+    pub(super) fn nearness(&self) -> &Panel {
+        self.nearness.get_or_init(|| {
+            let mut panel = Panel::new(self.dimension() + 1);
+            panel.rebuild_from(0, self.len(), |position, out| self.lift(position, out));
+            panel
+        })
+    }
+
+    fn lift(&self, position: usize, out: &mut Vec<f64>) {
+        let (start, factor) = (out.len(), self.rank_factor(position));
+        // Roots, so that among units of very different size nearness is nearly relative.
+        out.extend(self.point(position).iter().map(|value| (value.abs() * factor).sqrt()));
+        out.push(-dot(&out[start..], &out[start..]));
+    }
+
+    pub(super) fn aim_at_neighbours(&self, probe: &mut Probe, point: &[f64]) {
+        let mut weights: Vec<f64> = self.space.place(point).collect();
+        let factor = self.space.rank_factor(&weights);
+        weights.iter_mut().for_each(|weight| *weight = 2.0 * (weight.abs() * factor).sqrt());
+        weights.push(1.0);
+        probe.aim(&weights, f64::NEG_INFINITY);
+    }
+
     pub(super) fn rank_factor(&self, position: usize) -> f64 {
-        match self.space.sum {
-            Sum::Any => 1.0 / largest(self.point(position).iter().map(|value| value.abs())).max(1e-300),
-            _ => 1.0,
-        }
+        self.space.rank_factor(self.point(position))
     }
 
     pub fn len(&self) -> usize {
@@ -116,6 +153,13 @@ impl Reference {
     #[inline(always)]
     pub(super) fn point(&self, position: usize) -> &[f64] {
         &flat(self.vectors(position))[..self.dimension()]
+    }
+
+    /// Reads a little of each point, so that their cache misses overlap instead of queueing.
+    #[inline(always)]
+    pub(super) fn warm(&self, positions: &[u32]) {
+        let vectors = positions.iter().flat_map(|&position| self.vectors(position as usize));
+        std::hint::black_box(vectors.fold(0, |bits, vector| bits ^ vector.0[0].to_bits()));
     }
 
     pub(super) fn tree(&self) -> &BoxTree {

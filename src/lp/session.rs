@@ -77,7 +77,7 @@ impl Meter<'_> {
 impl<'a> Session<'a> {
     pub fn new(solver: Solver, path: VectorPath, watcher: &'a dyn Watcher) -> Self {
         let (backend, effort_per_lp): (Box<dyn Backend>, u64) = match solver {
-            Solver::Native => (Box::new(Native::default()), 4_000),
+            Solver::Native => (Box::new(Native::new()), 4_000),
             Solver::HighsDual | Solver::HighsPrimal => (Box::new(Highs::new(solver, watcher)), 1_000_000),
         };
         Self { backend, meter: Meter { watcher, tally: Tally::default(), effort: 0, effort_per_lp }, path }

@@ -64,6 +64,12 @@ impl Space {
         point.iter().zip(&self.shift).zip(&self.scale).map(|((value, shift), scale)| (value - shift) * scale)
     }
 
+    /// What makes the heights of placed points above a hyperplane comparable. Under constant
+    /// returns a point's size means nothing, and must not put it ahead of better ones.
+    pub(super) fn rank_factor(&self, placed: &[f64]) -> f64 {
+        if self.sum == Sum::Any { 1.0 / largest(placed.iter().map(|value| value.abs())).max(1e-300) } else { 1.0 }
+    }
+
     /// Coordinates in which points that are near each other tend to share facets.
     pub fn locate_point(&self, point: &[f64], key: &mut [f32]) {
         // Under constant returns only a point's direction matters.

@@ -130,7 +130,7 @@ impl<'a> Hull<'a> {
 }
 
 const FIRST_ROUND: usize = 32;
-/// Enough chunks for 64 threads.
+/// Enough to give 64 threads a chunk each.
 const LARGEST_ROUND: usize = 32_768;
 
 /// The paper's model (3), with β = −δ: is the unit in the hull of the partial frame?

@@ -34,21 +34,27 @@ pub enum State {
 pub struct Attempt {
     pub state: State,
     pub pricing: Pricing,
+    /// Scans that brought in points.
+    pub rounds: u32,
     simplex: Simplex,
     failures: u32,
-    /// Pivots in this try, and how many there had been at the last scan and the last refactorisation.
+    /// Pivots in this try, and how many there had been at the last refactorisation.
     pivots: usize,
-    scanned_at: Option<usize>,
     refactorised_at: usize,
     scratch: Vec<Doubles>,
 }
 
 impl Attempt {
-    pub fn start(&mut self, task: &mut Task, recent: &Recent, feed: &mut Feed) {
+    pub fn start(&mut self, task: &mut Task, recent: &Recent, neighbours: &mut Vec<u32>, feed: &mut Feed) {
         let (reference, simplex) = (feed.reference, &mut self.simplex);
         simplex.scaled.set_rows(&task.program.row_size, reference.space.sum);
         simplex.scaled.set_program(&task.program);
-        vectorised!(feed.path, isa => simplex.points.fill(isa, recent, &simplex.scaled));
+        self.rounds = 0;
+        vectorised!(feed.path, isa => {
+            simplex.points.fill(isa, recent, &simplex.scaled, reference.len());
+            simplex.points.drop_held(neighbours);
+            simplex.points.append(isa, neighbours, reference, &simplex.scaled);
+        });
         if let Some(id) = task.program.excluded {
             let is_excluded = |&position: &u32| position != VACANT && reference.ids[position as usize] == id;
             if let Some(place) = simplex.points.positions.iter().position(is_excluded) {
@@ -79,7 +85,7 @@ impl Attempt {
     }
 
     fn begin_try(&mut self) {
-        (self.state, self.pivots, self.scanned_at, self.refactorised_at) = (State::Pivoting, 0, None, 0);
+        (self.state, self.pivots, self.refactorised_at) = (State::Pivoting, 0, 0);
     }
 
     /// Goes on from the last optimum, after the task has changed its program.
@@ -153,7 +159,6 @@ impl Attempt {
             }
             if let Some(goal) = new_goal {
                 simplex.aim(isa, goal);
-                self.scanned_at = None;
             }
             let rows = simplex.tableau.rows;
             if self.pivots >= self.refactorised_at + REFACTORISE_AFTER * rows {
@@ -168,10 +173,6 @@ impl Attempt {
     }
 
     fn request_scan(&mut self, task: &mut Task, sum: Sum) -> State {
-        // The last scan saw a point above the hyperplane that the tableau does not.
-        if self.scanned_at.replace(self.pivots) == Some(self.pivots) {
-            return State::Failed;
-        }
         let (simplex, answer) = (&self.simplex, &mut task.answer);
         answer.outcome = if simplex.goal == Goal::Objective { Outcome::Optimal } else { Outcome::Infeasible };
         simplex.scaled.read_duals(|row| simplex.tableau.dual(row), answer);
@@ -182,20 +183,7 @@ impl Attempt {
 
     fn take_scan(&mut self, task: &mut Task, feed: &Feed) -> State {
         let (simplex, pricing, reference) = (&mut self.simplex, &mut self.pricing, feed.reference);
-        pricing.decide(feed.path, reference);
-        if pricing.above.is_empty() {
-            if simplex.goal == Goal::Objective || simplex.value_of(ARTIFICIAL) > tolerance::INFEASIBLE {
-                task.answer.is_unique =
-                    task.lp.tie_break.iter().any(|&weight| weight > 0.0) && simplex.is_unique(pricing.tight);
-                return self.check(task, feed);
-            }
-            self.scanned_at = None;
-            vectorised!(feed.path, isa => {
-                simplex.expel(isa, ARTIFICIAL);
-                simplex.aim(isa, Goal::Objective);
-            });
-            return State::Pivoting;
-        }
+        pricing.suggest(feed.path, reference);
         // With weights that sum to at most one, the highest point bounds the step.
         let (program, sum) = (&task.program, reference.space.sum);
         if program.may_give_up && simplex.goal == Goal::Objective && matches!(sum, Sum::One | Sum::AtMostOne) {
@@ -206,7 +194,25 @@ impl Attempt {
                 return State::Solved;
             }
         }
-        vectorised!(feed.path, isa => simplex.admit(isa, reference, &mut pricing.above));
+        let mut admit = |above: &mut Vec<u32>| vectorised!(feed.path, isa => simplex.admit(isa, reference, above));
+        if admit(&mut pricing.above) {
+            self.rounds += 1;
+            return State::Pivoting;
+        }
+        pricing.decide(feed.path, reference);
+        if !pricing.above.is_empty() {
+            // If none can enter, the tableau has drifted from the points it stands for.
+            return if admit(&mut pricing.above) { State::Pivoting } else { State::Failed };
+        }
+        if simplex.goal == Goal::Objective || simplex.value_of(ARTIFICIAL) > tolerance::INFEASIBLE {
+            task.answer.is_unique =
+                task.lp.tie_break.iter().any(|&weight| weight > 0.0) && simplex.is_unique(pricing.tight);
+            return self.check(task, feed);
+        }
+        vectorised!(feed.path, isa => {
+            simplex.expel(isa, ARTIFICIAL);
+            simplex.aim(isa, Goal::Objective);
+        });
         State::Pivoting
     }
 

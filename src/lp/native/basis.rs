@@ -1,6 +1,6 @@
 //! A [`Simplex`]: one program's tableau and working set, and the ways to give them a basis.
 
-use super::recent::{VACANT, find};
+use super::recent::VACANT;
 use super::tableau::{ARTIFICIAL, STEP, Tableau, Variable};
 use super::working_set::WorkingSet;
 use crate::lp::program::{Answer, Program};
@@ -8,6 +8,11 @@ use crate::lp::question::refill;
 use crate::lp::scaled::Scaled;
 use crate::lp::simd::{Doubles, Isa, flat, flat_mut};
 use crate::lp::{Reference, Sum, largest, tolerance};
+
+/// The most points that one scan adds to the working set.
+const MOST_ADMITTED: usize = 32;
+/// With this many places beyond a basis, new points replace old ones: every column slows each pivot.
+const MOST_SPARE: usize = 56;
 
 /// What the tableau is maximising.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -72,7 +77,7 @@ impl Simplex {
                 self.enter(isa, rows + row, row);
             }
         }
-        self.tableau.load(isa, &self.points.columns);
+        self.tableau.load(isa, &self.points.columns, 0);
         self.aim(isa, if artificial_row.is_some() { Goal::Penalised(penalty) } else { Goal::Objective });
     }
 
@@ -92,7 +97,7 @@ impl Simplex {
             self.tableau.pivot(isa, row, variable, self.tableau.logical_blocks);
         }
         self.solve_values(isa);
-        self.tableau.load(isa, &self.points.columns);
+        self.tableau.load(isa, &self.points.columns, 0);
         self.aim(isa, self.goal);
         true
     }
@@ -170,31 +175,43 @@ impl Simplex {
         tableau.reprice(isa);
     }
 
-    /// Gives the highest of the points `above` the places of the least promising nonbasic ones.
+    /// Gives columns to those of the points `above` that have none, and says whether one can enter.
     #[inline(always)]
-    pub fn admit<I: Isa>(&mut self, isa: I, reference: &Reference, above: &mut Vec<(f64, u32)>) {
-        let (first, positions) = (self.tableau.first_point(), &self.points.positions);
-        above.retain(|&(_, position)| find(positions, position).is_none());
+    pub fn admit<I: Isa>(&mut self, isa: I, reference: &Reference, above: &mut Vec<u32>) -> bool {
+        self.points.drop_held(above);
+        if above.is_empty() {
+            return false;
+        }
+        let (above, places) = (&above[..above.len().min(MOST_ADMITTED)], self.points.positions.len());
+        let first_changed = if places < self.tableau.rows + MOST_SPARE {
+            self.points.append(isa, above, reference, &self.scaled);
+            self.tableau.widen(self.points.positions.len());
+            places
+        } else {
+            self.replace_worst(reference, above);
+            0
+        };
+        self.tableau.load(isa, &self.points.columns, first_changed);
+        self.aim(isa, self.goal);
+        self.tableau.entering.is_some()
+    }
+
+    /// Puts points in the places of the least promising nonbasic ones.
+    fn replace_worst(&mut self, reference: &Reference, positions: &[u32]) {
+        reference.warm(positions);
+        let first = self.tableau.first_point();
         self.victims.clear();
-        self.victims.extend(positions.iter().enumerate().map(|(place, &position)| {
+        self.victims.extend(self.points.positions.iter().enumerate().map(|(place, &position)| {
             (if position == VACANT { f64::MIN } else { self.tableau.reduced_cost(first + place) }, place)
         }));
-        let mut spare = positions.len();
         for place in self.tableau.basis.iter().filter_map(|variable| variable.checked_sub(first)) {
             if let Some(victim) = self.victims.get_mut(place) {
                 victim.0 = f64::MAX;
-                spare -= 1;
             }
         }
-        let count = above.len().min(spare * 2 / 3);
-        if count > 0 {
-            above.select_nth_unstable_by(count - 1, |a, b| b.0.total_cmp(&a.0));
-            self.victims.select_nth_unstable_by(count - 1, |a, b| a.0.total_cmp(&b.0));
-            for (&(_, position), &(_, place)) in above.iter().zip(&self.victims[..count]) {
-                self.points.put(place, position, reference, &self.scaled);
-            }
-            self.tableau.load(isa, &self.points.columns);
-            self.aim(isa, self.goal);
+        self.victims.select_nth_unstable_by(positions.len(), |a, b| a.0.total_cmp(&b.0));
+        for (&position, &(_, place)) in positions.iter().zip(&self.victims) {
+            self.points.put(place, position, reference, &self.scaled);
         }
     }
 

@@ -7,11 +7,15 @@
 
 mod attempt;
 mod basis;
+mod lookahead;
 mod recent;
 mod tableau;
 mod working_set;
 
+use std::cell::Cell;
+
 use attempt::{Attempt, State};
+use lookahead::Lookahead;
 use recent::Recent;
 
 use super::session::{Backend, Feed};
@@ -21,16 +25,35 @@ use super::{Halt, highs};
 /// Programs in flight. More would share each scan wider, but push the tableaus out of the cache.
 const LANES: usize = 8;
 
-#[derive(Default)]
 pub struct Native {
     lanes: Vec<Lane>,
     recent: Recent,
+    lookahead: Lookahead,
 }
 
 #[derive(Default)]
 struct Lane {
     task: Task,
     attempt: Attempt,
+    neighbours: Vec<u32>,
+}
+
+thread_local! {
+    /// The buffers of this thread's last session. Sessions are short, and growing them anew is dear.
+    static SPARE: Cell<(Vec<Lane>, Lookahead)> = Cell::default();
+}
+
+impl Native {
+    pub fn new() -> Self {
+        let (lanes, lookahead) = SPARE.take();
+        Self { lanes, recent: Recent::default(), lookahead: lookahead.without_experience() }
+    }
+}
+
+impl Drop for Native {
+    fn drop(&mut self) {
+        SPARE.set((std::mem::take(&mut self.lanes), std::mem::take(&mut self.lookahead)));
+    }
 }
 
 impl Backend for Native {
@@ -38,11 +61,12 @@ impl Backend for Native {
         let width = feed.remaining().min(LANES);
         self.lanes.resize_with(self.lanes.len().max(width), Lane::default);
         self.recent.follow(feed.reference);
+        self.lookahead.clear();
         let lanes = &mut self.lanes[..width];
         lanes.iter_mut().for_each(|lane| lane.attempt.state = State::Idle);
         loop {
             for lane in lanes.iter_mut() {
-                lane.work_until_scan(&mut self.recent, feed)?;
+                lane.work_until_scan(&mut self.recent, &mut self.lookahead, feed)?;
             }
             let waiting = lanes.iter_mut().filter(|lane| lane.attempt.state == State::Waiting);
             let mut probes: Vec<_> = waiting.map(|lane| &mut lane.attempt.pricing.probe).collect();
@@ -56,14 +80,14 @@ impl Backend for Native {
 
 impl Lane {
     /// Takes in the last scan, then solves programs until one needs the next or none is left.
-    fn work_until_scan(&mut self, recent: &mut Recent, feed: &mut Feed) -> Result<(), Halt> {
+    fn work_until_scan(&mut self, recent: &mut Recent, lookahead: &mut Lookahead, feed: &mut Feed) -> Result<(), Halt> {
         let (task, attempt) = (&mut self.task, &mut self.attempt);
         loop {
             if attempt.state == State::Idle {
-                if !feed.next(task)? {
+                if !lookahead.next(feed, task, &mut self.neighbours)? {
                     return Ok(());
                 }
-                attempt.start(task, recent, feed);
+                attempt.start(task, recent, &mut self.neighbours, feed);
             }
             attempt.work(task, feed);
             let is_own_answer = match attempt.state {
@@ -74,9 +98,12 @@ impl Lane {
             };
             recent.note(feed.reference, &task.answer.peers);
             match feed.answered(task)? {
-                Next::Done => attempt.state = State::Idle,
+                Next::Done => {
+                    lookahead.learn(attempt.rounds, !self.neighbours.is_empty());
+                    attempt.state = State::Idle;
+                }
                 Next::Resume if is_own_answer => attempt.resume(task, feed),
-                Next::Resume | Next::Restart => attempt.start(task, recent, feed),
+                Next::Resume | Next::Restart => attempt.start(task, recent, &mut Vec::new(), feed),
             }
         }
     }
@@ -86,7 +113,7 @@ impl Lane {
 pub fn solve_alone(task: &mut Task, feed: &mut Feed) -> bool {
     let (mut attempt, mut recent) = (Attempt::default(), Recent::default());
     recent.follow(feed.reference);
-    attempt.start(task, &recent, feed);
+    attempt.start(task, &recent, &mut Vec::new(), feed);
     loop {
         attempt.work(task, feed);
         if attempt.state != State::Waiting {

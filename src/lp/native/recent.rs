@@ -62,7 +62,7 @@ impl Recent {
 }
 
 /// The place that holds `position`. With no early exit, so that it compiles to vector code.
-pub fn find(positions: &[u32], position: u32) -> Option<usize> {
+fn find(positions: &[u32], position: u32) -> Option<usize> {
     let place =
         (1..).zip(positions).fold(0u32, |found, (place, &held)| found | if held == position { place } else { 0 });
     (place as usize).checked_sub(1)

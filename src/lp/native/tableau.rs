@@ -46,14 +46,13 @@ impl Tableau {
     pub fn reset(&mut self, rows: usize, deficits: usize, places: usize) {
         let (height, vectors) = (rows + 1, (rows + 1).div_ceil(8));
         (self.rows, self.logical_blocks) = (rows, (rows + deficits).div_ceil(8));
-        let blocks = self.logical_blocks + places / 8;
-        self.cells.resize(blocks * height, Doubles::ZERO);
+        self.bars.clear();
+        self.widen(places);
         self.cells[..self.logical_blocks * height].fill(Doubles::ZERO);
         for column in 0..rows + deficits {
             let (row, entry) = if column < rows { (column, 1.0) } else { (column - rows, -1.0) };
             self.cells[column / 8 * height + row].0[column % 8] = entry;
         }
-        refill(&mut self.bars, blocks, Doubles::ZERO);
         refill(&mut self.costs, self.logical_blocks, Doubles::ZERO);
         for by_row in [&mut self.values, &mut self.bounded, &mut self.column] {
             refill(by_row, vectors, Doubles::ZERO);
@@ -63,6 +62,12 @@ impl Tableau {
         self.basis.clear();
         self.basis.extend(0..rows);
         self.is_perturbed = false;
+    }
+
+    /// Makes room for a working set of this many places.
+    pub fn widen(&mut self, places: usize) {
+        self.bars.resize(self.logical_blocks + places / 8, Doubles::ZERO);
+        self.cells.resize(self.cells.len().max(self.blocks() * (self.rows + 1)), Doubles::ZERO);
     }
 
     /// The column of the working set's first place.
@@ -112,9 +117,9 @@ impl Tableau {
         column[self.rows] = 0.0;
     }
 
-    /// Computes the working set's columns from the basis inverse.
+    /// Computes the working set's columns, from `first_place` on, with the basis inverse.
     #[inline(always)]
-    pub fn load<I: Isa>(&mut self, isa: I, columns: &[Doubles]) {
+    pub fn load<I: Isa>(&mut self, isa: I, columns: &[Doubles], first_place: usize) {
         let (rows, height) = (self.rows, self.rows + 1);
         // The inverse has a unit column for each basic surplus, so only the other rows need products.
         let mut is_slack = [false; 128];
@@ -129,8 +134,9 @@ impl Tableau {
                 *to = entries.0[tight % 8];
             }
         }
-        let blocks = self.cells[self.logical_blocks * height..].chunks_exact_mut(height);
-        for (block, raw) in blocks.zip(columns.chunks_exact(rows)) {
+        let blocks = self.cells[(self.logical_blocks + first_place / 8) * height..self.bars.len() * height]
+            .chunks_exact_mut(height);
+        for (block, raw) in blocks.zip(columns[first_place / 8 * rows..].chunks_exact(rows)) {
             for (cell, &basic) in block.iter_mut().zip(&self.basis) {
                 *cell = raw.get(basic).copied().unwrap_or(Doubles::ZERO);
             }
@@ -148,7 +154,7 @@ impl Tableau {
     #[inline(always)]
     pub fn reprice<I: Isa>(&mut self, isa: I) {
         let (mut best, mut top_dual) = (Doubles::ZERO, Doubles::splat(1.0));
-        for (index, block) in self.cells.chunks_exact_mut(self.rows + 1).enumerate() {
+        for (index, block) in self.cells.chunks_exact_mut(self.rows + 1).take(self.bars.len()).enumerate() {
             let mut reduced = self.costs.get(index).copied().unwrap_or(Doubles::ZERO);
             let mut norm = Doubles::splat(1.0);
             for (&cell, &cost) in block.iter().zip(&self.basic_costs) {
@@ -233,7 +239,7 @@ impl Tableau {
     /// `blocks` blocks, and chooses the next entering column among them.
     #[inline(always)]
     pub fn pivot<I: Isa>(&mut self, isa: I, row: usize, variable: Variable, blocks: usize) {
-        let (rows, height) = (self.rows, self.rows + 1);
+        let height = self.rows + 1;
         let reciprocal = 1.0 / flat(&self.column)[row];
         let growth = flat(&self.values)[row] * reciprocal;
         for (values, &entries) in self.values.iter_mut().zip(&self.column) {
@@ -248,26 +254,19 @@ impl Tableau {
         }
         // With the pivot row zeroed and its multiplier −1, one update serves every row.
         column[row] = -1.0;
-        let (multipliers, cost_multiplier) = (&column[..rows], Doubles::splat(column[rows]));
+        let update = Update { column, row, factor: Doubles::splat(-reciprocal), threshold: self.entry_threshold };
         let mut best = Doubles::ZERO;
-        for (index, (block, &bar)) in self.cells.chunks_exact_mut(height).zip(&self.bars[..blocks]).enumerate() {
-            let pivot_row = isa.mul(std::mem::take(&mut block[row]), Doubles::splat(-reciprocal));
-            let mut norms = [Doubles::splat(1.0), Doubles::ZERO];
-            let ((pairs, odd), (factors, odd_factor)) =
-                (block[..rows].as_chunks_mut::<2>(), multipliers.as_chunks::<2>());
-            for (pair, factors) in pairs.iter_mut().zip(factors) {
-                for half in 0..2 {
-                    pair[half] = isa.mul_add(Doubles::splat(factors[half]), pivot_row, pair[half]);
-                    norms[half] = isa.mul_add(pair[half], pair[half], norms[half]);
-                }
-            }
-            if let ([cell], &[factor]) = (odd, odd_factor) {
-                *cell = isa.mul_add(Doubles::splat(factor), pivot_row, *cell);
-                norms[0] = isa.mul_add(*cell, *cell, norms[0]);
-            }
-            block[rows] = isa.mul_add(cost_multiplier, pivot_row, block[rows]);
-            best = isa
-                .max(best, steepness(isa, block[rows], isa.add(norms[0], norms[1]), bar, self.entry_threshold, index));
+        let (mut cells, mut bars, mut first) = (&mut self.cells[..blocks * height], &self.bars[..blocks], 0);
+        // Several blocks at a time share the loop and the loads of the multipliers.
+        while let Some((three, rest)) = bars.split_first_chunk::<3>() {
+            let now = cells.split_off_mut(..3 * height).expect("a bar for each block");
+            best = isa.max(best, update.apply(isa, now, three, first));
+            (bars, first) = (rest, first + 3);
+        }
+        match *bars {
+            [a, b] => best = isa.max(best, update.apply(isa, cells, &[a, b], first)),
+            [a] => best = isa.max(best, update.apply(isa, cells, &[a], first)),
+            _ => {}
         }
         self.choose(isa.top(best));
         self.basis[row] = variable;
@@ -276,6 +275,51 @@ impl Tableau {
 
     pub fn blocks(&self) -> usize {
         self.bars.len()
+    }
+}
+
+/// One pivot's elimination.
+struct Update<'a> {
+    /// The entering column, with its reduced cost last.
+    column: &'a [f64],
+    row: usize,
+    /// Minus one over the pivot.
+    factor: Doubles,
+    threshold: f64,
+}
+
+impl Update<'_> {
+    /// Updates `N` blocks, the first of which is number `first`, and returns their steepest edges.
+    #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "constant ranges unroll into registers")]
+    fn apply<I: Isa, const N: usize>(
+        &self,
+        isa: I,
+        mut cells: &mut [Doubles],
+        bars: &[Doubles; N],
+        first: usize,
+    ) -> Doubles {
+        let rows = self.column.len() - 1;
+        let mut blocks: [&mut [Doubles]; N] = std::array::from_fn(|_| Default::default());
+        let (mut pivot_rows, mut norms) = ([Doubles::ZERO; N], [Doubles::splat(1.0); N]);
+        for index in 0..N {
+            (blocks[index], cells) = cells.split_at_mut(rows + 1);
+            pivot_rows[index] = isa.mul(std::mem::take(&mut blocks[index][self.row]), self.factor);
+        }
+        for row in 0..rows {
+            let multiplier = Doubles::splat(self.column[row]);
+            for index in 0..N {
+                let cell = isa.mul_add(multiplier, pivot_rows[index], blocks[index][row]);
+                (blocks[index][row], norms[index]) = (cell, isa.mul_add(cell, cell, norms[index]));
+            }
+        }
+        let mut best = Doubles::ZERO;
+        for index in 0..N {
+            let reduced = isa.mul_add(Doubles::splat(self.column[rows]), pivot_rows[index], blocks[index][rows]);
+            blocks[index][rows] = reduced;
+            best = isa.max(best, steepness(isa, reduced, norms[index], bars[index], self.threshold, first + index));
+        }
+        best
     }
 }
 

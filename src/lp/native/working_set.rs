@@ -7,7 +7,7 @@ use crate::lp::scaled::Scaled;
 use crate::lp::simd::{Doubles, Isa, flat, flat_mut};
 
 /// In choosing the first point, a miss on a hard row costs this many times the objective's size.
-const MISS_PENALTY: f64 = 10.0;
+const MISS_PENALTY: f64 = 3.0;
 
 #[derive(Default)]
 pub struct WorkingSet {
@@ -16,7 +16,10 @@ pub struct WorkingSet {
     pub columns: Vec<Doubles>,
     /// What each column was divided by.
     sizes: Vec<Doubles>,
+    /// By position.
+    is_held: Vec<bool>,
     rows: usize,
+    staging: Vec<Doubles>,
 }
 
 /// The best single point to start from.
@@ -28,36 +31,81 @@ pub struct Start {
 
 impl WorkingSet {
     #[inline(always)]
-    pub fn fill<I: Isa>(&mut self, isa: I, recent: &Recent, scaled: &Scaled) {
-        let (dimension, blocks) = (scaled.factors.len(), recent.positions.len() / 8);
+    pub fn fill<I: Isa>(&mut self, isa: I, recent: &Recent, scaled: &Scaled, reference_size: usize) {
         self.rows = scaled.rows();
+        self.positions.iter().for_each(|&position| mark(&mut self.is_held, position, false));
+        self.is_held.resize(reference_size, false);
         self.positions.clone_from(&recent.positions);
-        self.columns.resize(blocks * self.rows, Doubles::ZERO);
+        self.positions.iter().for_each(|&position| mark(&mut self.is_held, position, true));
+        self.scale_blocks(isa, 0, &recent.coordinates, scaled);
+    }
+
+    /// Removes from `positions` those that have a column already.
+    #[inline(always)]
+    pub fn drop_held(&self, positions: &mut Vec<u32>) {
+        // With no branch, as about half are held and there is no telling which.
+        let mut count = 0;
+        for index in 0..positions.len() {
+            positions[count] = positions[index];
+            count += usize::from(!self.is_held[positions[index] as usize]);
+        }
+        positions.truncate(count);
+    }
+
+    /// Adds blocks for the points at `positions`.
+    #[inline(always)]
+    pub fn append<I: Isa>(&mut self, isa: I, positions: &[u32], reference: &Reference, scaled: &Scaled) {
+        let (first_block, dimension) = (self.positions.len() / 8, reference.dimension());
+        self.positions.extend(positions);
+        positions.iter().for_each(|&position| mark(&mut self.is_held, position, true));
+        self.positions.resize(self.positions.len().next_multiple_of(8), VACANT);
+        reference.warm(positions);
+        let mut coordinates = std::mem::take(&mut self.staging);
+        coordinates.resize(positions.len().div_ceil(8) * dimension, Doubles::ZERO);
+        for (block, positions) in coordinates.chunks_exact_mut(dimension).zip(positions.chunks(8)) {
+            for (lane, &position) in positions.iter().enumerate() {
+                for (values, &value) in block.iter_mut().zip(reference.point(position as usize)) {
+                    values.0[lane % 8] = value;
+                }
+            }
+        }
+        self.scale_blocks(isa, first_block, &coordinates, scaled);
+        self.staging = coordinates;
+    }
+
+    /// Writes the columns from `first_block` on, given their points' coordinates.
+    #[inline(always)]
+    fn scale_blocks<I: Isa>(&mut self, isa: I, first_block: usize, coordinates: &[Doubles], scaled: &Scaled) {
+        let (dimension, blocks) = (scaled.factors.len(), self.positions.len() / 8);
+        // Never shrunk, since growing again would write zeros for nothing.
+        self.columns.resize(self.columns.len().max(blocks * self.rows), Doubles::ZERO);
         self.sizes.resize(blocks, Doubles::ZERO);
-        let sources = recent.coordinates.chunks_exact(dimension);
-        for ((source, columns), size) in sources.zip(self.columns.chunks_exact_mut(self.rows)).zip(&mut self.sizes) {
+        for (source, block) in coordinates.chunks_exact(dimension).zip(first_block..) {
             let mut largest = Doubles::splat(scaled.sum_entry.abs().max(1e-300));
             for (&values, &factor) in source.iter().zip(&scaled.factors) {
                 largest = isa.max(largest, isa.abs(isa.mul(values, Doubles::splat(factor))));
             }
-            let shrink = isa.div(Doubles::splat(-1.0), largest);
+            let mut positions = Doubles::ZERO;
+            positions
+                .0
+                .iter_mut()
+                .zip(&self.positions[8 * block..][..8])
+                .for_each(|(to, &position)| *to = position.into());
+            let shrink =
+                isa.keep_if_above(Doubles::splat(VACANT.into()), positions, isa.div(Doubles::splat(-1.0), largest));
+            let columns = &mut self.columns[block * self.rows..][..self.rows];
             for ((entries, &values), &factor) in columns.iter_mut().zip(source).zip(&scaled.factors) {
                 *entries = isa.mul(isa.mul(values, Doubles::splat(factor)), shrink);
             }
             if let Some(entries) = columns.get_mut(dimension) {
                 *entries = isa.mul(Doubles::splat(scaled.sum_entry), shrink);
             }
-            *size = largest;
-        }
-        if self.positions.iter().fold(false, |any, &position| any | (position == VACANT)) {
-            (0..self.positions.len())
-                .filter(|&place| recent.positions[place] == VACANT)
-                .for_each(|place| self.vacate(place));
+            self.sizes[block] = largest;
         }
     }
 
     pub fn vacate(&mut self, place: usize) {
-        self.positions[place] = VACANT;
+        mark(&mut self.is_held, std::mem::replace(&mut self.positions[place], VACANT), false);
         self.columns[place / 8 * self.rows..][..self.rows].iter_mut().for_each(|entries| entries.0[place % 8] = 0.0);
     }
 
@@ -65,7 +113,8 @@ impl WorkingSet {
         let block = &mut self.columns[place / 8 * self.rows..];
         let size = scaled.column(reference.point(position as usize), |row, entry| block[row].0[place % 8] = -entry);
         flat_mut(&mut self.sizes)[place] = size;
-        self.positions[place] = position;
+        mark(&mut self.is_held, std::mem::replace(&mut self.positions[place], position), false);
+        mark(&mut self.is_held, position, true);
     }
 
     /// Scales the same points again, after the rows have changed.
@@ -131,5 +180,13 @@ impl WorkingSet {
             penalty = MISS_PENALTY * flat(values)[place].abs().clamp(1.0, 1e12);
         }
         Start { place: place.min(self.positions.len() - 1), penalty }
+    }
+}
+
+/// Does nothing for a vacant place.
+#[inline(always)]
+fn mark(is_held: &mut [bool], position: u32, value: bool) {
+    if let Some(is_held) = is_held.get_mut(position as usize) {
+        *is_held = value;
     }
 }
