@@ -1,4 +1,31 @@
 //! Data Envelopment Analysis that finds the frontier first.
+//!
+//! Hullmark is mostly a service and a command line. As a library it offers the radial model, through
+//! [`Dea`]:
+//!
+//! ```
+//! use hullmark::{Class, Dea, Rts};
+//!
+//! let scores = Dea::new()
+//!     .input("staff", [2.0, 4.0, 4.0])
+//!     .output("loans", [2.0, 6.0, 3.0])
+//!     .rts(Rts::Crs)
+//!     .run()?;
+//!
+//! assert_eq!(scores.frontier, [1]);
+//! let third = &scores.units[2];
+//! assert_eq!(third.class, Some(Class::Inefficient));
+//! assert!((third.efficiency.unwrap() - 0.5).abs() < 1e-9);
+//! // Half of the second unit makes as many loans with half the staff.
+//! assert_eq!(third.peers[0].unit, 1);
+//! assert!((third.targets[0] - 2.0).abs() < 1e-9);
+//! # Ok::<(), hullmark::Error>(())
+//! ```
+//!
+//! Inside, imports run one way: `cli` → `api` → `jobs` → `store`, `report` → `analysis` → `table`,
+//! `dea` → `lp`. `docs/architecture.md` says what each is for.
+
+#![deny(unsafe_code)]
 
 mod analysis;
 mod api;
@@ -6,9 +33,13 @@ mod api;
 pub mod cli;
 mod dea;
 mod jobs;
+mod library;
 mod lp;
 mod options;
 mod problem;
 mod report;
 mod store;
 mod table;
+
+pub use dea::{Class, Orientation, Procedure, Rts, Solver, Status};
+pub use library::{Dea, Error, Peer, Scores, Unit};

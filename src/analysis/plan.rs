@@ -36,7 +36,8 @@ impl<'a> Plan<'a> {
         let heading = variables.heading(&mut spec.direction, table)?;
         let source = Source::scored(&mut spec, table, &variables)?;
 
-        let mut warnings = Vec::new();
+        // Someone who sends a file with its job sees no dataset, so its warnings are repeated here.
+        let mut warnings = table.description().warnings.clone();
         let rows = Review { spec: &spec, variables: &variables, source: &source, warnings: &mut warnings }
             .usable_rows(reference.is_none())?;
         let reference = reference.map(|table| review_reference(&spec, table, &variables, &mut warnings)).transpose()?;

@@ -70,7 +70,7 @@ impl<'a> Rays<'a> {
 
 impl Rts {
     /// Whether a unit stands for all its larger copies.
-    pub fn scales_up(self) -> bool {
+    pub(crate) fn scales_up(self) -> bool {
         matches!(self, Self::Crs | Self::Ndrs)
     }
 }

@@ -92,6 +92,13 @@ impl Synthetic {
         made
     }
 
+    /// The inputs and the outputs, with their names.
+    pub fn into_named(self) -> [Vec<(String, Vec<f64>)>; 2] {
+        let mut inputs: Vec<_> = self.names().into_iter().zip(self.columns).collect();
+        let outputs = inputs.split_off(self.inputs);
+        [inputs, outputs]
+    }
+
     /// `x1`, `x2`, … then `y1`, `y2`, …
     pub fn names(&self) -> Vec<String> {
         let name = |column: usize| {

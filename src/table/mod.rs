@@ -17,6 +17,7 @@ mod decimal;
 mod description;
 mod fill;
 mod format;
+mod from_numbers;
 mod headers;
 mod layout;
 mod limits;

@@ -55,7 +55,7 @@ pub struct Sample<'a> {
 
 impl Orientation {
     /// Whether a column with this role is on the side that moves.
-    pub fn moves(self, role: Role) -> bool {
+    pub(crate) fn moves(self, role: Role) -> bool {
         match self {
             Self::Input => role == Role::Input,
             Self::Output => role != Role::Input,

@@ -1,5 +1,5 @@
 //! A HiGHS model that can be changed in place. The `highs` crate owns it and sets its options; the
-//! calls that crate lacks go through `highs-sys`. This is the only `unsafe` code in Hullmark.
+//! calls that crate lacks go through `highs-sys`.
 //!
 //! Every call below is sound for the same reasons: the pointer comes from a live model that only
 //! this thread can reach, and each array is as long as the count or range passed with it.
@@ -32,6 +32,7 @@ pub struct Model<'a> {
     rows: usize,
     columns: usize,
     /// HiGHS holds this box's address, and is dropped first.
+    #[expect(clippy::redundant_allocation, reason = "C needs a thin pointer")]
     _watcher: Box<&'a dyn Watcher>,
 }
 
