@@ -22,7 +22,11 @@ def real_ids(service: Service) -> str:
     dataset = client.upload(random_table(40))
     jobs = [client.run(dataset, detail=detail)["id"] for detail in ("full", "scores", "frontier")]
     lines = []
-    for name, values in {"datasets": [dataset["id"]], "jobs": jobs, "pairs": [",".join(jobs[:2]), ",".join(jobs)]}.items():
+    for name, values in {
+        "datasets": [dataset["id"]],
+        "jobs": jobs,
+        "pairs": [",".join(jobs[:2]), ",".join(jobs)],
+    }.items():
         lines += [f"[dictionaries.{name}]", f"values = {json.dumps(values)}"]
     for method, path, parameter, name in (
         ("GET", "^/v1/datasets/", "path.id", "datasets"),

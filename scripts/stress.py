@@ -80,7 +80,9 @@ def kills(options: argparse.Namespace) -> str:
         true_rows = [digest(client, job["links"]["dataset"] + "/rows") for job in models]
         for _ in range(options.kills):
             with ThreadPoolExecutor() as pool:
-                loads = [pool.submit(load, service.client(), size, random.Random(draw.random())) for size in (0, 0, 1, 2)]
+                loads = [
+                    pool.submit(load, service.client(), size, random.Random(draw.random())) for size in (0, 0, 1, 2)
+                ]
                 time.sleep(draw.uniform(0.05, 1.5))
                 service.kill()
             for finished in loads:
@@ -104,7 +106,9 @@ def kills(options: argparse.Namespace) -> str:
         with contextlib.closing(sqlite3.connect(service.data_dir / "hullmark.db")) as database:
             require(database.execute("PRAGMA integrity_check").fetchall() == [("ok",)], "the database is damaged")
             stored = {name for (name,) in database.execute("SELECT id FROM datasets")}
-            named = "SELECT content FROM datasets UNION SELECT content FROM jobs UNION SELECT content FROM loose_content"
+            named = (
+                "SELECT content FROM datasets UNION SELECT content FROM jobs UNION SELECT content FROM loose_content"
+            )
             leaked = database.execute(f"SELECT content FROM chunks EXCEPT SELECT content FROM ({named})").fetchall()
         require(not leaked and stored.isdisjoint(deleted), "deleted or abandoned data is still stored")
     return f"{options.kills} kills; {len(datasets)} datasets whole, {len(deleted)} deleted; jobs: {dict(endings)}"
