@@ -19,7 +19,7 @@ RELEASES = Path(__file__).resolve().parent.parent / "tests/fixtures/releases"
 
 # Between them, every part of a stored record and every kind of spec field.
 SPECS: list[Json] = [
-    {"name": "Filialen – Übersicht", "shared": True},
+    {"name": "Filialen: Übersicht", "shared": True},
     {"detail": "scores", "rts": "crs", "orientation": "output", "procedure": "ehd", "solver": "highs"},
     {"detail": "frontier", "procedure": "buildhull", "order": "random", "seed": 7},
     {"scale": True},

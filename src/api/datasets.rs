@@ -10,7 +10,7 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::extract::{Id, NoOptions, Query};
-use super::list::{self, List};
+use super::list::{List, Listing, Paging};
 use super::openapi::{Binary, DatasetForm, UploadParameters, example};
 use super::{App, auth, download, upload};
 use crate::options::Fields;
@@ -61,31 +61,18 @@ async fn create_dataset(State(app): State<App>, caller: Caller, request: Request
     Ok((StatusCode::CREATED, [(header::LOCATION, location)], Json(dataset)).into_response())
 }
 
-#[derive(Deserialize, ToSchema, IntoParams)]
-#[into_params(parameter_in = Query)]
-struct ListOptions {
-    /// At most this many; by default 100.
-    #[schema(minimum = 1, maximum = 1000)]
-    #[param(minimum = 1, maximum = 1000)]
-    limit: Option<u32>,
-    /// The `next` of the previous reply.
-    #[param(format = Uuid)]
-    after: Option<String>,
-}
-
 /// List datasets
 ///
 /// Your own and the shared ones, newest first. An admin sees all.
 #[utoipa::path(
-    get, path = "/v1/datasets", tag = "Datasets", params(ListOptions),
+    get, path = "/v1/datasets", tag = "Datasets", params(Paging),
     responses((status = 200, description = "A stretch of the list", body = List<Dataset>)),
 )]
 async fn list_datasets(
     State(app): State<App>,
     caller: Caller,
-    Query(options): Query<ListOptions>,
+    Listing(page, NoOptions {}): Listing<NoOptions>,
 ) -> Result<Json<List<Dataset>>, Problem> {
-    let page = list::page(options.limit, options.after)?;
     Ok(Json(List::new(app.store.datasets(&caller, &page).await?, &page, |dataset| &dataset.id)))
 }
 

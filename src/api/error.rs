@@ -13,11 +13,13 @@ pub const CONTENT_TYPE: &str = "application/problem+json";
 /// What went wrong, for a refused request and a failed job alike (RFC 9457).
 #[derive(Serialize, ToSchema)]
 #[schema(as = Problem, examples(json!({
-    "title": "Unprocessable Entity", "status": 422, "code": "unknown_field",
+    "type": "about:blank", "title": "Unprocessable Entity", "status": 422, "code": "unknown_field",
     "detail": "There is no option `orientaton` here. Did you mean `orientation`?",
     "errors": [{"field": "orientaton", "message": "There is no option `orientaton` here. Did you mean `orientation`?"}],
 })))]
 pub struct ProblemDocument {
+    /// Always `about:blank`: `code` tells problems apart.
+    r#type: &'static str,
     /// The name of the HTTP status.
     title: &'static str,
     status: u16,
@@ -32,7 +34,8 @@ pub struct ProblemDocument {
 impl From<Problem> for ProblemDocument {
     fn from(Problem { code, detail, errors }: Problem) -> Self {
         let status = status_of(code);
-        Self { title: status.canonical_reason().unwrap_or_default(), status: status.as_u16(), code, detail, errors }
+        let title = status.canonical_reason().unwrap_or_default();
+        Self { r#type: "about:blank", title, status: status.as_u16(), code, detail, errors }
     }
 }
 

@@ -14,7 +14,7 @@ use utoipa_axum::routes;
 
 use super::error::ProblemDocument;
 use super::extract::{Id, NoOptions, Query};
-use super::list::{self, List};
+use super::list::{List, Listing, Paging};
 use super::openapi::{JobForm, example};
 use super::upload::{self, Spool};
 use super::{App, auth};
@@ -182,36 +182,28 @@ fn idempotency_key(headers: &HeaderMap) -> Result<Option<String>, Problem> {
 
 #[derive(Deserialize, ToSchema, IntoParams)]
 #[into_params(parameter_in = Query)]
-struct ListOptions {
+struct Filters {
     /// Only jobs with this status.
     #[param(inline)]
     status: Option<JobStatus>,
     /// Only jobs that use this dataset, as their data or their reference.
     #[param(format = Uuid)]
     dataset: Option<String>,
-    /// At most this many; by default 100.
-    #[schema(minimum = 1, maximum = 1000)]
-    #[param(minimum = 1, maximum = 1000)]
-    limit: Option<u32>,
-    /// The `next` of the previous reply.
-    #[param(format = Uuid)]
-    after: Option<String>,
 }
 
 /// List jobs
 ///
 /// Your own and the shared ones, newest first. An admin sees all.
 #[utoipa::path(
-    get, path = "/v1/jobs", tag = "Jobs", params(ListOptions),
+    get, path = "/v1/jobs", tag = "Jobs", params(Filters, Paging),
     responses((status = 200, description = "A stretch of the list", body = List<JobDocument>)),
 )]
 async fn list_jobs(
     State(app): State<App>,
     caller: Caller,
-    Query(options): Query<ListOptions>,
+    Listing(page, Filters { status, dataset }): Listing<Filters>,
 ) -> Result<Json<List<JobDocument>>, Problem> {
-    let page = list::page(options.limit, options.after)?;
-    let jobs = app.jobs.list(&caller, &JobFilter { status: options.status, dataset: options.dataset }, &page).await?;
+    let jobs = app.jobs.list(&caller, &JobFilter { status, dataset }, &page).await?;
     Ok(Json(List::new(jobs.into_iter().map(JobDocument::from).collect(), &page, |document| &document.job.id)))
 }
 

@@ -1,8 +1,12 @@
 //! Lists, which run from the newest to the oldest.
 
-use serde::Serialize;
-use utoipa::ToSchema;
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
 
+use super::App;
+use crate::options::{Fields, Options, Shape};
 use crate::problem::{Code, Problem};
 use crate::store::Page;
 
@@ -16,11 +20,35 @@ pub struct List<T> {
     next: Option<String>,
 }
 
-/// Asks for one item more than the client did, which shows whether the list goes on.
-pub fn page(limit: Option<u32>, after: Option<String>) -> Result<Page, Problem> {
-    let invalid = |_| Problem::field(Code::InvalidValue, "after", "`after` must be the `next` of an earlier reply.");
-    let after = after.map(|id| uuid::Uuid::try_parse(&id).map(String::from)).transpose().map_err(invalid)?;
-    Ok(Page { after, limit: limit.unwrap_or(DEFAULT_LIMIT) + 1 })
+#[derive(Deserialize, ToSchema, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Paging {
+    /// At most this many; by default 100.
+    #[schema(minimum = 1, maximum = 1000)]
+    #[param(minimum = 1, maximum = 1000)]
+    limit: Option<u32>,
+    /// The `next` of the previous reply.
+    #[param(format = Uuid)]
+    after: Option<String>,
+}
+
+/// A list's query string: its [`Paging`] and the filters `F`.
+///
+/// The page holds one item more than the client asked for, which shows whether the list goes on.
+pub struct Listing<F>(pub Page, pub F);
+
+impl<F: Options> FromRequestParts<App> for Listing<F> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &App) -> Result<Self, Problem> {
+        let fields = Fields::from_query(parts.uri.query());
+        fields.refuse_all_but(&[Shape::of::<Paging>(), Shape::of::<F>()])?;
+        let Paging { limit, after } = fields.pick()?;
+        let invalid =
+            |_| Problem::field(Code::InvalidValue, "after", "`after` must be the `next` of an earlier reply.");
+        let after = after.map(|id| uuid::Uuid::try_parse(&id).map(String::from)).transpose().map_err(invalid)?;
+        Ok(Self(Page { after, limit: limit.unwrap_or(DEFAULT_LIMIT) + 1 }, fields.pick()?))
+    }
 }
 
 impl<T> List<T> {

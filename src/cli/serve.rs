@@ -23,7 +23,7 @@ const SECONDS_PER_DAY: f64 = 86_400.0;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   hullmark serve &
-  curl -F file=@branches.csv -F inputs=staff,rent -F outputs=loans,deposits 'localhost:8080/v1/jobs?wait=60'
+  curl -F file=@branches.csv -F inputs=staff -F outputs=loans 'localhost:8080/v1/jobs?wait=60'
 
   hullmark token add ada --data-dir /var/lib/hullmark
   hullmark serve --listen 0.0.0.0:8080 --data-dir /var/lib/hullmark --retention-days 90")]

@@ -1,7 +1,7 @@
 //! Which jobs run, and on how many threads. Plain data: no clock, no threads, no I/O.
 //!
 //! The next free worker goes to the owner with the fewest jobs running, and among equals to the one
-//! served longest ago. Small jobs also have an express lane, with workers and memory of its own and
+//! served longest ago. Small jobs also have an express lane, with workers and memory of its own, and
 //! first call on the threads, so they never wait behind large ones.
 
 #[cfg(test)]
@@ -41,6 +41,12 @@ enum Lane {
     Regular,
 }
 
+struct Running {
+    ticket: Ticket,
+    lane: Lane,
+    is_small: bool,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Load {
     pub queued: usize,
@@ -55,7 +61,7 @@ pub struct Scheduler {
     /// Positions in `queued`, in the order that they would start.
     order: Vec<usize>,
     /// In order of starting.
-    running: Vec<(Ticket, Lane)>,
+    running: Vec<Running>,
     /// For each owner, the count of all starts when a job of theirs last started.
     last_served: HashMap<Option<String>, u64>,
     starts: u64,
@@ -101,18 +107,20 @@ impl Scheduler {
     }
 
     pub fn finish(&mut self, id: &str) {
-        self.running.retain(|(ticket, _)| ticket.id != id);
+        self.running.retain(|job| job.ticket.id != id);
     }
 
-    /// Whether a job is in the express lane, and the regular one can take it on top of its own.
+    /// Whether a job is taken for small, and the regular lane has it or can take it on top of its own.
     pub fn can_demote(&self, id: &str) -> bool {
-        self.in_lane(Lane::Express).any(|ticket| ticket.id == id)
-            && self.in_lane(Lane::Regular).count() < 2 * self.capacity.workers
+        let has_room = self.in_lane(Lane::Regular).count() < 2 * self.capacity.workers;
+        self.running.iter().any(|job| job.ticket.id == id && job.is_small && (job.lane == Lane::Regular || has_room))
     }
 
-    /// Frees the express worker of a job that has turned out not to be small.
+    /// Takes the express worker, and the first call on threads, from a job that has turned out not to be small.
     pub fn demote(&mut self, id: &str) {
-        self.running.iter_mut().filter(|(ticket, _)| ticket.id == id).for_each(|(_, lane)| *lane = Lane::Regular);
+        if let Some(job) = self.running.iter_mut().find(|job| job.ticket.id == id) {
+            (job.lane, job.is_small) = (Lane::Regular, false);
+        }
     }
 
     /// Starts every job that can start, and returns their ids.
@@ -127,7 +135,7 @@ impl Scheduler {
             self.starts += 1;
             self.last_served.insert(ticket.owner.clone(), self.starts);
             started.push(ticket.id.clone());
-            self.running.push((ticket, lane));
+            self.running.push(Running { is_small: self.capacity.is_small(ticket.demand), ticket, lane });
         }
     }
 
@@ -135,19 +143,20 @@ impl Scheduler {
     pub fn shares(&self) -> impl Iterator<Item = (&str, usize)> {
         let mut shares = vec![0; self.running.len()];
         let mut by_owner = HashMap::<_, usize>::new();
+        // A thread for each of the oldest small jobs, whichever lane they found free.
+        let small = (0..self.running.len()).filter(|&at| self.running[at].is_small);
+        let mut urgent = small.take(self.capacity.workers_in(Lane::Express));
         for _ in 0..self.capacity.threads {
-            // One thread for each express job, then each to the owner who has fewest, and their job with fewest.
-            let wanting = self.running.iter().enumerate().filter(|(at, (ticket, _))| shares[*at] < ticket.threads);
-            let Some((at, (ticket, _))) = wanting.min_by_key(|(at, (ticket, lane))| {
-                let is_urgent = *lane == Lane::Express && shares[*at] == 0;
-                (!is_urgent, by_owner.get(&ticket.owner).copied().unwrap_or(0), shares[*at])
-            }) else {
-                break;
+            // Then each to the owner who has fewest, and to their job with fewest.
+            let fairest = || {
+                let wanting = (0..shares.len()).filter(|&at| shares[at] < self.running[at].ticket.threads);
+                wanting.min_by_key(|&at| (by_owner.get(&self.running[at].ticket.owner), shares[at]))
             };
+            let Some(at) = urgent.next().or_else(fairest) else { break };
             shares[at] += 1;
-            *by_owner.entry(&ticket.owner).or_default() += 1;
+            *by_owner.entry(&self.running[at].ticket.owner).or_default() += 1;
         }
-        self.running.iter().map(|(ticket, _)| ticket.id.as_str()).zip(shares)
+        self.running.iter().map(|job| job.ticket.id.as_str()).zip(shares)
     }
 
     /// From 1. A small job counts only the small ones before it, since it passes the others.
@@ -166,7 +175,7 @@ impl Scheduler {
     }
 
     pub fn load(&self) -> Load {
-        let memory = self.running.iter().map(|(ticket, _)| ticket.demand.bytes).sum();
+        let memory = self.running.iter().map(|job| job.ticket.demand.bytes).sum();
         Load { queued: self.queued.len(), running: self.running.len(), memory }
     }
 
@@ -177,7 +186,7 @@ impl Scheduler {
         if busy >= self.capacity.workers_in(lane) {
             return None;
         }
-        let has_suspect = self.running.iter().any(|(ticket, _)| ticket.is_on_last_attempt);
+        let has_suspect = self.running.iter().any(|job| job.ticket.is_on_last_attempt);
         let (at, ticket) = self.in_order().find(|(_, ticket)| {
             (lane == Lane::Regular || self.capacity.is_small(ticket.demand))
                 && !(has_suspect && ticket.is_on_last_attempt)
@@ -189,7 +198,7 @@ impl Scheduler {
     /// Ranks each queued job by how many of its owner's would be running or before it.
     fn reorder(&mut self) {
         let mut ahead = HashMap::<_, usize>::new();
-        for (ticket, _) in &self.running {
+        for Running { ticket, .. } in &self.running {
             *ahead.entry(&ticket.owner).or_default() += 1;
         }
         let mut ranks: Vec<_> = (self.queued.iter().enumerate())
@@ -208,6 +217,6 @@ impl Scheduler {
     }
 
     fn in_lane(&self, lane: Lane) -> impl Iterator<Item = &Ticket> {
-        self.running.iter().filter(move |(_, its_lane)| *its_lane == lane).map(|(ticket, _)| ticket)
+        self.running.iter().filter(move |job| job.lane == lane).map(|job| &job.ticket)
     }
 }

@@ -77,7 +77,7 @@ impl Store {
         Ok(())
     }
 
-    /// Stores a job's new state, unless it has ended or was deleted. Says whether it did.
+    /// Stores a job's new state, and its metrics if given, unless it has ended or was deleted. Says whether it did.
     pub async fn update_job(&self, job: &Job, metrics: Option<&Metrics>) -> Result<bool, Problem> {
         // A start or a count that a power cut loses is made again.
         let survives = if job.status.has_ended() { Survives::PowerCut } else { Survives::Kill };
@@ -149,7 +149,7 @@ impl Store {
 async fn update(mut transaction: Transaction, job: &Job, metrics: Option<&Metrics>) -> Result<bool, Problem> {
     let updated = sqlx::query(
         "UPDATE jobs SET status = ?, attempts = ?, started_at = ?, finished_at = ?, content = ?, warnings = ?,
-                         progress = ?, summary = ?, error = ?, metrics = ?
+                         progress = ?, summary = ?, error = ?, metrics = coalesce(?, metrics)
          WHERE id = ? AND status IN ('queued', 'running')",
     )
     .bind(job.status)

@@ -14,6 +14,8 @@ mod job;
 mod jobs;
 mod outcome;
 mod results;
+#[cfg(test)]
+mod tests;
 mod tokens;
 mod upkeep;
 mod writer;

@@ -91,7 +91,7 @@ impl Store {
     }
 
     /// Deletes the chunks that nothing names, and returns their pages to the file system.
-    async fn sweep(&self) -> Result<(), Problem> {
+    pub(super) async fn sweep(&self) -> Result<(), Problem> {
         const LOOSE_CHUNKS: &str = "DELETE FROM chunks WHERE rowid IN (
             SELECT chunks.rowid FROM chunks JOIN loose_content USING (content) WHERE content = ? LIMIT 32)";
         let loose: Vec<String> =

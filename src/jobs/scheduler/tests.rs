@@ -64,6 +64,14 @@ fn a_small_job_starts_at_once_and_borrows_a_thread() {
 }
 
 #[test]
+fn a_small_job_on_a_regular_worker_is_not_left_paused_behind_large_ones() {
+    let mut scheduler = scheduler(3, 2);
+    submit(&mut scheduler, [ticket("a1", LARGE), ticket("a2", LARGE), ticket("a3", SMALL), ticket("a4", SMALL)]);
+    finish(&mut scheduler, "a3");
+    assert_eq!(shares(&scheduler), [("a1", 1), ("a2", 0), ("a4", 1)]);
+}
+
+#[test]
 fn one_job_has_every_thread_and_several_share_them_by_owner() {
     let mut scheduler = scheduler(4, 8);
     submit(&mut scheduler, [ticket("a1", LARGE)]);
@@ -117,16 +125,16 @@ proptest! {
             let demand = Demand { seconds: if *is_small { SMALL } else { LARGE }, bytes: *bytes };
             let ticket = Ticket { demand, threads: *wanted, ..ticket(&format!("{owner}{number}"), 0.0) };
             started.extend(submit(&mut scheduler, [ticket]));
-            let wanted: usize = scheduler.running.iter().map(|(ticket, _)| ticket.threads).sum();
+            let wanted: usize = scheduler.running.iter().map(|job| job.ticket.threads).sum();
             prop_assert_eq!(scheduler.shares().map(|(_, share)| share).sum::<usize>(), wanted.min(threads));
             prop_assert!(scheduler.in_lane(Lane::Regular).count() <= workers);
             prop_assert!(scheduler.load().memory <= 800 || scheduler.in_lane(Lane::Regular).count() == 1);
             if let Some(pick) = finishing {
-                let id = scheduler.running[pick % scheduler.running.len()].0.id.clone();
+                let id = scheduler.running[pick % scheduler.running.len()].ticket.id.clone();
                 started.extend(finish(&mut scheduler, &id));
             }
         }
-        while let Some(id) = scheduler.running.first().map(|(ticket, _)| ticket.id.clone()) {
+        while let Some(id) = scheduler.running.first().map(|job| job.ticket.id.clone()) {
             started.extend(finish(&mut scheduler, &id));
         }
         started.sort_by_key(|id| id[1..].parse::<usize>().unwrap());

@@ -1,0 +1,50 @@
+use super::chunks::{Draft, Part};
+use super::writer::Survives;
+use super::*;
+
+const MIB: usize = 1 << 20;
+
+async fn open(folder: &tempfile::TempDir, max_bytes: Option<u64>) -> Arc<Store> {
+    Store::open(Folder::create(folder.path()).unwrap(), max_bytes).await.unwrap()
+}
+
+async fn draft(store: &Arc<Store>, mebibytes: usize) -> Result<Draft, Problem> {
+    let mut draft = Draft::new(store);
+    blocking(move || draft.add(Part::Table, std::iter::repeat_n(vec![7; MIB], mebibytes)).map(|()| draft)).await
+}
+
+async fn chunks_after_a_sweep(store: &Store) -> u32 {
+    store.sweep().await.unwrap();
+    sqlx::query_scalar("SELECT count(*) FROM chunks").fetch_one(&store.readers).await.unwrap()
+}
+
+#[tokio::test]
+async fn a_sweep_spares_a_draft_under_way_or_completed_and_takes_one_that_was_dropped() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = open(&folder, None).await;
+    let (mut kept, dropped) = (draft(&store, 9).await.unwrap(), draft(&store, 9).await.unwrap());
+    assert_eq!(chunks_after_a_sweep(&store).await, 16, "a full batch of each is written ahead");
+    kept.complete(Survives::Kill).await.unwrap().commit().await.unwrap();
+    drop((kept, dropped));
+    assert_eq!(chunks_after_a_sweep(&store).await, 9);
+}
+
+#[tokio::test]
+async fn a_draft_whose_last_transaction_rolls_back_is_swept() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = open(&folder, None).await;
+    let mut draft = draft(&store, 9).await.unwrap();
+    drop(draft.complete(Survives::Kill).await.unwrap());
+    drop(draft);
+    assert_eq!(chunks_after_a_sweep(&store).await, 0);
+}
+
+#[tokio::test]
+async fn a_write_that_fills_the_store_midway_gives_its_space_back() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = open(&folder, Some(12 * MIB as u64)).await;
+    assert_eq!(draft(&store, 17).await.err().unwrap().code, Code::DiskFull);
+    assert_eq!(chunks_after_a_sweep(&store).await, 0);
+    draft(&store, 9).await.unwrap().complete(Survives::PowerCut).await.unwrap().commit().await.unwrap();
+    assert_eq!(chunks_after_a_sweep(&store).await, 9);
+}
