@@ -11,7 +11,7 @@ use axum::extract::multipart::Field;
 use axum::extract::{FromRequest, Multipart, Request};
 use axum::http::header;
 use bytes::Bytes;
-use futures_util::{Stream, TryStreamExt};
+use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 use tokio::io::AsyncWriteExt;
@@ -87,7 +87,7 @@ pub async fn receive_form(
     if declared_length(&request) > most_form_bytes(app) {
         return Err(file_too_large(app));
     }
-    let mut form = Multipart::from_request(request, app).await.map_err(|rejection| unreadable(&rejection))?;
+    let mut form = open_form(request).await?;
     let (mut spool, mut room) = (None, MOST_OPTION_BYTES);
     for _ in 0..MOST_FIELDS {
         let Some(field) = form.next_field().await.map_err(|error| unreadable(&error))? else { return Ok(spool) };
@@ -111,6 +111,14 @@ pub async fn receive_form(
         }
     }
     Err(options_too_large())
+}
+
+/// The parser takes a form for cut short if its first boundary and its end arrive together, between
+/// two of its polls. A pause before the end keeps them apart.
+async fn open_form(request: Request) -> Result<Multipart, Problem> {
+    let pause = stream::once(tokio::task::yield_now()).filter_map(|()| std::future::ready(None));
+    let request = request.map(|body| Body::from_stream(body.into_data_stream().chain(pause)));
+    Multipart::from_request(request, &()).await.map_err(|rejection| unreadable(&rejection))
 }
 
 pub fn most_form_bytes(app: &App) -> u64 {
@@ -232,4 +240,18 @@ fn file_too_large(app: &App) -> Problem {
 fn options_too_large() -> Problem {
     let detail = "The options are too many or too long. A file goes in a form, as `curl -F file=@data.csv` sends it.";
     Problem::new(Code::UploadTooLarge, detail)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_form_that_arrives_whole_between_two_polls_is_read() {
+        let form = "--cut\r\nContent-Disposition: form-data; name=\"rts\"\r\n\r\ncrs\r\n--cut--\r\n";
+        let late = stream::once(tokio::task::yield_now()).map(move |()| Ok::<_, std::io::Error>(form));
+        let request = Request::builder().header(header::CONTENT_TYPE, "multipart/form-data; boundary=cut");
+        let mut form = open_form(request.body(Body::from_stream(late)).unwrap()).await.unwrap();
+        assert_eq!(form.next_field().await.unwrap().unwrap().text().await.unwrap(), "crs");
+    }
 }
