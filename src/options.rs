@@ -3,6 +3,7 @@
 //! [`Fields`] holds what was given. A type's OpenAPI schema, as a [`Shape`], says which fields it
 //! has, what text must be turned into, and which values are allowed; so an option is defined once.
 
+mod members;
 mod shape;
 #[cfg(test)]
 mod tests;
@@ -18,6 +19,10 @@ pub use shape::Shape;
 
 use crate::analysis::{Bootstrap, Direction};
 use crate::problem::{Code, Problem, nearest};
+use members::Members;
+
+/// A refusal lists the options if there are no more than this.
+const FEW_OPTIONS: usize = 12;
 
 /// A type whose fields are options.
 pub trait Options: DeserializeOwned + ToSchema + 'static {}
@@ -34,14 +39,20 @@ pub struct Fields {
 impl Fields {
     pub fn from_json(body: &[u8]) -> Result<Self, Problem> {
         // Windows tools put a byte-order mark before JSON.
-        let given =
-            serde_json::from_slice(body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body)).map_err(|error| {
-                let detail = format!(
-                    "The body is not a JSON object ({error}). Send a spec such as {{\"dataset\": \"ID\"}}, \
+        let body = body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body);
+        let Members(members) = serde_json::from_slice(body).map_err(|error| {
+            let detail = format!(
+                "The body is not a JSON object ({error}). Send a spec such as {{\"dataset\": \"ID\"}}, \
                  or a file as a form, as `curl -F file=@data.csv` does."
-                );
-                Problem::new(Code::UnreadableRequest, detail)
-            })?;
+            );
+            Problem::new(Code::UnreadableRequest, detail)
+        })?;
+        let mut given = Map::new();
+        for (name, value) in members {
+            if given.insert(name.clone(), value).is_some() {
+                return Err(repeated(&shortened(&name)));
+            }
+        }
         Ok(Self { given, are_text: false })
     }
 
@@ -72,6 +83,14 @@ impl Fields {
         refuse_unknown("", &self.given, shapes)
     }
 
+    /// Fails on a field that belongs to a `T`, which is given elsewhere, as `advice` says.
+    pub fn refuse_misplaced<T: Options>(&self, advice: &str) -> Result<(), Problem> {
+        match self.given.keys().find(|name| Shape::of::<T>().field(name).is_some()) {
+            Some(name) => Err(Problem::field(Code::UnknownField, name, format!("`{name}` is out of place. {advice}"))),
+            None => Ok(()),
+        }
+    }
+
     /// Reads the fields that a `T` has, and leaves the others.
     pub fn pick<T: Options>(&self) -> Result<T, Problem> {
         let shape = Shape::of::<T>();
@@ -100,7 +119,7 @@ fn from_texts(name: &str, texts: &[Value], shape: &Shape) -> Result<Value, Probl
         [] => return Ok(Value::Null),
         [Value::String(text)] => text,
         several if shape.admits("array") => return Ok(several.into()),
-        _ => return Err(invalid(name, format!("`{name}` is given more than once. Keep one."))),
+        _ => return Err(repeated(name)),
     };
     let typed = if shape.admits("array") {
         serde_json::from_str(text).ok().map(Value::Array)
@@ -121,13 +140,17 @@ fn from_texts(name: &str, texts: &[Value], shape: &Shape) -> Result<Value, Probl
     Ok(typed.unwrap_or_else(|| text.as_str().into()))
 }
 
-/// The two options that are objects also have the short forms of their command-line flags.
+/// Takes 2.0 for 2, and for the two options that are objects, the short forms of their command-line flags.
 fn expand_shorthand(name: &str, value: Value, shape: &Shape) -> Result<Value, Problem> {
     fn expand<T: FromStr<Err = String> + Serialize>(name: &str, text: &str) -> Result<Value, Problem> {
         let parsed: T = text.parse().map_err(|cause| invalid(name, format!("`{name}` cannot be read: {cause}.")))?;
         Ok(serde_json::json!(parsed))
     }
     match &value {
+        Value::Number(number) if number.is_f64() && shape.admits("integer") => {
+            let whole = number.as_f64().filter(|&number| number == f64::from(number as u32));
+            Ok(whole.map_or(value, |number| (number as u32).into()))
+        }
         Value::Bool(wanted) if shape.is::<Bootstrap>() => expand_shorthand(name, wanted.to_string().into(), shape),
         Value::String(text) if shape.is::<Bootstrap>() && text == "false" => Ok(Value::Null),
         Value::String(text) if shape.is::<Bootstrap>() => expand::<Bootstrap>(name, text),
@@ -136,7 +159,7 @@ fn expand_shorthand(name: &str, value: Value, shape: &Shape) -> Result<Value, Pr
     }
 }
 
-/// Checks what deserializing does not: bounds, and the names within an object.
+/// Checks what deserializing does not: bounds, a list in place of an object, and the names within one.
 fn check(name: &str, value: &Value, shape: &Shape) -> Result<(), Problem> {
     match value {
         Value::Number(number) if number.as_f64().is_some_and(|number| !shape.is_within_bounds(number)) => {
@@ -145,6 +168,7 @@ fn check(name: &str, value: &Value, shape: &Shape) -> Result<(), Problem> {
         Value::String(text) if shape.longest.is_some_and(|longest| text.chars().count() > longest) => {
             Err(wrong_value(name, value, shape))
         }
+        Value::Array(_) if !shape.admits("array") => Err(wrong_value(name, value, shape)),
         Value::Object(inner) if shape.has_fields() => {
             refuse_unknown(&format!("{name}."), inner, &[shape])?;
             let mut known = inner.iter().filter_map(|(key, value)| Some((key, value, shape.field(key)?)));
@@ -159,6 +183,9 @@ fn refuse_unknown(prefix: &str, given: &Map<String, Value>, shapes: &[&Shape]) -
     let Some(unknown) = given.keys().find(|name| known().all(|known| known != *name)) else { return Ok(()) };
     let unknown = shortened(unknown);
     let advice = match nearest(&unknown, known()) {
+        Some(nearest) if known().count() <= FEW_OPTIONS => {
+            format!("Did you mean `{prefix}{nearest}`? The options are: {}.", known().collect::<Vec<_>>().join(", "))
+        }
         Some(nearest) => format!("Did you mean `{prefix}{nearest}`?"),
         None => "This request takes none.".into(),
     };
@@ -201,6 +228,10 @@ fn wrong_value(name: &str, value: &Value, shape: &Shape) -> Problem {
 
 fn invalid(name: &str, detail: String) -> Problem {
     Problem::field(Code::InvalidValue, name, detail)
+}
+
+fn repeated(name: &str) -> Problem {
+    invalid(name, format!("`{name}` is given more than once. Keep one."))
 }
 
 /// The client's own words, cut to a length worth echoing.

@@ -114,12 +114,12 @@ impl Wait {
         (status = 408), (status = 413), (status = 429), (status = 507),
     ),
 )]
-async fn create_job(
-    State(app): State<App>,
-    caller: Caller,
-    Query(wait): Query<Wait>,
-    request: Request,
-) -> Result<Response, Problem> {
+async fn create_job(State(app): State<App>, caller: Caller, request: Request) -> Result<Response, Problem> {
+    let query = Fields::from_query(request.uri().query());
+    query.refuse_misplaced::<Spec>(
+        "The spec goes in the body: as JSON, or with curl as `-F NAME=VALUE` beside the file.",
+    )?;
+    let wait: Wait = query.parse()?;
     let id = submit(&app, &caller, request).await?;
     let job = wait.then_show(&app, &caller, &id).await?;
     Ok((StatusCode::ACCEPTED, [(header::LOCATION, format!("/v1/jobs/{id}"))], job).into_response())
@@ -157,6 +157,7 @@ async fn submit(app: &App, caller: &Caller, request: Request) -> Result<String, 
 
 fn read_spec(fields: &Fields, has_file: bool) -> Result<(Spec, Option<ReadOptions>), Problem> {
     if !has_file {
+        fields.refuse_misplaced::<ReadOptions>("It says how to read a file, so give it when uploading one.")?;
         return Ok((fields.parse()?, None));
     }
     fields.refuse_all_but(&[Shape::of::<Spec>(), Shape::of::<ReadOptions>()])?;

@@ -19,7 +19,7 @@ fn text_and_json_give_the_same_spec() {
                 &undesirable=[\"e,f\"]\
                 &bootstrap=replications%3D50&direction=a%3D1,b%3D0.5";
     let json = json!({
-        "inputs": ["a", "b"], "outputs": ["c", "d"], "threads": 2, "scale": true, "time_limit": 1.5, "name": "2024",
+        "inputs": ["a", "b"], "outputs": ["c", "d"], "threads": 2.0, "scale": true, "time_limit": 1.5, "name": "2024",
         "rts": "crs", "fixed": null,
         "undesirable": ["e,f"], "bootstrap": {"replications": 50}, "direction": {"a": 1, "b": 0.5},
     });
@@ -53,6 +53,14 @@ fn a_refusal_names_the_field_and_what_would_do() {
         (from_query("time_limit=inf"), Code::InvalidValue, "time_limit", "a number that is above 0"),
         (from_json(json!({"bootstrap": {"alpha": 1}})), Code::InvalidValue, "bootstrap.alpha", "below 1"),
         (from_json(json!({"bootstrap": {"seed": "x"}})), Code::InvalidValue, "bootstrap.seed", "a whole number"),
+        (from_json(json!({"bootstrap": []})), Code::InvalidValue, "bootstrap", "an object"),
+        (from_json(json!({"threads": 1.5})), Code::InvalidValue, "threads", "a whole number"),
+        (
+            Fields::from_json(br#"{"rts": "crs", "rts": "vrs"}"#).and_then(|fields| fields.parse()),
+            Code::InvalidValue,
+            "rts",
+            "more than once",
+        ),
         (from_query("scale=maybe"), Code::InvalidValue, "scale", "true or false"),
         (from_query("rts=crs&rts=vrs"), Code::InvalidValue, "rts", "more than once"),
     ] {

@@ -37,6 +37,8 @@ fn a_refused_job_names_its_field_and_stores_nothing() {
     ] {
         assert_eq!(reply.problem(422, code)["errors"][0]["field"], field);
     }
+    assert_mentions(app.post_form("/v1/jobs?rts=crs", &[("file", SHOPS)]).problem(422, "unknown_field"), "in the body");
+    assert_mentions(app.try_submit(&dataset, json!({"sheet": "2"})).problem(422, "unknown_field"), "when uploading");
     assert_eq!(listed(app.get("/v1/jobs")), json!([]));
     assert_eq!(listed(app.get("/v1/datasets")), json!([dataset["id"]]));
 }
