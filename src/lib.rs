@@ -39,6 +39,7 @@ mod options;
 mod problem;
 mod report;
 mod store;
+mod study;
 mod table;
 
 pub use dea::{Class, Orientation, Procedure, Rts, Solver, Status};

@@ -8,6 +8,7 @@ mod completions;
 mod generate;
 mod run;
 mod serve;
+mod study;
 mod token;
 
 use std::io::ErrorKind;
@@ -31,6 +32,7 @@ enum Command {
     Serve(serve::Args),
     Run(Box<run::Args>),
     Generate(generate::Args),
+    Study(Box<study::Args>),
     Token(token::Args),
     Backup(backup::Args),
     Completions(completions::Args),
@@ -50,6 +52,7 @@ pub fn main() -> ExitCode {
         Command::Serve(args) => serve::run(args),
         Command::Run(args) => run::run(*args),
         Command::Generate(args) => generate::run(args),
+        Command::Study(args) => study::run(*args),
         Command::Token(args) => token::run(args),
         Command::Backup(args) => backup::run(args),
         Command::Completions(args) => completions::run(args),

@@ -4,7 +4,7 @@
 //! Warnings always go to standard error; the progress bar and the summary only if that is a terminal.
 
 mod output;
-mod watch;
+pub(super) mod watch;
 
 use std::io::{self, IsTerminal, Read};
 use std::num::NonZero;
@@ -90,7 +90,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     Ok(())
 }
 
-fn read(path: &Path, options: &ReadOptions, roles: &Roles) -> anyhow::Result<Table> {
+pub(super) fn read(path: &Path, options: &ReadOptions, roles: &Roles) -> anyhow::Result<Table> {
     let mut bytes = Vec::new();
     if path == Path::new("-") {
         io::stdin().read_to_end(&mut bytes).context("cannot read standard input")?;
@@ -119,7 +119,7 @@ fn reference_options(pairs: &[String]) -> Result<ReadOptions, Problem> {
 }
 
 /// Lists the faulty cells under the detail, where there are several.
-fn with_places(mut problem: Problem) -> Problem {
+pub(super) fn with_places(mut problem: Problem) -> Problem {
     for place in problem.errors.iter().filter(|_| problem.errors.len() > 1) {
         let line = place.line.map(|line| format!("line {line}: ")).unwrap_or_default();
         problem.detail += &format!("\n  {line}{}", place.message);

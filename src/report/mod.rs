@@ -18,7 +18,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-pub use self::csv::frontier_csv;
+pub use self::csv::{frontier_csv, header_line as csv_line};
 use crate::analysis::{Layout, Record, Spec, Summary};
 use crate::problem::Problem;
 pub use rows::RowsWriter;

@@ -12,4 +12,5 @@ mod operations;
 mod results;
 mod run;
 mod sharing;
+mod study;
 mod web;

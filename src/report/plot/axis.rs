@@ -42,7 +42,6 @@ impl Axis {
     }
 
     /// These ticks and labels in place of round numbers.
-    #[expect(dead_code, reason = "for charts over named sets; none of a job's plots has them")]
     pub fn with_ticks(self, ticks: impl IntoIterator<Item = (f64, String)>) -> Self {
         Self { ticks: Some(ticks.into_iter().collect()), ..self }
     }

@@ -47,6 +47,21 @@ impl LineChart {
         })
     }
 
+    /// One document with the charts two abreast.
+    pub fn panels(charts: &[Self], width: u32) -> String {
+        let each = width / 2;
+        let place = |index: usize| (index as u32 % 2 * each, index as u32 / 2 * usual_height(each));
+        let (width, height) = (if charts.len() == 1 { each } else { width }, place(charts.len() + 1).1);
+        let mut svg = format!(
+            "<svg width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
+             xmlns=\"http://www.w3.org/2000/svg\">\n<rect width=\"100%\" height=\"100%\" fill=\"#FFFFFF\"/>\n"
+        );
+        for (index, chart) in charts.iter().enumerate() {
+            svg += &format!("<g transform=\"translate{:?}\">\n{}</g>\n", place(index), chart.svg(each));
+        }
+        svg + "</svg>\n"
+    }
+
     fn shown(&self, series: &Series) -> impl Iterator<Item = (f64, f64)> {
         series.points.iter().copied().filter(|&(x, y)| self.x.shows(x) && self.y.shows(y))
     }

@@ -20,6 +20,7 @@ pub use axis::Axis;
 pub use canvas::{DEFAULT_WIDTH, WIDTHS};
 pub use frontier::FrontierPlot;
 pub use lines::{LineChart, Series};
+pub use numbers::count;
 pub use peers::PeersPlot;
 pub use scores::ScoresPlot;
 pub use work::{growth, steps};
