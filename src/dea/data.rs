@@ -55,6 +55,11 @@ impl Data {
         &self.points[unit as usize * self.dimension()..][..self.dimension()]
     }
 
+    /// A point's values as they were measured, with no sign applied.
+    pub fn measured(&self, point: &[f64]) -> Vec<f64> {
+        point.iter().zip(&self.roles).map(|(value, role)| role.sign() * value + 0.0).collect()
+    }
+
     pub fn column(&self, column: usize) -> impl Iterator<Item = f64> {
         self.points.iter().skip(column).step_by(self.dimension()).copied()
     }

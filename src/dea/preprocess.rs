@@ -20,12 +20,14 @@ pub fn dimension_sorting(technology: &Technology, units: &[u32]) -> Vec<u32> {
             }
         }
     }
-    // Under `ndrs` the origin can be scaled up to nothing at any size, so it is extreme.
+    // Under `ndrs` the origin can be scaled up to nothing at any size, so it is extreme, and
+    // being the smallest counts for nothing.
     let origin = units.iter().copied().filter(|&unit| technology.rts == Rts::Ndrs && rays.is_origin(unit)).min();
     let mut extreme = Vec::from_iter(origin);
     for (coordinate, unit) in best.into_iter().enumerate() {
         // Where units can shrink or grow, using the least of an input proves nothing.
-        let is_gain = roles.get(coordinate).is_none_or(|&role| role == Role::Output) && rays.of(unit)[coordinate] > 0.0;
+        let is_gain = roles.get(coordinate).map_or(origin.is_none(), |&role| role == Role::Output)
+            && rays.of(unit)[coordinate] > 0.0;
         if (technology.rts == Rts::Vrs || is_gain) && !extreme.contains(&unit) {
             extreme.push(unit);
         }

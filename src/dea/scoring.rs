@@ -8,15 +8,13 @@ use crate::lp::{Lp, Outcome, Reference, Row, Solution, tolerance};
 pub trait Measure: Sync {
     /// Whether the LP's dual is worth reporting.
     const HAS_WEIGHTS: bool = false;
+    /// The grade of a unit with nothing to gain, if that is every extreme unit's.
+    const AT_FRONTIER: Option<Grade>;
 
     /// Gives `lp`, which is set to judge the unit, its objective. False if there is nothing to scale.
     fn pose(&self, unit: u32, lp: &mut Lp) -> bool;
     /// `None` if the solution gives no score after all.
     fn grade(&self, lp: &Lp, solution: &Solution) -> Option<Grade>;
-    /// The grade of every extreme unit, if they all have the same.
-    fn grade_of_extreme(&self) -> Option<Grade> {
-        None
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -36,6 +34,8 @@ pub enum Standing {
 
 impl Grade {
     pub const BEST: Self = Self { score: 1.0, efficiency: Some(1.0), standing: Standing::OnFrontier };
+    /// For a measure that is a distance.
+    pub const NO_DISTANCE: Self = Self { score: 0.0, efficiency: None, standing: Standing::OnFrontier };
 
     /// For a measure on which one is the frontier, and larger efficiencies are better.
     pub fn ratio(score: f64, efficiency: f64) -> Self {
@@ -89,7 +89,7 @@ impl<'a> Scorer<'a> {
             (score.unit, Brief { status: score.status, efficiency: score.efficiency, peer_total: score.peer_total })
         };
         let mut briefs =
-            self.gather(measure, units, |scores| scores.into_iter().map(brief).collect::<Vec<_>>())?.concat();
+            self.gather(measure, units, &|scores| scores.into_iter().map(brief).collect::<Vec<_>>())?.concat();
         briefs.sort_unstable_by_key(|&(unit, _)| unit);
         Ok(briefs.into_iter().map(|(_, brief)| brief).collect())
     }
@@ -99,18 +99,28 @@ impl<'a> Scorer<'a> {
         &self,
         measure: &M,
         units: &[u32],
-        gather: impl Fn(Vec<Score>) -> R + Sync,
+        gather: &(dyn Fn(Vec<Score>) -> R + Sync),
     ) -> Result<Vec<R>, Halt> {
-        let is_inside = self.own.is_some() && !self.excludes_self;
-        let chunks = self.run.ask(&Scoring { scorer: self, measure }, self.reference, self.data, units, |answers| {
-            self.run.advance(answers.len());
-            // A technology contains its own units, so this would be a numerical failure and no result.
-            match answers.iter().find(|(_, score)| is_inside && score.status == Status::Infeasible) {
-                Some(&(unit, _)) => Err(Halt::Unsolved(unit as usize)),
-                None => Ok(gather(answers.into_iter().map(|(_, score)| score).collect())),
-            }
+        let scoring = Scoring { scorer: self, measure };
+        let chunks = self.run.ask(&scoring, self.reference, self.data, units, |answers| {
+            let strays: Vec<u32> = answers.iter().filter(|answer| answer.1.is_none()).map(|answer| answer.0).collect();
+            self.run.advance(answers.len() - strays.len());
+            (gather(answers.into_iter().filter_map(|(_, score)| score).collect()), strays)
         })?;
-        chunks.into_iter().collect()
+        let (mut gathered, strays): (Vec<R>, Vec<Vec<u32>>) = chunks.into_iter().unzip();
+        let mut strays = strays.concat();
+        // Phase 1 drops a unit that is within rounding of the frame. Against a steep enough facet it
+        // can still come out beyond the frontier, and is then scored with its own column added.
+        strays.sort_unstable();
+        if let Some(&held) = strays.iter().find(|stray| self.reference.ids().contains(stray)) {
+            return Err(Halt::Unsolved(held as usize));
+        }
+        if !strays.is_empty() {
+            let reference =
+                Reference::new(self.reference.space(), &self.data.points, &[self.reference.ids(), &strays].concat());
+            gathered.extend(Scorer { reference: &reference, ..*self }.gather(measure, &strays, gather)?);
+        }
+        Ok(gathered)
     }
 }
 
@@ -128,43 +138,51 @@ struct Scoring<'a, M> {
 }
 
 impl<M: Measure> Question for Scoring<'_, M> {
-    type Answer = Score;
+    /// `None` for a unit that comes out beyond a technology that it is part of.
+    type Answer = Option<Score>;
 
-    fn pose(&self, unit: u32, lp: &mut Lp) -> Option<Score> {
+    fn pose(&self, unit: u32, lp: &mut Lp) -> Option<Self::Answer> {
         let scorer = self.scorer;
         if scorer.is_full {
             lp.tie_break.iter_mut().zip(scorer.fixed).for_each(|(weight, &is_fixed)| *weight = f64::from(!is_fixed));
         }
         lp.excluded = scorer.excludes_self.then_some(unit);
         if !self.measure.pose(unit, lp) {
-            return Some(Score { unit, status: Status::Unbounded, ..Score::default() });
+            return Some(Some(Score { unit, status: Status::Unbounded, ..Score::default() }));
         }
-        let grade = self.measure.grade_of_extreme().filter(|_| !scorer.is_full && !scorer.excludes_self)?;
-        let is_extreme = scorer.own.is_some_and(|own| own.kind == FrontierKind::Frame && own.contains(unit));
-        is_extreme.then(|| Score {
-            unit,
-            score: Some(grade.score),
-            efficiency: grade.efficiency,
-            peer_total: 1.0,
-            ..Score::default()
-        })
+        let grade = self.extreme_grade(unit)?;
+        if scorer.is_full && M::HAS_WEIGHTS {
+            // Only the weights are still to be found.
+            lp.tie_break.fill(0.0);
+            return None;
+        }
+        Some(Some(self.score_of_extreme(unit, unit, grade)))
     }
 
-    fn read(&self, unit: u32, lp: &Lp, solution: &Solution) -> Score {
+    fn read(&self, unit: u32, lp: &Lp, solution: &Solution) -> Self::Answer {
         let scorer = self.scorer;
-        let Some(mut grade) =
-            (solution.outcome == Outcome::Optimal).then(|| self.measure.grade(lp, solution)).flatten()
-        else {
-            return Score { unit, status: Status::Infeasible, ..Score::default() };
+        let with_weights = |score: Score| match M::HAS_WEIGHTS && scorer.is_full && !solution.weights.is_empty() {
+            true => Score { weights: solution.weights.clone(), intercept: Some(solution.intercept + 0.0), ..score },
+            false => score,
         };
-        if grade.standing == Standing::Beyond && scorer.own.is_some() && !scorer.excludes_self {
-            // The unit was within rounding of the frame, on a steep facet.
-            grade = if grade.efficiency.is_some() {
-                Grade::BEST
-            } else {
-                Grade { score: 0.0, standing: Standing::OnFrontier, ..grade }
-            };
+        if let Some(grade) = self.extreme_grade(unit).filter(|_| solution.outcome == Outcome::Optimal) {
+            return Some(with_weights(self.score_of_extreme(unit, unit, grade)));
         }
+        // If others could improve on a unit at all, the optimum would give it no weight. So when it
+        // has nearly all, the rest is rounding, which a steep facet would make look like slack.
+        let is_itself = |&&(peer, weight): &&(u32, f64)| {
+            (weight - 1.0).abs() < tolerance::ITSELF && scorer.data.point(peer) == lp.unit
+        };
+        let is_own_optimum = scorer.own.is_some() && solution.outcome == Outcome::Optimal;
+        if let Some(&(copy, _)) = solution.peers.iter().filter(|_| is_own_optimum).find(is_itself) {
+            return Some(with_weights(self.score_of_extreme(unit, copy, M::AT_FRONTIER.unwrap_or(Grade::BEST))));
+        }
+        let grade = (solution.outcome == Outcome::Optimal).then(|| self.measure.grade(lp, solution)).flatten();
+        if scorer.own.is_some() && !scorer.excludes_self && grade.is_none_or(|grade| grade.standing == Standing::Beyond)
+        {
+            return None;
+        }
+        let Some(grade) = grade else { return Some(Score { unit, status: Status::Infeasible, ..Score::default() }) };
         let peer_total = solution.peers.iter().map(|(_, weight)| weight).sum();
         let mut score =
             Score { unit, score: Some(grade.score), efficiency: grade.efficiency, peer_total, ..Score::default() };
@@ -180,16 +198,29 @@ impl<M: Measure> Question for Scoring<'_, M> {
             score.peers.clone_from(&solution.peers);
             score.peers.sort_unstable_by_key(|&(peer, _)| peer);
             score.slacks.clone_from(&solution.slacks);
-            score.targets = solution
-                .reached
-                .iter()
-                .zip(&scorer.data.roles)
-                .map(|(value, role)| role.sign() * value + 0.0)
-                .collect();
-            if M::HAS_WEIGHTS && !solution.weights.is_empty() {
-                (score.weights, score.intercept) = (solution.weights.clone(), Some(solution.intercept + 0.0));
-            }
+            score.targets = scorer.data.measured(&solution.reached);
         }
-        score
+        Some(with_weights(score))
+    }
+}
+
+impl<M: Measure> Scoring<'_, M> {
+    /// The unit's grade, if Phase 1 has settled it.
+    fn extreme_grade(&self, unit: u32) -> Option<Grade> {
+        let is_extreme = |own: &Frontier| own.kind == FrontierKind::Frame && own.contains(unit);
+        M::AT_FRONTIER.filter(|_| !self.scorer.excludes_self && self.scorer.own.is_some_and(is_extreme))
+    }
+
+    /// An efficient unit whose only peer is itself, or a `copy` of it.
+    fn score_of_extreme(&self, unit: u32, copy: u32, grade: Grade) -> Score {
+        let (data, score) = (
+            self.scorer.data,
+            Score { unit, score: Some(grade.score), efficiency: grade.efficiency, peer_total: 1.0, ..Score::default() },
+        );
+        if !self.scorer.is_full {
+            return score;
+        }
+        let (slacks, targets) = (vec![0.0; data.dimension()], data.measured(data.point(unit)));
+        Score { class: Some(Class::Efficient), peers: vec![(copy, 1.0)], slacks, targets, ..score }
     }
 }

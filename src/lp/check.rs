@@ -9,9 +9,10 @@ use super::{Outcome, Reference, Sum, dot, largest, tolerance};
 
 impl Answer {
     /// Puts the dual values within their bounds, so that the scan tests what will be reported.
-    pub fn tidy_duals(&mut self, program: &Program, sum: Sum) {
+    /// Those below the share `noise` of the largest become zero.
+    pub fn tidy_duals(&mut self, program: &Program, sum: Sum, noise: f64) {
         let scaled = self.weights.iter().zip(&program.row_size).map(|(weight, size)| weight * size);
-        let noise = tolerance::DUAL_NOISE * largest(scaled);
+        let noise = noise * largest(scaled);
         let is_ray = self.outcome == Outcome::Infeasible;
         for (row, weight) in self.weights.iter_mut().enumerate() {
             let has_outlet = program.direction[row] > 0.0 || program.loss[row].is_finite();
@@ -39,7 +40,8 @@ impl Answer {
 
     /// Whether the answer is what its outcome says, given that no point lies above its hyperplane.
     /// An optimum that turns out to be enough becomes [`Outcome::Enough`].
-    pub fn holds(&mut self, program: &Program, reference: &Reference) -> bool {
+    /// The tolerances of an optimum are multiplied by `leniency`.
+    pub fn holds(&mut self, program: &Program, reference: &Reference, leniency: f64) -> bool {
         match self.outcome {
             Outcome::Infeasible => {
                 let terms: f64 = self.weights.iter().zip(&program.rhs).map(|(weight, rhs)| weight * rhs.abs()).sum();
@@ -55,15 +57,21 @@ impl Answer {
                     self.outcome = Outcome::Enough;
                     return true;
                 }
-                self.is_feasible(program, self.step, tolerance::PRIMAL) && self.closes_gap(program, reference)
+                self.is_optimal(program, reference, leniency)
             }
         }
+    }
+
+    fn is_optimal(&self, program: &Program, reference: &Reference, leniency: f64) -> bool {
+        self.is_feasible(program, self.step, leniency * tolerance::PRIMAL)
+            && self.closes_gap(program, reference, leniency)
     }
 
     /// The sizes of the terms of one row, at a step of `step`.
     pub fn terms(&self, program: &Program, row: usize, step: f64) -> f64 {
         let floor = tolerance::TERM_FLOOR * program.own_size[row];
-        (program.rhs[row] + step * program.direction[row]).abs() + self.reached_size[row] + floor
+        let moved = step * program.direction[row];
+        (program.rhs[row] + moved).abs() + tolerance::CANCELLED * moved.abs() + self.reached_size[row] + floor
     }
 
     pub fn slack(&self, program: &Program, row: usize, step: f64) -> f64 {
@@ -72,11 +80,27 @@ impl Answer {
 
     /// Drops peers that are rounding noise, and works out what the rest reach.
     pub fn combine_peers(&mut self, program: &Program, reference: &Reference) -> bool {
-        let sum = reference.space.sum;
+        self.drop_peers(program, reference, tolerance::PEER);
+        self.add_up(reference)
+    }
+
+    /// Drops the peers that add at most `share` to every row's level, and says whether there were
+    /// any. Rows whose level is zero are left out: there a trace of a peer would look like slack.
+    pub fn drop_peers(&mut self, program: &Program, reference: &Reference, share: f64) -> bool {
+        let (before, has_sum) = (self.peers.len(), reference.space.sum != Sum::Any);
         self.peers.retain(|&(position, weight)| {
-            let counts_in_sum = sum != Sum::Any && weight > tolerance::PEER;
-            counts_in_sum || weight * program.column_size(reference.point(position as usize)) > tolerance::PEER
+            let matters = |(row, value): (usize, &f64)| {
+                let level = (program.rhs[row] + self.step * program.direction[row]).abs();
+                level > tolerance::PEER * program.own_size[row] && weight * value.abs() > share * level
+            };
+            has_sum && weight > share || reference.point(position as usize).iter().enumerate().any(matters)
         });
+        self.peers.len() < before
+    }
+
+    /// Works out what the peers reach. False if their weights' sum is not what it must be.
+    pub fn add_up(&mut self, reference: &Reference) -> bool {
+        let sum = reference.space.sum;
         let total: f64 = self.peers.iter().map(|(_, weight)| weight).sum();
         let wanted = match sum {
             Sum::Any => total,
@@ -84,8 +108,8 @@ impl Answer {
             Sum::AtMostOne => total.min(1.0),
             Sum::AtLeastOne => total.max(1.0),
         };
-        refill(&mut self.reached, program.rhs.len(), 0.0);
-        refill(&mut self.reached_size, program.rhs.len(), 0.0);
+        refill(&mut self.reached, reference.dimension(), 0.0);
+        refill(&mut self.reached_size, reference.dimension(), 0.0);
         for (position, weight) in &mut self.peers {
             if total != wanted {
                 *weight /= total;
@@ -96,7 +120,7 @@ impl Answer {
                 *size += *weight * value.abs();
             }
         }
-        (total - wanted).abs() <= tolerance::PRIMAL
+        (total - wanted).abs() <= tolerance::ZERO
     }
 
     fn is_enough(&self, program: &Program) -> bool {
@@ -111,12 +135,13 @@ impl Answer {
     }
 
     /// Complementary slackness, summed without letting errors of opposite sign cancel.
-    fn closes_gap(&self, program: &Program, reference: &Reference) -> bool {
+    fn closes_gap(&self, program: &Program, reference: &Reference, leniency: f64) -> bool {
         let (mut gap, mut objective_terms, mut all_terms) = (0.0, 0.0, self.intercept.abs());
         for (row, &weight) in self.weights.iter().enumerate() {
-            let (slack, terms) = (self.slack(program, row, self.step), weight * self.terms(program, row, self.step));
+            let slack = self.slack(program, row, self.step);
             let price =
                 if slack < 0.0 && program.loss[row].is_finite() { program.loss[row] } else { program.gain[row] };
+            let terms = weight.max(price) * self.terms(program, row, self.step);
             gap += ((weight - price) * slack).abs();
             all_terms += terms;
             if !program.has_direction || program.direction[row] > 0.0 {
@@ -130,6 +155,6 @@ impl Answer {
         }
         gap += (self.intercept * (total - 1.0)).abs();
         let is_normalised = !program.has_direction || dot(&self.weights, &program.direction) > 0.5;
-        is_normalised && gap <= tolerance::GAP * objective_terms + tolerance::GAP_ROUNDING * all_terms
+        is_normalised && gap <= leniency * (tolerance::GAP * objective_terms + tolerance::GAP_ROUNDING * all_terms)
     }
 }

@@ -7,6 +7,8 @@
 
 mod check;
 mod dominance;
+mod exact;
+mod fallback;
 mod highs;
 mod native;
 mod panel;

@@ -1,7 +1,7 @@
 //! What a back end sees: one linear stage of an [`Lp`](super::Lp) in the space's coordinates, and
 //! the answer it gives.
 
-use super::{Outcome, Space, largest};
+use super::{Outcome, Space};
 
 /// Maximise β, or else `gain·surplus − loss·deficit`, where
 /// `Σ λⱼ aⱼ = rhs + β·direction + surplus − deficit`.
@@ -20,7 +20,7 @@ pub struct Program {
     pub row_size: Vec<f64>,
     pub excluded: Option<u32>,
     pub enough: Option<f64>,
-    pub may_give_up: bool,
+    pub give_up_below: Option<f64>,
 }
 
 /// Rows are scaled as if the unit's value were at least this share of its mean. A row scaled to
@@ -35,11 +35,6 @@ impl Program {
         let floor = ROW_FLOOR * self.own_size.iter().sum::<f64>() / unit.len() as f64;
         self.row_size.clear();
         self.row_size.extend(self.own_size.iter().map(|&size| if size > floor { size } else { floor }));
-    }
-
-    /// A point's largest entry in the scaled rows.
-    pub fn column_size(&self, point: &[f64]) -> f64 {
-        largest(point.iter().zip(&self.row_size).map(|(value, size)| value.abs() / size))
     }
 }
 

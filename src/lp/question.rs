@@ -46,8 +46,8 @@ pub struct Lp {
     pub excluded: Option<u32>,
     /// Stop as soon as the objective reaches this.
     pub enough: Option<f64>,
-    /// The solver may also stop as soon as it has shown that `enough` is out of reach.
-    pub may_give_up: bool,
+    /// The solver may also stop as soon as it has shown that the objective stays below this.
+    pub give_up_below: Option<f64>,
 }
 
 impl Lp {
@@ -59,7 +59,7 @@ impl Lp {
             refill(vector, unit.len(), 0.0);
         }
         refill(&mut self.rows, unit.len(), Row::AtLeast);
-        (self.excluded, self.enough, self.may_give_up) = (None, None, false);
+        (self.excluded, self.enough, self.give_up_below) = (None, None, None);
     }
 
     pub fn has_direction(&self) -> bool {
@@ -80,17 +80,15 @@ pub enum Outcome {
     Infeasible,
     /// The objective can reach `enough`. Nothing else in the solution is set.
     Enough,
-    /// It cannot, as the weights show. Nothing else is set.
+    /// It stays below `give_up_below`, as the weights show. Nothing else is set.
     GaveUp,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Solution {
     pub outcome: Outcome,
-    /// β, or zero without a direction.
+    /// β. Zero if it moves no row by more than rounding, or there is no direction.
     pub step: f64,
-    /// Whether β moves any row by more than rounding.
-    pub moved: bool,
     /// The ids of the points with a positive weight, and those weights.
     pub peers: Vec<(u32, f64)>,
     /// Σ λⱼ aⱼ.

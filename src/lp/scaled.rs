@@ -10,9 +10,8 @@ use super::{Sum, largest};
 pub struct Scaled {
     /// What each of the program's rows was multiplied by.
     pub factors: Vec<f64>,
-    /// Every point's entry in the sum row, or zero if there is none.
     pub sum_entry: f64,
-    /// These three include the sum row.
+    /// These four include the sum row.
     pub rhs: Vec<f64>,
     pub direction: Vec<f64>,
     pub gain: Vec<f64>,
@@ -21,15 +20,20 @@ pub struct Scaled {
     pub objective_factor: f64,
 }
 
+/// Every point's entry in the sum row, and that row's right-hand side. Zero if there is no such row.
+pub fn sum_entry(sum: Sum) -> f64 {
+    match sum {
+        Sum::Any => 0.0,
+        Sum::AtMostOne => -1.0,
+        Sum::One | Sum::AtLeastOne | Sum::Single => 1.0,
+    }
+}
+
 impl Scaled {
     pub fn set_rows(&mut self, row_sizes: &[f64], sum: Sum) {
         self.factors.clear();
         self.factors.extend(row_sizes.iter().map(|size| 1.0 / size));
-        self.sum_entry = match sum {
-            Sum::Any => 0.0,
-            Sum::AtMostOne => -1.0,
-            Sum::One | Sum::AtLeastOne | Sum::Single => 1.0,
-        };
+        self.sum_entry = sum_entry(sum);
     }
 
     pub fn rows(&self) -> usize {

@@ -52,7 +52,7 @@ pub(super) trait Backend {
 }
 
 pub struct Session<'a> {
-    backend: Box<dyn Backend + 'a>,
+    pub(super) backend: Box<dyn Backend + 'a>,
     meter: Meter<'a>,
     path: VectorPath,
 }
@@ -159,10 +159,5 @@ impl<'w> Feed<'_, 'w> {
             self.batch.accept(task.index, &task.lp, &task.solution);
         }
         Ok(next)
-    }
-
-    /// Why `task` could not be answered.
-    pub fn failure(&self, task: &Task) -> Halt {
-        if self.meter.watcher.is_cancelled() { Halt::Cancelled } else { Halt::Unsolved(task.index) }
     }
 }

@@ -7,24 +7,27 @@ use std::ops::Range;
 
 use super::program::Program;
 use super::session::Feed;
+use super::simd::{Doubles, Isa, ones, vectorised};
 use super::task::Task;
 use super::{Halt, Outcome, Reference, dot};
 
 /// Objectives within this share of each other are tied, and the tie-break decides.
 const TIED: f64 = 1e-12;
 
-/// Boxes around the points of a reference set, halved as its spatial order was.
+/// Boxes around the points of a reference set, eight to a node, split as its spatial order was.
 #[derive(Debug)]
 pub struct BoxTree {
+    /// The root is the last.
     nodes: Vec<Node>,
-    /// By node, then by coordinate.
-    corners: Vec<f64>,
+    /// By node, then by coordinate: the upper corners of its boxes.
+    corners: Vec<Doubles>,
 }
 
 #[derive(Debug)]
 struct Node {
-    positions: Range<usize>,
-    children: Option<[usize; 2]>,
+    /// Other nodes, or in a leaf the positions of points, each its own box.
+    children: Vec<usize>,
+    is_leaf: bool,
 }
 
 impl BoxTree {
@@ -36,23 +39,32 @@ impl BoxTree {
         tree
     }
 
-    /// Adds the node for `positions` after its children, so that the root comes last.
     fn grow(&mut self, reference: &Reference, positions: Range<usize>) -> usize {
-        let dimension = reference.dimension();
-        let middle = positions.start + (positions.len() / 2).next_multiple_of(Self::LEAF);
-        let children = (positions.len() > Self::LEAF)
-            .then(|| [self.grow(reference, positions.start..middle), self.grow(reference, middle..positions.end)]);
+        let (dimension, is_leaf) = (reference.dimension(), positions.len() <= Self::LEAF);
+        let children: Vec<usize> = if is_leaf {
+            positions.collect()
+        } else {
+            // The odd levels go at the top, so that the many nodes below are full.
+            let halvings = (positions.len().div_ceil(Self::LEAF).next_power_of_two().trailing_zeros() - 1) % 3 + 1;
+            let parts = (0..halvings).fold(vec![positions], |parts, _| parts.into_iter().flat_map(halves).collect());
+            parts.into_iter().filter(|part| !part.is_empty()).map(|part| self.grow(reference, part)).collect()
+        };
         for column in 0..dimension {
-            self.corners.push(match children {
-                Some([low, high]) => {
-                    self.corners[low * dimension + column].max(self.corners[high * dimension + column])
-                }
-                None => positions.clone().map(|at| reference.point(at)[column]).fold(f64::NEG_INFINITY, f64::max),
-            });
+            let mut corners = Doubles::splat(f64::MIN);
+            for (corner, &child) in corners.0.iter_mut().zip(&children) {
+                let inner = || self.corners[child * dimension + column].0.into_iter().fold(f64::MIN, f64::max);
+                *corner = if is_leaf { reference.point(child)[column] } else { inner() };
+            }
+            self.corners.push(corners);
         }
-        self.nodes.push(Node { positions, children });
+        self.nodes.push(Node { children, is_leaf });
         self.nodes.len() - 1
     }
+}
+
+fn halves(positions: Range<usize>) -> [Range<usize>; 2] {
+    let middle = (positions.start + (positions.len() / 2).next_multiple_of(BoxTree::LEAF)).min(positions.end);
+    [positions.start..middle, middle..positions.end]
 }
 
 pub fn solve(feed: &mut Feed) -> Result<(), Halt> {
@@ -63,7 +75,7 @@ pub fn solve(feed: &mut Feed) -> Result<(), Halt> {
         let mut search = Search { reference, program: &task.program, tie_break: tie_break.collect(), best: None };
         // A neighbour's best point is a good first bound.
         search.try_point(last_found);
-        search.visit(reference.tree().nodes.len() - 1);
+        vectorised!(feed.path, isa => search.descend(isa));
         let (best, is_enough) = (search.best, search.is_enough());
 
         let answer = &mut task.answer;
@@ -115,29 +127,55 @@ impl Search<'_> {
         self.best.zip(self.program.enough).is_some_and(|((value, _), enough)| value >= enough)
     }
 
-    fn could_win(&self, value: f64) -> bool {
-        self.best.is_none_or(|(best, _)| value >= best - TIED * best.abs())
+    /// What a point or a box must exceed to be worth a look. Bounds round a little, too.
+    fn bar(&self) -> f64 {
+        self.best.map_or(f64::MIN, |(best, _)| best - 2.0 * TIED * best.abs() - f64::MIN_POSITIVE)
     }
 
-    fn visit(&mut self, node: usize) {
-        let (tree, dimension) = (self.reference.tree(), self.reference.dimension());
-        let Some(children) = tree.nodes[node].children else {
-            return tree.nodes[node].positions.clone().for_each(|position| self.try_point(position));
-        };
-        let mut bounds = children.map(|child| (self.value(&tree.corners[child * dimension..][..dimension]), child));
-        if bounds[1].0 > bounds[0].0 {
-            bounds.swap(0, 1);
-        }
-        for (bound, child) in bounds {
-            if bound.is_some_and(|bound| self.could_win(bound)) && !self.is_enough() {
-                self.visit(child);
+    /// Depth first, and the most promising box first.
+    #[inline(always)]
+    fn descend<I: Isa>(&mut self, isa: I) {
+        let (tree, program) = (self.reference.tree(), self.program);
+        let per_step: Vec<f64> = program.direction.iter().map(|step| 1.0 / step).collect();
+        let mut stack = vec![(f64::MAX, tree.nodes.len() - 1)];
+        while let Some((bound, index)) = stack.pop().filter(|_| !self.is_enough()) {
+            if bound <= self.bar() {
+                continue;
             }
+            let (mut bounds, mut shortfalls) =
+                (Doubles::splat(if program.has_direction { f64::MAX } else { 0.0 }), Doubles::ZERO);
+            for (row, &corners) in tree.corners[index * per_step.len()..][..per_step.len()].iter().enumerate() {
+                let slacks = isa.sub(corners, Doubles::splat(program.rhs[row]));
+                if program.direction[row] > 0.0 {
+                    bounds = isa.min(bounds, isa.mul(slacks, Doubles::splat(per_step[row])));
+                    continue;
+                }
+                let deficits = isa.min(slacks, Doubles::ZERO);
+                bounds = isa.add(bounds, isa.mul(isa.max(slacks, Doubles::ZERO), Doubles::splat(program.gain[row])));
+                if program.loss[row].is_finite() {
+                    bounds = isa.add(bounds, isa.mul(deficits, Doubles::splat(program.loss[row])));
+                } else {
+                    shortfalls = isa.min(shortfalls, deficits);
+                }
+            }
+            let (node, first) = (&tree.nodes[index], stack.len());
+            let present = (1 << node.children.len()) - 1;
+            for lane in
+                ones(present & isa.above(bounds, Doubles::splat(self.bar())) & !isa.above(Doubles::ZERO, shortfalls))
+            {
+                if node.is_leaf {
+                    self.try_point(node.children[lane])
+                } else {
+                    stack.push((bounds.0[lane], node.children[lane]))
+                }
+            }
+            stack[first..].sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         }
     }
 
     fn try_point(&mut self, position: usize) {
         let reference = self.reference;
-        let Some(value) = self.value(reference.point(position)).filter(|&value| self.could_win(value)) else { return };
+        let Some(value) = self.value(reference.point(position)).filter(|&value| value > self.bar()) else { return };
         let wins = self.best.is_none_or(|(best, holder)| {
             // After the slack sum come the coordinates, so that no dominated point wins, then the lowest id.
             let rank = |at: usize| (dot(&self.tie_break, reference.point(at)), reference.point(at), !reference.ids[at]);

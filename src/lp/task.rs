@@ -21,6 +21,8 @@ pub struct Task {
     pub answer: Answer,
     pub solution: Solution,
     ratio: Option<f64>,
+    /// Whether some solution has that ratio, so that it can only fall.
+    is_ratio_reached: bool,
     rounds: u32,
     is_breaking_ties: bool,
     /// The tie-break weights of rows whose slack is not settled yet.
@@ -50,11 +52,11 @@ impl Task {
         program.direction.extend(lp.direction.iter().zip(&space.scale).map(|(step, scale)| step * scale));
         program.has_direction = lp.has_direction();
         program.has_deficits = lp.rows.iter().any(|&row| row != Row::AtLeast);
-        (program.excluded, program.enough, program.may_give_up) = (lp.excluded, lp.enough, lp.may_give_up);
+        (program.excluded, program.enough, program.give_up_below) = (lp.excluded, lp.enough, lp.give_up_below);
         refill(&mut program.gain, lp.rows.len(), 0.0);
         refill(&mut program.loss, lp.rows.len(), f64::INFINITY);
         self.ratio = (!program.has_direction && lp.denominator.iter().any(|&weight| weight > 0.0)).then_some(1.0);
-        (self.rounds, self.is_breaking_ties) = (0, false);
+        (self.rounds, self.is_ratio_reached, self.is_breaking_ties) = (0, false, false);
         if !program.has_direction {
             self.price_rows(space);
         }
@@ -113,8 +115,7 @@ impl Task {
             denominator += self.lp.denominator[row] * slack;
         }
         let revised = if denominator > tolerance::ZERO { (numerator / denominator).max(0.0) } else { 10.0 * ratio };
-        // Past the first round the ratio can only fall, so a rise is rounding.
-        let has_risen = self.rounds > 0 && !self.program.has_deficits && revised > ratio;
+        let has_risen = std::mem::replace(&mut self.is_ratio_reached, denominator > tolerance::ZERO) && revised > ratio;
         if has_risen || (revised - ratio).abs() <= tolerance::RATIO * ratio {
             return Ok(None);
         }
@@ -135,6 +136,7 @@ impl Task {
         let price = |row: usize| if program.loss[row].is_finite() { program.loss[row] } else { program.gain[row] };
         let heaviest = largest(rows.clone().map(|row| price(row) * program.row_size[row]));
         let top_dual = largest(rows.clone().map(|row| answer.weights[row] * program.row_size[row]));
+        let keeps_weights = self.is_breaking_ties || self.lp.tie_break == self.lp.gain && self.ratio.is_none();
         let mut has_freedom = false;
         for row in rows {
             let is_settled = program.gain[row] * program.row_size[row] > tolerance::STAGE_SPREAD * heaviest;
@@ -146,7 +148,9 @@ impl Task {
             }
             has_freedom |= self.open[row] > 0.0 && !is_tight;
             let stepped = program.rhs[row] + answer.step * program.direction[row];
-            program.rhs[row] = if is_settled { answer.reached[row] } else { stepped.min(answer.reached[row]) };
+            // A light row may give up its slack only to an objective that weighs it as this one did.
+            let is_kept = is_settled || program.gain[row] > 0.0 && !keeps_weights;
+            program.rhs[row] = if is_kept { answer.reached[row] } else { stepped.min(answer.reached[row]) };
         }
         program.gain.copy_from_slice(&self.open);
         program.direction.fill(0.0);
@@ -165,13 +169,20 @@ impl Task {
 
     fn keep_step(&mut self) {
         let (program, step) = (&self.program, self.answer.step);
-        let moves = |row| step.abs() * program.direction[row] > tolerance::ZERO * self.answer.terms(program, row, step);
-        (self.solution.step, self.solution.moved) = (step, (0..program.rhs.len()).any(moves));
+        let terms = |row| self.answer.terms(program, row, step) + tolerance::STEP_FLOOR * program.own_size[row];
+        let moves = |row| step.abs() * program.direction[row] > tolerance::ZERO * terms(row);
+        let step = if (0..program.rhs.len()).any(moves) { step } else { 0.0 };
+        self.solution.step = step;
         self.base.clear();
         self.base.extend(program.rhs.iter().zip(&program.direction).map(|(rhs, direction)| rhs + step * direction));
     }
 
     fn keep_primal(&mut self, reference: &Reference) {
+        self.program.rhs.clone_from(&self.base);
+        self.answer.step = 0.0;
+        if self.answer.drop_peers(&self.program, reference, tolerance::REPORTED_PEER) {
+            self.answer.add_up(reference);
+        }
         let (answer, solution, space) = (&self.answer, &mut self.solution, reference.space());
         solution.peers.clear();
         solution
@@ -181,7 +192,8 @@ impl Task {
         solution.slacks.clear();
         for (row, &base) in self.base.iter().enumerate() {
             let slack = answer.reached[row] - base;
-            let terms = base.abs() + answer.reached_size[row] + tolerance::TERM_FLOOR * self.program.own_size[row];
+            let moved = (solution.step * self.lp.direction[row] * space.scale[row]).abs();
+            let terms = answer.terms(&self.program, row, 0.0) + tolerance::CANCELLED * moved;
             let is_zero = slack.abs() <= tolerance::ZERO * terms || slack < 0.0 && self.lp.rows[row] == Row::AtLeast;
             solution.slacks.push(if is_zero { 0.0 } else { slack / space.scale[row] });
             solution.reached.push(answer.reached[row] / space.scale[row] + space.shift[row]);

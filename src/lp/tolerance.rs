@@ -5,26 +5,39 @@
 //! to rows scaled to the unit at hand; they steer pivots and can never pass a wrong answer.
 
 /// A row of an optimal answer may miss its right-hand side by this share of its terms.
-pub const PRIMAL: f64 = 1e-8;
+pub const PRIMAL: f64 = 2e-11;
 /// The same, for an answer that drops a unit from the frontier. Tighter, so that doubt keeps the
 /// unit, and a dropped one is still feasible when it is scored.
-pub const INSIDE: f64 = 1e-10;
+pub const INSIDE: f64 = 2e-11;
 /// A point may lie above an optimal hyperplane by this share of its terms.
 pub const DUAL: f64 = 2e-10;
 /// The primal and dual objectives may differ by this share of the objective's terms.
-pub const GAP: f64 = 1e-8;
+pub const GAP: f64 = 1e-10;
 /// Or by this share of all terms, which is larger on a facet nearly parallel to the direction.
-pub const GAP_ROUNDING: f64 = 1e-11;
+pub const GAP_ROUNDING: f64 = 1e-12;
 /// A row's terms count as at least this share of the unit's own value in it.
 pub const TERM_FLOOR: f64 = 1e-6;
-/// A peer that adds less than this to every scaled row is rounding noise.
-pub const PEER: f64 = 1e-11;
+/// The exact solver may miss the three above by this factor. It errs only by the infeasibility
+/// that it writes off, which `DUAL` bounds.
+pub const LAST_RESORT: f64 = 1e3;
+/// They also count this share of the step, which in a shifted column cancels most of the right-hand side.
+pub const CANCELLED: f64 = 1e-3;
+/// As `TERM_FLOOR`, in judging whether a step is zero: a θ or φ below 1e-12 is.
+pub const STEP_FLOOR: f64 = 1e-4;
+/// A peer that adds less than this share to every row is rounding noise.
+pub const PEER: f64 = 1e-12;
+/// One that adds less than this is not worth reporting.
+pub const REPORTED_PEER: f64 = 1e-9;
 /// A point this close to an optimal hyperplane may be part of another optimum.
 pub const TIGHT: f64 = 1e-9;
 /// Points this close in a hyperplane translation, or in a normalised coordinate, are tied.
 pub const TIE: f64 = 1e-10;
 /// A slack or a step below this share of its row's terms is zero, and a score this close to one is one.
 pub const ZERO: f64 = 1e-8;
+/// A unit whose weight among its own peers is this close to one is its only peer.
+pub const ITSELF: f64 = 1e-7;
+/// A φ this far above one shows that a unit is inside, with no need to find the optimum.
+pub const CLEARLY_INSIDE: f64 = 1e-4;
 /// Slack weights further apart than this are maximised in separate stages, the heavier first.
 pub const STAGE_SPREAD: f64 = 1e-5;
 /// Dinkelbach's iteration has converged when the ratio moves by less than this share.
@@ -42,5 +55,7 @@ pub(super) const PIVOT_SHARE: f64 = 1e-2;
 pub(super) const ARTIFICIAL: f64 = 1e-11;
 /// One that cannot be brought below this proves the LP infeasible.
 pub(super) const INFEASIBLE: f64 = 1e-9;
+/// A basic value below this, and not zero, may be rounding: the values are then refined.
+pub(super) const SUSPECT: f64 = 1e-6;
 /// A dual value below this share of the largest is rounding noise.
 pub(super) const DUAL_NOISE: f64 = 1e-13;

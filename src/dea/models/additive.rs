@@ -21,6 +21,8 @@ impl<'a> Additive<'a> {
 }
 
 impl Measure for Additive<'_> {
+    const AT_FRONTIER: Option<Grade> = Some(Grade::NO_DISTANCE);
+
     fn pose(&self, _: u32, lp: &mut Lp) -> bool {
         for column in (0..self.fixed.len()).filter(|&column| !self.fixed[column]) {
             let divisor = match self.weights {

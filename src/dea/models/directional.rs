@@ -38,6 +38,7 @@ impl<'a> Directional<'a> {
 
 impl Measure for Directional<'_> {
     const HAS_WEIGHTS: bool = true;
+    const AT_FRONTIER: Option<Grade> = Some(Grade::NO_DISTANCE);
 
     fn pose(&self, _: u32, lp: &mut Lp) -> bool {
         let steps = self.shared.as_ref().unwrap_or(&lp.unit);
@@ -49,7 +50,7 @@ impl Measure for Directional<'_> {
 
     fn grade(&self, _: &Lp, solution: &Solution) -> Option<Grade> {
         let (score, standing) = match solution.step {
-            _ if !solution.moved => (0.0, Standing::OnFrontier),
+            0.0 => (0.0, Standing::OnFrontier),
             step if step > 0.0 => (step, Standing::Inside),
             step => (step, Standing::Beyond),
         };

@@ -150,7 +150,7 @@ impl Analysis {
         let radial = Radial::new(self.orientation, data, &self.fixed);
         standard::sweep(run, technology, &data.all(), self.method.procedure, |reference, units| {
             let scorer = Scorer { is_full: self.has_projection(), ..Scorer::new(run, data, reference, &self.fixed) };
-            let staying = scorer.within(technology, &unknown).gather(&radial, units, |scores| {
+            let staying = scorer.within(technology, &unknown).gather(&radial, units, &|scores| {
                 let stays = |score: &&Score| score.efficiency.is_none_or(|efficiency| efficiency >= 1.0);
                 let staying: Vec<u32> = scores.iter().filter(stays).map(|score| score.unit).collect();
                 emit(scores);

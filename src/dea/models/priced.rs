@@ -36,6 +36,8 @@ pub fn score(analysis: &Analysis, scorer: Scorer, prices: &[f64], emit: Emit) ->
 }
 
 impl Measure for Priced<'_> {
+    const AT_FRONTIER: Option<Grade> = None;
+
     fn pose(&self, unit: u32, lp: &mut Lp) -> bool {
         let prices = &self.prices[unit as usize * self.columns.len()..];
         for (&column, &price) in self.columns.iter().zip(prices).filter(|&(&column, _)| !self.fixed[column]) {

@@ -33,6 +33,7 @@ impl Radial {
 
 impl Measure for Radial {
     const HAS_WEIGHTS: bool = true;
+    const AT_FRONTIER: Option<Grade> = Some(Grade::BEST);
 
     /// The step starts from the origin, not from the unit: it is −θ or φ itself, so a score near
     /// zero keeps all its digits.
@@ -44,16 +45,11 @@ impl Measure for Radial {
     }
 
     fn grade(&self, _: &Lp, solution: &Solution) -> Option<Grade> {
-        // With no step the peers use none of the inputs, or make none of some output.
-        let is_zero = solution.step == 0.0 || !solution.moved && solution.step.abs() < 1e-12;
-        let score = if is_zero { 0.0 } else { solution.step.abs() };
+        let score = solution.step.abs();
         match self.orientation {
-            Orientation::Output => (!is_zero).then(|| Grade::ratio(score, 1.0 / score)),
+            // With φ = 0 the peers make none of some output, and there is nothing to compare.
+            Orientation::Output => (score > 0.0).then(|| Grade::ratio(score, 1.0 / score)),
             _ => Some(Grade::ratio(score, score)),
         }
-    }
-
-    fn grade_of_extreme(&self) -> Option<Grade> {
-        Some(Grade::BEST)
     }
 }

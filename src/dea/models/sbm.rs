@@ -25,7 +25,7 @@ pub fn score(analysis: &Analysis, scorer: Scorer, technology: &Technology, emit:
 
     let outer = scorer.own.filter(|_| analysis.super_efficiency);
     let goes_on = |score: &Score| score.score == Some(1.0) && outer.is_some_and(|outer| outer.contains(score.unit));
-    let efficient = scorer.gather(&sbm, &scorer.data.all(), |scores| {
+    let efficient = scorer.gather(&sbm, &scorer.data.all(), &|scores| {
         let (efficient, done): (Vec<Score>, Vec<Score>) = scores.into_iter().partition(goes_on);
         emit(done);
         efficient.iter().map(|score| score.unit).collect::<Vec<u32>>()
@@ -40,6 +40,8 @@ pub fn score(analysis: &Analysis, scorer: Scorer, technology: &Technology, emit:
 }
 
 impl Measure for Sbm {
+    const AT_FRONTIER: Option<Grade> = Some(Grade::BEST);
+
     fn pose(&self, _: u32, lp: &mut Lp) -> bool {
         let mut has_terms = false;
         for &(column, role, share) in self.terms.iter().filter(|term| lp.unit[term.0] != 0.0) {

@@ -7,13 +7,13 @@ use crate::lp::{Lp, Outcome, Reference, Solution, tolerance};
 
 pub struct Boundary<'a> {
     technology: &'a Technology<'a>,
-    /// By column: where outputs are measured from. Zero, unless a column has negative values.
+    /// By column: where outputs are measured from. Zero, or well below any negative values.
     origin: Vec<f64>,
 }
 
 impl<'a> Boundary<'a> {
     pub fn new(technology: &'a Technology<'a>) -> Self {
-        Self { technology, origin: technology.space.lowest.iter().map(|&lowest| lowest.min(0.0)).collect() }
+        Self { technology, origin: technology.space.lowest.iter().map(|&lowest| 2.0 * lowest.min(0.0)).collect() }
     }
 
     /// Those of `units` that are not strictly inside the hull of `reference`, in ascending order.
@@ -55,12 +55,22 @@ impl Question for Boundary<'_> {
                 (lp.rhs[column], lp.direction[column]) = (origin, lp.unit[column] - origin);
             }
         }
-        (lp.enough, lp.may_give_up) = (Some(1.0 + tolerance::ZERO), true);
+        (lp.enough, lp.give_up_below) = (Some(1.0 + tolerance::CLEARLY_INSIDE), Some(1.0));
         // A unit with no output has no φ, but may be extreme.
         (!lp.has_direction()).then_some(true)
     }
 
-    fn read(&self, _: u32, _: &Lp, solution: &Solution) -> bool {
-        solution.outcome != Outcome::Enough
+    fn read(&self, _: u32, lp: &Lp, solution: &Solution) -> bool {
+        match solution.outcome {
+            Outcome::Enough => false,
+            Outcome::Infeasible | Outcome::GaveUp => true,
+            // On a steep facet the weights are large, and so is the doubt about φ.
+            Outcome::Optimal => {
+                let sizes =
+                    lp.unit.iter().zip(&self.technology.space.shift).map(|(value, shift)| (value - shift).abs());
+                let terms: f64 = sizes.zip(&solution.weights).map(|(size, weight)| size * weight).sum();
+                solution.step <= 1.0 + tolerance::ZERO + tolerance::GAP_ROUNDING * terms
+            }
+        }
     }
 }

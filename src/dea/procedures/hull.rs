@@ -139,7 +139,7 @@ impl Question for Hull<'_> {
 
     fn pose(&self, _: u32, lp: &mut Lp) -> Option<Self::Answer> {
         lp.direction.copy_from_slice(&self.ones);
-        (lp.enough, lp.may_give_up) = (Some(0.0), self.settles_for_any);
+        (lp.enough, lp.give_up_below) = (Some(0.0), self.settles_for_any.then_some(0.0));
         None
     }
 

@@ -1,8 +1,7 @@
 //! The HiGHS back end: one warm [`Model`] that each LP changes a little.
 //!
 //! HiGHS's tolerances are absolute, so on the shared model a unit far smaller than the others can
-//! get an answer that fails the check. That LP is solved again on a model scaled to it alone, which
-//! is also where the native solver sends its own failures.
+//! get an answer that fails the check. That LP goes to the [`fallback`].
 
 mod binding;
 
@@ -13,7 +12,7 @@ use super::program::Program;
 use super::scaled::Scaled;
 use super::session::{Backend, Feed, Watcher};
 use super::task::{Next, Task};
-use super::{Halt, Outcome, Reference, Solver, Sum, dot, native};
+use super::{Halt, Outcome, Reference, Solver, Sum, dot, fallback, tolerance};
 
 pub struct Highs<'a> {
     solver: Solver,
@@ -36,8 +35,8 @@ impl Backend for Highs<'_> {
             let unscaled = || Formulation::new(self.solver, self.watcher, reference, &vec![1.0; reference.dimension()]);
             let warm = self.warm.get_or_insert_with(unscaled);
             loop {
-                if !warm.solve(task, feed) && !solve_afresh(task, feed) && !native::solve_alone(task, feed) {
-                    return Err(feed.failure(task));
+                if !warm.solve(task, feed) {
+                    fallback::solve(task, feed)?;
                 }
                 if feed.answered(task)? == Next::Done {
                     break;
@@ -50,15 +49,9 @@ impl Backend for Highs<'_> {
 
 /// Solves one program on a new model whose rows are scaled to it.
 pub fn solve_afresh(task: &mut Task, feed: &mut Feed) -> bool {
-    feed.tally().fallbacks += 1;
-    let attempts =
-        [(Solver::HighsDual, task.program.row_size.clone()), (Solver::HighsPrimal, task.program.own_size.clone())];
-    attempts.into_iter().any(|(solver, row_size)| {
-        task.program.row_size = row_size;
-        let watcher = feed.watcher();
-        !watcher.is_cancelled()
-            && Formulation::new(solver, watcher, feed.reference, &task.program.row_size).solve(task, feed)
-    })
+    let watcher = feed.watcher();
+    !watcher.is_cancelled()
+        && Formulation::new(Solver::HighsDual, watcher, feed.reference, &task.program.row_size).solve(task, feed)
 }
 
 /// Equality rows over these columns: a surplus and a deficit for each row, the step, the points.
@@ -118,7 +111,7 @@ impl<'a> Formulation<'a> {
                 let weights = points.iter().zip(&self.column_sizes).map(|(value, size)| value / size);
                 answer.peers.extend((0..).zip(weights).filter(|&(_, weight)| weight > 0.0));
                 answer.outcome = Outcome::Enough;
-                if program.enough.is_some() && answer.holds(program, reference) {
+                if program.enough.is_some() && answer.holds(program, reference, 1.0) {
                     return true;
                 }
                 answer.outcome = Outcome::Optimal;
@@ -131,10 +124,10 @@ impl<'a> Formulation<'a> {
             }
             Status::Failed => return false,
         }
-        answer.tidy_duals(program, reference.space.sum);
+        answer.tidy_duals(program, reference.space.sum, tolerance::DUAL_NOISE);
         self.pricing.aim(&answer.weights, answer.intercept, program.excluded);
         self.pricing.scan(feed.path, reference);
-        self.pricing.above.is_empty() && answer.holds(program, reference)
+        self.pricing.above.is_empty() && answer.holds(program, reference, 1.0)
     }
 
     fn add_new_points(&mut self, reference: &Reference) {

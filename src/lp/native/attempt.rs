@@ -1,7 +1,6 @@
 //! The simplex method for one program, as a state machine that pauses for each scan.
 //!
-//! An answer that fails the check gets two more tries: from the same basis with a fresh tableau,
-//! then from the start with the rows scaled to the sizes that the failed answer reached.
+//! An answer that fails the check gets one more try, from the same basis with a fresh tableau.
 
 use super::basis::{Goal, Simplex};
 use super::recent::{Recent, VACANT};
@@ -37,7 +36,7 @@ pub struct Attempt {
     /// Scans that brought in points.
     pub rounds: u32,
     simplex: Simplex,
-    failures: u32,
+    is_last_try: bool,
     /// Pivots in this try, and how many there had been at the last refactorisation.
     pivots: usize,
     refactorised_at: usize,
@@ -61,7 +60,6 @@ impl Attempt {
                 simplex.points.vacate(place);
             }
         }
-        self.failures = 0;
         self.crash(task, feed);
     }
 
@@ -86,12 +84,12 @@ impl Attempt {
 
     fn begin_try(&mut self) {
         (self.state, self.pivots, self.refactorised_at) = (State::Pivoting, 0, 0);
+        self.is_last_try = false;
     }
 
     /// Goes on from the last optimum, after the task has changed its program.
     pub fn resume(&mut self, task: &Task, feed: &Feed) {
         self.begin_try();
-        self.failures = 0;
         let simplex = &mut self.simplex;
         simplex.scaled.set_program(&task.program);
         vectorised!(feed.path, isa => {
@@ -114,7 +112,7 @@ impl Attempt {
                     self.state = vectorised!(feed.path, isa => self.optimise(isa, task, feed));
                     feed.tally().pivots += (self.pivots - before) as u64;
                 }
-                State::Failed if self.failures < 2 => self.try_again(task, feed),
+                State::Failed if !self.is_last_try => self.try_again(task, feed),
                 _ => return,
             }
         }
@@ -176,7 +174,7 @@ impl Attempt {
         let (simplex, answer) = (&self.simplex, &mut task.answer);
         answer.outcome = if simplex.goal == Goal::Objective { Outcome::Optimal } else { Outcome::Infeasible };
         simplex.scaled.read_duals(|row| simplex.tableau.dual(row), answer);
-        answer.tidy_duals(&task.program, sum);
+        answer.tidy_duals(&task.program, sum, tolerance::DUAL_NOISE);
         self.pricing.aim(&answer.weights, answer.intercept, task.program.excluded);
         State::Waiting
     }
@@ -186,9 +184,9 @@ impl Attempt {
         pricing.suggest(feed.path, reference);
         // With weights that sum to at most one, the highest point bounds the step.
         let (program, sum) = (&task.program, reference.space.sum);
-        if program.may_give_up && simplex.goal == Goal::Objective && matches!(sum, Sum::One | Sum::AtMostOne) {
+        if simplex.goal == Goal::Objective && matches!(sum, Sum::One | Sum::AtMostOne) {
             let ceiling = if sum == Sum::One { pricing.ceiling } else { pricing.ceiling.max(0.0) };
-            if program.enough.is_some_and(|enough| ceiling - dot(&task.answer.weights, &program.rhs) < enough) {
+            if program.give_up_below.is_some_and(|bar| ceiling - dot(&task.answer.weights, &program.rhs) < bar) {
                 (task.answer.outcome, task.answer.intercept) = (Outcome::GaveUp, -ceiling);
                 simplex.read_primal(&mut task.answer);
                 return State::Solved;
@@ -216,33 +214,23 @@ impl Attempt {
         State::Pivoting
     }
 
-    fn check(&self, task: &mut Task, feed: &Feed) -> State {
+    fn check(&mut self, task: &mut Task, feed: &Feed) -> State {
+        // At a degenerate vertex rounding stands in for zeros, and a steep facet would turn it into slack.
+        if flat(&self.simplex.tableau.values)[..self.simplex.tableau.rows]
+            .iter()
+            .any(|value| *value != 0.0 && value.abs() < tolerance::SUSPECT)
+        {
+            vectorised!(feed.path, isa => self.simplex.solve_values(isa));
+        }
         self.simplex.read_primal(&mut task.answer);
-        if task.answer.holds(&task.program, feed.reference) { State::Solved } else { State::Failed }
+        if task.answer.holds(&task.program, feed.reference, 1.0) { State::Solved } else { State::Failed }
     }
 
-    fn try_again(&mut self, task: &mut Task, feed: &Feed) {
-        self.failures += 1;
+    fn try_again(&mut self, task: &Task, feed: &Feed) {
         self.begin_try();
-        let (simplex, program, reference) = (&mut self.simplex, &mut task.program, feed.reference);
-        if self.failures == 1 {
-            if !vectorised!(feed.path, isa => simplex.refactorise(isa, program, reference.space.sum)) {
-                self.state = State::Failed;
-            }
-            return;
+        self.is_last_try = true;
+        if !vectorised!(feed.path, isa => self.simplex.refactorise(isa, &task.program, feed.reference.space.sum)) {
+            self.state = State::Failed;
         }
-        simplex.read_primal(&mut task.answer);
-        program.row_size.clone_from(&program.own_size);
-        task.answer.combine_peers(program, reference);
-        for row in (0..program.rhs.len()).filter(|&row| program.direction[row] > 0.0 || program.gain[row] > 0.0) {
-            let terms = task.answer.terms(program, row, task.answer.step);
-            if terms.is_normal() {
-                program.row_size[row] = terms;
-            }
-        }
-        simplex.scaled.set_rows(&program.row_size, reference.space.sum);
-        simplex.scaled.set_program(program);
-        simplex.points.rescale(reference, &simplex.scaled);
-        self.crash(task, feed);
     }
 }

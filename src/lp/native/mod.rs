@@ -20,7 +20,7 @@ use recent::Recent;
 
 use super::session::{Backend, Feed};
 use super::task::{Next, Task};
-use super::{Halt, highs};
+use super::{Halt, fallback};
 
 /// Programs in flight. More would share each scan wider, but push the tableaus out of the cache.
 const LANES: usize = 8;
@@ -90,12 +90,12 @@ impl Lane {
                 attempt.start(task, recent, &mut self.neighbours, feed);
             }
             attempt.work(task, feed);
-            let is_own_answer = match attempt.state {
+            let is_own_answer = attempt.state == State::Solved;
+            match attempt.state {
                 State::Waiting => return Ok(()),
-                State::Solved => true,
-                _ if highs::solve_afresh(task, feed) => false,
-                _ => return Err(feed.failure(task)),
-            };
+                State::Solved => {}
+                _ => fallback::solve(task, feed)?,
+            }
             recent.note(feed.reference, &task.answer.peers);
             match feed.answered(task)? {
                 Next::Done => {
@@ -106,19 +106,5 @@ impl Lane {
                 Next::Resume | Next::Restart => attempt.start(task, recent, &mut Vec::new(), feed),
             }
         }
-    }
-}
-
-/// Solves one program with no help from HiGHS, as that back end's last resort.
-pub fn solve_alone(task: &mut Task, feed: &mut Feed) -> bool {
-    let (mut attempt, mut recent) = (Attempt::default(), Recent::default());
-    recent.follow(feed.reference);
-    attempt.start(task, &recent, &mut Vec::new(), feed);
-    loop {
-        attempt.work(task, feed);
-        if attempt.state != State::Waiting {
-            return attempt.state == State::Solved;
-        }
-        feed.reference.panel.scan(feed.path, &mut [&mut attempt.pricing.probe]);
     }
 }

@@ -117,15 +117,6 @@ impl WorkingSet {
         mark(&mut self.is_held, position, true);
     }
 
-    /// Scales the same points again, after the rows have changed.
-    pub fn rescale(&mut self, reference: &Reference, scaled: &Scaled) {
-        for place in 0..self.positions.len() {
-            if self.positions[place] != VACANT {
-                self.put(place, self.positions[place], reference, scaled);
-            }
-        }
-    }
-
     pub fn size(&self, place: usize) -> f64 {
         flat(&self.sizes)[place]
     }
