@@ -113,9 +113,9 @@ impl Simplex {
             seeks_feasibility: true,
             pivots: 0,
         };
-        for row in 0..rhs.len() {
+        for (row, level) in rhs.iter().enumerate() {
             // Priced so that what is written off falls where the check has room for it.
-            let room = program.own_size.get(row).map_or(1.0, |size| rhs[row].abs() + tolerance::PEER * size);
+            let room = program.own_size.get(row).map_or(1.0, |size| level.abs() + tolerance::PEER * size);
             simplex.add(Kind::Artificial, [1.0 / room, 0.0], &unit(row, sign(row)));
         }
         for row in (0..rhs.len()).filter(|&row| row < dimension || sum != Sum::One) {

@@ -1,0 +1,211 @@
+//! Phase 1, and what must not depend on how it was done.
+
+use highs::Sense;
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::oracle::{Oracle, measured};
+use super::samples::{TAME, data_of, recipes, synthetic, table};
+use super::{CONVEX, Done, Job, SOLVERS, assert_same_scores, seeded};
+use crate::dea::models::Sample;
+use crate::dea::procedures::Method;
+use crate::dea::synthetic::{Family, Synthetic};
+use crate::dea::{
+    Detail, FrontierKind, Halt, Init, Inner, Monitor, Order, Orientation, Procedure, Role, Rts, Run, Solver,
+};
+use crate::lp::VectorPath;
+
+fn methods() -> Vec<Method> {
+    let of = |procedure| Method { procedure, block_size: 7, ..Method::default() };
+    let (buildhull, hybrid) =
+        (of(Procedure::Buildhull), |procedure| Method { inner: Inner::Buildhull, ..of(procedure) });
+    let mut methods =
+        [Procedure::Auto, Procedure::Buildhull, Procedure::Ehd, Procedure::Hd, Procedure::Rbe, Procedure::Standard]
+            .map(of)
+            .to_vec();
+    methods.extend([
+        hybrid(Procedure::Ehd),
+        hybrid(Procedure::Hd),
+        Method { subset_size: Some(1), ..of(Procedure::Ehd) },
+    ]);
+    methods.extend([Order::PrescoreDescending, Order::Row, Order::Random].map(|order| Method {
+        order,
+        init: Init::Single,
+        ..buildhull
+    }));
+    methods
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn every_procedure_finds_the_exact_frame_or_boundary(
+        recipe in recipes(&TAME, 7, 50), rts in select(&CONVEX[..]), solver in select(&SOLVERS[..]), threads in 1..=2usize,
+    ) {
+        let data = recipe.make();
+        let (oracle, is_output): (_, Vec<bool>) = (Oracle::new(&data, rts), data.roles.iter().map(|&role| role == Role::Output).collect());
+        let on_boundary = |&unit: &u32| {
+            let own = measured(&data, unit);
+            let has_output = own.iter().zip(&is_output).any(|(&value, &is_output)| is_output && value > 0.0);
+            !has_output || oracle.radial(&own, &is_output, Sense::Maximise).unwrap() < 1.0 + 1e-8
+        };
+        let (frame, boundary) = (oracle.frame(), data.all().into_iter().filter(on_boundary).collect::<Vec<u32>>());
+        for method in methods() {
+            let job = Job { solver, threads, ..Job::new(&data, rts) };
+            let found = job.with(|job| (job.analysis.method, job.analysis.detail) = (method, Detail::Frontier)).run().frontier;
+            prop_assert_eq!(&found.units, if found.kind == FrontierKind::Frame { &frame } else { &boundary }, "{:?}", method);
+        }
+    }
+
+    #[test]
+    fn scores_and_classes_do_not_depend_on_the_procedure(
+        recipe in recipes(&TAME, 8, 120), rts in select(&CONVEX[..]), orientation in select(&[Orientation::Input, Orientation::Output][..]),
+    ) {
+        let data = recipe.make();
+        let job = Job::new(&data, rts).with(|job| job.analysis.orientation = orientation);
+        let expected = job.run();
+        for method in methods() {
+            assert_same_scores(&job.with(|job| job.analysis.method = method).run(), &expected, 1e-7);
+        }
+    }
+
+    #[test]
+    fn the_free_disposal_frontier_is_the_undominated_units(recipe in recipes(&TAME, 5, 3000)) {
+        let data = recipe.make();
+        let beats = |rival: u32, unit: u32| {
+            let (theirs, own) = (data.point(rival), data.point(unit));
+            theirs.iter().zip(own).all(|(theirs, own)| theirs >= own) && (theirs != own || rival < unit)
+        };
+        let expected: Vec<u32> = data.all().into_iter().filter(|&unit| !(0..data.len() as u32).any(|rival| beats(rival, unit))).collect();
+        let done = Job::new(&data, Rts::Fdh).with(|job| job.analysis.detail = Detail::Frontier).run();
+        prop_assert_eq!(done.frontier.units, expected);
+        prop_assert_eq!(done.metrics.phase1.lps, 0);
+    }
+}
+
+#[test]
+fn planted_frames_are_found_by_every_procedure() {
+    for (family, shape) in
+        [(Family::Suite, "05by4000at25"), (Family::Suite, "20by2500at10"), (Family::Shallow, "10by2500at10")]
+    {
+        let made = Synthetic::new(family, shape.parse().unwrap(), 3);
+        let data = data_of(&made);
+        for method in methods().into_iter().map(|method| Method { block_size: 250, ..method }) {
+            let job = Job { threads: 2, ..Job::new(&data, Rts::Vrs) };
+            let done = job.with(|job| (job.analysis.method, job.analysis.detail) = (method, Detail::Frontier)).run();
+            assert_eq!(Some(done.frontier.units), made.frame, "{shape} {method:?}");
+        }
+    }
+}
+
+#[test]
+fn sequential_procedures_solve_the_lps_that_the_paper_counts() {
+    let data = synthetic(Family::Suite, "05by2500at04");
+    let metrics = |procedure, solver| {
+        let job = Job { solver, ..Job::new(&data, Rts::Vrs) };
+        job.with(|job| (job.analysis.method.procedure, job.analysis.detail) = (procedure, Detail::Frontier))
+            .run()
+            .metrics
+    };
+    for solver in [Solver::Native, Solver::HighsDual] {
+        let hull = metrics(Procedure::Buildhull, solver);
+        let known = hull.preprocessed as u64;
+        assert_eq!(
+            (hull.phase1.lps, hull.hyperplanes.translations, hull.frontier_size),
+            (2500 - known, 100 - known, 100)
+        );
+
+        let ehd = metrics(Procedure::Ehd, solver);
+        let union = 2500 - ehd.productivity.unwrap() as u64;
+        let steps: Vec<_> = ehd.steps.iter().map(|step| (&step.name[..], step.lps)).collect();
+        assert_eq!(steps, [("preprocess", 0), ("step2", 50 - known), ("step3", 2450), ("step4", union - known)]);
+        assert_eq!((ehd.steps[1].lp_size_avg, ehd.steps[3].lp_size_max), (51.0, union + 1));
+    }
+    let (standard, rbe) = (metrics(Procedure::Standard, Solver::Native), metrics(Procedure::Rbe, Solver::Native));
+    assert_eq!((standard.phase1.lps, standard.phase1.lp_size_avg, rbe.phase1.lps), (2500, 2501.0, 2500));
+    // On average half of the 2,400 inefficient units have left.
+    assert!((1250.0..1350.0).contains(&rbe.phase1.lp_size_avg), "{}", rbe.phase1.lp_size_avg);
+}
+
+#[test]
+fn the_standard_method_has_no_second_phase() {
+    let data = synthetic(Family::Cobb, "04by60");
+    let done = Job::new(&data, Rts::Vrs)
+        .with(|job| (job.analysis.method.procedure, job.analysis.detail) = (Procedure::Standard, Detail::Scores))
+        .run();
+    assert_eq!((done.scores.len(), done.metrics.phase1.lps, done.metrics.phase2.lps), (60, 60, 0));
+}
+
+#[test]
+fn of_proportional_units_the_frame_has_the_first_or_the_one_that_generates_the_rest() {
+    let data = table(1, &[[2.0, 2.0], [3.0, 3.0], [1.0, 1.0], [4.0, 1.0], [1.0, 1.0]]);
+    let frames = CONVEX.map(|rts| Job::new(&data, rts).run().frontier.units);
+    assert_eq!(frames, [vec![1, 2], vec![0], vec![1], vec![2]]);
+}
+
+/// Every bit of every result.
+fn fingerprint(done: &Done) -> String {
+    format!("{:?} {:?}", done.frontier, done.scores)
+}
+
+#[test]
+fn results_are_the_same_to_the_bit_at_any_thread_count() {
+    for (family, shape, solver) in [
+        (Family::Cobb, "08by3000", Solver::Native),
+        (Family::Grid, "06by3000", Solver::Native),
+        (Family::Grid, "04by600", Solver::HighsDual),
+    ] {
+        let data = synthetic(family, shape);
+        for procedure in [Procedure::Auto, Procedure::Buildhull, Procedure::Ehd, Procedure::Rbe] {
+            let job = Job { solver, ..Job::new(&data, Rts::Vrs) }.with(|job| job.analysis.method.procedure = procedure);
+            let [one, two, five] = [1, 2, 5].map(|threads| fingerprint(&Job { threads, ..job.clone() }.run()));
+            assert!(one == two && one == five, "{shape} {procedure}");
+        }
+    }
+}
+
+#[test]
+fn every_vector_path_gives_the_results_of_the_portable_one() {
+    for (family, shape, rts) in [
+        (Family::Cobb, "09by2500", Rts::Vrs),
+        (Family::Shallow, "20by800at25", Rts::Crs),
+        (Family::Grid, "06by2500", Rts::Ndrs),
+    ] {
+        let data = synthetic(family, shape);
+        let mut each: Vec<Done> =
+            VectorPath::available().into_iter().map(|path| Job { path, ..Job::new(&data, rts) }.run()).collect();
+        let portable = each.pop().unwrap();
+        for done in &each {
+            assert_eq!(done.frontier, portable.frontier);
+            // The portable path alone does not fuse its multiplications, so its last digits differ.
+            assert_same_scores(done, &portable, 1e-10);
+            assert!(fingerprint(done) == fingerprint(&each[0]));
+        }
+    }
+}
+
+#[test]
+fn a_cancel_ends_the_work_of_either_solver_even_when_paused() {
+    let data = synthetic(Family::Cobb, "06by3000");
+    for (solver, allowed) in [(Solver::Native, 2), (Solver::HighsDual, 2), (Solver::Native, 0)] {
+        let (monitor, job) = (Monitor::default(), Job::new(&data, Rts::Vrs));
+        monitor.allow_threads(allowed);
+        let sample = Sample { units: &data, reference: None, prices: &[] };
+        let ended = std::thread::scope(|scope| {
+            // The first scores to arrive cancel the job; a paused one sends none.
+            let work = scope.spawn(|| {
+                job.analysis.run(&Run::new(&monitor, solver, 2), sample, &mut Vec::new(), &|_| monitor.cancel())
+            });
+            while allowed == 0 && monitor.progress().step.is_empty() {
+                std::thread::yield_now();
+            }
+            if allowed == 0 {
+                monitor.cancel();
+            }
+            work.join().unwrap()
+        });
+        assert_eq!(ended, Err(Halt::Cancelled));
+        assert!(monitor.metrics().phase2.lps < 2000 && (allowed > 0 || monitor.progress().lps == 0));
+    }
+}
