@@ -38,7 +38,8 @@ pub fn name_of(table: &Table, column: usize) -> String {
 /// Finds the columns of `list`, and writes their full names back.
 fn resolve(table: &Table, field: &str, list: &mut Option<ColumnList>) -> Result<Vec<usize>, Problem> {
     let Some(list) = list else { return Ok(Vec::new()) };
-    let columns = table.select(field, list)?;
+    let columns =
+        if field.ends_with("_prices") { table.select_with_repeats(field, list) } else { table.select(field, list) }?;
     list.0 = columns.iter().map(|&column| name_of(table, column)).collect();
     Ok(columns)
 }

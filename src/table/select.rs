@@ -1,6 +1,6 @@
 //! Finding the columns that a request names: by header first, then by position or range.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use unicode_normalization::UnicodeNormalization;
@@ -11,25 +11,31 @@ use crate::problem::{Code, Problem, nearest};
 /// How many column names an error lists.
 const MAX_LISTED: usize = 12;
 
+/// More than a table has columns.
+const MAX_CHOSEN: usize = 100_000;
+
 /// The most pieces into which commas may have cut one header.
 const MAX_PIECES: usize = 8;
 
 impl Table {
     /// The positions, from 0, of the listed columns; an error names `field`.
     pub fn select(&self, field: &str, list: &ColumnList) -> Result<Vec<usize>, Problem> {
+        let chosen = self.select_with_repeats(field, list)?;
+        let mut seen = HashSet::new();
+        let Some(&repeated) = chosen.iter().find(|&&column| !seen.insert(column)) else { return Ok(chosen) };
+        let name = quoted(&self.description.columns[repeated].name);
+        Err(Problem::field(Code::InvalidValue, field, format!("`{field}` names column {name} twice. Name it once.")))
+    }
+
+    /// As [`Self::select`], for a list in which a column may come again, as a shared price does.
+    pub fn select_with_repeats(&self, field: &str, list: &ColumnList) -> Result<Vec<usize>, Problem> {
         let finder = Finder::new(field, &self.description.columns);
         let mut chosen = Vec::new();
         let mut rest = list.0.as_slice();
-        while !rest.is_empty() {
+        // Past this length no list is of use, and ranges could make it huge.
+        while !rest.is_empty() && chosen.len() <= MAX_CHOSEN {
             let (item, after) = rest.split_at(finder.pieces_of_first(rest));
-            for column in finder.find(&item.join(","))? {
-                if chosen.contains(&column) {
-                    let name = quoted(&self.description.columns[column].name);
-                    let detail = format!("`{field}` names column {name} twice. Name it once.");
-                    return Err(Problem::field(Code::InvalidValue, field, detail));
-                }
-                chosen.push(column);
-            }
+            chosen.extend(finder.find(&item.join(","))?);
             rest = after;
         }
         Ok(chosen)

@@ -372,3 +372,14 @@ pub fn eventually<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
         std::thread::sleep(Duration::from_millis(5));
     }
 }
+
+/// Each unit's number in `field`, to within rounding. NaN stands for null.
+#[track_caller]
+pub fn assert_near(units: &[Value], field: &str, expected: &[f64]) {
+    let found: Vec<f64> = units.iter().map(|unit| unit[field].as_f64().unwrap_or(f64::NAN)).collect();
+    let is_near = |(a, b): (&f64, &f64)| (a - b).abs() < 1e-9 || a.is_nan() && b.is_nan();
+    assert!(
+        found.len() == expected.len() && found.iter().zip(expected).all(is_near),
+        "{field}: {found:?}, expected {expected:?}"
+    );
+}
