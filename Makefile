@@ -15,6 +15,11 @@ test: tools
 build: tools
 	cargo build --release --locked
 
+## Times whole jobs and the solver's kernels, in about five minutes. ONLY names sections of the first.
+bench: tools
+	cargo bench --locked --bench jobs -- $(ONLY)
+	$(if $(ONLY),,cargo bench --locked --bench kernels)
+
 ## Checks formatting and lints.
 lint: tools
 	cargo fmt --check
