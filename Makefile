@@ -1,7 +1,7 @@
 # Everything builds in the release profile: HiGHS takes minutes to compile, once for each profile.
 BINARY := $(or $(CARGO_TARGET_DIR),target)/release/hullmark
 
-.PHONY: run test build lint bench tools
+.PHONY: run test build lint bench study tools
 .PHONY: lint-page lint-scripts test-page test-examples test-package
 
 ## Builds Hullmark and serves it on loopback.
@@ -19,6 +19,10 @@ build: tools
 bench: tools
 	cargo bench --locked --bench jobs -- $(ONLY)
 	$(if $(ONLY),,cargo bench --locked --bench kernels)
+
+## Reruns the comparison of procedures, and rewrites the tables and figures of docs/study.md.
+study: build
+	scripts/study.sh $(BINARY) $(or $(CARGO_TARGET_DIR),target)/study
 
 ## Checks formatting and lints.
 lint: tools
