@@ -126,7 +126,7 @@ async fn get_rows(
             writer.push(row, &mut sink.buffer)?;
             sink.drain()?;
         }
-        writer.finish(&mut sink.buffer)
+        writer.finish(sink)
     });
     Ok(download::reply(format, dataset.name.as_deref().unwrap_or(&dataset.id), "rows", body.await?))
 }

@@ -1,5 +1,7 @@
 //! Large replies, written by a blocking thread no faster than the client reads.
 
+use std::io::{self, Write};
+
 use axum::body::Body;
 use axum::http::{HeaderMap, HeaderValue, header};
 use axum::response::{IntoResponse, Response};
@@ -22,6 +24,7 @@ static WRITERS: Semaphore = Semaphore::const_new(256);
 pub struct Sink {
     pub buffer: Vec<u8>,
     pieces: mpsc::Sender<Bytes>,
+    has_refused: bool,
 }
 
 impl Sink {
@@ -32,6 +35,22 @@ impl Sink {
             self.pieces.blocking_send(piece.into()).ok();
         }
         if self.pieces.is_closed() { Err(Problem::new(Code::Cancelled, "The client has gone.")) } else { Ok(()) }
+    }
+}
+
+impl Write for Sink {
+    /// Refuses only once: an abandoned zip writer closes its archive, and prints to standard error if it cannot.
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let taken = bytes.len().min(PIECE_BYTES);
+        self.buffer.extend_from_slice(&bytes[..taken]);
+        if self.drain().is_err() && !std::mem::replace(&mut self.has_refused, true) {
+            return Err(io::ErrorKind::BrokenPipe.into());
+        }
+        Ok(taken)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 
@@ -47,7 +66,7 @@ pub async fn stream(
     let held = (app.jobs.memory.reserve(memory).await?, WRITERS.acquire().await.map_err(internal)?);
     let (pieces, mut receiver) = mpsc::channel(PIECES_AHEAD);
     let writer = tokio::spawn(blocking(move || {
-        let (_held, mut sink) = (held, Sink { buffer: Vec::new(), pieces });
+        let (_held, mut sink) = (held, Sink { buffer: Vec::new(), pieces, has_refused: false });
         write(&mut sink).map(|()| Bytes::from(sink.buffer))
     }));
     let rest = async { writer.await.map_err(internal)? };
@@ -85,11 +104,13 @@ pub fn reply(format: Format, label: &str, suffix: &str, body: Body) -> Response 
     response
 }
 
-/// The memory that a reply takes beside its source: a workbook is zipped whole before it is sent.
+/// The memory that a reply takes beside its source.
+///
+/// A workbook's sheets wait in temporary files, which count because that folder is often in memory.
 pub fn memory_for(format: Format, cells: usize) -> u64 {
-    const ZIPPED_CELL_BYTES: u64 = 24;
+    const SPOOLED_CELL_BYTES: u64 = 40;
     let buffers = (2 * PIECE_BYTES * (PIECES_AHEAD + 1)) as u64;
-    buffers + if format == Format::Xlsx { cells as u64 * ZIPPED_CELL_BYTES } else { 0 }
+    buffers + if format == Format::Xlsx { cells as u64 * SPOOLED_CELL_BYTES } else { 0 }
 }
 
 pub const ALL_FORMATS: [Format; 3] = [Format::Json, Format::Csv, Format::Xlsx];

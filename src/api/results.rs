@@ -88,7 +88,7 @@ async fn get_results(
         let heading = Heading { spec, summary, layout, peer_ids, total, offset, count: page.len() };
         let mut writer = ResultsWriter::new(format, heading)?;
         results.visit(&page, |record| writer.push(record, &mut sink.buffer).and_then(|()| sink.drain()))?;
-        writer.finish(&mut sink.buffer)
+        writer.finish(sink)
     });
     Ok(download::reply(format, &label, "results", body.await?))
 }

@@ -14,13 +14,14 @@ mod text;
 mod workbook;
 
 use std::collections::BTreeMap;
+use std::io::Write;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 pub use self::csv::{frontier_csv, header_line as csv_line};
 use crate::analysis::{Layout, Record, Spec, Summary};
-use crate::problem::Problem;
+use crate::problem::{Code, Problem};
 pub use rows::RowsWriter;
 pub use schema::{ResultsPage, RowsPage};
 
@@ -71,7 +72,7 @@ pub struct Heading<'a> {
     pub count: usize,
 }
 
-/// Appends to `out`, which the caller may drain between calls. A workbook arrives whole, on `finish`.
+/// Appends to `out`, which the caller may drain between calls. A workbook is written only by `finish`.
 pub struct ResultsWriter(Encoder);
 
 enum Encoder {
@@ -99,14 +100,20 @@ impl ResultsWriter {
         Ok(())
     }
 
-    pub fn finish(self, out: &mut Vec<u8>) -> Result<(), Problem> {
+    pub fn finish(self, out: impl Write + Send) -> Result<(), Problem> {
         match self.0 {
-            Encoder::Json(units) => units.finish(out),
-            Encoder::Csv(units) => units.finish(out),
-            Encoder::Xlsx(units) => units.finish(out)?,
+            Encoder::Json(units) => write_ending(out, |ending| units.finish(ending)),
+            Encoder::Csv(units) => write_ending(out, |ending| units.finish(ending)),
+            Encoder::Xlsx(units) => units.finish(out),
         }
-        Ok(())
     }
+}
+
+/// Writes the few bytes that close a text format.
+fn write_ending(mut out: impl Write, put: impl FnOnce(&mut Vec<u8>)) -> Result<(), Problem> {
+    let mut ending = Vec::new();
+    put(&mut ending);
+    out.write_all(&ending).map_err(|error| Problem::new(Code::Internal, format!("the end was not written: {error}")))
 }
 
 #[cfg(test)]

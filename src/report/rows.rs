@@ -1,12 +1,14 @@
 //! A dataset's rows as they were read. JSON has the shape of [`RowsPage`](super::RowsPage).
 
+use std::io::Write;
+
 use super::sheet::{Book, Sheet, Style, Value};
 use super::text::put_number;
-use super::{Format, csv, json};
+use super::{Format, csv, json, write_ending};
 use crate::problem::Problem;
 use crate::table::{Cell, Table};
 
-/// Appends to `out`, which the caller may drain between calls. A workbook arrives whole, on `finish`.
+/// Appends to `out`, which the caller may drain between calls. A workbook is written only by `finish`.
 pub struct RowsWriter<'a> {
     table: &'a Table,
     encoder: Encoder,
@@ -64,17 +66,16 @@ impl<'a> RowsWriter<'a> {
         Ok(())
     }
 
-    pub fn finish(self, out: &mut Vec<u8>) -> Result<(), Problem> {
+    pub fn finish(self, out: impl Write + Send) -> Result<(), Problem> {
         match self.encoder {
-            Encoder::Json(envelope) => envelope.finish(out),
-            Encoder::Csv(mut header) => out.append(&mut header),
+            Encoder::Json(envelope) => write_ending(out, |ending| envelope.finish(ending)),
+            Encoder::Csv(header) => write_ending(out, |ending| *ending = header),
             Encoder::Xlsx(workbook) => {
                 let (mut book, sheet) = *workbook;
                 book.add_filtered(sheet)?;
-                book.finish(out)?;
+                book.finish(out)
             }
         }
-        Ok(())
     }
 }
 

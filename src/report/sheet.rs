@@ -1,6 +1,7 @@
 //! Workbooks made of plain tables. A [`Book`] hands out [`Sheet`]s, which spool their rows to
 //! temporary files, and takes them back to be packed.
 
+use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use rust_xlsxwriter::{Color, DocProperties, ExcelDateTime, Format, FormatAlign, Workbook, Worksheet, XlsxError};
@@ -102,7 +103,7 @@ impl Book {
         Ok(())
     }
 
-    pub fn finish(mut self, out: &mut Vec<u8>) -> Result<(), Problem> {
+    pub fn finish(mut self, out: impl Write + Send) -> Result<(), Problem> {
         if self.cells > MANY_CELLS {
             self.workbook.use_zip_large_file(true).set_zip_compression_level(2);
         }

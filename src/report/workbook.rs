@@ -1,6 +1,7 @@
 //! Results as a workbook: a summary with the spec, then scores, peers, slacks, targets and weights.
 
 use std::collections::BTreeMap;
+use std::io::Write;
 
 use serde::Serialize;
 use serde_json::Value as Json;
@@ -91,7 +92,7 @@ impl Units {
         Ok(())
     }
 
-    pub fn finish(mut self, out: &mut Vec<u8>) -> Result<(), Problem> {
+    pub fn finish(mut self, out: impl Write + Send) -> Result<(), Problem> {
         let mut sheets = vec![self.scores];
         if let Some(Projection { peers, slacks, targets, .. }) = self.projection {
             sheets.extend(peers.into_iter().chain([slacks, targets]));

@@ -70,6 +70,18 @@ fn the_format_comes_from_the_query_or_else_from_accept() {
 }
 
 #[test]
+fn a_workbook_is_sent_as_it_is_packed_and_not_held_whole() {
+    let app = TestApp::start();
+    let dataset = app.upload(random_table(8000, 4));
+    let job = app.run(&dataset, json!({}));
+    for (path, sheet) in [(job_path(&job, "/results"), "Targets"), (dataset_path(&dataset, "/rows"), "Data")] {
+        let reply = app.get(&format!("{path}?format=xlsx"));
+        assert_eq!(reply.header("transfer-encoding"), "chunked", "{path}");
+        assert_eq!(app.post(&format!("/v1/datasets?sheet={sheet}"), &reply.body).json(201)["rows"], 8000);
+    }
+}
+
+#[test]
 fn a_large_reply_is_compressed_for_a_client_that_asks() {
     let app = TestApp::start();
     let path = job_path(&app.run(&app.upload(random_table(1000, 4)), json!({})), "/results");
