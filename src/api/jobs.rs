@@ -156,6 +156,7 @@ async fn submit(app: &App, caller: &Caller, request: Request) -> Result<String, 
 }
 
 fn read_spec(fields: &Fields, has_file: bool) -> Result<(Spec, Option<ReadOptions>), Problem> {
+    fields.refuse_misplaced::<Wait>("It goes in the address, as in `/v1/jobs?wait=60`.")?;
     if !has_file {
         fields.refuse_misplaced::<ReadOptions>("It says how to read a file, so give it when uploading one.")?;
         return Ok((fields.parse()?, None));

@@ -147,3 +147,12 @@ fn a_burst_of_small_jobs_from_many_clients_all_succeed() {
     });
     assert_mentions(app.get("/metrics").text(), "hullmark_jobs_ended_total{status=\"succeeded\"} 128\n");
 }
+
+#[test]
+fn a_wait_in_the_body_is_pointed_to_the_address() {
+    let app = TestApp::start();
+    let in_a_form = app.post_form("/v1/jobs", &[("file", SHOPS), ("wait", "5")]);
+    for reply in [in_a_form, app.try_submit(&app.upload(SHOPS), json!({"wait": 5}))] {
+        assert_mentions(reply.problem(422, "unknown_field"), "?wait=60");
+    }
+}
