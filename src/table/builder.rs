@@ -25,6 +25,11 @@ pub struct Evidence {
     pub doubts: [Option<Example>; 2],
     /// Whether some number is the same with either mark.
     pub has_whole_numbers: bool,
+    /// Whether one of those has three digits, and whether one has more.
+    pub has_plain_hundreds: bool,
+    pub has_plain_thousands: bool,
+    /// Whether a doubtful cell ends in a zero, as `1.780` does.
+    pub has_trailing_zero: bool,
     /// The first number, with its percent or currency sign. Zero is the same in any unit and does not count.
     pub first_unit: Option<(Option<&'static str>, Example)>,
     /// The first number with another sign than that.
@@ -80,9 +85,14 @@ impl ColumnBuilder {
     fn note_number(&mut self, row: usize, line: u64, text: &str, numeral: Numeral) {
         self.numbers += 1;
         match numeral.clue {
-            Clue::Neutral => self.evidence.has_whole_numbers = true,
+            Clue::Neutral => {
+                self.evidence.has_whole_numbers = true;
+                self.evidence.has_plain_hundreds |= (100.0..1000.0).contains(&numeral.value.abs());
+                self.evidence.has_plain_thousands |= numeral.value.abs() >= 1000.0;
+            }
             Clue::Proves(mark) => self.evidence.proofs[mark as usize] += 1,
             Clue::Doubtful(mark) => {
+                self.evidence.has_trailing_zero |= text.trim_end_matches(|c: char| !c.is_ascii_digit()).ends_with('0');
                 self.evidence.doubts[mark as usize].get_or_insert_with(|| Example { line, text: text.into() });
             }
         }

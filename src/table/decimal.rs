@@ -1,7 +1,7 @@
 //! Whether `1.234` and `1,234` are a little over one or over a thousand.
 //!
 //! A column's own cells decide first, then the other number columns if they all agree, then the
-//! custom of the format. Failing all three, the file is refused.
+//! custom of the format, then the look of a column. Failing all four, the file is refused.
 
 use super::builder::{ColumnBuilder, Evidence, Example};
 use super::description::{FileFormat, ReadAs};
@@ -10,19 +10,22 @@ use super::reading::Reading;
 use super::{ColumnKind, and_more, quoted};
 use crate::problem::{Code, Place, Problem};
 
+const LIKE_THE_OTHERS: &str = "like the other columns";
+
 /// The decimal mark of each column that was read with a wrong one; `None` for the others.
 pub fn corrections(columns: &[ColumnBuilder], reading: &mut Reading) -> Result<Vec<Option<Mark>>, Problem> {
     let evidence = || columns.iter().map(|column| (column.kind() == ColumnKind::Number).then_some(&column.evidence));
     let proven = |mark| evidence().flatten().filter(|&column| own_mark(column) == Some(mark)).count();
     let (points, commas) = (proven(Mark::Point), proven(Mark::Comma));
-    let doubts_a_comma = evidence().flatten().any(|column| column.doubts[Mark::Comma as usize].is_some());
-    let file_mark = match (points, commas) {
-        (0, 0) if point_is_customary(&reading.read_as) && !doubts_a_comma => Some(Mark::Point),
-        (1.., 0) => Some(Mark::Point),
-        (0, 1..) => Some(Mark::Comma),
+    let (file_mark, basis) = match (points, commas) {
+        (0, 0) => unproven_mark(&evidence().flatten().collect::<Vec<_>>(), &reading.read_as),
+        (1.., 0) => Some((Mark::Point, LIKE_THE_OTHERS)),
+        (0, 1..) => Some((Mark::Comma, LIKE_THE_OTHERS)),
         _ => None,
-    };
-    reading.read_as.decimal = if commas > points { Mark::Comma } else { Mark::Point }.symbol().into();
+    }
+    .unzip();
+    let commonest = if commas > points { Mark::Comma } else { Mark::Point };
+    reading.read_as.decimal = file_mark.unwrap_or(commonest).symbol().into();
 
     let mut corrections = vec![None; columns.len()];
     let (mut guessed, mut against_others) = (Vec::new(), Vec::new());
@@ -49,8 +52,7 @@ pub fn corrections(columns: &[ColumnBuilder], reading: &mut Reading) -> Result<V
             *correction = Some(mark);
         }
     }
-    let basis = if points + commas == 0 { "as is usual in this format" } else { "like the other columns" };
-    report("guessed_decimal", &guessed, basis, reading);
+    report("guessed_decimal", &guessed, basis.unwrap_or_default(), reading);
     report("mixed_decimals", &against_others, "like the rest of its column but unlike another column", reading);
     Ok(corrections)
 }
@@ -94,10 +96,32 @@ fn own_mark(column: &Evidence) -> Option<Mark> {
     }
 }
 
-/// Formats that programs write, as against those that spreadsheets save in the user's locale.
-fn point_is_customary(read_as: &ReadAs) -> bool {
-    matches!(read_as.format, FileFormat::Text | FileFormat::Json | FileFormat::Jsonl)
-        || read_as.separator.as_deref() == Some(",")
+/// The decimal mark of a file in which no cell proves one, and the reason for it.
+fn unproven_mark(columns: &[&Evidence], read_as: &ReadAs) -> Option<(Mark, &'static str)> {
+    let doubts = |column: &Evidence, mark: Mark| column.doubts[mark as usize].is_some();
+    let commas_may_group = columns.iter().all(|column| !(doubts(column, Mark::Comma) && column.has_plain_thousands));
+    // Programs write points, and a spreadsheet separates cells by commas only where the mark is a point.
+    let point_is_customary = match read_as.format {
+        FileFormat::Text | FileFormat::Json | FileFormat::Jsonl => {
+            columns.iter().all(|column| !doubts(column, Mark::Comma))
+        }
+        _ => read_as.separator.as_deref() == Some(",") && commas_may_group,
+    };
+    if point_is_customary {
+        return Some((Mark::Point, "as is usual in this format"));
+    }
+    // Beside `950`, no number format writes 1.78 as `1.780`: it would pad both with zeros, or neither.
+    let is_grouped = |column: &Evidence| column.has_plain_hundreds && column.has_trailing_zero;
+    let groups_with = |mark: Mark| {
+        let mut doubting = columns.iter().filter(|column| doubts(column, mark));
+        doubting.clone().any(|column| is_grouped(column)) && doubting.all(|column| !column.has_plain_thousands)
+    };
+    let basis = "since numbers below 1000 are written without decimals";
+    match (groups_with(Mark::Point), groups_with(Mark::Comma)) {
+        (true, false) => Some((Mark::Comma, basis)),
+        (false, true) => Some((Mark::Point, basis)),
+        _ => None,
+    }
 }
 
 fn ambiguous(Example { line, text }: &Example) -> Problem {

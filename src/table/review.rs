@@ -13,7 +13,7 @@ pub fn warnings(table: &Table) -> Vec<Warning> {
         table.id != Some(column) && (*kind == ColumnKind::Number || inputs.contains(name) || outputs.contains(name))
     };
     let strays = (0..columns.len()).filter(should_hold_numbers).filter_map(|column| stray_words(table, column));
-    strays.chain(totals(table)).chain(repeated_names(table)).collect()
+    strays.chain(totals(table).or_else(|| unnamed_edge(table))).chain(repeated_names(table)).collect()
 }
 
 /// The number columns, other than the unit names.
@@ -52,6 +52,19 @@ fn totals(table: &Table) -> Option<Warning> {
         and_more(others.len(), "line"),
     );
     Some(Warning::new("total_row", message))
+}
+
+/// A row that numbers the columns, or an average without a label, shows only by having no name.
+fn unnamed_edge(table: &Table) -> Option<Warning> {
+    let (id, last) = (table.id?, table.lines.len() - 1);
+    let is_named = |row: usize| !table.label(id, row).is_empty();
+    let row = [0, last].into_iter().find(|&row| !is_named(row)).filter(|_| last > 1 && (1..last).all(is_named))?;
+    let message = format!(
+        "Line {} has no name, unlike the lines beside it, and will be scored as a unit. If it is not one, delete it, \
+         or leave it out with `first_row` or `last_row`.",
+        table.line(row),
+    );
+    Some(Warning::new("unnamed_row", message))
 }
 
 fn names_a_total(name: &str) -> bool {

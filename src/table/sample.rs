@@ -31,11 +31,17 @@ impl Content {
         match field {
             Field::Number(_) => Self::Number,
             Field::Text(text) if text.is_empty() => Self::Empty,
+            Field::Text(text) if means_thousands(text) => Self::Word,
             Field::Text(text) if number::parse(text, Mark::Point).is_some() => Self::Number,
             Field::Text(text) if number::means_missing(text) => Self::Marker,
             Field::Text(_) => Self::Word,
         }
     }
+}
+
+/// A unit of measure such as `$000` or `(000)`, which would otherwise pass for zero.
+fn means_thousands(text: &str) -> bool {
+    text != "000" && text.trim_matches(|c: char| !c.is_ascii_digit() && c != '.' && c != ',') == "000"
 }
 
 pub struct Row<'a> {

@@ -97,16 +97,18 @@ fn list_of_units(document: &RawValue) -> Result<Option<&RawValue>, Problem> {
     if document.get().starts_with('[') {
         return Ok(Some(document));
     }
-    let (mut list, mut lists, mut has_cells) = (None, 0, false);
+    let (mut list, mut lists, mut has_cells, mut has_arrays) = (None, 0, false, false);
     each_member(document, |_, value| {
         if value.get().strip_prefix('[').is_some_and(|inside| inside.trim_start().starts_with('{')) {
             (list, lists) = (Some(value), lists + 1);
         }
+        has_arrays |= value.get().starts_with('[');
         has_cells |= !value.get().starts_with(['[', '{']);
         Ok(())
     })?;
     match lists {
-        0 if has_cells => Ok(None),
+        // Arrays beside a title or a count are a table of another shape, and not the cells of one unit.
+        0 if has_cells && !has_arrays => Ok(None),
         1 => Ok(list),
         _ => Err(Problem::new(Code::UnsupportedFormat, format!("The JSON is not a list of units. {EXPECTED}"))),
     }

@@ -137,6 +137,7 @@ fn faulty_json_is_refused_with_its_line() {
     assert_eq!(refusal("[{\"x\": 1},\n{\"x\": 2, \"x\": 3}]", Code::UnreadableFile).errors[0].line, Some(2));
     assert_eq!(refusal("[{\"x\": 1},\n7]", Code::UnsupportedFormat).errors[0].line, Some(2));
     refusal(r#"{"x": [1, 2], "y": [3, 4]}"#, Code::UnsupportedFormat);
+    refusal(r#"{"total": 2, "columns": ["x", "y"], "rows": [[1, 3], [2, 4]]}"#, Code::UnsupportedFormat);
     refusal("[]", Code::NoRows);
 }
 

@@ -12,6 +12,8 @@ fn titles_captions_and_notes_are_left_out_aloud() {
         format!(",Inputs,Outputs\n{CLEAN}"),
         format!("{header}\n,(FTE),(EUR)\n{units}"),
         format!("{header}\ntext,FTE,EUR\n{units}"),
+        format!("{header}\n,FTE,$000\n{units}"),
+        format!("{header}\n,(000),£000\n{units}"),
         format!("{header}\n,-,-\n{units}"),
         format!("{CLEAN}Figures are provisional\n"),
         format!("{CLEAN},,\nFigures are provisional,,\n"),
@@ -53,6 +55,14 @@ fn years_and_counters_can_be_headers() {
 fn a_first_unit_with_gaps_or_a_stray_word_is_still_a_unit() {
     for first in ["a,,", "a,NA,NA", "a,,2", "a,oops,2"] {
         assert_eq!(labels(&table(format!("n,x,y\n{first}\nb,3,4\nc,5,6\n")), 0), ["a", "b", "c"], "{first}");
+    }
+}
+
+#[test]
+fn a_nameless_row_above_or_below_named_units_is_reported() {
+    let (header, units) = CLEAN.split_once('\n').unwrap();
+    for file in [format!("{header}\n,(1),(2)\n{units}"), format!("{CLEAN},2.5,3.5\n")] {
+        assert_eq!(warnings(&table(&file)), ["unnamed_row"], "{file}");
     }
 }
 

@@ -125,13 +125,31 @@ fn three_decimals_beside_whole_numbers_are_reported_as_a_guess() {
 #[test]
 fn a_mark_that_nothing_settles_is_refused_until_it_is_given() {
     for (file, with_point, with_comma) in
-        [("n;x\na;1.234\n", 1.234, 1234.), ("n\tx\na\t1,234\n", 1234., 1.234), ("n,x\na,\"1,234\"\n", 1234., 1.234)]
+        [("n;x\na;1.234\n", 1.234, 1234.), ("n\tx\na\t1,234\n", 1234., 1.234), ("n;x\na;1,234\n", 1234., 1.234)]
     {
         let place = &refusal(file, Code::AmbiguousNumber).errors[0];
         assert_eq!((place.field.as_deref(), place.line), (Some("decimal"), Some(2)));
         assert_eq!(table_with(file, json!({"decimal": "."})).numbers(1).unwrap(), [with_point]);
         assert_eq!(table_with(file, json!({"decimal": "comma"})).numbers(1).unwrap(), [with_comma]);
     }
+}
+
+#[test]
+fn thousands_are_guessed_aloud_between_commas_or_beside_whole_hundreds() {
+    let cases = [
+        ("n,x\na,\"1,780\"\nb,\"2,345\"\n", [1780., 2345.], "."),
+        ("n;x\na;1.780\nb;950\n", [1780., 950.], ","),
+        ("n\tx\na\t$1,780\nb\t$950\n", [1780., 950.], "."),
+    ];
+    for (file, values, mark) in cases {
+        let found = table(file);
+        assert_eq!((found.numbers(1).unwrap(), warnings(&found)), (&values[..], vec!["guessed_decimal"]), "{file}");
+        assert_eq!(found.description.read_as.decimal, mark);
+    }
+    for cells in [&["1.781", "950"][..], &["1.780", "0"], &["1.780", "2"], &["1.780", "950", "1200"]] {
+        refusal(column(cells), Code::AmbiguousNumber);
+    }
+    refusal("n,x\na,\"1,780\"\nb,1200\n", Code::AmbiguousNumber);
 }
 
 #[test]
