@@ -75,8 +75,10 @@ async fn get_results(
     let format = download::choose_format(format, &headers, &download::ALL_FORMATS);
     let results = app.store.results(&job).await?;
 
-    // Slacks, targets and weights, and about as many cells again for peers.
-    let cells = results.all().len().min(limit) * (5 + 4 * results.layout().variables.len());
+    // Slacks, targets and weights have a cell for each variable, and peers up to five; each sheet repeats the unit.
+    let layout = results.layout();
+    let projection = if layout.has_projection { 7 + 8 * layout.variables.len() } else { 0 };
+    let cells = results.all().len().min(limit) * (6 + layout.extras.len() + projection);
     let memory = results.memory_estimate(&filter, sort, limit) + download::memory_for(format, cells);
     let label = label(&job);
     let body = download::stream(&app, memory, move |sink| {
