@@ -212,6 +212,7 @@ impl Panel {
     ) {
         let pairs = self.dimension.div_ceil(2);
         let depths = &self.depths[tile * pairs..][..pairs];
+        let ahead = &self.depths[(tile + 2).min(self.steps.len() - 1) * pairs..][..pairs];
         let mut weights: [&[i32]; PROBES] = [&[]; PROBES];
         for probe in 0..PROBES {
             weights[probe] = &probes[probe].pairs[..pairs];
@@ -226,6 +227,9 @@ impl Panel {
                 }
             }
             for pair in 0..pairs {
+                for vector in 0..VECTORS {
+                    isa.prefetch(&ahead[pair][first + vector]);
+                }
                 for probe in 0..PROBES {
                     let weight = Words([weights[probe][pair]; 16]);
                     for vector in 0..VECTORS {

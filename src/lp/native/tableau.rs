@@ -37,7 +37,7 @@ pub struct Tableau {
     pub entering: Option<Variable>,
     entry_threshold: f64,
     /// Scratch for [`Self::load`].
-    inverse: Vec<f64>,
+    inverse: Vec<[f64; 4]>,
     tight_rows: Vec<usize>,
 }
 
@@ -126,26 +126,19 @@ impl Tableau {
         self.basis.iter().filter(|&&basic| basic < rows).for_each(|&basic| is_slack[basic] = true);
         self.tight_rows.clear();
         self.tight_rows.extend((0..rows).filter(|&row| !is_slack[row]));
-        let count = self.tight_rows.len();
-        self.inverse.resize(rows * count, 0.0);
-        for (index, &tight) in self.tight_rows.iter().enumerate() {
-            let source = &self.cells[tight / 8 * height..][..rows];
-            for (to, entries) in self.inverse[index * rows..].iter_mut().zip(source) {
-                *to = entries.0[tight % 8];
-            }
+        let (logical, points) = self.cells[..self.bars.len() * height].split_at_mut(self.logical_blocks * height);
+        // Rows are taken in fours; the spare entries of the last are never stored.
+        self.inverse.clear();
+        for first in (0..rows).step_by(4) {
+            let entries = |&tight: &usize| [0, 1, 2, 3].map(|offset| logical[tight / 8 * height + rows.min(first + offset)].0[tight % 8]);
+            self.inverse.extend(self.tight_rows.iter().map(entries));
         }
-        let blocks = self.cells[(self.logical_blocks + first_place / 8) * height..self.bars.len() * height]
-            .chunks_exact_mut(height);
-        for (block, raw) in blocks.zip(columns[first_place / 8 * rows..].chunks_exact(rows)) {
-            for (cell, &basic) in block.iter_mut().zip(&self.basis) {
-                *cell = raw.get(basic).copied().unwrap_or(Doubles::ZERO);
-            }
-            let (fours, rest) = self.tight_rows.as_chunks::<4>();
-            for (four, inverse) in fours.iter().zip(self.inverse.chunks_exact(4 * rows)) {
-                add_products(isa, &mut block[..rows], four, raw, inverse);
-            }
-            for (&one, inverse) in rest.iter().zip(self.inverse[4 * fours.len() * rows..].chunks_exact(rows)) {
-                add_products(isa, &mut block[..rows], &[one], raw, inverse);
+        let product = Product { basis: &self.basis, tight_rows: &self.tight_rows, inverse: &self.inverse };
+        let mut blocks = points.chunks_exact_mut(height).zip(columns.chunks_exact(rows)).skip(first_place / 8);
+        while let Some(block) = blocks.next() {
+            match (I::REGISTERS == 1).then(|| blocks.next()).flatten() {
+                Some(second) => product.apply(isa, [block, second]),
+                None => product.apply(isa, [block]),
             }
         }
     }
@@ -323,26 +316,38 @@ impl Update<'_> {
     }
 }
 
-/// Adds to each cell its row of `inverse` (by column) times the `chosen` rows of `raw`.
-#[inline(always)]
-fn add_products<I: Isa, const N: usize>(
-    isa: I,
-    cells: &mut [Doubles],
-    chosen: &[usize; N],
-    raw: &[Doubles],
-    inverse: &[f64],
-) {
-    let rows = cells.len();
-    let mut terms = [(Doubles::ZERO, inverse); N];
-    for (index, term) in terms.iter_mut().enumerate() {
-        *term = (raw[chosen[index]], &inverse[index * rows..][..rows]);
-    }
-    for (row, cell) in cells.iter_mut().enumerate() {
-        let mut sum = *cell;
-        for (values, factors) in terms {
-            sum = isa.mul_add(Doubles::splat(factors[row]), values, sum);
+/// The basis inverse, ready to multiply columns by.
+struct Product<'a> {
+    basis: &'a [Variable],
+    /// The rows whose surplus is not basic.
+    tight_rows: &'a [usize],
+    /// Their columns of the inverse: by four rows, then by tight row.
+    inverse: &'a [[f64; 4]],
+}
+
+impl Product<'_> {
+    /// Fills `N` blocks of the tableau, each from its block of the working set.
+    #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "constant ranges unroll into registers")]
+    fn apply<I: Isa, const N: usize>(&self, isa: I, blocks: [(&mut [Doubles], &[Doubles]); N]) {
+        let count = self.tight_rows.len();
+        for (group, basis) in self.basis.chunks(4).enumerate() {
+            let mut sums = [[Doubles::ZERO; N]; 4];
+            for (&tight, factors) in self.tight_rows.iter().zip(&self.inverse[group * count..]) {
+                for offset in 0..4 {
+                    for block in 0..N {
+                        sums[offset][block] = isa.mul_add(Doubles::splat(factors[offset]), blocks[block].1[tight], sums[offset][block]);
+                    }
+                }
+            }
+            for offset in 0..4 {
+                let Some(&basic) = basis.get(offset) else { break };
+                for block in 0..N {
+                    let own = blocks[block].1.get(basic).unwrap_or(&Doubles::ZERO);
+                    blocks[block].0[4 * group + offset] = isa.add(sums[offset][block], *own);
+                }
+            }
         }
-        *cell = sum;
     }
 }
 

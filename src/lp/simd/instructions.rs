@@ -13,6 +13,10 @@ pub trait Instructions: Copy {
 
     fn simd(self) -> Self::Simd;
 
+    /// Asks for the cache line at `place`, to be read soon.
+    #[inline(always)]
+    fn prefetch<T>(self, _place: &T) {}
+
     /// A bit for each of a comparison's lanes.
     #[inline(always)]
     fn bits<Mask: NoUninit>(self, mask: Mask, lanes: usize) -> u32 {
@@ -63,7 +67,7 @@ pub use x86::Avx512;
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use std::arch::x86_64::__m512i;
+    use std::arch::x86_64::{__m512i, _MM_HINT_T0};
 
     use bytemuck::{NoUninit, cast};
     use pulp::x86::{V3, V4};
@@ -83,6 +87,11 @@ mod x86 {
         fn bits<Mask: NoUninit>(self, mask: Mask, lanes: usize) -> u32 {
             (if lanes == 4 { self.avx._mm256_movemask_pd(cast(mask)) } else { self.avx._mm256_movemask_ps(cast(mask)) })
                 as u32
+        }
+
+        #[inline(always)]
+        fn prefetch<T>(self, place: &T) {
+            self.sse._mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(place).cast());
         }
 
         #[inline(always)]
@@ -117,6 +126,11 @@ mod x86 {
         #[inline(always)]
         fn simd(self) -> V4 {
             self.0
+        }
+
+        #[inline(always)]
+        fn prefetch<T>(self, place: &T) {
+            (*self.0).prefetch(place);
         }
 
         #[inline(always)]

@@ -11,6 +11,9 @@ pub trait Isa: Copy {
     /// How many registers hold 64 bytes.
     const REGISTERS: usize;
 
+    /// Asks for the cache line at `place`, to be read soon.
+    fn prefetch<T>(self, place: &T);
+
     fn add(self, a: Doubles, b: Doubles) -> Doubles;
     fn sub(self, a: Doubles, b: Doubles) -> Doubles;
     fn mul(self, a: Doubles, b: Doubles) -> Doubles;
@@ -102,6 +105,11 @@ where
     [S::i32s; N]: Pod,
 {
     const REGISTERS: usize = N;
+
+    #[inline(always)]
+    fn prefetch<T>(self, place: &T) {
+        self.0.prefetch(place);
+    }
 
     binary! {
         add: Doubles, f64s, add_f64s;
