@@ -145,6 +145,11 @@ impl Warning {
     pub fn new(code: &str, message: impl Into<String>) -> Self {
         Self { code: code.into(), message: message.into() }
     }
+
+    /// The same warning, with `place` saying first what it is about.
+    pub fn prefixed(self, place: &str) -> Self {
+        Self { message: format!("{place}{}", self.message), ..self }
+    }
 }
 
 /// The candidate that `word` most resembles, for a "did you mean".

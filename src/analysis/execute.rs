@@ -94,8 +94,11 @@ impl Execution<'_> {
             let labels = Vec::from_iter(plan.source.period.map(|_| Extra::Text(label.clone())));
             let rows =
                 Rows { units: rows, peers: plan.reference.as_ref().map_or(rows, |(_, rows)| rows), labels: &labels };
+            let mut warnings = Vec::new();
             let found =
-                plan.analysis.run(&self.run, sample, &mut self.warnings, &|scores| self.collector.add(scores, &rows));
+                plan.analysis.run(&self.run, sample, &mut warnings, &|scores| self.collector.add(scores, &rows));
+            let within = if label.is_empty() { String::new() } else { format!("In period {label}: ") };
+            self.warnings.extend(warnings.into_iter().map(|warning| warning.prefixed(&within)));
             self.keep_frontier(&found.map_err(|halt| plan.explain(halt, rows.units))?, rows.peers);
         }
         Ok(())
@@ -152,7 +155,6 @@ impl Execution<'_> {
     fn finish(mut self, monitor: &Monitor) -> Outcome {
         let plan = self.plan;
         self.frontier.sort_unstable();
-        self.warnings.dedup();
         let unit = |&row: &u32| FrontierUnit { row: row + 1, id: plan.technology_source().name(row).into_owned() };
         let frontier = Frontier { kind: self.kind, units: self.frontier.iter().map(unit).collect() };
         let layout = plan.layout();

@@ -1,6 +1,6 @@
 //! The periods of a panel, in the order a person would give them, and units matched across them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::columns::{Source, name_of};
 use crate::problem::{Code, Problem};
@@ -40,8 +40,10 @@ pub fn split(source: &Source, rows: Vec<u32>, needs_order: bool) -> Result<Vec<P
         order(&labels, numbers.as_deref()).or_else(|| (!needs_order).then(|| (0..labels.len()).collect()))
     else {
         let detail = format!(
-            "The order of the periods in \"{}\" depends on whether the day or the month comes first. Write them as 2020-12-31.",
-            name_of(source.table, column)
+            "The order in time of the periods in \"{}\" ({}) cannot be told for certain. Number them, or write them \
+             with a four-digit year first, as in 2020Q4, 2020-12 or 2020-12-31.",
+            name_of(source.table, column),
+            labels[..labels.len().min(6)].join(", ")
         );
         return Err(Problem::field(Code::UnusableData, "period", detail));
     };
@@ -49,7 +51,7 @@ pub fn split(source: &Source, rows: Vec<u32>, needs_order: bool) -> Result<Vec<P
     Ok(order.into_iter().filter_map(|index| periods[index].take()).collect())
 }
 
-/// The indices of `labels`, earliest first; `None` if they are dates that can be read in two orders.
+/// The indices of `labels`, earliest first; `None` if that would be a guess.
 pub fn order(labels: &[&str], numbers: Option<&[f64]>) -> Option<Vec<usize>> {
     let mut order: Vec<usize> = (0..labels.len()).collect();
     order.sort_by(|&a, &b| natord::compare_ignore_case(labels[a], labels[b]));
@@ -60,15 +62,13 @@ pub fn order(labels: &[&str], numbers: Option<&[f64]>) -> Option<Vec<usize>> {
         order.sort_by(|&a, &b| numbers[a].total_cmp(&numbers[b]));
         return Some(order);
     }
-    let Some(dates) = dates else {
-        if let Some(months) = labels.iter().map(|label| month_in(label)).collect::<Option<Vec<u32>>>() {
-            // A number beside a month's name is taken for its year, as in Jan-20.
-            order.sort_by_key(|&index| {
-                (digit_runs(labels[index]).next().and_then(|run| run.parse::<u64>().ok()), months[index])
-            });
-        }
-        return Some(order);
-    };
+    let is_uniform = labels.iter().all(|label| pattern(label) == pattern(labels[0]));
+    let Some(dates) = dates else { return order_without_years(labels, order).filter(|_| is_uniform) };
+    // Words that differ, such as seasons, have no order that we know, so the years alone must tell.
+    let years: HashSet<u32> = dates.iter().map(|date| date.year).collect();
+    if !is_uniform && years.len() < dates.len() {
+        return None;
+    }
     let sorted = |is_day_first: bool| {
         let mut order = order.clone();
         order.sort_by_key(|&index| {
@@ -82,6 +82,29 @@ pub fn order(labels: &[&str], numbers: Option<&[f64]>) -> Option<Vec<usize>> {
         (true, true) => Some(sorted(false)).filter(|month_first| *month_first == sorted(true)),
         (is_month_first, _) => Some(sorted(!is_month_first)),
     }
+}
+
+/// Month names alone, or labels with one number each, which are in `natural` order already.
+fn order_without_years(labels: &[&str], mut natural: Vec<usize>) -> Option<Vec<usize>> {
+    let only_number = |label: &str| match digit_runs(label).collect::<Vec<_>>()[..] {
+        [run] if month_in(label).is_none() => run.parse::<u64>().ok(),
+        _ => None,
+    };
+    if let Some(numbers) = natural.iter().map(|&index| only_number(labels[index])).collect::<Option<Vec<u64>>>() {
+        // FY99 may well come before FY00.
+        let may_wrap = numbers.windows(2).any(|pair| pair[1] < 100 && pair[1] > pair[0] + 50);
+        return (!may_wrap).then_some(natural);
+    }
+    let only_month = |label: &&str| month_in(label).filter(|_| digit_runs(label).next().is_none());
+    let months: Vec<u32> = labels.iter().map(only_month).collect::<Option<_>>()?;
+    natural.sort_by_key(|&index| months[index]);
+    Some(natural)
+}
+
+/// A label's words, but for the names of months.
+fn pattern(label: &str) -> Vec<String> {
+    let words = label.split(|letter: char| !letter.is_alphabetic());
+    words.filter(|word| !word.is_empty() && month_in(word).is_none()).map(str::to_lowercase).collect()
 }
 
 /// A label with a four-digit year in it.

@@ -1,5 +1,7 @@
 //! A spec checked against its data.
 
+use std::collections::HashSet;
+
 use super::columns::{Source, Variables};
 use super::periods::{self, Period};
 use super::soundness::{Review, too_few_units};
@@ -38,6 +40,8 @@ impl<'a> Plan<'a> {
 
         // Someone who sends a file with its job sees no dataset, so its warnings are repeated here.
         let mut warnings = table.description().warnings.clone();
+        // In a panel a name comes once in each period.
+        warnings.retain(|warning| source.period.is_none() || warning.code != "repeated_names");
         let rows = Review { spec: &spec, variables: &variables, source: &source, warnings: &mut warnings }
             .usable_rows(reference.is_none())?;
         let reference = reference.map(|table| review_reference(&spec, table, &variables, &mut warnings)).transpose()?;
@@ -68,13 +72,15 @@ impl<'a> Plan<'a> {
             );
             self.warnings.push(Warning::new("unbalanced_panel", message));
         }
-        if self.periods.iter().any(|period| !period.label.contains(|letter: char| letter.is_ascii_digit())) {
-            let labels: Vec<&str> = self.periods.iter().take(12).map(|period| &period.label[..]).collect();
+        let labels: HashSet<&str> = self.periods.iter().map(|period| &period.label[..]).collect();
+        let used: HashSet<u32> = self.periods.iter().flat_map(|period| &period.rows).copied().collect();
+        let label_of = |row: usize| Some(self.source.table.label(self.source.period?, row));
+        let skipped = (0..self.source.rows()).filter(|&row| !used.contains(&(row as u32))).filter_map(label_of);
+        if let Some(lost) = skipped.into_iter().find(|label| !label.is_empty() && !labels.contains(&label[..])) {
             let message = format!(
-                "The periods are taken in the order {}. Number them if that is not their order in time.",
-                labels.join(", ")
+                "Every row of period {lost} is left out, so the periods on either side of it are compared directly."
             );
-            self.warnings.push(Warning::new("period_order", message));
+            self.warnings.push(Warning::new("period_skipped", message));
         }
         if self.spec.rts == Some(Rts::Vrs) {
             let message = "The Malmquist index is always measured under constant returns. Variable returns give its `pure_efficiency_change`.";
@@ -143,8 +149,7 @@ fn review_reference<'a>(
         let rows = Review { spec, variables, source: &source, warnings: &mut found }.usable_rows(true)?;
         Ok((source, rows))
     });
-    warnings
-        .extend(found.into_iter().map(|warning| Warning { message: format!("{WHERE}{}", warning.message), ..warning }));
+    warnings.extend(found.into_iter().map(|warning| warning.prefixed(WHERE)));
     reviewed.map_err(|problem| Problem { detail: format!("{WHERE}{}", problem.detail), ..problem })
 }
 

@@ -126,8 +126,9 @@ impl Review<'_> {
         let (spec, model) = (self.spec, self.spec.model.unwrap_or_default());
         let Some(&role) = self.variables.roles.get(index) else { return Some("A price cannot be negative.".into()) };
         let other_side = if role == Role::Input { "output" } else { "input" };
-        let alternatives =
-            format!("`rts: vrs` with `orientation: {other_side}`, or with the model directional or additive");
+        let alternatives = format!(
+            "`rts: vrs` with the radial model in `orientation: {other_side}`, or with the model directional or additive"
+        );
         if self.uses_constant_returns() || spec.rts == Some(Rts::Nirs) {
             let cause = match model {
                 Model::Malmquist => "The Malmquist index uses constant returns".to_owned(),

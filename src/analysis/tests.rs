@@ -15,7 +15,7 @@ fn periods_come_in_the_order_a_person_would_give() {
         &["31/12/2020", "15/01/2021", "01/02/2021"],
         &["12/31/2020", "01/15/2021", "02/01/2021"],
         &["Nov 2020", "December 2020", "Feb 2021"],
-        &["Nov-20", "Feb-21", "Apr-21"],
+        &["Feb", "April", "Nov"],
     ];
     for expected in in_order {
         let labels: Vec<&str> = expected.iter().rev().copied().collect();
@@ -27,8 +27,19 @@ fn periods_come_in_the_order_a_person_would_give() {
 }
 
 #[test]
-fn dates_whose_order_depends_on_the_country_have_none() {
-    assert_eq!(order(&["01/02/2021", "02/01/2021"], None), None);
+fn periods_whose_order_would_be_a_guess_have_none() {
+    for labels in [
+        ["01/02/2021", "02/01/2021"],
+        ["4Q20", "1Q21"],
+        ["31/12/20", "31/01/21"],
+        ["Dec-99", "Jan-00"],
+        ["FY99", "FY00"],
+        ["Spring 2020", "Autumn 2020"],
+        ["Okt 2020", "Nov 2020"],
+        ["before", "after"],
+    ] {
+        assert_eq!(order(&labels, None), None, "{labels:?}");
+    }
     assert_eq!(order(&["01/02/2021", "01/01/2021"], None), Some(vec![1, 0]));
 }
 

@@ -83,6 +83,24 @@ impl<'a> Scorer<'a> {
         self.gather(measure, units, emit).map(drop)
     }
 
+    /// Emits all scores but those to `hold` back, and returns the units of those in ascending order.
+    pub fn score_but<M: Measure>(
+        &self,
+        measure: &M,
+        units: &[u32],
+        hold: impl Fn(&Score) -> bool + Sync,
+        emit: Emit,
+    ) -> Result<Vec<u32>, Halt> {
+        let held = self.gather(measure, units, &|scores| {
+            let (held, done): (Vec<Score>, Vec<Score>) = scores.into_iter().partition(&hold);
+            emit(done);
+            held.iter().map(|score| score.unit).collect::<Vec<u32>>()
+        })?;
+        let mut held = held.concat();
+        held.sort_unstable();
+        Ok(held)
+    }
+
     /// The scores of `units`, which must be in ascending order, in that order.
     pub fn scores<M: Measure>(&self, measure: &M, units: &[u32]) -> Result<Vec<Brief>, Halt> {
         let brief = |score: Score| {

@@ -38,6 +38,41 @@ impl Answer {
         }
     }
 
+    /// The sizes of the terms of the dual objective, and the size that errors in it are judged by.
+    /// The first is far the larger on a steep facet, or where noise was taken for a pivot.
+    fn dual_sizes(&self, program: &Program) -> (f64, f64) {
+        let mut all = self.intercept.abs();
+        let mut objective = (dot(&self.weights, &program.rhs) + self.intercept).abs();
+        for (row, (weight, rhs)) in self.weights.iter().zip(&program.rhs).enumerate() {
+            all += weight * rhs.abs();
+            let price = if program.loss[row].is_finite() { program.loss[row] } else { program.gain[row] };
+            objective += price * (rhs.abs() + program.own_size[row]);
+            if program.direction[row] > 0.0 {
+                objective += weight * (rhs.abs() + tolerance::STEP_FLOOR * program.own_size[row]);
+            }
+        }
+        (all, objective)
+    }
+
+    /// The share of its terms by which a point may lie above this hyperplane.
+    pub fn dual_tolerance(&self, program: &Program) -> f64 {
+        let (all, objective) = self.dual_sizes(program);
+        if all == 0.0 {
+            tolerance::DUAL
+        } else {
+            (tolerance::OBJECTIVE * objective / all).clamp(tolerance::DUAL_ROUNDING, tolerance::DUAL)
+        }
+    }
+
+    /// Whether floating point is enough to tell that an optimum that holds is one, and is short of `enough`.
+    pub fn is_decisive(&self, program: &Program) -> bool {
+        let (all, objective) = self.dual_sizes(program);
+        let shortfall = |enough: f64| enough + dot(&self.weights, &program.rhs) + self.intercept;
+        self.outcome != Outcome::Optimal
+            || all <= tolerance::STEEPEST * objective
+                && program.enough.is_none_or(|enough| shortfall(enough) > tolerance::DUAL * all)
+    }
+
     /// Whether the answer is what its outcome says, given that no point lies above its hyperplane.
     /// An optimum that turns out to be enough becomes [`Outcome::Enough`].
     /// The tolerances of an optimum are multiplied by `leniency`.
@@ -144,9 +179,8 @@ impl Answer {
             let terms = weight.max(price) * self.terms(program, row, self.step);
             gap += ((weight - price) * slack).abs();
             all_terms += terms;
-            if !program.has_direction || program.direction[row] > 0.0 {
-                objective_terms += terms;
-            }
+            objective_terms +=
+                if program.direction[row] > 0.0 { terms } else { price * self.terms(program, row, self.step) };
         }
         let mut total = 0.0;
         for &(position, weight) in &self.peers {

@@ -62,27 +62,32 @@ pub fn solve(task: &mut Task, feed: &mut Feed) -> bool {
     let sum = reference.space.sum;
     let (mut simplex, mut pricing) = (Simplex::new(program, sum), Pricing::default());
     answer.is_unique = false;
-    while let Some(mut duals) = simplex.optimise(|| feed.watcher().is_cancelled()) {
+    while let Some(exact) = simplex.optimise(|| feed.watcher().is_cancelled()) {
+        let mut duals: Vec<f64> =
+            exact.digits.iter().map(|dual| quotient(dual, &simplex.determinant, exact.exponent)).collect();
         answer.outcome = if simplex.seeks_feasibility { Outcome::Infeasible } else { Outcome::Optimal };
         answer.intercept = duals.split_off(program.rhs.len()).first().map_or(0.0, |dual| dual * sum_entry(sum));
         answer.weights = duals;
         answer.tidy_duals(program, sum, 0.0);
-        pricing.aim(&answer.weights, answer.intercept, program.excluded);
+        pricing.aim_at(answer, program);
         pricing.scan(feed.path, reference);
-        let is_new = |&position: &u32| simplex.columns.iter().all(|column| column.kind != Kind::Point(position));
-        let admitted: Vec<u32> = pricing.above.iter().copied().filter(is_new).take(MOST_ADMITTED).collect();
-        for &position in &admitted {
-            simplex.add(
-                Kind::Point(position),
-                [0.0; 2],
-                &[reference.point(position as usize), &[sum_entry(sum)]].concat(),
-            );
-        }
+        // The rounded duals only say which points to look at, those that seem highest first.
+        let column = |position: u32| [reference.point(position as usize), &[sum_entry(sum)]].concat();
+        let is_above = |&position: &u32| {
+            let entries = Integers::of(&column(position)[..exact.digits.len()]);
+            Some(reference.ids[position as usize]) != program.excluded
+                && product(&exact.digits, &entries.digits).is_positive()
+        };
+        let mut admitted: Vec<u32> =
+            pricing.above.iter().chain(pricing.close()).copied().filter(is_above).take(MOST_ADMITTED).collect();
+        admitted.sort_unstable();
+        admitted.dedup();
+        admitted.iter().for_each(|&position| simplex.add(Kind::Point(position), [0.0; 2], &column(position)));
         if !admitted.is_empty() {
             continue;
         }
         simplex.read_primal(answer);
-        let holds = pricing.above.is_empty() && answer.holds(program, reference, tolerance::LAST_RESORT);
+        let holds = answer.holds(program, reference, tolerance::LAST_RESORT);
         if holds || !simplex.seeks_feasibility {
             feed.tally().pivots += simplex.pivots as u64;
             return holds;
@@ -142,8 +147,8 @@ impl Simplex {
         });
     }
 
-    /// Pivots to the optimum over the columns so far, and returns its duals.
-    fn optimise(&mut self, is_cancelled: impl Fn() -> bool) -> Option<Vec<f64>> {
+    /// Pivots to the optimum over the columns so far, and returns its duals times the determinant.
+    fn optimise(&mut self, is_cancelled: impl Fn() -> bool) -> Option<Integers> {
         let (rows, phase) = (self.basis.len(), usize::from(!self.seeks_feasibility));
         let costs = self.columns.iter().map(|column| column.costs[phase] * f64::from(-column.entries.exponent).exp2());
         let costs = Integers::of(&costs.collect::<Vec<f64>>());
@@ -162,9 +167,7 @@ impl Simplex {
                 if self.pivots < BLAND_AFTER * rows { gains.max_by(|a, b| a.0.total_cmp(&b.0)) } else { gains.next() };
             match entering {
                 Some((_, entering)) => self.pivot(entering)?,
-                None => {
-                    return Some(duals.iter().map(|dual| quotient(dual, &self.determinant, costs.exponent)).collect());
-                }
+                None => return Some(Integers { digits: duals, exponent: costs.exponent }),
             }
         }
         None

@@ -4,6 +4,7 @@
 //! [`Farthest`] finds the points highest above one: BuildHull's hyperplane translation.
 
 use super::panel::{GROUP, MOST_PROBES, Probe, TILE};
+use super::program::{Answer, Program};
 use super::question::refill;
 use super::simd::{Doubles, Isa, Singles, VectorPath, flat, flat_mut, ones, vectorised};
 use super::{Reference, dot, largest, tolerance};
@@ -16,6 +17,7 @@ pub(super) struct Pricing {
     pub probe: Probe,
     weights: Vec<Doubles>,
     intercept: f64,
+    tolerance: f64,
     excluded: Option<u32>,
     /// Positions of points above the hyperplane: see [`Self::suggest`] and [`Self::decide`].
     pub above: Vec<u32>,
@@ -28,7 +30,17 @@ pub(super) struct Pricing {
 }
 
 impl Pricing {
-    pub fn aim(&mut self, weights: &[f64], intercept: f64, excluded: Option<u32>) {
+    pub fn aim_at(&mut self, answer: &Answer, program: &Program) {
+        self.aim(&answer.weights, answer.intercept, program.excluded);
+        self.tolerance = answer.dual_tolerance(program);
+    }
+
+    /// After `decide`: the positions of all points that may be on or above the hyperplane.
+    pub fn close(&self) -> &[u32] {
+        &self.close
+    }
+
+    fn aim(&mut self, weights: &[f64], intercept: f64, excluded: Option<u32>) {
         refill(&mut self.weights, weights.len().div_ceil(8), Doubles::ZERO);
         flat_mut(&mut self.weights)[..weights.len()].copy_from_slice(weights);
         (self.intercept, self.excluded) = (intercept, excluded);
@@ -73,13 +85,14 @@ impl Pricing {
         }
         self.heights.clear();
         self.tight = 0;
-        for &position in &self.close[..count] {
+        self.close.truncate(count);
+        for &position in &self.close {
             let (height, terms) = self.height(isa, reference, position as usize);
             if height >= -tolerance::TIGHT * terms
                 && self.excluded.is_none_or(|id| id != reference.ids[position as usize])
             {
                 self.tight += 1;
-                if height > tolerance::DUAL * terms {
+                if height > self.tolerance * terms {
                     self.heights.push((height * reference.rank_factor(position as usize), position));
                 }
             }

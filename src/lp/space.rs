@@ -64,6 +64,11 @@ impl Space {
         point.iter().zip(&self.shift).zip(&self.scale).map(|((value, shift), scale)| (value - shift) * scale)
     }
 
+    /// The sizes of the terms of `weights·point` as a solver meets them, which its rounding scales with.
+    pub fn terms(&self, weights: &[f64], point: &[f64]) -> f64 {
+        weights.iter().zip(point).zip(&self.shift).map(|((weight, value), shift)| weight * (value - shift).abs()).sum()
+    }
+
     /// What makes the heights of placed points above a hyperplane comparable. Under constant
     /// returns a point's size means nothing, and must not put it ahead of better ones.
     pub(super) fn rank_factor(&self, placed: &[f64]) -> f64 {

@@ -149,7 +149,7 @@ fn solved_example() -> (Reference, Task) {
 
 fn passes(reference: &Reference, task: &mut Task) -> bool {
     let mut pricing = Pricing::default();
-    pricing.aim(&task.answer.weights, task.answer.intercept, None);
+    pricing.aim_at(&task.answer, &task.program);
     pricing.scan(VectorPath::chosen(), reference);
     pricing.above.is_empty() && task.answer.holds(&task.program, reference, tolerance::LAST_RESORT)
 }

@@ -11,13 +11,19 @@ pub const PRIMAL: f64 = 2e-11;
 pub const INSIDE: f64 = 2e-11;
 /// A point may lie above an optimal hyperplane by this share of its terms.
 pub const DUAL: f64 = 2e-10;
+/// On a steep facet that share is cut, until it could move the objective by no more than this share.
+pub const OBJECTIVE: f64 = 1e-8;
+/// But never below this, which is the rounding of the weights themselves.
+pub const DUAL_ROUNDING: f64 = 1e-13;
+/// So duals whose terms are this many times the objective prove nothing, unless they are exact.
+pub const STEEPEST: f64 = 1e6;
 /// The primal and dual objectives may differ by this share of the objective's terms.
 pub const GAP: f64 = 1e-10;
 /// Or by this share of all terms, which is larger on a facet nearly parallel to the direction.
 pub const GAP_ROUNDING: f64 = 1e-12;
 /// A row's terms count as at least this share of the unit's own value in it.
 pub const TERM_FLOOR: f64 = 1e-6;
-/// The exact solver may miss the three above by this factor. It errs only by the infeasibility
+/// The exact solver may miss `PRIMAL` and the gap by this factor. It errs only by the infeasibility
 /// that it writes off, which `DUAL` bounds.
 pub const LAST_RESORT: f64 = 1e3;
 /// They also count this share of the step, which in a shifted column cancels most of the right-hand side.
@@ -32,6 +38,8 @@ pub const REPORTED_PEER: f64 = 1e-9;
 pub const TIGHT: f64 = 1e-9;
 /// Points this close in a hyperplane translation, or in a normalised coordinate, are tied.
 pub const TIE: f64 = 1e-10;
+/// A unit that is outside a hull by less than this share may tie with units inside it.
+pub const NARROW: f64 = 10.0 * TIE;
 /// A slack or a step below this share of its row's terms is zero, and a score this close to one is one.
 pub const ZERO: f64 = 1e-8;
 /// A unit whose weight among its own peers is this close to one is its only peer.

@@ -4,7 +4,7 @@
 use super::radial::Radial;
 use super::{Analysis, with_extras};
 use crate::dea::scoring::{Emit, Grade, Measure, Scorer};
-use crate::dea::{Halt, Model, Orientation};
+use crate::dea::{Halt, Model, Orientation, Score};
 use crate::lp::{Lp, Row, Solution, dot};
 
 pub const FIELDS: [&str; 2] = ["technical_efficiency", "allocative_efficiency"];
@@ -24,7 +24,7 @@ pub fn score(analysis: &Analysis, scorer: Scorer, prices: &[f64], emit: Emit) ->
 
     scorer.run.scoring("scoring", units.len());
     let columns = (0..data.dimension()).filter(|&column| orientation.moves(data.roles[column])).collect();
-    scorer.score(&Priced { orientation, columns, prices, fixed }, &units, &|scores| {
+    let emit = |scores| {
         emit(with_extras(scores, |score| {
             let technical = score.efficiency.and(technical[score.unit as usize].efficiency);
             // Only rounding can put the overall efficiency above the technical one.
@@ -32,7 +32,28 @@ pub fn score(analysis: &Analysis, scorer: Scorer, prices: &[f64], emit: Emit) ->
                 score.efficiency.zip(technical).filter(|pair| pair.1 > 0.0).map(|(all, part)| (all / part).min(1.0));
             vec![technical.into(), allocative.into()]
         }));
-    })
+    };
+    let has_best_mix = |score: &Score| scorer.is_full && scorer.own.is_some() && score.score == Some(1.0);
+    let best = scorer.score_but(&Priced { orientation, columns, prices, fixed }, &units, has_best_mix, &emit)?;
+    scorer.run.scoring("scoring", best.len());
+    scorer.score(&AtOwnMix, &best, &emit)
+}
+
+/// The second stage of a unit whose own mix is among the best. Its class must not depend on which
+/// of them the solver happened to find.
+struct AtOwnMix;
+
+impl Measure for AtOwnMix {
+    const AT_FRONTIER: Option<Grade> = Some(Grade::BEST);
+
+    fn pose(&self, _: u32, lp: &mut Lp) -> bool {
+        lp.gain.clone_from(&lp.tie_break);
+        true
+    }
+
+    fn grade(&self, _: &Lp, _: &Solution) -> Option<Grade> {
+        Some(Grade::BEST)
+    }
 }
 
 impl Measure for Priced<'_> {

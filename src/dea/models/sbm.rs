@@ -25,14 +25,8 @@ pub fn score(analysis: &Analysis, scorer: Scorer, technology: &Technology, emit:
 
     let outer = scorer.own.filter(|_| analysis.super_efficiency);
     let goes_on = |score: &Score| score.score == Some(1.0) && outer.is_some_and(|outer| outer.contains(score.unit));
-    let efficient = scorer.gather(&sbm, &scorer.data.all(), &|scores| {
-        let (efficient, done): (Vec<Score>, Vec<Score>) = scores.into_iter().partition(goes_on);
-        emit(done);
-        efficient.iter().map(|score| score.unit).collect::<Vec<u32>>()
-    })?;
+    let efficient = scorer.score_but(&sbm, &scorer.data.all(), goes_on, emit)?;
     if outer.is_some() {
-        let mut efficient = efficient.concat();
-        efficient.sort_unstable();
         scorer.run.scoring("scoring", efficient.len());
         score_without_self(scorer, technology, &Sbm { row: Row::Penalised, ..sbm }, &efficient, emit)?;
     }

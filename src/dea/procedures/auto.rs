@@ -15,7 +15,7 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32]) -> Result<Frontie
     run.finding("buildhull", order.len());
     let mut hull = Hull::new(run, technology, &extreme, &order);
     hull.decide_in_rounds(run, &order)?;
-    Ok(hull.into_frontier())
+    hull.into_frontier(run)
 }
 
 /// Files often come sorted by size or region. A round of such neighbours would find the same

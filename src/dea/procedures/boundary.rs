@@ -66,9 +66,7 @@ impl Question for Boundary<'_> {
             Outcome::Infeasible | Outcome::GaveUp => true,
             // On a steep facet the weights are large, and so is the doubt about φ.
             Outcome::Optimal => {
-                let sizes =
-                    lp.unit.iter().zip(&self.technology.space.shift).map(|(value, shift)| (value - shift).abs());
-                let terms: f64 = sizes.zip(&solution.weights).map(|(size, weight)| size * weight).sum();
+                let terms = self.technology.space.terms(&solution.weights, &lp.unit);
                 solution.step <= 1.0 + tolerance::ZERO + tolerance::GAP_ROUNDING * terms
             }
         }

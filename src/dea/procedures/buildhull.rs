@@ -53,9 +53,9 @@ fn build(run: &Run, technology: &Technology, extreme: &[u32], order: &[u32]) -> 
     let mut hull = Hull::new(run, technology, extreme, order);
     if !run.is_sequential() {
         hull.decide_in_rounds(run, order)?;
-        return Ok(hull.into_frontier());
+        return hull.into_frontier(run);
     }
-    let _turn = run.turn();
+    let turn = run.turn();
     let (mut session, mut scratch) = (run.session(), Farthest::default());
     // 4. While a point is undecided. The outer loop only paces the progress reports.
     for stretch in order.chunks((order.len() / 200).clamp(4, 256)) {
@@ -69,7 +69,7 @@ fn build(run: &Run, technology: &Technology, extreme: &[u32], order: &[u32]) -> 
                     Some(separator) => {
                         hull.shed_decided();
                         let farthest = hull.translate(run, &mut scratch, &[(point, separator)]);
-                        hull.admit(run, &farthest);
+                        hull.admit(run, farthest);
                     }
                 }
             }
@@ -77,6 +77,7 @@ fn build(run: &Run, technology: &Technology, extreme: &[u32], order: &[u32]) -> 
         session.report();
         run.advance(stretch.len());
     }
+    drop((session, turn));
     // 14. The partial frame is the frame.
-    Ok(hull.into_frontier())
+    hull.into_frontier(run)
 }

@@ -4,9 +4,9 @@
 use std::time::Instant;
 
 use crate::dea::rays::Rays;
-use crate::dea::run::Question;
+use crate::dea::run::{Question, answers};
 use crate::dea::{Frontier, FrontierKind, Halt, Hyperplanes, Rts, Run, Technology};
-use crate::lp::{Farthest, Lp, Outcome, Reference, Solution};
+use crate::lp::{Farthest, Lp, Outcome, Reference, Solution, dot, tolerance};
 
 pub struct Hull<'a> {
     technology: &'a Technology<'a>,
@@ -17,14 +17,27 @@ pub struct Hull<'a> {
     undecided_count: usize,
     /// The undecided units' rays, with some decided since it was last rebuilt.
     undecided: Reference,
+    /// Frame units that a narrow separator found, which may not be extreme after all.
+    doubtful: Vec<u32>,
     /// The paper's vector of ones, on columns scaled to unit range.
     ones: Vec<f64>,
     /// Whether any separating hyperplane will do, or only the LP's optimal one.
     pub settles_for_any: bool,
 }
 
-/// The normal of a hyperplane that has the unit on one side and the partial hull on the other.
-pub type Separator = Vec<f64>;
+/// A hyperplane that has a unit on one side and the partial hull on the other.
+pub struct Separator {
+    normal: Vec<f64>,
+    /// The unit is so close to the hull that a tie with it may be a tie with the hull.
+    is_narrow: bool,
+}
+
+/// A unit that a translation found.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Found {
+    unit: u32,
+    is_doubtful: bool,
+}
 
 impl<'a> Hull<'a> {
     /// Starts from `extreme`, which must be extreme among them and `others`.
@@ -45,6 +58,7 @@ impl<'a> Hull<'a> {
             undecided_count: others.len(),
             undecided: Reference::in_order(rays.space, rays.points, &others),
             ones: space.range.iter().zip(&space.scale).map(one).collect(),
+            doubtful: Vec::new(),
             settles_for_any: false,
         }
     }
@@ -57,8 +71,12 @@ impl<'a> Hull<'a> {
         self.undecided_count -= usize::from(std::mem::take(&mut self.is_undecided[unit as usize]));
     }
 
-    /// Moves distinct undecided units to the frame.
-    pub fn admit(&mut self, run: &Run, units: &[u32]) {
+    /// Moves undecided units to the frame.
+    pub fn admit(&mut self, run: &Run, mut found: Vec<Found>) {
+        found.sort_unstable();
+        found.dedup_by_key(|found| found.unit);
+        self.doubtful.extend(found.iter().filter(|found| found.is_doubtful).map(|found| found.unit));
+        let units: &[u32] = &found.iter().map(|found| found.unit).collect::<Vec<u32>>();
         units.iter().for_each(|&unit| self.discard(unit));
         run.sorting(self.frame.len(), || self.frame.extend(&self.technology.data.points, units));
         run.show_frontier_size(self.frame.len());
@@ -73,12 +91,14 @@ impl<'a> Hull<'a> {
     }
 
     /// For each exterior unit, the undecided unit farthest beyond its separator: a frame element.
-    pub fn translate(&self, run: &Run, scratch: &mut Farthest, exterior: &[(u32, Separator)]) -> Vec<u32> {
+    pub fn translate(&self, run: &Run, scratch: &mut Farthest, exterior: &[(u32, Separator)]) -> Vec<Found> {
         let began = Instant::now();
-        let hyperplanes: Vec<_> = exterior.iter().map(|(unit, normal)| (&normal[..], self.rays.of(*unit))).collect();
+        let hyperplanes: Vec<_> =
+            exterior.iter().map(|(unit, separator)| (&separator.normal[..], self.rays.of(*unit))).collect();
         let mut farthest = Vec::with_capacity(exterior.len());
         scratch.find(run.path, &self.undecided, &hyperplanes, &self.is_undecided, |index, ties| {
-            farthest.push(ties.iter().copied().max_by(|&a, &b| self.rays.break_tie(a, b)).unwrap_or(exterior[index].0));
+            let unit = ties.iter().copied().max_by(|&a, &b| self.rays.break_tie(a, b)).unwrap_or(exterior[index].0);
+            farthest.push(Found { unit, is_doubtful: exterior[index].1.is_narrow });
         });
         run.count(|metrics| {
             let Hyperplanes { translations, inner_products, seconds } = &mut metrics.hyperplanes;
@@ -115,17 +135,26 @@ impl<'a> Hull<'a> {
             // of them than the frame has facets to tell apart.
             let wanted = (self.frame.len() / 3).max(FIRST_ROUND / 2);
             size = (batch.len() * wanted / found.len().max(1)).clamp(FIRST_ROUND, (4 * size).min(LARGEST_ROUND));
-            found.sort_unstable();
-            found.dedup();
-            self.admit(run, &found);
+            self.admit(run, found);
             self.shed_decided();
             run.advance(before - self.undecided_count);
         }
         Ok(())
     }
 
-    pub fn into_frontier(self) -> Frontier {
-        Frontier::new(FrontierKind::Frame, self.frame.ids().to_vec())
+    /// The frame, once each doubtful unit has been tested against the rest of it.
+    pub fn into_frontier(mut self, run: &Run) -> Result<Frontier, Halt> {
+        let _turn = run.turn();
+        let (mut frame, mut doubtful) = (self.frame.ids().to_vec(), std::mem::take(&mut self.doubtful));
+        doubtful.sort_unstable();
+        for unit in doubtful.into_iter().rev() {
+            let rest: Vec<u32> = frame.iter().copied().filter(|&other| other != unit).collect();
+            let reference = Reference::in_order(&self.technology.space, &self.technology.data.points, &rest);
+            if answers(&mut run.session(), &self, &reference, self.technology.data, &[unit])?[0].1.is_none() {
+                frame = rest;
+            }
+        }
+        Ok(Frontier::new(FrontierKind::Frame, frame))
     }
 }
 
@@ -143,7 +172,11 @@ impl Question for Hull<'_> {
         None
     }
 
-    fn read(&self, _: u32, _: &Lp, solution: &Solution) -> Self::Answer {
-        (solution.outcome != Outcome::Enough).then(|| self.rays.normal(solution))
+    fn read(&self, _: u32, lp: &Lp, solution: &Solution) -> Self::Answer {
+        (solution.outcome != Outcome::Enough).then(|| {
+            let terms = self.technology.space.terms(&solution.weights, &lp.unit);
+            let is_narrow = dot(&solution.weights, &lp.unit) + solution.intercept <= tolerance::NARROW * terms;
+            Separator { normal: self.rays.normal(solution), is_narrow }
+        })
     }
 }

@@ -281,6 +281,19 @@ proptest! {
     }
 }
 
+#[test]
+fn a_unit_at_least_cost_has_the_class_of_its_own_mix() {
+    // At the first unit's prices the second costs as much and makes more, but does not dominate it.
+    let data = table(2, &[[1.0, 3.0, 1.0], [2.0, 2.0, 4.0], [2.0, 2.0, 3.0]]);
+    for solver in SOLVERS {
+        let done = Job { solver, ..Job::new(&data, Rts::Vrs) }
+            .with(|job| (job.analysis.model, job.sample.prices) = (Model::Cost, &[1.0; 6]))
+            .run();
+        let found: Vec<_> = done.scores.iter().map(|score| (score.score.unwrap(), score.class.unwrap())).collect();
+        assert_eq!(found, [(1.0, Class::Efficient), (1.0, Class::Efficient), (1.0, Class::WeaklyEfficient)]);
+    }
+}
+
 fn super_efficiency(data: &Data) -> Done {
     Job::new(data, Rts::Vrs).with(|job| job.analysis.super_efficiency = true).run()
 }

@@ -85,7 +85,7 @@ proptest! {
 
     #[test]
     fn every_model_finishes_on_hostile_data_and_agrees_on_who_is_efficient(
-        recipe in recipes(&HOSTILE[..4], 8, 200), rts in select(&CONVEX[..]),
+        recipe in recipes(&HOSTILE[..6], 8, 200), rts in select(&CONVEX[..]),
     ) {
         let data = recipe.make();
         let job = Job::new(&data, rts);
@@ -130,6 +130,43 @@ fn ill_conditioned_data_gets_the_same_scores_from_every_solver() {
         }
     }
     assert!(fallbacks > 0, "the data no longer tests the fallback");
+}
+
+#[test]
+fn a_unit_on_a_face_of_zeros_is_dominated_by_a_tiny_one_scaled_up() {
+    let data = table(
+        3,
+        &[
+            [4e6, 3e6, 0.0, 4e6, 4e6],
+            [2e6, 4e6, 3e6, 4e6, 4e6],
+            [4e6, 3e6, 2e6, 4e6, 4e6],
+            [3.0, 0.0, 0.0, 3.0, 3.0],
+            [2e6, 2e6, 4e6, 3e6, 4e6],
+            [4.0, 1.0, 0.0, 4.0, 2.0],
+            [3.0, 0.0, 3.0, 0.0, 4.0],
+            [1.0, 0.0, 0.0, 1.0, 4.0],
+        ],
+    );
+    for solver in SOLVERS {
+        let done = Job { solver, ..radial(&data, Rts::Crs, Orientation::None, Procedure::Auto) }
+            .with(|job| job.analysis.model = Model::Sbm)
+            .run();
+        assert_eq!(done.frontier.units, [1, 7]);
+        assert_close(done.scores[0].score, Some(4.0 / 15.0), 1e-9, solver);
+    }
+}
+
+#[test]
+fn huge_duals_on_a_degenerate_face_do_not_pass_for_a_proof() {
+    let data = table(
+        3,
+        &[[1.0, 0.0, 4.0, 1.0, 4.0], [1e6, 2e6, 4e6, 2e6, 1e6], [2.0, 3.0, 4.0, 4.0, 1.0], [2e6, 2e6, 0.0, 4e6, 3e6]],
+    );
+    for procedure in [Procedure::Auto, Procedure::Ehd, Procedure::Standard] {
+        let done =
+            radial(&data, Rts::Vrs, Orientation::None, procedure).with(|job| job.analysis.model = Model::Sbm).run();
+        assert_close(done.scores[1].score, Some(0.400_000_4), 1e-6, procedure);
+    }
 }
 
 #[test]

@@ -19,6 +19,8 @@ pub enum Kind {
     Sizes(u8),
     /// Single cells over this many decades, some of them zero.
     Cells(u8),
+    /// Small integers, with some whole units this many decades larger: ties across sizes.
+    Giants(u8),
     /// Copies that differ in about their eighth digit.
     NearDuplicates,
     /// Every other column is a million plus a little.
@@ -36,8 +38,16 @@ pub const TAME: [Kind; 8] = [
     Kind::Proportional,
     Kind::ConstantColumn,
 ];
-pub const HOSTILE: [Kind; 6] =
-    [Kind::Sizes(6), Kind::Sizes(9), Kind::Cells(3), Kind::Cells(6), Kind::NearDuplicates, Kind::Offset];
+pub const HOSTILE: [Kind; 8] = [
+    Kind::Giants(3),
+    Kind::Giants(6),
+    Kind::Sizes(6),
+    Kind::Sizes(9),
+    Kind::Cells(3),
+    Kind::Cells(6),
+    Kind::NearDuplicates,
+    Kind::Offset,
+];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Recipe {
@@ -90,6 +100,10 @@ impl Recipe {
                 let may_be_zero = index != sure_input;
                 column[unit] = match self.kind {
                     Kind::Zeros => f64::from(random.random_range(u8::from(!may_be_zero)..4)),
+                    Kind::Giants(decades) => {
+                        f64::from(random.random_range(u8::from(!may_be_zero)..5))
+                            * 10f64.powi(if share < 0.5 { decades.into() } else { 0 })
+                    }
                     Kind::Duplicates if share < 0.6 => column[model],
                     Kind::Proportional if share < 0.6 && model < 8 => column[model] * multiple,
                     Kind::ConstantColumn if index == self.seed as usize % self.dimension => 7.0,

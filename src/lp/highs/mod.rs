@@ -125,9 +125,9 @@ impl<'a> Formulation<'a> {
             Status::Failed => return false,
         }
         answer.tidy_duals(program, reference.space.sum, tolerance::DUAL_NOISE);
-        self.pricing.aim(&answer.weights, answer.intercept, program.excluded);
+        self.pricing.aim_at(answer, program);
         self.pricing.scan(feed.path, reference);
-        self.pricing.above.is_empty() && answer.holds(program, reference, 1.0)
+        self.pricing.above.is_empty() && answer.holds(program, reference, 1.0) && answer.is_decisive(program)
     }
 
     fn add_new_points(&mut self, reference: &Reference) {

@@ -175,7 +175,7 @@ impl Attempt {
         answer.outcome = if simplex.goal == Goal::Objective { Outcome::Optimal } else { Outcome::Infeasible };
         simplex.scaled.read_duals(|row| simplex.tableau.dual(row), answer);
         answer.tidy_duals(&task.program, sum, tolerance::DUAL_NOISE);
-        self.pricing.aim(&answer.weights, answer.intercept, task.program.excluded);
+        self.pricing.aim_at(answer, &task.program);
         State::Waiting
     }
 
@@ -223,7 +223,11 @@ impl Attempt {
             vectorised!(feed.path, isa => self.simplex.solve_values(isa));
         }
         self.simplex.read_primal(&mut task.answer);
-        if task.answer.holds(&task.program, feed.reference, 1.0) { State::Solved } else { State::Failed }
+        if task.answer.holds(&task.program, feed.reference, 1.0) && task.answer.is_decisive(&task.program) {
+            State::Solved
+        } else {
+            State::Failed
+        }
     }
 
     fn try_again(&mut self, task: &Task, feed: &Feed) {

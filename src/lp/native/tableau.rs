@@ -130,7 +130,9 @@ impl Tableau {
         // Rows are taken in fours; the spare entries of the last are never stored.
         self.inverse.clear();
         for first in (0..rows).step_by(4) {
-            let entries = |&tight: &usize| [0, 1, 2, 3].map(|offset| logical[tight / 8 * height + rows.min(first + offset)].0[tight % 8]);
+            let entries = |&tight: &usize| {
+                [0, 1, 2, 3].map(|offset| logical[tight / 8 * height + rows.min(first + offset)].0[tight % 8])
+            };
             self.inverse.extend(self.tight_rows.iter().map(entries));
         }
         let product = Product { basis: &self.basis, tight_rows: &self.tight_rows, inverse: &self.inverse };
@@ -336,7 +338,8 @@ impl Product<'_> {
             for (&tight, factors) in self.tight_rows.iter().zip(&self.inverse[group * count..]) {
                 for offset in 0..4 {
                     for block in 0..N {
-                        sums[offset][block] = isa.mul_add(Doubles::splat(factors[offset]), blocks[block].1[tight], sums[offset][block]);
+                        sums[offset][block] =
+                            isa.mul_add(Doubles::splat(factors[offset]), blocks[block].1[tight], sums[offset][block]);
                     }
                 }
             }
