@@ -21,8 +21,8 @@ pub(super) struct Pricing {
     excluded: Option<u32>,
     /// Positions of points above the hyperplane: see [`Self::suggest`] and [`Self::decide`].
     pub above: Vec<u32>,
-    /// After `decide`: how many points lie on the hyperplane, if none is above it.
-    pub tight: usize,
+    /// After `decide`: the positions of the points on the hyperplane, if none is above it.
+    pub tight: Vec<u32>,
     /// After `suggest`: no point has a larger `weights·a`. Only for sums that are bounded above.
     pub ceiling: f64,
     close: Vec<u32>,
@@ -84,14 +84,14 @@ impl Pricing {
             count += usize::from(self.height(isa, reference, self.close[index] as usize).0 >= far_below);
         }
         self.heights.clear();
-        self.tight = 0;
+        self.tight.clear();
         self.close.truncate(count);
         for &position in &self.close {
             let (height, terms) = self.height(isa, reference, position as usize);
             if height >= -tolerance::TIGHT * terms
                 && self.excluded.is_none_or(|id| id != reference.ids[position as usize])
             {
-                self.tight += 1;
+                self.tight.push(position);
                 if height > self.tolerance * terms {
                     self.heights.push((height * reference.rank_factor(position as usize), position));
                 }

@@ -45,6 +45,7 @@ impl Task {
     /// Sets up the first program of `self.lp`.
     pub fn begin(&mut self, space: &Space) {
         let (lp, program) = (&self.lp, &mut self.program);
+        self.answer.peers.clear();
         program.size_rows(space, &lp.unit);
         program.rhs.clear();
         program.rhs.extend(space.place(&lp.rhs));
@@ -142,7 +143,7 @@ impl Task {
             let is_settled = program.gain[row] * program.row_size[row] > tolerance::STAGE_SPREAD * heaviest;
             // A row with a dual value above its gain has no slack in any optimum.
             let is_tight =
-                (answer.weights[row] - program.gain[row]) * program.row_size[row] > tolerance::STAGE_SPREAD * top_dual;
+                (answer.weights[row] - program.gain[row]) * program.own_size[row] > tolerance::STAGE_SPREAD * top_dual;
             if is_settled {
                 self.open[row] = 0.0;
             }

@@ -1,7 +1,7 @@
 //! The models' fields, and what combines with what, through the service. The scores here are small
 //! enough to work out on paper; the engine's own tests hold them to full-size LPs.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::harness::{TestApp, assert_mentions, assert_near, column};
 

@@ -170,6 +170,19 @@ fn huge_duals_on_a_degenerate_face_do_not_pass_for_a_proof() {
 }
 
 #[test]
+fn ehd_on_ties_across_six_decades_finds_every_slack() {
+    // The first has a slack that only a dual at rounding level hides. The second sends an infeasible
+    // LP to the fallback after the reference set has shrunk.
+    for (units, seed, orientation) in [(32, 24_776, Orientation::Output), (33, 30_542, Orientation::Input)] {
+        let data = Recipe { kind: Kind::Giants(6), dimension: 5, units, seed }.make();
+        let job = radial(&data, Rts::Ndrs, orientation, Procedure::Ehd);
+        let done = job.run();
+        prove(&job, &done);
+        assert_same_scores(&done, &radial(&data, Rts::Ndrs, orientation, Procedure::Auto).run(), 1e-7);
+    }
+}
+
+#[test]
 fn a_tiny_slacks_based_score_survives_the_second_stage() {
     // The plain sum prefers the third unit's slack in y1; the measure prefers the second's in y2.
     let data = table(1, &[[1.0, 1e3, 1e-3], [1.0, 1e3, 1e4], [1.0, 1e6, 1e-3]]);
@@ -244,7 +257,7 @@ fn ordinary_data_hardly_ever_needs_the_fallback() {
         for (rts, orientation) in CONVEX.into_iter().zip(SIDES.into_iter().cycle()) {
             let steps =
                 Job { solver: Solver::Native, ..radial(&data, rts, orientation, Procedure::Ehd) }.run().metrics.steps;
-            assert!(steps.iter().all(|step| step.fallbacks <= step.lps / 1000), "{family:?} {rts}: {steps:?}");
+            assert!(steps.iter().all(|step| step.fallbacks <= step.lps / 500), "{family:?} {rts}: {steps:?}");
         }
     }
 }

@@ -203,8 +203,8 @@ impl Attempt {
             return if admit(&mut pricing.above) { State::Pivoting } else { State::Failed };
         }
         if simplex.goal == Goal::Objective || simplex.value_of(ARTIFICIAL) > tolerance::INFEASIBLE {
-            task.answer.is_unique =
-                task.lp.tie_break.iter().any(|&weight| weight > 0.0) && simplex.is_unique(pricing.tight);
+            task.answer.is_unique = task.lp.tie_break.iter().any(|&weight| weight > 0.0)
+                && simplex.is_unique(&task.program, &pricing.tight);
             return self.check(task, feed);
         }
         vectorised!(feed.path, isa => {

@@ -230,20 +230,20 @@ impl Simplex {
         }
     }
 
-    /// Whether no nonbasic variable could enter at no cost, given how many points are `tight`.
-    pub fn is_unique(&self, tight: usize) -> bool {
+    /// Whether no nonbasic variable could enter at no cost, given the positions of the `tight` points.
+    pub fn is_unique(&self, program: &Program, tight: &[u32]) -> bool {
         let (tableau, scaled, rows) = (&self.tableau, &self.scaled, self.tableau.rows);
         let no_cost = -tolerance::TIGHT * largest((0..rows).map(|row| tableau.dual(row).abs()));
         // A free row's surplus and deficit are one variable, which is always basic.
         let counts =
             |column: usize| !tableau.is_barred(column) && scaled.gain[column % rows] != scaled.loss[column % rows];
-        let logical = (0..rows).chain((0..rows).filter(|&row| scaled.loss[row].is_finite()).map(|row| rows + row));
-        let costless = logical.filter(|&column| tableau.reduced_cost(column) >= no_cost && counts(column)).count();
-        let basic = tableau
-            .basis
-            .iter()
-            .filter(|&&column| column < ARTIFICIAL && (column >= tableau.first_point() || counts(column)));
-        costless + tight == basic.count()
+        let mut logical = (0..rows).chain((0..rows).filter(|&row| scaled.loss[row].is_finite()).map(|row| rows + row));
+        // For a slack the size of the unit's own value, which may be far below the row's scale.
+        let own_share = |row: usize| program.own_size.get(row).map_or(1.0, |size| size * scaled.factors[row]);
+        let cost = |column: usize| tableau.reduced_cost(column) * own_share(column % rows);
+        let position = |variable: &Variable| self.points.positions.get(variable.wrapping_sub(tableau.first_point()));
+        tight.iter().all(|point| tableau.basis.iter().any(|basic| position(basic) == Some(point)))
+            && logical.all(|column| cost(column) < no_cost || !counts(column) || tableau.basis.contains(&column))
     }
 }
 
