@@ -1,5 +1,7 @@
 //! What can be learnt of the frontier without an LP.
 
+use std::cmp::Ordering;
+
 use super::{Halt, Role, Rts, Run, Technology};
 use crate::lp::{Dominators, dot};
 
@@ -62,8 +64,8 @@ pub fn by_prescore(run: &Run, technology: &Technology, units: &[u32], descending
 
 /// The percentiles 1 to 100, interpolated linearly.
 fn percentiles(mut values: Vec<f64>) -> Vec<f64> {
-    values.sort_unstable_by(f64::total_cmp);
     let Some(last) = values.len().checked_sub(1) else { return values };
+    values.sort_unstable_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
     let percentile = |percent: usize| {
         let (below, part) = (last * percent / 100, (last * percent % 100) as f64 / 100.0);
         values[below] + part * (values[last.min(below + 1)] - values[below])

@@ -65,7 +65,14 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
-/// The largest of some values that are not negative. Cheaper than `f64::max`, which must mind NaN.
+/// Reads the ends of the points with these ids, so that their cache misses overlap instead of queueing.
+pub fn warm(points: &[f64], dimension: usize, ids: &[u32]) {
+    let ends = ids.iter().map(|&id| id as usize * dimension).map(|at| [points[at], points[at + dimension - 1]]);
+    std::hint::black_box(ends.fold(0, |bits, [first, last]| bits ^ first.to_bits() ^ last.to_bits()));
+}
+
+/// The largest of some values, or zero if none is above it.
 fn largest(values: impl Iterator<Item = f64>) -> f64 {
-    values.fold(0.0, |top, value| if value > top { value } else { top })
+    // The bits of positive values sort as they do, and an integer maximum is a quarter of the latency.
+    f64::from_bits(values.map(|value| value.to_bits() as i64).fold(0, i64::max) as u64)
 }

@@ -77,7 +77,10 @@ impl Reference {
 
     fn append(&mut self, points: &[f64], ids: &[u32]) {
         let (dimension, first_tile) = (self.dimension(), self.len() / TILE);
-        for &id in ids {
+        for (index, &id) in ids.iter().enumerate() {
+            if index % TILE == 0 {
+                super::warm(points, dimension, &ids[index..ids.len().min(index + TILE)]);
+            }
             let start = self.points.len();
             self.points.resize(start + self.vectors_per_point, Doubles::ZERO);
             let placed = &mut flat_mut(&mut self.points[start..])[..dimension];

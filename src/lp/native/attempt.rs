@@ -45,10 +45,18 @@ pub struct Attempt {
 
 impl Attempt {
     pub fn start(&mut self, task: &mut Task, recent: &Recent, neighbours: &mut Vec<u32>, feed: &mut Feed) {
+        self.rounds = 0;
+        // One point alone is often enough, and then no tableau is needed.
+        if let Some(position) = recent.one_that_is_enough(feed.path, &task.program) {
+            task.answer.outcome = Outcome::Enough;
+            task.answer.peers.clear();
+            task.answer.peers.push((position, 1.0));
+            self.state = State::Solved;
+            return;
+        }
         let (reference, simplex) = (feed.reference, &mut self.simplex);
         simplex.scaled.set_rows(&task.program.row_size, reference.space.sum);
         simplex.scaled.set_program(&task.program);
-        self.rounds = 0;
         vectorised!(feed.path, isa => {
             simplex.points.fill(isa, recent, &simplex.scaled, reference.len());
             simplex.points.drop_held(neighbours);
@@ -63,22 +71,10 @@ impl Attempt {
         self.crash(task, feed);
     }
 
-    fn crash(&mut self, task: &mut Task, feed: &Feed) {
+    fn crash(&mut self, task: &Task, feed: &Feed) {
         self.begin_try();
         let (simplex, program, sum) = (&mut self.simplex, &task.program, feed.reference.space.sum);
         let start = vectorised!(feed.path, isa => simplex.points.best_start(isa, &simplex.scaled, program.has_direction, &mut self.scratch));
-        // One point alone is often enough, and then no tableau is needed.
-        let position = simplex.points.positions[start.place];
-        if let Some(enough) = program.enough.filter(|_| position != VACANT) {
-            let mut rows = feed.reference.point(position as usize).iter().zip(&program.rhs).zip(&program.direction);
-            if rows.all(|((&value, rhs), direction)| value >= rhs + enough * direction) {
-                task.answer.outcome = Outcome::Enough;
-                task.answer.peers.clear();
-                task.answer.peers.push((position, 1.0));
-                self.state = State::Solved;
-                return;
-            }
-        }
         vectorised!(feed.path, isa => simplex.crash(isa, program, sum, start.place, start.penalty));
     }
 

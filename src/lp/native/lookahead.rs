@@ -5,17 +5,19 @@
 //! start, but cost a scan. So they are sought only while programs have been needing the rounds.
 
 use super::LANES;
-use crate::lp::Halt;
 use crate::lp::panel::Probe;
 use crate::lp::pricing::suggest;
 use crate::lp::session::Feed;
 use crate::lp::simd::vectorised;
 use crate::lp::task::Task;
+use crate::lp::{Halt, Outcome, Space};
 
 /// Neighbours are sought while programs average more rounds than this.
 const WORTHWHILE: f64 = 0.9;
 /// The rounds that the search itself counts for: a little less, so that it stops once it is all they need.
 const SEARCH: f64 = 0.8;
+/// Where units usually travel farther than this, neighbours are sought where they are likely to land.
+const FAR: f64 = 0.4;
 
 #[derive(Default)]
 pub struct Lookahead {
@@ -23,7 +25,17 @@ pub struct Lookahead {
     /// The places from here to `filled` hold tasks.
     next: usize,
     filled: usize,
-    usual_rounds: f64,
+    usual: Experience,
+}
+
+/// Running means over the session's programs.
+#[derive(Default)]
+struct Experience {
+    rounds: f64,
+    /// The length of the step.
+    length: f64,
+    /// How far it took the unit, as a share of the unit's size, up to one.
+    journey: f64,
 }
 
 #[derive(Default)]
@@ -35,7 +47,7 @@ struct Place {
 impl Lookahead {
     /// The same buffers, with nothing learnt: a session's answers must not depend on earlier ones.
     pub fn without_experience(self) -> Self {
-        Self { usual_rounds: 0.0, ..self }
+        Self { usual: Experience::default(), ..self }
     }
 
     /// Forgets the tasks of a batch that was cut short.
@@ -43,8 +55,22 @@ impl Lookahead {
         self.next = self.filled;
     }
 
-    pub fn learn(&mut self, rounds: u32, had_neighbours: bool) {
-        self.usual_rounds += (f64::from(rounds) + SEARCH * f64::from(had_neighbours) - self.usual_rounds) / 16.0;
+    /// Learns from a finished task.
+    pub fn learn(&mut self, task: &Task, space: &Space, rounds: u32, had_neighbours: bool) {
+        let (usual, lp, solution) = (&mut self.usual, &task.lp, &task.solution);
+        usual.rounds += (f64::from(rounds) + SEARCH * f64::from(had_neighbours) - usual.rounds) / 16.0;
+        if solution.outcome != Outcome::Optimal || lp.enough.is_some() {
+            return;
+        }
+        let (mut length, mut travelled, mut size) = (0.0, 0.0, f64::MIN_POSITIVE);
+        for (row, scale) in space.scale.iter().enumerate().filter(|&(row, _)| lp.direction[row] > 0.0) {
+            let moved = solution.step * lp.direction[row];
+            length += moved * scale;
+            travelled += (lp.rhs[row] + moved - lp.unit[row]).abs() * scale;
+            size += lp.unit[row].abs() * scale;
+        }
+        usual.length += (length - usual.length) / 6.0;
+        usual.journey += ((travelled / size).min(1.0) - usual.journey) / 6.0;
     }
 
     /// Puts the next task in `task` and the positions of its neighbours, if they were sought, in
@@ -52,7 +78,7 @@ impl Lookahead {
     pub fn next(&mut self, feed: &mut Feed, task: &mut Task, neighbours: &mut Vec<u32>) -> Result<bool, Halt> {
         neighbours.clear();
         if self.next == self.filled {
-            if self.usual_rounds <= WORTHWHILE {
+            if self.usual.rounds <= WORTHWHILE {
                 return feed.next(task);
             }
             self.refill(feed)?;
@@ -69,7 +95,15 @@ impl Lookahead {
         (self.next, self.filled) = (0, 0);
         while self.filled < LANES && feed.next(&mut self.places[self.filled].task)? {
             let Place { task, probe } = &mut self.places[self.filled];
-            feed.reference.aim_at_neighbours(probe, &task.lp.unit);
+            let lp = &task.lp;
+            if self.usual.journey > FAR && task.program.has_direction {
+                let step = self.usual.length / task.program.direction.iter().sum::<f64>();
+                let landing: Vec<f64> =
+                    lp.rhs.iter().zip(&lp.direction).map(|(rhs, direction)| rhs + step * direction).collect();
+                feed.reference.aim_at_neighbours(probe, &landing);
+            } else {
+                feed.reference.aim_at_neighbours(probe, &lp.unit);
+            }
             self.filled += 1;
         }
         let mut probes: Vec<_> = self.places[..self.filled].iter_mut().map(|place| &mut place.probe).collect();

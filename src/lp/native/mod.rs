@@ -99,7 +99,7 @@ impl Lane {
             recent.note(feed.reference, &task.answer.peers);
             match feed.answered(task)? {
                 Next::Done => {
-                    lookahead.learn(attempt.rounds, !self.neighbours.is_empty());
+                    lookahead.learn(task, feed.reference.space(), attempt.rounds, !self.neighbours.is_empty());
                     attempt.state = State::Idle;
                 }
                 Next::Resume if is_own_answer => attempt.resume(task, feed),

@@ -1,8 +1,9 @@
 //! The points that were peers lately: the first working set of the next program.
 
 use crate::lp::Reference;
+use crate::lp::program::Program;
 use crate::lp::question::refill;
-use crate::lp::simd::Doubles;
+use crate::lp::simd::{Doubles, Isa, VectorPath, ones, vectorised};
 
 /// Marks a place with no point in it.
 pub const VACANT: u32 = u32::MAX;
@@ -46,6 +47,23 @@ impl Recent {
             });
             self.was_used[place] = true;
         }
+    }
+
+    /// The position of a point that by itself takes `program` as far as is enough.
+    pub fn one_that_is_enough(&self, path: VectorPath, program: &Program) -> Option<u32> {
+        let enough = program.enough.filter(|_| program.excluded.is_none())?;
+        vectorised!(path, isa => {
+            for (block, positions) in self.coordinates.chunks_exact(program.rhs.len()).zip(self.positions.chunks(8)) {
+                let mut short = 0;
+                for ((&values, rhs), direction) in block.iter().zip(&program.rhs).zip(&program.direction) {
+                    short |= isa.above(Doubles::splat(rhs + enough * direction), values);
+                }
+                if let Some(position) = ones(!short & 0xFF).map(|lane| positions[lane]).find(|&at| at != VACANT) {
+                    return Some(position);
+                }
+            }
+            None
+        })
     }
 
     fn turn(&mut self) {
