@@ -17,12 +17,18 @@ const REFERENCE: &str = "../shared";
 const PAPER_FILE: &str = "data/paper/05by100000at01.csv";
 
 fn main() {
-    let sections: [(&str, fn()); 5] =
-        [("targets", targets), ("families", families), ("models", models), ("vectors", vectors), ("growth", growth)];
+    let sections: [(&str, fn()); 6] = [
+        ("targets", targets),
+        ("families", families),
+        ("models", models),
+        ("vectors", vectors),
+        ("growth", growth),
+        ("largest", largest),
+    ];
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    for (name, section) in
-        sections.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
-    {
+    let is_wanted =
+        |name: &str| if wanted.is_empty() { name != "largest" } else { wanted.iter().any(|wanted| wanted == name) };
+    for (name, section) in sections.into_iter().filter(|(name, _)| is_wanted(name)) {
         println!("\n## {name}\n");
         section();
     }
@@ -90,9 +96,8 @@ fn targets() {
     }
 
     let (alone, million) = (Service::start(""), generate("suite 10by1000000at01"));
-    let began = Instant::now();
-    let dataset = alone.upload(&million, "");
-    row("suite 10by1000000at01, uploaded and stored", began.elapsed().as_secs_f64(), 0.25);
+    let (dataset, upload) = timed(|| alone.upload(&million, ""));
+    row("suite 10by1000000at01, uploaded and stored", upload, 0.25);
     let job = alone.time(&dataset, json!({"threads": 2}), 1);
     row("suite 10by1000000at01, full detail", job.seconds, 1.5);
     alone.download(&job);
@@ -226,15 +231,31 @@ fn vectors() {
 }
 
 fn growth() {
-    header(&["Data, full detail", "Frame", "Seconds", "Peak MiB"]);
-    for shape in ["10by10000at10", "10by100000at01", "10by100000at10", "10by1000000at01"] {
-        let service = Service::start("");
-        let job = service.time(&service.upload(&generate(&format!("suite {shape}")), ""), json!({}), 1);
+    sizes(&["10by10000at10", "10by100000at01", "10by100000at10", "10by1000000at01"]);
+}
+
+/// As many rows and cells as a file may have. It takes long, so it runs only when named.
+fn largest() {
+    sizes(&["30by1000000at01", "10by10000000at01"]);
+}
+
+fn sizes(shapes: &[&str]) {
+    header(&["Data, full detail", "Frame", "Upload", "Job", "Download", "Peak MiB"]);
+    for shape in shapes {
+        let (service, csv) = (Service::start(""), generate(&format!("suite {shape}")));
+        let (dataset, upload) = timed(|| service.upload(&csv, ""));
+        let job = service.time(&dataset, json!({}), 1);
+        let ((), download) = timed(|| service.download(&job));
         println!(
-            "| suite {shape} | {} | {:.2} | {:.0} |",
+            "| suite {shape} | {} | {upload:.2} | {:.2} | {download:.2} | {:.0} |",
             service.metrics(&job)["frontier_size"],
             job.seconds,
             service.peak_mib()
         );
     }
+}
+
+fn timed<R>(work: impl FnOnce() -> R) -> (R, f64) {
+    let began = Instant::now();
+    (work(), began.elapsed().as_secs_f64())
 }

@@ -39,6 +39,7 @@ impl Service {
         let address = TcpListener::bind("127.0.0.1:0").and_then(|probe| probe.local_addr()).expect("a free port");
         let mut command = Command::new(BINARY);
         command.args(["serve", "--listen", &address.to_string(), "--data-dir"]).arg(folder.path());
+        command.args(["--max-upload-bytes", "2000000000"]);
         let process = command.env("HULLMARK_VECTORS", vectors).stderr(Stdio::null()).spawn().expect("the program runs");
         let agent = Agent::config_builder().proxy(None).build().into();
         let service = Self { process, url: format!("http://{address}"), agent, _folder: folder };
