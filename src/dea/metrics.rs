@@ -56,7 +56,7 @@ pub struct Step {
     pub pivots: u64,
     /// Passes of the native solver over a whole reference set.
     pub scans: u64,
-    /// LPs that the chosen solver could not settle at once and that HiGHS solved afresh.
+    /// LPs that the chosen solver could not settle, and that HiGHS or exact arithmetic solved afresh.
     pub fallbacks: u64,
     pub seconds: f64,
 }

@@ -247,17 +247,25 @@ fn the_widest_model_works_with_fewer_or_more_units_than_columns() {
     }
 }
 
+/// The most fallbacks for each LP, over the four technologies.
+fn fallback_rate(data: &Data) -> f64 {
+    let rate = |(rts, orientation)| {
+        let steps =
+            Job { solver: Solver::Native, ..radial(data, rts, orientation, Procedure::Ehd) }.run().metrics.steps;
+        steps.iter().map(|step| step.fallbacks as f64 / step.lps.max(1) as f64).fold(0.0, f64::max)
+    };
+    CONVEX.into_iter().zip(SIDES.into_iter().cycle()).map(rate).fold(0.0, f64::max)
+}
+
 #[test]
 fn ordinary_data_hardly_ever_needs_the_fallback() {
     for family in [Family::Suite, Family::Shallow, Family::Cobb, Family::Uniform, Family::Grid] {
         let mut data = synthetic(family, "07by3000at10");
-        // A split of the columns that the generator did not make.
+        assert!(fallback_rate(&data) <= 0.001, "{family:?}");
+        // With an output taken for an input, the generator's mixtures reach the frontier. They lie on
+        // one face to twelve digits, which floating point cannot always settle.
         data.roles[3] = Role::Input;
         data.points.iter_mut().skip(3).step_by(7).for_each(|value| *value = 0.0 - *value);
-        for (rts, orientation) in CONVEX.into_iter().zip(SIDES.into_iter().cycle()) {
-            let steps =
-                Job { solver: Solver::Native, ..radial(&data, rts, orientation, Procedure::Ehd) }.run().metrics.steps;
-            assert!(steps.iter().all(|step| step.fallbacks <= step.lps / 500), "{family:?} {rts}: {steps:?}");
-        }
+        assert!(fallback_rate(&data) <= 0.01, "{family:?}, split otherwise");
     }
 }
