@@ -17,12 +17,15 @@ pub(super) struct Pricing {
     pub probe: Probe,
     weights: Vec<Doubles>,
     intercept: f64,
-    tolerance: f64,
+    /// The share of its terms by which a point may lie above the hyperplane.
+    pub tolerance: f64,
     excluded: Option<u32>,
     /// Positions of points above the hyperplane: see [`Self::suggest`] and [`Self::decide`].
     pub above: Vec<u32>,
     /// After `decide`: the positions of the points on the hyperplane, if none is above it.
     pub tight: Vec<u32>,
+    /// After `decide`: the largest share of its terms by which one of those lies above it, or zero.
+    pub excess: f64,
     /// After `suggest`: no point has a larger `weights·a`. Only for sums that are bounded above.
     pub ceiling: f64,
     close: Vec<u32>,
@@ -85,6 +88,7 @@ impl Pricing {
         }
         self.heights.clear();
         self.tight.clear();
+        self.excess = 0.0;
         self.close.truncate(count);
         for &position in &self.close {
             let (height, terms) = self.height(isa, reference, position as usize);
@@ -92,6 +96,9 @@ impl Pricing {
                 && self.excluded.is_none_or(|id| id != reference.ids[position as usize])
             {
                 self.tight.push(position);
+                if height > self.excess * terms {
+                    self.excess = height / terms;
+                }
                 if height > self.tolerance * terms {
                     self.heights.push((height * reference.rank_factor(position as usize), position));
                 }

@@ -269,3 +269,15 @@ fn ordinary_data_hardly_ever_needs_the_fallback() {
         assert!(fallback_rate(&data) <= 0.01, "{family:?}, split otherwise");
     }
 }
+
+#[test]
+fn a_facet_with_hundreds_of_units_is_proved_once_and_its_scores_hold() {
+    let data = synthetic(Family::Grid, "06by2500");
+    for (rts, orientation) in CONVEX.into_iter().zip(SIDES.into_iter().cycle()) {
+        let job = Job { solver: Solver::Native, ..radial(&data, rts, orientation, Procedure::Ehd) };
+        let result = job.run();
+        prove(&job, &result);
+        let scoring = result.metrics.steps.last().unwrap();
+        assert!(scoring.scans < scoring.lps, "{rts}: {scoring:?}");
+    }
+}

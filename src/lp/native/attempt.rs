@@ -3,6 +3,7 @@
 //! An answer that fails the check gets one more try, from the same basis with a fresh tableau.
 
 use super::basis::{Goal, Simplex};
+use super::facets::{BROAD, Facets};
 use super::recent::{Recent, VACANT};
 use super::tableau::{ARTIFICIAL, STEP};
 use crate::lp::pricing::Pricing;
@@ -96,10 +97,10 @@ impl Attempt {
     }
 
     /// Works until it is waiting, solved or failed. If it was waiting, the scan must have been run.
-    pub fn work(&mut self, task: &mut Task, feed: &mut Feed) {
+    pub fn work(&mut self, task: &mut Task, facets: &mut Facets, feed: &mut Feed) {
         if self.state == State::Waiting {
             feed.tally().scans += 1;
-            self.state = self.take_scan(task, feed);
+            self.state = self.take_scan(task, facets, feed);
         }
         loop {
             match self.state {
@@ -107,6 +108,11 @@ impl Attempt {
                     let before = self.pivots;
                     self.state = vectorised!(feed.path, isa => self.optimise(isa, task, feed));
                     feed.tally().pivots += (self.pivots - before) as u64;
+                    let is_optimum = self.state == State::Waiting && task.answer.outcome == Outcome::Optimal;
+                    if is_optimum && facets.prove(&task.answer, self.pricing.tolerance) {
+                        task.answer.is_unique = false;
+                        self.state = self.check(task, feed);
+                    }
                 }
                 State::Failed if !self.is_last_try => self.try_again(task, feed),
                 _ => return,
@@ -175,7 +181,7 @@ impl Attempt {
         State::Waiting
     }
 
-    fn take_scan(&mut self, task: &mut Task, feed: &Feed) -> State {
+    fn take_scan(&mut self, task: &mut Task, facets: &mut Facets, feed: &Feed) -> State {
         let (simplex, pricing, reference) = (&mut self.simplex, &mut self.pricing, feed.reference);
         pricing.suggest(feed.path, reference);
         // With weights that sum to at most one, the highest point bounds the step.
@@ -197,6 +203,9 @@ impl Attempt {
         if !pricing.above.is_empty() {
             // If none can enter, the tableau has drifted from the points it stands for.
             return if admit(&mut pricing.above) { State::Pivoting } else { State::Failed };
+        }
+        if pricing.tight.len() >= BROAD.max(2 * simplex.tableau.rows) && program.excluded.is_none() {
+            facets.keep(&task.answer, pricing.excess);
         }
         if simplex.goal == Goal::Objective || simplex.value_of(ARTIFICIAL) > tolerance::INFEASIBLE {
             task.answer.is_unique = task.lp.tie_break.iter().any(|&weight| weight > 0.0)

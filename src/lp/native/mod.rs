@@ -3,10 +3,12 @@
 //! An [`Attempt`] pivots one program's small [`Tableau`](tableau::Tableau) over a
 //! [`WorkingSet`](working_set::WorkingSet) of points, which starts from the [`Recent`] peers of its
 //! neighbours. At each optimum it waits for a scan of the whole reference set, which brings in
-//! better points or proves that there are none. Several attempts wait together and share the scan.
+//! better points or proves that there are none. Several attempts wait together and share the scan,
+//! and one that ends on one of the proved [`Facets`] needs none.
 
 mod attempt;
 mod basis;
+mod facets;
 mod lookahead;
 mod recent;
 mod tableau;
@@ -15,6 +17,7 @@ mod working_set;
 use std::cell::Cell;
 
 use attempt::{Attempt, State};
+use facets::Facets;
 use lookahead::Lookahead;
 use recent::Recent;
 
@@ -28,6 +31,7 @@ const LANES: usize = 8;
 pub struct Native {
     lanes: Vec<Lane>,
     recent: Recent,
+    facets: Facets,
     lookahead: Lookahead,
 }
 
@@ -46,7 +50,7 @@ thread_local! {
 impl Native {
     pub fn new() -> Self {
         let (lanes, lookahead) = SPARE.take();
-        Self { lanes, recent: Recent::default(), lookahead: lookahead.without_experience() }
+        Self { lanes, recent: Recent::default(), facets: Facets::default(), lookahead: lookahead.without_experience() }
     }
 }
 
@@ -61,12 +65,13 @@ impl Backend for Native {
         let width = feed.remaining().min(LANES);
         self.lanes.resize_with(self.lanes.len().max(width), Lane::default);
         self.recent.follow(feed.reference);
+        self.facets.follow(feed.reference);
         self.lookahead.clear();
         let lanes = &mut self.lanes[..width];
         lanes.iter_mut().for_each(|lane| lane.attempt.state = State::Idle);
         loop {
             for lane in lanes.iter_mut() {
-                lane.work_until_scan(&mut self.recent, &mut self.lookahead, feed)?;
+                lane.work_until_scan(&mut self.recent, &mut self.facets, &mut self.lookahead, feed)?;
             }
             let waiting = lanes.iter_mut().filter(|lane| lane.attempt.state == State::Waiting);
             let mut probes: Vec<_> = waiting.map(|lane| &mut lane.attempt.pricing.probe).collect();
@@ -80,7 +85,13 @@ impl Backend for Native {
 
 impl Lane {
     /// Takes in the last scan, then solves programs until one needs the next or none is left.
-    fn work_until_scan(&mut self, recent: &mut Recent, lookahead: &mut Lookahead, feed: &mut Feed) -> Result<(), Halt> {
+    fn work_until_scan(
+        &mut self,
+        recent: &mut Recent,
+        facets: &mut Facets,
+        lookahead: &mut Lookahead,
+        feed: &mut Feed,
+    ) -> Result<(), Halt> {
         let (task, attempt) = (&mut self.task, &mut self.attempt);
         loop {
             if attempt.state == State::Idle {
@@ -89,7 +100,7 @@ impl Lane {
                 }
                 attempt.start(task, recent, &mut self.neighbours, feed);
             }
-            attempt.work(task, feed);
+            attempt.work(task, facets, feed);
             let is_own_answer = attempt.state == State::Solved;
             match attempt.state {
                 State::Waiting => return Ok(()),

@@ -1,0 +1,80 @@
+//! Hyperplanes that a scan has proved already, kept where that was dear.
+//!
+//! In data with many ties, thousands of points can lie on one facet. Low precision cannot tell them
+//! from points above it, so each LP that ends there would recheck them all.
+
+use crate::lp::program::Answer;
+use crate::lp::{Reference, largest};
+
+/// A facet with fewer points is cheaper to prove again.
+pub const BROAD: usize = 64;
+const MOST_KEPT: usize = 8;
+
+#[derive(Default)]
+pub struct Facets {
+    /// The arrangement and the size of the reference set that they hold for.
+    reference: (u64, usize),
+    /// The oldest first.
+    kept: Vec<Facet>,
+}
+
+struct Facet {
+    /// The weights, then the intercept, as shares of the largest weight.
+    shares: Vec<f64>,
+    /// No point lies above it by more than this share of its terms.
+    excess: f64,
+}
+
+impl Facets {
+    pub fn follow(&mut self, reference: &Reference) {
+        let now = (reference.arrangement, reference.len());
+        if std::mem::replace(&mut self.reference, now) != now {
+            self.kept.clear();
+        }
+    }
+
+    /// Keeps the hyperplane of `answer`, which no point lies above by more than the share `excess`.
+    pub fn keep(&mut self, answer: &Answer, excess: f64) {
+        if self.kept.len() == MOST_KEPT {
+            self.kept.remove(0);
+        }
+        self.kept.push(Facet { shares: shares(answer).collect(), excess });
+    }
+
+    /// Whether no point can lie above the hyperplane of `answer` by the share `tolerance` of its terms.
+    /// If every coefficient is within a share ε of a kept one's, heights differ by at most ε of the terms.
+    pub fn prove(&self, answer: &Answer, tolerance: f64) -> bool {
+        self.kept.iter().any(|facet| {
+            // Half, to leave room for the rounding of the shares.
+            let room = tolerance / 2.0 - facet.excess;
+            room > 0.0 && shares(answer).zip(&facet.shares).all(|(new, old)| (new - old).abs() <= room * old.abs())
+        })
+    }
+}
+
+fn shares(answer: &Answer) -> impl Iterator<Item = f64> {
+    let shrink = 1.0 / largest(answer.weights.iter().copied());
+    answer.weights.iter().chain([&answer.intercept]).map(move |coefficient| coefficient * shrink)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_multiple_of_a_kept_hyperplane_is_proved() {
+        let plane = |weights: [f64; 3], intercept| Answer { weights: weights.into(), intercept, ..Answer::default() };
+        let mut facets = Facets::default();
+        facets.keep(&plane([1.0, 1e-6, 0.0], -2.0), 1e-12);
+        assert!(facets.prove(&plane([3.0, 3e-6 + 1e-18, 0.0], -6.0), 1e-10));
+        assert!(!facets.prove(&plane([3.0, 3e-6, 0.0], -6.0), 1e-12), "it was kept with a greater excess");
+        for other in [
+            plane([1.0, 1.000_001e-6, 0.0], -2.0),
+            plane([1.0, 1e-6, 1e-30], -2.0),
+            plane([1.0, 1e-6, 0.0], -1.999_999_999),
+            plane([0.0; 3], 0.0),
+        ] {
+            assert!(!facets.prove(&other, 1e-10), "{other:?}");
+        }
+    }
+}
