@@ -83,16 +83,16 @@ fn targets() {
     let row = |name: &str, seconds: f64, target: f64| {
         println!("| {name} | 2 | {seconds:.3} | {:.4} B | {target} B |", seconds / b)
     };
-    let time = |dataset: &str, detail: &str, orientation: &str, threads: usize| {
-        service.time(dataset, json!({"detail": detail, "orientation": orientation, "threads": threads}), 3).seconds
+    let time = |dataset: &str, detail: &str, orientation: &str| {
+        service.time(dataset, json!({"detail": detail, "orientation": orientation, "threads": 2}), 3).seconds
     };
     let hard = service.upload(&generate("suite 20by100000at25"), "");
-    let (frontier, scores) = (time(&hard, "frontier", "input", 2), time(&hard, "scores", "input", 2));
+    let (frontier, scores) = (time(&hard, "frontier", "input"), time(&hard, "scores", "input"));
     row("suite 20by100000at25, frontier", frontier, 0.18);
     row("suite 20by100000at25, scores, input", scores, 0.43);
-    row("suite 20by100000at25, scores, output", time(&hard, "scores", "output", 2), 0.43);
+    row("suite 20by100000at25, scores, output", time(&hard, "scores", "output"), 0.43);
     for (data, target) in [("cobb 10by100000", 0.37), ("shallow 10by100000at10", 0.2)] {
-        row(&format!("{data}, scores"), time(&service.upload(&generate(data), ""), "scores", "input", 2), target);
+        row(&format!("{data}, scores"), time(&service.upload(&generate(data), ""), "scores", "input"), target);
     }
 
     let (alone, million) = (Service::start(""), generate("suite 10by1000000at01"));
@@ -106,18 +106,32 @@ fn targets() {
         alone.peak_mib()
     );
 
-    let ratio = |name: &str, seconds: f64, to: f64, target: f64| {
-        println!("| {name} | | {seconds:.3} | {:.2} × | {target} × |", seconds / to)
-    };
-    ratio("20by100000at25, frontier, one thread against two", time(&hard, "frontier", "input", 1), frontier, 1.7);
-    ratio("20by100000at25, scores, one thread against two", time(&hard, "scores", "input", 1), scores, 1.7);
-    ratio("20by100000at25, full detail against scores", time(&hard, "full", "input", 2), scores, 1.5);
-    ratio(
-        "10by1000000at01, full detail against scores",
-        job.seconds,
-        alone.time(&dataset, json!({"threads": 2, "detail": "scores"}), 1).seconds,
-        1.5,
-    );
+    let spec = |detail: &str, threads: usize| json!({"detail": detail, "threads": threads});
+    for (name, service, dataset, specs, target) in [
+        (
+            "20by100000at25, frontier, one thread against two",
+            &service,
+            &hard,
+            [spec("frontier", 1), spec("frontier", 2)],
+            1.7,
+        ),
+        (
+            "20by100000at25, scores, one thread against two",
+            &service,
+            &hard,
+            [spec("scores", 1), spec("scores", 2)],
+            1.7,
+        ),
+        ("20by100000at25, full detail against scores", &service, &hard, [spec("full", 2), spec("scores", 2)], 1.5),
+        ("10by1000000at01, full detail against scores", &alone, &dataset, [spec("full", 2), spec("scores", 2)], 1.5),
+    ] {
+        // In turns, since a shared machine's speed drifts.
+        let ratio = |_| specs.clone().map(|spec| service.time(dataset, spec, 1).seconds);
+        println!(
+            "| {name} | | | {:.2} × | {target} × |",
+            median((0..5).map(ratio).map(|[first, second]| first / second))
+        );
+    }
     row("70 units, one multipart request with `?wait`", one_request(&service), 0.003);
     let (farms, query) = reference_or("data/real/milkprod.csv", "?inputs=energy,vet,cows&outputs=milk", "cobb 4by108");
     row(
@@ -135,9 +149,13 @@ fn one_request(service: &Service) -> f64 {
         assert_eq!(service.post("/v1/jobs?wait=60", "multipart/form-data; boundary=cut", &form)["status"], "succeeded");
         began.elapsed().as_secs_f64()
     };
-    let mut times: Vec<f64> = (0..21).map(time).collect();
-    times.sort_by(f64::total_cmp);
-    times[10]
+    median((0..21).map(time))
+}
+
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
 }
 
 fn families() {
@@ -157,7 +175,7 @@ fn families() {
         let [large, small] =
             ["10by100000at10", "10by2000at10"].map(|shape| service.upload(&generate(&format!("{family} {shape}")), ""));
         let [frontier, scores, full] =
-            ["frontier", "scores", "full"].map(|detail| service.time(&large, json!({"detail": detail}), 1));
+            ["frontier", "scores", "full"].map(|detail| service.time(&large, json!({"detail": detail}), 3));
         let [native, highs] = ["native", "highs"]
             .map(|solver| service.time(&small, json!({"detail": "scores", "solver": solver}), 1).seconds);
         // On one thread the serial part is timed against all the work.
