@@ -12,7 +12,7 @@ use utoipa_axum::routes;
 use super::App;
 use super::extract::Query;
 use crate::analysis::{Frontier, Spec, Summary};
-use crate::dea::{FrontierKind, Metrics, Status};
+use crate::dea::{Class, FrontierKind, Metrics, Model, Status};
 use crate::problem::{Code, Problem};
 use crate::store::{Caller, Job, StoredResults, blocking};
 
@@ -60,7 +60,8 @@ struct ComparedJob {
 #[derive(Serialize, ToSchema)]
 struct FrontierDifference {
     kind: FrontierKind,
-    /// The two sets are equal or, of a frame and a boundary, the frame lies within the boundary.
+    /// The two sets are equal; or a frame lies within a boundary; or two boundaries differ only in
+    /// units that are not efficient, as those of the two orientations do.
     agrees: bool,
     /// Units in this frontier and not in the first job's.
     extra: usize,
@@ -83,6 +84,8 @@ struct Score {
     row: u32,
     status: Status,
     value: Option<f64>,
+    /// Whether the job has shown that the unit is on no frame.
+    is_dominated: bool,
 }
 
 /// Compare jobs
@@ -110,12 +113,12 @@ async fn compare_jobs(
     let first_scores = scores(&app, &found[0]).await?.map(Arc::new);
     let mut jobs = Vec::new();
     for job in found {
-        let frontier = compare_frontiers(&first_frontier, &app.store.frontier(&job).await?);
-        let scores = match first_scores.clone() {
-            Some(_) if jobs.is_empty() => Some(ScoreDifference::default()),
-            Some(first) => scores(&app, &job).await?.map(|other| compare_scores(&first, &other)),
-            None => None,
-        };
+        let own_scores = if jobs.is_empty() { first_scores.clone() } else { scores(&app, &job).await?.map(Arc::new) };
+        let frontier = compare_frontiers(
+            [&first_frontier, &app.store.frontier(&job).await?],
+            [&first_scores, &own_scores].map(|scores| scores.as_ref().map_or(&[][..], |scores| scores)),
+        );
+        let scores = first_scores.as_ref().zip(own_scores).map(|(first, own)| compare_scores(first, &own));
         let metrics = app.jobs.metrics(&job).await?;
         let Job { id, spec, summary, .. } = job;
         jobs.push(ComparedJob { id, spec, summary: summary.unwrap_or_default(), metrics, frontier, scores });
@@ -130,10 +133,11 @@ async fn compare_jobs(
 }
 
 async fn scores(app: &App, job: &Job) -> Result<Option<Vec<Score>>, Problem> {
-    fn collect(results: &StoredResults) -> Result<Vec<Score>, Problem> {
+    fn collect(results: &StoredResults, is_plain: bool) -> Result<Vec<Score>, Problem> {
         let mut scores = Vec::with_capacity(results.all().len());
         results.visit(&results.all(), |record| {
-            scores.push(Score { row: record.row, status: record.status, value: record.score });
+            let is_dominated = is_plain && record.class.is_some_and(|class| class != Class::Efficient);
+            scores.push(Score { row: record.row, status: record.status, value: record.score, is_dominated });
             Ok(())
         })?;
         Ok(scores)
@@ -142,19 +146,29 @@ async fn scores(app: &App, job: &Job) -> Result<Option<Vec<Score>>, Problem> {
         return Ok(None);
     }
     let results = app.store.results(job).await?;
-    blocking(move || collect(&results)).await.map(Some)
+    let is_plain = job.spec.model == Some(Model::Radial) && job.spec.reference.is_none();
+    blocking(move || collect(&results, is_plain)).await.map(Some)
 }
 
-fn compare_frontiers(first: &Frontier, other: &Frontier) -> FrontierDifference {
-    let is_in_first = |row| first.units.binary_search_by_key(&row, |unit| unit.row).is_ok();
-    let shared = other.units.iter().filter(|unit| is_in_first(unit.row)).count();
-    let (extra, missing) = (other.units.len() - shared, first.units.len().saturating_sub(shared));
-    let agrees = match (first.kind, other.kind) {
-        (FrontierKind::Frame, FrontierKind::Boundary) => missing == 0,
-        (FrontierKind::Boundary, FrontierKind::Frame) => extra == 0,
-        _ => extra == 0 && missing == 0,
+/// Of the first job and another. Scores are in row order, and empty for a job that has none.
+fn compare_frontiers(frontiers: [&Frontier; 2], scores: [&[Score]; 2]) -> FrontierDifference {
+    let only_in = |side: usize| {
+        let is_shared = move |row: &u32| frontiers[1 - side].units.binary_search_by_key(row, |unit| unit.row).is_ok();
+        frontiers[side].units.iter().map(|unit| unit.row).filter(move |row| !is_shared(row))
     };
-    FrontierDifference { kind: other.kind, agrees, extra, missing }
+    let (missing, extra) = (only_in(0).count(), only_in(1).count());
+    let is_dominated = |side: usize, row: u32| {
+        scores[side].binary_search_by_key(&row, |score| score.row).is_ok_and(|at| scores[side][at].is_dominated)
+    };
+    let agrees = match frontiers.map(|frontier| frontier.kind) {
+        [FrontierKind::Frame, FrontierKind::Frame] => extra == 0 && missing == 0,
+        [FrontierKind::Frame, FrontierKind::Boundary] => missing == 0,
+        [FrontierKind::Boundary, FrontierKind::Frame] => extra == 0,
+        [FrontierKind::Boundary, FrontierKind::Boundary] => {
+            (0..2).all(|side| only_in(side).all(|row| is_dominated(side, row)))
+        }
+    };
+    FrontierDifference { kind: frontiers[1].kind, agrees, extra, missing }
 }
 
 /// Both are in row order.

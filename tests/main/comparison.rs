@@ -24,6 +24,21 @@ fn procedures_agree_although_a_boundary_holds_more_than_the_frame() {
 }
 
 #[test]
+fn the_boundaries_of_the_two_orientations_agree_and_those_of_two_technologies_do_not() {
+    let app = TestApp::start();
+    // C is weakly efficient in its input, and D in its output.
+    let dataset = app.upload("name,x1,y1\nA,1,2\nB,3,4\nC,1,1\nD,5,4\nE,4,2\n");
+    let [ehd, standard, crs] = [("ehd", "vrs"), ("standard", "vrs"), ("standard", "crs")]
+        .map(|(procedure, rts)| app.run(&dataset, json!({"procedure": procedure, "rts": rts})));
+    let comparison = compare(&app, &[&ehd, &standard, &crs]).json(200);
+    assert_eq!(
+        comparison["jobs"][1]["frontier"],
+        json!({"kind": "boundary", "agrees": true, "extra": 1, "missing": 1})
+    );
+    assert_eq!(comparison["jobs"][2]["frontier"]["agrees"], false);
+}
+
+#[test]
 fn a_difference_is_counted_and_placed() {
     let app = TestApp::start();
     let dataset = app.upload(SHOPS);
