@@ -3,6 +3,7 @@
 //! [`Fields`] holds what was given. A type's OpenAPI schema, as a [`Shape`], says which fields it
 //! has, what text must be turned into, and which values are allowed; so an option is defined once.
 
+mod advice;
 mod members;
 mod shape;
 #[cfg(test)]
@@ -18,10 +19,11 @@ use utoipa::ToSchema;
 pub use shape::Shape;
 
 use crate::analysis::{Bootstrap, Direction};
-use crate::problem::{Code, Problem, nearest};
+use crate::problem::{Code, Problem};
+use advice::{meant_value, slip_for};
 use members::Members;
 
-/// A refusal lists the options if there are no more than this.
+/// A refusal that suggests an option also lists them all, if there are no more than this.
 const FEW_OPTIONS: usize = 12;
 
 /// A type whose fields are options.
@@ -125,7 +127,7 @@ fn from_texts(name: &str, texts: &[Value], shape: &Shape) -> Result<Value, Probl
         serde_json::from_str(text).ok().map(Value::Array)
     } else if shape.admits("string") {
         None
-    } else if shape.admits("boolean") {
+    } else if shape.admits("boolean") || shape.is::<Bootstrap>() {
         match &*text.trim().to_lowercase() {
             "true" | "1" | "yes" | "on" => Some(true.into()),
             "false" | "0" | "no" | "off" => Some(false.into()),
@@ -151,7 +153,9 @@ fn expand_shorthand(name: &str, value: Value, shape: &Shape) -> Result<Value, Pr
             let whole = number.as_f64().filter(|&number| number == f64::from(number as u32));
             Ok(whole.map_or(value, |number| (number as u32).into()))
         }
-        Value::Bool(wanted) if shape.is::<Bootstrap>() => expand_shorthand(name, wanted.to_string().into(), shape),
+        Value::Bool(_) | Value::Number(_) if shape.is::<Bootstrap>() => {
+            expand_shorthand(name, value.to_string().into(), shape)
+        }
         Value::String(text) if shape.is::<Bootstrap>() && text == "false" => Ok(Value::Null),
         Value::String(text) if shape.is::<Bootstrap>() => expand::<Bootstrap>(name, text),
         Value::String(text) if shape.is::<Direction>() && text.contains(['{', '=']) => expand::<Direction>(name, text),
@@ -182,11 +186,11 @@ fn refuse_unknown(prefix: &str, given: &Map<String, Value>, shapes: &[&Shape]) -
     let known = || shapes.iter().flat_map(|shape| shape.field_names());
     let Some(unknown) = given.keys().find(|name| known().all(|known| known != *name)) else { return Ok(()) };
     let unknown = shortened(unknown);
-    let advice = match nearest(&unknown, known()) {
-        Some(nearest) if known().count() <= FEW_OPTIONS => {
-            format!("Did you mean `{prefix}{nearest}`? The options are: {}.", known().collect::<Vec<_>>().join(", "))
-        }
-        Some(nearest) => format!("Did you mean `{prefix}{nearest}`?"),
+    let all = format!("The options are: {}.", known().collect::<Vec<_>>().join(", "));
+    let advice = match slip_for(&unknown, known()) {
+        Some(meant) if known().count() <= FEW_OPTIONS => format!("Did you mean `{prefix}{meant}`? {all}"),
+        Some(meant) => format!("Did you mean `{prefix}{meant}`?"),
+        None if known().count() > 0 => all,
         None => "This request takes none.".into(),
     };
     let field = format!("{prefix}{unknown}");
@@ -218,10 +222,8 @@ fn explain(
 fn wrong_value(name: &str, value: &Value, shape: &Shape) -> Problem {
     let shown = shortened(&value.to_string());
     let mut detail = format!("`{name}` must be {}, not {shown}.", shape.expectation());
-    if let Some(nearest) =
-        value.as_str().and_then(|text| nearest(&shortened(text), shape.choices.iter().map(String::as_str)))
-    {
-        detail += &format!(" Did you mean `{nearest}`?");
+    if let Some(meant) = value.as_str().and_then(|text| meant_value(name, &shortened(text), &shape.choices)) {
+        detail += &format!(" Did you mean {meant}?");
     }
     invalid(name, detail)
 }

@@ -70,8 +70,10 @@ impl Variables {
         {
             if columns.is_empty() {
                 let names: Vec<&str> = description.columns.iter().take(12).map(|column| &column.name[..]).collect();
+                let besides =
+                    if role == Role::Output && !undesirable.is_empty() { " that is not `undesirable`" } else { "" };
                 let detail = format!(
-                    "Name at least one column in `{field}`, by header or position. The table has {}.",
+                    "Name at least one column in `{field}`{besides}, by header or position. The table has {}.",
                     names.join(", ")
                 );
                 return Err(Problem::field(Code::MissingField, field, detail));

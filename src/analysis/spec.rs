@@ -191,6 +191,9 @@ impl FromStr for Bootstrap {
     fn from_str(text: &str) -> Result<Self, String> {
         match text.trim() {
             "true" => Ok(Self::default()),
+            text if !text.contains(['=', '{']) => {
+                Err(format!("expected `true`, or settings such as `replications=500,seed=7`, found `{text:.60}`"))
+            }
             text => serde_json::from_value(object_from_text(text)?).map_err(|error| error.to_string()),
         }
     }

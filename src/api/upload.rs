@@ -103,6 +103,10 @@ pub async fn receive_form(
                     return Err(Problem::field(Code::InvalidValue, "file", detail));
                 }
             }
+            ("reference", Some(_)) => {
+                let detail = "`reference` takes a dataset's id, not a file. Post that file to /v1/datasets first.";
+                return Err(Problem::field(Code::InvalidValue, "reference", detail));
+            }
             (_, Some(_)) => {
                 let detail = format!("The file must be in a part named `file`, not `{name:.60}`: `-F file=@data.csv`.");
                 return Err(Problem::field(Code::UnknownField, &name, detail));

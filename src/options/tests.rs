@@ -38,6 +38,7 @@ fn aliases_are_accepted() {
 #[test]
 fn the_bootstrap_can_be_switched_on_and_off() {
     assert_eq!(from_json(json!({"bootstrap": true})).unwrap().bootstrap, Some(Bootstrap::default()));
+    assert_eq!(from_query("bootstrap=1").unwrap().bootstrap, Some(Bootstrap::default()));
     assert_eq!(from_query("bootstrap=false").unwrap().bootstrap, None);
 }
 
@@ -48,6 +49,13 @@ fn a_refusal_names_the_field_and_what_would_do() {
         (from_json(json!({"bootstrap": {"alfa": 0.1}})), Code::UnknownField, "bootstrap.alfa", "`bootstrap.alpha`?"),
         (from_query("orientation=outptu"), Code::InvalidValue, "orientation", "`output`?"),
         (from_query("direction=means"), Code::InvalidValue, "direction", "`mean`?"),
+        (from_query("rts=increasing"), Code::InvalidValue, "rts", "mean `ndrs`?"),
+        (from_query("rts=VRS"), Code::InvalidValue, "rts", "mean `vrs`?"),
+        (from_query("model=CCR"), Code::InvalidValue, "model", "`radial` with `rts: crs`?"),
+        (from_query("input=a"), Code::UnknownField, "input", "mean `inputs`?"),
+        (from_query("replications=20"), Code::UnknownField, "replications", "here. The options are: "),
+        (from_query("bootstrap=2000"), Code::InvalidValue, "bootstrap", "`replications=500,seed=7`"),
+        (from_json(json!({"bootstrap": 2000})), Code::InvalidValue, "bootstrap", "`replications=500,seed=7`"),
         (from_query("threads=two"), Code::InvalidValue, "threads", "a whole number that is at least 1"),
         (from_json(json!({"threads": 0})), Code::InvalidValue, "threads", "at least 1"),
         (from_query("time_limit=inf"), Code::InvalidValue, "time_limit", "a number that is above 0"),

@@ -13,6 +13,8 @@ use crate::problem::{Code, Problem};
 use crate::report::{self, Format, Heading, ResultsWriter};
 
 const WRITE_BYTES: usize = 1 << 16;
+/// Extensions under which CSV would be a surprise.
+const OTHER_FORMATS: [&str; 8] = ["xls", "xlsm", "xlsb", "ods", "tsv", "jsonl", "gz", "zip"];
 
 pub struct Output<'a> {
     /// Standard output, if there is none.
@@ -29,9 +31,13 @@ impl<'a> Output<'a> {
         sources: [Option<&Path>; 2],
     ) -> anyhow::Result<Self> {
         let path = path.filter(|path| *path != Path::new("-"));
-        let by_extension = || Format::from_str(path?.extension()?.to_str()?, true).ok();
-        let format = format.or_else(by_extension).unwrap_or(Format::Csv);
+        let extension = path.and_then(Path::extension).unwrap_or_default().to_string_lossy().to_lowercase();
         let misuse = |detail: &str| Problem::new(Code::InvalidValue, detail);
+        ensure!(
+            format.is_some() || !OTHER_FORMATS.contains(&&*extension),
+            misuse(&format!("Results cannot be written as .{extension}. Name a .csv, .json or .xlsx file."))
+        );
+        let format = format.or_else(|| Format::from_str(&extension, true).ok()).unwrap_or(Format::Csv);
         if format == Format::Xlsx {
             ensure!(spec.detail != Some(Detail::Frontier), misuse("The frontier alone is written as CSV or JSON."));
             let to_terminal = path.is_none() && io::stdout().is_terminal();
