@@ -4,6 +4,7 @@
 //! `columns` (does the table have them?) and `soundness` (can the model use those numbers?).
 //! [`Plan::run`] hands each period to the engine, and packs its scores into an [`Outcome`].
 
+mod chronology;
 mod collect;
 mod columns;
 mod execute;
@@ -19,8 +20,8 @@ mod tests;
 
 pub use crate::dea::Extra;
 pub use crate::dea::models::Bootstrap;
+pub use chronology::order as period_order;
 pub use outcome::{Frontier, FrontierUnit, Outcome, Results, Summary};
-pub use periods::order as period_order;
 pub use plan::Plan;
 pub use record::{Layout, Peer, RECORD_FORMAT, Record};
 pub use spec::{Direction, Spec};

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::columns::{Source, Variables};
+use super::columns::{Source, Variables, name_of};
 use super::periods::{self, Period};
 use super::soundness::{Review, too_few_units};
 use super::{Spec, rules};
@@ -38,10 +38,7 @@ impl<'a> Plan<'a> {
         let heading = variables.heading(&mut spec.direction, table)?;
         let source = Source::scored(&mut spec, table, &variables)?;
 
-        // Someone who sends a file with its job sees no dataset, so its warnings are repeated here.
-        let mut warnings = table.description().warnings.clone();
-        // In a panel a name comes once in each period.
-        warnings.retain(|warning| source.period.is_none() || warning.code != "repeated_names");
+        let mut warnings = reading_warnings(&source);
         let rows = Review { spec: &spec, variables: &variables, source: &source, warnings: &mut warnings }
             .usable_rows(reference.is_none())?;
         let reference = reference.map(|table| review_reference(&spec, table, &variables, &mut warnings)).transpose()?;
@@ -49,9 +46,10 @@ impl<'a> Plan<'a> {
         let periods = periods::split(&source, rows, is_malmquist)?;
         let pairs = if is_malmquist { periods::match_units(&source, &periods)? } else { Vec::new() };
 
-        let fewest = periods.iter().map(|period| period.rows.len()).min().unwrap_or(0);
+        let smallest = periods.iter().min_by_key(|period| period.rows.len());
+        let (fewest, label) = smallest.map_or((0, ""), |period| (period.rows.len(), &period.label));
         let spanning = reference.as_ref().map_or(fewest, |(_, rows)| rows.len());
-        warnings.extend(too_few_units(spanning, &variables));
+        warnings.extend(too_few_units(spanning, label, &variables));
         if spec.procedure == Some(Procedure::Ehd) && periods.len() == 1 {
             spec.subset_size.get_or_insert(spanning.isqrt());
         }
@@ -74,14 +72,16 @@ impl<'a> Plan<'a> {
         }
         let labels: HashSet<&str> = self.periods.iter().map(|period| &period.label[..]).collect();
         let used: HashSet<u32> = self.periods.iter().flat_map(|period| &period.rows).copied().collect();
-        let label_of = |row: usize| Some(self.source.table.label(self.source.period?, row));
+        let (table, column) = (self.source.table, self.source.period);
+        let label_of = |row: usize| column.filter(|&at| !table.is_missing(at, row)).map(|at| table.label(at, row));
         let skipped = (0..self.source.rows()).filter(|&row| !used.contains(&(row as u32))).filter_map(label_of);
-        if let Some(lost) = skipped.into_iter().find(|label| !label.is_empty() && !labels.contains(&label[..])) {
+        if let Some(lost) = skipped.into_iter().find(|label| !labels.contains(&label[..])) {
             let message = format!(
                 "Every row of period {lost} is left out, so the periods on either side of it are compared directly."
             );
             self.warnings.push(Warning::new("period_skipped", message));
         }
+        self.warnings.extend(periods::doubt_of_order(&self.periods, &self.pairs));
         if self.spec.rts == Some(Rts::Vrs) {
             let message = "The Malmquist index is always measured under constant returns. Variable returns give its `pure_efficiency_change`.";
             self.warnings.push(Warning::new("malmquist_uses_crs", message));
@@ -137,6 +137,18 @@ impl<'a> Plan<'a> {
     }
 }
 
+/// Someone who sends a file with its job sees no dataset, so its warnings are repeated.
+fn reading_warnings(source: &Source) -> Vec<Warning> {
+    let (table, description) = (source.table, source.table.description());
+    let mut warnings = description.warnings.clone();
+    // Which names repeat depends on the job's own columns of names and periods.
+    if source.period.is_some() || source.id.map(|id| name_of(table, id)) != description.id_column {
+        warnings.retain(|warning| warning.code != "repeated_names");
+        warnings.extend(source.id.and_then(|id| table.repeated_names(id, source.period)));
+    }
+    warnings
+}
+
 fn review_reference<'a>(
     spec: &Spec,
     table: &'a Table,
@@ -146,6 +158,7 @@ fn review_reference<'a>(
     const WHERE: &str = "In the reference dataset: ";
     let mut found = Vec::new();
     let reviewed = Source::reference(spec, table, variables).and_then(|source| {
+        found = reading_warnings(&source);
         let rows = Review { spec, variables, source: &source, warnings: &mut found }.usable_rows(true)?;
         Ok((source, rows))
     });

@@ -63,11 +63,16 @@ impl Review<'_> {
                 (0..values.len()).filter(|&row| values[row].is_nan()).for_each(|row| note(row, name));
             }
         }
-        // The index follows each unit through time by its name.
-        for column in source.period.into_iter().chain(source.id.filter(|_| self.spec.model == Some(Model::Malmquist))) {
+        if let Some(period) = source.period {
             (0..source.rows())
-                .filter(|&row| table.label(column, row).is_empty())
-                .for_each(|row| note(row, &name_of(table, column)));
+                .filter(|&row| table.is_missing(period, row))
+                .for_each(|row| note(row, &name_of(table, period)));
+        }
+        // The index follows each unit through time by its name.
+        if let Some(id) = source.id.filter(|_| self.spec.model == Some(Model::Malmquist)) {
+            (0..source.rows())
+                .filter(|&row| table.label(id, row).is_empty())
+                .for_each(|row| note(row, &name_of(table, id)));
         }
 
         let rows: Vec<u32> = (0..).zip(&has_hole).filter(|&(_, has_hole)| !has_hole).map(|(row, _)| row).collect();
@@ -178,11 +183,13 @@ impl Review<'_> {
 }
 
 /// The rule of thumb of Cooper, Seiford and Tone (2007).
-pub fn too_few_units(units: usize, variables: &Variables) -> Option<Warning> {
+pub fn too_few_units(units: usize, period: &str, variables: &Variables) -> Option<Warning> {
     let (dimension, inputs) = (variables.roles.len(), variables.count(Role::Input));
     let wanted = (inputs * (dimension - inputs)).max(3 * dimension);
+    let whose = if period.is_empty() { String::new() } else { format!(" of period {period}") };
+    let plural = if units == 1 { "" } else { "s" };
     let message = format!(
-        "A frontier rests on {units} units in {dimension} columns, where the usual rule asks for at least {wanted}. \
+        "The frontier{whose} rests on {units} unit{plural} in {dimension} columns, where the usual rule asks for at least {wanted}. \
          Many will look efficient only for want of anyone to compare with: add units or use fewer columns."
     );
     (units < wanted).then(|| Warning::new("too_few_units", message))

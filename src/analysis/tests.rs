@@ -1,10 +1,10 @@
-use super::periods::order;
+use super::chronology::order;
 use super::{Extra, Layout, Peer, Record};
 use crate::dea::{Class, Status};
 
 #[test]
 fn periods_come_in_the_order_a_person_would_give() {
-    let in_order: [&[&str]; 11] = [
+    let in_order: [&[&str]; 19] = [
         &["-1", "2", "2.5", "10"],
         &["2020Q4", "2021Q1", "2021Q2"],
         &["Q4 2020", "Q1 2021", "Q2 2021"],
@@ -15,7 +15,15 @@ fn periods_come_in_the_order_a_person_would_give() {
         &["31/12/2020", "15/01/2021", "01/02/2021"],
         &["12/31/2020", "01/15/2021", "02/01/2021"],
         &["Nov 2020", "December 2020", "Feb 2021"],
-        &["Feb", "April", "Nov"],
+        &["Feb", "April", "Aug"],
+        &["2020.08", "2020.09", "2020.1", "2020.11"],
+        &["112020", "122020", "012021"],
+        &["112020", "122020", "12021"],
+        &["20122020", "31122020", "31032021", "30062021"],
+        &["201912", "202001", "202002"],
+        &["20191231", "20200102"],
+        &["43831", "44197"],
+        &["1", "60", "120"],
     ];
     for expected in in_order {
         let labels: Vec<&str> = expected.iter().rev().copied().collect();
@@ -37,8 +45,14 @@ fn periods_whose_order_would_be_a_guess_have_none() {
         ["Spring 2020", "Autumn 2020"],
         ["Okt 2020", "Nov 2020"],
         ["before", "after"],
+        ["99", "00"],
+        ["99", "1"],
+        ["01022021", "02012021"],
+        ["Dec", "Jan"],
+        ["Q4", "Q1"],
     ] {
-        assert_eq!(order(&labels, None), None, "{labels:?}");
+        let numbers: Option<Vec<f64>> = labels.iter().map(|label| label.parse().ok()).collect();
+        assert_eq!(order(&labels, numbers.as_deref()), None, "{labels:?}");
     }
     assert_eq!(order(&["01/02/2021", "01/01/2021"], None), Some(vec![1, 0]));
 }

@@ -71,16 +71,20 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     };
 
     let table = read(file, &args.reading, &Roles { id: args.spec.id.clone(), ..Roles::default() })?;
-    warn(&table.description().warnings, "");
     let reference = reference_file.map(|file| read(file, &reference_options(&args.reference_read)?, &Roles::default()));
     let reference = reference.transpose().context("in the reference file")?;
-    warn(reference.as_ref().map_or(&[], |table| &table.description().warnings), "in the reference file: ");
 
     let threads = std::thread::available_parallelism().map_or(1, NonZero::get);
-    let plan = Plan::new(&args.spec, &table, reference.as_ref(), threads).map_err(with_places)?;
+    let plan = Plan::new(&args.spec, &table, reference.as_ref(), threads).map_err(|problem| {
+        // How the files were read may explain the refusal.
+        warn(&table.description().warnings, "");
+        warn(reference.as_ref().map_or(&[], |table| &table.description().warnings), "In the reference file: ");
+        with_places(problem)
+    })?;
+    warn(plan.warnings(), "");
     let is_watched = !args.quiet && io::stderr().is_terminal();
     let mut outcome = watch::run(&plan, is_watched)?;
-    outcome.warnings.retain(|warning| !table.description().warnings.contains(warning));
+    outcome.warnings.retain(|warning| !plan.warnings().contains(warning));
     warn(&outcome.warnings, "");
 
     output.write(plan.spec(), &outcome)?;

@@ -8,8 +8,8 @@ use unicode_normalization::UnicodeNormalization;
 use super::builder::ColumnBuilder;
 use super::reading::Reading;
 use super::select::fold;
-use super::{ColumnKind, ColumnSummary, Roles, Table, and_more, decimal, quoted};
-use crate::problem::{Code, Problem};
+use super::{ColumnKind, ColumnSummary, Description, Roles, Table, and_more, decimal, quoted};
+use crate::problem::{Code, Problem, Warning};
 
 /// Drops the columns that have neither a header nor a cell, and gives each of the others a unique name.
 pub fn name_columns(
@@ -104,6 +104,30 @@ pub fn assign_roles(table: &mut Table, given: &Roles) -> Result<(), Problem> {
     (table.description.id_column, table.description.inputs, table.description.outputs) = named;
     table.id = id;
     Ok(())
+}
+
+/// Other programs mark fixed and undesirable columns in the header too. Left out in silence, those
+/// would make the job another model than the file's.
+pub fn unread_marks(table: &Table) -> Option<Warning> {
+    const MARKS: [&str; 10] = ["in", "on", "ic", "oc", "ib", "ob", "obad", "ogood", "iw", "ow"];
+    let Description { columns, inputs, outputs, .. } = &table.description;
+    let is_marked = |header: &str, marks: &[&str]| {
+        let header = fold(header);
+        let mut tags = marks.iter().flat_map(|mark| [format!("({mark})"), format!("{{{mark}}}"), format!("[{mark}]")]);
+        tags.any(|tag| header.starts_with(&tag) || header.ends_with(&tag))
+    };
+    let names = || columns.iter().map(|column| &column.name);
+    // Alone, `length (in)` is in inches.
+    names().find(|name| is_marked(name, &["i", "o"]))?;
+    let mut unread =
+        names().filter(|name| is_marked(name, &MARKS) && !inputs.contains(name) && !outputs.contains(name));
+    let message = format!(
+        "The mark in the header {}{} gives no role here, so a job uses that column only if it names it: in `inputs` or \
+         `outputs`, and perhaps `fixed` or `undesirable`.",
+        quoted(unread.next()?),
+        and_more(unread.count(), "header"),
+    );
+    Some(Warning::new("unread_marks", message))
 }
 
 /// Whether a header says that its column holds the names of the units.

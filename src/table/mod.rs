@@ -69,7 +69,7 @@ pub fn read(bytes: &[u8], options: &ReadOptions, roles: &Roles) -> Result<Table,
     let cells = format::read(bytes, &mut reading)?;
     let mut table = reading.into_table(cells);
     headers::assign_roles(&mut table, roles)?;
-    let doubts = review::warnings(&table);
+    let doubts: Vec<_> = headers::unread_marks(&table).into_iter().chain(review::warnings(&table)).collect();
     table.description.warnings.extend(doubts);
     Ok(table)
 }
@@ -120,6 +120,14 @@ impl Table {
             Cell::Missing => Cow::Borrowed(""),
             Cell::Text(text) => Cow::Borrowed(text),
             Cell::Number(_) => self.columns[column].spelling(row),
+        }
+    }
+
+    /// Whether a cell is empty or a marker such as `NA`, even in a column of names.
+    pub fn is_missing(&self, column: usize, row: usize) -> bool {
+        match self.cell(column, row) {
+            Cell::Text(text) => number::means_missing(text),
+            cell => cell == Cell::Missing,
         }
     }
 

@@ -13,7 +13,8 @@ pub fn warnings(table: &Table) -> Vec<Warning> {
         table.id != Some(column) && (*kind == ColumnKind::Number || inputs.contains(name) || outputs.contains(name))
     };
     let strays = (0..columns.len()).filter(should_hold_numbers).filter_map(|column| stray_words(table, column));
-    strays.chain(totals(table).or_else(|| unnamed_edge(table))).chain(repeated_names(table)).collect()
+    let repeats = table.id.and_then(|id| table.repeated_names(id, None));
+    strays.chain(totals(table).or_else(|| unnamed_edge(table))).chain(repeats).collect()
 }
 
 /// The number columns, other than the unit names.
@@ -109,30 +110,31 @@ fn sums_the_others(table: &Table, row: usize) -> bool {
     table.lines.len() >= MIN_ROWS && measures(table).filter(is_sum).count() * 2 > measures(table).count().max(2)
 }
 
-fn repeated_names(table: &Table) -> Option<Warning> {
-    const PERIOD_HEADERS: [&str; 6] = ["period", "year", "quarter", "month", "date", "time"];
-    let id = table.id?;
-    // In a panel, a name is expected once in each period.
-    let is_period = |name: &str| PERIOD_HEADERS.iter().any(|header| header.eq_ignore_ascii_case(name));
-    let period = table.description.columns.iter().position(|column| is_period(&column.name));
-    let key = |row| (table.label(id, row), period.map(|period| table.label(period, row)));
+impl Table {
+    /// In a panel a name is expected once in each `period`, which by default is told by its header.
+    pub fn repeated_names(&self, id: usize, period: Option<usize>) -> Option<Warning> {
+        const PERIOD_HEADERS: [&str; 6] = ["period", "year", "quarter", "month", "date", "time"];
+        let is_period = |name: &str| PERIOD_HEADERS.iter().any(|header| header.eq_ignore_ascii_case(name));
+        let period = period.or_else(|| self.description.columns.iter().position(|column| is_period(&column.name)));
+        let key = |row| (self.label(id, row), period.map(|period| self.label(period, row)));
 
-    // Hashes take a fraction of the memory of the names, and a collision is caught below.
-    let hasher = RandomState::new();
-    let mut seen = HashSet::with_capacity(table.lines.len());
-    let mut repeats = (0..table.lines.len()).filter(|&row| {
-        let key = key(row);
-        !key.0.is_empty() && !seen.insert(hasher.hash_one(key))
-    });
-    let repeat = repeats.next()?;
-    let original = (0..repeat).find(|&row| key(row) == key(repeat))?;
-    let message = format!(
-        "The name {} on line {} is repeated on line {}{}. Each row is scored as a unit of its own; tell them apart \
+        // Hashes take a fraction of the memory of the names, and a collision is caught below.
+        let hasher = RandomState::new();
+        let mut seen = HashSet::with_capacity(self.lines.len());
+        let mut repeats = (0..self.lines.len()).filter(|&row| {
+            let key = key(row);
+            !key.0.is_empty() && !seen.insert(hasher.hash_one(key))
+        });
+        let repeat = repeats.next()?;
+        let original = (0..repeat).find(|&row| key(row) == key(repeat))?;
+        let message = format!(
+            "The name {} on line {} is repeated on line {}{}. Each row is scored as a unit of its own; tell them apart \
          by `row`, or set `id` to another column.",
-        quoted(&table.label(id, repeat)),
-        table.line(original),
-        table.line(repeat),
-        and_more(repeats.count(), "repeat"),
-    );
-    Some(Warning::new("repeated_names", message))
+            quoted(&self.label(id, repeat)),
+            self.line(original),
+            self.line(repeat),
+            and_more(repeats.count(), "repeat"),
+        );
+        Some(Warning::new("repeated_names", message))
+    }
 }

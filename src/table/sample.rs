@@ -182,7 +182,44 @@ impl<'a> Sample<'a> {
     pub fn is_caption(&self, row: &Row) -> bool {
         let has_names = self.usual_filled > self.number_columns.len();
         let is_nameless = has_names && !row.contents.contains(&Content::Word) && !row.has_numbers();
-        is_nameless || (self.count(row, Content::Word) > 0 && self.count(row, Content::Number) == 0)
+        let scales = self.number_columns.iter().filter(|&&column| self.states_scale(row, column)).count();
+        let is_wordy = self.count(row, Content::Word) + scales > 0 && self.count(row, Content::Number) == scales;
+        is_nameless || (is_wordy && !self.has_quantities(row))
+    }
+
+    /// Whether a cell is a unit of measure such as `1000 EUR`, above numbers that have no such sign.
+    fn states_scale(&self, row: &Row, column: usize) -> bool {
+        let signed_number = |row: &Row| {
+            let text = row.fields.get(column).filter(|_| row.contents[column] == Content::Number)?.text();
+            let has_sign = text.chars().any(|c| c.is_alphabetic() || "$€£¥".contains(c));
+            has_sign.then(|| text.replace(|c: char| !c.is_ascii_digit(), ""))
+        };
+        signed_number(row).is_some_and(|digits| digits == "1000")
+            && self.rows.iter().filter(|other| other.line > row.line).all(|other| signed_number(other).is_none())
+    }
+
+    /// Whether a named row has values such as `12 km` or `<5`. `1000 t` may be a unit of measure.
+    fn has_quantities(&self, row: &Row) -> bool {
+        let is_quantity = |field: &Field| {
+            let text = field.text();
+            let rest = text.trim_start_matches(['<', '>', '~', '≤', '≥', ' ']);
+            let digits: String = rest
+                .chars()
+                .take_while(|c| c.is_ascii_digit() || matches!(c, '.' | ','))
+                .filter(char::is_ascii_digit)
+                .collect();
+            !digits.is_empty() && (rest.len() < text.len() || !matches!(digits.trim_end_matches('0'), "" | "1"))
+        };
+        let is_named = !row.fields[0].is_empty() && !names_units(&row.fields[0].text());
+        is_named
+            && self
+                .number_columns
+                .iter()
+                .filter_map(|&column| row.fields.get(column))
+                .filter(|field| is_quantity(field))
+                .count()
+                * 2
+                > self.number_columns.len()
     }
 
     /// Whether a row is a unit and not a title, in a file that has no header to tell them apart.

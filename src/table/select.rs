@@ -31,7 +31,8 @@ impl Table {
     pub fn select_with_repeats(&self, field: &str, list: &ColumnList) -> Result<Vec<usize>, Problem> {
         let finder = Finder::new(field, &self.description.columns);
         let mut chosen = Vec::new();
-        let mut rest = list.0.as_slice();
+        let items: Vec<String> = list.0.iter().flat_map(|item| finder.unless_header_split(item)).collect();
+        let mut rest = items.as_slice();
         // Past this length no list is of use, and ranges could make it huge.
         while !rest.is_empty() && chosen.len() <= MAX_CHOSEN {
             let (item, after) = rest.split_at(finder.pieces_of_first(rest));
@@ -65,6 +66,15 @@ impl<'a> Finder<'a> {
             by_folded_name.entry(fold(&column.name)).or_default().push(position);
         }
         Self { field, columns, by_folded_name }
+    }
+
+    /// Each of a form's repeated fields may be a list in its turn.
+    fn unless_header_split(&self, item: &str) -> Vec<String> {
+        if !item.contains(',') || self.by_folded_name.contains_key(&fold(item)) {
+            return vec![item.into()];
+        }
+        let Ok(ColumnList(items)) = item.parse();
+        items
     }
 
     /// How many items make up the first name: `Cost, total` arrives as two when it was not quoted.

@@ -12,6 +12,7 @@ mod models;
 mod numbers;
 mod openapi;
 mod operations;
+mod periods;
 mod results;
 mod run;
 mod sharing;

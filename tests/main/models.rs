@@ -57,6 +57,10 @@ fn a_reference_is_matched_by_column_name_and_supplies_the_peers() {
     assert_eq!(scored[2]["status"], "infeasible");
     assert_eq!(scored[1]["peers"], json!([{"row": 2, "id": "Best", "weight": 1}]));
 
+    let totalled = app.upload("name,x1,y1\nA,1,2\nB,8,2\nTotal,9,4\n");
+    let job = app.run(&units, json!({"reference": totalled["id"]}));
+    assert_mentions(&job["warnings"], "In the reference dataset: Line 4 looks like a total");
+
     let unnamed = app.upload("4,1\n2,2\n");
     assert_mentions(
         app.try_submit(&units, json!({"reference": unnamed["id"]})).problem(422, "unknown_column"),

@@ -146,3 +146,12 @@ fn completions_know_the_flags_and_their_values() {
         assert!(script.contains("super-efficiency") && script.contains("malmquist"), "{shell}");
     }
 }
+
+#[test]
+fn it_warns_as_the_job_does_and_writes_no_csv_under_another_formats_name() {
+    let folder = Folder::new();
+    folder.write("panel.csv", "name,t,x1,y1\nA,1,1,2\nA,2,1,3\n");
+    assert_mentions(errors(&folder.run("panel.csv", 0)), "is repeated");
+    assert!(!errors(&folder.run("panel.csv --period t", 0)).contains("is repeated"));
+    assert_mentions(errors(&folder.run("shops.csv -o results.xls", 2)), ".xlsx");
+}

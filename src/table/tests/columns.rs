@@ -19,6 +19,7 @@ fn columns_are_named_by_header_position_or_range() {
         (json!("cost, total,cost"), vec![2, 3]),
         (json!("\"Cost, total\" , 1"), vec![2, 0]),
         (json!(["Cost, total"]), vec![2]),
+        (json!(["staff", "rent,cost"]), vec![1, 4, 3]),
         (json!("area (m2)"), vec![7]),
         (json!(""), vec![]),
     ];
@@ -51,6 +52,17 @@ fn names_and_lists_are_written_back_as_strings() {
     assert_eq!(json!(serde_json::from_value::<ColumnName>(json!(3)).unwrap()), json!("3"));
     for wrong in [json!([1.5]), json!([-1]), json!([["a"]]), json!(true)] {
         assert!(serde_json::from_value::<ColumnList>(wrong).is_err());
+    }
+}
+
+#[test]
+fn a_mark_that_gives_no_role_is_reported() {
+    for (header, expected) in [
+        ("name,a {I},b {IN},c {O}", &["unread_marks"][..]),
+        ("name,(I)a,(O)b,(OBad)c", &["unread_marks"]),
+        ("name,x1,y1,length (in)", &[]),
+    ] {
+        assert_eq!(warnings(&table(format!("{header}\nA,1,5,1\nB,2,6,1\n"))), expected, "{header}");
     }
 }
 

@@ -14,6 +14,8 @@ fn titles_captions_and_notes_are_left_out_aloud() {
         format!("{header}\ntext,FTE,EUR\n{units}"),
         format!("{header}\n,FTE,$000\n{units}"),
         format!("{header}\n,(000),£000\n{units}"),
+        format!("{header}\nmeasured in,100 h,1000 EUR\n{units}"),
+        format!("{header}\nmeasured in,1000 EUR,\"€1,000\"\n{units}"),
         format!("{header}\n,-,-\n{units}"),
         format!("{CLEAN}Figures are provisional\n"),
         format!("{CLEAN},,\nFigures are provisional,,\n"),
@@ -24,6 +26,15 @@ fn titles_captions_and_notes_are_left_out_aloud() {
         let expected = if file.contains('#') { &["skipped_rows"; 2][..] } else { &["skipped_rows"] };
         assert_clean(&file, expected);
     }
+}
+
+#[test]
+fn a_first_unit_with_no_plain_number_is_kept_and_reported() {
+    for first in ["A,12 km,5 t", "A,<10,<1"] {
+        let found = table(format!("name,x1,y1\n{first}\nB,2,6\nC,3,7\nD,1,1\n"));
+        assert_eq!((lines(&found), warnings(&found)), (vec![2, 3, 4, 5], vec!["not_a_number"; 2]), "{first}");
+    }
+    assert_eq!(table("name,x1\nA,1000 EUR\nB,250 EUR\n").numbers(1).unwrap(), [1000., 250.]);
 }
 
 #[test]

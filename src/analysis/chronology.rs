@@ -1,0 +1,146 @@
+//! The order in time that a person would give the labels of periods.
+
+use std::collections::HashSet;
+
+/// The last of the two-digit years.
+const CENTURY: u32 = 99;
+
+/// The indices of `labels`, earliest first; `None` if that would be a guess.
+pub fn order(labels: &[&str], numbers: Option<&[f64]>) -> Option<Vec<usize>> {
+    if let Some(dates) = numbers.and_then(|_| dates_with_the_year_last(labels)) {
+        return order(&dates.iter().map(String::as_str).collect::<Vec<_>>(), None);
+    }
+    let mut order: Vec<usize> = (0..labels.len()).collect();
+    order.sort_by(|&a, &b| natord::compare_ignore_case(labels[a], labels[b]));
+    let dates: Option<Vec<Date>> = labels.iter().map(|label| Date::read(label)).collect();
+    // 2020.1 is January beside 2020.2, but beside 2020.09 it is October, as a spreadsheet saves it.
+    let are_unpadded_months = dates.as_ref().is_some_and(|dates| dates.iter().all(Date::is_month))
+        && !labels.iter().any(|label| digit_runs(label).any(|run| run.starts_with('0')));
+    if let Some(numbers) = numbers.filter(|_| !are_unpadded_months) {
+        order.sort_by(|&a, &b| numbers[a].total_cmp(&numbers[b]));
+        let whole = |&index: &usize| labels[index].parse().ok();
+        let may_wrap =
+            order.iter().map(whole).collect::<Option<Vec<u32>>>().is_some_and(|years| may_wrap(&years, CENTURY));
+        return (!may_wrap).then_some(order);
+    }
+    let is_uniform = labels.iter().all(|label| pattern(label) == pattern(labels[0]));
+    let Some(dates) = dates else { return order_without_years(labels, order).filter(|_| is_uniform) };
+    // Words that differ, such as seasons, have no order that we know, so the years alone must tell.
+    let years: HashSet<u32> = dates.iter().map(|date| date.year).collect();
+    if !is_uniform && years.len() < dates.len() {
+        return None;
+    }
+    let sorted = |is_day_first: bool| {
+        let mut order = order.clone();
+        order.sort_by_key(|&index| {
+            let Date { year, parts, is_year_last } = &dates[index];
+            (*year, if is_day_first && *is_year_last { parts.iter().rev().copied().collect() } else { parts.clone() })
+        });
+        order
+    };
+    let could_be_month = |place: usize| dates.iter().all(|date| !date.is_year_last || date.parts[place] <= 12);
+    match (could_be_month(0), could_be_month(1)) {
+        (true, true) => Some(sorted(false)).filter(|month_first| *month_first == sorted(true)),
+        (is_month_first, _) => Some(sorted(!is_month_first)),
+    }
+}
+
+/// Whether a label has a four-digit year in it, alone or run together with a month and a day.
+pub fn has_year(label: &str) -> bool {
+    digit_runs(label).any(|run| matches!(run.len(), 4 | 6 | 8))
+}
+
+/// Numbers such as 122020 or 31122020 as 12/2020 and 31/12/2020, unless they read as well with the year first.
+fn dates_with_the_year_last(labels: &[&str]) -> Option<Vec<String>> {
+    let is_year = |digits: &str| digits.parse().is_ok_and(|year: u32| (1900..=2100).contains(&year));
+    if !labels.iter().all(|label| (5..=8).contains(&label.len()) && label.bytes().all(|byte| byte.is_ascii_digit())) {
+        return None;
+    }
+    let starts_with_year = |label: &&str| is_year(&label[..4]) && (label.len() < 8 || &label[4..6] <= "12");
+    let dated = |label: &&str| {
+        let (rest, year) = label.split_at(label.len() - 4);
+        let (first, second) = rest.split_at(rest.len().saturating_sub(2));
+        is_year(year).then(|| format!("{first}/{second}/{year}"))
+    };
+    if labels.iter().all(starts_with_year) { None } else { labels.iter().map(dated).collect() }
+}
+
+/// Whether ascending numbers that repeat every `cycle` lie closer together across its end, as 99 and 00 do.
+fn may_wrap(numbers: &[u32], cycle: u32) -> bool {
+    numbers.iter().all(|&number| number <= cycle) && numbers.windows(2).any(|pair| pair[1] > pair[0] + cycle / 2)
+}
+
+/// Month names alone, or labels with one number each, which are in `natural` order already.
+fn order_without_years(labels: &[&str], mut natural: Vec<usize>) -> Option<Vec<usize>> {
+    let only_number = |label: &str| match digit_runs(label).collect::<Vec<_>>()[..] {
+        [run] if month_in(label).is_none() => run.parse::<u32>().ok(),
+        _ => None,
+    };
+    if let Some(numbers) = natural.iter().map(|&index| only_number(labels[index])).collect::<Option<Vec<u32>>>() {
+        let cycle =
+            if pattern(labels[0]) == ["q"] && numbers.iter().all(|&quarter| quarter <= 4) { 4 } else { CENTURY };
+        return (!may_wrap(&numbers, cycle)).then_some(natural);
+    }
+    let only_month = |label: &&str| month_in(label).filter(|_| digit_runs(label).next().is_none());
+    let months: Vec<u32> = labels.iter().map(only_month).collect::<Option<_>>()?;
+    natural.sort_by_key(|&index| months[index]);
+    (!may_wrap(&natural.iter().map(|&index| months[index]).collect::<Vec<_>>(), 12)).then_some(natural)
+}
+
+/// A label's words, but for the names of months.
+fn pattern(label: &str) -> Vec<String> {
+    let words = label.split(|letter: char| !letter.is_alphabetic());
+    words.filter(|word| !word.is_empty() && month_in(word).is_none()).map(str::to_lowercase).collect()
+}
+
+/// A label with a four-digit year in it.
+struct Date {
+    year: u32,
+    /// A month's name as its number, then the other numbers as they stand.
+    parts: Vec<u32>,
+    /// As in 31/12/2020 or 12/31/2020.
+    is_year_last: bool,
+}
+
+impl Date {
+    fn read(label: &str) -> Option<Self> {
+        let runs: Vec<&str> = digit_runs(label).collect();
+        let place = runs.iter().position(|run| run.len() == 4)?;
+        let others =
+            runs.iter().enumerate().filter(|&(index, _)| index != place).filter_map(|(_, run)| run.parse().ok());
+        let month = month_in(label);
+        Some(Self {
+            year: runs[place].parse().ok()?,
+            parts: month.into_iter().chain(others).collect(),
+            is_year_last: place == 2 && month.is_none(),
+        })
+    }
+
+    fn is_month(&self) -> bool {
+        matches!(self.parts[..], [1..=12])
+    }
+}
+
+fn digit_runs(label: &str) -> impl Iterator<Item = &str> {
+    label.split(|letter: char| !letter.is_ascii_digit()).filter(|run| !run.is_empty())
+}
+
+fn month_in(label: &str) -> Option<u32> {
+    const MONTHS: [&str; 12] = [
+        "january",
+        "february",
+        "march",
+        "april",
+        "may",
+        "june",
+        "july",
+        "august",
+        "september",
+        "october",
+        "november",
+        "december",
+    ];
+    let label = label.to_lowercase();
+    let mut words = label.split(|letter: char| !letter.is_alphabetic()).filter(|word| word.len() >= 3);
+    words.find_map(|word| (1..).zip(MONTHS).find(|(_, month)| month.starts_with(word))).map(|(number, _)| number)
+}
