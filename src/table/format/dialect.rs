@@ -121,6 +121,11 @@ impl Trial {
                 Content::Empty | Content::Marker => {}
             }
         }
+        // Spaces find the year in a title, which in a very short table could outvote the units.
+        let is_year = |field: &Field| field.text().parse().is_ok_and(|year: u32| (1900..=2100).contains(&year));
+        let is_title =
+            self.dialect == Dialect::Whitespace && self.split_rows == 0 && bytes == 4 && fields.iter().any(is_year);
+        let bytes = if is_title { 0 } else { bytes };
         self.split_rows += 1;
         self.rows_with_numbers += usize::from(bytes > 0);
         self.rows_with_lists += usize::from(has_list);

@@ -38,6 +38,12 @@ fn a_first_unit_with_no_plain_number_is_kept_and_reported() {
 }
 
 #[test]
+fn a_year_in_a_title_does_not_decide_the_separator() {
+    let found = table("Branches of 2024\n\nname\tstaff\trent\nOld Town\t7\t\n");
+    assert_eq!(cells(&found), [[Cell::Text("Old Town"), Cell::Number(7.), Cell::Missing]]);
+}
+
+#[test]
 fn a_markdown_table_is_read() {
     let file = CLEAN.replace(',', " | ").replacen('\n', "\n--- | --: | --:\n", 1);
     assert_clean(file, &["skipped_rows"]);
