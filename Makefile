@@ -15,7 +15,7 @@ test: tools
 build: tools
 	cargo build --release --locked
 
-## Times whole jobs and the solver's kernels, in about eight minutes. ONLY names sections of the first.
+## Times whole jobs and the solver's kernels, in about ten minutes. ONLY names sections of the first.
 bench: tools
 	cargo bench --locked --bench jobs -- $(ONLY)
 	$(if $(ONLY),,cargo bench --locked --bench kernels)

@@ -67,7 +67,7 @@ fn baseline(service: &Service, csv: &[u8], query: &str, inputs: usize) -> f64 {
 fn targets() {
     let service = Service::start("");
     let (paper, query) = reference_or(PAPER_FILE, "?inputs=1-2&outputs=3-5", "suite 05by100000at01");
-    let (ten, b) = (generate("suite 10by25000at10"), baseline(&service, &paper, query, 2));
+    let (ten, b) = (generate("suite 10by25000at10"), median((0..3).map(|_| baseline(&service, &paper, query, 2))));
     println!("B = {b:.2} s\n");
     header(&["Work", "Threads", "Seconds", "Measured", "Target"]);
     for (name, csv, query, procedure, base, target) in [
@@ -84,7 +84,7 @@ fn targets() {
         println!("| {name} | 2 | {seconds:.3} | {:.4} B | {target} B |", seconds / b)
     };
     let time = |dataset: &str, detail: &str, orientation: &str| {
-        service.time(dataset, json!({"detail": detail, "orientation": orientation, "threads": 2}), 3).seconds
+        service.time(dataset, json!({"detail": detail, "orientation": orientation, "threads": 2}), 5).seconds
     };
     let hard = service.upload(&generate("suite 20by100000at25"), "");
     let (frontier, scores) = (time(&hard, "frontier", "input"), time(&hard, "scores", "input"));

@@ -11,7 +11,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::monitor::Turn;
 use super::{Data, Halt, Metrics, Monitor, Solver, Technology};
-use crate::lp::{Batch, Lp, Reference, Session, Solution, VectorPath, Watcher, spatial_order};
+use crate::lp::{Batch, Lp, Reference, Session, Solution, VectorPath, Watcher, sharing, spatial_order};
 
 pub struct Run<'a> {
     monitor: &'a Monitor,
@@ -28,11 +28,17 @@ pub struct Run<'a> {
 pub(super) trait Question: Sync {
     type Answer: Send;
 
+    fn least_chunk(&self) -> usize {
+        LEAST_CHUNK
+    }
+
     /// Fills in `lp`, which is set to judge the unit. With `Some`, the unit needs no LP.
     fn pose(&self, unit: u32, lp: &mut Lp) -> Option<Self::Answer>;
     fn read(&self, unit: u32, lp: &Lp, solution: &Solution) -> Self::Answer;
 }
 
+/// A chunk starts with no recent peers, so a short one wastes pivots.
+pub(super) const LEAST_CHUNK: usize = 256;
 /// A reference set this small gains nothing from LPs that come in a spatial order.
 const SMALL_REFERENCE: usize = 256;
 
@@ -104,10 +110,10 @@ impl<'a> Run<'a> {
         if self.is_sequential() { None } else { self.pool.get_or_init(build).as_ref() }
     }
 
-    /// Runs `work` where the spatial sorts inside it can use every thread, if `size` is worth it.
+    /// Runs `work` where the sorts and the reference sets that it builds can use every thread, if `size` is worth it.
     pub(super) fn sorting<R: Send>(&self, size: usize, work: impl FnOnce() -> R + Send) -> R {
-        match (size >= 8192).then(|| self.pool()).flatten() {
-            Some(pool) => pool.install(work),
+        match (size >= 2048).then(|| self.pool()).flatten() {
+            Some(pool) => sharing(pool, work),
             None => work(),
         }
     }
@@ -150,7 +156,7 @@ impl<'a> Run<'a> {
         units: &[u32],
         gather: impl Fn(Vec<(u32, Q::Answer)>) -> R + Sync,
     ) -> Result<Vec<R>, Halt> {
-        let size = (units.len() / 64).clamp(256, 1024);
+        let size = (units.len() / 64).clamp(question.least_chunk(), 1024);
         let is_worth_sorting = reference.len() > SMALL_REFERENCE && units.len() > size;
         let sorted =
             if is_worth_sorting { Some(self.neighbours_first(question, reference, data, units)?) } else { None };

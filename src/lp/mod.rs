@@ -12,6 +12,7 @@ mod fallback;
 mod highs;
 mod native;
 mod panel;
+mod parts;
 mod pricing;
 mod program;
 mod question;
@@ -28,6 +29,7 @@ mod tests;
 pub mod tolerance;
 
 pub use dominance::Dominators;
+pub use parts::sharing;
 pub use pricing::Farthest;
 pub use question::{Batch, Lp, Outcome, Row, Solution, Sum};
 pub use reference::Reference;

@@ -12,6 +12,7 @@
 //! too few. The first term alone bounds a whole tile, which is then often not read at all.
 
 use super::largest;
+use super::parts::map_parts;
 use super::simd::{Isa, Singles, VectorPath, Words, ones, vectorised};
 
 /// The points of one lane of a tile. They are neighbours, and the scan reports only their best,
@@ -110,45 +111,24 @@ impl Panel {
     }
 
     /// Writes the tiles from `first_tile` on, for `count` points in all. `point` appends one's coordinates.
-    pub fn rebuild_from(&mut self, first_tile: usize, count: usize, point: impl Fn(usize, &mut Vec<f64>)) {
-        let mut points = Vec::with_capacity(TILE * self.dimension);
-        for tile in first_tile..count.div_ceil(TILE) {
-            points.clear();
-            (tile * TILE..count.min((tile + 1) * TILE)).for_each(|position| point(position, &mut points));
-            self.set_last_tile(tile, &points);
-        }
-    }
-
-    fn set_last_tile(&mut self, tile: usize, points: &[f64]) {
-        let (dimension, pairs) = (self.dimension, self.dimension.div_ceil(2));
-        let (mut high, mut low) = (points[..dimension].to_vec(), points[..dimension].to_vec());
-        for point in points.chunks_exact(dimension) {
-            for ((high, low), &value) in high.iter_mut().zip(&mut low).zip(point) {
-                (*high, *low) = (if value > *high { value } else { *high }, if value < *low { value } else { *low });
-            }
-        }
+    pub fn rebuild_from(&mut self, first_tile: usize, count: usize, point: impl Fn(usize, &mut Vec<f64>) + Sync) {
+        let (dimension, pairs, tiles) = (self.dimension, self.dimension.div_ceil(2), count.div_ceil(TILE));
+        self.depths.resize(tiles * pairs, [Words::default(); GROUP]);
+        let written = map_parts(&mut self.depths[first_tile * pairs..], pairs, |(index, depths)| {
+            let (first, mut points) = ((first_tile + index) * TILE, Vec::with_capacity(TILE * dimension));
+            (first..count.min(first + TILE)).for_each(|position| point(position, &mut points));
+            write_tile(depths, &points, dimension)
+        });
         // A single-precision sum of m products is off by at most (m + 2)·ε/2 of their sizes, and
         // the last subtraction and its tag by 4ε more. This margin is well above both.
         let margin = (dimension + 12) as f64 * f64::from(f32::EPSILON);
-        self.corners.resize((tile / 16 + 1) * dimension, Singles::default());
-        for (corners, high) in self.corners[tile / 16 * dimension..].iter_mut().zip(&high) {
-            corners.0[tile % 16] = (high + high.abs() * margin) as f32;
-        }
-        let step = (largest(high.iter().zip(&low).map(|(high, low)| high - low)) / f64::from(DEEPEST)).max(1e-34);
-        self.steps.truncate(tile);
-        self.steps.push((-step * (1.0 - margin)) as f32);
-
-        // Places with no point are as deep as any, so they never hide one.
-        self.depths.truncate(tile * pairs);
-        self.depths.resize((tile + 1) * pairs, [Words([DEEPEST << 16 | DEEPEST; 16]); GROUP]);
-        let per_step = 1.0 / step;
-        for (place, point) in points.chunks_exact(dimension).enumerate() {
-            for (pair, words) in self.depths[tile * pairs..].iter_mut().enumerate() {
-                let depth = |column: usize| {
-                    point.get(column).map_or(0, |value| ((high[column] - value) * per_step) as i32 & !3)
-                };
-                words[place % GROUP].0[place / GROUP % 16] = depth(2 * pair + 1) << 16 | depth(2 * pair);
+        self.corners.resize(tiles.div_ceil(16) * dimension, Singles::default());
+        self.steps.truncate(first_tile);
+        for (tile, (corner, step)) in (first_tile..).zip(written) {
+            for (corners, high) in self.corners[tile / 16 * dimension..].iter_mut().zip(corner) {
+                corners.0[tile % 16] = (high + high.abs() * margin) as f32;
             }
+            self.steps.push((-step * (1.0 - margin)) as f32);
         }
     }
 
@@ -249,4 +229,26 @@ impl Panel {
             probes[index].least[tile % 16] = least[index];
         }
     }
+}
+
+/// Writes the depths of one tile's points, and returns its upper corner and the size of a step.
+fn write_tile(depths: &mut [[Words; GROUP]], points: &[f64], dimension: usize) -> (Vec<f64>, f64) {
+    let (mut high, mut low) = (points[..dimension].to_vec(), points[..dimension].to_vec());
+    for point in points.chunks_exact(dimension) {
+        for ((high, low), &value) in high.iter_mut().zip(&mut low).zip(point) {
+            (*high, *low) = (if value > *high { value } else { *high }, if value < *low { value } else { *low });
+        }
+    }
+    let step = (largest(high.iter().zip(&low).map(|(high, low)| high - low)) / f64::from(DEEPEST)).max(1e-34);
+    // Places with no point are as deep as any, so they never hide one.
+    depths.fill([Words([DEEPEST << 16 | DEEPEST; 16]); GROUP]);
+    let per_step = 1.0 / step;
+    for (place, point) in points.chunks_exact(dimension).enumerate() {
+        for (pair, words) in depths.iter_mut().enumerate() {
+            let depth =
+                |column: usize| point.get(column).map_or(0, |value| ((high[column] - value) * per_step) as i32 & !3);
+            words[place % GROUP].0[place / GROUP % 16] = depth(2 * pair + 1) << 16 | depth(2 * pair);
+        }
+    }
+    (high, step)
 }

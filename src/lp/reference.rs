@@ -7,9 +7,10 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::panel::{Panel, Probe, TILE};
+use super::parts::map_parts;
 use super::simd::{Doubles, flat, flat_mut};
 use super::single::BoxTree;
-use super::{Space, Sum, dot, spatial_order};
+use super::{Space, Sum, dot, largest, spatial_order, warm};
 
 #[derive(Debug)]
 pub struct Reference {
@@ -38,9 +39,11 @@ impl Reference {
             return Self::in_order(space, points, ids);
         }
         let mut keys = vec![0.0; ids.len() * dimension];
-        for (key, &id) in keys.chunks_exact_mut(dimension).zip(ids) {
-            space.locate_point(&points[id as usize * dimension..][..dimension], key);
-        }
+        map_parts(&mut keys, TILE * dimension, |(part, keys)| {
+            for (key, point) in keys.chunks_exact_mut(dimension).zip(tile_of(points, dimension, ids, part)) {
+                space.locate_point(point, key);
+            }
+        });
         let ordered: Vec<u32> = spatial_order(&keys, dimension, leaf).iter().map(|&at| ids[at as usize]).collect();
         Self::in_order(space, points, &ordered)
     }
@@ -77,19 +80,18 @@ impl Reference {
 
     fn append(&mut self, points: &[f64], ids: &[u32]) {
         let (dimension, first_tile) = (self.dimension(), self.len() / TILE);
-        for (index, &id) in ids.iter().enumerate() {
-            if index % TILE == 0 {
-                super::warm(points, dimension, &ids[index..ids.len().min(index + TILE)]);
-            }
-            let start = self.points.len();
-            self.points.resize(start + self.vectors_per_point, Doubles::ZERO);
-            let placed = &mut flat_mut(&mut self.points[start..])[..dimension];
-            for (to, value) in placed.iter_mut().zip(self.space.place(&points[id as usize * dimension..][..dimension]))
-            {
-                *to = value;
-            }
-            self.longest = self.longest.max(placed.iter().map(|value| value.abs()).sum());
-        }
+        let (space, width, start) = (&self.space, self.vectors_per_point, self.points.len());
+        self.points.resize(start + ids.len() * width, Doubles::ZERO);
+        let longest = map_parts(&mut self.points[start..], TILE * width, |(part, vectors)| {
+            largest(vectors.chunks_exact_mut(width).zip(tile_of(points, dimension, ids, part)).map(
+                |(vectors, point)| {
+                    let placed = &mut flat_mut(vectors)[..dimension];
+                    placed.iter_mut().zip(space.place(point)).for_each(|(to, value)| *to = value);
+                    placed.iter().map(|value| value.abs()).sum()
+                },
+            ))
+        });
+        self.longest = largest(longest.into_iter().chain([self.longest]));
         self.ids.extend(ids);
         let mut panel = std::mem::replace(&mut self.panel, Panel::new(dimension));
         panel.rebuild_from(first_tile, self.len(), |position, out| {
@@ -168,4 +170,11 @@ impl Reference {
     pub(super) fn tree(&self) -> &BoxTree {
         self.tree.get_or_init(|| BoxTree::new(self))
     }
+}
+
+/// The points of the `index`th tile's worth of `ids`.
+fn tile_of<'a>(points: &'a [f64], dimension: usize, ids: &'a [u32], index: usize) -> impl Iterator<Item = &'a [f64]> {
+    let ids = &ids[index * TILE..ids.len().min((index + 1) * TILE)];
+    warm(points, dimension, ids);
+    ids.iter().map(move |&id| &points[id as usize * dimension..][..dimension])
 }

@@ -1,19 +1,21 @@
 //! An order of points in which neighbours follow each other: the leaves of a k-d tree.
 
+use super::parts::may_share;
+
 /// Below this many points a split is not worth handing to another thread.
-const PARALLEL: usize = 4096;
+const PARALLEL: usize = 1024;
 const SAMPLE: usize = 32;
 
 /// Orders the points whose `dimension` coordinates are in `keys`. Splits fall on multiples of `leaf`.
-/// On a thread of a pool the work is shared with that pool; the order is the same either way.
+/// The order is the same whether or not the work is shared with a pool.
 pub fn spatial_order(keys: &[f32], dimension: usize, leaf: usize) -> Vec<u32> {
     let mut entries: Vec<u64> = (0..(keys.len() / dimension) as u64).collect();
-    split(&mut entries, keys, dimension, leaf);
+    split(&mut entries, keys, dimension, leaf, may_share());
     entries.into_iter().map(|entry| entry as u32).collect()
 }
 
 /// An entry is a point's index, with its coordinate on the current axis above it.
-fn split(entries: &mut [u64], keys: &[f32], dimension: usize, leaf: usize) {
+fn split(entries: &mut [u64], keys: &[f32], dimension: usize, leaf: usize, is_shared: bool) {
     let count = entries.len();
     if count <= leaf {
         return;
@@ -26,11 +28,11 @@ fn split(entries: &mut [u64], keys: &[f32], dimension: usize, leaf: usize) {
     let middle = (count / 2).next_multiple_of(leaf);
     entries.select_nth_unstable(middle);
     let (low, high) = entries.split_at_mut(middle);
-    if count >= PARALLEL && rayon::current_thread_index().is_some() {
-        rayon::join(|| split(low, keys, dimension, leaf), || split(high, keys, dimension, leaf));
+    if count >= PARALLEL && is_shared {
+        rayon::join(|| split(low, keys, dimension, leaf, is_shared), || split(high, keys, dimension, leaf, is_shared));
     } else {
-        split(low, keys, dimension, leaf);
-        split(high, keys, dimension, leaf);
+        split(low, keys, dimension, leaf, is_shared);
+        split(high, keys, dimension, leaf, is_shared);
     }
 }
 

@@ -68,7 +68,7 @@ fn build(run: &Run, technology: &Technology, extreme: &[u32], order: &[u32]) -> 
                     // 7–11. It is exterior: the LP's dual separates it, and the undecided point
                     // farthest beyond that hyperplane is a new frame element.
                     Some(separator) => {
-                        hull.shed_decided();
+                        hull.shed_decided(run);
                         let farthest = hull.translate(run, &mut scratch, &[(point, separator)]);
                         hull.admit(run, farthest);
                     }

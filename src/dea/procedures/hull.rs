@@ -4,7 +4,7 @@
 use std::time::Instant;
 
 use crate::dea::rays::Rays;
-use crate::dea::run::{Question, answers};
+use crate::dea::run::{LEAST_CHUNK, Question, answers};
 use crate::dea::{Frontier, FrontierKind, Halt, Hyperplanes, Rts, Run, Technology};
 use crate::lp::{Farthest, Lp, Outcome, Reference, Solution, dot, tolerance};
 
@@ -56,7 +56,7 @@ impl<'a> Hull<'a> {
             frame: technology.reference(extreme),
             is_undecided,
             undecided_count: others.len(),
-            undecided: Reference::in_order(rays.space, rays.points, &others),
+            undecided: run.sorting(others.len(), || Reference::in_order(rays.space, rays.points, &others)),
             ones: space.range.iter().zip(&space.scale).map(one).collect(),
             doubtful: Vec::new(),
             settles_for_any: false,
@@ -83,10 +83,10 @@ impl<'a> Hull<'a> {
     }
 
     /// Stops scanning decided units, once they are enough of those scanned to repay the rebuilding.
-    pub fn shed_decided(&mut self) {
+    pub fn shed_decided(&mut self, run: &Run) {
         if 2 * self.undecided_count + 256 < self.undecided.len() {
             let left: Vec<u32> = self.undecided.ids().iter().copied().filter(|&unit| self.is_undecided(unit)).collect();
-            self.undecided = Reference::in_order(self.rays.space, self.rays.points, &left);
+            self.undecided = run.sorting(left.len(), || Reference::in_order(self.rays.space, self.rays.points, &left));
         }
     }
 
@@ -136,7 +136,7 @@ impl<'a> Hull<'a> {
             let wanted = (self.frame.len() / 3).max(FIRST_ROUND / 2);
             size = (batch.len() * wanted / found.len().max(1)).clamp(FIRST_ROUND, (4 * size).min(LARGEST_ROUND));
             self.admit(run, found);
-            self.shed_decided();
+            self.shed_decided(run);
             run.advance(before - self.undecided_count);
         }
         Ok(())
@@ -165,6 +165,15 @@ const LARGEST_ROUND: usize = 32_768;
 /// The paper's model (3), with β = −δ: is the unit in the hull of the partial frame?
 impl Question for Hull<'_> {
     type Answer = Option<Separator>;
+
+    /// Where each translation reads many cells, even a few LPs are worth a thread.
+    fn least_chunk(&self) -> usize {
+        if self.undecided.len() * self.ones.len() > 250_000 {
+            (self.frame.len() / 32).clamp(16, LEAST_CHUNK)
+        } else {
+            LEAST_CHUNK
+        }
+    }
 
     fn pose(&self, _: u32, lp: &mut Lp) -> Option<Self::Answer> {
         lp.direction.copy_from_slice(&self.ones);
