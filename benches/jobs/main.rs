@@ -87,9 +87,8 @@ fn targets() {
         service.time(dataset, json!({"detail": detail, "orientation": orientation, "threads": 2}), 5).seconds
     };
     let hard = service.upload(&generate("suite 20by100000at25"), "");
-    let (frontier, scores) = (time(&hard, "frontier", "input"), time(&hard, "scores", "input"));
-    row("suite 20by100000at25, frontier", frontier, 0.18);
-    row("suite 20by100000at25, scores, input", scores, 0.43);
+    row("suite 20by100000at25, frontier", time(&hard, "frontier", "input"), 0.18);
+    row("suite 20by100000at25, scores, input", time(&hard, "scores", "input"), 0.43);
     row("suite 20by100000at25, scores, output", time(&hard, "scores", "output"), 0.43);
     for (data, target) in [("cobb 10by100000", 0.37), ("shallow 10by100000at10", 0.2)] {
         row(&format!("{data}, scores"), time(&service.upload(&generate(data), ""), "scores", "input"), target);

@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use crate::table::YEARS;
+
 /// The last of the two-digit years.
 const CENTURY: u32 = 99;
 
@@ -52,7 +54,7 @@ pub fn has_year(label: &str) -> bool {
 
 /// Numbers such as 122020 or 31122020 as 12/2020 and 31/12/2020, unless they read as well with the year first.
 fn dates_with_the_year_last(labels: &[&str]) -> Option<Vec<String>> {
-    let is_year = |digits: &str| digits.parse().is_ok_and(|year: u32| (1900..=2100).contains(&year));
+    let is_year = |digits: &str| digits.parse().is_ok_and(|year| YEARS.contains(&year));
     if !labels.iter().all(|label| (5..=8).contains(&label.len()) && label.bytes().all(|byte| byte.is_ascii_digit())) {
         return None;
     }

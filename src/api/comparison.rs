@@ -1,7 +1,5 @@
 //! `/v1/comparison`: jobs side by side, each judged against the first.
 
-use std::sync::Arc;
-
 use axum::Json;
 use axum::extract::State;
 use serde::{Deserialize, Serialize};
@@ -110,15 +108,18 @@ async fn compare_jobs(
     let _room = app.jobs.memory.reserve((2 * most_units.unwrap_or(0) * size_of::<Score>()) as u64).await?;
 
     let first_frontier = app.store.frontier(&found[0]).await?;
-    let first_scores = scores(&app, &found[0]).await?.map(Arc::new);
+    let first_scores = scores(&app, &found[0]).await?;
     let mut jobs = Vec::new();
     for job in found {
-        let own_scores = if jobs.is_empty() { first_scores.clone() } else { scores(&app, &job).await?.map(Arc::new) };
-        let frontier = compare_frontiers(
-            [&first_frontier, &app.store.frontier(&job).await?],
-            [&first_scores, &own_scores].map(|scores| scores.as_ref().map_or(&[][..], |scores| scores)),
-        );
-        let scores = first_scores.as_ref().zip(own_scores).map(|(first, own)| compare_scores(first, &own));
+        let (frontier, scores) = if jobs.is_empty() {
+            let frontier = FrontierDifference { kind: first_frontier.kind, agrees: true, extra: 0, missing: 0 };
+            (frontier, first_scores.is_some().then(ScoreDifference::default))
+        } else {
+            let (own_frontier, own_scores) = (app.store.frontier(&job).await?, scores(&app, &job).await?);
+            let both = [first_scores.as_deref(), own_scores.as_deref()];
+            let frontier = compare_frontiers([&first_frontier, &own_frontier], both.map(Option::unwrap_or_default));
+            (frontier, both[0].zip(both[1]).map(|(first, own)| compare_scores(first, own)))
+        };
         let metrics = app.jobs.metrics(&job).await?;
         let Job { id, spec, summary, .. } = job;
         jobs.push(ComparedJob { id, spec, summary: summary.unwrap_or_default(), metrics, frontier, scores });

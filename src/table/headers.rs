@@ -2,6 +2,7 @@
 //! one's [`Role`].
 
 use std::collections::{HashMap, HashSet};
+use std::fmt::Display;
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -113,8 +114,7 @@ pub fn unread_marks(table: &Table) -> Option<Warning> {
     let Description { columns, inputs, outputs, .. } = &table.description;
     let is_marked = |header: &str, marks: &[&str]| {
         let header = fold(header);
-        let mut tags = marks.iter().flat_map(|mark| [format!("({mark})"), format!("{{{mark}}}"), format!("[{mark}]")]);
-        tags.any(|tag| header.starts_with(&tag) || header.ends_with(&tag))
+        marks.iter().any(|mark| has_mark(&header, mark))
     };
     let names = || columns.iter().map(|column| &column.name);
     // Alone, `length (in)` is in inches.
@@ -128,6 +128,15 @@ pub fn unread_marks(table: &Table) -> Option<Warning> {
         and_more(unread.count(), "header"),
     );
     Some(Warning::new("unread_marks", message))
+}
+
+/// Whether a folded header starts or ends with `mark` in any kind of brackets.
+fn has_mark(header: &str, mark: impl Display) -> bool {
+    [format!("({mark})"), format!("{{{mark}}}"), format!("[{mark}]")].iter().any(|tag| has_tag(header, tag))
+}
+
+fn has_tag(header: &str, tag: &str) -> bool {
+    header.starts_with(tag) || header.ends_with(tag)
 }
 
 /// Whether a header says that its column holds the names of the units.
@@ -175,11 +184,9 @@ impl Role {
     /// `(I)staff`, `staff {I}`, `input_staff`, `Input 1`, `i_staff`.
     fn is_stated_in(self, header: &str) -> bool {
         let (word, initial, _) = self.signs();
-        let tagged = |tag: String| header.starts_with(&tag) || header.ends_with(&tag);
         let ends_word = |rest: &str| !rest.strip_prefix('s').unwrap_or(rest).starts_with(char::is_alphabetic);
-        [format!("({initial})"), format!("{{{initial}}}"), format!("[{initial}]"), format!("({word})")]
-            .into_iter()
-            .any(tagged)
+        has_mark(header, initial)
+            || has_tag(header, &format!("({word})"))
             || header.strip_prefix(word).is_some_and(ends_word)
             || header.strip_prefix(initial).is_some_and(|rest| rest.starts_with(['_', ':']))
     }

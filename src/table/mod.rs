@@ -33,6 +33,7 @@ mod select;
 mod tests;
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
 use self::column::Column;
 pub use self::description::{ColumnKind, ColumnSummary, Description};
@@ -40,6 +41,9 @@ pub use self::limits::memory_estimate;
 pub use self::names::{ColumnList, ColumnName};
 pub use self::options::{ReadOptions, Roles};
 use crate::problem::{Code, Place, Problem};
+
+/// The numbers that are taken for years.
+pub const YEARS: RangeInclusive<u32> = 1900..=2100;
 
 /// How many faulty cells an error lists.
 const MAX_PLACES: usize = 20;

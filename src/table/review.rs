@@ -129,7 +129,7 @@ impl Table {
         let original = (0..repeat).find(|&row| key(row) == key(repeat))?;
         let message = format!(
             "The name {} on line {} is repeated on line {}{}. Each row is scored as a unit of its own; tell them apart \
-         by `row`, or set `id` to another column.",
+             by `row`, or set `id` to another column.",
             quoted(&self.label(id, repeat)),
             self.line(original),
             self.line(repeat),

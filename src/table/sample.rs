@@ -3,10 +3,10 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::ReadOptions;
 use super::headers::names_units;
 use super::number::{self, Mark};
 use super::record::{Alignment, Field, Records};
+use super::{ReadOptions, YEARS};
 use crate::problem::Problem;
 
 pub const SAMPLE_ROWS: usize = 100;
@@ -74,7 +74,7 @@ impl<'a> Row<'a> {
     }
 
     fn has_only_years(&self) -> bool {
-        self.integers().is_some_and(|numbers| numbers.iter().all(|year| (1900..=2100).contains(year)))
+        self.integers().is_some_and(|numbers| numbers.iter().all(|year| YEARS.contains(year)))
     }
 }
 
@@ -211,15 +211,8 @@ impl<'a> Sample<'a> {
             !digits.is_empty() && (rest.len() < text.len() || !matches!(digits.trim_end_matches('0'), "" | "1"))
         };
         let is_named = !row.fields[0].is_empty() && !names_units(&row.fields[0].text());
-        is_named
-            && self
-                .number_columns
-                .iter()
-                .filter_map(|&column| row.fields.get(column))
-                .filter(|field| is_quantity(field))
-                .count()
-                * 2
-                > self.number_columns.len()
+        let cells = self.number_columns.iter().filter_map(|&column| row.fields.get(column));
+        is_named && 2 * cells.filter(|field| is_quantity(field)).count() > self.number_columns.len()
     }
 
     /// Whether a row is a unit and not a title, in a file that has no header to tell them apart.

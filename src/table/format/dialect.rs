@@ -4,6 +4,7 @@
 use super::Text;
 use super::delimited::{Delimited, Dialect};
 use crate::problem::{Code, Problem};
+use crate::table::YEARS;
 use crate::table::description::FileFormat;
 use crate::table::fill::{Filled, fill};
 use crate::table::layout::Layout;
@@ -122,7 +123,7 @@ impl Trial {
             }
         }
         // Spaces find the year in a title, which in a very short table could outvote the units.
-        let is_year = |field: &Field| field.text().parse().is_ok_and(|year: u32| (1900..=2100).contains(&year));
+        let is_year = |field: &Field| field.text().parse().is_ok_and(|year| YEARS.contains(&year));
         let is_title =
             self.dialect == Dialect::Whitespace && self.split_rows == 0 && bytes == 4 && fields.iter().any(is_year);
         let bytes = if is_title { 0 } else { bytes };
