@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::headers::names_units;
-use super::number::{self, Mark};
+use super::number::{self, Clue, Mark, PERCENT};
 use super::record::{Alignment, Field, Records};
 use super::{ReadOptions, YEARS};
 use crate::problem::Problem;
@@ -189,13 +189,14 @@ impl<'a> Sample<'a> {
 
     /// Whether a cell is a unit of measure such as `1000 EUR`, above numbers that have no such sign.
     fn states_scale(&self, row: &Row, column: usize) -> bool {
-        let signed_number = |row: &Row| {
-            let text = row.fields.get(column).filter(|_| row.contents[column] == Content::Number)?.text();
-            let has_sign = text.chars().any(|c| c.is_alphabetic() || "$€£¥".contains(c));
-            has_sign.then(|| text.replace(|c: char| !c.is_ascii_digit(), ""))
+        let amount = |row: &Row, mark| {
+            number::parse(&row.fields.get(column)?.text(), mark)
+                .filter(|it| it.unit.is_some_and(|unit| unit != PERCENT))
         };
-        signed_number(row).is_some_and(|digits| digits == "1000")
-            && self.rows.iter().filter(|other| other.line > row.line).all(|other| signed_number(other).is_none())
+        let is_a_thousand =
+            |mark| amount(row, mark).is_some_and(|it| it.value == 1000.0 && !matches!(it.clue, Clue::Proves(_)));
+        [Mark::Point, Mark::Comma].into_iter().any(is_a_thousand)
+            && self.rows.iter().filter(|other| other.line > row.line).all(|other| amount(other, Mark::Point).is_none())
     }
 
     /// Whether a named row has values such as `12 km` or `<5`. `1000 t` may be a unit of measure.

@@ -35,6 +35,8 @@ fn a_first_unit_with_no_plain_number_is_kept_and_reported() {
         assert_eq!((lines(&found), warnings(&found)), (vec![2, 3, 4, 5], vec!["not_a_number"; 2]), "{first}");
     }
     assert_eq!(table("name,x1\nA,1000 EUR\nB,250 EUR\n").numbers(1).unwrap(), [1000., 250.]);
+    // Accountants put the sign on the first row alone.
+    assert_eq!(table("name,x1\nA,$10.00\nB,2.50\n").numbers(1).unwrap(), [10., 2.5]);
 }
 
 #[test]
