@@ -26,19 +26,26 @@
 //! `dea` → `lp`. `docs/architecture.md` says what each is for.
 
 #![deny(unsafe_code)]
+// Some of the core serves only the service, and the default build checks that none of it is dead.
+#![cfg_attr(not(feature = "service"), allow(dead_code, unused_imports))]
 
 mod analysis;
+#[cfg(feature = "service")]
 mod api;
+#[cfg(feature = "service")]
 #[doc(hidden)]
 pub mod cli;
 mod dea;
+#[cfg(feature = "service")]
 mod jobs;
 mod library;
 mod lp;
 mod options;
 mod problem;
 mod report;
+#[cfg(feature = "service")]
 mod store;
+#[cfg(feature = "service")]
 mod study;
 mod table;
 

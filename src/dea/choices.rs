@@ -7,9 +7,10 @@ macro_rules! choice {
     ($(#[$doc:meta])* $name:ident { $($variants:tt)* }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-        #[derive(serde::Serialize, serde::Deserialize, utoipa::ToSchema, clap::ValueEnum)]
+        #[derive(serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
+        #[cfg_attr(feature = "service", derive(clap::ValueEnum))]
         #[serde(rename_all = "snake_case")]
-        #[value(rename_all = "snake_case")]
+        #[cfg_attr(feature = "service", value(rename_all = "snake_case"))]
         #[non_exhaustive]
         pub enum $name { #[default] $($variants)* }
 
@@ -28,7 +29,7 @@ choice! {
         Auto,
         /// BuildHull (Dulá 2011).
         #[serde(alias = "bh")]
-        #[value(alias = "bh")]
+        #[cfg_attr(feature = "service", value(alias = "bh"))]
         Buildhull,
         /// Enhanced Hierarchical Decomposition (Khezrimotlagh, Zhu, Cook and Toloo 2019).
         Ehd,
@@ -50,11 +51,11 @@ choice! {
         Crs,
         /// Non-increasing: the weights sum to at most one.
         #[serde(alias = "drs")]
-        #[value(alias = "drs")]
+        #[cfg_attr(feature = "service", value(alias = "drs"))]
         Nirs,
         /// Non-decreasing: the weights sum to at least one.
         #[serde(alias = "irs")]
-        #[value(alias = "irs")]
+        #[cfg_attr(feature = "service", value(alias = "irs"))]
         Ndrs,
         /// Free disposal hull: a single peer.
         Fdh,

@@ -39,9 +39,8 @@ pub use space::Space;
 pub use spatial::spatial_order;
 
 /// Which LP solver does the work.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize, utoipa::ToSchema, clap::ValueEnum,
-)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Solver {
@@ -50,7 +49,7 @@ pub enum Solver {
     Native,
     /// HiGHS, dual simplex.
     #[serde(alias = "highs")]
-    #[value(alias = "highs")]
+    #[cfg_attr(feature = "service", value(alias = "highs"))]
     HighsDual,
     /// HiGHS, primal simplex.
     HighsPrimal,

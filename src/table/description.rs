@@ -24,6 +24,10 @@ pub struct Description {
     /// The outputs of a job that names none.
     #[schema(example = json!(["loans", "deposits"]))]
     pub outputs: Vec<String>,
+    /// The undesirable outputs of a job that names none, if its model can use them.
+    #[serde(default)]
+    #[schema(example = json!([]))]
+    pub undesirable: Vec<String>,
     pub read_as: ReadAs,
     /// Guesses made in reading the file, and signs of trouble in it.
     pub warnings: Vec<Warning>,

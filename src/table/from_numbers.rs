@@ -19,6 +19,7 @@ impl Table {
             id_column: None,
             inputs: names(&inputs),
             outputs: names(&outputs),
+            undesirable: Vec::new(),
             read_as: ReadAs::default(),
             warnings: Vec::new(),
         };

@@ -9,29 +9,30 @@ use super::{ColumnList, ColumnName, quoted};
 use crate::problem::{Code, Problem};
 
 /// Overrides of what is otherwise detected.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema, clap::Args)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(feature = "service", derive(clap::Args))]
 #[serde(deny_unknown_fields)]
 pub struct ReadOptions {
     /// The sheet of a workbook, by name or position from 1; by default the first that holds data.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     pub sheet: Option<String>,
     /// The character encoding of a text file, such as `utf-8`, `windows-1252` or `shift_jis`.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     pub encoding: Option<String>,
     /// What stands between cells: `comma`, `semicolon`, `tab`, `pipe`, `space`, or the character itself.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     pub separator: Option<String>,
     /// The decimal mark: `point` or `comma`, or the character itself.
-    #[arg(long, value_name = "MARK")]
+    #[cfg_attr(feature = "service", arg(long, value_name = "MARK"))]
     pub decimal: Option<String>,
     /// The line that holds the column names; 0 for none.
-    #[arg(long, value_name = "LINE")]
+    #[cfg_attr(feature = "service", arg(long, value_name = "LINE"))]
     pub header_row: Option<u64>,
     /// The line of the first unit.
-    #[arg(long, value_name = "LINE")]
+    #[cfg_attr(feature = "service", arg(long, value_name = "LINE"))]
     pub first_row: Option<u64>,
     /// The line of the last unit, to leave out totals and notes below it.
-    #[arg(long, value_name = "LINE")]
+    #[cfg_attr(feature = "service", arg(long, value_name = "LINE"))]
     pub last_row: Option<u64>,
 }
 

@@ -48,6 +48,7 @@ impl<'a> Reading<'a> {
             id_column: None,
             inputs: Vec::new(),
             outputs: Vec::new(),
+            undesirable: Vec::new(),
             read_as: self.read_as,
             warnings: self.warnings,
         };
