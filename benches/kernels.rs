@@ -62,7 +62,7 @@ impl Batch for Stretches<'_> {
     }
 
     fn pose(&mut self, index: usize, lp: &mut Lp) -> bool {
-        lp.judge(self.0[index]);
+        lp.reset_for(self.0[index]);
         std::mem::swap(&mut lp.rhs, &mut lp.direction);
         true
     }

@@ -12,6 +12,10 @@ pub enum Role {
     Output,
     /// An output where less is better. The technology treats it as it does an input.
     Undesirable,
+    /// A column with no free disposal, which a combination of units must match exactly: a weakly
+    /// disposable undesirable output, or a link of a network.
+    #[allow(dead_code)]
+    Exact,
 }
 
 impl Role {

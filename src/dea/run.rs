@@ -25,7 +25,7 @@ pub struct Run<'a> {
 }
 
 /// LPs to pose for units, and what to make of their solutions.
-pub(super) trait Question: Sync {
+pub(super) trait UnitLp: Sync {
     type Answer: Send;
 
     fn least_chunk(&self) -> usize {
@@ -52,12 +52,12 @@ impl<'a> Run<'a> {
     }
 
     /// Begins a step of Phase 1 with `total` things to do.
-    pub(super) fn finding(&self, step: &str, total: usize) {
+    pub(super) fn begin_phase1_step(&self, step: &str, total: usize) {
         self.tell(|monitor| monitor.begin_step(step, true, total));
     }
 
     /// Begins a step of Phase 2.
-    pub(super) fn scoring(&self, step: &str, total: usize) {
+    pub(super) fn begin_phase2_step(&self, step: &str, total: usize) {
         self.tell(|monitor| monitor.begin_step(step, false, total));
     }
 
@@ -75,7 +75,7 @@ impl<'a> Run<'a> {
     }
 
     /// Finds a further frontier. Its LPs count, but the facts about the job's own frontier stand.
-    pub(super) fn aside<R>(&self, find: impl FnOnce() -> R) -> R {
+    pub(super) fn keeping_metrics<R>(&self, find: impl FnOnce() -> R) -> R {
         let before = self.monitor.metrics();
         let found = find();
         self.note(|metrics| (metrics.preprocessed, metrics.productivity) = (before.preprocessed, before.productivity));
@@ -111,7 +111,7 @@ impl<'a> Run<'a> {
     }
 
     /// Runs `work` where the sorts and the reference sets that it builds can use every thread, if `size` is worth it.
-    pub(super) fn sorting<R: Send>(&self, size: usize, work: impl FnOnce() -> R + Send) -> R {
+    pub(super) fn with_threads<R: Send>(&self, size: usize, work: impl FnOnce() -> R + Send) -> R {
         match (size >= 2048).then(|| self.pool()).flatten() {
             Some(pool) => sharing(pool, work),
             None => work(),
@@ -119,7 +119,7 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn reference(&self, technology: &Technology, units: &[u32]) -> Reference {
-        self.sorting(units.len(), || technology.reference(units))
+        self.with_threads(units.len(), || technology.reference(units))
     }
 
     /// The results of `work` on each chunk of `items`, in order.
@@ -146,28 +146,28 @@ impl<'a> Run<'a> {
         results
     }
 
-    /// Asks `question` of each of `units`, and passes each chunk's answers to `gather`. Units come
+    /// Solves `unit_lp` for each of `units`, and passes each chunk's answers to `gather`. Units come
     /// in an order that lets one LP's peers serve the next.
-    pub(super) fn ask<Q: Question, R: Send>(
+    pub(super) fn solve_each<U: UnitLp, R: Send>(
         &self,
-        question: &Q,
+        unit_lp: &U,
         reference: &Reference,
         data: &Data,
         units: &[u32],
-        gather: impl Fn(Vec<(u32, Q::Answer)>) -> R + Sync,
+        gather: impl Fn(Vec<(u32, U::Answer)>) -> R + Sync,
     ) -> Result<Vec<R>, Halt> {
-        let size = (units.len() / 64).clamp(question.least_chunk(), 1024);
+        let size = (units.len() / 64).clamp(unit_lp.least_chunk(), 1024);
         let is_worth_sorting = reference.len() > SMALL_REFERENCE && units.len() > size;
         let sorted =
-            if is_worth_sorting { Some(self.neighbours_first(question, reference, data, units)?) } else { None };
+            if is_worth_sorting { Some(self.neighbours_first(unit_lp, reference, data, units)?) } else { None };
         self.chunks(sorted.as_deref().unwrap_or(units), size, |run, units| {
-            answers(&mut run.session(), question, reference, data, units).map(&gather)
+            answers(&mut run.session(), unit_lp, reference, data, units).map(&gather)
         })
     }
 
-    fn neighbours_first<Q: Question>(
+    fn neighbours_first<U: UnitLp>(
         &self,
-        question: &Q,
+        unit_lp: &U,
         reference: &Reference,
         data: &Data,
         units: &[u32],
@@ -176,30 +176,30 @@ impl<'a> Run<'a> {
         let keys = self.chunks(units, 2048, |_, units| {
             let (mut lp, mut keys) = (Lp::default(), vec![0.0; units.len() * dimension]);
             for (&unit, key) in units.iter().zip(keys.chunks_exact_mut(dimension)) {
-                lp.judge(data.point(unit));
-                question.pose(unit, &mut lp);
+                lp.reset_for(data.point(unit));
+                unit_lp.pose(unit, &mut lp);
                 reference.space().locate_lp(&lp, key);
             }
             Ok(keys)
         })?;
-        let order = self.sorting(units.len(), || spatial_order(&keys.concat(), dimension, 16));
+        let order = self.with_threads(units.len(), || spatial_order(&keys.concat(), dimension, 16));
         Ok(order.into_iter().map(|index| units[index as usize]).collect())
     }
 }
 
-/// Asks `question` of each of `units` on one session. An unsolved LP is reported by its unit.
-pub(super) fn answers<Q: Question>(
+/// Solves `unit_lp` for each of `units` on one session. An unsolved LP is reported by its unit.
+pub(super) fn answers<U: UnitLp>(
     session: &mut Session,
-    question: &Q,
+    unit_lp: &U,
     reference: &Reference,
     data: &Data,
     units: &[u32],
-) -> Result<Vec<(u32, Q::Answer)>, Halt> {
+) -> Result<Vec<(u32, U::Answer)>, Halt> {
     // Fetched together, the points' cache misses overlap.
     let mut points = Vec::with_capacity(units.len() * data.dimension());
     units.iter().for_each(|&unit| points.extend(data.point(unit)));
     let mut batch =
-        Asking { question, points, dimension: data.dimension(), units, answers: Vec::with_capacity(units.len()) };
+        UnitBatch { unit_lp, points, dimension: data.dimension(), units, answers: Vec::with_capacity(units.len()) };
     match session.solve(reference, &mut batch) {
         Ok(()) => Ok(batch.answers),
         Err(Halt::Unsolved(index)) => Err(Halt::Unsolved(units[index] as usize)),
@@ -207,27 +207,27 @@ pub(super) fn answers<Q: Question>(
     }
 }
 
-struct Asking<'a, Q: Question> {
-    question: &'a Q,
+struct UnitBatch<'a, U: UnitLp> {
+    unit_lp: &'a U,
     points: Vec<f64>,
     dimension: usize,
     units: &'a [u32],
-    answers: Vec<(u32, Q::Answer)>,
+    answers: Vec<(u32, U::Answer)>,
 }
 
-impl<Q: Question> Batch for Asking<'_, Q> {
+impl<U: UnitLp> Batch for UnitBatch<'_, U> {
     fn count(&self) -> usize {
         self.units.len()
     }
 
     fn pose(&mut self, index: usize, lp: &mut Lp) -> bool {
         let unit = self.units[index];
-        lp.judge(&self.points[index * self.dimension..][..self.dimension]);
-        self.question.pose(unit, lp).map(|answer| self.answers.push((unit, answer))).is_none()
+        lp.reset_for(&self.points[index * self.dimension..][..self.dimension]);
+        self.unit_lp.pose(unit, lp).map(|answer| self.answers.push((unit, answer))).is_none()
     }
 
     fn accept(&mut self, index: usize, lp: &Lp, solution: &Solution) {
         let unit = self.units[index];
-        self.answers.push((unit, self.question.read(unit, lp, solution)));
+        self.answers.push((unit, self.unit_lp.read(unit, lp, solution)));
     }
 }

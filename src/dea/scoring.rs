@@ -1,6 +1,6 @@
 //! Phase 2: the one scoring loop. A model supplies a [`Measure`], and a [`Scorer`] does the rest.
 
-use super::run::Question;
+use super::run::UnitLp;
 use super::{Class, Data, Frontier, FrontierKind, Halt, Run, Score, Status, Technology};
 use crate::lp::{Lp, Outcome, Reference, Row, Solution, tolerance};
 
@@ -84,7 +84,7 @@ impl<'a> Scorer<'a> {
     }
 
     /// Emits all scores but those to `hold` back, and returns the units of those in ascending order.
-    pub fn score_but<M: Measure>(
+    pub fn score_deferring<M: Measure>(
         &self,
         measure: &M,
         units: &[u32],
@@ -102,9 +102,12 @@ impl<'a> Scorer<'a> {
     }
 
     /// The scores of `units`, which must be in ascending order, in that order.
-    pub fn scores<M: Measure>(&self, measure: &M, units: &[u32]) -> Result<Vec<Brief>, Halt> {
+    pub fn scores<M: Measure>(&self, measure: &M, units: &[u32]) -> Result<Vec<ScoreSummary>, Halt> {
         let brief = |score: Score| {
-            (score.unit, Brief { status: score.status, efficiency: score.efficiency, peer_total: score.peer_total })
+            (
+                score.unit,
+                ScoreSummary { status: score.status, efficiency: score.efficiency, peer_total: score.peer_total },
+            )
         };
         let mut briefs =
             self.gather(measure, units, &|scores| scores.into_iter().map(brief).collect::<Vec<_>>())?.concat();
@@ -120,7 +123,7 @@ impl<'a> Scorer<'a> {
         gather: &(dyn Fn(Vec<Score>) -> R + Sync),
     ) -> Result<Vec<R>, Halt> {
         let scoring = Scoring { scorer: self, measure };
-        let chunks = self.run.ask(&scoring, self.reference, self.data, units, |answers| {
+        let chunks = self.run.solve_each(&scoring, self.reference, self.data, units, |answers| {
             let strays: Vec<u32> = answers.iter().filter(|answer| answer.1.is_none()).map(|answer| answer.0).collect();
             self.run.advance(answers.len() - strays.len());
             (gather(answers.into_iter().filter_map(|(_, score)| score).collect()), strays)
@@ -144,7 +147,7 @@ impl<'a> Scorer<'a> {
 
 /// What one model needs of another's score.
 #[derive(Clone, Copy)]
-pub struct Brief {
+pub struct ScoreSummary {
     pub status: Status,
     pub efficiency: Option<f64>,
     pub peer_total: f64,
@@ -155,7 +158,7 @@ struct Scoring<'a, M> {
     measure: &'a M,
 }
 
-impl<M: Measure> Question for Scoring<'_, M> {
+impl<M: Measure> UnitLp for Scoring<'_, M> {
     /// `None` for a unit that comes out beyond a technology that it is part of.
     type Answer = Option<Score>;
 

@@ -52,7 +52,7 @@ pub struct Lp {
 
 impl Lp {
     /// Resets to `Σ λⱼ aⱼ ≥ unit`, with no objective.
-    pub fn judge(&mut self, unit: &[f64]) {
+    pub fn reset_for(&mut self, unit: &[f64]) {
         unit.clone_into(&mut self.unit);
         unit.clone_into(&mut self.rhs);
         for vector in [&mut self.direction, &mut self.gain, &mut self.denominator, &mut self.tie_break] {

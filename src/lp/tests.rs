@@ -84,7 +84,7 @@ impl Batch for Objectives<'_> {
     }
 
     fn pose(&mut self, index: usize, lp: &mut Lp) -> bool {
-        lp.judge(self.points[index / 3]);
+        lp.reset_for(self.points[index / 3]);
         lp.excluded = Some(index as u32 / 3);
         match index % 3 {
             0 => lp.direction[0] = 1.0,
@@ -139,7 +139,7 @@ fn the_exact_solver_agrees_with_highs() {
 fn solved_example() -> (Reference, Task) {
     let points = [-1.0, 1.0, -3.0, 3.0, -4.0, 2.0];
     let (reference, mut task) = (reference_of(&points, 2, Sum::One), Task::default());
-    task.lp.judge(&points[4..]);
+    task.lp.reset_for(&points[4..]);
     (task.lp.rhs[0], task.lp.direction[0]) = (0.0, 4.0);
     task.begin(reference.space());
     task.answer.weights = reference.space().scale.iter().map(|scale| 0.25 / scale).collect();

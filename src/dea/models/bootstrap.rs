@@ -81,7 +81,7 @@ impl Bootstrap {
         let tail = (self.alpha / 2.0 * self.replications as f64) as usize + 2;
         let block_size = (budget / (2 * tail + 2 * WAVE)).max(1);
         let replications: Vec<u64> = (0..self.replications as u64).collect();
-        run.scoring("bootstrap", self.replications * units.len().div_ceil(block_size));
+        run.begin_phase2_step("bootstrap", self.replications * units.len().div_ceil(block_size));
         for (block, distances) in units.chunks(block_size).zip(distances.chunks(block_size)) {
             let mut draws = vec![Draws::default(); block.len()];
             for wave in replications.chunks(WAVE) {
@@ -176,7 +176,7 @@ impl Resampler<'_> {
             _ => Method::default().find(run, &technology, &pseudo.all())?,
         };
         let scores = self.radial.against(run, &technology, &frontier, self.data, block)?;
-        let distance = |(score, &unit): (crate::dea::scoring::Brief, &u32)| {
+        let distance = |(score, &unit): (crate::dea::scoring::ScoreSummary, &u32)| {
             score.efficiency.map(f64::recip).ok_or(Halt::Unsolved(unit as usize))
         };
         scores.into_iter().zip(block).map(distance).collect()

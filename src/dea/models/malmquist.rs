@@ -3,7 +3,7 @@
 
 use super::Analysis;
 use super::radial::Radial;
-use crate::dea::scoring::Brief;
+use crate::dea::scoring::ScoreSummary;
 use crate::dea::{Data, Detail, Extra, Frontier, Halt, Rts, Run, Score, Status, Technology};
 
 pub const FIELDS: [&str; 4] =
@@ -16,8 +16,8 @@ pub struct Malmquist<'a> {
     pub frontier: Frontier,
     radial: Radial,
     /// Each unit's scores against its own period, under constant and variable returns.
-    constant: Vec<Brief>,
-    variable: Vec<Brief>,
+    constant: Vec<ScoreSummary>,
+    variable: Vec<ScoreSummary>,
 }
 
 impl<'a> Malmquist<'a> {
@@ -29,7 +29,7 @@ impl<'a> Malmquist<'a> {
         if analysis.detail != Detail::Frontier {
             constant = radial.against(run, &technology, &frontier, data, &units)?;
             let convex = Technology::new(data, Rts::Vrs);
-            let found = run.aside(|| analysis.method.find(run, &convex, &units))?;
+            let found = run.keeping_metrics(|| analysis.method.find(run, &convex, &units))?;
             variable = radial.against(run, &convex, &found, data, &units)?;
         }
         Ok(Self { technology, frontier, radial, constant, variable })

@@ -87,7 +87,7 @@ impl Analysis {
     /// Finds the frontier and, unless that is all the detail asked for, emits a score for each unit.
     /// For `malmquist`, which spans samples, see [`Malmquist`].
     pub fn run(&self, run: &Run, sample: Sample, warnings: &mut Vec<Warning>, emit: Emit) -> Result<Frontier, Halt> {
-        run.finding("preprocess", sample.units.len());
+        run.begin_phase1_step("preprocess", sample.units.len());
         let technology = Technology::new(sample.reference.unwrap_or(sample.units), self.rts);
         if self.scores_while_finding(sample) {
             return self.sweep(run, &technology, emit);
@@ -96,7 +96,7 @@ impl Analysis {
         if self.detail == Detail::Frontier {
             return Ok(frontier);
         }
-        run.scoring("scoring", sample.units.len());
+        run.begin_phase2_step("scoring", sample.units.len());
         let reference = run.reference(&technology, &frontier.units);
         let plain = Scorer::new(run, sample.units, &reference, &self.fixed).within(&technology, &frontier);
         let (scorer, units) = (Scorer { is_full: self.has_projection(), ..plain }, sample.units.all());
@@ -127,7 +127,7 @@ impl Analysis {
         let plain = Scorer { is_full: false, ..scorer };
         let scale = self.scale.then(|| scale::Scale::new(self, plain, technology, frontier)).transpose()?;
         let corrections = self.bootstrap.map(|bootstrap| bootstrap.run(self, plain, warnings)).transpose()?;
-        scorer.run.scoring("scoring", units.len());
+        scorer.run.begin_phase2_step("scoring", units.len());
         scorer.score(&radial, &units, &|scores| {
             emit(with_extras(scores, |score| {
                 let scale = scale.iter().flat_map(|scale| scale.extras(score));

@@ -22,7 +22,7 @@ pub fn score(analysis: &Analysis, scorer: Scorer, prices: &[f64], emit: Emit) ->
     let (data, units, fixed) = (scorer.data, scorer.data.all(), &analysis.fixed[..]);
     let technical = Scorer { is_full: false, ..scorer }.scores(&Radial::new(orientation, data, fixed), &units)?;
 
-    scorer.run.scoring("scoring", units.len());
+    scorer.run.begin_phase2_step("scoring", units.len());
     let columns = (0..data.dimension()).filter(|&column| orientation.moves(data.roles[column])).collect();
     let emit = |scores| {
         emit(with_extras(scores, |score| {
@@ -34,8 +34,8 @@ pub fn score(analysis: &Analysis, scorer: Scorer, prices: &[f64], emit: Emit) ->
         }));
     };
     let has_best_mix = |score: &Score| scorer.is_full && scorer.own.is_some() && score.score == Some(1.0);
-    let best = scorer.score_but(&Priced { orientation, columns, prices, fixed }, &units, has_best_mix, &emit)?;
-    scorer.run.scoring("scoring", best.len());
+    let best = scorer.score_deferring(&Priced { orientation, columns, prices, fixed }, &units, has_best_mix, &emit)?;
+    scorer.run.begin_phase2_step("scoring", best.len());
     scorer.score(&AtOwnMix, &best, &emit)
 }
 

@@ -1,7 +1,7 @@
 //! The radial model (Farrell 1957; Charnes, Cooper and Rhodes 1978; Banker, Charnes and Cooper 1984):
 //! the least θ by which the inputs can be scaled, or the greatest φ for the outputs.
 
-use crate::dea::scoring::{Brief, Grade, Measure, Scorer};
+use crate::dea::scoring::{Grade, Measure, ScoreSummary, Scorer};
 use crate::dea::{Data, Frontier, Halt, Orientation, Run, Technology};
 use crate::lp::{Lp, Solution};
 
@@ -24,8 +24,8 @@ impl Radial {
         frontier: &Frontier,
         data: &Data,
         units: &[u32],
-    ) -> Result<Vec<Brief>, Halt> {
-        run.scoring("scoring", units.len());
+    ) -> Result<Vec<ScoreSummary>, Halt> {
+        run.begin_phase2_step("scoring", units.len());
         let reference = run.reference(technology, &frontier.units);
         Scorer::new(run, data, &reference, &[]).within(technology, frontier).scores(self, units)
     }

@@ -25,9 +25,9 @@ pub fn score(analysis: &Analysis, scorer: Scorer, technology: &Technology, emit:
 
     let outer = scorer.own.filter(|_| analysis.super_efficiency);
     let goes_on = |score: &Score| score.score == Some(1.0) && outer.is_some_and(|outer| outer.contains(score.unit));
-    let efficient = scorer.score_but(&sbm, &scorer.data.all(), goes_on, emit)?;
+    let efficient = scorer.score_deferring(&sbm, &scorer.data.all(), goes_on, emit)?;
     if outer.is_some() {
-        scorer.run.scoring("scoring", efficient.len());
+        scorer.run.begin_phase2_step("scoring", efficient.len());
         score_without_self(scorer, technology, &Sbm { row: Row::Penalised, ..sbm }, &efficient, emit)?;
     }
     Ok(())

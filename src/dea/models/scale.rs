@@ -2,7 +2,7 @@
 
 use super::Analysis;
 use super::radial::Radial;
-use crate::dea::scoring::{Brief, Scorer};
+use crate::dea::scoring::{ScoreSummary, Scorer};
 use crate::dea::{Extra, Frontier, Halt, Rts, Score, Technology};
 use crate::lp::tolerance;
 
@@ -10,8 +10,8 @@ pub const FIELDS: [&str; 3] = ["crs_efficiency", "scale_efficiency", "returns_to
 
 /// Each unit's radial scores under constant returns and, unless they are the job's own, variable ones.
 pub struct Scale {
-    constant: Vec<Brief>,
-    variable: Option<Vec<Brief>>,
+    constant: Vec<ScoreSummary>,
+    variable: Option<Vec<ScoreSummary>>,
 }
 
 impl Scale {
@@ -24,7 +24,7 @@ impl Scale {
         let radial = Radial::new(analysis.orientation, scorer.data, &analysis.fixed);
         let scores = |rts: Rts, candidates: &[u32]| {
             let other = Technology::new(technology.data, rts);
-            let found = scorer.run.aside(|| analysis.method.find(scorer.run, &other, candidates))?;
+            let found = scorer.run.keeping_metrics(|| analysis.method.find(scorer.run, &other, candidates))?;
             radial.against(scorer.run, &other, &found, scorer.data, &scorer.data.all())
         };
         Ok(Self {

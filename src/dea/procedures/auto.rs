@@ -12,7 +12,7 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32]) -> Result<Frontie
     let order = scattered(&without(&candidates, &extreme));
     run.note(|metrics| metrics.preprocessed += extreme.len());
 
-    run.finding("buildhull", order.len());
+    run.begin_phase1_step("buildhull", order.len());
     let mut hull = Hull::new(run, technology, &extreme, &order);
     hull.decide_in_rounds(run, &order)?;
     hull.into_frontier(run)

@@ -1,7 +1,7 @@
 //! The output-oriented envelopment LP, and the filter built on it: keep the units with φ ≤ 1.
 
 use super::{buildhull, without};
-use crate::dea::run::Question;
+use crate::dea::run::UnitLp;
 use crate::dea::{FrontierKind, Halt, Inner, Role, Run, Technology};
 use crate::lp::{Lp, Outcome, Reference, Solution, tolerance};
 
@@ -18,7 +18,7 @@ impl<'a> Boundary<'a> {
 
     /// Those of `units` that are not strictly inside the hull of `reference`, in ascending order.
     pub fn not_inside(&self, run: &Run, reference: &Reference, units: &[u32]) -> Result<Vec<u32>, Halt> {
-        let chunks = run.ask(self, reference, self.technology.data, units, |answers| {
+        let chunks = run.solve_each(self, reference, self.technology.data, units, |answers| {
             run.advance(answers.len());
             answers.into_iter().filter_map(|(unit, stays)| stays.then_some(unit)).collect::<Vec<u32>>()
         })?;
@@ -45,7 +45,7 @@ pub fn kind_of(inner: Inner) -> FrontierKind {
     if inner == Inner::Buildhull { FrontierKind::Frame } else { FrontierKind::Boundary }
 }
 
-impl Question for Boundary<'_> {
+impl UnitLp for Boundary<'_> {
     /// Whether the unit stays.
     type Answer = bool;
 

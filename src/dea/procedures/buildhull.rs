@@ -14,7 +14,7 @@ use crate::lp::{Farthest, warm};
 pub fn find(run: &Run, technology: &Technology, units: &[u32], method: &Method) -> Result<Frontier, Halt> {
     let (extreme, order) = preprocess(run, technology, units, method)?;
     run.note(|metrics| metrics.preprocessed += extreme.len());
-    run.finding("buildhull", order.len());
+    run.begin_phase1_step("buildhull", order.len());
     build(run, technology, &extreme, &order)
 }
 

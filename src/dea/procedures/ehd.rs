@@ -18,12 +18,12 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32], method: &Method) 
     run.note(|metrics| metrics.preprocessed += extreme.len());
 
     // 2. Keep the subset's own boundary.
-    run.finding("step2", subset.len());
+    run.begin_phase1_step("step2", subset.len());
     let subset_boundary = boundary.of(run, method.inner, &subset, &extreme)?;
     run.show_frontier_size(subset_boundary.len());
 
     // 3. Keep the other units that are exterior to its hull.
-    run.finding("step3", others.len());
+    run.begin_phase1_step("step3", others.len());
     let exterior = boundary.not_inside(run, &run.reference(technology, &subset_boundary), others)?;
     let union = sorted_union(&subset_boundary, &exterior);
     run.note(|metrics| *metrics.productivity.get_or_insert(0) += units.len() - union.len());
@@ -32,7 +32,7 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32], method: &Method) 
     }
 
     // 4. The boundary of what was kept is the boundary of all.
-    run.finding("step4", union.len());
+    run.begin_phase1_step("step4", union.len());
     Ok(Frontier::new(kind_of(method.inner), boundary.of(run, method.inner, &union, &extreme)?))
 }
 

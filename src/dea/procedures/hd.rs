@@ -9,7 +9,7 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32], method: &Method) 
     let boundary = Boundary::new(technology);
     let (mut survivors, mut block_size, mut level) = (units.to_vec(), method.block_size as f64, 1);
     while survivors.len() as f64 > block_size {
-        run.finding(&format!("level{level}"), survivors.len());
+        run.begin_phase1_step(&format!("level{level}"), survivors.len());
         // Equal blocks, so that the last is not a stub that drops nobody.
         let size = survivors.len().div_ceil(survivors.len().div_ceil(block_size as usize));
         let kept = run.chunks(&survivors, size, |within, block| {
@@ -22,7 +22,7 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32], method: &Method) 
             break;
         }
     }
-    run.finding(&format!("level{level}"), survivors.len());
+    run.begin_phase1_step(&format!("level{level}"), survivors.len());
     run.note(|metrics| *metrics.productivity.get_or_insert(0) += units.len() - survivors.len());
     Ok(Frontier::new(kind_of(method.inner), boundary.of(run, method.inner, &survivors, &[])?))
 }

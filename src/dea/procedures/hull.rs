@@ -4,7 +4,7 @@
 use std::time::Instant;
 
 use crate::dea::rays::Rays;
-use crate::dea::run::{LEAST_CHUNK, Question, answers};
+use crate::dea::run::{LEAST_CHUNK, UnitLp, answers};
 use crate::dea::{Frontier, FrontierKind, Halt, Hyperplanes, Rts, Run, Technology};
 use crate::lp::{Farthest, Lp, Outcome, Reference, Solution, dot, tolerance};
 
@@ -22,7 +22,7 @@ pub struct Hull<'a> {
     /// The paper's vector of ones, on columns scaled to unit range.
     ones: Vec<f64>,
     /// Whether any separating hyperplane will do, or only the LP's optimal one.
-    pub settles_for_any: bool,
+    pub accepts_any_separator: bool,
 }
 
 /// A hyperplane that has a unit on one side and the partial hull on the other.
@@ -56,10 +56,10 @@ impl<'a> Hull<'a> {
             frame: technology.reference(extreme),
             is_undecided,
             undecided_count: others.len(),
-            undecided: run.sorting(others.len(), || Reference::in_order(rays.space, rays.points, &others)),
+            undecided: run.with_threads(others.len(), || Reference::in_order(rays.space, rays.points, &others)),
             ones: space.range.iter().zip(&space.scale).map(one).collect(),
             doubtful: Vec::new(),
-            settles_for_any: false,
+            accepts_any_separator: false,
         }
     }
 
@@ -78,7 +78,7 @@ impl<'a> Hull<'a> {
         self.doubtful.extend(found.iter().filter(|found| found.is_doubtful).map(|found| found.unit));
         let units: &[u32] = &found.iter().map(|found| found.unit).collect::<Vec<u32>>();
         units.iter().for_each(|&unit| self.discard(unit));
-        run.sorting(self.frame.len(), || self.frame.extend(&self.technology.data.points, units));
+        run.with_threads(self.frame.len(), || self.frame.extend(&self.technology.data.points, units));
         run.show_frontier_size(self.frame.len());
     }
 
@@ -86,7 +86,8 @@ impl<'a> Hull<'a> {
     pub fn shed_decided(&mut self, run: &Run) {
         if 2 * self.undecided_count + 256 < self.undecided.len() {
             let left: Vec<u32> = self.undecided.ids().iter().copied().filter(|&unit| self.is_undecided(unit)).collect();
-            self.undecided = run.sorting(left.len(), || Reference::in_order(self.rays.space, self.rays.points, &left));
+            self.undecided =
+                run.with_threads(left.len(), || Reference::in_order(self.rays.space, self.rays.points, &left));
         }
     }
 
@@ -112,7 +113,7 @@ impl<'a> Hull<'a> {
     /// Decides all of `order` in rounds. Each tests a batch against the frame as it stood, on any
     /// number of threads; then the new frame elements are admitted together.
     pub fn decide_in_rounds(&mut self, run: &Run, order: &[u32]) -> Result<(), Halt> {
-        self.settles_for_any = true;
+        self.accepts_any_separator = true;
         let (mut waiting, mut batch, mut size) = (order.iter().copied(), Vec::new(), FIRST_ROUND);
         while self.undecided_count > 0 {
             let before = self.undecided_count;
@@ -120,7 +121,7 @@ impl<'a> Hull<'a> {
             batch.extend(
                 waiting.by_ref().filter(|&unit| self.is_undecided(unit)).take(size.saturating_sub(batch.len())),
             );
-            let chunks = run.ask(self, &self.frame, self.technology.data, &batch, |answers| {
+            let chunks = run.solve_each(self, &self.frame, self.technology.data, &batch, |answers| {
                 let inside: Vec<u32> =
                     answers.iter().filter(|answer| answer.1.is_none()).map(|answer| answer.0).collect();
                 let exterior: Vec<_> = answers.into_iter().filter_map(|(unit, normal)| Some((unit, normal?))).collect();
@@ -163,7 +164,7 @@ const FIRST_ROUND: usize = 32;
 const LARGEST_ROUND: usize = 32_768;
 
 /// The paper's model (3), with β = −δ: is the unit in the hull of the partial frame?
-impl Question for Hull<'_> {
+impl UnitLp for Hull<'_> {
     type Answer = Option<Separator>;
 
     /// Where each translation reads many cells, even a few LPs are worth a thread.
@@ -177,7 +178,7 @@ impl Question for Hull<'_> {
 
     fn pose(&self, _: u32, lp: &mut Lp) -> Option<Self::Answer> {
         lp.direction.copy_from_slice(&self.ones);
-        (lp.enough, lp.give_up_below) = (Some(0.0), self.settles_for_any.then_some(0.0));
+        (lp.enough, lp.give_up_below) = (Some(0.0), self.accepts_any_separator.then_some(0.0));
         None
     }
 

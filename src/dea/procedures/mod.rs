@@ -48,7 +48,7 @@ impl Default for Method {
 impl Method {
     /// The frontier of `units`, which are in ascending order.
     pub fn find(&self, run: &Run, technology: &Technology, units: &[u32]) -> Result<Frontier, Halt> {
-        run.finding("preprocess", units.len());
+        run.begin_phase1_step("preprocess", units.len());
         let frontier = match self.procedure {
             _ if technology.rts == Rts::Fdh => undominated::find(run, technology, units),
             Procedure::Auto => auto::find(run, technology, units),

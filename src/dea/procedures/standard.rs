@@ -22,7 +22,7 @@ pub fn sweep(
     procedure: Procedure,
     judge: impl Fn(&Reference, &[u32]) -> Result<Vec<u32>, Halt>,
 ) -> Result<Frontier, Halt> {
-    run.finding(&procedure.to_string(), units.len());
+    run.begin_phase1_step(&procedure.to_string(), units.len());
     let rounds = if procedure == Procedure::Rbe { ROUNDS } else { 1 };
     let mut reference = run.reference(technology, units);
     let (mut boundary, mut has_left) = (Vec::new(), vec![false; technology.data.len()]);

@@ -1,15 +1,15 @@
 //! The frontier of the free disposal hull: the units that no other dominates. It takes no LP.
 
 use crate::dea::preprocess::drop_dominated;
-use crate::dea::run::Question;
+use crate::dea::run::UnitLp;
 use crate::dea::{Frontier, FrontierKind, Halt, Run, Technology};
 use crate::lp::{Lp, Outcome, Solution};
 
 pub fn find(run: &Run, technology: &Technology, units: &[u32]) -> Result<Frontier, Halt> {
     let candidates = drop_dominated(run, technology, units)?;
-    run.finding("dominance", candidates.len());
+    run.begin_phase1_step("dominance", candidates.len());
     let reference = run.reference(technology, &candidates);
-    let kept = run.ask(
+    let kept = run.solve_each(
         &Undominated { scale: &technology.space.scale },
         &reference,
         technology.data,
@@ -26,7 +26,7 @@ struct Undominated<'a> {
     scale: &'a [f64],
 }
 
-impl Question for Undominated<'_> {
+impl UnitLp for Undominated<'_> {
     type Answer = bool;
 
     fn pose(&self, _: u32, lp: &mut Lp) -> Option<bool> {
