@@ -3,7 +3,7 @@
 use super::files::{self, sheet, xlsx};
 use super::*;
 use crate::table::limits::{MAX_CELL_BYTES, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, check_size, unpacked_allowance};
-use crate::table::memory_estimate;
+use crate::table::{memory_estimate, needs_containment};
 
 #[track_caller]
 fn assert_too_large(file: impl AsRef<[u8]>, code: Code) {
@@ -96,4 +96,12 @@ fn the_memory_estimate_covers_the_file_and_its_table() {
     // A workbook of 20 MB must be admitted on a small server.
     assert!((200 << 20..1 << 30).contains(&memory_estimate(20 << 20, b"PK\x03\x04")));
     assert_eq!(memory_estimate(u64::MAX, b""), u64::MAX);
+}
+
+#[test]
+fn all_but_plain_text_needs_containment() {
+    assert!(!needs_containment(CLEAN.as_bytes()) && !needs_containment(b"[{\"x\": 1}]"));
+    for file in [files::gzip(CLEAN.as_bytes()), xlsx([sheet("Data", CLEAN)]), files::xls(CLEAN)] {
+        assert!(needs_containment(&file));
+    }
 }
