@@ -51,6 +51,11 @@ impl Data {
         self.points.len() / self.dimension()
     }
 
+    /// By column: whether it has no free disposal.
+    pub fn exact_columns(&self) -> Vec<bool> {
+        self.roles.iter().map(|&role| role == Role::Exact).collect()
+    }
+
     pub fn all(&self) -> Vec<u32> {
         (0..self.len() as u32).collect()
     }
@@ -70,7 +75,7 @@ impl Data {
 }
 
 /// Everything that the units show to be possible: the combinations of them that `rts` allows, and
-/// all points below those. Only `vrs` and `fdh` take negative values, and under `crs` and `ndrs` a
+/// all points below those in the columns that are not exact. Only `vrs` and `fdh` take negative values, and under `crs` and `ndrs` a
 /// unit with an output must have an input.
 pub struct Technology<'a> {
     pub data: &'a Data,
@@ -88,7 +93,8 @@ impl<'a> Technology<'a> {
             Rts::Ndrs => Sum::AtLeastOne,
             Rts::Fdh => Sum::Single,
         };
-        Self { data, rts, space: Space::fit(&data.points, data.dimension(), sum), normalised: OnceLock::new() }
+        let space = Space::fit(&data.points, data.dimension(), sum).with_exact(&data.exact_columns());
+        Self { data, rts, space, normalised: OnceLock::new() }
     }
 
     pub fn reference(&self, units: &[u32]) -> Reference {

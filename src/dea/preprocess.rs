@@ -78,7 +78,8 @@ const SAMPLE: usize = 512;
 
 /// `units` without most of those that another unit dominates. No such unit is on any frontier.
 pub fn drop_dominated(run: &Run, technology: &Technology, units: &[u32]) -> Result<Vec<u32>, Halt> {
-    if units.len() < 4 * SAMPLE {
+    // With an exact column, only a unit with the very same value in it could dominate.
+    if units.len() < 4 * SAMPLE || technology.space.has_exact() {
         return Ok(units.to_vec());
     }
     let data = technology.data;

@@ -8,7 +8,7 @@
 use std::cmp::Ordering;
 
 use super::{Data, Role, Rts};
-use crate::lp::{Solution, Space, Sum, tolerance};
+use crate::lp::{Solution, Space, Sum, dot, tolerance};
 
 #[derive(Clone, Copy)]
 pub struct Rays<'a> {
@@ -28,13 +28,20 @@ impl Normalised {
     pub fn new(data: &Data, rts: Rts, space: &Space) -> Self {
         let dimension = data.dimension() + usize::from(rts == Rts::Ndrs);
         let mut points = Vec::with_capacity(data.len() * dimension);
+        // A size must be linear in the point, so an exact column counts only if its values have one sign.
+        let size_weight = |(column, &role): (usize, &Role)| match role {
+            Role::Input | Role::Undesirable => -space.scale[column],
+            Role::Exact if space.lowest[column] >= 0.0 => space.scale[column],
+            Role::Exact if data.column(column).all(|value| value <= 0.0) => -space.scale[column],
+            Role::Exact | Role::Output => 0.0,
+        };
+        let size_weights: Vec<f64> = data.roles.iter().enumerate().map(size_weight).collect();
         for point in data.points.chunks_exact(data.dimension()) {
-            let spent = space.place(point).zip(&data.roles).filter(|&(_, &role)| role != Role::Output);
-            let size: f64 = spent.map(|(value, _)| -value).sum();
+            let size = dot(&size_weights, point);
             let shrink = if size > 0.0 { 1.0 / size } else { 0.0 };
             points.extend(point.iter().map(|value| value * shrink).chain([shrink]).take(dimension));
         }
-        Self { space: Space::fit(&points, dimension, Sum::One), points }
+        Self { space: Space::fit(&points, dimension, Sum::One).with_exact(&data.exact_columns()), points }
     }
 }
 

@@ -5,36 +5,56 @@
 
 use super::program::{Answer, Program};
 use super::question::refill;
-use super::{Outcome, Reference, Sum, dot, largest, tolerance};
+use super::{Outcome, Reference, Space, Sum, dot, largest, tolerance};
 
 impl Answer {
     /// Puts the dual values within their bounds, so that the scan tests what will be reported.
     /// Those below the share `noise` of the largest become zero.
-    pub fn tidy_duals(&mut self, program: &Program, sum: Sum, noise: f64) {
+    pub fn tidy_duals(&mut self, program: &Program, space: &Space, noise: f64) {
+        // What an exact column's two rows have in common cancels out.
+        for (mirror, &column) in (space.dimension()..).zip(&space.exact) {
+            let net = self.weights[column] - self.weights[mirror];
+            (self.weights[column], self.weights[mirror]) = (net.max(0.0), (-net).max(0.0));
+        }
         let scaled = self.weights.iter().zip(&program.row_size).map(|(weight, size)| weight * size);
         let noise = noise * largest(scaled);
-        let is_ray = self.outcome == Outcome::Infeasible;
+        let is_infeasible = self.outcome == Outcome::Infeasible;
         for (row, weight) in self.weights.iter_mut().enumerate() {
-            let has_outlet = program.direction[row] > 0.0 || program.loss[row].is_finite();
-            if *weight * program.row_size[row] <= noise || is_ray && has_outlet {
+            if *weight * program.row_size[row] <= noise || is_infeasible && program.loss[row].is_finite() {
                 *weight = 0.0;
             }
-            if !is_ray && !program.has_direction {
+            if !is_infeasible && !program.has_direction {
                 *weight = weight.clamp(program.gain[row], program.loss[row]);
             }
         }
-        self.intercept = match sum {
+        self.intercept = match space.sum {
             _ if self.intercept.abs() <= noise => 0.0,
             Sum::Any => 0.0,
             Sum::AtMostOne => self.intercept.min(0.0),
             Sum::AtLeastOne => self.intercept.max(0.0),
             Sum::One | Sum::Single => self.intercept,
         };
+        if is_infeasible {
+            return self.cancel_direction(program);
+        }
         let length = dot(&self.weights, &program.direction);
         if length > 0.0 {
             let shrink = 1.0 / length;
             self.weights.iter_mut().for_each(|weight| *weight *= shrink);
             self.intercept *= shrink;
+        }
+    }
+
+    /// Makes `weights·direction` zero, so that a proof of infeasibility holds at every step.
+    fn cancel_direction(&mut self, program: &Program) {
+        let products = || self.weights.iter().zip(&program.direction).map(|(weight, step)| weight * step);
+        let rising: f64 = products().filter(|&product| product > 0.0).sum();
+        let falling: f64 = products().filter(|&product| product < 0.0).map(f64::abs).sum();
+        for (weight, &step) in self.weights.iter_mut().zip(&program.direction) {
+            let side = if step > 0.0 { rising } else { falling };
+            if step != 0.0 && side > 0.0 {
+                *weight *= rising.min(falling) / side;
+            }
         }
     }
 
@@ -47,7 +67,7 @@ impl Answer {
             all += weight * rhs.abs();
             let price = if program.loss[row].is_finite() { program.loss[row] } else { program.gain[row] };
             objective += price * (rhs.abs() + program.own_size[row]);
-            if program.direction[row] > 0.0 {
+            if program.direction[row] != 0.0 {
                 objective += weight * (rhs.abs() + tolerance::STEP_FLOOR * program.own_size[row]);
             }
         }
@@ -67,9 +87,11 @@ impl Answer {
     /// Whether floating point is enough to tell that an optimum that holds is one, and is short of `enough`.
     pub fn is_decisive(&self, program: &Program) -> bool {
         let (all, objective) = self.dual_sizes(program);
+        // Rays and points can cancel each other in any amount, and their rounding hides as much.
+        let cancelling = if program.rays.is_empty() { 0.0 } else { dot(&self.weights, &self.reached_size) };
         let shortfall = |enough: f64| enough + dot(&self.weights, &program.rhs) + self.intercept;
         self.outcome != Outcome::Optimal
-            || all <= tolerance::STEEPEST * objective
+            || all.max(cancelling) <= tolerance::STEEPEST * objective
                 && program.enough.is_none_or(|enough| shortfall(enough) > tolerance::DUAL * all)
     }
 
@@ -81,7 +103,10 @@ impl Answer {
             Outcome::Infeasible => {
                 let terms: f64 = self.weights.iter().zip(&program.rhs).map(|(weight, rhs)| weight * rhs.abs()).sum();
                 dot(&self.weights, &program.rhs) + self.intercept > tolerance::DUAL * (terms + self.intercept.abs())
+                    && self.respects_rays(program, tolerance::DUAL)
             }
+            // Only exact arithmetic can tell this from a very long way to an optimum.
+            Outcome::Unbounded => false,
             Outcome::GaveUp => true,
             Outcome::Enough => self.combine_peers(program, reference) && self.is_enough(program),
             Outcome::Optimal => {
@@ -100,6 +125,30 @@ impl Answer {
     fn is_optimal(&self, program: &Program, reference: &Reference, leniency: f64) -> bool {
         self.is_feasible(program, self.step, leniency * tolerance::PRIMAL)
             && self.closes_gap(program, reference, leniency)
+            && (program.rays.is_empty() || self.respects_rays(program, leniency * self.dual_tolerance(program)))
+    }
+
+    /// Whether no ray rises above the hyperplane by more than the share `tolerance` of its terms.
+    fn respects_rays(&self, program: &Program, tolerance: f64) -> bool {
+        program.rays().all(|ray| {
+            let terms: f64 = self.weights.iter().zip(ray).map(|(weight, entry)| weight * entry.abs()).sum();
+            dot(&self.weights, ray) <= tolerance * terms
+        })
+    }
+
+    /// Whether this optimum, which is a vertex, has a variable clearly above zero for each of its
+    /// equations. Those variables then leave the dual no freedom.
+    pub fn is_nondegenerate(&self, program: &Program, reference: &Reference) -> bool {
+        let space = reference.space();
+        let is_clear = |row: usize, amount: f64| amount.abs() > tolerance::CLEAR * self.terms(program, row, self.step);
+        let counts = |weight: f64, column: &[f64]| (0..column.len()).any(|row| is_clear(row, weight * column[row]));
+        let peers = self.peers.iter().filter(|&&(position, weight)| counts(weight, reference.point(position as usize)));
+        let rays = self.ray_multipliers.iter().zip(program.rays()).filter(|&(&weight, ray)| counts(weight, ray));
+        let slacks = (0..space.dimension()).filter(|&row| is_clear(row, self.slack(program, row, self.step)));
+        let total: f64 = self.peers.iter().map(|(_, weight)| weight).sum();
+        let sum_binds = space.sum != Sum::Any && (total - 1.0).abs() <= tolerance::CLEAR;
+        let variables = peers.count() + rays.count() + slacks.count() + usize::from(program.has_direction);
+        space.sum != Sum::Single && variables == space.dimension() + usize::from(sum_binds)
     }
 
     /// The sizes of the terms of one row, at a step of `step`.
@@ -116,25 +165,36 @@ impl Answer {
     /// Drops peers that are rounding noise, and works out what the rest reach.
     pub fn combine_peers(&mut self, program: &Program, reference: &Reference) -> bool {
         self.drop_peers(program, reference, tolerance::PEER);
-        self.add_up(reference)
+        for (multiplier, ray) in self.ray_multipliers.iter_mut().zip(program.rays()) {
+            let is_noise = |(entry, size): (&f64, &f64)| *multiplier * entry.abs() <= tolerance::PEER * size;
+            if ray.iter().zip(&program.own_size).all(is_noise) {
+                *multiplier = 0.0;
+            }
+        }
+        self.add_up(program, reference)
     }
 
     /// Drops the peers that add at most `share` to every row's level, and says whether there were
     /// any. Rows whose level is zero are left out: there a trace of a peer would look like slack.
+    /// But an exact row has no slack, and peers may balance each other in it at a level of zero.
     pub fn drop_peers(&mut self, program: &Program, reference: &Reference, share: f64) -> bool {
         let (before, has_sum) = (self.peers.len(), reference.space.sum != Sum::Any);
         self.peers.retain(|&(position, weight)| {
             let matters = |(row, value): (usize, &f64)| {
                 let level = (program.rhs[row] + self.step * program.direction[row]).abs();
-                level > tolerance::PEER * program.own_size[row] && weight * value.abs() > share * level
+                if level > tolerance::PEER * program.own_size[row] {
+                    weight * value.abs() > share * level
+                } else {
+                    row >= reference.space.dimension() && weight * value.abs() > share * program.own_size[row]
+                }
             };
             has_sum && weight > share || reference.point(position as usize).iter().enumerate().any(matters)
         });
         self.peers.len() < before
     }
 
-    /// Works out what the peers reach. False if their weights' sum is not what it must be.
-    pub fn add_up(&mut self, reference: &Reference) -> bool {
+    /// Works out what the peers and rays reach. False if their weights' sum is not what it must be.
+    pub fn add_up(&mut self, program: &Program, reference: &Reference) -> bool {
         let sum = reference.space.sum;
         let total: f64 = self.peers.iter().map(|(_, weight)| weight).sum();
         let wanted = match sum {
@@ -153,6 +213,12 @@ impl Answer {
             for ((reached, size), value) in rows.zip(reference.point(*position as usize)) {
                 *reached += *weight * value;
                 *size += *weight * value.abs();
+            }
+        }
+        for (multiplier, ray) in self.ray_multipliers.iter().zip(program.rays()) {
+            for ((reached, size), entry) in self.reached.iter_mut().zip(&mut self.reached_size).zip(ray) {
+                *reached += multiplier * entry;
+                *size += multiplier * entry.abs();
             }
         }
         (total - wanted).abs() <= tolerance::ZERO
@@ -180,12 +246,15 @@ impl Answer {
             gap += ((weight - price) * slack).abs();
             all_terms += terms;
             objective_terms +=
-                if program.direction[row] > 0.0 { terms } else { price * self.terms(program, row, self.step) };
+                if program.direction[row] != 0.0 { terms } else { price * self.terms(program, row, self.step) };
         }
         let mut total = 0.0;
         for &(position, weight) in &self.peers {
             gap += weight * (dot(&self.weights, reference.point(position as usize)) + self.intercept).abs();
             total += weight;
+        }
+        for (multiplier, ray) in self.ray_multipliers.iter().zip(program.rays()) {
+            gap += multiplier * dot(&self.weights, ray).abs();
         }
         gap += (self.intercept * (total - 1.0)).abs();
         let is_normalised = !program.has_direction || dot(&self.weights, &program.direction) > 0.5;

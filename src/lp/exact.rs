@@ -25,6 +25,7 @@ enum Kind {
     Slack,
     /// One of the two signs of the step.
     Step(f64),
+    Ray(usize),
     Point(u32),
 }
 
@@ -43,7 +44,7 @@ struct Column {
     size: f64,
 }
 
-/// Minimises cost, where `Σ λⱼ aⱼ − β·direction − surplus + deficit = rhs`.
+/// Minimises cost, where `Σ λⱼ aⱼ + Σ μₖ rayₖ − β·direction − surplus + deficit = rhs`.
 struct Simplex {
     columns: Vec<Column>,
     basis: Vec<usize>,
@@ -58,9 +59,23 @@ struct Simplex {
 
 /// Whether `task` now has a checked answer.
 pub fn solve(task: &mut Task, feed: &mut Feed) -> bool {
+    // Taken exactly, a rounded ray could cut off weights that it was meant to allow. Lowered a
+    // little it cannot, but may then fall short of a right-hand side that it was meant to reach.
+    let has_rays = !task.program.rays.is_empty();
+    has_rays && solve_with(task, feed, tolerance::RAY_ROUNDING) && task.answer.outcome != Outcome::Infeasible
+        || solve_with(task, feed, 0.0)
+}
+
+/// Solves with each entry of the rays lowered by the share `ray_loss`, but for exact columns.
+fn solve_with(task: &mut Task, feed: &mut Feed, ray_loss: f64) -> bool {
     let (reference, program, answer) = (feed.reference, &task.program, &mut task.answer);
     let sum = reference.space.sum;
     let (mut simplex, mut pricing) = (Simplex::new(program, sum), Pricing::default());
+    for (index, ray) in program.rays().enumerate() {
+        let loss = |row: usize| if reference.space.is_exact(row) { 0.0 } else { ray_loss * ray[row].abs() };
+        let entries: Vec<f64> = (0..ray.len()).map(|row| ray[row] - loss(row)).chain([0.0]).collect();
+        simplex.add(Kind::Ray(index), [0.0; 2], &entries);
+    }
     answer.is_unique = false;
     while let Some(exact) = simplex.optimise(|| feed.watcher().is_cancelled()) {
         let mut duals: Vec<f64> =
@@ -68,7 +83,7 @@ pub fn solve(task: &mut Task, feed: &mut Feed) -> bool {
         answer.outcome = if simplex.seeks_feasibility { Outcome::Infeasible } else { Outcome::Optimal };
         answer.intercept = duals.split_off(program.rhs.len()).first().map_or(0.0, |dual| dual * sum_entry(sum));
         answer.weights = duals;
-        answer.tidy_duals(program, sum, 0.0);
+        answer.tidy_duals(program, reference.space(), 0.0);
         pricing.aim_at(answer, program);
         pricing.scan(feed.path, reference);
         // The rounded duals only say which points to look at, those that seem highest first.
@@ -86,6 +101,7 @@ pub fn solve(task: &mut Task, feed: &mut Feed) -> bool {
         if !admitted.is_empty() {
             continue;
         }
+        answer.ray_multipliers = vec![0.0; program.rays().len()];
         simplex.read_primal(answer);
         let holds = answer.holds(program, reference, tolerance::LAST_RESORT);
         if holds || !simplex.seeks_feasibility {
@@ -94,7 +110,8 @@ pub fn solve(task: &mut Task, feed: &mut Feed) -> bool {
         }
         simplex.accept_feasibility();
     }
-    false
+    answer.outcome = Outcome::Unbounded;
+    !feed.watcher().is_cancelled()
 }
 
 impl Simplex {
@@ -148,6 +165,7 @@ impl Simplex {
     }
 
     /// Pivots to the optimum over the columns so far, and returns its duals times the determinant.
+    /// `None` if there is no optimum, since nothing blocks a column that gains, or if it was cancelled.
     fn optimise(&mut self, is_cancelled: impl Fn() -> bool) -> Option<Integers> {
         let (rows, phase) = (self.basis.len(), usize::from(!self.seeks_feasibility));
         let costs = self.columns.iter().map(|column| column.costs[phase] * f64::from(-column.entries.exponent).exp2());
@@ -218,6 +236,7 @@ impl Simplex {
             let value = quotient(&entries[self.basis.len()], &divisor, self.value_scale.1 - column.entries.exponent);
             match column.kind {
                 Kind::Step(sign) => answer.step += sign * value,
+                Kind::Ray(index) => answer.ray_multipliers[index] = value,
                 Kind::Point(position) if value > 0.0 => answer.peers.push((position, value)),
                 _ => {}
             }

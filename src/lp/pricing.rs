@@ -240,9 +240,9 @@ impl Farthest {
         for (batch, hyperplanes) in hyperplanes.chunks(MOST_PROBES).enumerate() {
             let pricings = &mut self.pricings[..hyperplanes.len()];
             for (pricing, (weights, point)) in pricings.iter_mut().zip(hyperplanes) {
-                let weights: Vec<f64> =
-                    weights.iter().zip(&space.scale).map(|(weight, scale)| weight / scale).collect();
-                pricing.aim(&weights, -dot(&weights, &space.place(point).collect::<Vec<_>>()), None);
+                let (weights, mut placed) = (space.row_weights(weights), vec![0.0; space.rows()]);
+                space.place_rows(point, &mut placed);
+                pricing.aim(&weights, -dot(&weights, &placed), None);
             }
             reference.panel.scan(path, &mut pricings.iter_mut().map(|pricing| &mut pricing.probe).collect::<Vec<_>>());
             for (index, pricing) in pricings.iter_mut().enumerate() {

@@ -3,11 +3,12 @@
 //! With weights λ ≥ 0 on the reference points aⱼ, and their sum limited as [`Sum`] says:
 //!
 //! ```text
-//! Σ λⱼ aⱼ = rhs + β·direction + s
+//! Σ λⱼ aⱼ + Σ μₖ rayₖ = rhs + β·direction + s,   μ ≥ 0
 //! ```
 //!
 //! An LP with a direction maximises the step β. One without maximises `gain·s`, or, if it has a
-//! denominator, minimises `(1 − gain·s) / (1 + denominator·s)`. Each [`Row`] limits its own slack s.
+//! denominator, minimises `(1 − gain·s) / (1 + denominator·s)`. Each [`Row`] limits its own slack s,
+//! but in an exact column of the [`Space`](super::Space) the slack is always zero.
 
 /// What the weights on the points must sum to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +31,8 @@ pub enum Row {
     Penalised,
 }
 
-/// Every vector has one entry for each column of the points, and all but `unit` and `rhs` are ≥ 0.
+/// Every vector but `rays` has one entry for each column of the points. Only `unit`, `rhs`, `rays`,
+/// and the `direction` in an exact column may be negative.
 #[derive(Clone, Debug, Default)]
 pub struct Lp {
     /// The point being judged. Tolerances are relative to it.
@@ -42,6 +44,9 @@ pub struct Lp {
     pub rows: Vec<Row>,
     /// Among the optima, take one that maximises this weighted sum of slacks.
     pub tie_break: Vec<f64>,
+    /// By ray, then by column: moves that may be added in any amount, outside the sum of weights.
+    /// Each restricts the dual to `weights·ray ≤ 0`.
+    pub rays: Vec<f64>,
     /// The id of a point that may not be used.
     pub excluded: Option<u32>,
     /// Stop as soon as the objective reaches this.
@@ -59,11 +64,12 @@ impl Lp {
             refill(vector, unit.len(), 0.0);
         }
         refill(&mut self.rows, unit.len(), Row::AtLeast);
+        self.rays.clear();
         (self.excluded, self.enough, self.give_up_below) = (None, None, None);
     }
 
     pub fn has_direction(&self) -> bool {
-        self.direction.iter().any(|&step| step > 0.0)
+        self.direction.iter().any(|&step| step != 0.0)
     }
 }
 
@@ -77,7 +83,10 @@ pub(super) fn refill<T: Copy>(vector: &mut Vec<T>, length: usize, value: T) {
 pub enum Outcome {
     #[default]
     Optimal,
+    /// The weights of the solution separate the right-hand side from all that can be reached.
     Infeasible,
+    /// The objective has no limit, as rays can bring about. Nothing else in the solution is set.
+    Unbounded,
     /// The objective can reach `enough`. Nothing else in the solution is set.
     Enough,
     /// It stays below `give_up_below`, as the weights show. Nothing else is set.
@@ -91,13 +100,17 @@ pub struct Solution {
     pub step: f64,
     /// The ids of the points with a positive weight, and those weights.
     pub peers: Vec<(u32, f64)>,
-    /// Σ λⱼ aⱼ.
+    /// Σ λⱼ aⱼ + Σ μₖ rayₖ.
     pub reached: Vec<f64>,
     /// Exactly zero where they are within rounding of it.
     pub slacks: Vec<f64>,
     /// The dual: `weights·a + intercept ≤ 0` for every point, and `weights·direction = 1`.
+    /// Only the weight of an exact column can be negative.
     pub weights: Vec<f64>,
     pub intercept: f64,
+    /// True only if no other weights are optimal.
+    #[allow(dead_code)]
+    pub has_unique_weights: bool,
 }
 
 /// LPs to be solved together. They are posed in order and may be answered in any.

@@ -51,13 +51,13 @@ impl Reference {
     /// As [`Self::new`], without the cost or the benefit of sorting.
     pub fn in_order(space: &Space, points: &[f64], ids: &[u32]) -> Self {
         static ARRANGEMENTS: AtomicU64 = AtomicU64::new(1);
-        let vectors_per_point = space.dimension().div_ceil(8);
+        let vectors_per_point = space.rows().div_ceil(8);
         let mut reference = Self {
             space: space.clone(),
             ids: Vec::with_capacity(ids.len()),
             points: Vec::with_capacity(ids.len() * vectors_per_point),
             vectors_per_point,
-            panel: Panel::new(space.dimension()),
+            panel: Panel::new(space.rows()),
             longest: 0.0,
             arrangement: ARRANGEMENTS.fetch_add(1, Ordering::Relaxed),
             arranged: ids.len(),
@@ -83,10 +83,10 @@ impl Reference {
         let (space, width, start) = (&self.space, self.vectors_per_point, self.points.len());
         self.points.resize(start + ids.len() * width, Doubles::ZERO);
         let longest = map_parts(&mut self.points[start..], TILE * width, |(part, vectors)| {
-            largest(vectors.chunks_exact_mut(width).zip(tile_of(points, dimension, ids, part)).map(
+            largest(vectors.chunks_exact_mut(width).zip(tile_of(points, space.dimension(), ids, part)).map(
                 |(vectors, point)| {
                     let placed = &mut flat_mut(vectors)[..dimension];
-                    placed.iter_mut().zip(space.place(point)).for_each(|(to, value)| *to = value);
+                    space.place_rows(point, placed);
                     placed.iter().map(|value| value.abs()).sum()
                 },
             ))
@@ -124,6 +124,7 @@ impl Reference {
 
     pub(super) fn aim_at_neighbours(&self, probe: &mut Probe, point: &[f64]) {
         let mut weights: Vec<f64> = self.space.place(point).collect();
+        self.space.mirror(&mut weights, -1.0);
         let factor = self.space.rank_factor(&weights);
         weights.iter_mut().for_each(|weight| *weight = 2.0 * (weight.abs() * factor).sqrt());
         weights.push(1.0);
@@ -146,8 +147,9 @@ impl Reference {
         &self.space
     }
 
+    /// The coordinates of a placed point: one for each of the space's rows.
     pub(super) fn dimension(&self) -> usize {
-        self.space.dimension()
+        self.space.rows()
     }
 
     #[inline(always)]

@@ -16,6 +16,9 @@ pub struct Scaled {
     pub direction: Vec<f64>,
     pub gain: Vec<f64>,
     pub loss: Vec<f64>,
+    /// By ray, then by row, with the sum row. Each was divided by its entry in `ray_sizes`.
+    pub rays: Vec<f64>,
+    pub ray_sizes: Vec<f64>,
     /// What the objective was multiplied by.
     pub objective_factor: f64,
 }
@@ -52,6 +55,14 @@ impl Scaled {
         scale(&mut self.direction, &program.direction, |value, factor| value * factor, 0.0);
         scale(&mut self.gain, &program.gain, |value, factor| value / factor, 0.0);
         scale(&mut self.loss, &program.loss, |value, factor| value / factor, f64::INFINITY);
+        self.rays.clear();
+        self.ray_sizes.clear();
+        for ray in program.rays() {
+            let entries = ray.iter().zip(&self.factors).map(|(entry, factor)| entry * factor);
+            let size = largest(entries.clone().map(f64::abs)).max(1e-300);
+            self.rays.extend(entries.map(|entry| entry / size).chain([0.0]).take(rows));
+            self.ray_sizes.push(size);
+        }
         if program.has_direction {
             self.objective_factor = largest(self.direction.iter().copied());
             let shrink = 1.0 / self.objective_factor;

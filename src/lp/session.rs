@@ -6,6 +6,7 @@
 
 use super::highs::Highs;
 use super::native::Native;
+use super::question::refill;
 use super::task::{Next, Task};
 use super::{Batch, Outcome, Reference, Solver, Sum, VectorPath, single};
 
@@ -137,7 +138,9 @@ impl<'w> Feed<'_, 'w> {
             if !needs_a_point || self.reference.ids.iter().any(|&id| Some(id) != task.lp.excluded) {
                 return Ok(true);
             }
-            task.answer.outcome = Outcome::Infeasible;
+            // With no point to take the weight, the intercept alone is the proof.
+            (task.answer.outcome, task.answer.intercept) = (Outcome::Infeasible, 1.0);
+            refill(&mut task.answer.weights, self.reference.dimension(), 0.0);
             self.answered(task)?;
         }
         Ok(false)

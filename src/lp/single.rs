@@ -71,6 +71,7 @@ pub fn solve(feed: &mut Feed) -> Result<(), Halt> {
     let (reference, mut task) = (feed.reference, Task::default());
     let mut last_found = 0;
     while feed.next(&mut task)? {
+        assert!(task.lp.rays.is_empty(), "the search for one point takes no rays");
         let tie_break = task.lp.tie_break.iter().zip(&reference.space.scale).map(|(weight, scale)| weight / scale);
         let mut search = Search { reference, program: &task.program, tie_break: tie_break.collect(), best: None };
         // A neighbour's best point is a good first bound.

@@ -1,4 +1,8 @@
 //! The coordinates that solvers work in: `(value − shift) × scale`, column by column.
+//!
+//! A solver has a row for each column, which asks for at least the right-hand side. An exact column
+//! must not exceed it either, so it has a second row with its sign reversed. These mirror rows come
+//! last, and never leave this module's parent.
 
 use super::{Lp, Sum, dot, largest};
 
@@ -13,6 +17,8 @@ pub struct Space {
     pub range: Vec<f64>,
     /// Each column's smallest size other than zero, after scaling: what a zero is measured against.
     pub(super) least: Vec<f64>,
+    /// The exact columns, in the order of their mirror rows.
+    pub(super) exact: Vec<usize>,
 }
 
 /// A column that varies by less than this share of its size is shifted to start at zero.
@@ -33,8 +39,15 @@ impl Space {
                 *least = if value != 0.0 && value.abs() < *least { value.abs() } else { *least };
             }
         }
-        let mut space =
-            Self { sum, scale: Vec::new(), shift: Vec::new(), lowest: low.clone(), range: Vec::new(), least };
+        let mut space = Self {
+            sum,
+            scale: Vec::new(),
+            shift: Vec::new(),
+            lowest: low.clone(),
+            range: Vec::new(),
+            least,
+            exact: Vec::new(),
+        };
         let stride = dimension * (points.len() / dimension).div_ceil(SAMPLE).max(1);
         for column in 0..dimension {
             let (low, high) = (low[column], high[column]);
@@ -56,8 +69,59 @@ impl Space {
         space
     }
 
+    /// Takes free disposal from the marked columns: a combination must match them exactly.
+    pub fn with_exact(mut self, is_exact: &[bool]) -> Self {
+        self.exact = (0..is_exact.len()).filter(|&column| is_exact[column]).collect();
+        assert!(self.exact.is_empty() || self.sum != Sum::Single, "the search for one point needs free disposal");
+        self
+    }
+
+    pub fn has_exact(&self) -> bool {
+        !self.exact.is_empty()
+    }
+
+    /// Whether a row is an exact column's, or its mirror.
+    pub(super) fn is_exact(&self, row: usize) -> bool {
+        row >= self.dimension() || self.exact.contains(&row)
+    }
+
+    pub(super) fn rows(&self) -> usize {
+        self.dimension() + self.exact.len()
+    }
+
+    /// Appends the mirror rows of the vector that `values` ends in, multiplied by `sign`.
+    pub(super) fn mirror(&self, values: &mut Vec<f64>, sign: f64) {
+        let first = values.len() - self.dimension();
+        for &column in &self.exact {
+            values.push(sign * values[first + column]);
+        }
+    }
+
+    /// Appends the rows of a move, which unlike a point is not shifted.
+    pub(super) fn push_move(&self, rows: &mut Vec<f64>, steps: &[f64]) {
+        rows.extend(steps.iter().zip(&self.scale).map(|(step, scale)| step * scale));
+        self.mirror(rows, -1.0);
+    }
+
+    /// The weights on the rows, none of them negative, that stand for these `weights` on the columns.
+    pub(super) fn row_weights(&self, weights: &[f64]) -> Vec<f64> {
+        let mut rows: Vec<f64> = weights.iter().zip(&self.scale).map(|(weight, scale)| weight / scale).collect();
+        self.mirror(&mut rows, -1.0);
+        rows.iter_mut().for_each(|weight| *weight = weight.max(0.0));
+        rows
+    }
+
+    /// The number of columns.
     pub fn dimension(&self) -> usize {
         self.scale.len()
+    }
+
+    /// Writes a point's rows.
+    pub(super) fn place_rows(&self, point: &[f64], rows: &mut [f64]) {
+        rows.iter_mut().zip(self.place(point)).for_each(|(row, value)| *row = value);
+        for (mirror, &column) in (self.dimension()..).zip(&self.exact) {
+            rows[mirror] = -rows[column];
+        }
     }
 
     pub fn place<'a>(&'a self, point: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
@@ -66,7 +130,12 @@ impl Space {
 
     /// The sizes of the terms of `weights·point` as a solver meets them, which its rounding scales with.
     pub fn terms(&self, weights: &[f64], point: &[f64]) -> f64 {
-        weights.iter().zip(point).zip(&self.shift).map(|((weight, value), shift)| weight * (value - shift).abs()).sum()
+        weights
+            .iter()
+            .zip(point)
+            .zip(&self.shift)
+            .map(|((weight, value), shift)| (weight * (value - shift)).abs())
+            .sum()
     }
 
     /// What makes the heights of placed points above a hyperplane comparable. Under constant
@@ -91,7 +160,7 @@ impl Space {
         let length = dot(&lp.direction, &self.scale) / key.len() as f64;
         if length > 0.0 {
             for ((key, step), scale) in key.iter_mut().zip(&lp.direction).zip(&self.scale) {
-                *key += ((0.5 * step * scale / length) as f32).sqrt();
+                *key += ((0.5 * step * scale / length).abs() as f32).sqrt();
             }
         }
     }

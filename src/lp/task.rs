@@ -29,6 +29,8 @@ pub struct Task {
     open: Vec<f64>,
     /// The right-hand side after the optimal step, which slacks are measured from.
     base: Vec<f64>,
+    /// The peers and ray multipliers from before a tie-break, in case rays leave it no optimum.
+    untied: (Vec<(u32, f64)>, Vec<f64>),
 }
 
 /// What a back end should do after an answer.
@@ -49,13 +51,19 @@ impl Task {
         program.size_rows(space, &lp.unit);
         program.rhs.clear();
         program.rhs.extend(space.place(&lp.rhs));
+        space.mirror(&mut program.rhs, -1.0);
         program.direction.clear();
-        program.direction.extend(lp.direction.iter().zip(&space.scale).map(|(step, scale)| step * scale));
+        space.push_move(&mut program.direction, &lp.direction);
+        program.rays.clear();
+        if !lp.rays.is_empty() {
+            lp.rays.chunks_exact(space.dimension()).for_each(|ray| space.push_move(&mut program.rays, ray));
+        }
+        self.answer.ray_multipliers.clear();
         program.has_direction = lp.has_direction();
         program.has_deficits = lp.rows.iter().any(|&row| row != Row::AtLeast);
         (program.excluded, program.enough, program.give_up_below) = (lp.excluded, lp.enough, lp.give_up_below);
-        refill(&mut program.gain, lp.rows.len(), 0.0);
-        refill(&mut program.loss, lp.rows.len(), f64::INFINITY);
+        refill(&mut program.gain, space.rows(), 0.0);
+        refill(&mut program.loss, space.rows(), f64::INFINITY);
         self.ratio = (!program.has_direction && lp.denominator.iter().any(|&weight| weight > 0.0)).then_some(1.0);
         (self.rounds, self.is_ratio_reached, self.is_breaking_ties) = (0, false, false);
         if !program.has_direction {
@@ -64,7 +72,7 @@ impl Task {
     }
 
     fn price_rows(&mut self, space: &Space) {
-        for (row, kind) in self.lp.rows.iter().enumerate() {
+        for (row, kind) in self.lp.rows.iter().enumerate().filter(|&(row, _)| !space.is_exact(row)) {
             let price = (self.lp.gain[row] + self.ratio.unwrap_or(0.0) * self.lp.denominator[row]) / space.scale[row];
             (self.program.gain[row], self.program.loss[row]) = match kind {
                 Row::AtLeast => (price, f64::INFINITY),
@@ -79,9 +87,10 @@ impl Task {
         let space = reference.space();
         if !self.is_breaking_ties {
             self.solution.outcome = self.answer.outcome;
+            self.solution.has_unique_weights = false;
             match self.answer.outcome {
-                Outcome::Enough | Outcome::Infeasible => return Ok(Next::Done),
-                Outcome::GaveUp => {
+                Outcome::Enough | Outcome::Unbounded => return Ok(Next::Done),
+                Outcome::GaveUp | Outcome::Infeasible => {
                     self.keep_duals(space);
                     return Ok(Next::Done);
                 }
@@ -91,14 +100,24 @@ impl Task {
                 return Ok(next);
             }
             self.keep_duals(space);
+            self.solution.has_unique_weights = self.answer.is_nondegenerate(&self.program, reference);
             self.keep_step();
             self.open.clear();
             self.open.extend(self.lp.tie_break.iter().zip(&space.scale).map(|(weight, scale)| weight / scale));
+            space.exact.iter().for_each(|&column| self.open[column] = 0.0);
+            self.open.resize(space.rows(), 0.0);
+        } else if self.answer.outcome == Outcome::Unbounded && !self.program.rays.is_empty() {
+            (self.answer.peers, self.answer.ray_multipliers) = std::mem::take(&mut self.untied);
+            self.answer.add_up(&self.program, reference);
+            self.answer.is_unique = true;
         } else if self.answer.outcome != Outcome::Optimal {
             return Err(Halt::Unsolved(self.index));
         }
         let had_deficits = self.program.has_deficits;
         if !self.answer.is_unique && self.pose_tie_break() {
+            if !self.program.rays.is_empty() {
+                self.untied = (self.answer.peers.clone(), self.answer.ray_multipliers.clone());
+            }
             return Ok(if had_deficits { Next::Restart } else { Next::Resume });
         }
         self.keep_primal(reference);
@@ -109,7 +128,7 @@ impl Task {
     fn revise_ratio(&mut self, space: &Space) -> Result<Option<Next>, Halt> {
         let Some(ratio) = self.ratio else { return Ok(None) };
         let (mut numerator, mut denominator) = (1.0, 1.0);
-        for (row, &kind) in self.lp.rows.iter().enumerate() {
+        for (row, &kind) in self.lp.rows.iter().enumerate().filter(|&(row, _)| !space.is_exact(row)) {
             let slack = self.answer.slack(&self.program, row, 0.0) / space.scale[row];
             let slack = if kind == Row::Penalised { slack.min(0.0) } else { slack };
             numerator -= self.lp.gain[row] * slack;
@@ -165,6 +184,9 @@ impl Task {
         let solution = &mut self.solution;
         solution.weights.clear();
         solution.weights.extend(self.answer.weights.iter().zip(&space.scale).map(|(weight, scale)| weight * scale));
+        for (mirror, &column) in self.answer.weights.iter().skip(space.dimension()).zip(&space.exact) {
+            solution.weights[column] -= mirror * space.scale[column];
+        }
         solution.intercept = self.answer.intercept - dot(&solution.weights, &space.shift);
     }
 
@@ -182,7 +204,7 @@ impl Task {
         self.program.rhs.clone_from(&self.base);
         self.answer.step = 0.0;
         if self.answer.drop_peers(&self.program, reference, tolerance::REPORTED_PEER) {
-            self.answer.add_up(reference);
+            self.answer.add_up(&self.program, reference);
         }
         let (answer, solution, space) = (&self.answer, &mut self.solution, reference.space());
         solution.peers.clear();
@@ -191,7 +213,7 @@ impl Task {
             .extend(answer.peers.iter().map(|&(position, weight)| (reference.ids[position as usize], weight)));
         solution.reached.clear();
         solution.slacks.clear();
-        for (row, &base) in self.base.iter().enumerate() {
+        for (row, &base) in self.base[..space.dimension()].iter().enumerate() {
             let slack = answer.reached[row] - base;
             let moved = (solution.step * self.lp.direction[row] * space.scale[row]).abs();
             let terms = answer.terms(&self.program, row, 0.0) + tolerance::CANCELLED * moved;
@@ -199,5 +221,6 @@ impl Task {
             solution.slacks.push(if is_zero { 0.0 } else { slack / space.scale[row] });
             solution.reached.push(answer.reached[row] / space.scale[row] + space.shift[row]);
         }
+        space.exact.iter().for_each(|&column| solution.slacks[column] = 0.0);
     }
 }

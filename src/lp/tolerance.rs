@@ -42,6 +42,11 @@ pub const TIE: f64 = 1e-10;
 pub const NARROW: f64 = 10.0 * TIE;
 /// A slack or a step below this share of its row's terms is zero, and a score this close to one is one.
 pub const ZERO: f64 = 1e-8;
+/// A variable that adds more than this share to a row's terms is surely not a rounded zero.
+pub const CLEAR: f64 = 1e-6;
+/// The exact solver lowers each entry of a ray by this share. A ray that holds the dual to an
+/// optimal face is rounded, and may miss that face by less.
+pub const RAY_ROUNDING: f64 = 5e-11;
 /// A unit whose weight among its own peers is this close to one is its only peer.
 pub const ITSELF: f64 = 1e-7;
 /// A φ this far above one shows that a unit is inside, with no need to find the optimum.

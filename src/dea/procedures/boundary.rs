@@ -55,6 +55,16 @@ impl UnitLp for Boundary<'_> {
                 (lp.rhs[column], lp.direction[column]) = (origin, lp.unit[column] - origin);
             }
         }
+        // Technologies with exact columns can have many points with no output. Those are tested by
+        // their inputs instead, with the step counted so that it too is one at the unit.
+        if self.technology.space.has_exact() && !lp.has_direction() {
+            for (column, &role) in self.technology.data.roles.iter().enumerate() {
+                if matches!(role, Role::Input | Role::Undesirable) {
+                    lp.direction[column] = lp.unit[column].abs();
+                    lp.rhs[column] -= lp.direction[column];
+                }
+            }
+        }
         (lp.enough, lp.give_up_below) = (Some(1.0 + tolerance::CLEARLY_INSIDE), Some(1.0));
         // A unit with no output has no φ, but may be extreme.
         (!lp.has_direction()).then_some(true)
@@ -62,7 +72,7 @@ impl UnitLp for Boundary<'_> {
 
     fn read(&self, _: u32, lp: &Lp, solution: &Solution) -> bool {
         match solution.outcome {
-            Outcome::Enough => false,
+            Outcome::Enough | Outcome::Unbounded => false,
             Outcome::Infeasible | Outcome::GaveUp => true,
             // On a steep facet the weights are large, and so is the doubt about φ.
             Outcome::Optimal => {

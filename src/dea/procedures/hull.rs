@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use crate::dea::rays::Rays;
 use crate::dea::run::{LEAST_CHUNK, UnitLp, answers};
-use crate::dea::{Frontier, FrontierKind, Halt, Hyperplanes, Rts, Run, Technology};
+use crate::dea::{Frontier, FrontierKind, Halt, Hyperplanes, Role, Rts, Run, Technology};
 use crate::lp::{Farthest, Lp, Outcome, Reference, Solution, dot, tolerance};
 
 pub struct Hull<'a> {
@@ -19,7 +19,8 @@ pub struct Hull<'a> {
     undecided: Reference,
     /// Frame units that a narrow separator found, which may not be extreme after all.
     doubtful: Vec<u32>,
-    /// The paper's vector of ones, on columns scaled to unit range.
+    /// The paper's vector of ones, on columns scaled to unit range. Zero in an exact column: a unit
+    /// that the hull cannot match there has no solution, and the proof of that separates it.
     ones: Vec<f64>,
     /// Whether any separating hyperplane will do, or only the LP's optimal one.
     pub accepts_any_separator: bool,
@@ -44,21 +45,25 @@ impl<'a> Hull<'a> {
     pub fn new(run: &Run, technology: &'a Technology<'a>, extreme: &[u32], others: &[u32]) -> Self {
         let (rays, space) = (technology.rays(), &technology.space);
         let mut is_undecided = vec![false; technology.data.len()];
-        let others: Vec<u32> = others.iter().copied().filter(|&unit| !rays.is_origin(unit)).collect();
+        let (mut sizeless, others): (Vec<u32>, Vec<u32>) = others.iter().partition(|&&unit| rays.is_origin(unit));
+        // No translation finds a unit with no size, yet with exact columns of both signs it need not be the origin.
+        sizeless.retain(|&unit| space.has_exact() && technology.data.point(unit).iter().any(|&value| value != 0.0));
         others.iter().for_each(|&unit| is_undecided[unit as usize] = true);
-        let one = |(&range, scale): (&f64, &f64)| {
-            if range > 0.0 && technology.rts == Rts::Vrs { range } else { range.max(1.0 / scale) }
+        let one = |((&range, scale), &role): ((&f64, &f64), &Role)| match role {
+            Role::Exact => 0.0,
+            _ if range > 0.0 && technology.rts == Rts::Vrs => range,
+            _ => range.max(1.0 / scale),
         };
         run.show_frontier_size(extreme.len());
         Self {
             technology,
             rays,
-            frame: technology.reference(extreme),
+            frame: technology.reference(&[extreme, &sizeless].concat()),
             is_undecided,
             undecided_count: others.len(),
             undecided: run.with_threads(others.len(), || Reference::in_order(rays.space, rays.points, &others)),
-            ones: space.range.iter().zip(&space.scale).map(one).collect(),
-            doubtful: Vec::new(),
+            ones: space.range.iter().zip(&space.scale).zip(&technology.data.roles).map(one).collect(),
+            doubtful: sizeless,
             accepts_any_separator: false,
         }
     }

@@ -5,13 +5,14 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::oracle::{Oracle, measured};
-use super::samples::{TAME, data_of, recipes, synthetic, table};
+use super::samples::{Recipe, TAME, data_of, recipes, synthetic, table};
 use super::{CONVEX, Done, Job, SOLVERS, assert_same_scores, seeded};
 use crate::dea::models::Sample;
 use crate::dea::procedures::Method;
 use crate::dea::synthetic::{Family, Synthetic};
 use crate::dea::{
-    Detail, FrontierKind, Halt, Init, Inner, Monitor, Order, Orientation, Procedure, Role, Rts, Run, Solver,
+    Data, Detail, Frontier, FrontierKind, Halt, Init, Inner, Monitor, Order, Orientation, Procedure, Role, Rts, Run,
+    Solver, Technology,
 };
 use crate::lp::VectorPath;
 
@@ -81,6 +82,76 @@ proptest! {
         let done = Job::new(&data, Rts::Fdh).with(|job| job.analysis.detail = Detail::Frontier).run();
         prop_assert_eq!(done.frontier.units, expected);
         prop_assert_eq!(done.metrics.phase1.lps, 0);
+    }
+}
+
+/// Whether `unit` is a combination of the `others`, by a plain LP with equalities for the exact columns.
+fn is_spanned(data: &Data, rts: Rts, others: &[u32], unit: u32) -> bool {
+    let mut lp = highs::RowProblem::new();
+    let weights: Vec<_> = others.iter().map(|&other| (lp.add_column(0.0, 0.0..), data.point(other))).collect();
+    // HiGHS will not solve a model with no column.
+    lp.add_column(0.0, 0.0..=0.0);
+    for (column, (&role, &own)) in data.roles.iter().zip(data.point(unit)).enumerate() {
+        let most = if role == Role::Exact { own } else { f64::INFINITY };
+        lp.add_row(own..=most, weights.iter().map(|&(weight, point)| (weight, point[column])));
+    }
+    let least = if matches!(rts, Rts::Vrs | Rts::Ndrs) { 1.0 } else { 0.0 };
+    let most = if rts.scales_up() { f64::INFINITY } else { 1.0 };
+    lp.add_row(least..=most, weights.iter().map(|&(weight, _)| (weight, 1.0)));
+    let mut model = lp.optimise(Sense::Minimise);
+    model.set_option("threads", 1);
+    model.solve().status() == highs::HighsModelStatus::Optimal
+}
+
+fn frontier_of(data: &Data, rts: Rts, method: Method, solver: Solver, threads: usize) -> Frontier {
+    let monitor = Monitor::default();
+    method.find(&Run::new(&monitor, solver, threads), &Technology::new(data, rts), &data.all()).unwrap()
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn with_exact_columns_every_procedure_spans_the_technology_and_a_frame_has_no_spare_unit(
+        recipe in recipes(&TAME, 6, 40), rts in select(&CONVEX[..]), solver in select(&SOLVERS[..]), threads in 1..=2usize,
+        exact in 1..=2usize, shift in select(&[0.0, 0.0, 2.0][..]),
+    ) {
+        let plain = recipe.make();
+        let roles = [&plain.roles[..], &vec![Role::Exact; exact]].concat();
+        let source = Recipe { dimension: 2, seed: recipe.seed + 1, ..recipe }.make();
+        let data = Data::new(&roles, plain.len(), |unit, column| match column.checked_sub(plain.dimension()) {
+            None => measured(&plain, unit as u32)[column],
+            Some(extra) => measured(&source, unit as u32)[extra] - shift,
+        });
+        let mut frames: Vec<Vec<u32>> = methods().into_iter().map(|method| frontier_of(&data, rts, method, solver, threads))
+            .map(|found| {
+                let is_kept = |unit| found.contains(unit) || is_spanned(&data, rts, &found.units, unit);
+                assert!(data.all().into_iter().all(is_kept), "{found:?}");
+                found
+            })
+            .filter_map(|found| (found.kind == FrontierKind::Frame).then_some(found.units))
+            .collect();
+        frames.dedup();
+        prop_assert_eq!(frames.len(), 1, "{:?}", frames);
+        for &unit in &frames[0] {
+            let others: Vec<u32> = frames[0].iter().copied().filter(|&other| other != unit).collect();
+            prop_assert!(!is_spanned(&data, rts, &others, unit), "unit {unit} is spare");
+        }
+    }
+}
+
+#[test]
+fn with_weak_disposal_few_points_tie_on_the_boundary() {
+    let units = synthetic(Family::Cobb, "04by1500");
+    // Kuosmanen's technology: each unit, and its inputs with nothing made.
+    let data = Data::new(&[Role::Input, Role::Input, Role::Output, Role::Exact], 3000, |row, column| {
+        if row >= 1500 && column >= 2 { 0.0 } else { measured(&units, row as u32 % 1500)[column] }
+    });
+    for rts in CONVEX {
+        let [frame, boundary] = [Procedure::Auto, Procedure::Ehd]
+            .map(|procedure| frontier_of(&data, rts, Method { procedure, ..Method::default() }, Solver::Native, 1));
+        assert!(frame.units.iter().all(|&unit| boundary.contains(unit)), "{rts}");
+        assert!(boundary.units.len() < 500, "{rts}: {}", boundary.units.len());
     }
 }
 

@@ -32,7 +32,10 @@ impl Backend for Highs<'_> {
         let (reference, task) = (feed.reference, &mut self.task);
         self.warm.take_if(|warm| warm.arrangement != reference.arrangement);
         while feed.next(task)? {
-            let unscaled = || Formulation::new(self.solver, self.watcher, reference, &vec![1.0; reference.dimension()]);
+            let rays = task.program.rays().len();
+            self.warm.take_if(|warm| warm.ray_slots < rays);
+            let unscaled =
+                || Formulation::new(self.solver, self.watcher, reference, &vec![1.0; reference.dimension()], rays);
             let warm = self.warm.get_or_insert_with(unscaled);
             loop {
                 if !warm.solve(task, feed) {
@@ -49,12 +52,12 @@ impl Backend for Highs<'_> {
 
 /// Solves one program on a new model whose rows are scaled to it.
 pub fn solve_afresh(task: &mut Task, feed: &mut Feed) -> bool {
-    let watcher = feed.watcher();
+    let (watcher, rays) = (feed.watcher(), task.program.rays().len());
     !watcher.is_cancelled()
-        && Formulation::new(Solver::HighsDual, watcher, feed.reference, &task.program.row_size).solve(task, feed)
+        && Formulation::new(Solver::HighsDual, watcher, feed.reference, &task.program.row_size, rays).solve(task, feed)
 }
 
-/// Equality rows over these columns: a surplus and a deficit for each row, the step, the points.
+/// Equality rows over these columns: a surplus and a deficit for each row, the step, the rays, the points.
 /// The objective is negated, as HiGHS minimises.
 struct Formulation<'a> {
     model: Model<'a>,
@@ -62,30 +65,39 @@ struct Formulation<'a> {
     scaled: Scaled,
     /// What each point's column was divided by.
     column_sizes: Vec<f64>,
-    /// The step's column as the model has it.
-    direction: Vec<f64>,
+    /// How many columns there are for rays. Those that a program does not need are held at zero.
+    ray_slots: usize,
+    /// The columns of the step and the rays, as the model has them.
+    moves: Vec<f64>,
     excluded: Option<usize>,
     pricing: Pricing,
 }
 
 impl<'a> Formulation<'a> {
-    fn new(solver: Solver, watcher: &'a dyn Watcher, reference: &Reference, row_sizes: &[f64]) -> Self {
+    fn new(
+        solver: Solver,
+        watcher: &'a dyn Watcher,
+        reference: &Reference,
+        row_sizes: &[f64],
+        ray_slots: usize,
+    ) -> Self {
         let mut scaled = Scaled::default();
         scaled.set_rows(row_sizes, reference.space.sum);
         let rows = scaled.rows();
         let mut model = Model::new(rows, solver == Solver::HighsPrimal, watcher);
-        let mut logical = vec![0.0; (2 * rows + 1) * rows];
+        let mut logical = vec![0.0; (2 * rows + 1 + ray_slots) * rows];
         for row in 0..rows {
             (logical[row * rows + row], logical[(rows + row) * rows + row]) = (-1.0, 1.0);
         }
         model.add_columns(&logical);
-        let (arrangement, direction) = (reference.arrangement, vec![0.0; rows]);
+        let (arrangement, moves) = (reference.arrangement, vec![0.0; (1 + ray_slots) * rows]);
         Self {
             model,
             arrangement,
             scaled,
             column_sizes: Vec::new(),
-            direction,
+            ray_slots,
+            moves,
             excluded: None,
             pricing: Pricing::default(),
         }
@@ -93,6 +105,10 @@ impl<'a> Formulation<'a> {
 
     fn step_column(&self) -> usize {
         2 * self.scaled.rows()
+    }
+
+    fn first_point(&self) -> usize {
+        self.step_column() + 1 + self.ray_slots
     }
 
     /// Whether `task` now has a checked answer.
@@ -105,7 +121,9 @@ impl<'a> Formulation<'a> {
         answer.is_unique = false;
         match status {
             Status::Optimal { values, duals } => {
-                let (step, points) = (values[self.step_column()], &values[self.step_column() + 1..]);
+                let (step, points) = (values[self.step_column()], &values[self.first_point()..]);
+                let rays = values[self.step_column() + 1..].iter().zip(&self.scaled.ray_sizes);
+                answer.ray_multipliers = rays.map(|(value, size)| value.max(0.0) / size).collect();
                 answer.step = step / self.scaled.objective_factor;
                 answer.peers.clear();
                 let weights = points.iter().zip(&self.column_sizes).map(|(value, size)| value / size);
@@ -124,7 +142,7 @@ impl<'a> Formulation<'a> {
             }
             Status::Failed => return false,
         }
-        answer.tidy_duals(program, reference.space.sum, tolerance::DUAL_NOISE);
+        answer.tidy_duals(program, reference.space(), tolerance::DUAL_NOISE);
         self.pricing.aim_at(answer, program);
         self.pricing.scan(feed.path, reference);
         self.pricing.above.is_empty() && answer.holds(program, reference, 1.0) && answer.is_decisive(program)
@@ -144,7 +162,9 @@ impl<'a> Formulation<'a> {
         let (scaled, rows, step) = (&self.scaled, self.scaled.rows(), self.step_column());
         self.model.set_rhs(&scaled.rhs);
 
-        let (mut costs, mut lower, mut upper) = (vec![0.0; step + 1], vec![0.0; step + 1], vec![0.0; step + 1]);
+        let first_point = self.first_point();
+        let [mut costs, mut lower, mut upper] = [(); 3].map(|()| vec![0.0; first_point]);
+        upper[step + 1..][..scaled.ray_sizes.len()].fill(f64::INFINITY);
         for row in 0..rows {
             let is_barred = row == reference.dimension() && reference.space.sum == Sum::One;
             (costs[row], upper[row]) = (-scaled.gain[row], if is_barred { 0.0 } else { f64::INFINITY });
@@ -155,11 +175,12 @@ impl<'a> Formulation<'a> {
         if program.has_direction {
             let enough = program.enough.map_or(f64::INFINITY, |enough| enough * scaled.objective_factor);
             (costs[step], lower[step], upper[step]) = (-1.0, f64::NEG_INFINITY, enough);
-            for (row, (held, &wanted)) in self.direction.iter_mut().zip(&scaled.direction).enumerate() {
-                if *held != wanted {
-                    self.model.set_entry(row, step, -wanted);
-                    *held = wanted;
-                }
+        }
+        let wanted = scaled.direction.iter().map(|step| -step).chain(scaled.rays.iter().copied());
+        let unused = if program.has_direction { 0 } else { rows };
+        for (index, (held, wanted)) in self.moves.iter_mut().zip(wanted).enumerate().skip(unused) {
+            if std::mem::replace(held, wanted) != wanted {
+                self.model.set_entry(index % rows, step + index / rows, wanted);
             }
         }
         self.model.set_costs(&costs);
@@ -168,7 +189,7 @@ impl<'a> Formulation<'a> {
         let excluded = program.excluded.and_then(|id| reference.ids.iter().position(|&other| other == id));
         for (position, upper) in [(std::mem::replace(&mut self.excluded, excluded), f64::INFINITY), (excluded, 0.0)] {
             if let Some(position) = position {
-                self.model.set_bounds(step + 1 + position, &[0.0], &[upper]);
+                self.model.set_bounds(first_point + position, &[0.0], &[upper]);
             }
         }
     }

@@ -5,12 +5,12 @@
 use super::basis::{Goal, Simplex};
 use super::facets::{BROAD, Facets};
 use super::recent::{Recent, VACANT};
-use super::tableau::{ARTIFICIAL, STEP};
+use super::tableau::{ARTIFICIAL, MOST_RAYS, MOST_ROWS, STEP};
 use crate::lp::pricing::Pricing;
 use crate::lp::session::Feed;
 use crate::lp::simd::{Doubles, Isa, flat, flat_mut, vectorised};
 use crate::lp::task::Task;
-use crate::lp::{Outcome, Sum, dot, tolerance};
+use crate::lp::{Outcome, Space, Sum, dot, tolerance};
 
 /// The tableau is computed afresh after this many pivots for each of its rows.
 const REFACTORISE_AFTER: usize = 12;
@@ -57,6 +57,10 @@ impl Attempt {
         }
         let (reference, simplex) = (feed.reference, &mut self.simplex);
         simplex.scaled.set_rows(&task.program.row_size, reference.space.sum);
+        if simplex.scaled.rows() > MOST_ROWS || task.program.rays().len() > MOST_RAYS {
+            (self.state, self.is_last_try) = (State::Failed, true);
+            return;
+        }
         simplex.scaled.set_program(&task.program);
         vectorised!(feed.path, isa => {
             simplex.points.fill(isa, recent, &simplex.scaled, reference.len());
@@ -153,9 +157,12 @@ impl Attempt {
                     new_goal = Some(Goal::Objective);
                 }
                 None if matches!(simplex.goal, Goal::Penalised(_)) => new_goal = Some(Goal::Feasibility),
-                // No program here is unbounded, so a column that nothing blocks is rounding.
-                None if simplex.tableau.entering.is_some() => return State::Failed,
-                None => break,
+                None => {
+                    let Some(unblocked) = simplex.tableau.entering else { break };
+                    // Either its gain is rounding, or the program is unbounded and the check will fail.
+                    simplex.tableau.bar(unblocked);
+                    new_goal = Some(simplex.goal);
+                }
             }
             if let Some(goal) = new_goal {
                 simplex.aim(isa, goal);
@@ -169,14 +176,14 @@ impl Attempt {
                 step_row = simplex.tableau.row_of(STEP);
             }
         }
-        self.request_scan(task, sum)
+        self.request_scan(task, feed.reference.space())
     }
 
-    fn request_scan(&mut self, task: &mut Task, sum: Sum) -> State {
+    fn request_scan(&mut self, task: &mut Task, space: &Space) -> State {
         let (simplex, answer) = (&self.simplex, &mut task.answer);
         answer.outcome = if simplex.goal == Goal::Objective { Outcome::Optimal } else { Outcome::Infeasible };
         simplex.scaled.read_duals(|row| simplex.tableau.dual(row), answer);
-        answer.tidy_duals(&task.program, sum, tolerance::DUAL_NOISE);
+        answer.tidy_duals(&task.program, space, tolerance::DUAL_NOISE);
         self.pricing.aim_at(answer, &task.program);
         State::Waiting
     }
@@ -186,7 +193,7 @@ impl Attempt {
         pricing.suggest(feed.path, reference);
         // With weights that sum to at most one, the highest point bounds the step.
         let (program, sum) = (&task.program, reference.space.sum);
-        if simplex.goal == Goal::Objective && matches!(sum, Sum::One | Sum::AtMostOne) {
+        if simplex.goal == Goal::Objective && matches!(sum, Sum::One | Sum::AtMostOne) && program.rays.is_empty() {
             let ceiling = if sum == Sum::One { pricing.ceiling } else { pricing.ceiling.max(0.0) };
             if program.give_up_below.is_some_and(|bar| ceiling - dot(&task.answer.weights, &program.rhs) < bar) {
                 (task.answer.outcome, task.answer.intercept) = (Outcome::GaveUp, -ceiling);
@@ -209,7 +216,7 @@ impl Attempt {
         }
         if simplex.goal == Goal::Objective || simplex.value_of(ARTIFICIAL) > tolerance::INFEASIBLE {
             task.answer.is_unique = task.lp.tie_break.iter().any(|&weight| weight > 0.0)
-                && simplex.is_unique(&task.program, &pricing.tight);
+                && simplex.is_unique(&task.program, reference.space(), &pricing.tight);
             return self.check(task, feed);
         }
         vectorised!(feed.path, isa => {

@@ -7,7 +7,7 @@ use crate::lp::program::{Answer, Program};
 use crate::lp::question::refill;
 use crate::lp::scaled::Scaled;
 use crate::lp::simd::{Doubles, Isa, flat, flat_mut};
-use crate::lp::{Reference, Sum, largest, tolerance};
+use crate::lp::{Reference, Space, Sum, largest, tolerance};
 
 /// The most points that one scan adds to the working set.
 const MOST_ADMITTED: usize = 32;
@@ -25,7 +25,7 @@ pub enum Goal {
     Objective,
 }
 
-/// Rows read `surplus − deficit − Σ λⱼ aⱼ + β·direction − artificial = −rhs`. The artificial
+/// Rows read `surplus − deficit − Σ λⱼ aⱼ − Σ μₖ rayₖ + β·direction − artificial = −rhs`. The artificial
 /// variable covers the rows that neither the step nor a deficit can.
 #[derive(Default)]
 pub struct Simplex {
@@ -42,7 +42,7 @@ impl Simplex {
     fn reset(&mut self, program: &Program, sum: Sum) {
         let (rows, dimension) = (self.scaled.rows(), program.rhs.len());
         let deficits = if program.has_deficits { dimension } else { 0 };
-        self.tableau.reset(rows, deficits, self.points.positions.len());
+        self.tableau.reset(rows, deficits, &self.scaled.rays, self.points.positions.len());
         (0..deficits).filter(|&row| program.loss[row].is_infinite()).for_each(|row| self.tableau.bar(rows + row));
         if sum == Sum::One {
             self.tableau.bar(dimension);
@@ -64,11 +64,12 @@ impl Simplex {
         let step_row = lowest((0..dimension).filter(|&row| scaled.direction[row] > 0.0), |row| {
             values[row] / scaled.direction[row]
         });
-        let hard_rows = (0..dimension).filter(|&row| is_hard(scaled, row) && values[row] < 0.0);
-        let artificial_row = lowest(hard_rows, |row| values[row]);
         if let Some(row) = step_row {
             self.enter(isa, STEP, row);
         }
+        let (values, scaled) = (flat(&self.tableau.values), &self.scaled);
+        let hard_rows = (0..dimension).filter(|&row| is_hard(scaled, row) && values[row] < 0.0);
+        let artificial_row = lowest(hard_rows, |row| values[row]);
         if let Some(row) = artificial_row {
             self.enter(isa, ARTIFICIAL, row);
         }
@@ -112,7 +113,7 @@ impl Simplex {
             residual.iter_mut().zip(&self.scaled.rhs).for_each(|(residual, rhs)| *residual = -rhs);
             for (&variable, &value) in self.tableau.basis.iter().zip(flat(&self.tableau.values)) {
                 if value != 0.0 {
-                    add_column(&self.scaled, &self.points, self.tableau.first_point(), variable, -value, residual);
+                    add_column(&self.scaled, &self.points, &self.tableau, variable, -value, residual);
                 }
             }
             self.tableau.transform(isa, &self.raw);
@@ -125,7 +126,7 @@ impl Simplex {
     #[inline(always)]
     fn transform<I: Isa>(&mut self, isa: I, variable: Variable) {
         self.raw.fill(Doubles::ZERO);
-        add_column(&self.scaled, &self.points, self.tableau.first_point(), variable, 1.0, flat_mut(&mut self.raw));
+        add_column(&self.scaled, &self.points, &self.tableau, variable, 1.0, flat_mut(&mut self.raw));
         self.tableau.transform(isa, &self.raw);
     }
 
@@ -221,6 +222,9 @@ impl Simplex {
 
     pub fn read_primal(&self, answer: &mut Answer) {
         answer.step = self.value_of(STEP) / self.scaled.objective_factor;
+        answer.ray_multipliers.clear();
+        let rays = (self.tableau.first_ray..).zip(&self.scaled.ray_sizes);
+        answer.ray_multipliers.extend(rays.map(|(ray, size)| self.value_of(ray).max(0.0) / size));
         answer.peers.clear();
         for (variable, &value) in self.tableau.basis.iter().zip(flat(&self.tableau.values)) {
             let place = variable.wrapping_sub(self.tableau.first_point());
@@ -231,12 +235,14 @@ impl Simplex {
     }
 
     /// Whether no nonbasic variable could enter at no cost, given the positions of the `tight` points.
-    pub fn is_unique(&self, program: &Program, tight: &[u32]) -> bool {
+    pub fn is_unique(&self, program: &Program, space: &Space, tight: &[u32]) -> bool {
         let (tableau, scaled, rows) = (&self.tableau, &self.scaled, self.tableau.rows);
         let no_cost = -tolerance::TIGHT * largest((0..rows).map(|row| tableau.dual(row).abs()));
         // A free row's surplus and deficit are one variable, which is always basic.
-        let counts =
-            |column: usize| !tableau.is_barred(column) && scaled.gain[column % rows] != scaled.loss[column % rows];
+        let is_free = |row: usize| scaled.gain[row] == scaled.loss[row];
+        let is_pinned = |row: usize| if row < space.rows() { space.is_exact(row) } else { space.sum == Sum::One };
+        let counts = |column: usize| !is_free(column % rows) && !is_pinned(column % rows);
+        let mut rays = tableau.first_ray..tableau.first_ray + scaled.ray_sizes.len();
         let mut logical = (0..rows).chain((0..rows).filter(|&row| scaled.loss[row].is_finite()).map(|row| rows + row));
         // For a slack the size of the unit's own value, which may be far below the row's scale.
         let own_share = |row: usize| program.own_size.get(row).map_or(1.0, |size| size * scaled.factors[row]);
@@ -244,11 +250,12 @@ impl Simplex {
         let position = |variable: &Variable| self.points.positions.get(variable.wrapping_sub(tableau.first_point()));
         tight.iter().all(|point| tableau.basis.iter().any(|basic| position(basic) == Some(point)))
             && logical.all(|column| cost(column) < no_cost || !counts(column) || tableau.basis.contains(&column))
+            && rays.all(|ray| tableau.reduced_cost(ray) < no_cost || tableau.basis.contains(&ray))
     }
 }
 
 fn is_hard(scaled: &Scaled, row: usize) -> bool {
-    scaled.direction[row] == 0.0 && scaled.loss[row].is_infinite()
+    scaled.direction[row] <= 0.0 && scaled.loss[row].is_infinite()
 }
 
 /// Adds `factor` times a variable's column to `sum`.
@@ -256,17 +263,21 @@ fn is_hard(scaled: &Scaled, row: usize) -> bool {
 fn add_column(
     scaled: &Scaled,
     points: &WorkingSet,
-    first_point: Variable,
+    tableau: &Tableau,
     variable: Variable,
     factor: f64,
     sum: &mut [f64],
 ) {
-    let rows = scaled.rows();
+    let (rows, first_point) = (scaled.rows(), tableau.first_point());
     match variable {
         STEP => sum.iter_mut().zip(&scaled.direction).for_each(|(sum, step)| *sum += factor * step),
         ARTIFICIAL => (0..scaled.factors.len()).filter(|&row| is_hard(scaled, row)).for_each(|row| sum[row] -= factor),
         surplus if surplus < rows => sum[surplus] += factor,
-        deficit if deficit < first_point => sum[deficit - rows] -= factor,
+        deficit if deficit < tableau.first_ray => sum[deficit - rows] -= factor,
+        ray if ray < first_point => {
+            let entries = &scaled.rays[(ray - tableau.first_ray) * rows..][..rows];
+            sum.iter_mut().zip(entries).for_each(|(sum, entry)| *sum -= factor * entry);
+        }
         point => sum.iter_mut().zip(points.column(point - first_point)).for_each(|(sum, entry)| *sum += factor * entry),
     }
 }

@@ -1,7 +1,7 @@
 //! A dense simplex tableau, with steepest-edge pricing and Harris's ratio test.
 //!
 //! Columns come in blocks of eight. The first blocks are logical: one surplus for each row, which
-//! together hold the basis inverse, then any deficits. The rest are the working set. The step and
+//! together hold the basis inverse, then any deficits, then any rays. The rest are the working set. The step and
 //! the artificial variable have no column, since neither ever enters a second time.
 
 use crate::lp::question::refill;
@@ -13,10 +13,16 @@ pub type Variable = usize;
 pub const STEP: Variable = usize::MAX;
 pub const ARTIFICIAL: Variable = usize::MAX - 1;
 
+/// The ratio test marks rows in a `u128`.
+pub const MOST_ROWS: usize = 127;
+/// With the deficits and a full working set, every column's index still fits a lane's tag.
+pub const MOST_RAYS: usize = 512;
+
 #[derive(Default)]
 pub struct Tableau {
     pub rows: usize,
     pub logical_blocks: usize,
+    pub first_ray: Variable,
     /// By block, then by row, with the reduced costs as one more row.
     cells: Vec<Doubles>,
     /// By column: infinite for one that may not enter, else zero.
@@ -43,15 +49,20 @@ pub struct Tableau {
 
 impl Tableau {
     /// Starts from the basis of surpluses, with zero costs and values.
-    pub fn reset(&mut self, rows: usize, deficits: usize, places: usize) {
+    pub fn reset(&mut self, rows: usize, deficits: usize, rays: &[f64], places: usize) {
         let (height, vectors) = (rows + 1, (rows + 1).div_ceil(8));
-        (self.rows, self.logical_blocks) = (rows, (rows + deficits).div_ceil(8));
+        (self.rows, self.first_ray) = (rows, rows + deficits);
+        self.logical_blocks = (self.first_ray + rays.len() / rows).div_ceil(8);
         self.bars.clear();
         self.widen(places);
         self.cells[..self.logical_blocks * height].fill(Doubles::ZERO);
         for column in 0..rows + deficits {
             let (row, entry) = if column < rows { (column, 1.0) } else { (column - rows, -1.0) };
             self.cells[column / 8 * height + row].0[column % 8] = entry;
+        }
+        for (column, ray) in (self.first_ray..).zip(rays.chunks_exact(rows)) {
+            let cells = self.cells[column / 8 * height..].iter_mut();
+            cells.zip(ray).for_each(|(cells, entry)| cells.0[column % 8] = -entry);
         }
         refill(&mut self.costs, self.logical_blocks, Doubles::ZERO);
         for by_row in [&mut self.values, &mut self.bounded, &mut self.column] {

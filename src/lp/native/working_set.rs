@@ -134,7 +134,11 @@ impl WorkingSet {
         if has_direction {
             values.fill(Doubles::splat(f64::MAX));
         }
-        for row in 0..scaled.factors.len() {
+        // Rows that the step works against come last, once the step is known.
+        let rows = |is_against: bool| {
+            (0..scaled.factors.len()).filter(move |&row| (scaled.direction[row] < 0.0) == is_against)
+        };
+        for row in rows(false).chain(rows(true)) {
             let (rhs, direction, gain, loss) =
                 (scaled.rhs[row], scaled.direction[row], scaled.gain[row], scaled.loss[row]);
             let per_step = Doubles::splat(-1.0 / direction.max(1e-100));
@@ -143,6 +147,10 @@ impl WorkingSet {
                     isa.mul_add(self.columns[block * self.rows + row], self.sizes[block], Doubles::splat(rhs));
                 if direction > 0.0 {
                     *value = isa.min(*value, isa.mul(shortfall, per_step));
+                    continue;
+                }
+                if direction < 0.0 {
+                    *miss = isa.max(*miss, isa.mul_add(*value, Doubles::splat(direction), shortfall));
                     continue;
                 }
                 *value = isa.mul_add(isa.min(shortfall, Doubles::ZERO), Doubles::splat(-gain), *value);

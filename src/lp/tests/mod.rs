@@ -1,6 +1,8 @@
 //! The parts that the engine's own tests cannot see: the scan's bound, the check's teeth, and the
 //! exact solver on LPs that the others can solve too.
 
+mod general;
+
 use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -169,7 +171,7 @@ fn the_check_passes_a_right_answer_and_fails_each_kind_of_wrong_one() {
         ("a hyperplane that touches none", |task| task.answer.intercept -= 1e-6),
         ("a false claim of infeasibility", |task| {
             task.answer.outcome = Outcome::Infeasible;
-            task.answer.tidy_duals(&task.program, Sum::One, 0.0);
+            task.answer.tidy_duals(&task.program, solved_example().0.space(), 0.0);
         }),
     ];
     for (fault, spoil) in faults {
