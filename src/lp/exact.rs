@@ -60,10 +60,12 @@ struct Simplex {
 /// Whether `task` now has a checked answer.
 pub fn solve(task: &mut Task, feed: &mut Feed) -> bool {
     // Taken exactly, a rounded ray could cut off weights that it was meant to allow. Lowered a
-    // little it cannot, but may then fall short of a right-hand side that it was meant to reach.
-    let has_rays = !task.program.rays.is_empty();
-    has_rays && solve_with(task, feed, tolerance::RAY_ROUNDING) && task.answer.outcome != Outcome::Infeasible
-        || solve_with(task, feed, 0.0)
+    // little it cannot. But if the answer then hangs on that little, the rays were meant as they are.
+    let is_solved_lowered = !task.program.rays.is_empty()
+        && solve_with(task, feed, tolerance::RAY_ROUNDING)
+        && task.answer.outcome != Outcome::Infeasible
+        && task.answer.is_decisive(&task.program);
+    is_solved_lowered || solve_with(task, feed, 0.0)
 }
 
 /// Solves with each entry of the rays lowered by the share `ray_loss`, but for exact columns.

@@ -194,7 +194,7 @@ proptest! {
         let first: Vec<Lp> = points.each().take(8).map(radial).collect();
         let scores = points.solve(&first, Session::new(Solver::Native, VectorPath::chosen(), &Unwatched));
         let second = |(lp, score): (&Lp, &Solution)| Lp {
-            rhs: vec![0.0, 0.0, way, 2.0 * way],
+            rhs: vec![0.0, 0.0, 500.0 * way, 2.0 * way],
             direction: vec![3.0, 5.0, 0.0, 0.0],
             rays: (0..4).map(|row| -(lp.rhs[row] + score.step * lp.direction[row])).collect(),
             ..lp.clone()
