@@ -87,8 +87,11 @@ impl Answer {
     /// Whether floating point is enough to tell that an optimum that holds is one, and is short of `enough`.
     pub fn is_decisive(&self, program: &Program) -> bool {
         let (all, objective) = self.dual_sizes(program);
-        // Rays and points can cancel each other in any amount, and their rounding hides as much.
-        let cancelling = if program.rays.is_empty() { 0.0 } else { dot(&self.weights, &self.reached_size) };
+        // Rays and points can cancel each other in any amount, even in a row whose right-hand side is zero.
+        let cancelling = match program.rays.is_empty() {
+            true => 0.0,
+            false => dot(&self.weights, &self.reached_size) + dot(&self.weights, &program.own_size),
+        };
         let shortfall = |enough: f64| enough + dot(&self.weights, &program.rhs) + self.intercept;
         self.outcome != Outcome::Optimal
             || all.max(cancelling) <= tolerance::STEEPEST * objective
