@@ -58,17 +58,24 @@ impl Answer {
         }
     }
 
+    /// `weights·direction`, which is one, as a share of its terms. It is less than one only where
+    /// the weights of exact columns cancel others, and those terms are then no part of the objective.
+    fn net_share(&self, program: &Program) -> f64 {
+        let falling = self.weights.iter().zip(&program.direction).filter(|&(_, &step)| step < 0.0);
+        1.0 / falling.fold(1.0, |terms, (weight, step)| terms - 2.0 * weight * step)
+    }
+
     /// The sizes of the terms of the dual objective, and the size that errors in it are judged by.
     /// The first is far the larger on a steep facet, or where noise was taken for a pivot.
     fn dual_sizes(&self, program: &Program) -> (f64, f64) {
-        let mut all = self.intercept.abs();
+        let (mut all, net_share) = (self.intercept.abs(), self.net_share(program));
         let mut objective = (dot(&self.weights, &program.rhs) + self.intercept).abs();
         for (row, (weight, rhs)) in self.weights.iter().zip(&program.rhs).enumerate() {
             all += weight * rhs.abs();
             let price = if program.loss[row].is_finite() { program.loss[row] } else { program.gain[row] };
             objective += price * (rhs.abs() + program.own_size[row]);
             if program.direction[row] != 0.0 {
-                objective += weight * (rhs.abs() + tolerance::STEP_FLOOR * program.own_size[row]);
+                objective += net_share * weight * (rhs.abs() + tolerance::STEP_FLOOR * program.own_size[row]);
             }
         }
         (all, objective)
@@ -241,6 +248,7 @@ impl Answer {
     /// Complementary slackness, summed without letting errors of opposite sign cancel.
     fn closes_gap(&self, program: &Program, reference: &Reference, leniency: f64) -> bool {
         let (mut gap, mut objective_terms, mut all_terms) = (0.0, 0.0, self.intercept.abs());
+        let net_share = self.net_share(program);
         for (row, &weight) in self.weights.iter().enumerate() {
             let slack = self.slack(program, row, self.step);
             let price =
@@ -248,8 +256,11 @@ impl Answer {
             let terms = weight.max(price) * self.terms(program, row, self.step);
             gap += ((weight - price) * slack).abs();
             all_terms += terms;
-            objective_terms +=
-                if program.direction[row] != 0.0 { terms } else { price * self.terms(program, row, self.step) };
+            objective_terms += if program.direction[row] != 0.0 {
+                net_share * terms
+            } else {
+                price * self.terms(program, row, self.step)
+            };
         }
         let mut total = 0.0;
         for &(position, weight) in &self.peers {
