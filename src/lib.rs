@@ -41,6 +41,7 @@ mod jobs;
 mod library;
 mod lp;
 mod options;
+mod parts;
 mod problem;
 mod report;
 #[cfg(feature = "service")]
@@ -48,6 +49,7 @@ mod store;
 #[cfg(feature = "service")]
 mod study;
 mod table;
+mod wording;
 
 pub use dea::{Class, Orientation, Procedure, Rts, Solver, Status};
 pub use library::{Dea, Error, Peer, Scores, Unit};

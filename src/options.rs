@@ -4,21 +4,20 @@
 //! has, what text must be turned into, and which values are allowed; so an option is defined once.
 
 mod advice;
+mod choice;
 mod members;
 mod shape;
 #[cfg(test)]
 mod tests;
 
-use std::str::FromStr;
-
-use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 use utoipa::ToSchema;
 
+pub(crate) use choice::choice;
+pub use choice::{Choice, Choices};
 pub use shape::Shape;
 
-use crate::analysis::{Bootstrap, Direction};
 use crate::problem::{Code, Problem};
 use advice::{meant_value, slip_for};
 use members::Members;
@@ -103,7 +102,7 @@ impl Fields {
                 Value::Array(texts) if self.are_text => from_texts(name, texts, field)?,
                 value => value.clone(),
             };
-            let value = expand_shorthand(name, value, field)?;
+            let value = whole_if_wanted(value, field);
             if !value.is_null() {
                 check(name, &value, field)?;
                 object.insert(name.clone(), value);
@@ -112,7 +111,35 @@ impl Fields {
         if let Some(name) = shape.required.iter().find(|name| !object.contains_key(*name)) {
             return Err(Problem::field(Code::MissingField, name, format!("`{name}` is required.")));
         }
-        serde_path_to_error::deserialize(&object).map_err(|error| explain(&error, &object, shape))
+        let object = Value::Object(object);
+        serde_path_to_error::deserialize(&object).map_err(|error| explain(&error, "", &object, shape))
+    }
+}
+
+/// Reads the value of one option, whose schema has this shape.
+pub fn read_value<T: DeserializeOwned>(name: &str, value: &Value, shape: &Shape) -> Result<T, Problem> {
+    check(name, value, shape)?;
+    serde_path_to_error::deserialize(value).map_err(|error| explain(&error, name, value, shape))
+}
+
+/// Reads an object from a flag or form field: JSON, or pairs such as `method=tobit,alpha=0.1`.
+pub fn object_from_text(text: &str) -> Result<Value, String> {
+    if text.trim_start().starts_with('{') {
+        return serde_json::from_str(text).map_err(|error| error.to_string());
+    }
+    let member = |pair: &str| {
+        let (name, value) = pair.rsplit_once('=')?;
+        Some((name.trim().to_owned(), value.trim().parse().map_or_else(|_| value.trim().into(), Value::Number)))
+    };
+    text.split(',').map(|pair| member(pair).ok_or_else(|| format!("expected name=value, found `{pair:.60}`"))).collect()
+}
+
+/// What a switch's text says, if it is one.
+pub fn switch_from_text(text: &str) -> Option<bool> {
+    match &*text.trim().to_lowercase() {
+        "true" | "1" | "yes" | "on" => Some(true),
+        "false" | "0" | "no" | "off" => Some(false),
+        _ => None,
     }
 }
 
@@ -125,14 +152,10 @@ fn from_texts(name: &str, texts: &[Value], shape: &Shape) -> Result<Value, Probl
     };
     let typed = if shape.admits("array") {
         serde_json::from_str(text).ok().map(Value::Array)
-    } else if shape.admits("string") {
+    } else if shape.admits("string") || shape.admits("object") {
         None
-    } else if shape.admits("boolean") || shape.is::<Bootstrap>() {
-        match &*text.trim().to_lowercase() {
-            "true" | "1" | "yes" | "on" => Some(true.into()),
-            "false" | "0" | "no" | "off" => Some(false.into()),
-            _ => None,
-        }
+    } else if shape.admits("boolean") {
+        switch_from_text(text).map(Value::Bool)
     } else {
         let number = text.trim();
         let whole = number.parse::<u64>().map(Value::from).or_else(|_| number.parse::<i64>().map(Value::from));
@@ -142,25 +165,10 @@ fn from_texts(name: &str, texts: &[Value], shape: &Shape) -> Result<Value, Probl
     Ok(typed.unwrap_or_else(|| text.as_str().into()))
 }
 
-/// Takes 2.0 for 2, and for the two options that are objects, the short forms of their command-line flags.
-fn expand_shorthand(name: &str, value: Value, shape: &Shape) -> Result<Value, Problem> {
-    fn expand<T: FromStr<Err = String> + Serialize>(name: &str, text: &str) -> Result<Value, Problem> {
-        let parsed: T = text.parse().map_err(|cause| invalid(name, format!("`{name}` cannot be read: {cause}.")))?;
-        Ok(serde_json::json!(parsed))
-    }
-    match &value {
-        Value::Number(number) if number.is_f64() && shape.admits("integer") => {
-            let whole = number.as_f64().filter(|&number| number == f64::from(number as u32));
-            Ok(whole.map_or(value, |number| (number as u32).into()))
-        }
-        Value::Bool(_) | Value::Number(_) if shape.is::<Bootstrap>() => {
-            expand_shorthand(name, value.to_string().into(), shape)
-        }
-        Value::String(text) if shape.is::<Bootstrap>() && text == "false" => Ok(Value::Null),
-        Value::String(text) if shape.is::<Bootstrap>() => expand::<Bootstrap>(name, text),
-        Value::String(text) if shape.is::<Direction>() && text.contains(['{', '=']) => expand::<Direction>(name, text),
-        _ => Ok(value),
-    }
+/// Takes 2.0 for 2.
+fn whole_if_wanted(value: Value, shape: &Shape) -> Value {
+    let number = value.as_f64().filter(|_| value.is_f64() && shape.admits("integer"));
+    number.filter(|&number| number == f64::from(number as u32)).map_or(value, |number| (number as u32).into())
 }
 
 /// Checks what deserializing does not: bounds, a list in place of an object, and the names within one.
@@ -173,6 +181,10 @@ fn check(name: &str, value: &Value, shape: &Shape) -> Result<(), Problem> {
             Err(wrong_value(name, value, shape))
         }
         Value::Array(_) if !shape.admits("array") => Err(wrong_value(name, value, shape)),
+        Value::Array(items) => shape
+            .items()
+            .filter(|shape| shape.has_fields())
+            .map_or(Ok(()), |shape| items.iter().try_for_each(|item| check(name, item, shape))),
         Value::Object(inner) if shape.has_fields() => {
             refuse_unknown(&format!("{name}."), inner, &[shape])?;
             let mut known = inner.iter().filter_map(|(key, value)| Some((key, value, shape.field(key)?)));
@@ -198,17 +210,17 @@ fn refuse_unknown(prefix: &str, given: &Map<String, Value>, shapes: &[&Shape]) -
 }
 
 /// Words a failure to deserialize by what the schema expects at the place where it happened.
-fn explain(
-    error: &serde_path_to_error::Error<serde_json::Error>,
-    given: &Map<String, Value>,
-    shape: &Shape,
-) -> Problem {
-    let (mut path, mut object, mut shape, mut value) = (Vec::new(), Some(given), shape, &Value::Null);
+fn explain(error: &serde_path_to_error::Error<serde_json::Error>, name: &str, given: &Value, shape: &Shape) -> Problem {
+    use serde_path_to_error::Segment;
+    let (mut path, mut value, mut shape) = (Vec::from_iter((!name.is_empty()).then_some(name)), given, shape);
     for segment in error.path() {
-        let serde_path_to_error::Segment::Map { key } = segment else { break };
-        let (Some(inner), Some(field)) = (object.and_then(|object| object.get(key)), shape.field(key)) else { break };
-        path.push(key.as_str());
-        (object, shape, value) = (inner.as_object(), field, inner);
+        let inner = match segment {
+            Segment::Map { key } => value.get(key).zip(shape.field(key)).inspect(|_| path.push(key)),
+            Segment::Seq { index } => value.get(index).zip(shape.items().filter(|shape| shape.has_fields())),
+            _ => None,
+        };
+        let Some(inner) = inner else { break };
+        (value, shape) = inner;
     }
     match path.join(".") {
         name if name.is_empty() => Problem::new(Code::InvalidValue, error.to_string()),

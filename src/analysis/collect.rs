@@ -3,61 +3,36 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-use super::columns::Source;
 use super::outcome::Span;
-use super::{Extra, Layout, Peer, Record, Results, Summary};
+use super::{Layout, Peer, Record, Results, Summary};
 use crate::dea::{Class, Score, Status};
+use crate::parts::Observations;
 
 pub struct Collector<'a> {
-    source: &'a Source<'a>,
-    peer_source: &'a Source<'a>,
-    /// By row of `peer_source`.
+    observations: &'a Observations<'a>,
+    layout: Layout,
+    /// By row of the technology's source.
     is_peer: Vec<AtomicBool>,
     results: Mutex<Results>,
 }
 
-/// What turns the engine's indices back into rows, from 0.
-pub struct Rows<'a> {
-    pub units: &'a [u32],
-    pub peers: &'a [u32],
-    /// The extras that come before the model's own.
-    pub labels: &'a [Extra],
-}
-
 impl<'a> Collector<'a> {
-    pub fn new(source: &'a Source<'a>, peer_source: &'a Source<'a>) -> Self {
-        let is_peer = (0..peer_source.rows()).map(|_| AtomicBool::new(false)).collect();
-        Self { source, peer_source, is_peer, results: Mutex::default() }
+    pub fn new(observations: &'a Observations<'a>, layout: Layout) -> Self {
+        let is_peer = (0..observations.technology_source().rows()).map(|_| AtomicBool::new(false)).collect();
+        Self { observations, layout, is_peer, results: Mutex::default() }
     }
 
-    pub fn add(&self, scores: Vec<Score>, rows: &Rows) {
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// Takes scores whose units and peers are rows. `place` orders the several that one row can have.
+    pub fn add(&self, scores: Vec<Score>, place: u32) {
         let (mut page, mut spans) = (Vec::new(), Vec::with_capacity(scores.len()));
         for score in scores {
-            let (row, start) = (rows.units[score.unit as usize], page.len() as u32);
-            let peer = |&(unit, weight): &(u32, f64)| {
-                let row = rows.peers[unit as usize];
-                // Read first, so that threads do not fight over the cache line of a popular peer.
-                if !self.is_peer[row as usize].load(Ordering::Relaxed) {
-                    self.is_peer[row as usize].store(true, Ordering::Relaxed);
-                }
-                Peer { row: row + 1, weight }
-            };
-            let record = Record {
-                row: row + 1,
-                id: self.source.name(row).into_owned(),
-                status: score.status,
-                score: score.score,
-                efficiency: score.efficiency,
-                class: score.class,
-                peers: score.peers.iter().map(peer).collect(),
-                slacks: score.slacks,
-                targets: score.targets,
-                weights: score.weights,
-                intercept: score.intercept,
-                extras: rows.labels.iter().cloned().chain(score.extras).collect(),
-            };
-            record.pack(&mut page);
-            spans.push(Span { row, page: 0, start, end: page.len() as u32 });
+            let (row, start) = (score.unit, page.len() as u32);
+            self.record_of(score).pack(&mut page);
+            spans.push(Span { row, place, page: 0, start, end: page.len() as u32 });
         }
         page.shrink_to_fit();
         let mut results = self.results.lock().unwrap_or_else(PoisonError::into_inner);
@@ -66,12 +41,37 @@ impl<'a> Collector<'a> {
         results.pages.push(page);
     }
 
-    pub fn finish(self, layout: Layout) -> Results {
+    fn record_of(&self, score: Score) -> Record {
+        let peer = |&(row, weight): &(u32, f64)| {
+            // Read first, so that threads do not fight over the cache line of a popular peer.
+            if !self.is_peer[row as usize].load(Ordering::Relaxed) {
+                self.is_peer[row as usize].store(true, Ordering::Relaxed);
+            }
+            Peer { row: row + 1, weight }
+        };
+        Record {
+            row: score.unit + 1,
+            id: self.observations.source.name(score.unit).into_owned(),
+            status: score.status,
+            score: score.score,
+            efficiency: score.efficiency,
+            class: score.class,
+            peers: score.peers.iter().map(peer).collect(),
+            slacks: score.slacks,
+            targets: score.targets,
+            weights: score.weights,
+            intercept: score.intercept,
+            extras: score.extras,
+        }
+    }
+
+    pub fn finish(self) -> Results {
         let mut results = self.results.into_inner().unwrap_or_else(PoisonError::into_inner);
-        results.spans.sort_unstable_by_key(|span| span.row);
+        results.spans.sort_unstable_by_key(|span| (span.row, span.place));
+        let source = self.observations.technology_source();
         let peers = (0..).zip(self.is_peer).filter(|(_, is_peer)| is_peer.load(Ordering::Relaxed));
-        let peer_ids = peers.map(|(row, _)| (row + 1, self.peer_source.name(row).into_owned())).collect();
-        Results { layout, peer_ids, ..results }
+        let peer_ids = peers.map(|(row, _)| (row + 1, source.name(row).into_owned())).collect();
+        Results { layout: self.layout, peer_ids, ..results }
     }
 }
 

@@ -1,15 +1,16 @@
-//! A spec checked against a table and run to results: shared by the service and `hullmark run`.
+//! A spec checked against a table and run to results: shared by the service, `hullmark run` and the library.
 //!
-//! [`Plan::new`] takes a [`Spec`] through three checks: `rules` (do its fields go together?),
-//! `columns` (does the table have them?) and `soundness` (can the model use those numbers?).
-//! [`Plan::run`] hands each period to the engine, and packs its scores into an [`Outcome`].
+//! [`Plan::new`] has the [parts](crate::parts) check a [`Spec`] and find its columns, and `soundness`
+//! whether they can use those numbers. [`Plan::run`] runs them, and packs their scores into an [`Outcome`].
 
-mod chronology;
+mod advice;
+mod agreement;
 mod collect;
-mod columns;
+mod estimates;
 mod execute;
+#[cfg(feature = "service")]
+mod flags;
 mod outcome;
-mod periods;
 mod plan;
 mod record;
 mod rules;
@@ -17,11 +18,12 @@ mod soundness;
 mod spec;
 #[cfg(test)]
 mod tests;
+mod usable_rows;
 
 pub use crate::dea::Extra;
-pub use crate::dea::models::Bootstrap;
-pub use chronology::order as period_order;
+pub use agreement::rows_lacking;
 pub use outcome::{Frontier, FrontierUnit, Outcome, Results, Summary};
 pub use plan::Plan;
 pub use record::{Layout, Peer, RECORD_FORMAT, Record};
-pub use spec::{Direction, Spec};
+pub use rules::Rules;
+pub use spec::Spec;

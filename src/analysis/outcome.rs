@@ -66,6 +66,8 @@ pub struct Results {
 #[derive(Clone, Copy)]
 pub(super) struct Span {
     pub row: u32,
+    /// Among the records of its row.
+    pub place: u32,
     pub page: u32,
     pub start: u32,
     pub end: u32,

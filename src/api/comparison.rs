@@ -9,8 +9,9 @@ use utoipa_axum::routes;
 
 use super::App;
 use super::extract::Query;
-use crate::analysis::{Frontier, Spec, Summary};
-use crate::dea::{Class, FrontierKind, Metrics, Model, Status};
+use crate::analysis::{Frontier, Spec, Summary, rows_lacking};
+use crate::dea::{Class, FrontierKind, Metrics, Status};
+use crate::parts::declare::Ability;
 use crate::problem::{Code, Problem};
 use crate::store::{Caller, Job, StoredResults, blocking};
 
@@ -147,28 +148,24 @@ async fn scores(app: &App, job: &Job) -> Result<Option<Vec<Score>>, Problem> {
         return Ok(None);
     }
     let results = app.store.results(job).await?;
-    let is_plain = job.spec.model == Some(Model::Radial) && job.spec.reference.is_none();
+    let is_plain = job.spec.model.unwrap_or_default().has(Ability::Radial) && job.spec.reference.is_none();
     blocking(move || collect(&results, is_plain)).await.map(Some)
 }
 
 /// Of the first job and another. Scores are in row order, and empty for a job that has none.
 fn compare_frontiers(frontiers: [&Frontier; 2], scores: [&[Score]; 2]) -> FrontierDifference {
-    let only_in = |side: usize| {
-        let is_shared = move |row: &u32| frontiers[1 - side].units.binary_search_by_key(row, |unit| unit.row).is_ok();
-        frontiers[side].units.iter().map(|unit| unit.row).filter(move |row| !is_shared(row))
-    };
-    let (missing, extra) = (only_in(0).count(), only_in(1).count());
+    let rows = frontiers.map(|frontier| frontier.units.iter().map(|unit| unit.row).collect::<Vec<u32>>());
+    let shared = rows[0].iter().filter(|row| rows[1].binary_search(row).is_ok()).count();
+    let (missing, extra) = (rows[0].len() - shared, rows[1].len() - shared);
     let is_dominated = |side: usize, row: u32| {
         scores[side].binary_search_by_key(&row, |score| score.row).is_ok_and(|at| scores[side][at].is_dominated)
     };
-    let agrees = match frontiers.map(|frontier| frontier.kind) {
-        [FrontierKind::Frame, FrontierKind::Frame] => extra == 0 && missing == 0,
-        [FrontierKind::Frame, FrontierKind::Boundary] => missing == 0,
-        [FrontierKind::Boundary, FrontierKind::Frame] => extra == 0,
-        [FrontierKind::Boundary, FrontierKind::Boundary] => {
-            (0..2).all(|side| only_in(side).all(|row| is_dominated(side, row)))
-        }
-    };
+    // The boundaries of the two orientations differ in their weakly efficient units.
+    let are_boundaries = frontiers.iter().all(|frontier| frontier.kind == FrontierKind::Boundary);
+    let agrees = (0..2).all(|side| {
+        let lacking = rows_lacking((frontiers[1 - side].kind, &rows[1 - side]), (frontiers[side].kind, &rows[side]));
+        lacking.into_iter().all(|row| are_boundaries && is_dominated(side, row))
+    });
     FrontierDifference { kind: frontiers[1].kind, agrees, extra, missing }
 }
 

@@ -14,6 +14,7 @@ mod extract;
 mod jobs;
 mod layers;
 mod list;
+mod models;
 mod openapi;
 mod plots;
 mod results;
@@ -54,6 +55,7 @@ pub struct Settings {
 fn router(app: &App) -> Router {
     let protected = OpenApiRouter::new()
         .merge(datasets::routes())
+        .merge(models::routes())
         .merge(jobs::routes())
         .merge(events::routes())
         .merge(results::routes())

@@ -13,7 +13,8 @@ use indicatif::HumanCount;
 use self::sets::Sets;
 use super::run::watch;
 use crate::analysis::{Outcome, Plan, Spec};
-use crate::dea::{Detail, Metrics, Model, Rts, Solver};
+use crate::dea::{Detail, Metrics, Rts, Solver};
+use crate::parts::Model;
 use crate::problem::{Code, Problem};
 use crate::study::{self, Contender, Log, Settings, Study, Turn, Variant};
 
@@ -90,7 +91,7 @@ fn prepare(args: &Args) -> anyhow::Result<Study> {
         warn(&format!("{excess} threads will take turns, since this machine runs {cores} at once."));
     }
     // Every model has the same frontier, and this one takes negative values on either side.
-    let model = Some(Model::Additive);
+    let model = Model::named("additive");
     let spec = Spec { model, rts: Some(args.rts), detail: Some(Detail::Frontier), ..args.sets.columns() };
     Ok(Study {
         sets: args.sets.load(&spec, warn)?,

@@ -1,44 +1,24 @@
-//! The named choices of a job. Each is defined once, for JSON, form fields, flags and OpenAPI.
+//! The engine's named choices.
 
-use std::fmt;
-
-/// Declares an enum whose first variant is its default and that prints as it is written in a spec.
-macro_rules! choice {
-    ($(#[$doc:meta])* $name:ident { $($variants:tt)* }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-        #[derive(serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
-        #[cfg_attr(feature = "service", derive(clap::ValueEnum))]
-        #[serde(rename_all = "snake_case")]
-        #[cfg_attr(feature = "service", value(rename_all = "snake_case"))]
-        #[non_exhaustive]
-        pub enum $name { #[default] $($variants)* }
-
-        impl fmt::Display for $name {
-            fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-                serde::Serialize::serialize(self, formatter)
-            }
-        }
-    };
-}
+use super::Role;
+use crate::lp::Solver;
+use crate::options::{Choice, Choices, choice};
 
 choice! {
     /// How Phase 1 finds the frontier.
     Procedure {
         /// The fastest exact method there is.
-        Auto,
+        Auto = "Automatic (fastest)",
         /// BuildHull (Dulá 2011).
-        #[serde(alias = "bh")]
-        #[cfg_attr(feature = "service", value(alias = "bh"))]
-        Buildhull,
+        Buildhull | "bh" = "BuildHull",
         /// Enhanced Hierarchical Decomposition (Khezrimotlagh, Zhu, Cook and Toloo 2019).
-        Ehd,
+        Ehd = "EHD",
         /// Hierarchical Decomposition (Barr and Durchholz 1997).
-        Hd,
+        Hd = "HD",
         /// Restricted basis entry (Ali 1993).
-        Rbe,
+        Rbe = "Restricted basis entry",
         /// One full-size LP per unit.
-        Standard,
+        Standard = "One full LP per unit",
     }
 }
 
@@ -46,19 +26,15 @@ choice! {
     /// Returns to scale: which combinations of units the technology allows.
     Rts {
         /// Variable: the peers' weights sum to one.
-        Vrs,
+        Vrs = "Variable (VRS)",
         /// Constant: any weights.
-        Crs,
+        Crs = "Constant (CRS)",
         /// Non-increasing: the weights sum to at most one.
-        #[serde(alias = "drs")]
-        #[cfg_attr(feature = "service", value(alias = "drs"))]
-        Nirs,
+        Nirs | "drs" = "Non-increasing (NIRS)",
         /// Non-decreasing: the weights sum to at least one.
-        #[serde(alias = "irs")]
-        #[cfg_attr(feature = "service", value(alias = "irs"))]
-        Ndrs,
+        Ndrs | "irs" = "Non-decreasing (NDRS)",
         /// Free disposal hull: a single peer.
-        Fdh,
+        Fdh = "Free disposal hull (FDH)",
     }
 }
 
@@ -66,11 +42,11 @@ choice! {
     /// Which side of a unit is moved to the frontier.
     Orientation {
         /// Use less.
-        Input,
+        Input = "Input: use less",
         /// Make more.
-        Output,
-        /// Both, for the slacks-based measure.
-        None,
+        Output = "Output: deliver more",
+        /// Both, for the slacks-based measures.
+        None = "Both sides",
     }
 }
 
@@ -78,11 +54,11 @@ choice! {
     /// How much a job works out.
     Detail {
         /// Scores, class, peers, slacks, targets and weights.
-        Full,
+        Full = "Scores, peers and targets",
         /// Scores alone.
-        Scores,
+        Scores = "Scores only",
         /// Phase 1 alone.
-        Frontier,
+        Frontier = "The frontier only",
     }
 }
 
@@ -90,13 +66,13 @@ choice! {
     /// The order in which BuildHull tests units.
     Order {
         /// Least promising first, as in the paper.
-        PrescoreAscending,
+        PrescoreAscending = "Least promising first",
         /// Most promising first.
-        PrescoreDescending,
+        PrescoreDescending = "Most promising first",
         /// As in the file.
-        Row,
+        Row = "As in the file",
         /// Shuffled by the seed.
-        Random,
+        Random = "Random",
     }
 }
 
@@ -104,9 +80,9 @@ choice! {
     /// BuildHull's first partial frame.
     Init {
         /// The best unit of each column.
-        DimensionSorting,
+        DimensionSorting = "The best of each column",
         /// The best unit of the first column.
-        Single,
+        Single = "A single unit",
     }
 }
 
@@ -114,62 +90,37 @@ choice! {
     /// How EHD and HD find the frontier of a subset.
     Inner {
         /// One LP per unit against the whole subset.
-        Lp,
+        Lp = "One LP per unit",
         /// BuildHull on the subset.
-        Buildhull,
+        Buildhull = "BuildHull",
     }
 }
 
-choice! {
-    /// What an empty cell in a used column does.
-    Missing {
-        /// Refuse the job.
-        Error,
-        /// Leave the unit out.
-        Skip,
+impl Choices for Solver {
+    fn choices() -> Vec<Choice> {
+        let choice = |solver: Self, aliases, label, help| Choice { value: solver.to_string(), aliases, label, help };
+        vec![
+            choice(Self::Native, &[], "Native", "The dense column-generation simplex, with HiGHS as its fallback."),
+            choice(Self::HighsDual, &["highs"], "HiGHS, dual", "HiGHS, dual simplex."),
+            choice(Self::HighsPrimal, &[], "HiGHS, primal", "HiGHS, primal simplex."),
+        ]
     }
 }
 
-choice! {
-    /// How the distance to the frontier is measured.
-    Model {
-        /// Farrell's proportional measure.
-        Radial,
-        /// The distance along a chosen direction.
-        Directional,
-        /// The weighted sum of slacks.
-        Additive,
-        /// Tone's slacks-based measure.
-        Sbm,
-        /// Least cost over own cost.
-        Cost,
-        /// Own revenue over most revenue.
-        Revenue,
-        /// Productivity change between periods.
-        Malmquist,
+impl Orientation {
+    /// Whether a column with this role is on the side that moves.
+    pub(crate) fn moves(self, role: Role) -> bool {
+        match self {
+            Self::Input => role == Role::Input,
+            Self::Output => role != Role::Input,
+            Self::None => true,
+        }
     }
 }
 
-choice! {
-    /// A rule that gives each unit its direction.
-    DirectionRule {
-        /// The sizes of the unit's own values.
-        Observed,
-        /// One in every column.
-        Ones,
-        /// The mean size of each column.
-        Mean,
-    }
-}
-
-choice! {
-    /// The additive model's weights on slacks.
-    SlackWeights {
-        /// The plain sum.
-        Ones,
-        /// One over the unit's own value.
-        Mip,
-        /// One over the dimension times the column's range.
-        Ram,
+impl Rts {
+    /// Whether a unit stands for smaller or larger copies of itself.
+    pub(crate) fn rescales(self) -> bool {
+        matches!(self, Self::Crs | Self::Nirs | Self::Ndrs)
     }
 }

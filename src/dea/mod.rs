@@ -1,21 +1,20 @@
 //! The engine: synchronous, with no I/O.
 //!
 //! [`Data`] holds units as points. A [`Technology`] is those points with returns to scale. One of
-//! the [`procedures`] finds its [`Frontier`] (Phase 1), and one of the [`models`] scores units
+//! the [`procedures`] finds its [`Frontier`] (Phase 1), and [`scoring`] measures units
 //! against that (Phase 2). A [`Run`] lends both its threads and its solver, and tells a
 //! [`Monitor`] how far they are.
 
 mod choices;
 mod data;
 mod metrics;
-pub mod models;
 mod monitor;
 mod preprocess;
 pub mod procedures;
 mod rays;
 mod result;
 mod run;
-mod scoring;
+pub mod scoring;
 pub mod synthetic;
 #[cfg(test)]
 mod tests;

@@ -3,7 +3,7 @@
 //! Work is cut into chunks whose bounds depend on the data alone, and each chunk starts from a new
 //! solver. So no result depends on how many threads there are, or on which one took what.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use rayon::prelude::*;
@@ -13,19 +13,22 @@ use super::monitor::Turn;
 use super::{Data, Halt, Metrics, Monitor, Solver, Technology};
 use crate::lp::{Batch, Lp, Reference, Session, Solution, VectorPath, Watcher, sharing, spatial_order};
 
+#[derive(Clone)]
 pub struct Run<'a> {
     monitor: &'a Monitor,
     solver: Solver,
     pub path: VectorPath,
     threads: usize,
     /// Made at the first work worth sharing, so that a small job starts no thread.
-    pool: OnceLock<Option<ThreadPool>>,
+    pool: Arc<OnceLock<Option<ThreadPool>>>,
     /// A run inside a chunk has one thread, counts LPs, and leaves steps and progress to its parent.
     is_nested: bool,
+    /// Whether the frontiers that it finds are the job's own, which the metrics describe.
+    is_the_jobs_own: bool,
 }
 
 /// LPs to pose for units, and what to make of their solutions.
-pub(super) trait UnitLp: Sync {
+pub trait UnitLp: Sync {
     type Answer: Send;
 
     fn least_chunk(&self) -> usize {
@@ -44,47 +47,55 @@ const SMALL_REFERENCE: usize = 256;
 
 impl<'a> Run<'a> {
     pub fn new(monitor: &'a Monitor, solver: Solver, threads: usize) -> Self {
-        Self { monitor, solver, path: VectorPath::chosen(), threads, pool: OnceLock::new(), is_nested: false }
+        Self {
+            monitor,
+            solver,
+            path: VectorPath::chosen(),
+            threads,
+            pool: Arc::default(),
+            is_nested: false,
+            is_the_jobs_own: true,
+        }
     }
 
-    pub(super) fn is_sequential(&self) -> bool {
+    pub fn is_sequential(&self) -> bool {
         self.threads == 1
     }
 
     /// Begins a step of Phase 1 with `total` things to do.
-    pub(super) fn begin_phase1_step(&self, step: &str, total: usize) {
+    pub fn begin_phase1_step(&self, step: &str, total: usize) {
         self.tell(|monitor| monitor.begin_step(step, true, total));
     }
 
     /// Begins a step of Phase 2.
-    pub(super) fn begin_phase2_step(&self, step: &str, total: usize) {
+    pub fn begin_phase2_step(&self, step: &str, total: usize) {
         self.tell(|monitor| monitor.begin_step(step, false, total));
     }
 
-    pub(super) fn advance(&self, done: usize) {
+    pub fn advance(&self, done: usize) {
         self.tell(|monitor| monitor.edit_progress(|progress| progress.done += done as u64));
     }
 
-    pub(super) fn show_frontier_size(&self, size: usize) {
-        self.tell(|monitor| monitor.edit_progress(|progress| progress.frontier_size = size as u64));
+    pub fn show_frontier_size(&self, size: usize) {
+        if self.is_the_jobs_own {
+            self.tell(|monitor| monitor.edit_progress(|progress| progress.frontier_size = size as u64));
+        }
     }
 
-    /// Records a fact about the job's own procedure, which nested work is not.
-    pub(super) fn note(&self, edit: impl FnOnce(&mut Metrics)) {
-        self.tell(|monitor| monitor.edit_metrics(edit));
+    /// Records a fact about the job's own frontier.
+    pub fn note(&self, edit: impl FnOnce(&mut Metrics)) {
+        if self.is_the_jobs_own {
+            self.monitor.edit_metrics(edit);
+        }
     }
 
-    /// Finds a further frontier. Its LPs count, but the facts about the job's own frontier stand.
-    pub(super) fn keeping_metrics<R>(&self, find: impl FnOnce() -> R) -> R {
-        let before = self.monitor.metrics();
-        let found = find();
-        self.note(|metrics| (metrics.preprocessed, metrics.productivity) = (before.preprocessed, before.productivity));
-        self.show_frontier_size(before.frontier_size);
-        found
+    /// The same run, for finding a further frontier. Its LPs count, but the facts about the job's own stand.
+    pub fn aside(&self) -> Self {
+        Self { is_the_jobs_own: false, ..self.clone() }
     }
 
     /// Counts work, wherever it was done.
-    pub(super) fn count(&self, edit: impl FnOnce(&mut Metrics)) {
+    pub fn count(&self, edit: impl FnOnce(&mut Metrics)) {
         self.monitor.edit_metrics(edit);
     }
 
@@ -99,7 +110,7 @@ impl<'a> Run<'a> {
         (!self.is_nested).then(|| self.monitor.take_turn())
     }
 
-    pub(super) fn session(&self) -> Session<'a> {
+    pub fn session(&self) -> Session<'a> {
         Session::new(self.solver, self.path, self.monitor)
     }
 
@@ -111,25 +122,25 @@ impl<'a> Run<'a> {
     }
 
     /// Runs `work` where the sorts and the reference sets that it builds can use every thread, if `size` is worth it.
-    pub(super) fn with_threads<R: Send>(&self, size: usize, work: impl FnOnce() -> R + Send) -> R {
+    pub fn with_threads<R: Send>(&self, size: usize, work: impl FnOnce() -> R + Send) -> R {
         match (size >= 2048).then(|| self.pool()).flatten() {
             Some(pool) => sharing(pool, work),
             None => work(),
         }
     }
 
-    pub(super) fn reference(&self, technology: &Technology, units: &[u32]) -> Reference {
+    pub fn reference(&self, technology: &Technology, units: &[u32]) -> Reference {
         self.with_threads(units.len(), || technology.reference(units))
     }
 
     /// The results of `work` on each chunk of `items`, in order.
-    pub(super) fn chunks<T: Sync, R: Send>(
+    pub fn chunks<T: Sync, R: Send>(
         &self,
         items: &[T],
         size: usize,
         work: impl Fn(&Run<'a>, &[T]) -> Result<R, Halt> + Sync,
     ) -> Result<Vec<R>, Halt> {
-        let nested = Self { threads: 1, pool: OnceLock::new(), is_nested: true, ..*self };
+        let nested = Self { threads: 1, is_nested: true, ..self.aside() };
         let work = |chunk: &[T]| {
             let _turn = self.turn();
             if self.monitor.is_cancelled() { Err(Halt::Cancelled) } else { work(&nested, chunk) }
@@ -146,9 +157,23 @@ impl<'a> Run<'a> {
         results
     }
 
+    /// The results of `work` on each of many small parts of the job, in order. Each has one thread.
+    pub fn side_by_side<T: Sync, R: Send>(
+        &self,
+        items: &[T],
+        work: impl Fn(&Run<'a>, &T) -> R + Sync,
+    ) -> Result<Vec<R>, Halt> {
+        // A chunk takes a turn under a lock, so it should hold more than a moment's work.
+        let chunks = self.chunks(items, (items.len() / 256).max(1), |nested, items| {
+            let run = Self { is_the_jobs_own: self.is_the_jobs_own, ..nested.clone() };
+            Ok(items.iter().map(|item| work(&run, item)).collect::<Vec<R>>())
+        })?;
+        Ok(chunks.into_iter().flatten().collect())
+    }
+
     /// Solves `unit_lp` for each of `units`, and passes each chunk's answers to `gather`. Units come
     /// in an order that lets one LP's peers serve the next.
-    pub(super) fn solve_each<U: UnitLp, R: Send>(
+    pub fn solve_each<U: UnitLp, R: Send>(
         &self,
         unit_lp: &U,
         reference: &Reference,
@@ -188,7 +213,7 @@ impl<'a> Run<'a> {
 }
 
 /// Solves `unit_lp` for each of `units` on one session. An unsolved LP is reported by its unit.
-pub(super) fn answers<U: UnitLp>(
+pub fn answers<U: UnitLp>(
     session: &mut Session,
     unit_lp: &U,
     reference: &Reference,

@@ -1,11 +1,11 @@
-//! Phase 2: the one scoring loop. A model supplies a [`Measure`], and a [`Scorer`] does the rest.
+//! Phase 2: the one scoring loop. A measure supplies a [`Distance`], and a [`Scorer`] does the rest.
 
 use super::run::UnitLp;
 use super::{Class, Data, Frontier, FrontierKind, Halt, Run, Score, Status, Technology};
 use crate::lp::{Lp, Outcome, Reference, Row, Solution, tolerance};
 
-/// A way to measure a unit's distance from the frontier.
-pub trait Measure: Sync {
+/// One unit's LP, and the grade of its solution.
+pub trait Distance: Sync {
     /// Whether the LP's dual is worth reporting.
     const HAS_WEIGHTS: bool = false;
     /// The grade of a unit with nothing to gain, if that is every extreme unit's.
@@ -36,6 +36,18 @@ impl Grade {
     pub const BEST: Self = Self { score: 1.0, efficiency: Some(1.0), standing: Standing::OnFrontier };
     /// For a measure that is a distance.
     pub const NO_DISTANCE: Self = Self { score: 0.0, efficiency: None, standing: Standing::OnFrontier };
+
+    /// For a measure on which zero is the frontier, and a negative score lies beyond it.
+    pub fn distance(score: f64) -> Self {
+        match score {
+            0.0 => Self::NO_DISTANCE,
+            _ => Self {
+                score,
+                efficiency: None,
+                standing: if score > 0.0 { Standing::Inside } else { Standing::Beyond },
+            },
+        }
+    }
 
     /// For a measure on which one is the frontier, and larger efficiencies are better.
     pub fn ratio(score: f64, efficiency: f64) -> Self {
@@ -79,19 +91,19 @@ impl<'a> Scorer<'a> {
         Self { own: std::ptr::eq(self.data, technology.data).then_some(frontier), ..self }
     }
 
-    pub fn score<M: Measure>(&self, measure: &M, units: &[u32], emit: Emit) -> Result<(), Halt> {
-        self.gather(measure, units, emit).map(drop)
+    pub fn score<D: Distance>(&self, distance: &D, units: &[u32], emit: Emit) -> Result<(), Halt> {
+        self.gather(distance, units, emit).map(drop)
     }
 
     /// Emits all scores but those to `hold` back, and returns the units of those in ascending order.
-    pub fn score_deferring<M: Measure>(
+    pub fn score_deferring<D: Distance>(
         &self,
-        measure: &M,
+        distance: &D,
         units: &[u32],
         hold: impl Fn(&Score) -> bool + Sync,
         emit: Emit,
     ) -> Result<Vec<u32>, Halt> {
-        let held = self.gather(measure, units, &|scores| {
+        let held = self.gather(distance, units, &|scores| {
             let (held, done): (Vec<Score>, Vec<Score>) = scores.into_iter().partition(&hold);
             emit(done);
             held.iter().map(|score| score.unit).collect::<Vec<u32>>()
@@ -101,28 +113,44 @@ impl<'a> Scorer<'a> {
         Ok(held)
     }
 
-    /// The scores of `units`, which must be in ascending order, in that order.
-    pub fn scores<M: Measure>(&self, measure: &M, units: &[u32]) -> Result<Vec<ScoreSummary>, Halt> {
-        let brief = |score: Score| {
-            (
-                score.unit,
-                ScoreSummary { status: score.status, efficiency: score.efficiency, peer_total: score.peer_total },
-            )
-        };
-        let mut briefs =
-            self.gather(measure, units, &|scores| scores.into_iter().map(brief).collect::<Vec<_>>())?.concat();
-        briefs.sort_unstable_by_key(|&(unit, _)| unit);
-        Ok(briefs.into_iter().map(|(_, brief)| brief).collect())
+    /// Scores frontier units against all the others. Removing one can uncover any unit behind it, so
+    /// the frontier alone would not do. Removing a unit that is not on it changes nothing.
+    pub fn score_without_self<D: Distance>(
+        &self,
+        technology: &Technology,
+        distance: &D,
+        units: &[u32],
+        emit: Emit,
+    ) -> Result<(), Halt> {
+        let everyone = self.run.reference(technology, &technology.data.all());
+        Scorer { reference: &everyone, excludes_self: true, ..*self }.score(distance, units, emit)
+    }
+
+    /// One number from the plain score of each of `units`, indexed by unit.
+    pub fn by_unit<D: Distance>(
+        &self,
+        distance: &D,
+        units: &[u32],
+        pick: impl Fn(&Score) -> Option<f64> + Sync,
+    ) -> Result<Vec<Option<f64>>, Halt> {
+        let picked = |scores: Vec<Score>| scores.iter().map(|score| (score.unit, pick(score))).collect::<Vec<_>>();
+        let mut by_unit = vec![None; self.data.len()];
+        for (unit, number) in
+            (Scorer { is_full: false, ..*self }).gather(distance, units, &picked)?.into_iter().flatten()
+        {
+            by_unit[unit as usize] = number;
+        }
+        Ok(by_unit)
     }
 
     /// What `gather` makes of each chunk of scores.
-    pub fn gather<M: Measure, R: Send>(
+    pub fn gather<D: Distance, R: Send>(
         &self,
-        measure: &M,
+        distance: &D,
         units: &[u32],
         gather: &(dyn Fn(Vec<Score>) -> R + Sync),
     ) -> Result<Vec<R>, Halt> {
-        let scoring = Scoring { scorer: self, measure };
+        let scoring = Scoring { scorer: self, distance };
         let chunks = self.run.solve_each(&scoring, self.reference, self.data, units, |answers| {
             let strays: Vec<u32> = answers.iter().filter(|answer| answer.1.is_none()).map(|answer| answer.0).collect();
             self.run.advance(answers.len() - strays.len());
@@ -139,13 +167,13 @@ impl<'a> Scorer<'a> {
         if !strays.is_empty() {
             let reference =
                 Reference::new(self.reference.space(), &self.data.points, &[self.reference.ids(), &strays].concat());
-            gathered.extend(Scorer { reference: &reference, ..*self }.gather(measure, &strays, gather)?);
+            gathered.extend(Scorer { reference: &reference, ..*self }.gather(distance, &strays, gather)?);
         }
         Ok(gathered)
     }
 }
 
-/// What one model needs of another's score.
+/// What a comparison needs of a score.
 #[derive(Clone, Copy)]
 pub struct ScoreSummary {
     pub status: Status,
@@ -153,12 +181,16 @@ pub struct ScoreSummary {
     pub peer_total: f64,
 }
 
-struct Scoring<'a, M> {
-    scorer: &'a Scorer<'a>,
-    measure: &'a M,
+impl ScoreSummary {
+    pub const SKIPPED: Self = Self { status: Status::Skipped, efficiency: None, peer_total: 0.0 };
 }
 
-impl<M: Measure> UnitLp for Scoring<'_, M> {
+struct Scoring<'a, D> {
+    scorer: &'a Scorer<'a>,
+    distance: &'a D,
+}
+
+impl<D: Distance> UnitLp for Scoring<'_, D> {
     /// `None` for a unit that comes out beyond a technology that it is part of.
     type Answer = Option<Score>;
 
@@ -168,11 +200,11 @@ impl<M: Measure> UnitLp for Scoring<'_, M> {
             lp.tie_break.iter_mut().zip(scorer.fixed).for_each(|(weight, &is_fixed)| *weight = f64::from(!is_fixed));
         }
         lp.excluded = scorer.excludes_self.then_some(unit);
-        if !self.measure.pose(unit, lp) {
+        if !self.distance.pose(unit, lp) {
             return Some(Some(Score { unit, status: Status::Unbounded, ..Score::default() }));
         }
         let grade = self.extreme_grade(unit)?;
-        if scorer.is_full && M::HAS_WEIGHTS {
+        if scorer.is_full && D::HAS_WEIGHTS {
             // Only the weights are still to be found.
             lp.tie_break.fill(0.0);
             return None;
@@ -182,7 +214,7 @@ impl<M: Measure> UnitLp for Scoring<'_, M> {
 
     fn read(&self, unit: u32, lp: &Lp, solution: &Solution) -> Self::Answer {
         let scorer = self.scorer;
-        let with_weights = |score: Score| match M::HAS_WEIGHTS && scorer.is_full && !solution.weights.is_empty() {
+        let with_weights = |score: Score| match D::HAS_WEIGHTS && scorer.is_full && !solution.weights.is_empty() {
             true => Score { weights: solution.weights.clone(), intercept: Some(solution.intercept + 0.0), ..score },
             false => score,
         };
@@ -196,9 +228,9 @@ impl<M: Measure> UnitLp for Scoring<'_, M> {
         };
         let is_own_optimum = scorer.own.is_some() && solution.outcome == Outcome::Optimal;
         if let Some(&(copy, _)) = solution.peers.iter().filter(|_| is_own_optimum).find(is_itself) {
-            return Some(with_weights(self.score_of_extreme(unit, copy, M::AT_FRONTIER.unwrap_or(Grade::BEST))));
+            return Some(with_weights(self.score_of_extreme(unit, copy, D::AT_FRONTIER.unwrap_or(Grade::BEST))));
         }
-        let grade = (solution.outcome == Outcome::Optimal).then(|| self.measure.grade(lp, solution)).flatten();
+        let grade = (solution.outcome == Outcome::Optimal).then(|| self.distance.grade(lp, solution)).flatten();
         if scorer.own.is_some() && !scorer.excludes_self && grade.is_none_or(|grade| grade.standing == Standing::Beyond)
         {
             return None;
@@ -225,11 +257,11 @@ impl<M: Measure> UnitLp for Scoring<'_, M> {
     }
 }
 
-impl<M: Measure> Scoring<'_, M> {
+impl<D: Distance> Scoring<'_, D> {
     /// The unit's grade, if Phase 1 has settled it.
     fn extreme_grade(&self, unit: u32) -> Option<Grade> {
         let is_extreme = |own: &Frontier| own.kind == FrontierKind::Frame && own.contains(unit);
-        M::AT_FRONTIER.filter(|_| !self.scorer.excludes_self && self.scorer.own.is_some_and(is_extreme))
+        D::AT_FRONTIER.filter(|_| !self.scorer.excludes_self && self.scorer.own.is_some_and(is_extreme))
     }
 
     /// An efficient unit whose only peer is itself, or a `copy` of it.

@@ -9,11 +9,11 @@ use utoipa::ToSchema;
 
 #[derive(Debug, Default)]
 pub struct Shape {
-    /// The named schemas that it stands for.
-    names: Vec<String>,
     /// JSON Schema's words: `string`, `integer` and so on.
     types: Vec<String>,
     fields: Vec<(String, Shape)>,
+    /// Of a list.
+    items: Option<Box<Shape>>,
     bounds: Vec<(&'static Bound, f64)>,
     pub(super) required: Vec<String>,
     pub(super) choices: Vec<String>,
@@ -48,9 +48,15 @@ impl Shape {
         })
     }
 
+    /// Of a schema in which nothing is a reference.
+    pub fn of_schema(schema: &Value) -> Self {
+        let mut shape = Self::default();
+        shape.absorb(schema, &BTreeMap::new());
+        shape
+    }
+
     fn absorb(&mut self, schema: &Value, named: &BTreeMap<String, Value>) {
         if let Some(name) = schema["$ref"].as_str().and_then(|path| path.rsplit('/').next()) {
-            self.names.push(name.into());
             self.absorb(named.get(name).unwrap_or(&Value::Null), named);
         }
         for alternative in ["oneOf", "anyOf", "allOf"].iter().filter_map(|key| schema[key].as_array()).flatten() {
@@ -61,6 +67,9 @@ impl Shape {
             field.absorb(property, named);
             self.fields.push((name.clone(), field));
         }
+        if schema["items"].is_object() {
+            self.items.get_or_insert_default().absorb(&schema["items"], named);
+        }
         self.types.extend(texts(&schema["type"]));
         self.choices.extend(texts(&schema["enum"]));
         self.required.extend(texts(&schema["required"]));
@@ -68,8 +77,8 @@ impl Shape {
         self.longest = self.longest.or(schema["maxLength"].as_u64().map(|length| length as usize));
     }
 
-    pub(super) fn is<T: ToSchema>(&self) -> bool {
-        self.names.iter().any(|name| *name == T::name())
+    pub(super) fn items(&self) -> Option<&Self> {
+        self.items.as_deref()
     }
 
     pub(super) fn admits(&self, json_type: &str) -> bool {

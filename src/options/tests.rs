@@ -6,23 +6,26 @@ use crate::analysis::Spec;
 use crate::dea::{Procedure, Rts, Solver};
 
 fn from_query(query: &str) -> Result<Spec, Problem> {
-    Fields::from_query(Some(query)).parse()
+    Fields::from_query(Some(query)).parse::<Spec>()?.completed()
 }
 
 fn from_json(value: Value) -> Result<Spec, Problem> {
-    Fields::from_json(value.to_string().as_bytes())?.parse()
+    Fields::from_json(value.to_string().as_bytes())?.parse::<Spec>()?.completed()
 }
 
 #[test]
 fn text_and_json_give_the_same_spec() {
     let text = "inputs=a,b&outputs=c&outputs=d&threads=2&scale=yes&time_limit=1.5&name=2024&rts=crs&fixed=\
-                &undesirable=[\"e,f\"]\
-                &bootstrap=replications%3D50&direction=a%3D1,b%3D0.5";
+                &bootstrap=replications%3D50";
     let json = json!({
         "inputs": ["a", "b"], "outputs": ["c", "d"], "threads": 2.0, "scale": true, "time_limit": 1.5, "name": "2024",
         "rts": "crs", "fixed": null,
-        "undesirable": ["e,f"], "bootstrap": {"replications": 50}, "direction": {"a": 1, "b": 0.5},
+        "bootstrap": {"replications": 50},
     });
+    assert_eq!(from_query(text).unwrap(), from_json(json).unwrap());
+
+    let text = "model=directional&undesirable=[\"e,f\"]&direction=a%3D1,b%3D0.5";
+    let json = json!({"model": "directional", "undesirable": ["e,f"], "direction": {"a": 1, "b": 0.5}});
     assert_eq!(from_query(text).unwrap(), from_json(json).unwrap());
 }
 
@@ -37,9 +40,10 @@ fn aliases_are_accepted() {
 
 #[test]
 fn the_bootstrap_can_be_switched_on_and_off() {
-    assert_eq!(from_json(json!({"bootstrap": true})).unwrap().bootstrap, Some(Bootstrap::default()));
-    assert_eq!(from_query("bootstrap=1").unwrap().bootstrap, Some(Bootstrap::default()));
-    assert_eq!(from_query("bootstrap=false").unwrap().bootstrap, None);
+    let defaults = json!({"replications": 2000, "alpha": 0.05, "seed": 1});
+    assert_eq!(json!(from_json(json!({"bootstrap": true})).unwrap())["bootstrap"], defaults);
+    assert_eq!(json!(from_query("bootstrap=1").unwrap())["bootstrap"], defaults);
+    assert_eq!(json!(from_query("bootstrap=false").unwrap()).get("bootstrap"), None);
 }
 
 #[test]
@@ -88,9 +92,10 @@ proptest! {
     ) {
         let mut fields = Fields::from_query(None);
         fields.push_text(name, text);
-        match fields.parse::<Spec>() {
+        match fields.parse::<Spec>().and_then(|spec| spec.completed()) {
             Ok(spec) => prop_assert_eq!(from_json(json!(spec)).unwrap(), spec),
-            Err(problem) => prop_assert!(problem.errors[0].field.as_ref().unwrap().starts_with(name)),
+            Err(problem) if name == "model" && problem.code == Code::MissingField => {}
+            Err(problem) => prop_assert!(problem.errors[0].field.as_ref().unwrap().starts_with(name), "{problem}"),
         }
     }
 }

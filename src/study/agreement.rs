@@ -1,13 +1,10 @@
-//! Whether two accounts of a set's frontier can both be true.
-//!
-//! Two frames must be equal, and so must two boundary sets. A boundary set must hold the frame, and is
-//! larger where there are ties or weakly efficient units.
+//! Each run's account of a set's frontier, held against the others'.
 
 use anyhow::ensure;
 use serde::{Deserialize, Serialize};
 
 use super::Contender;
-use crate::analysis::Frontier;
+use crate::analysis::{Frontier, rows_lacking};
 use crate::dea::FrontierKind;
 use crate::table::Table;
 
@@ -43,11 +40,7 @@ impl Claim {
 
     /// A line that names the units of `other` that must be here too, and are not.
     fn lacks(&self, other: &Self, table: &Table) -> Option<String> {
-        if (self.kind, other.kind) == (FrontierKind::Frame, FrontierKind::Boundary) {
-            return None;
-        }
-        let missing: Vec<u32> =
-            other.rows.iter().copied().filter(|row| self.rows.binary_search(row).is_err()).collect();
+        let missing = rows_lacking((self.kind, &self.rows), (other.kind, &other.rows));
         let mut named: Vec<String> = missing.iter().take(MOST_UNITS_NAMED).map(|&row| describe(table, row)).collect();
         if missing.len() > named.len() {
             named.push(format!("and {} more", missing.len() - named.len()));

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::Context;
 
 use super::agreement::Claim;
-use super::log::{Entry, Run};
+use super::entry::{Entry, Run};
 use super::set::Identity;
 use super::{Contender, Settings};
 

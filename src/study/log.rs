@@ -12,9 +12,9 @@ use anyhow::{Context, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::agreement::Claim;
+use super::entry::{Entry, Run};
 use super::set::Identity;
-use super::{Contender, Findings, Settings, publish};
-use crate::dea::Metrics;
+use super::{Findings, Settings, publish};
 
 pub const FILE_NAME: &str = "study.jsonl";
 const FORMAT: u64 = 1;
@@ -31,33 +31,6 @@ struct Header {
     format: u64,
     #[serde(flatten)]
     settings: Settings,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(super) struct Entry {
-    #[serde(flatten)]
-    pub run: Run,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub identity: Option<Identity>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub frontier: Option<Claim>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(super) struct Run {
-    pub set: String,
-    pub contender: Contender,
-    pub metrics: Metrics,
-}
-
-impl Run {
-    pub fn new(set: &str, contender: Contender, metrics: Metrics) -> Self {
-        Self { set: set.into(), contender, metrics: Metrics { growth: Vec::new(), ..metrics } }
-    }
-
-    pub fn seconds(&self) -> f64 {
-        self.metrics.phase1.seconds
-    }
 }
 
 impl Log {

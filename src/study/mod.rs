@@ -6,6 +6,7 @@
 
 mod agreement;
 mod contender;
+mod entry;
 mod figures;
 mod findings;
 mod log;
@@ -21,9 +22,9 @@ use anyhow::Context;
 
 use self::agreement::Claim;
 pub use self::contender::{Contender, Variant};
+use self::entry::Run;
 pub use self::findings::Findings;
 pub use self::log::Log;
-use self::log::Run;
 pub use self::publish::publish;
 pub use self::set::Set;
 pub use self::settings::Settings;

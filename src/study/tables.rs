@@ -1,8 +1,8 @@
 //! A study's tables: the paper's summary and appendix, and two that set contenders side by side.
 
 use super::Contender;
+use super::entry::Run;
 use super::findings::Measured;
-use super::log::Run;
 use super::sheet::Sheet;
 use crate::dea::{Metrics, Procedure, Step};
 

@@ -8,8 +8,8 @@ use clap::ValueHint;
 
 use crate::analysis::{Plan, Spec};
 use crate::cli::run::{read, with_places};
-use crate::dea::Missing;
 use crate::dea::synthetic::{Family, Shape};
+use crate::parts::common::Missing;
 use crate::problem::{Code, Problem};
 use crate::study::Set;
 use crate::table::{ColumnList, ColumnName, ReadOptions, Roles};
@@ -108,6 +108,7 @@ impl Sets {
         let plan = Plan::new(spec, &table, None, 1).map_err(with_places)?;
         plan.warnings().iter().for_each(|warning| warn(&format!("in {name}: {}", warning.message)));
         let resolved = plan.spec().clone();
+        drop(plan);
         Ok(Set::read(name.into(), table, &resolved)?)
     }
 }

@@ -9,7 +9,7 @@ mod buildhull;
 mod ehd;
 mod hd;
 mod hull;
-pub(super) mod standard;
+pub mod standard;
 mod undominated;
 
 use super::{Frontier, Halt, Init, Inner, Order, Procedure, Rts, Run, Technology};

@@ -2,17 +2,15 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
+use serde_json::json;
 
 use super::samples::{Kind, Recipe, synthetic, table};
 use super::{Done, Job};
-use crate::dea::models::Bootstrap;
-use crate::dea::scoring::Scorer;
 use crate::dea::synthetic::Family;
-use crate::dea::{Data, Extra, Monitor, Orientation, Rts, Run, Solver, Technology};
+use crate::dea::{Data, Extra, Orientation, Rts};
 
 fn bootstrapped(data: &Data, rts: Rts, orientation: Orientation, replications: usize) -> Job<'_> {
-    let bootstrap = Bootstrap { replications, ..Bootstrap::default() };
-    Job::new(data, rts).with(|job| (job.analysis.orientation, job.analysis.bootstrap) = (orientation, Some(bootstrap)))
+    Job::new(data, rts).and(json!({"orientation": orientation, "bootstrap": {"replications": replications}}))
 }
 
 /// Each unit's efficiency, bias, corrected efficiency and interval, if it has them.
@@ -48,25 +46,7 @@ fn the_seed_alone_decides_the_results() {
     let job = bootstrapped(&data, Rts::Vrs, Orientation::Input, 300);
     let expected = estimates(&job.run());
     assert_eq!(estimates(&Job { threads: 3, ..job.clone() }.run()), expected);
-    assert_ne!(estimates(&job.with(|job| job.analysis.bootstrap.as_mut().unwrap().seed = 2).run()), expected);
-}
-
-#[test]
-fn a_small_memory_budget_and_another_solver_give_the_same_estimates() {
-    let data = synthetic(Family::Cobb, "03by20");
-    let job = bootstrapped(&data, Rts::Vrs, Orientation::Output, 150);
-    let (expected, monitor) = (estimates(&job.run()), Monitor::default());
-    let (run, reference) =
-        (Run::new(&monitor, Solver::HighsDual, 1), Technology::new(&data, Rts::Vrs).reference(&data.all()));
-    let scorer = Scorer::new(&run, &data, &reference, &job.analysis.fixed);
-    let found = job.analysis.bootstrap.unwrap().run_within(2000, &job.analysis, scorer, &mut Vec::new()).unwrap();
-    assert_eq!(monitor.progress().total, 3 * 150, "three blocks of units");
-    for (found, expected) in found.iter().zip(&expected) {
-        assert!(
-            found.iter().zip(&expected[1..]).all(|(found, expected)| (found.unwrap() - expected).abs() < 1e-9),
-            "{found:?} {expected:?}"
-        );
-    }
+    assert_ne!(estimates(&job.and(json!({"bootstrap": {"replications": 300, "seed": 2}})).run()), expected);
 }
 
 #[test]

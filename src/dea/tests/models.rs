@@ -3,16 +3,13 @@
 use highs::Sense;
 use proptest::prelude::*;
 use proptest::sample::select;
+use serde_json::json;
 
 use super::oracle::{Oracle, measured};
 use super::samples::{Kind, Recipe, TAME, recipes, synthetic, table};
-use super::{CONVEX, Done, Job, SOLVERS, assert_close, seeded};
-use crate::dea::models::{Heading, Malmquist};
+use super::{CONVEX, Done, Job, Model, SOLVERS, assert_close, seeded};
 use crate::dea::synthetic::Family;
-use crate::dea::{
-    Class, Data, Detail, Extra, Model, Monitor, Orientation, Procedure, Role, Rts, Run, Score, SlackWeights, Solver,
-    Status,
-};
+use crate::dea::{Class, Data, Detail, Extra, Orientation, Procedure, Role, Rts, Score, Solver, Status};
 use crate::lp::dot;
 
 const ALL_RTS: [Rts; 5] = [Rts::Vrs, Rts::Crs, Rts::Nirs, Rts::Ndrs, Rts::Fdh];
@@ -177,8 +174,9 @@ proptest! {
     #[test]
     fn directional(setting in settings(&ALL_RTS, &[Against::Everyone, Against::Reference]), rule in 0..3, has_undesirable: bool) {
         let given: Vec<f64> = (0..setting.recipe.dimension).map(|column| ((column + 1) % 3) as f64).collect();
-        let heading = [Heading::Observed, Heading::Mean, Heading::Given(given.clone())][rule as usize].clone();
-        setting.compare(has_undesirable, |job| (job.analysis.model, job.analysis.heading) = (Model::Directional, heading), |job, oracle, own, score| {
+        let steps = given.iter().enumerate().map(|(column, &step)| (format!("c{column}"), json!(if column == 0 && setting.has_fixed && setting.recipe.dimension > 3 { 0.0 } else { step })));
+        let direction = [json!("observed"), json!("mean"), steps.collect()][rule as usize].clone();
+        setting.compare(has_undesirable, |job| (job.analysis.model, job.analysis.others) = (Model::Directional, json!({"direction": direction})), |job, oracle, own, score| {
             let data = job.sample.units;
             let mean = (0..own.len()).map(|column| data.column(column).sum::<f64>().abs() / data.len() as f64).collect();
             let direction = masked([own.to_vec(), mean, given.clone()][rule as usize].clone(), &moving(job, Orientation::None));
@@ -193,15 +191,15 @@ proptest! {
     #[test]
     fn additive(
         setting in settings(&ALL_RTS, &[Against::Everyone, Against::Reference]),
-        weights in select(&[SlackWeights::Ones, SlackWeights::Mip, SlackWeights::Ram][..]),
+        weights in select(&["ones", "mip", "ram"][..]),
     ) {
-        setting.compare(false, |job| (job.analysis.model, job.analysis.slack_weights) = (Model::Additive, weights), |job, oracle, own, score| {
+        setting.compare(false, |job| (job.analysis.model, job.analysis.others) = (Model::Additive, json!({"slack_weights": weights})), |job, oracle, own, score| {
             let free = moving(job, Orientation::None);
             let (column, count) = (|index| oracle.technology.column(index), free.iter().filter(|&&is_free| is_free).count() as f64);
             let divisor = |index: usize| match weights {
-                SlackWeights::Mip => own[index],
-                SlackWeights::Ram => count * (column(index).fold(f64::MIN, f64::max) - column(index).fold(f64::MAX, f64::min)),
-                SlackWeights::Ones => 1.0,
+                "mip" => own[index],
+                "ram" => count * (column(index).fold(f64::MIN, f64::max) - column(index).fold(f64::MAX, f64::min)),
+                _ => 1.0,
             };
             let weights = masked((0..own.len()).map(divisor).map(|divisor| if divisor > 0.0 { 1.0 / divisor } else { 0.0 }), &free);
             if has_score(score, &[1.0], || oracle.additive(own, &weights)) {
@@ -246,7 +244,7 @@ proptest! {
 
     #[test]
     fn scale(setting in settings(&CONVEX, &[Against::Everyone, Against::Reference]), orientation in select(&SIDES[..])) {
-        setting.compare(false, |job| (job.analysis.scale, job.analysis.orientation) = (true, orientation), |job, oracle, own, score| {
+        setting.compare(false, |job| (job.analysis.others, job.analysis.orientation) = (json!({"scale": true}), orientation), |job, oracle, own, score| {
             let under = |rts| plain_efficiency(&Oracle { rts, ..oracle.clone() }, own, &moving(job, orientation), orientation);
             let Some((constant, variable)) = score.score.and(under(Rts::Crs)).zip(under(Rts::Vrs)).filter(|pair| pair.1 > 1e-9) else {
                 return assert_eq!(score.extras[1..], [Extra::Null, Extra::Null]);
@@ -258,31 +256,6 @@ proptest! {
             let returns = if is_same(constant) { "constant" } else if is_same(under(Rts::Nirs).unwrap()) { "decreasing" } else { "increasing" };
             assert_eq!(score.extras[2], Extra::Text(returns.into()));
         });
-    }
-
-    #[test]
-    fn malmquist(setting in settings(&[Rts::Crs], &[Against::Everyone]), orientation in select(&SIDES[..])) {
-        let periods = [0, 3].map(|more| Recipe { units: setting.recipe.units + more, seed: setting.recipe.seed + more as u64, ..setting.recipe }.make());
-        let job = Job::new(&periods[0], Rts::Crs).with(|job| (job.analysis.orientation, job.analysis.method.procedure) = (orientation, setting.procedure));
-        let monitor = Monitor::default();
-        let run = Run::new(&monitor, setting.solver, 1);
-        let [earlier, later] = periods.each_ref().map(|data| Malmquist::new(&job.analysis, &run, data).unwrap());
-        let pairs: Vec<(u32, u32)> = periods[0].all().into_iter().map(|unit| (unit, unit + 2)).collect();
-        for (&(was, is), score) in pairs.iter().zip(later.since(&run, &earlier, &pairs).unwrap()) {
-            let own = [measured(&periods[0], was), measured(&periods[1], is)];
-            let distance = |unit: usize, frontier: usize, rts| {
-                plain_efficiency(&Oracle::new(&periods[frontier], rts), &own[unit], &moving(&job, orientation), orientation).filter(|&it| it > 1e-9)
-            };
-            let ratio = |frontiers: [usize; 2], rts| Some(distance(1, frontiers[1], rts)? / distance(0, frontiers[0], rts)?);
-            let index = ratio([0, 0], Rts::Crs).zip(ratio([1, 1], Rts::Crs)).map(|(first, second)| (first * second).sqrt());
-            assert_close(score.score, index, ROOM, "the index");
-            if let Some(index) = index {
-                let (change, pure) = (ratio([0, 1], Rts::Crs).unwrap(), ratio([0, 1], Rts::Vrs).unwrap());
-                for (extra, expected) in score.extras.iter().zip([change, index / change, pure, change / pure]) {
-                    assert_close(number(extra), Some(expected), ROOM, "a part of the index");
-                }
-            }
-        }
     }
 }
 

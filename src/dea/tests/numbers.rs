@@ -5,9 +5,9 @@ use proptest::sample::select;
 
 use super::proof::prove;
 use super::samples::{HOSTILE, Kind, Recipe, TAME, recipes, synthetic, table};
-use super::{CONVEX, Job, SOLVERS, assert_close, assert_same_scores, seeded};
+use super::{CONVEX, Job, Model, SOLVERS, assert_close, assert_same_scores, seeded};
 use crate::dea::synthetic::Family;
-use crate::dea::{Class, Data, Detail, Model, Orientation, Procedure, Role, Rts, Solver, Status};
+use crate::dea::{Class, Data, Detail, Orientation, Procedure, Role, Rts, Solver, Status};
 
 const SIDES: [Orientation; 2] = [Orientation::Input, Orientation::Output];
 const MAIN: [Procedure; 3] = [Procedure::Auto, Procedure::Buildhull, Procedure::Ehd];
@@ -93,7 +93,7 @@ proptest! {
         for (model, orientation) in [(Model::Additive, Orientation::None), (Model::Directional, Orientation::None), (Model::Sbm, Orientation::None), (Model::Sbm, Orientation::Output)] {
             let done = job.with(|job| (job.analysis.model, job.analysis.orientation) = (model, orientation)).run();
             for (found, expected) in done.scores.iter().zip(&expected.scores).filter(|(found, _)| found.status == Status::Ok) {
-                prop_assert_eq!(found.class == Some(Class::Efficient), expected.class == Some(Class::Efficient), "{}\n{:?}\n{:?}", model, found, expected);
+                prop_assert_eq!(found.class == Some(Class::Efficient), expected.class == Some(Class::Efficient), "{:?}\n{:?}\n{:?}", model, found, expected);
             }
         }
     }
@@ -124,7 +124,12 @@ fn ill_conditioned_data_gets_the_same_scores_from_every_solver() {
             for (found, expected) in found.scores.iter().zip(&expected.scores) {
                 // A copy that differs by the tolerance may or may not make a comparison possible.
                 if kind != Kind::NearDuplicates || !super_efficiency {
-                    assert_close(found.score, expected.score, 1e-6, format_args!("{kind:?} {seed} {model}: {found:?}"));
+                    assert_close(
+                        found.score,
+                        expected.score,
+                        1e-6,
+                        format_args!("{kind:?} {seed} {model:?}: {found:?}"),
+                    );
                 }
             }
         }

@@ -7,12 +7,11 @@ use proptest::sample::select;
 use super::oracle::{Oracle, measured};
 use super::samples::{Recipe, TAME, data_of, recipes, synthetic, table};
 use super::{CONVEX, Done, Job, SOLVERS, assert_same_scores, seeded};
-use crate::dea::models::Sample;
 use crate::dea::procedures::Method;
 use crate::dea::synthetic::{Family, Synthetic};
 use crate::dea::{
-    Data, Detail, Frontier, FrontierKind, Halt, Init, Inner, Monitor, Order, Orientation, Procedure, Role, Rts, Run,
-    Solver, Technology,
+    Data, Detail, Frontier, FrontierKind, Init, Inner, Monitor, Order, Orientation, Procedure, Role, Rts, Run, Solver,
+    Technology,
 };
 use crate::lp::VectorPath;
 
@@ -262,12 +261,10 @@ fn a_cancel_ends_the_work_of_either_solver_even_when_paused() {
     for (solver, allowed) in [(Solver::Native, 2), (Solver::HighsDual, 2), (Solver::Native, 0)] {
         let (monitor, job) = (Monitor::default(), Job::new(&data, Rts::Vrs));
         monitor.allow_threads(allowed);
-        let sample = Sample { units: &data, reference: None, prices: &[] };
         let ended = std::thread::scope(|scope| {
             // The first scores to arrive cancel the job; a paused one sends none.
-            let work = scope.spawn(|| {
-                job.analysis.run(&Run::new(&monitor, solver, 2), sample, &mut Vec::new(), &|_| monitor.cancel())
-            });
+            let work =
+                scope.spawn(|| Job { solver, threads: 2, ..job }.run_watched(&monitor, &|_, _| monitor.cancel()));
             while allowed == 0 && monitor.progress().step.is_empty() {
                 std::thread::yield_now();
             }
@@ -276,7 +273,7 @@ fn a_cancel_ends_the_work_of_either_solver_even_when_paused() {
             }
             work.join().unwrap()
         });
-        assert_eq!(ended, Err(Halt::Cancelled));
+        assert_eq!(ended.unwrap_err().code, crate::problem::Code::Cancelled);
         assert!(monitor.metrics().phase2.lps < 2000 && (allowed > 0 || monitor.progress().lps == 0));
     }
 }

@@ -3,9 +3,6 @@
 //! With more columns than those two the picture is a projection of the technology, whose outline is
 //! that of the frontier's units alone.
 
-use std::borrow::Cow;
-use std::collections::BTreeMap;
-
 use plotters::prelude::*;
 
 use super::axis::{Axis, extent};
@@ -13,7 +10,8 @@ use super::canvas::{ACCENT, Mark, PLAIN, render, usual_height};
 use super::envelope::{self, Point};
 use super::numbers::counted;
 use super::scatter;
-use crate::analysis::{Frontier, Spec, period_order};
+use crate::analysis::{Frontier, Spec};
+use crate::parts::Categories;
 use crate::problem::{Code, Problem};
 use crate::table::{ColumnList, ColumnName, Table};
 
@@ -37,7 +35,7 @@ pub struct FrontierPlot<'a> {
 }
 
 struct Period<'a> {
-    label: Cow<'a, str>,
+    label: String,
     /// The frontier's units and their names.
     members: Vec<(Point, &'a str)>,
 }
@@ -154,18 +152,18 @@ fn by_period<'a>(
     point: impl Fn(usize) -> Option<Point>,
 ) -> Result<Vec<Period<'a>>, Problem> {
     let column = spec.period.as_ref().map(|name| table.select_one("period", name)).transpose()?;
-    let mut members: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for unit in &frontier.units {
-        let row = unit.row as usize - 1;
-        let label = column.map_or(Cow::Borrowed(""), |column| table.label(column, row));
-        members.entry(label).or_default().extend(point(row).map(|point| (point, unit.id.as_str())));
-    }
-    let labels: Vec<_> = members.keys().cloned().collect();
-    let texts: Vec<&str> = labels.iter().map(Cow::as_ref).collect();
-    let numbers: Option<Vec<f64>> = texts.iter().map(|text| text.parse().ok()).collect();
-    let order = period_order(&texts, numbers.as_deref()).unwrap_or_else(|| (0..labels.len()).collect());
-    let periods = order.into_iter().filter_map(|index| members.remove_entry(&labels[index]));
-    Ok(periods.map(|(label, members)| Period { label, members }).collect())
+    let members = |rows: &[u32]| {
+        let name = |row: u32| {
+            frontier.units.binary_search_by_key(&(row + 1), |unit| unit.row).map(|at| &frontier.units[at].id)
+        };
+        rows.iter().filter_map(|&row| Some((point(row as usize)?, name(row).ok()?.as_str()))).collect()
+    };
+    let rows: Vec<u32> = frontier.units.iter().map(|unit| unit.row - 1).collect();
+    let Some(column) = column else { return Ok(vec![Period { label: String::new(), members: members(&rows) }]) };
+    Ok(Categories::of(table, column, rows)
+        .into_periods()
+        .map(|(label, rows)| Period { label, members: members(&rows) })
+        .collect())
 }
 
 /// The name of the column to plot, which must be among the job's.

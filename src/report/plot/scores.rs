@@ -7,7 +7,7 @@ use super::bars::{self, Bar};
 use super::canvas::{ACCENT, Canvas, Drawn, Mark, PLAIN, notice, render, usual_height};
 use super::numbers::{counted, short};
 use crate::analysis::{Record, Spec};
-use crate::dea::Model;
+use crate::parts::declare::FieldKind;
 
 const MAX_NAMED_UNITS: usize = 15;
 /// A score this near the best one is drawn as the best.
@@ -51,9 +51,9 @@ impl Measure {
 
 impl ScoresPlot {
     pub fn new(spec: &Spec) -> Self {
-        let measure = match spec.model.unwrap_or_default() {
-            Model::Directional | Model::Additive => Measure::Distance,
-            Model::Malmquist => Measure::Malmquist,
+        let measure = match spec.model.unwrap_or_default().score.kind {
+            FieldKind::Distance => Measure::Distance,
+            FieldKind::Index => Measure::Malmquist,
             _ => Measure::Efficiency,
         };
         Self { measure, values: Vec::new(), names: Vec::new(), unscored: 0 }

@@ -6,7 +6,8 @@ use super::envelope::corners;
 use super::numbers::{count, short};
 use super::*;
 use crate::analysis::{Frontier, FrontierUnit, Peer, Record, Spec};
-use crate::dea::{FrontierKind, Model, Rts};
+use crate::dea::{FrontierKind, Rts};
+use crate::parts::Model;
 use crate::table::{self, ColumnName, ReadOptions, Roles};
 
 /// Every text of a plot, joined by spaces.
@@ -14,10 +15,10 @@ fn words(svg: &str) -> String {
     svg.lines().filter(|line| !line.starts_with('<')).collect::<Vec<_>>().join(" ")
 }
 
-fn scores(model: Model, values: impl IntoIterator<Item = f64>) -> String {
-    let mut plot = ScoresPlot::new(&Spec { model: Some(model), ..Spec::default() });
+fn scores(model: &str, values: impl IntoIterator<Item = f64>) -> String {
+    let mut plot = ScoresPlot::new(&Spec { model: Model::named(model), ..Spec::default() });
     for (row, value) in (1..).zip(values) {
-        let efficiency = (model == Model::Radial).then_some(value);
+        let efficiency = (model == "radial").then_some(value);
         plot.push(&Record { row, id: format!("<b>\u{1}{row}"), score: Some(value), efficiency, ..Record::default() });
     }
     plot.svg(DEFAULT_WIDTH)
@@ -40,16 +41,16 @@ fn numbers_are_short_and_free_of_rounding_error() {
 
 #[test]
 fn a_few_units_are_named_best_first_and_their_names_stay_text() {
-    let svg = scores(Model::Radial, [0.5, 1.0]);
+    let svg = scores("radial", [0.5, 1.0]);
     assert!(words(&svg).contains("&lt;b&gt; 2 1.000 &lt;b&gt; 1 0.500"), "{svg}");
     assert!(!svg.contains("<b>") && !svg.contains('\u{1}'));
-    assert!(words(&scores(Model::Additive, [3.0, 0.0])).contains("2 0.000 &lt;b&gt; 1 3.000"));
+    assert!(words(&scores("additive", [3.0, 0.0])).contains("2 0.000 &lt;b&gt; 1 3.000"));
 }
 
 #[test]
 fn an_outlier_is_reported_and_does_not_squeeze_the_histogram() {
     let values = (0..200).map(|index| 0.5 + f64::from(index) / 400.0).chain([900.0]);
-    assert!(words(&scores(Model::Radial, values)).contains("Off the scale: 1 score, up to 900."));
+    assert!(words(&scores("radial", values)).contains("Off the scale: 1 score, up to 900."));
 }
 
 #[test]
@@ -89,7 +90,7 @@ fn plots_of_many_units_stay_small() {
     let rows = (0..100_000u64).map(|row| format!("{},{}\n", row * 7919 % 1009 + 1, row * 104_729 % 997 + 1));
     let svg = frontier(&format!("a,y\n1,1000\n{}", rows.collect::<String>()), "a", None).unwrap();
     assert!(svg.len() < 1_000_000, "{}", svg.len());
-    assert!(scores(Model::Radial, (1..=100_000).map(|row| f64::from(row) / 1e5)).len() < 30_000);
+    assert!(scores("radial", (1..=100_000).map(|row| f64::from(row) / 1e5)).len() < 30_000);
 }
 
 proptest! {
@@ -106,8 +107,8 @@ proptest! {
         let series = vec![Series { name: "line".into(), points: values.iter().map(|&value| (value, value)).collect() }];
         let (x, y) = (Axis::logarithmic("x"), Axis::linear("y"));
         for svg in [
-            scores(Model::Radial, values.clone()),
-            scores(Model::Directional, values.clone()),
+            scores("radial", values.clone()),
+            scores("directional", values.clone()),
             frontier(&format!("a,y\n{file}"), "a", None).unwrap(),
             LineChart { title: "Lines".into(), subtitle: String::new(), x, y, series }.svg(*WIDTHS.start()),
         ] {

@@ -146,3 +146,63 @@ fn month_in(label: &str) -> Option<u32> {
     let mut words = label.split(|letter: char| !letter.is_alphabetic()).filter(|word| word.len() >= 3);
     words.find_map(|word| (1..).zip(MONTHS).find(|(_, month)| month.starts_with(word))).map(|(number, _)| number)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::order;
+
+    #[test]
+    fn periods_come_in_the_order_a_person_would_give() {
+        let in_order: [&[&str]; 19] = [
+            &["-1", "2", "2.5", "10"],
+            &["2020Q4", "2021Q1", "2021Q2"],
+            &["Q4 2020", "Q1 2021", "Q2 2021"],
+            &["t2", "T9", "t10"],
+            &["2020.1", "2020.2", "2020.10", "2021.1"],
+            &["2019-20", "2020-21"],
+            &["2020-02-28", "2020-10-01", "2021-01-05"],
+            &["31/12/2020", "15/01/2021", "01/02/2021"],
+            &["12/31/2020", "01/15/2021", "02/01/2021"],
+            &["Nov 2020", "December 2020", "Feb 2021"],
+            &["Feb", "April", "Aug"],
+            &["2020.08", "2020.09", "2020.1", "2020.11"],
+            &["112020", "122020", "012021"],
+            &["112020", "122020", "12021"],
+            &["20122020", "31122020", "31032021", "30062021"],
+            &["201912", "202001", "202002"],
+            &["20191231", "20200102"],
+            &["43831", "44197"],
+            &["1", "60", "120"],
+        ];
+        for expected in in_order {
+            let labels: Vec<&str> = expected.iter().rev().copied().collect();
+            let numbers: Option<Vec<f64>> = labels.iter().map(|label| label.parse().ok()).collect();
+            let found: Vec<&str> =
+                order(&labels, numbers.as_deref()).unwrap().into_iter().map(|index| labels[index]).collect();
+            assert_eq!(found, expected);
+        }
+    }
+
+    #[test]
+    fn periods_whose_order_would_be_a_guess_have_none() {
+        for labels in [
+            ["01/02/2021", "02/01/2021"],
+            ["4Q20", "1Q21"],
+            ["31/12/20", "31/01/21"],
+            ["Dec-99", "Jan-00"],
+            ["FY99", "FY00"],
+            ["Spring 2020", "Autumn 2020"],
+            ["Okt 2020", "Nov 2020"],
+            ["before", "after"],
+            ["99", "00"],
+            ["99", "1"],
+            ["01022021", "02012021"],
+            ["Dec", "Jan"],
+            ["Q4", "Q1"],
+        ] {
+            let numbers: Option<Vec<f64>> = labels.iter().map(|label| label.parse().ok()).collect();
+            assert_eq!(order(&labels, numbers.as_deref()), None, "{labels:?}");
+        }
+        assert_eq!(order(&["01/02/2021", "01/01/2021"], None), Some(vec![1, 0]));
+    }
+}

@@ -1,0 +1,55 @@
+//! The rows that have every value that a job needs.
+
+use crate::parts::common::Missing;
+use crate::parts::{Need, Source};
+use crate::problem::{Code, Place, Problem, Warning};
+use crate::wording::{counted, quoted};
+
+const MOST_PLACES: usize = 20;
+
+/// From 0, ascending. A row that lacks a value is refused, or with `missing: skip`, left out with a warning.
+pub fn usable_rows(source: &Source, missing: Missing, warnings: &mut Vec<Warning>) -> Result<Vec<u32>, Problem> {
+    let table = source.table;
+    let (mut is_left_out, mut holes, mut count) = (vec![false; source.rows()], Vec::new(), 0);
+    let mut note = |row: usize, column: usize| {
+        count += usize::from(!std::mem::replace(&mut is_left_out[row], true));
+        if holes.len() < MOST_PLACES {
+            holes.push((row as u32, source.column_name(column)));
+        }
+    };
+    for (&column, values) in source.columns.iter().zip(&source.values) {
+        // One pass with no branch settles the usual column.
+        if values.iter().fold(false, |any, value| any | value.is_nan()) {
+            (0..values.len()).filter(|&row| values[row].is_nan()).for_each(|row| note(row, column));
+        }
+    }
+    for &(column, need) in &source.needs {
+        let lacks = |&row: &usize| {
+            if need == Need::Name { table.label(column, row).is_empty() } else { table.is_missing(column, row) }
+        };
+        (0..source.rows()).filter(lacks).for_each(|row| note(row, column));
+    }
+
+    let rows: Vec<u32> = (0..).zip(&is_left_out).filter(|&(_, is_left_out)| !is_left_out).map(|(row, _)| row).collect();
+    let Some(&(row, name)) = holes.first() else { return Ok(rows) };
+    let example = format!("Column {} has no value for {}", quoted(name), source.describe(row));
+    let share = format!("{count} of {}", counted(source.rows(), "unit"));
+    if missing == Missing::Skip && !rows.is_empty() {
+        let verb = if count == 1 { "is" } else { "are" };
+        warnings.push(Warning::new("units_skipped", format!("{share} {verb} left out for missing values. {example}.")));
+        return Ok(rows);
+    }
+    let detail = if rows.is_empty() {
+        format!("{example}, and no unit has all its values. Fill them in, or choose other columns.")
+    } else {
+        let verb = if count == 1 { "lacks" } else { "lack" };
+        format!("{example}; {share} {verb} a value. Fill them in, or set `missing: skip` to leave those units out.")
+    };
+    let place = |(row, column): (u32, &str)| Place {
+        line: Some(source.line(row)),
+        column: Some(column.into()),
+        message: format!("Row {} has no value here.", row + 1),
+        field: None,
+    };
+    Err(Problem { code: Code::MissingValue, detail, errors: holes.into_iter().map(place).collect() })
+}

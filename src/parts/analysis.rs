@@ -1,0 +1,104 @@
+//! A job's settings, turned into its four typed parts.
+
+use super::assessor::Assessor;
+use super::catalogue::Catalogue;
+use super::common::{self, DETAIL, UNDESIRABLE};
+use super::comparisons::{self, Comparison, Findings, Report, Sink, malmquist, pools};
+use super::declare::Settings;
+use super::inference;
+use super::measure::{Contents, Effort, Measure, names_of};
+use super::model::{MODEL, Model, measure_of};
+use super::observations::Observations;
+use super::setup::Setup;
+use super::supplement::{Declaration, Supplement};
+use super::technology::Assumptions;
+use super::variables::Variables;
+use crate::dea::procedures::Method;
+use crate::dea::{Detail, Rts, Run};
+use crate::problem::Problem;
+use crate::table::Table;
+
+pub struct Analysis<'a> {
+    pub technology: Assumptions,
+    pub measure: Box<dyn Measure + 'a>,
+    pub comparison: Box<dyn Comparison + 'a>,
+    /// Further comparisons, then inference: whatever adds fields to each score.
+    pub supplements: Vec<Box<dyn Supplement + 'a>>,
+    pub method: Method,
+    pub detail: Detail,
+}
+
+pub(super) fn supplements() -> impl Iterator<Item = &'static Declaration> {
+    comparisons::SUPPLEMENTS.iter().chain(inference::SUPPLEMENTS)
+}
+
+impl<'a> Analysis<'a> {
+    /// Checks the settings, and finds their columns in the table. The setup holds them as completed.
+    pub fn new(mut settings: Settings, table: &'a Table) -> Result<(Self, Setup<'a>), Problem> {
+        let catalogue = Catalogue::get();
+        catalogue.complete(&mut settings)?;
+        let (declaration, takes_undesirable) = (measure_of(&settings), catalogue.offers(UNDESIRABLE.name(), &settings));
+        let variables = match declaration.variables {
+            Some(find) => find(&mut settings, table)?,
+            None => Variables::of_roles(&mut settings, table, takes_undesirable)?,
+        };
+        let mut setup = Setup::new(settings, table, variables)?;
+        let is_index = setup.settings.get(MODEL) == Some(Model::MALMQUIST);
+        let analysis = Self {
+            technology: Assumptions::new(&mut setup)?,
+            measure: (declaration.build)(&mut setup)?,
+            comparison: if is_index { malmquist::build(&mut setup)? } else { pools::build(&setup) },
+            supplements: supplements().filter_map(|it| (it.build)(&mut setup).transpose()).collect::<Result<_, _>>()?,
+            method: common::method(&setup.settings),
+            detail: setup.settings.get(DETAIL).unwrap_or_default(),
+        };
+        Ok((analysis, setup))
+    }
+
+    /// What each result holds.
+    pub fn contents(&self) -> Contents {
+        let mut scores = self.measure.contents();
+        scores.fields.extend(self.supplements.iter().flat_map(|supplement| names_of(supplement.fields())));
+        scores.has_projection &= self.detail == Detail::Full;
+        scores.has_weights &= scores.has_projection && self.technology.rts != Rts::Fdh;
+        self.comparison.contents(scores)
+    }
+
+    /// All the returns to scale that the data must suit, the job's own first.
+    pub fn returns_to_scale(&self) -> Vec<Rts> {
+        let others = self.supplements.iter().flat_map(|supplement| supplement.other_returns());
+        [self.technology.rts].iter().chain(self.comparison.other_returns()).chain(others).copied().collect()
+    }
+
+    /// What its parts take together, for this many units.
+    pub fn effort(&self, units: usize) -> Effort {
+        let (scoring, comparing) = (self.measure.effort(units, self.technology.roles.len()), self.comparison.effort());
+        let own = Effort { passes: scoring.passes * comparing.passes, technologies: comparing.technologies, ..scoring };
+        self.supplements.iter().map(|supplement| supplement.effort(units)).fold(own, |sum, more| Effort {
+            passes: sum.passes + more.passes * comparing.passes,
+            bytes: sum.bytes + more.bytes,
+            technologies: sum.technologies + more.technologies,
+            technologies_per_thread: sum.technologies_per_thread.max(more.technologies_per_thread),
+        })
+    }
+
+    pub(super) fn assessor<'b>(&'b self, run: &'b Run, observations: &'b Observations) -> Assessor<'b> {
+        Assessor {
+            run,
+            observations,
+            assumptions: &self.technology,
+            measure: &*self.measure,
+            method: &self.method,
+            sees_every_row: self.measure.sees_every_row() || !self.supplements.is_empty(),
+            index: None,
+        }
+    }
+
+    /// Finds the frontier and, unless that is all the detail asked for, passes each result to `sink`.
+    pub fn run(&self, run: &Run, observations: &Observations, sink: Sink) -> Result<Findings, Problem> {
+        let is_full = self.contents().has_projection;
+        let report =
+            Report { has_scores: self.detail != Detail::Frontier, is_full, supplements: &self.supplements, sink };
+        self.comparison.run(&self.assessor(run, observations), &report)
+    }
+}

@@ -1,0 +1,149 @@
+//! The one way in which comparisons and inference use a measure: to find a technology's frontier, and
+//! to score units against it.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::envelope::{Cohort, Envelope};
+use super::measure::{Assessment, Index, Measure, Search};
+use super::observations::{Observations, Period, rows_of, union};
+use super::technology::{Assumptions, Sample};
+use crate::dea::procedures::Method;
+use crate::dea::scoring::{Emit, ScoreSummary};
+use crate::dea::{Halt, Procedure, Rts, Run, Score};
+use crate::problem::{Code, Problem};
+
+#[derive(Clone, Copy)]
+pub struct Assessor<'a> {
+    pub run: &'a Run<'a>,
+    pub observations: &'a Observations<'a>,
+    pub assumptions: &'a Assumptions,
+    pub measure: &'a dyn Measure,
+    pub method: &'a Method,
+    /// Whether some part needs all the rows of a pool, and not only its frames.
+    pub sees_every_row: bool,
+    pub index: Option<Index<'a>>,
+}
+
+/// Up to this many rows are too few to share among threads: a chunk of LPs is an eighth of it.
+const SMALL: usize = 2048;
+/// Fewer small sets than this take no time either way, and keep each of their steps in the metrics.
+const MANY: usize = 32;
+
+impl Assessor<'_> {
+    pub fn sample(&self, rows: Vec<u32>) -> Sample {
+        self.assumptions.sample(&self.observations.source.values, rows)
+    }
+
+    pub fn search<'a>(&'a self, sample: &'a Sample) -> Search<'a> {
+        Search { run: self.run, method: self.method, assumptions: self.assumptions, sample }
+    }
+
+    /// The technology that these rows span.
+    pub fn envelope(&self, rows: Vec<u32>) -> Result<Envelope, Problem> {
+        self.run.begin_phase1_step("preprocess", rows.len());
+        let sample = Arc::new(self.sample(rows));
+        self.envelope_within(sample.clone(), &sample.data.all())
+    }
+
+    /// The technology of a sample, whose frontier is known to lie among the points `candidates`.
+    pub fn envelope_within(&self, sample: Arc<Sample>, candidates: &[u32]) -> Result<Envelope, Problem> {
+        let found = self.measure.find_frontier(&self.search(&sample), candidates);
+        let frontier = found.map_err(|halt| self.explain(halt, &sample))?;
+        Ok(Envelope { assumptions: self.assumptions.clone(), sample, frontier })
+    }
+
+    /// The technology of several periods. The frame of a union lies within the union of the frames, so
+    /// only the rows in `spanning` are searched. The rows of `scored` can be scored as its own.
+    pub fn pooled(&self, members: &[Period], spanning: &[u32], scored: &[Period]) -> Result<Envelope, Problem> {
+        let rows = if self.sees_every_row { rows_of(members) } else { union([spanning, &rows_of(scored)]) };
+        let sample = self.sample(rows);
+        let candidates = sample.units_of(spanning);
+        self.envelope_within(Arc::new(sample), &candidates)
+    }
+
+    /// The same sample under other returns to scale. The job's metrics go on describing its own frontier.
+    pub fn under(&self, rts: Rts, sample: &Arc<Sample>, candidates: &[u32]) -> Result<Envelope, Problem> {
+        let assumptions = Assumptions { rts, ..self.assumptions.clone() };
+        Assessor { run: &self.run.aside(), assumptions: &assumptions, ..*self }
+            .envelope_within(sample.clone(), candidates)
+    }
+
+    pub fn score(&self, cohort: Cohort, is_full: bool, emit: Emit) -> Result<(), Problem> {
+        self.run.begin_phase2_step("scoring", cohort.units.len());
+        let assessment = Assessment { run: self.run, cohort, is_full, index: self.index };
+        self.measure.score(&assessment, emit).map_err(|halt| self.explain(halt, cohort.scored))
+    }
+
+    /// By unit of the scored sample. Those outside the cohort are `skipped`.
+    pub fn efficiencies(&self, cohort: Cohort) -> Result<Vec<ScoreSummary>, Problem> {
+        let summaries = Mutex::new(vec![ScoreSummary::SKIPPED; cohort.scored.rows.len()]);
+        self.score(cohort, false, &|scores| {
+            let mut summaries = summaries.lock().unwrap_or_else(PoisonError::into_inner);
+            for score @ &Score { unit, status, peer_total, .. } in &scores {
+                summaries[unit as usize] =
+                    ScoreSummary { status, efficiency: self.measure.efficiency(score), peer_total };
+            }
+        })?;
+        Ok(summaries.into_inner().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// The technology that each of many sets of rows spans.
+    pub fn envelopes(&self, sets: &[&[u32]]) -> Result<Vec<Envelope>, Problem> {
+        // The procedures of the paper keep their own steps in the metrics, so they take one set at a time.
+        let step = if self.assumptions.rts == Rts::Fdh { "dominance" } else { "buildhull" };
+        let begin = |rows| self.run.begin_phase1_step(step, rows);
+        self.each(sets, |rows| rows.len(), begin, |assessor, rows| assessor.envelope(rows.to_vec()))
+    }
+
+    /// What `score` makes of each envelope, in order.
+    pub fn with_each<T: Sync, R: Send>(
+        &self,
+        items: &[T],
+        rows_in: impl Fn(&T) -> usize + Sync,
+        score: impl Fn(&Assessor, &T) -> Result<R, Problem> + Sync,
+    ) -> Result<Vec<R>, Problem> {
+        self.each(items, rows_in, |rows| self.run.begin_phase2_step("scoring", rows), score)
+    }
+
+    /// Whether sets of these sizes are worked on side by side, each on one thread.
+    pub fn takes_side_by_side(&self, sizes: impl Iterator<Item = usize>) -> bool {
+        self.method.procedure == Procedure::Auto && sizes.filter(|&rows| rows <= SMALL).count() >= MANY
+    }
+
+    /// Large items come one at a time, and use every thread each.
+    fn each<T: Sync, R: Send>(
+        &self,
+        items: &[T],
+        rows_in: impl Fn(&T) -> usize + Sync,
+        begin: impl Fn(usize),
+        work: impl Fn(&Assessor, &T) -> Result<R, Problem> + Sync,
+    ) -> Result<Vec<R>, Problem> {
+        if !self.takes_side_by_side(items.iter().map(&rows_in)) {
+            return items.iter().map(|item| work(self, item)).collect();
+        }
+        let small: Vec<&T> = items.iter().filter(|item| rows_in(item) <= SMALL).collect();
+        begin(small.iter().map(|item| rows_in(item)).sum());
+        let done = self.run.side_by_side(&small, |run, item| {
+            work(&Assessor { run, ..*self }, item).inspect(|_| self.run.advance(rows_in(item)))
+        });
+        let mut done = done.map_err(|_| cancelled())?.into_iter();
+        let result = |item| if rows_in(item) <= SMALL { done.next().expect("one for each") } else { work(self, item) };
+        items.iter().map(result).collect()
+    }
+
+    pub fn explain(&self, halt: Halt, sample: &Sample) -> Problem {
+        let Halt::Unsolved(point) = halt else { return cancelled() };
+        // Which table the unit is from is not known here when there are two.
+        let row = sample.rows.get(point).filter(|_| self.observations.reference.is_none());
+        let detail = format!(
+            "No solver found an answer for {} that could be proved right, so there is no result. Look for values that are \
+             many orders of magnitude from the rest of their row or column, such as a rounding error in place of a zero.",
+            row.map_or("one unit".into(), |&row| self.observations.source.describe(row))
+        );
+        Problem::new(Code::SolverFailure, detail)
+    }
+}
+
+pub fn cancelled() -> Problem {
+    Problem::new(Code::Cancelled, "The job was cancelled.")
+}

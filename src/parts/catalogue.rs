@@ -1,0 +1,183 @@
+//! Everything that the parts declare, in one place. Validation, OpenAPI, flags and the page's form all
+//! follow from it.
+
+use std::sync::LazyLock;
+
+use serde_json::Value;
+
+use super::comparisons::{malmquist, pools};
+use super::declare::{Conflict, Definition, Field, Offer, Part, Settings, When};
+use super::measure::Declaration;
+use super::measures::MEASURES;
+use super::model::{IndexMeasure, MEASURE, MODEL, Model};
+use super::{analysis, common, technology};
+use crate::options::Shape;
+use crate::problem::{Code, Problem};
+
+#[derive(Default)]
+pub struct Catalogue {
+    /// Whether an option applies hangs only on those before it.
+    pub options: Vec<Entry>,
+    pub conflicts: Vec<Conflict>,
+    pub fields: Vec<&'static Field>,
+}
+
+/// One option, and the terms on which the parts take it.
+pub struct Entry {
+    pub option: Definition,
+    /// The first that holds counts.
+    pub offers: Vec<Offer>,
+    shape: Shape,
+}
+
+impl Catalogue {
+    pub fn get() -> &'static Self {
+        static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(Catalogue::gather);
+        &CATALOGUE
+    }
+
+    fn gather() -> Self {
+        let mut catalogue = Self::default();
+        let is_index = MODEL.is(Model::MALMQUIST);
+        let offers = vec![MODEL.or(Model::default()), MEASURE.or(IndexMeasure::default()).when(is_index.clone())];
+        catalogue.add(Part { offers, ..Part::default() }, &When::ALWAYS);
+        // The index comes before the other parts, since it demands a `period` that they only offer.
+        catalogue.add(malmquist::demands(), &is_index);
+        catalogue.add(common::columns(), &When::ALWAYS);
+        MEASURES.iter().for_each(|measure| catalogue.add_measure(measure));
+        technology::PARTS.iter().for_each(|declare| catalogue.add(declare(), &When::ALWAYS));
+        catalogue.add(pools::declare(), &When::ALWAYS);
+        catalogue.add(malmquist::declare(), &is_index);
+        for declare in analysis::supplements().map(|it| it.declare).chain([common::procedure, common::job]) {
+            catalogue.add(declare(), &When::ALWAYS);
+        }
+        catalogue
+    }
+
+    fn add_measure(&mut self, measure: &Declaration) {
+        let model = Model::named(measure.profile.name).expect("every measure is a model");
+        self.add((measure.declare)(), &MODEL.is(model));
+        if let Some(indexed) = model.as_measure() {
+            let mut part = (measure.declare)();
+            part.offers
+                .iter_mut()
+                .for_each(|offer| offer.default = offer.default_in_index.take().or(offer.default.take()));
+            self.add(part, &MEASURE.is(indexed));
+        }
+    }
+
+    /// Adds what a part declares, for the jobs in which `is_used` holds.
+    fn add(&mut self, part: Part, is_used: &When) {
+        let within = |when: When| When::all([is_used.clone(), when]).resolved(&models_that_can);
+        for offer in part.offers {
+            let offer = Offer { when: within(offer.when), ..offer };
+            let Some(entry) = self.options.iter_mut().find(|entry| entry.option.name == offer.option.name) else {
+                let shape = Shape::of_schema(&offer.option.whole_schema());
+                self.options.push(Entry { option: offer.option, offers: vec![offer], shape });
+                continue;
+            };
+            match entry
+                .offers
+                .iter_mut()
+                .find(|known| (&known.default, known.required) == (&offer.default, offer.required))
+            {
+                Some(alike) => alike.when = When::any([alike.when.clone(), offer.when]),
+                None => entry.offers.push(offer),
+            }
+        }
+        self.conflicts.extend(part.conflicts.into_iter().map(|it| Conflict { when: within(it.when), ..it }));
+        for field in part.fields {
+            if self.field(field.name).is_none() {
+                self.fields.push(field);
+            }
+        }
+    }
+
+    /// What a field of the results is.
+    pub fn field(&self, name: &str) -> Option<&'static Field> {
+        self.fields.iter().copied().find(|field| field.is_named(name))
+    }
+
+    /// Checks the settings without looking at any data, and fills in each default that applies.
+    pub fn complete(&self, settings: &mut Settings) -> Result<(), Problem> {
+        for Entry { option, shape, .. } in &self.options {
+            if let Some(given) = settings.0.get_mut(option.name) {
+                *given = (option.read)(option.name, given.take(), shape)?;
+            }
+        }
+        settings.0.retain(|_, value| !value.is_null());
+        for entry @ Entry { option, .. } in &self.options {
+            match entry.offer_for(settings) {
+                None if settings.asks_for(option.name) => return Err(entry.inapplicable()),
+                None => settings.remove(option.name),
+                Some(Offer { required: Some(what), .. }) if !settings.asks_for(option.name) => {
+                    let (model, field) = (settings.get(MODEL).unwrap_or_default().name, option.name);
+                    let detail = format!("The {model} model needs `{field}`: {what}.");
+                    return Err(Problem::field(Code::MissingField, field, detail));
+                }
+                Some(Offer { default: Some(default), .. }) => {
+                    settings.0.entry(option.name).or_insert_with(|| default.clone());
+                }
+                Some(_) => {}
+            }
+        }
+        match self.conflicts.iter().find(|conflict| conflict.when.holds(settings)) {
+            Some(conflict) => Err(Problem::field(conflict.code, conflict.option, conflict.reason)),
+            None => Ok(()),
+        }
+    }
+
+    /// Whether a job with these complete settings takes an option.
+    pub fn offers(&self, option: &str, settings: &Settings) -> bool {
+        self.options.iter().any(|entry| entry.option.name == option && entry.offer_for(settings).is_some())
+    }
+}
+
+impl Entry {
+    fn offer_for(&self, settings: &Settings) -> Option<&Offer> {
+        self.offers.iter().find(|offer| offer.when.holds(settings))
+    }
+
+    /// When the option applies; `None` if it always does.
+    pub fn condition(&self) -> Option<When> {
+        let is_always = self.offers.iter().any(|offer| offer.when == When::ALWAYS);
+        (!is_always).then(|| When::any(self.offers.iter().map(|offer| offer.when.clone())))
+    }
+
+    /// The option's help, with where it applies and its usual default.
+    pub fn full_help(&self) -> String {
+        let mut help = self.option.help.to_owned();
+        if let Some(default) = self.offers.first().and_then(|offer| offer.default.as_ref()).filter(|it| **it != false) {
+            let is_usual = |offer: &Offer| offer.default.as_ref() == Some(default);
+            let exception = if self.offers.iter().all(is_usual) { "" } else { ", but some models have their own" };
+            let shown = if let Value::String(text) = default { text.clone() } else { default.to_string() };
+            help += &format!(" By default `{shown}`{exception}.");
+        }
+        // To name nearly every model would say nothing.
+        match self.condition().map(|when| when.wording()) {
+            Some(condition) if condition.len() < 150 => format!("{help} Only with {condition}."),
+            _ => help,
+        }
+    }
+
+    fn inapplicable(&self) -> Problem {
+        let (Definition { name, advice, .. }, condition) = (self.option, self.condition().unwrap_or(When::ALWAYS));
+        Problem::field(
+            Code::InapplicableField,
+            name,
+            format!("`{name}` applies only with {}. {advice}", condition.wording()),
+        )
+    }
+}
+
+/// A test of an ability, as a test of the names of the models that have it.
+fn models_that_can(test: When) -> When {
+    let able = |ability| Model::all().filter(move |model| model.has(ability));
+    match test {
+        When::ModelHas(ability) => MODEL.is_any_of(able(ability)),
+        When::MeasureHas(ability) => {
+            When::any([MODEL.is_any_of(able(ability)), MEASURE.is_any_of(able(ability).filter_map(Model::as_measure))])
+        }
+        other => other,
+    }
+}

@@ -1,0 +1,60 @@
+//! Rows grouped by their label in one column, as periods and groups are.
+
+use std::collections::HashMap;
+
+use super::chronology;
+use crate::table::{Cell, Table};
+
+/// Labels that differ only in letter case are one category, and so are `1` and `1.0`.
+pub struct Categories {
+    /// Each as its first row spells it, in the order of those rows.
+    pub labels: Vec<String>,
+    /// Each category's rows, in the order given.
+    pub rows: Vec<Vec<u32>>,
+    /// The labels' values, if all are numbers.
+    numbers: Option<Vec<f64>>,
+}
+
+impl Categories {
+    pub fn of(table: &Table, column: usize, rows: impl IntoIterator<Item = u32>) -> Self {
+        let mut found = Self { labels: Vec::new(), rows: Vec::new(), numbers: Some(Vec::new()) };
+        // Most rows repeat a spelling, which spares them the folding.
+        let (mut by_spelling, mut by_key) = (HashMap::new(), HashMap::new());
+        for row in rows {
+            let index = *by_spelling.entry(table.label(column, row as usize)).or_insert_with_key(|label| {
+                let number =
+                    if let Cell::Number(number) = table.cell(column, row as usize) { Some(number) } else { None };
+                // 2020.1 is January and 2020.10 October.
+                let key = number
+                    .filter(|_| !label.ends_with(".10"))
+                    .map_or_else(|| label.to_lowercase(), |it| it.to_string());
+                *by_key.entry(key).or_insert_with(|| found.add(label, number))
+            });
+            found.rows[index].push(row);
+        }
+        found
+    }
+
+    fn add(&mut self, label: &str, number: Option<f64>) -> usize {
+        self.labels.push(label.into());
+        self.rows.push(Vec::new());
+        match (&mut self.numbers, number) {
+            (Some(numbers), Some(number)) => numbers.push(number),
+            _ => self.numbers = None,
+        }
+        self.labels.len() - 1
+    }
+
+    /// The categories' indices as periods, earliest first; `None` if that would be a guess.
+    pub fn order_in_time(&self) -> Option<Vec<usize>> {
+        chronology::order(&self.labels.iter().map(String::as_str).collect::<Vec<_>>(), self.numbers.as_deref())
+    }
+
+    /// Each label with its rows: in order of time where that is certain, and else as they came.
+    pub fn into_periods(mut self) -> impl Iterator<Item = (String, Vec<u32>)> {
+        let order = self.order_in_time().unwrap_or_else(|| (0..self.labels.len()).collect());
+        order
+            .into_iter()
+            .map(move |index| (std::mem::take(&mut self.labels[index]), std::mem::take(&mut self.rows[index])))
+    }
+}

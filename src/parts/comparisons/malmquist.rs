@@ -1,0 +1,332 @@
+//! The Malmquist productivity index on any measure: how much more efficient a unit's later row is than
+//! its earlier one, when both are held against the same technology.
+//!
+//! With its own periods as that technology, it is the index of Färe, Grosskopf, Lindgren and Roos (1992).
+//! The other pools give the sequential index, the global one (Pastor and Lovell 2005) and the biennial
+//! one (Pastor, Asmild and Lovell 2011).
+
+use super::gaps::Gaps;
+use super::panel::{self, Pairs};
+use super::pools::{POOL, Pool};
+use super::{Comparison, Findings, Report};
+use crate::dea::scoring::ScoreSummary;
+use crate::dea::{Extra, Rts, Score, Status};
+use crate::options::choice;
+use crate::parts::assessor::Assessor;
+use crate::parts::common::{PERIOD, RTS};
+use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, When};
+use crate::parts::envelope::{Cohort, Envelope};
+use crate::parts::measure::{Contents, Effort, Index, Profile, names_of};
+use crate::parts::observations::{Observations, Period, rows_of, union};
+use crate::parts::setup::Setup;
+use crate::parts::source::Need;
+use crate::parts::technology::Assumptions;
+use crate::problem::{Code, Problem, Warning};
+
+pub static PROFILE: Profile = Profile {
+    name: "malmquist",
+    label: "Productivity (Malmquist)",
+    help: "Productivity change from each period to the next, on the radial, directional or slacks-based measure.",
+    score: Field::new("score", "Productivity index", FieldKind::Index, "Above 1 is growth."),
+    abilities: &[],
+};
+
+choice! {
+    /// How the radial index is split into its causes.
+    Decomposition {
+        /// Färe, Grosskopf, Norris and Zhang (1994): technical change is the shift of the frontier under constant returns.
+        Fgnz = "Färe and others",
+        /// Ray and Desli (1997): technical change is the shift of the frontier under variable returns.
+        RayDesli = "Ray and Desli",
+    }
+}
+
+const DECOMPOSITION: Key<Decomposition> =
+    Key::new(Section::Comparison, "decomposition", "Decomposition", "How the index is split into its causes.");
+
+/// The last two need a [`Decomposition`].
+const FIELDS: &[Field] = &[
+    Field::new("period_from", "From period", FieldKind::Text, "The earlier of an index's two periods."),
+    super::pools::PERIOD_FIELD,
+    Field::new(
+        "efficiency_change",
+        "Efficiency change",
+        FieldKind::Index,
+        "How far the unit caught up with the frontier.",
+    ),
+    Field::new("technical_change", "Technical change", FieldKind::Index, "How far the frontier moved."),
+    Field::new(
+        "pure_efficiency_change",
+        "Pure efficiency change",
+        FieldKind::Index,
+        "The efficiency change under variable returns.",
+    ),
+    Field::new(
+        "scale_efficiency_change",
+        "Scale efficiency change",
+        FieldKind::Index,
+        "What is owed to a change of size.",
+    ),
+];
+
+pub fn demands() -> Part {
+    Part { offers: vec![PERIOD.required("the column that says when each row was observed")], ..Part::default() }
+}
+
+pub fn declare() -> Part {
+    let is_decomposed = || When::all([When::MeasureHas(Ability::Radial), POOL.is(Pool::Own)]);
+    Part {
+        offers: vec![DECOMPOSITION.or(Decomposition::Fgnz).when(is_decomposed())],
+        conflicts: vec![RTS.conflict(
+            [is_decomposed(), !RTS.is_any_of([Rts::Crs, Rts::Vrs])],
+            "The radial index between two periods' own frontiers measures productivity only under constant returns. \
+             Leave `rts` out, or choose another `pool`.",
+        )],
+        fields: FIELDS,
+    }
+}
+
+pub fn build(setup: &mut Setup) -> Result<Box<dyn Comparison>, Problem> {
+    let Some(id) = setup.source.id else {
+        let detail = "The malmquist model follows units across periods by name. Give the column of names as `id`.";
+        return Err(Problem::field(Code::MissingField, "id", detail));
+    };
+    setup.source.needs.push((id, Need::Name));
+    let (pool, decomposition) = (setup.settings.get(POOL).unwrap_or_default(), setup.settings.get(DECOMPOSITION));
+    let ignores_rts = decomposition.is_some() && setup.settings.get(RTS) == Some(Rts::Vrs);
+    Ok(Box::new(Malmquist { pool, decomposition, ignores_rts, pairs: Vec::new() }))
+}
+
+struct Malmquist {
+    pool: Pool,
+    /// If there is one, the index is under constant returns whatever the job's are.
+    decomposition: Option<Decomposition>,
+    ignores_rts: bool,
+    pairs: Pairs,
+}
+
+impl Comparison for Malmquist {
+    fn needs_order(&self) -> bool {
+        true
+    }
+
+    fn prepare(&mut self, observations: &Observations) -> Result<Vec<Warning>, Problem> {
+        self.pairs = panel::match_units(observations)?;
+        let message =
+            "This index is always measured under constant returns. Variable returns give its `pure_efficiency_change`.";
+        let ignored = self.ignores_rts.then(|| Warning::new("malmquist_uses_crs", message));
+        Ok(panel::doubts(observations, &self.pairs).chain(ignored).collect())
+    }
+
+    fn contents(&self, _: Contents) -> Contents {
+        let fields = if self.decomposition.is_some() { FIELDS } else { &FIELDS[..4] };
+        Contents { fields: names_of(fields), has_projection: false, has_weights: false, ..Contents::default() }
+    }
+
+    fn reports_period(&self, label: &str, observations: &Observations) -> bool {
+        label != observations.periods[0].label
+    }
+
+    fn other_returns(&self) -> &'static [Rts] {
+        if self.decomposition.is_some() { &[Rts::Crs, Rts::Vrs] } else { &[] }
+    }
+
+    fn effort(&self) -> Effort {
+        Effort { passes: 4.0, technologies: 1.0, ..Effort::default() }
+    }
+
+    fn run(&self, assessor: &Assessor, report: &Report) -> Result<Findings, Problem> {
+        let periods = &assessor.observations.periods[..];
+        let rts = if self.decomposition.is_some() { Rts::Crs } else { assessor.assumptions.rts };
+        let assumptions = Assumptions { rts, ..assessor.assumptions.clone() };
+        let panel = assessor.sees_every_row.then(|| assessor.sample(rows_of(periods)));
+        let assessor =
+            &Assessor { assumptions: &assumptions, index: Some(Index { panel: panel.as_ref() }), ..*assessor };
+
+        let (mut findings, mut gaps) = (Findings::default(), Gaps::default());
+        let (found, global) = self.look_ahead(assessor, report)?;
+        let (mut found, mut earlier) = (found.into_iter(), None::<Stage>);
+        for (index, period) in periods.iter().enumerate() {
+            let envelope = match (found.next(), &earlier) {
+                (Some(envelope), _) => envelope,
+                (None, Some(earlier)) if self.pool == Pool::Sequential => {
+                    let spanning = union([&earlier.envelope.frontier_rows()[..], &period.rows]);
+                    assessor.pooled(&periods[..=index], &spanning, &periods[index - 1..=index])?
+                }
+                (None, _) => assessor.envelope(period.rows.clone())?,
+            };
+            findings.keep_frontier(&envelope);
+            let later = self.stage(assessor, report, period, envelope)?;
+            if let Some(earlier) = earlier.filter(|_| report.has_scores) {
+                let two = &periods[index - 1..=index];
+                let scores =
+                    self.changes(assessor, two, [&earlier, &later], global.as_deref(), &self.pairs[index - 1])?;
+                gaps.count(assessor, two, &scores);
+                (report.sink)(scores, 0);
+            }
+            earlier = Some(later);
+        }
+        findings.warn("", gaps.into_warnings());
+        Ok(findings)
+    }
+}
+
+/// Efficiencies of one period's rows, in their order.
+type Efficiencies = Vec<ScoreSummary>;
+
+/// One period's technology, and its own rows against it.
+struct Stage {
+    envelope: Envelope,
+    within: Efficiencies,
+    /// The same under variable returns, for a decomposition.
+    variable: Option<Box<Stage>>,
+}
+
+impl Malmquist {
+    /// For the global index: each period's technology, and by row, its efficiency against all of them.
+    fn look_ahead(
+        &self,
+        assessor: &Assessor,
+        report: &Report,
+    ) -> Result<(Vec<Envelope>, Option<Efficiencies>), Problem> {
+        let periods = &assessor.observations.periods[..];
+        if self.pool != Pool::Global || !report.has_scores {
+            return Ok((Vec::new(), None));
+        }
+        let envelopes = assessor.envelopes(&periods.iter().map(|period| &period.rows[..]).collect::<Vec<_>>())?;
+        let pooled = pool_of(assessor, periods, &envelopes)?;
+        let found = assessor.efficiencies(pooled.cohort(&pooled.sample.units()))?;
+        let mut by_row = vec![ScoreSummary::SKIPPED; assessor.observations.source.rows()];
+        pooled.sample.rows.iter().zip(found).for_each(|(&row, summary)| by_row[row as usize] = summary);
+        Ok((envelopes, Some(by_row)))
+    }
+
+    fn stage(
+        &self,
+        assessor: &Assessor,
+        report: &Report,
+        period: &Period,
+        envelope: Envelope,
+    ) -> Result<Stage, Problem> {
+        if !report.has_scores {
+            return Ok(Stage { envelope, within: Vec::new(), variable: None });
+        }
+        let under_vrs = |_| -> Result<_, Problem> {
+            let envelope = assessor.under(Rts::Vrs, &envelope.sample, &envelope.sample.data.all())?;
+            Ok(Box::new(Stage { within: as_members(assessor, period, &envelope)?, envelope, variable: None }))
+        };
+        let variable = self.decomposition.map(under_vrs).transpose()?;
+        Ok(Stage { within: as_members(assessor, period, &envelope)?, envelope, variable })
+    }
+
+    /// The index of each pair of a unit's rows in two periods.
+    fn changes(
+        &self,
+        assessor: &Assessor,
+        two: &[Period],
+        stages: [&Stage; 2],
+        global: Option<&[ScoreSummary]>,
+        pairs: &[(u32, u32)],
+    ) -> Result<Vec<Score>, Problem> {
+        // Each period's rows against a further technology: one that both share, or else the other period's.
+        let further = match (self.pool, global) {
+            (_, Some(by_row)) => [0, 1].map(|at| two[at].rows.iter().map(|&row| by_row[row as usize]).collect()),
+            (Pool::Biennial, _) => {
+                let both = pool_of(assessor, two, stages.map(|stage| &stage.envelope))?;
+                [as_members(assessor, &two[0], &both)?, as_members(assessor, &two[1], &both)?]
+            }
+            (Pool::Sequential, _) => [
+                as_members(assessor, &two[0], &stages[1].envelope)?,
+                as_strangers(assessor, &two[1], &stages[0].envelope)?,
+            ],
+            _ => crossed(assessor, two, stages)?,
+        };
+        let is_shared = matches!(self.pool, Pool::Global | Pool::Biennial);
+        let variable = stages[0].variable.as_deref().zip(stages[1].variable.as_deref()).map(<[&Stage; 2]>::from);
+        let is_ray_desli = self.decomposition == Some(Decomposition::RayDesli);
+        let variable_further =
+            variable.filter(|_| is_ray_desli).map(|stages| crossed(assessor, two, stages)).transpose()?;
+
+        let index_of = |&(was, is): &(u32, u32)| {
+            let pick = |both: [&Efficiencies; 2]| Change([both[0][was as usize], both[1][is as usize]]);
+            let (own, further) = (pick(stages.map(|stage| &stage.within)), pick(further.each_ref()));
+            let index = if is_shared { further.ratio() } else { own.averaged_with(further) };
+            let mut parts = vec![own.ratio(), over(index, own.ratio())];
+            if let Some(variable) = variable.map(|stages| pick(stages.map(|stage| &stage.within))) {
+                parts.extend([variable.ratio(), over(own.ratio(), variable.ratio())]);
+                if let Some(further) = &variable_further {
+                    let under_vrs = variable.averaged_with(pick(further.each_ref()));
+                    (parts[1], parts[3]) = (over(under_vrs, variable.ratio()), over(index, under_vrs));
+                }
+            }
+            let labels = two.iter().map(|period| Extra::Text(period.label.clone()));
+            Score {
+                unit: two[1].rows[is as usize],
+                status: if index.is_some() { Status::Ok } else { Change::why_none([own, further]) },
+                score: index,
+                extras: labels.chain(parts.into_iter().map(Extra::from)).collect(),
+                ..Score::default()
+            }
+        };
+        Ok(pairs.iter().map(index_of).collect())
+    }
+}
+
+/// A unit's efficiency in the earlier period and in the later one.
+#[derive(Clone, Copy)]
+struct Change([ScoreSummary; 2]);
+
+impl Change {
+    /// An efficiency of zero, or none, leaves it without a value.
+    fn ratio(self) -> Option<f64> {
+        let [before, after] = self.0.map(|summary| summary.efficiency.filter(|&efficiency| efficiency > 0.0));
+        over(after, before)
+    }
+
+    /// The geometric mean of the changes against the earlier and against the later technology, where
+    /// `self` has each row against its own period and `crossed` against the other.
+    fn averaged_with(self, crossed: Self) -> Option<f64> {
+        Some((self.ratio()? * crossed.ratio()?).sqrt())
+    }
+
+    fn why_none(changes: [Self; 2]) -> Status {
+        let is_infeasible = changes.iter().flat_map(|change| change.0).any(|part| part.status == Status::Infeasible);
+        if is_infeasible { Status::Infeasible } else { Status::Unbounded }
+    }
+}
+
+fn over(dividend: Option<f64>, divisor: Option<f64>) -> Option<f64> {
+    Some(dividend? / divisor?)
+}
+
+/// The technology of some periods together. The job's metrics go on describing the periods' own.
+fn pool_of<'a>(
+    assessor: &Assessor,
+    periods: &[Period],
+    envelopes: impl IntoIterator<Item = &'a Envelope>,
+) -> Result<Envelope, Problem> {
+    let frames: Vec<Vec<u32>> = envelopes.into_iter().map(Envelope::frontier_rows).collect();
+    Assessor { run: &assessor.run.aside(), ..*assessor }.pooled(
+        periods,
+        &union(frames.iter().map(Vec::as_slice)),
+        periods,
+    )
+}
+
+/// Against a technology that the period helps to span.
+fn as_members(assessor: &Assessor, period: &Period, envelope: &Envelope) -> Result<Efficiencies, Problem> {
+    let units = envelope.sample.units_of(&period.rows);
+    let by_unit = assessor.efficiencies(envelope.cohort(&units))?;
+    Ok(units.iter().map(|&unit| by_unit[unit as usize]).collect())
+}
+
+/// Against a technology that the period is no part of.
+fn as_strangers(assessor: &Assessor, period: &Period, envelope: &Envelope) -> Result<Efficiencies, Problem> {
+    let scored = assessor.sample(period.rows.clone());
+    assessor.efficiencies(Cohort { envelope, scored: &scored, units: &scored.units() })
+}
+
+/// Each of two periods against the other.
+fn crossed(assessor: &Assessor, two: &[Period], stages: [&Stage; 2]) -> Result<[Efficiencies; 2], Problem> {
+    Ok([as_strangers(assessor, &two[0], &stages[1].envelope)?, as_strangers(assessor, &two[1], &stages[0].envelope)?])
+}

@@ -1,0 +1,107 @@
+//! Scale efficiency, and whether a unit's returns to scale are increasing, constant or decreasing.
+
+use crate::dea::scoring::ScoreSummary;
+use crate::dea::{Detail, Extra, Rts};
+use crate::lp::tolerance;
+use crate::parts::assessor::Assessor;
+use crate::parts::common::{DETAIL, RTS, SCORES_NO_UNIT, SUPER_EFFICIENCY};
+use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, When};
+use crate::parts::envelope::Cohort;
+use crate::parts::measure::Effort;
+use crate::parts::supplement::{Declaration, Extend, Supplement};
+use crate::problem::{Problem, Warning};
+
+pub const SCALE: Declaration =
+    Declaration { declare, build: |setup| Ok(setup.settings.is_on(SWITCH).then(|| Box::new(Scale) as _)) };
+
+const SWITCH: Key<bool> = Key::new(
+    Section::Comparison,
+    "scale",
+    "Add scale efficiency and returns to scale",
+    "Add scale efficiency and each unit's returns to scale.",
+);
+
+const FIELDS: &[Field] = &[
+    Field::new(
+        "crs_efficiency",
+        "Efficiency under constant returns",
+        FieldKind::Ratio,
+        "The efficiency under constant returns.",
+    ),
+    Field::new(
+        "scale_efficiency",
+        "Scale efficiency",
+        FieldKind::Ratio,
+        "The efficiency under constant returns over that under variable returns.",
+    ),
+    Field::new("returns_to_scale", "Returns to scale", FieldKind::Text, "`increasing`, `constant` or `decreasing`."),
+];
+
+fn declare() -> Part {
+    Part {
+        offers: vec![SWITCH.or(false).when(When::ModelHas(Ability::Radial))],
+        conflicts: vec![
+            SWITCH.conflict_with(
+                RTS.is(Rts::Fdh),
+                "Scale efficiency compares convex technologies, and `fdh` is not one. Use `rts: vrs`.",
+            ),
+            SWITCH.conflict_with(
+                SUPER_EFFICIENCY.is_set(),
+                "Scale efficiency needs each unit inside the technology, and `super_efficiency` takes it out.",
+            ),
+            SWITCH.conflict_with(DETAIL.is(Detail::Frontier), SCORES_NO_UNIT),
+        ],
+        fields: FIELDS,
+    }
+}
+
+struct Scale;
+
+impl Supplement for Scale {
+    fn fields(&self) -> &'static [Field] {
+        FIELDS
+    }
+
+    fn prepare<'a>(
+        &'a self,
+        assessor: &Assessor<'a>,
+        cohort: Cohort,
+        _: &mut Vec<Warning>,
+    ) -> Result<Extend<'a>, Problem> {
+        let own = cohort.envelope;
+        let under = |rts, candidates: &[u32]| {
+            assessor.efficiencies(Cohort { envelope: &assessor.under(rts, &own.sample, candidates)?, ..cohort })
+        };
+        // The frame under constant returns lies within that of any other technology.
+        let constant = under(Rts::Crs, &own.frontier.units)?;
+        let variable =
+            (own.assumptions.rts != Rts::Vrs).then(|| under(Rts::Vrs, &own.sample.data.all())).transpose()?;
+        Ok(Box::new(move |score, extras| {
+            let variable = variable.as_ref().map_or(score.efficiency, |all| all[score.unit as usize].efficiency);
+            let constant = score.efficiency.map_or(ScoreSummary::SKIPPED, |_| constant[score.unit as usize]);
+            extras.extend(fields_of(constant, variable));
+        }))
+    }
+
+    fn effort(&self, units: usize) -> Effort {
+        Effort { passes: 3.0, bytes: (2 * units * size_of::<ScoreSummary>()) as f64, ..Effort::default() }
+    }
+
+    fn other_returns(&self) -> &'static [Rts] {
+        &[Rts::Crs, Rts::Vrs]
+    }
+}
+
+fn fields_of(constant: ScoreSummary, variable: Option<f64>) -> [Extra; 3] {
+    let ratio =
+        constant.efficiency.zip(variable).filter(|pair| pair.1 > 0.0).map(|(constant, variable)| constant / variable);
+    // Away from the best scale, every optimum under constant returns has its weights' sum on the
+    // same side of one (Banker, Chang and Cooper 1996).
+    let (ratio, returns) = match ratio {
+        None => return [constant.efficiency.into(), Extra::Null, Extra::Null],
+        Some(ratio) if ratio >= 1.0 - tolerance::ZERO => (1.0, "constant"),
+        Some(ratio) if constant.peer_total < 1.0 => (ratio, "increasing"),
+        Some(ratio) => (ratio, "decreasing"),
+    };
+    [constant.efficiency.into(), Extra::Number(ratio), Extra::Text(returns.into())]
+}

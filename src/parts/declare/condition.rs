@@ -1,0 +1,122 @@
+//! Conditions on a job's options.
+
+use serde::Serialize;
+use serde_json::Value;
+use utoipa::ToSchema;
+
+use super::settings::Settings;
+use crate::wording::listed;
+
+/// What a measure can do. Other parts ask for an ability, never for a measure by name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Ability {
+    /// Its score gives an efficiency: a ratio on which larger is better.
+    Efficiency,
+    /// It scales one side of a unit in proportion, so a unit can be moved to any chosen score.
+    Radial,
+    /// It can score a row against another period's technology, as a productivity index needs.
+    Index,
+}
+
+/// A condition on the options of a spec.
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[schema(no_recursion)]
+pub enum When {
+    /// The option has one of these values.
+    Is {
+        option: &'static str,
+        values: Vec<Value>,
+    },
+    /// The option is given, and is neither `false` nor an empty list.
+    Set(&'static str),
+    /// All hold, as they do if there are none.
+    All(Vec<When>),
+    /// At least one holds.
+    Any(Vec<When>),
+    Not(Box<When>),
+    /// The job's model has the ability. The catalogue turns this into the names of such models.
+    #[serde(skip)]
+    ModelHas(Ability),
+    /// The same, or the measure of its productivity index has.
+    #[serde(skip)]
+    MeasureHas(Ability),
+}
+
+impl std::ops::Not for When {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self::Not(Box::new(self))
+    }
+}
+
+impl When {
+    pub const ALWAYS: Self = Self::All(Vec::new());
+
+    pub fn all(conditions: impl IntoIterator<Item = Self>) -> Self {
+        let parts =
+            conditions.into_iter().flat_map(|when| if let Self::All(inner) = when { inner } else { vec![when] });
+        <[Self; 1]>::try_from(parts.collect::<Vec<_>>()).map_or_else(Self::All, |[only]| only)
+    }
+
+    /// Tests of one option become a single test, which reads better in a refusal.
+    pub fn any(conditions: impl IntoIterator<Item = Self>) -> Self {
+        let mut merged: Vec<Self> = Vec::new();
+        for when in conditions.into_iter().flat_map(|when| if let Self::Any(inner) = when { inner } else { vec![when] })
+        {
+            let same_option = merged.iter_mut().find_map(|known| match (known, &when) {
+                (Self::Is { option, values }, Self::Is { option: other, values: more }) if option == other => {
+                    Some((values, more))
+                }
+                _ => None,
+            });
+            match same_option {
+                Some((values, more)) => values.extend(more.iter().cloned()),
+                None => merged.push(when),
+            }
+        }
+        <[Self; 1]>::try_from(merged).map_or_else(Self::Any, |[only]| only)
+    }
+
+    /// The same condition, with each test of an ability replaced by what `resolve` makes of it.
+    pub fn resolved(self, resolve: &impl Fn(Self) -> Self) -> Self {
+        let each = |conditions: Vec<Self>| conditions.into_iter().map(|when| when.resolved(resolve));
+        match self {
+            Self::All(conditions) => Self::all(each(conditions)),
+            Self::Any(conditions) => Self::any(each(conditions)),
+            Self::Not(condition) => !condition.resolved(resolve),
+            Self::ModelHas(_) | Self::MeasureHas(_) => resolve(self),
+            Self::Is { .. } | Self::Set(_) => self,
+        }
+    }
+
+    pub fn holds(&self, settings: &Settings) -> bool {
+        match self {
+            Self::Is { option, values } => settings.value(option).is_some_and(|value| values.contains(value)),
+            Self::Set(option) => settings.asks_for(option),
+            Self::All(conditions) => conditions.iter().all(|when| when.holds(settings)),
+            Self::Any(conditions) => conditions.iter().any(|when| when.holds(settings)),
+            Self::Not(condition) => !condition.holds(settings),
+            Self::ModelHas(_) | Self::MeasureHas(_) => unreachable!("the catalogue resolves abilities"),
+        }
+    }
+
+    /// The condition in words that can follow "applies only with".
+    pub fn wording(&self) -> String {
+        let joined = |conditions: &[Self], word| conditions.iter().map(Self::wording).collect::<Vec<_>>().join(word);
+        match self {
+            Self::Is { option, values } => {
+                let names = values.iter().map(|value| value.as_str().map_or_else(|| value.to_string(), String::from));
+                let first = |index| if index == 0 { format!("{option}: ") } else { String::new() };
+                listed(names.enumerate().map(|(index, name)| format!("`{}{name}`", first(index))), "or")
+            }
+            Self::Set(option) => format!("`{option}`"),
+            Self::All(conditions) => joined(conditions, " and "),
+            Self::Any(conditions) => joined(conditions, ", or with "),
+            Self::Not(condition) => format!("no {}", condition.wording()),
+            Self::ModelHas(_) | Self::MeasureHas(_) => unreachable!("the catalogue resolves abilities"),
+        }
+    }
+}

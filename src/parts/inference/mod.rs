@@ -1,0 +1,8 @@
+//! Inference: how sure the scores are, and what explains them.
+
+mod bootstrap;
+mod pseudo_sample;
+
+use super::supplement::Declaration;
+
+pub(super) const SUPPLEMENTS: &[Declaration] = &[bootstrap::BOOTSTRAP];

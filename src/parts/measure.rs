@@ -1,0 +1,159 @@
+//! What a measure is to the other parts.
+
+use super::declare::{Ability, Field, Part, Settings};
+use super::envelope::Cohort;
+use super::setup::Setup;
+use super::technology::{Assumptions, Sample};
+use super::variables::Variables;
+use crate::dea::procedures::Method;
+use crate::dea::scoring::{Emit, Scorer};
+use crate::dea::{Frontier, Halt, Orientation, Rts, Run, Score, Technology};
+use crate::problem::Problem;
+use crate::table::Table;
+
+/// What users see of a `model`.
+#[derive(Debug, serde::Serialize, utoipa::ToSchema)]
+#[schema(as = ModelProfile)]
+pub struct Profile {
+    pub name: &'static str,
+    pub label: &'static str,
+    /// The question that it answers.
+    pub help: &'static str,
+    /// What its `score` is.
+    pub score: Field,
+    #[schema(value_type = Vec<Ability>)]
+    pub abilities: &'static [Ability],
+}
+
+/// A measure's registration.
+pub struct Declaration {
+    pub profile: Profile,
+    /// Its offers and conflicts hold only for jobs that use the measure.
+    pub declare: fn() -> Part,
+    /// Finds its columns, if they are not the usual inputs and outputs.
+    pub variables: Option<FindVariables>,
+    pub build: for<'a> fn(&mut Setup<'a>) -> Built<'a>,
+}
+
+pub type FindVariables = fn(&mut Settings, &Table) -> Result<Variables, Problem>;
+pub type Built<'a> = Result<Box<dyn Measure + 'a>, Problem>;
+
+/// A way to score a unit against a technology.
+pub trait Measure: Sync {
+    /// Emits one score for each unit of the assessment.
+    fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt>;
+
+    /// Why a variable may have no negative value under these returns to scale, if it may not.
+    fn bars_negatives(&self, variable: usize, rts: Rts) -> Option<&'static str>;
+
+    /// What its scores hold at full detail.
+    fn contents(&self) -> Contents {
+        Contents::default()
+    }
+
+    /// For [`Ability::Efficiency`]: the ratio on which larger is better.
+    fn efficiency(&self, score: &Score) -> Option<f64> {
+        score.efficiency
+    }
+
+    /// For [`Ability::Radial`]: the side that is scaled.
+    fn scaled_side(&self) -> Option<Orientation> {
+        None
+    }
+
+    /// Whether a score hangs on more than the frontier, so that pooled frames cannot stand for their rows.
+    fn sees_every_row(&self) -> bool {
+        false
+    }
+
+    /// Phase 1: points among `candidates` that are enough to score against. Those of two sets must
+    /// together be enough for their union.
+    fn find_frontier(&self, search: &Search, candidates: &[u32]) -> Result<Frontier, Halt> {
+        search.method.find(search.run, &search.assumptions.technology(search.sample), candidates)
+    }
+
+    /// Both phases at once, where the procedure's own LPs are the measure's.
+    fn score_while_finding(&self, _: &Search, _is_full: bool, _: Emit) -> Option<Result<Frontier, Halt>> {
+        None
+    }
+
+    /// For this many units and variables.
+    fn effort(&self, _units: usize, _dimension: usize) -> Effort {
+        Effort { passes: 1.0, ..Effort::default() }
+    }
+}
+
+/// The reason that most measures give for refusing a negative value.
+pub const TAKES_A_RATIO: &str = "The model takes a ratio of this column, which makes no sense of negative values.";
+
+/// What a measure's scores hold beside the score itself.
+pub struct Contents {
+    /// The names of the scores' extras.
+    pub fields: Vec<String>,
+    /// Class, peers, slacks and targets.
+    pub has_projection: bool,
+    /// The dual weights.
+    pub has_weights: bool,
+}
+
+impl Default for Contents {
+    fn default() -> Self {
+        Self { fields: Vec::new(), has_projection: true, has_weights: false }
+    }
+}
+
+impl Contents {
+    pub fn with_fields(fields: &[Field]) -> Self {
+        Self { fields: names_of(fields), ..Self::default() }
+    }
+}
+
+pub fn names_of(fields: &[Field]) -> Vec<String> {
+    fields.iter().map(|field| field.name.into()).collect()
+}
+
+/// What a part adds to a job's time and memory, for the scheduler.
+#[derive(Clone, Copy, Default)]
+pub struct Effort {
+    /// Its work, in passes of one LP over every unit.
+    pub passes: f64,
+    pub bytes: f64,
+    /// How many further technologies it holds at once: in all, and on each thread.
+    pub technologies: f64,
+    pub technologies_per_thread: f64,
+}
+
+/// Where a frontier is to be found.
+pub struct Search<'a> {
+    pub run: &'a Run<'a>,
+    pub method: &'a Method,
+    pub assumptions: &'a Assumptions,
+    pub sample: &'a Sample,
+}
+
+/// Units to score, and the technology to score them against.
+#[derive(Clone, Copy)]
+pub struct Assessment<'a> {
+    pub run: &'a Run<'a>,
+    pub cohort: Cohort<'a>,
+    pub is_full: bool,
+    /// Set within a productivity index, where a row beyond the technology needs a score too.
+    pub index: Option<Index<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Index<'a> {
+    /// For a measure that sees every row: the whole panel, so that all periods share one yardstick.
+    pub panel: Option<&'a Sample>,
+}
+
+impl Assessment<'_> {
+    /// Lends `score` the scoring loop, set to this technology's frontier.
+    pub fn with_scorer<R>(&self, score: impl FnOnce(Scorer, &Technology) -> R) -> R {
+        let Cohort { envelope, scored, .. } = self.cohort;
+        let technology = envelope.technology();
+        let reference = self.run.reference(&technology, &envelope.frontier.units);
+        let plain = Scorer::new(self.run, &scored.data, &reference, &envelope.assumptions.fixed);
+        score(Scorer { is_full: self.is_full, ..plain.within(&technology, &envelope.frontier) }, &technology)
+    }
+}

@@ -1,0 +1,102 @@
+//! The weighted additive model (Charnes and others 1985): the largest weighted sum of slacks.
+
+use crate::dea::scoring::{Distance, Emit, Grade};
+use crate::dea::{Halt, Orientation, Rts};
+use crate::lp::{Lp, Solution, dot};
+use crate::options::choice;
+use crate::parts::common::FIXED;
+use crate::parts::declare::{Field, FieldKind, Key, Part, Section};
+use crate::parts::measure::{Assessment, Built, Declaration, Measure, Profile};
+use crate::parts::setup::Setup;
+use crate::parts::technology::returns_to_scale;
+
+pub const ADDITIVE: Declaration = Declaration {
+    profile: Profile {
+        name: "additive",
+        label: "Additive",
+        help: "Adds up all slacks. 0 is the best score.",
+        score: Field::new("score", "Sum of slacks", FieldKind::Distance, "The weighted sum of slacks."),
+        abilities: &[],
+    },
+    declare,
+    variables: None,
+    build,
+};
+
+choice! {
+    /// The additive model's weights on slacks.
+    SlackWeights {
+        /// The plain sum.
+        Ones = "Plain sum",
+        /// One over the unit's own value.
+        Mip = "By own value (MIP)",
+        /// One over the dimension times the column's range.
+        Ram = "By range (RAM)",
+    }
+}
+
+const SLACK_WEIGHTS: Key<SlackWeights> =
+    Key::new(Section::Model, "slack_weights", "Weights on slacks", "The weights on slacks.");
+
+fn declare() -> Part {
+    let offers = vec![returns_to_scale(Rts::Vrs), FIXED.optional(), SLACK_WEIGHTS.or(SlackWeights::Ones)];
+    Part { offers, ..Part::default() }
+}
+
+fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
+    let weights = setup.settings.get(SLACK_WEIGHTS).unwrap_or_default();
+    Ok(Box::new(Additive { weights, columns: setup.moving(Orientation::None)? }))
+}
+
+struct Additive {
+    weights: SlackWeights,
+    /// Those whose slacks count.
+    columns: Vec<usize>,
+}
+
+impl Measure for Additive {
+    fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
+        assessment.with_scorer(|scorer, technology| {
+            scorer.score(&SlackSum { model: self, ranges: &technology.space.range }, assessment.cohort.units, emit)
+        })
+    }
+
+    fn bars_negatives(&self, variable: usize, _: Rts) -> Option<&'static str> {
+        let divides = self.weights == SlackWeights::Mip && self.columns.contains(&variable);
+        divides.then_some("The weights on slacks divide by this value.")
+    }
+
+    fn sees_every_row(&self) -> bool {
+        self.weights == SlackWeights::Ram
+    }
+}
+
+struct SlackSum<'a> {
+    model: &'a Additive,
+    /// By column, within the technology.
+    ranges: &'a [f64],
+}
+
+impl Distance for SlackSum<'_> {
+    const AT_FRONTIER: Option<Grade> = Some(Grade::NO_DISTANCE);
+
+    fn pose(&self, _: u32, lp: &mut Lp) -> bool {
+        let Additive { weights, columns } = self.model;
+        for &column in columns {
+            let divisor = match weights {
+                SlackWeights::Ones => 1.0,
+                SlackWeights::Mip => lp.unit[column].abs(),
+                SlackWeights::Ram => columns.len() as f64 * self.ranges[column],
+            };
+            if divisor > 0.0 {
+                // As the tie-break too, so that slacks with very light weights are still maximised.
+                (lp.gain[column], lp.tie_break[column]) = (1.0 / divisor, 1.0 / divisor);
+            }
+        }
+        true
+    }
+
+    fn grade(&self, lp: &Lp, solution: &Solution) -> Option<Grade> {
+        Some(Grade::distance(dot(&lp.gain, &solution.slacks)))
+    }
+}

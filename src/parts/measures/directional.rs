@@ -1,0 +1,54 @@
+//! The directional distance (Chambers, Chung and Färe 1996): how many steps of a direction a unit
+//! can take, with inputs and undesirable outputs falling and outputs rising.
+
+use super::direction::{DIRECTION, Direction, DirectionRule, ResolvedDirection};
+use crate::dea::scoring::Emit;
+use crate::dea::{Halt, Rts};
+use crate::parts::common::{FIXED, UNDESIRABLE};
+use crate::parts::declare::{Field, FieldKind, Part};
+use crate::parts::measure::{Assessment, Built, Contents, Declaration, Measure, Profile};
+use crate::parts::setup::Setup;
+use crate::parts::technology::returns_to_scale;
+
+pub const DIRECTIONAL: Declaration = Declaration {
+    profile: Profile {
+        name: "directional",
+        label: "Directional distance",
+        help: "Cuts inputs and bad outputs and raises outputs at once. 0 is the best score.",
+        score: Field::new("score", "Distance (β)", FieldKind::Distance, "β: the steps that the unit can take."),
+        abilities: &[],
+    },
+    declare,
+    variables: None,
+    build,
+};
+
+fn declare() -> Part {
+    let direction = DIRECTION.or(Direction::Rule(DirectionRule::Observed));
+    let offers = vec![returns_to_scale(Rts::Vrs), FIXED.optional(), UNDESIRABLE.optional(), direction];
+    Part { offers, ..Part::default() }
+}
+
+fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
+    Ok(Box::new(Directional(ResolvedDirection::new(setup)?)))
+}
+
+struct Directional(ResolvedDirection);
+
+impl Measure for Directional {
+    fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
+        assessment.with_scorer(|scorer, _| scorer.score(&self.0.steps(assessment), assessment.cohort.units, emit))
+    }
+
+    fn bars_negatives(&self, _: usize, _: Rts) -> Option<&'static str> {
+        None
+    }
+
+    fn contents(&self) -> Contents {
+        Contents { has_weights: true, ..Contents::default() }
+    }
+
+    fn sees_every_row(&self) -> bool {
+        self.0.sees_every_row()
+    }
+}

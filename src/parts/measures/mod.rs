@@ -1,0 +1,19 @@
+//! Measures: how far one unit is from a technology's frontier. A file each.
+//!
+//! A file declares its measure's options and result fields beside the LP. Most pose that LP as a
+//! [`Distance`](crate::dea::scoring::Distance), and the engine's scoring loop does the rest.
+//! `docs/models.md` gives every LP.
+
+mod additive;
+mod direction;
+mod directional;
+mod priced;
+mod prices;
+mod radial;
+mod sbm;
+
+use super::measure::Declaration;
+
+/// The first is the default.
+pub(super) const MEASURES: &[Declaration] =
+    &[radial::RADIAL, directional::DIRECTIONAL, additive::ADDITIVE, sbm::SBM, priced::COST, priced::REVENUE];

@@ -1,0 +1,123 @@
+//! The slacks-based measure (Tone 2001), with undesirable outputs (Tone 2003) and super-efficiency
+//! (Tone 2002).
+//!
+//! ρ = (1 − mean of input slack / input) / (1 + mean of output slack / output). Super-efficiency is
+//! the same ratio with slacks that may only be negative. A value of zero has no term.
+
+use crate::dea::scoring::{Distance, Emit, Grade};
+use crate::dea::{Halt, Orientation, Role, Rts, Score};
+use crate::lp::{Lp, Row, Solution, tolerance};
+use crate::parts::common::{FIXED, ORIENTATION, RTS, SUPER_EFFICIENCY, UNDESIRABLE};
+use crate::parts::declare::{Ability, Field, FieldKind, Part};
+use crate::parts::measure::{Assessment, Built, Declaration, Measure, Profile, TAKES_A_RATIO};
+use crate::parts::setup::Setup;
+use crate::parts::technology::returns_to_scale;
+
+pub const SBM: Declaration = Declaration {
+    profile: Profile {
+        name: "sbm",
+        label: "Slacks-based (SBM)",
+        help: "Counts every excess and shortfall, each as a share of its value.",
+        score: Field::new("score", "Score", FieldKind::Ratio, "ρ ≤ 1, or with super-efficiency δ ≥ 1."),
+        abilities: &[Ability::Efficiency],
+    },
+    declare,
+    variables: None,
+    build,
+};
+
+fn declare() -> Part {
+    Part {
+        offers: vec![
+            returns_to_scale(Rts::Vrs),
+            ORIENTATION.or(Orientation::None),
+            FIXED.optional(),
+            UNDESIRABLE.optional(),
+            SUPER_EFFICIENCY.or(false),
+        ],
+        conflicts: vec![RTS.conflict(
+            [RTS.is(Rts::Fdh)],
+            "The sbm model is defined on convex technologies. For slacks under `fdh`, use the additive model.",
+        )],
+        fields: &[],
+    }
+}
+
+fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
+    let moving = setup.moving(setup.orientation())?;
+    let is_input = |column: usize| setup.variables.roles[column] == Role::Input;
+    let term = |&column: &usize| {
+        let side = moving.iter().filter(|&&other| is_input(other) == is_input(column)).count();
+        Term { column, is_input: is_input(column), share: 1.0 / side as f64 }
+    };
+    Ok(Box::new(Sbm { terms: moving.iter().map(term).collect(), is_super: setup.settings.is_on(SUPER_EFFICIENCY) }))
+}
+
+struct Sbm {
+    terms: Vec<Term>,
+    is_super: bool,
+}
+
+/// A column whose slack counts.
+struct Term {
+    column: usize,
+    is_input: bool,
+    /// One over the number of such columns on its side.
+    share: f64,
+}
+
+impl Measure for Sbm {
+    fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
+        let [rho, delta] = [Row::AtLeast, Row::Penalised].map(|row| SlackRatio { terms: &self.terms, row });
+        assessment.with_scorer(|scorer, technology| {
+            let units = assessment.cohort.units;
+            let Some(frontier) = scorer.own.filter(|_| self.is_super) else { return scorer.score(&rho, units, emit) };
+            let is_efficient = |score: &Score| score.score == Some(1.0) && frontier.contains(score.unit);
+            let efficient = scorer.score_deferring(&rho, units, is_efficient, emit)?;
+            scorer.run.begin_phase2_step("scoring", efficient.len());
+            scorer.score_without_self(technology, &delta, &efficient, emit)
+        })
+    }
+
+    fn bars_negatives(&self, variable: usize, _: Rts) -> Option<&'static str> {
+        self.terms.iter().any(|term| term.column == variable).then_some(TAKES_A_RATIO)
+    }
+
+    fn sees_every_row(&self) -> bool {
+        self.is_super
+    }
+}
+
+struct SlackRatio<'a> {
+    terms: &'a [Term],
+    row: Row,
+}
+
+impl Distance for SlackRatio<'_> {
+    const AT_FRONTIER: Option<Grade> = Some(Grade::BEST);
+
+    fn pose(&self, _: u32, lp: &mut Lp) -> bool {
+        let mut has_terms = false;
+        for &Term { column, is_input, share } in self.terms.iter().filter(|term| lp.unit[term.column] != 0.0) {
+            let side = if is_input { &mut lp.gain } else { &mut lp.denominator };
+            (side[column], lp.rows[column], has_terms) = (share / lp.unit[column].abs(), self.row, true);
+        }
+        // With a constant numerator the ratio is least where its denominator is greatest: one LP.
+        if lp.gain.iter().all(|&gain| gain == 0.0) {
+            std::mem::swap(&mut lp.gain, &mut lp.denominator);
+        }
+        has_terms
+    }
+
+    fn grade(&self, lp: &Lp, solution: &Solution) -> Option<Grade> {
+        let (mut numerator, mut denominator) = (1.0, 1.0);
+        for &Term { column, is_input, share } in self.terms.iter().filter(|term| lp.unit[term.column] != 0.0) {
+            let slack =
+                if self.row == Row::Penalised { solution.slacks[column].min(0.0) } else { solution.slacks[column] };
+            let term = share * slack / lp.unit[column].abs();
+            if is_input { numerator -= term } else { denominator += term }
+        }
+        let ratio = numerator.max(0.0) / denominator;
+        (denominator > tolerance::ZERO).then(|| Grade::ratio(ratio, ratio))
+    }
+}
