@@ -31,7 +31,7 @@ impl<'a> Collector<'a> {
         let (mut page, mut spans) = (Vec::new(), Vec::with_capacity(scores.len()));
         for score in scores {
             let (row, start) = (score.unit, page.len() as u32);
-            self.record_of(score).pack(&mut page);
+            self.record_of(score).pack(&self.layout, &mut page);
             spans.push(Span { row, place, page: 0, start, end: page.len() as u32 });
         }
         page.shrink_to_fit();
@@ -42,12 +42,18 @@ impl<'a> Collector<'a> {
     }
 
     fn record_of(&self, score: Score) -> Record {
-        let peer = |&(row, weight): &(u32, f64)| {
+        let peer = |(index, &(row, weight)): (usize, &(u32, f64))| {
             // Read first, so that threads do not fight over the cache line of a popular peer.
             if !self.is_peer[row as usize].load(Ordering::Relaxed) {
                 self.is_peer[row as usize].store(true, Ordering::Relaxed);
             }
-            Peer { row: row + 1, weight }
+            let period = if self.layout.peer_periods.is_empty() { None } else { self.observations.period_of(row) };
+            Peer {
+                row: row + 1,
+                weight,
+                period: period.unwrap_or(0),
+                part: score.peer_parts.get(index).copied().unwrap_or(0),
+            }
         };
         Record {
             row: score.unit + 1,
@@ -56,7 +62,7 @@ impl<'a> Collector<'a> {
             score: score.score,
             efficiency: score.efficiency,
             class: score.class,
-            peers: score.peers.iter().map(peer).collect(),
+            peers: score.peers.iter().enumerate().map(peer).collect(),
             slacks: score.slacks,
             targets: score.targets,
             weights: score.weights,

@@ -1,8 +1,9 @@
 //! Runs a plan, and packs what its parts find.
 
 use super::collect::Collector;
-use super::{Extra, Frontier, FrontierUnit, Layout, Outcome, Plan, Summary};
+use super::{Extra, Frontier, FrontierUnit, Layout, Outcome, PeerParts, Plan, Summary};
 use crate::dea::{Detail, Monitor, Role, Run, Score, Status};
+use crate::parts::Catalogue;
 use crate::parts::comparisons::{Findings, Sink};
 use crate::problem::Problem;
 
@@ -44,13 +45,20 @@ impl Plan<'_> {
 
     fn layout(&self) -> Layout {
         let contents = self.analysis.contents();
+        let is_last = |name: &&String| Catalogue::get().field(name).is_some_and(|field| field.is_last_in_csv);
+        let has_peer_periods = contents.has_projection && self.observations.source.period.is_some();
+        let periods = self.observations.periods.iter().filter(|_| has_peer_periods);
+        let peer_parts = contents.peer_parts.filter(|_| contents.has_projection);
         Layout {
             variables: self.variables.names.clone(),
             inputs: self.variables.count(Role::Input),
             outputs: self.variables.count(Role::Output),
             has_projection: contents.has_projection,
             has_weights: contents.has_weights,
+            last_in_csv: contents.fields.iter().filter(is_last).cloned().collect(),
             extras: contents.fields,
+            peer_periods: periods.map(|period| period.label.clone()).collect(),
+            peer_parts: peer_parts.map(|(field, names)| PeerParts { field: field.into(), names }),
         }
     }
 

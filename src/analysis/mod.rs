@@ -24,6 +24,6 @@ pub use crate::dea::Extra;
 pub use agreement::rows_lacking;
 pub use outcome::{Frontier, FrontierUnit, Outcome, Results, Summary};
 pub use plan::Plan;
-pub use record::{Layout, Peer, RECORD_FORMAT, Record};
+pub use record::{Layout, Peer, PeerParts, RECORD_FORMAT, Record};
 pub use rules::Rules;
 pub use spec::Spec;

@@ -7,7 +7,7 @@ use super::usable_rows::usable_rows;
 use crate::dea::Procedure;
 use crate::parts::common::{MISSING, SUBSET_SIZE, THREADS, UNDESIRABLE};
 use crate::parts::{Analysis, Catalogue, Observations, Settings, Setup, Source, Variables};
-use crate::problem::{Problem, Warning};
+use crate::problem::{Code, Problem, Warning};
 use crate::table::Table;
 use crate::wording::{examples, quoted};
 
@@ -44,8 +44,12 @@ impl<'a> Plan<'a> {
         let mut observations = Observations::new(source, rows, analysis.comparison.needs_order())?;
         observations.reference = reference;
         let doubts = analysis.comparison.prepare(&observations)?;
-        let (fewest, label) = analysis.comparison.fewest_spanning(&observations);
-        let spanning = observations.reference.as_ref().map_or(fewest, |(_, rows)| rows.len());
+        let sizes = match &observations.reference {
+            Some((_, rows)) => vec![(rows.len(), "")],
+            None => analysis.comparison.spanning(&observations),
+        };
+        refuse_too_many(&analysis, sizes.iter().map(|size| size.0).max().unwrap_or(0))?;
+        let (spanning, label) = sizes.into_iter().min_by_key(|size| size.0).unwrap_or_default();
         warnings.extend(too_few_units(spanning, label, &variables).into_iter().chain(doubts));
         if analysis.method.procedure == Procedure::Ehd && observations.periods.len() == 1 {
             settings.set(SUBSET_SIZE, analysis.method.subset_size.unwrap_or(spanning.isqrt()));
@@ -61,6 +65,15 @@ impl<'a> Plan<'a> {
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
+}
+
+fn refuse_too_many(analysis: &Analysis, spanning: usize) -> Result<(), Problem> {
+    let Some(most) = analysis.measure.most_units().filter(|&most| spanning > most) else { return Ok(()) };
+    let detail = format!(
+        "This model compares every unit with every other, so it takes at most {most} units to a frontier, and this job has \
+         {spanning}. Score them by `period`, or against a smaller `reference`."
+    );
+    Err(Problem::field(Code::UnusableData, "model", detail))
 }
 
 /// The rows of a source that the job uses.

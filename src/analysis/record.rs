@@ -9,7 +9,7 @@
 //! | score, efficiency | f64 each |
 //! | id | u32 length, UTF-8 |
 //! | extras | for each of the layout's: a tag u8, then nothing, an f64 or a text |
-//! | peers | u16 count, then u32 row and f64 weight for each |
+//! | peers | u16 count, then for each its u32 row and f64 weight, and if the layout has them, its u32 period and u8 part |
 //! | slacks, targets, weights | each a u16 count, a bit per value that is not zero, and those values |
 //! | intercept | f64, if there are weights |
 
@@ -18,7 +18,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::dea::{Class, Extra, Status};
 
-pub const RECORD_FORMAT: u32 = 1;
+/// Format 1 is the same, with layouts whose peers have neither periods nor parts.
+pub const RECORD_FORMAT: u32 = 2;
 
 /// Which fields a job's records have. Those it has are null for a unit whose status is not `ok`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -33,13 +34,44 @@ pub struct Layout {
     pub has_weights: bool,
     /// The names of the model's further fields, such as `period` or `scale_efficiency`.
     pub extras: Vec<String>,
+    /// Those of the extras whose columns stand last in a flat table.
+    #[serde(default)]
+    pub last_in_csv: Vec<String>,
+    /// In a panel with peers, the labels that a peer's `period` picks from.
+    #[serde(default)]
+    pub peer_periods: Vec<String>,
+    #[serde(default)]
+    pub peer_parts: Option<PeerParts>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// The several ways in which one unit can be a peer: in one division of a network, or active or idle.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PeerParts {
+    /// What results call them.
+    pub field: String,
+    /// The names that a peer's `part` picks from.
+    pub names: Vec<String>,
+}
+
+impl Layout {
+    pub fn period_of(&self, peer: &Peer) -> Option<&str> {
+        self.peer_periods.get(peer.period as usize).map(String::as_str)
+    }
+
+    pub fn part_of(&self, peer: &Peer) -> Option<&str> {
+        self.peer_parts.as_ref()?.names.get(usize::from(peer.part)).map(String::as_str)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Peer {
     /// From 1, in the reference dataset if the job has one.
     pub row: u32,
     pub weight: f64,
+    /// See [`Layout::period_of`].
+    pub period: u32,
+    /// See [`Layout::part_of`].
+    pub part: u8,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -68,7 +100,7 @@ const CLASSES: [Option<Class>; 4] =
 
 impl Record {
     /// Appends the packed form to `out`.
-    pub fn pack(&self, out: &mut Vec<u8>) {
+    pub fn pack(&self, layout: &Layout, out: &mut Vec<u8>) {
         out.put_u32_le(self.row);
         out.put_u8(code_of(&STATUSES, &self.status));
         out.put_u8(code_of(&CLASSES, &self.class));
@@ -92,6 +124,12 @@ impl Record {
         for peer in &self.peers {
             out.put_u32_le(peer.row);
             out.put_f64_le(peer.weight);
+            if !layout.peer_periods.is_empty() {
+                out.put_u32_le(peer.period);
+            }
+            if layout.peer_parts.is_some() {
+                out.put_u8(peer.part);
+            }
         }
         for values in [&self.slacks, &self.targets, &self.weights] {
             put_sparse(out, values);
@@ -126,7 +164,12 @@ impl Record {
         }
         self.peers.clear();
         for _ in 0..bytes.try_get_u16_le().ok()? {
-            self.peers.push(Peer { row: bytes.try_get_u32_le().ok()?, weight: bytes.try_get_f64_le().ok()? });
+            self.peers.push(Peer {
+                row: bytes.try_get_u32_le().ok()?,
+                weight: bytes.try_get_f64_le().ok()?,
+                period: if layout.peer_periods.is_empty() { 0 } else { bytes.try_get_u32_le().ok()? },
+                part: if layout.peer_parts.is_none() { 0 } else { bytes.try_get_u8().ok()? },
+            });
         }
         for values in [&mut self.slacks, &mut self.targets, &mut self.weights] {
             take_sparse(bytes, values)?;

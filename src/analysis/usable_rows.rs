@@ -11,7 +11,12 @@ const MOST_PLACES: usize = 20;
 pub fn usable_rows(source: &Source, missing: Missing, warnings: &mut Vec<Warning>) -> Result<Vec<u32>, Problem> {
     let table = source.table;
     let (mut is_left_out, mut holes, mut count) = (vec![false; source.rows()], Vec::new(), 0);
+    let mut is_excluded = vec![false; source.rows()];
+    source.excluded.iter().for_each(|&row| is_excluded[row as usize] = true);
     let mut note = |row: usize, column: usize| {
+        if is_excluded[row] {
+            return;
+        }
         count += usize::from(!std::mem::replace(&mut is_left_out[row], true));
         if holes.len() < MOST_PLACES {
             holes.push((row as u32, source.column_name(column)));
@@ -30,7 +35,8 @@ pub fn usable_rows(source: &Source, missing: Missing, warnings: &mut Vec<Warning
         (0..source.rows()).filter(lacks).for_each(|row| note(row, column));
     }
 
-    let rows: Vec<u32> = (0..).zip(&is_left_out).filter(|&(_, is_left_out)| !is_left_out).map(|(row, _)| row).collect();
+    let rows: Vec<u32> =
+        (0..source.rows()).filter(|&row| !is_left_out[row] && !is_excluded[row]).map(|row| row as u32).collect();
     let Some(&(row, name)) = holes.first() else { return Ok(rows) };
     let example = format!("Column {} has no value for {}", quoted(name), source.describe(row));
     let share = format!("{count} of {}", counted(source.rows(), "unit"));

@@ -7,6 +7,7 @@
 
 mod choices;
 mod data;
+mod input_floor;
 mod metrics;
 mod monitor;
 mod preprocess;

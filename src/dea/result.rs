@@ -89,6 +89,8 @@ pub struct Score {
     pub class: Option<Class>,
     /// Units of the technology, in ascending order, with their weights.
     pub peers: Vec<(u32, f64)>,
+    /// For each peer, which of its several parts it takes, in a technology where units have several.
+    pub peer_parts: Vec<u8>,
     pub slacks: Vec<f64>,
     pub targets: Vec<f64>,
     pub weights: Vec<f64>,

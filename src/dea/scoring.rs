@@ -8,13 +8,15 @@ use crate::lp::{Lp, Outcome, Reference, Row, Solution, tolerance};
 pub trait Distance: Sync {
     /// Whether the LP's dual is worth reporting.
     const HAS_WEIGHTS: bool = false;
-    /// The grade of a unit with nothing to gain, if that is every extreme unit's.
-    const AT_FRONTIER: Option<Grade>;
+    /// The grade of a unit with nothing to gain.
+    const BEST: Grade;
+    /// Whether every extreme unit has that grade, as it has unless prices favour some of them.
+    const EXTREME_IS_BEST: bool = true;
 
     /// Gives `lp`, which is set to judge the unit, its objective. False if there is nothing to scale.
     fn pose(&self, unit: u32, lp: &mut Lp) -> bool;
     /// `None` if the solution gives no score after all.
-    fn grade(&self, lp: &Lp, solution: &Solution) -> Option<Grade>;
+    fn grade(&self, unit: u32, lp: &Lp, solution: &Solution) -> Option<Grade>;
 }
 
 #[derive(Clone, Copy)]
@@ -77,13 +79,15 @@ pub struct Scorer<'a> {
     pub excludes_self: bool,
     /// By column: those that a unit cannot change, whose slacks do not count.
     pub fixed: &'a [bool],
+    /// Trade-offs that the technology allows beside its points: see [`Lp::rays`].
+    pub rays: &'a [f64],
     pub is_full: bool,
 }
 
 impl<'a> Scorer<'a> {
     /// For scores alone, of units that need not be in the technology.
     pub fn new(run: &'a Run<'a>, data: &'a Data, reference: &'a Reference, fixed: &'a [bool]) -> Self {
-        Self { run, data, reference, own: None, excludes_self: false, fixed, is_full: false }
+        Self { run, data, reference, own: None, excludes_self: false, fixed, rays: &[], is_full: false }
     }
 
     /// Notes whether the units are those of `technology`, whose frontier the reference set is.
@@ -154,9 +158,13 @@ impl<'a> Scorer<'a> {
         let chunks = self.run.solve_each(&scoring, self.reference, self.data, units, |answers| {
             let strays: Vec<u32> = answers.iter().filter(|answer| answer.1.is_none()).map(|answer| answer.0).collect();
             self.run.advance(answers.len() - strays.len());
-            (gather(answers.into_iter().filter_map(|(_, score)| score).collect()), strays)
+            let mut scores: Vec<Score> = answers.into_iter().filter_map(|(_, score)| score).collect();
+            if !self.rays.is_empty() {
+                scores.iter_mut().try_for_each(|score| self.keep_inputs_above_zero(score))?;
+            }
+            Ok((gather(scores), strays))
         })?;
-        let (mut gathered, strays): (Vec<R>, Vec<Vec<u32>>) = chunks.into_iter().unzip();
+        let (mut gathered, strays): (Vec<R>, Vec<Vec<u32>>) = chunks.into_iter().collect::<Result<_, Halt>>()?;
         let mut strays = strays.concat();
         // Phase 1 drops a unit that is within rounding of the frame. Against a steep enough facet it
         // can still come out beyond the frontier, and is then scored with its own column added.
@@ -199,6 +207,7 @@ impl<D: Distance> UnitLp for Scoring<'_, D> {
         if scorer.is_full {
             lp.tie_break.iter_mut().zip(scorer.fixed).for_each(|(weight, &is_fixed)| *weight = f64::from(!is_fixed));
         }
+        lp.rays.extend_from_slice(scorer.rays);
         lp.excluded = scorer.excludes_self.then_some(unit);
         if !self.distance.pose(unit, lp) {
             return Some(Some(Score { unit, status: Status::Unbounded, ..Score::default() }));
@@ -226,11 +235,11 @@ impl<D: Distance> UnitLp for Scoring<'_, D> {
         let is_itself = |&&(peer, weight): &&(u32, f64)| {
             (weight - 1.0).abs() < tolerance::ITSELF && scorer.data.point(peer) == lp.unit
         };
-        let is_own_optimum = scorer.own.is_some() && solution.outcome == Outcome::Optimal;
+        let is_own_optimum = scorer.own.is_some() && scorer.rays.is_empty() && solution.outcome == Outcome::Optimal;
         if let Some(&(copy, _)) = solution.peers.iter().filter(|_| is_own_optimum).find(is_itself) {
-            return Some(with_weights(self.score_of_extreme(unit, copy, D::AT_FRONTIER.unwrap_or(Grade::BEST))));
+            return Some(with_weights(self.score_of_extreme(unit, copy, D::BEST)));
         }
-        let grade = (solution.outcome == Outcome::Optimal).then(|| self.distance.grade(lp, solution)).flatten();
+        let grade = (solution.outcome == Outcome::Optimal).then(|| self.distance.grade(unit, lp, solution)).flatten();
         if scorer.own.is_some() && !scorer.excludes_self && grade.is_none_or(|grade| grade.standing == Standing::Beyond)
         {
             return None;
@@ -261,7 +270,10 @@ impl<D: Distance> Scoring<'_, D> {
     /// The unit's grade, if Phase 1 has settled it.
     fn extreme_grade(&self, unit: u32) -> Option<Grade> {
         let is_extreme = |own: &Frontier| own.kind == FrontierKind::Frame && own.contains(unit);
-        D::AT_FRONTIER.filter(|_| !self.scorer.excludes_self && self.scorer.own.is_some_and(is_extreme))
+        let Scorer { excludes_self, own, rays, reference, .. } = self.scorer;
+        // A ray can improve on an extreme unit. So can other units, if it is extreme for having much of an exact column.
+        let is_settled = D::EXTREME_IS_BEST && !excludes_self && rays.is_empty() && !reference.space().has_exact();
+        (is_settled && own.is_some_and(is_extreme)).then_some(D::BEST)
     }
 
     /// An efficient unit whose only peer is itself, or a `copy` of it.

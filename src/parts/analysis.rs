@@ -3,7 +3,7 @@
 use super::assessor::Assessor;
 use super::catalogue::Catalogue;
 use super::common::{self, DETAIL, UNDESIRABLE};
-use super::comparisons::{self, Comparison, Findings, Report, Sink, malmquist, pools};
+use super::comparisons::{self, Comparison, Findings, Report, Sink, exclusion, malmquist, pools};
 use super::declare::Settings;
 use super::inference;
 use super::measure::{Contents, Effort, Measure, names_of};
@@ -43,6 +43,7 @@ impl<'a> Analysis<'a> {
             None => Variables::of_roles(&mut settings, table, takes_undesirable)?,
         };
         let mut setup = Setup::new(settings, table, variables)?;
+        setup.source.excluded = exclusion::rows(&setup)?;
         let is_index = setup.settings.get(MODEL) == Some(Model::MALMQUIST);
         let analysis = Self {
             technology: Assumptions::new(&mut setup)?,
@@ -61,6 +62,9 @@ impl<'a> Analysis<'a> {
         scores.fields.extend(self.supplements.iter().flat_map(|supplement| names_of(supplement.fields())));
         scores.has_projection &= self.detail == Detail::Full;
         scores.has_weights &= scores.has_projection && self.technology.rts != Rts::Fdh;
+        if self.technology.points_per_unit() > 1 {
+            scores.peer_parts = Some(("state", vec!["active".into(), "idle".into()]));
+        }
         self.comparison.contents(scores)
     }
 
@@ -90,7 +94,8 @@ impl<'a> Analysis<'a> {
             measure: &*self.measure,
             method: &self.method,
             sees_every_row: self.measure.sees_every_row() || !self.supplements.is_empty(),
-            index: None,
+            scores_beyond: false,
+            yardstick: None,
         }
     }
 

@@ -4,7 +4,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::envelope::{Cohort, Envelope};
-use super::measure::{Assessment, Index, Measure, Search};
+use super::measure::{Assessment, Measure, Search};
 use super::observations::{Observations, Period, rows_of, union};
 use super::technology::{Assumptions, Sample};
 use crate::dea::procedures::Method;
@@ -21,7 +21,9 @@ pub struct Assessor<'a> {
     pub method: &'a Method,
     /// Whether some part needs all the rows of a pool, and not only its frames.
     pub sees_every_row: bool,
-    pub index: Option<Index<'a>>,
+    /// These two are passed on to each [`Assessment`].
+    pub scores_beyond: bool,
+    pub yardstick: Option<&'a Sample>,
 }
 
 /// Up to this many rows are too few to share among threads: a chunk of LPs is an eighth of it.
@@ -57,7 +59,7 @@ impl Assessor<'_> {
     pub fn pooled(&self, members: &[Period], spanning: &[u32], scored: &[Period]) -> Result<Envelope, Problem> {
         let rows = if self.sees_every_row { rows_of(members) } else { union([spanning, &rows_of(scored)]) };
         let sample = self.sample(rows);
-        let candidates = sample.units_of(spanning);
+        let candidates = sample.points_of(spanning);
         self.envelope_within(Arc::new(sample), &candidates)
     }
 
@@ -70,7 +72,8 @@ impl Assessor<'_> {
 
     pub fn score(&self, cohort: Cohort, is_full: bool, emit: Emit) -> Result<(), Problem> {
         self.run.begin_phase2_step("scoring", cohort.units.len());
-        let assessment = Assessment { run: self.run, cohort, is_full, index: self.index };
+        let assessment =
+            Assessment { run: self.run, cohort, is_full, scores_beyond: self.scores_beyond, yardstick: self.yardstick };
         self.measure.score(&assessment, emit).map_err(|halt| self.explain(halt, cohort.scored))
     }
 

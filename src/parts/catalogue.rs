@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use serde_json::Value;
 
-use super::comparisons::{malmquist, pools};
+use super::comparisons::{exclusion, malmquist, pools};
 use super::declare::{Conflict, Definition, Field, Offer, Part, Settings, When};
 use super::measure::Declaration;
 use super::measures::MEASURES;
@@ -47,6 +47,7 @@ impl Catalogue {
         MEASURES.iter().for_each(|measure| catalogue.add_measure(measure));
         technology::PARTS.iter().for_each(|declare| catalogue.add(declare(), &When::ALWAYS));
         catalogue.add(pools::declare(), &When::ALWAYS);
+        catalogue.add(exclusion::declare(), &When::ALWAYS);
         catalogue.add(malmquist::declare(), &is_index);
         for declare in analysis::supplements().map(|it| it.declare).chain([common::procedure, common::job]) {
             catalogue.add(declare(), &When::ALWAYS);

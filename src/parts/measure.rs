@@ -77,6 +77,11 @@ pub trait Measure: Sync {
         None
     }
 
+    /// The most rows that may span one technology, if its work grows too fast for more.
+    fn most_units(&self) -> Option<usize> {
+        None
+    }
+
     /// For this many units and variables.
     fn effort(&self, _units: usize, _dimension: usize) -> Effort {
         Effort { passes: 1.0, ..Effort::default() }
@@ -94,11 +99,13 @@ pub struct Contents {
     pub has_projection: bool,
     /// The dual weights.
     pub has_weights: bool,
+    /// The field of a peer that says which of its parts it takes, and the names of those.
+    pub peer_parts: Option<(&'static str, Vec<String>)>,
 }
 
 impl Default for Contents {
     fn default() -> Self {
-        Self { fields: Vec::new(), has_projection: true, has_weights: false }
+        Self { fields: Vec::new(), has_projection: true, has_weights: false, peer_parts: None }
     }
 }
 
@@ -137,14 +144,10 @@ pub struct Assessment<'a> {
     pub run: &'a Run<'a>,
     pub cohort: Cohort<'a>,
     pub is_full: bool,
-    /// Set within a productivity index, where a row beyond the technology needs a score too.
-    pub index: Option<Index<'a>>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Index<'a> {
-    /// For a measure that sees every row: the whole panel, so that all periods share one yardstick.
-    pub panel: Option<&'a Sample>,
+    /// Whether a unit beyond the technology needs a score too, as within a productivity index.
+    pub scores_beyond: bool,
+    /// The units whose means and extremes set a direction, where scores against several technologies must share one.
+    pub yardstick: Option<&'a Sample>,
 }
 
 impl Assessment<'_> {
@@ -154,6 +157,7 @@ impl Assessment<'_> {
         let technology = envelope.technology();
         let reference = self.run.reference(&technology, &envelope.frontier.units);
         let plain = Scorer::new(self.run, &scored.data, &reference, &envelope.assumptions.fixed);
-        score(Scorer { is_full: self.is_full, ..plain.within(&technology, &envelope.frontier) }, &technology)
+        let plain = plain.within(&technology, &envelope.frontier);
+        score(Scorer { is_full: self.is_full, rays: &envelope.assumptions.rays, ..plain }, &technology)
     }
 }

@@ -30,7 +30,8 @@ impl<'a> Setup<'a> {
         }
         let values = variables.columns.iter().map(|&column| table.numbers(column)).collect::<Result<_, _>>()?;
         let needs = Vec::from_iter(period.map(|column| (column, Need::Value)));
-        let source = Source { table, columns: variables.columns.clone(), values, id, period, needs };
+        let source =
+            Source { table, columns: variables.columns.clone(), values, id, period, excluded: Vec::new(), needs };
         if let Some(period) = period.filter(|period| variables.columns.contains(period) || Some(*period) == id) {
             let name = quoted(source.column_name(period));
             return Err(PERIOD.invalid(format!("Column {name} cannot be the period and also have another role.")));
@@ -83,6 +84,6 @@ impl<'a> Setup<'a> {
         let values = columns.iter().map(|&column| table.numbers(column)).collect::<Result<_, _>>()?;
         let own_id = self.settings.get(ID).map(|id| id.0);
         let id = own_id.iter().chain(&description.id_column).find_map(|name| find(name));
-        Ok(Source { table, columns, values, id, period: None, needs: Vec::new() })
+        Ok(Source { table, columns, values, id, period: None, excluded: Vec::new(), needs: Vec::new() })
     }
 }

@@ -14,6 +14,8 @@ pub struct Source<'a> {
     /// The column of unit names.
     pub id: Option<usize>,
     pub period: Option<usize>,
+    /// Rows that the job leaves out by name.
+    pub excluded: Vec<u32>,
     /// Further columns in which each row needs a value.
     pub needs: Vec<(usize, Need)>,
 }

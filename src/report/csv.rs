@@ -1,8 +1,9 @@
-//! Results as CSV: a line per unit, with its peers as three lists that run in step.
+//! Results as CSV: a line per unit, with its peers as lists that run in step.
 
 use std::collections::HashMap;
 
 use super::Heading;
+use super::columns::{Column, columns};
 use super::text::{class_name, put_integer, put_number, status_name};
 use crate::analysis::{Extra, Frontier, Layout, Peer, Record};
 
@@ -68,50 +69,21 @@ pub fn frontier_csv(frontier: &Frontier) -> Vec<u8> {
 pub struct Units {
     /// Empty once it has been written.
     header: Vec<u8>,
+    columns: Vec<Column>,
     layout: Layout,
     peer_ids: HashMap<u32, String>,
-    /// Reused for each unit's list of peers.
-    peer_names: String,
 }
 
 impl Units {
     pub fn new(heading: Heading) -> Self {
-        Self {
-            header: header_line(column_names(heading.layout)),
-            layout: heading.layout.clone(),
-            peer_ids: heading.peer_ids.clone().into_iter().collect(),
-            peer_names: String::new(),
-        }
+        let (names, columns): (Vec<String>, _) = columns(heading.layout).into_iter().unzip();
+        let peer_ids = heading.peer_ids.clone().into_iter().collect();
+        Self { header: header_line(names), columns, layout: heading.layout.clone(), peer_ids }
     }
 
     pub fn push(&mut self, record: &Record, out: &mut Vec<u8>) {
         out.append(&mut self.header);
-        put_integer(out, record.row);
-        out.push(b',');
-        put_text(out, &record.id);
-        out.push(b',');
-        out.extend_from_slice(status_name(record.status).as_bytes());
-        put_next_number(out, record.score);
-        put_next_number(out, record.efficiency);
-        for index in 0..self.layout.extras.len() {
-            out.push(b',');
-            match record.extras.get(index) {
-                Some(Extra::Number(number)) => put_number(out, Some(*number), b""),
-                Some(Extra::Text(text)) => put_text(out, text),
-                Some(Extra::Null) | None => {}
-            }
-        }
-        if self.layout.has_projection {
-            out.push(b',');
-            out.extend_from_slice(record.class.map_or("", class_name).as_bytes());
-            self.put_peers(&record.peers, out);
-            self.put_by_variable(&record.slacks, out);
-            self.put_by_variable(&record.targets, out);
-        }
-        if self.layout.has_weights {
-            self.put_by_variable(&record.weights, out);
-            put_next_number(out, record.intercept);
-        }
+        put_separated(out, b',', &self.columns, |out, &column| self.put_cell(record, column, out));
         out.push(b'\n');
     }
 
@@ -119,47 +91,41 @@ impl Units {
         out.append(&mut self.header);
     }
 
-    fn put_peers(&mut self, peers: &[Peer], out: &mut Vec<u8>) {
-        self.peer_names.clear();
-        for (index, peer) in peers.iter().enumerate() {
-            if index > 0 {
-                self.peer_names.push(LIST_SEPARATOR.into());
+    fn put_cell(&self, record: &Record, column: Column, out: &mut Vec<u8>) {
+        let (number, peers) = (|out: &mut Vec<u8>, number| put_number(out, number, b""), &record.peers);
+        match column {
+            Column::Row => put_integer(out, record.row),
+            Column::Id => put_text(out, &record.id),
+            Column::Status => out.extend_from_slice(status_name(record.status).as_bytes()),
+            Column::Score => number(out, record.score),
+            Column::Efficiency => number(out, record.efficiency),
+            Column::Extra(index) => match record.extras.get(index) {
+                Some(Extra::Number(value)) => number(out, Some(*value)),
+                Some(Extra::Text(text)) => put_text(out, text),
+                Some(Extra::Null) | None => {}
+            },
+            Column::Class => out.extend_from_slice(record.class.map_or("", class_name).as_bytes()),
+            Column::PeerIds => put_texts(out, peers, |peer| self.peer_ids.get(&peer.row).map(String::as_str)),
+            Column::PeerRows => put_separated(out, LIST_SEPARATOR, peers, |out, peer| put_integer(out, peer.row)),
+            Column::PeerWeights => {
+                put_separated(out, LIST_SEPARATOR, peers, |out, peer| number(out, Some(peer.weight)))
             }
-            match self.peer_ids.get(&peer.row) {
-                Some(id) => self.peer_names.push_str(id),
-                None => self.peer_names.push_str(itoa::Buffer::new().format(peer.row)),
-            }
-        }
-        out.push(b',');
-        put_text(out, &self.peer_names);
-        out.push(b',');
-        put_separated(out, LIST_SEPARATOR, peers, |out, peer| put_integer(out, peer.row));
-        out.push(b',');
-        put_separated(out, LIST_SEPARATOR, peers, |out, peer| put_number(out, Some(peer.weight), b""));
-    }
-
-    fn put_by_variable(&self, values: &[f64], out: &mut Vec<u8>) {
-        for index in 0..self.layout.variables.len() {
-            put_next_number(out, values.get(index).copied());
+            Column::PeerPeriods => put_texts(out, peers, |peer| self.layout.period_of(peer)),
+            Column::PeerParts => put_texts(out, peers, |peer| self.layout.part_of(peer)),
+            Column::Slack(index) => number(out, record.slacks.get(index).copied()),
+            Column::Target(index) => number(out, record.targets.get(index).copied()),
+            Column::Weight(index) => number(out, record.weights.get(index).copied()),
+            Column::Intercept => number(out, record.intercept),
         }
     }
 }
 
-fn put_next_number(out: &mut Vec<u8>, number: Option<f64>) {
-    out.push(b',');
-    put_number(out, number, b"");
-}
-
-fn column_names(layout: &Layout) -> Vec<String> {
-    let by_variable = |prefix: &'static str| layout.variables.iter().map(move |name| format!("{prefix}_{name}"));
-    let mut names = ["row", "id", "status", "score", "efficiency"].map(String::from).to_vec();
-    names.extend(layout.extras.iter().cloned());
-    if layout.has_projection {
-        names.extend(["class", "peers", "peer_rows", "peer_weights"].map(String::from));
-        names.extend(by_variable("slack").chain(by_variable("target")));
+/// One cell with a text for each peer, or its row where it has none.
+fn put_texts<'a>(out: &mut Vec<u8>, peers: &[Peer], text_of: impl Fn(&Peer) -> Option<&'a str>) {
+    let mut list = String::with_capacity(16 * peers.len());
+    for (index, peer) in peers.iter().enumerate() {
+        list.extend((index > 0).then_some(char::from(LIST_SEPARATOR)));
+        list.push_str(text_of(peer).unwrap_or(itoa::Buffer::new().format(peer.row)));
     }
-    if layout.has_weights {
-        names.extend(by_variable("weight").chain(["intercept".into()]));
-    }
-    names
+    put_text(out, &list);
 }

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use super::Heading;
 use super::text::{class_name, put_integer, put_number, status_name};
-use crate::analysis::{Extra, Peer, Record};
+use crate::analysis::{Extra, Layout, Peer, Record};
 use crate::dea::Status;
 
 pub const NULL: &[u8] = b"null";
@@ -44,8 +44,7 @@ pub struct Units {
     extra_keys: Vec<Vec<u8>>,
     /// Each peer's object up to its weight, by row.
     peer_openings: HashMap<u32, Vec<u8>>,
-    has_projection: bool,
-    has_weights: bool,
+    layout: Layout,
 }
 
 impl Units {
@@ -56,8 +55,7 @@ impl Units {
             variable_keys: layout.variables.iter().map(|name| key(name)).collect(),
             extra_keys: layout.extras.iter().map(|name| key(name)).collect(),
             peer_openings: peer_ids.iter().map(|(&row, id)| (row, peer_opening(row, id))).collect(),
-            has_projection: layout.has_projection,
-            has_weights: layout.has_weights,
+            layout: layout.clone(),
         }
     }
 
@@ -82,10 +80,10 @@ impl Units {
                 Extra::Text(text) => put_string(out, text),
             }
         }
-        if self.has_projection {
+        if self.layout.has_projection {
             self.put_projection(record, out);
         }
-        if self.has_weights {
+        if self.layout.has_weights {
             out.extend_from_slice(br#","weights":"#);
             self.put_by_variable(&record.weights, out);
             out.extend_from_slice(br#","intercept":"#);
@@ -126,6 +124,15 @@ impl Units {
                 None => out.extend(peer_opening(peer.row, &peer.row.to_string())),
             }
             put_number(out, Some(peer.weight), NULL);
+            let part_field = self.layout.peer_parts.as_ref().map_or("", |parts| &parts.field);
+            for (field, text) in [("period", self.layout.period_of(peer)), (part_field, self.layout.part_of(peer))] {
+                if let Some(text) = text {
+                    out.push(b',');
+                    put_string(out, field);
+                    out.push(b':');
+                    put_string(out, text);
+                }
+            }
             out.push(b'}');
         }
         out.push(b']');

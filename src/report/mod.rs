@@ -4,6 +4,7 @@
 //! download streams; a [`RowsWriter`] does the same for a dataset. The service and `hullmark run`
 //! share them, and the same records always give the same bytes.
 
+mod columns;
 mod csv;
 mod json;
 pub mod plot;

@@ -5,9 +5,14 @@
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
-use utoipa::ToSchema;
+use serde_json::json;
+use utoipa::openapi::RefOr;
+use utoipa::openapi::schema::Schema;
+use utoipa::{PartialSchema, ToSchema};
 
 use crate::dea::{Class, Status};
+use crate::parts::Catalogue;
+use crate::parts::declare::{Field, FieldKind};
 
 /// A job's results, or a page of them.
 #[derive(Debug, Deserialize, ToSchema)]
@@ -51,37 +56,29 @@ pub struct UnitResult {
     pub weights: Option<BTreeMap<String, f64>>,
     /// The constant term that goes with the weights.
     pub intercept: Option<f64>,
-    /// With `period`: the unit's period. For `malmquist`, the later of the two.
-    pub period: Option<String>,
-    /// For `malmquist`: the earlier period.
-    pub period_from: Option<String>,
-    /// With `scale`: the efficiency under constant returns.
-    pub crs_efficiency: Option<f64>,
-    /// With `scale`: the efficiency under constant returns over that under variable returns.
-    pub scale_efficiency: Option<f64>,
-    /// With `scale`: `increasing`, `constant` or `decreasing`.
-    pub returns_to_scale: Option<String>,
-    /// For `cost` and `revenue`: the radial efficiency.
-    pub technical_efficiency: Option<f64>,
-    /// For `cost` and `revenue`: the efficiency over the technical efficiency.
-    pub allocative_efficiency: Option<f64>,
-    /// For `malmquist`: how far the unit caught up with the frontier.
-    pub efficiency_change: Option<f64>,
-    /// For `malmquist`: how far the frontier moved.
-    pub technical_change: Option<f64>,
-    /// For `malmquist`: the efficiency change under variable returns.
-    pub pure_efficiency_change: Option<f64>,
-    /// For `malmquist`: the rest of the efficiency change.
-    pub scale_efficiency_change: Option<f64>,
-    /// With `bootstrap`: the estimated bias of the efficiency.
-    pub bias: Option<f64>,
-    /// With `bootstrap`: the efficiency, corrected for bias.
-    pub efficiency_corrected: Option<f64>,
-    /// With `bootstrap`: the lower end of the confidence interval.
-    pub efficiency_low: Option<f64>,
-    /// With `bootstrap`: the upper end of the confidence interval.
-    pub efficiency_high: Option<f64>,
+    #[serde(flatten)]
+    #[schema(inline)]
+    pub further: FurtherFields,
 }
+
+/// The fields that the job's parts add.
+#[derive(Debug, PartialEq, Deserialize)]
+#[serde(transparent)]
+pub struct FurtherFields(pub serde_json::Map<String, serde_json::Value>);
+
+impl PartialSchema for FurtherFields {
+    fn schema() -> RefOr<Schema> {
+        let property = |field: &&Field| {
+            let kind = if field.kind == FieldKind::Text { "string" } else { "number" };
+            (field.name.to_owned(), json!({"type": [kind, "null"], "description": field.help}))
+        };
+        let named = Catalogue::get().fields.iter().filter(|field| !field.name.ends_with('_'));
+        let properties: serde_json::Value = named.map(property).collect();
+        serde_json::from_value(json!({"type": "object", "properties": properties})).expect("it is a schema")
+    }
+}
+
+impl ToSchema for FurtherFields {}
 
 #[derive(Debug, PartialEq, Deserialize, ToSchema)]
 #[schema(as = Peer)]
@@ -90,6 +87,10 @@ pub struct PeerResult {
     pub row: u32,
     pub id: String,
     pub weight: f64,
+    /// In a panel: the peer's own period.
+    pub period: Option<String>,
+    /// Under weak disposal: `idle` for a peer that counts with its inputs alone, and else `active`.
+    pub state: Option<String>,
 }
 
 /// A dataset's rows as they were read, or a page of them.

@@ -18,6 +18,7 @@ fn full_layout() -> Layout {
         has_projection: true,
         has_weights: true,
         extras: vec!["period".into()],
+        ..Layout::default()
     }
 }
 
@@ -29,7 +30,7 @@ fn leeds() -> Record {
         score: Some(0.8),
         efficiency: Some(0.8),
         class: Some(Class::Inefficient),
-        peers: vec![Peer { row: 7, weight: 0.25 }, Peer { row: 9, weight: 0.75 }],
+        peers: vec![Peer { row: 7, weight: 0.25, ..Peer::default() }, Peer { row: 9, weight: 0.75, ..Peer::default() }],
         slacks: vec![-0.0, 1.5],
         targets: vec![12.8, 450.0],
         weights: vec![0.0625, 0.0],
@@ -90,7 +91,7 @@ fn json_has_every_field_and_nulls_for_a_unit_without_a_score() {
     let page = as_json(&full_layout(), &[leeds(), skipped()]);
     assert_eq!(page, expected);
     let documented: ResultsPage = serde_json::from_value(page).unwrap();
-    assert_eq!(documented.units[0].period.as_deref(), Some("2020"));
+    assert_eq!(documented.units[0].further.0["period"].as_str(), Some("2020"));
 }
 
 #[test]
@@ -156,7 +157,7 @@ fn a_workbook_past_the_row_limit_is_refused_in_favour_of_csv() {
 
 #[test]
 fn peers_that_overflow_a_sheet_continue_on_the_next() {
-    let record = Record { peers: vec![Peer { row: 7, weight: 1.0 }; 1024], ..leeds() };
+    let record = Record { peers: vec![Peer { row: 7, weight: 1.0, ..Peer::default() }; 1024], ..leeds() };
     let mut workbook = Xlsx::new(Cursor::new(written(Format::Xlsx, &full_layout(), &vec![record; 1024]))).unwrap();
     assert_eq!(workbook.sheet_names()[2..5], ["Peers", "Peers 2", "Slacks"]);
     assert_eq!(workbook.worksheet_range("Peers 2").unwrap().height(), 2, "the header and the one row left over");

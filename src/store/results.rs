@@ -60,7 +60,7 @@ pub(super) fn add_records(draft: &mut Draft, results: Results, abandoned: impl F
 
 impl StoredResults {
     pub(super) fn new(store: Arc<Store>, content: String, head: Head) -> Result<Self, Problem> {
-        if head.format != RECORD_FORMAT {
+        if !(1..=RECORD_FORMAT).contains(&head.format) {
             return Err(internal(format_args!("stored records have the unknown format {}", head.format)));
         }
         Ok(Self { store, content, head, index: Mutex::default() })

@@ -16,7 +16,7 @@ use crate::parts::assessor::Assessor;
 use crate::parts::common::{PERIOD, RTS};
 use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, When};
 use crate::parts::envelope::{Cohort, Envelope};
-use crate::parts::measure::{Contents, Effort, Index, Profile, names_of};
+use crate::parts::measure::{Contents, Effort, Profile, names_of};
 use crate::parts::observations::{Observations, Period, rows_of, union};
 use crate::parts::setup::Setup;
 use crate::parts::source::Need;
@@ -141,7 +141,7 @@ impl Comparison for Malmquist {
         let assumptions = Assumptions { rts, ..assessor.assumptions.clone() };
         let panel = assessor.sees_every_row.then(|| assessor.sample(rows_of(periods)));
         let assessor =
-            &Assessor { assumptions: &assumptions, index: Some(Index { panel: panel.as_ref() }), ..*assessor };
+            &Assessor { assumptions: &assumptions, scores_beyond: true, yardstick: panel.as_ref(), ..*assessor };
 
         let (mut findings, mut gaps) = (Findings::default(), Gaps::default());
         let (found, global) = self.look_ahead(assessor, report)?;

@@ -3,12 +3,15 @@
 //! A job has one [`Comparison`]: [`pools`] gives each row its score, and [`malmquist`] each change from
 //! one period to the next. The [`SUPPLEMENTS`] compare a unit with a further technology.
 
+pub(super) mod exclusion;
 mod findings;
 mod gaps;
+mod groups;
 pub(super) mod malmquist;
 mod panel;
 pub(super) mod pools;
 mod scale;
+mod tiers;
 
 pub use findings::Findings;
 
@@ -19,7 +22,7 @@ use super::supplement::{Declaration, Supplement};
 use crate::dea::{Rts, Score};
 use crate::problem::{Problem, Warning};
 
-pub(super) const SUPPLEMENTS: &[Declaration] = &[scale::SCALE];
+pub(super) const SUPPLEMENTS: &[Declaration] = &[scale::SCALE, groups::GROUPS, tiers::TIERS];
 
 /// Takes results on any thread. Their units and peers are rows. A row can have several, which the
 /// number puts in order.
@@ -41,10 +44,9 @@ pub trait Comparison: Sync {
     /// Looks at the rows before any work is done, and says what is doubtful about them.
     fn prepare(&mut self, observations: &Observations) -> Result<Vec<Warning>, Problem>;
 
-    /// The fewest rows that span one of its technologies, and the period that has them, if one alone does.
-    fn fewest_spanning<'a>(&self, observations: &'a Observations) -> (usize, &'a str) {
-        let smallest = observations.periods.iter().min_by_key(|period| period.rows.len());
-        smallest.map_or((0, ""), |period| (period.rows.len(), &period.label))
+    /// How many rows span each of its technologies, with the label of the period if one alone does.
+    fn spanning<'a>(&self, observations: &'a Observations) -> Vec<(usize, &'a str)> {
+        observations.periods.iter().map(|period| (period.rows.len(), &period.label[..])).collect()
     }
 
     /// What a result holds, given what a score does.

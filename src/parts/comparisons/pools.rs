@@ -1,9 +1,9 @@
-//! The usual comparison: each row gets its score against a pool of rows, which is its own period's or
-//! a reference dataset's.
+//! The usual comparison: each row gets its score against a pool of rows. That is its own period, several
+//! periods together, or a reference dataset.
 
 use std::sync::Arc;
 
-use super::{Comparison, Findings, Report};
+use super::{Comparison, Findings, Report, panel};
 use crate::dea::{Extra, Score};
 use crate::options::choice;
 use crate::parts::assessor::Assessor;
@@ -11,10 +11,12 @@ use crate::parts::common::{PERIOD, REFERENCE, SUPER_EFFICIENCY};
 use crate::parts::declare::{Field, FieldKind, Key, Part, Section};
 use crate::parts::envelope::{Cohort, Envelope};
 use crate::parts::measure::{Contents, Effort};
-use crate::parts::observations::{Observations, Period};
+use crate::parts::model::{MODEL, Model};
+use crate::parts::observations::{Observations, Period, rows_of, union};
 use crate::parts::setup::Setup;
 use crate::parts::technology::Sample;
 use crate::problem::{Problem, Warning};
+use crate::wording::counted;
 
 pub const PERIOD_FIELD: Field =
     Field::new("period", "Period", FieldKind::Text, "The row's period. For an index, the later of the two.");
@@ -36,13 +38,36 @@ choice! {
 pub const POOL: Key<Pool> =
     Key::new(Section::Comparison, "pool", "Compare each row with", "Which periods span the technology for a row.");
 
+const WINDOW: Key<usize> = Key::new(
+    Section::Comparison,
+    "window",
+    "Window of periods",
+    "Score each row within each run of this many consecutive periods that holds it.",
+)
+.bounded(&[("minimum", 1.0)]);
+
+const WINDOW_FIELD: Field = Field::new("window", "Window", FieldKind::Text, "The first period of the window.");
+
 /// Small periods are taken this many at a time, so that memory does not grow with their number.
 const WAVE: usize = 4096;
 
 pub fn declare() -> Part {
     Part {
-        offers: vec![REFERENCE.optional(), POOL.or(Pool::Own).when(PERIOD.is_set())],
+        offers: vec![
+            REFERENCE.optional(),
+            POOL.or(Pool::Own).when(PERIOD.is_set()),
+            WINDOW.optional().when(PERIOD.is_set()),
+        ],
         conflicts: vec![
+            POOL.conflict(
+                [POOL.is(Pool::Biennial), !MODEL.is(Model::MALMQUIST)],
+                "A biennial pool is the two periods that a productivity index compares. For scores, use `window: 2`.",
+            ),
+            WINDOW.conflict_with(!POOL.is(Pool::Own), "A `window` is a pool of its own. Leave `pool` out."),
+            WINDOW.conflict_with(
+                MODEL.is(Model::MALMQUIST),
+                "An index needs one technology for both of its periods, and they share several windows. Use `pool: biennial`.",
+            ),
             SUPER_EFFICIENCY.conflict_with(
                 REFERENCE.is_set(),
                 "With `reference`, no unit is judged against itself anyway. Leave one of them out.",
@@ -52,43 +77,73 @@ pub fn declare() -> Part {
                 "`reference` gives all units one frontier and `period` gives each period its own. Leave one of them out.",
             ),
         ],
-        fields: &[PERIOD_FIELD],
+        fields: &[PERIOD_FIELD, WINDOW_FIELD],
     }
 }
 
 pub fn build(setup: &Setup) -> Box<dyn Comparison> {
-    Box::new(Pools { has_periods: setup.source.period.is_some() })
+    let (pool, window) = (setup.settings.get(POOL).unwrap_or_default(), setup.settings.get(WINDOW));
+    Box::new(Pools { has_periods: setup.source.period.is_some(), pool, window })
 }
 
 struct Pools {
     has_periods: bool,
+    pool: Pool,
+    window: Option<usize>,
 }
 
 impl Comparison for Pools {
     fn needs_order(&self) -> bool {
-        false
+        self.pool == Pool::Sequential || self.window.is_some()
     }
 
-    fn prepare(&mut self, _: &Observations) -> Result<Vec<Warning>, Problem> {
-        Ok(Vec::new())
+    fn prepare(&mut self, observations: &Observations) -> Result<Vec<Warning>, Problem> {
+        let periods = observations.periods.len();
+        match self.window {
+            Some(width) if width > periods => Err(WINDOW.invalid(format!(
+                "A window of {width} periods does not fit in the data's {}.",
+                counted(periods, "period")
+            ))),
+            Some(_) => Ok(Vec::from_iter(panel::period_skipped(observations))),
+            None => Ok(Vec::new()),
+        }
+    }
+
+    fn spanning<'a>(&self, observations: &'a Observations) -> Vec<(usize, &'a str)> {
+        let own = observations.periods.iter().map(|period| (period.rows.len(), &period.label[..]));
+        let size = |periods: &[Period]| (periods.iter().map(|period| period.rows.len()).sum(), "");
+        match (self.window, self.pool) {
+            (Some(width), _) => observations.periods.windows(width).map(size).collect(),
+            (None, Pool::Global) => vec![size(&observations.periods)],
+            (None, Pool::Sequential) => own.take(1).chain([size(&observations.periods)]).collect(),
+            (None, _) => own.collect(),
+        }
     }
 
     fn contents(&self, mut scores: Contents) -> Contents {
-        scores.fields.splice(0..0, self.has_periods.then(|| PERIOD_FIELD.name.into()));
+        let labels = [self.has_periods.then_some(PERIOD_FIELD), self.window.map(|_| WINDOW_FIELD)];
+        scores.fields.splice(0..0, labels.into_iter().flatten().map(|field| field.name.into()));
         scores
     }
 
     fn effort(&self) -> Effort {
-        Effort { passes: 1.0, ..Effort::default() }
+        Effort { passes: self.results_per_row() as f64, ..Effort::default() }
+    }
+
+    fn results_per_row(&self) -> usize {
+        self.window.unwrap_or(1)
     }
 
     fn run(&self, assessor: &Assessor, report: &Report) -> Result<Findings, Problem> {
-        let mut round = Round { assessor, report, findings: Findings::default() };
+        let mut round = Round { assessor, report, findings: Findings::default(), window: None };
         let periods = &assessor.observations.periods[..];
-        match &assessor.observations.reference {
-            Some((source, rows)) => round.against(assessor.assumptions.sample(&source.values, rows.clone()))?,
-            None => periods.chunks(WAVE).try_for_each(|periods| round.each_alone(periods))?,
-        }
+        match (&assessor.observations.reference, self.window, self.pool) {
+            (Some((source, rows)), ..) => round.against(assessor.assumptions.sample(&source.values, rows.clone())),
+            (None, Some(width), _) => round.in_windows(periods, width),
+            (None, None, Pool::Global) => round.among_themselves(rows_of(periods), ""),
+            (None, None, Pool::Sequential) => round.cumulatively(periods),
+            (None, None, _) => periods.chunks(WAVE).try_for_each(|periods| round.each_alone(periods)),
+        }?;
         Ok(round.findings)
     }
 }
@@ -98,6 +153,8 @@ struct Round<'a> {
     assessor: &'a Assessor<'a>,
     report: &'a Report<'a>,
     findings: Findings,
+    /// The first period of the window that is being scored.
+    window: Option<usize>,
 }
 
 impl Round<'_> {
@@ -126,6 +183,34 @@ impl Round<'_> {
         let mut warnings = warnings.into_iter();
         for (period, envelope) in periods.iter().zip(&envelopes) {
             self.keep(envelope, &period.label, warnings.next().unwrap_or_default());
+        }
+        Ok(())
+    }
+
+    /// Each period against itself and all before it. Only the last frontier is carried forward.
+    fn cumulatively(&mut self, periods: &[Period]) -> Result<(), Problem> {
+        let mut frontier = Vec::new();
+        for (index, period) in periods.iter().enumerate() {
+            let spanning = union([&frontier[..], &period.rows]);
+            let envelope = self.assessor.pooled(&periods[..=index], &spanning, &periods[index..=index])?;
+            let warnings = self.deliver(self.assessor, envelope.cohort(&envelope.sample.units_of(&period.rows)))?;
+            self.keep(&envelope, &period.label, warnings);
+            frontier = envelope.frontier_rows();
+        }
+        Ok(())
+    }
+
+    /// Each run of periods against itself (Charnes and others 1985). A period's frame serves all its windows.
+    fn in_windows(&mut self, periods: &[Period], width: usize) -> Result<(), Problem> {
+        let assessor = self.assessor;
+        let each_alone = Assessor { run: &assessor.run.aside(), ..*assessor }
+            .envelopes(&periods.iter().map(|period| &period.rows[..]).collect::<Vec<_>>())?;
+        let frames: Vec<Vec<u32>> = each_alone.into_iter().map(|envelope| envelope.frontier_rows()).collect();
+        for (first, (members, frames)) in periods.windows(width).zip(frames.windows(width)).enumerate() {
+            self.window = Some(first);
+            let envelope = assessor.pooled(members, &union(frames.iter().map(Vec::as_slice)), members)?;
+            let warnings = self.deliver(assessor, envelope.cohort(&envelope.sample.units()))?;
+            self.keep(&envelope, &members[0].label, warnings);
         }
         Ok(())
     }
@@ -179,11 +264,17 @@ impl Round<'_> {
         let observations = self.assessor.observations;
         for score in &mut scores {
             score.unit = scored.row_of(score.unit);
+            if spanning.data.len() > spanning.rows.len() {
+                score.peer_parts = score.peers.iter().map(|&(point, _)| spanning.is_idle(point).into()).collect();
+            }
             score.peers.iter_mut().for_each(|(peer, _)| *peer = spanning.row_of(*peer));
             if let Some(period) = observations.source.period.and(observations.period_of(score.unit)) {
-                score.extras.insert(0, Extra::Text(observations.periods[period as usize].label.clone()));
+                let labelled = [period as usize].into_iter().chain(self.window);
+                score
+                    .extras
+                    .splice(0..0, labelled.map(|period| Extra::Text(observations.periods[period].label.clone())));
             }
         }
-        (self.report.sink)(scores, 0);
+        (self.report.sink)(scores, self.window.unwrap_or(0) as u32);
     }
 }

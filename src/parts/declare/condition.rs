@@ -17,6 +17,10 @@ pub enum Ability {
     Radial,
     /// It can score a row against another period's technology, as a productivity index needs.
     Index,
+    /// It has dual weights, which can be restricted.
+    Weights,
+    /// It needs no free disposal of undesirable outputs.
+    WeakDisposal,
 }
 
 /// A condition on the options of a spec.

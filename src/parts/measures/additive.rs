@@ -78,7 +78,7 @@ struct SlackSum<'a> {
 }
 
 impl Distance for SlackSum<'_> {
-    const AT_FRONTIER: Option<Grade> = Some(Grade::NO_DISTANCE);
+    const BEST: Grade = Grade::NO_DISTANCE;
 
     fn pose(&self, _: u32, lp: &mut Lp) -> bool {
         let Additive { weights, columns } = self.model;
@@ -96,7 +96,7 @@ impl Distance for SlackSum<'_> {
         true
     }
 
-    fn grade(&self, lp: &Lp, solution: &Solution) -> Option<Grade> {
+    fn grade(&self, _: u32, lp: &Lp, solution: &Solution) -> Option<Grade> {
         Some(Grade::distance(dot(&lp.gain, &solution.slacks)))
     }
 }

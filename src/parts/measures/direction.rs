@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
 
+use crate::dea::Orientation;
 use crate::dea::scoring::{Distance, Grade};
-use crate::dea::{Data, Orientation};
 use crate::lp::{Lp, Solution};
 use crate::options::{Choice, Choices, choice, object_from_text};
 use crate::parts::declare::{Control, Key, OptionValue, Section};
@@ -32,6 +32,12 @@ choice! {
         Ones = "One in every column",
         /// The mean size of each column.
         Mean = "Each column's mean",
+        /// The unit's own outputs, good and bad. Its inputs stay.
+        Outputs = "The unit's own outputs, good and bad",
+        /// The unit's own inputs. Its outputs stay.
+        Inputs = "The unit's own inputs",
+        /// From the unit to each column's best value, which suits negative data.
+        Range = "Towards each column's best value",
     }
 }
 
@@ -68,6 +74,8 @@ enum Basis {
     One,
     OwnSize,
     MeanSize,
+    /// The range of possible improvement (Portela, Thanassoulis and Simpson 2004).
+    ToTheBest,
 }
 
 impl ResolvedDirection {
@@ -81,6 +89,9 @@ impl ResolvedDirection {
             DirectionRule::Observed => (Basis::OwnSize, Orientation::None),
             DirectionRule::Ones => (Basis::One, Orientation::None),
             DirectionRule::Mean => (Basis::MeanSize, Orientation::None),
+            DirectionRule::Outputs => (Basis::OwnSize, Orientation::Output),
+            DirectionRule::Inputs => (Basis::OwnSize, Orientation::Input),
+            DirectionRule::Range => (Basis::ToTheBest, Orientation::None),
         };
         let moving = setup.moving(side)?;
         let factors = (0..setup.variables.names.len()).map(|variable| f64::from(moving.contains(&variable))).collect();
@@ -113,23 +124,19 @@ impl ResolvedDirection {
 
     /// Whether a unit's direction hangs on the other units.
     pub fn sees_every_row(&self) -> bool {
-        self.basis == Basis::MeanSize
+        matches!(self.basis, Basis::MeanSize | Basis::ToTheBest)
     }
 
     pub fn steps(&self, assessment: &Assessment) -> Steps<'_> {
-        let panel = assessment.index.and_then(|index| index.panel);
-        let shared = match self.basis {
-            Basis::One | Basis::OwnSize => vec![1.0; self.factors.len()],
-            Basis::MeanSize => by_column(&panel.unwrap_or(assessment.cohort.scored).data, |values, count| {
-                values.map(f64::abs).sum::<f64>() / count as f64
-            }),
+        let (cohort, yardstick) = (assessment.cohort, assessment.yardstick);
+        let (scored, spanning) = (yardstick.unwrap_or(cohort.scored), yardstick.unwrap_or(&cohort.envelope.sample));
+        let shared = |column| match self.basis {
+            Basis::One | Basis::OwnSize => 1.0,
+            Basis::MeanSize => scored.column(column).map(f64::abs).sum::<f64>() / scored.rows.len() as f64,
+            Basis::ToTheBest => spanning.column(column).fold(f64::MIN, f64::max),
         };
-        Steps { direction: self, shared }
+        Steps { direction: self, shared: (0..self.factors.len()).map(shared).collect() }
     }
-}
-
-fn by_column(data: &Data, statistic: impl Fn(&mut dyn Iterator<Item = f64>, usize) -> f64) -> Vec<f64> {
-    (0..data.dimension()).map(|column| statistic(&mut data.column(column), data.len())).collect()
 }
 
 /// The LP that finds how many steps of its direction a unit can take.
@@ -140,25 +147,38 @@ pub struct Steps<'a> {
 }
 
 impl Steps<'_> {
-    /// Writes the direction of the unit at `point`.
-    pub fn of(&self, point: &[f64], steps: &mut [f64]) {
-        let ResolvedDirection { basis, factors } = self.direction;
-        for (column, step) in steps.iter_mut().enumerate() {
-            *step = factors[column] * if *basis == Basis::OwnSize { point[column].abs() } else { self.shared[column] };
-        }
+    /// One step of the unit at `point`, in one column.
+    pub fn of(&self, point: &[f64], column: usize) -> f64 {
+        let size = match self.direction.basis {
+            Basis::OwnSize => point[column].abs(),
+            Basis::ToTheBest => (self.shared[column] - point[column]).max(0.0),
+            Basis::One | Basis::MeanSize => self.shared[column],
+        };
+        self.direction.factors[column] * size
+    }
+
+    /// Whether the unit has the best value of every column that moves, and so no way left to go.
+    fn is_ideal(&self, point: &[f64]) -> bool {
+        let mut columns = self.direction.factors.iter().zip(point).zip(&self.shared);
+        self.direction.basis == Basis::ToTheBest && columns.all(|((&factor, own), best)| factor == 0.0 || own == best)
     }
 }
 
 impl Distance for Steps<'_> {
     const HAS_WEIGHTS: bool = true;
-    const AT_FRONTIER: Option<Grade> = Some(Grade::NO_DISTANCE);
+    const BEST: Grade = Grade::NO_DISTANCE;
 
     fn pose(&self, _: u32, lp: &mut Lp) -> bool {
-        self.of(&lp.unit, &mut lp.direction);
+        if self.is_ideal(&lp.unit) {
+            // It is on the frontier, which any direction shows.
+            lp.direction.clone_from(&self.direction.factors);
+            return true;
+        }
+        lp.direction.iter_mut().enumerate().for_each(|(column, step)| *step = self.of(&lp.unit, column));
         lp.has_direction()
     }
 
-    fn grade(&self, _: &Lp, solution: &Solution) -> Option<Grade> {
+    fn grade(&self, _: u32, _: &Lp, solution: &Solution) -> Option<Grade> {
         Some(Grade::distance(solution.step))
     }
 }

@@ -3,9 +3,9 @@
 
 use super::direction::{DIRECTION, Direction, DirectionRule, ResolvedDirection};
 use crate::dea::scoring::Emit;
-use crate::dea::{Halt, Rts};
+use crate::dea::{Halt, Rts, Score};
 use crate::parts::common::{FIXED, UNDESIRABLE};
-use crate::parts::declare::{Field, FieldKind, Part};
+use crate::parts::declare::{Ability, Field, FieldKind, Part};
 use crate::parts::measure::{Assessment, Built, Contents, Declaration, Measure, Profile};
 use crate::parts::setup::Setup;
 use crate::parts::technology::returns_to_scale;
@@ -16,7 +16,7 @@ pub const DIRECTIONAL: Declaration = Declaration {
         label: "Directional distance",
         help: "Cuts inputs and bad outputs and raises outputs at once. 0 is the best score.",
         score: Field::new("score", "Distance (β)", FieldKind::Distance, "β: the steps that the unit can take."),
-        abilities: &[],
+        abilities: &[Ability::Efficiency, Ability::Index, Ability::Weights, Ability::WeakDisposal],
     },
     declare,
     variables: None,
@@ -24,7 +24,7 @@ pub const DIRECTIONAL: Declaration = Declaration {
 };
 
 fn declare() -> Part {
-    let direction = DIRECTION.or(Direction::Rule(DirectionRule::Observed));
+    let direction = DIRECTION.or(Direction::Rule(DirectionRule::Observed)).or_in_index(DirectionRule::Outputs);
     let offers = vec![returns_to_scale(Rts::Vrs), FIXED.optional(), UNDESIRABLE.optional(), direction];
     Part { offers, ..Part::default() }
 }
@@ -46,6 +46,11 @@ impl Measure for Directional {
 
     fn contents(&self) -> Contents {
         Contents { has_weights: true, ..Contents::default() }
+    }
+
+    /// With the direction `outputs`, 1 + β is how many times its outputs a unit could make.
+    fn efficiency(&self, score: &Score) -> Option<f64> {
+        score.score.filter(|&steps| steps > -1.0).map(|steps| 1.0 / (1.0 + steps))
     }
 
     fn sees_every_row(&self) -> bool {

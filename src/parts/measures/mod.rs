@@ -5,15 +5,26 @@
 //! `docs/models.md` gives every LP.
 
 mod additive;
+mod best_mix;
 mod direction;
 mod directional;
+mod partial_frontier;
 mod priced;
 mod prices;
+mod profit;
 mod radial;
 mod sbm;
 
 use super::measure::Declaration;
 
 /// The first is the default.
-pub(super) const MEASURES: &[Declaration] =
-    &[radial::RADIAL, directional::DIRECTIONAL, additive::ADDITIVE, sbm::SBM, priced::COST, priced::REVENUE];
+pub(super) const MEASURES: &[Declaration] = &[
+    radial::RADIAL,
+    directional::DIRECTIONAL,
+    additive::ADDITIVE,
+    sbm::SBM,
+    priced::COST,
+    priced::REVENUE,
+    profit::PROFIT,
+    partial_frontier::PARTIAL_FRONTIER,
+];

@@ -1,11 +1,12 @@
 //! Cost and revenue efficiency (Farrell 1957; Färe, Grosskopf and Lovell 1985): the cheapest inputs
 //! that make a unit's outputs, or the most valuable outputs that its inputs make, at its own prices.
 
-use super::prices::{self, Prices};
+use super::best_mix;
+use super::prices::{self, ACTUAL_VALUE, OPTIMAL_VALUE, Prices};
 use super::radial::Scaling;
 use crate::dea::scoring::{Distance, Emit, Grade};
-use crate::dea::{Halt, Orientation, Role, Rts, Score};
-use crate::lp::{Lp, Row, Solution, dot};
+use crate::dea::{Extra, Halt, Orientation, Role, Rts, Score};
+use crate::lp::{Lp, Solution, dot};
 use crate::parts::common::FIXED;
 use crate::parts::declare::{Ability, Field, FieldKind, Part};
 use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, Profile, TAKES_A_RATIO};
@@ -51,6 +52,8 @@ const FIELDS: &[Field] = &[
         FieldKind::Ratio,
         "The efficiency over the technical efficiency: how well the mix suits the prices.",
     ),
+    ACTUAL_VALUE,
+    OPTIMAL_VALUE,
 ];
 
 fn declare(role: Role) -> Part {
@@ -59,7 +62,7 @@ fn declare(role: Role) -> Part {
 }
 
 fn build<'a>(setup: &mut Setup<'a>, role: Role, side: Orientation) -> Built<'a> {
-    Ok(Box::new(Priced { scaling: Scaling::new(setup, side)?, prices: Prices::new(setup, role)? }))
+    Ok(Box::new(Priced { scaling: Scaling::new(setup, side)?, prices: Prices::new(setup, &[role])? }))
 }
 
 struct Priced<'a> {
@@ -73,24 +76,13 @@ impl Measure for Priced<'_> {
         let (sample, units) = (assessment.cohort.scored, assessment.cohort.units);
         assessment.with_scorer(|scorer, _| {
             let technical = scorer.by_unit(&self.scaling, units, |score| score.efficiency)?;
-            let emit = |mut scores: Vec<Score>| {
-                for score in &mut scores {
-                    let technical = score.efficiency.and(technical[score.unit as usize]);
-                    // Only rounding can put the overall efficiency above the technical one.
-                    let allocative = score
-                        .efficiency
-                        .zip(technical)
-                        .filter(|pair| pair.1 > 0.0)
-                        .map(|(all, part)| (all / part).min(1.0));
-                    score.extras = vec![technical.into(), allocative.into()];
-                }
+            let best_value = BestValue { model: self, sample };
+            best_mix::score(scorer, &best_value, units, &|mut scores| {
+                scores
+                    .iter_mut()
+                    .for_each(|score| score.extras = best_value.extras(score, technical[score.unit as usize]));
                 emit(scores);
-            };
-            scorer.run.begin_phase2_step("scoring", units.len());
-            let has_best_mix = |score: &Score| scorer.is_full && scorer.own.is_some() && score.score == Some(1.0);
-            let best = scorer.score_deferring(&BestValue { model: self, sample }, units, has_best_mix, &emit)?;
-            scorer.run.begin_phase2_step("scoring", best.len());
-            scorer.score(&AtOwnMix, &best, &emit)
+            })
         })
     }
 
@@ -113,36 +105,29 @@ struct BestValue<'a> {
     sample: &'a Sample,
 }
 
-impl Distance for BestValue<'_> {
-    const AT_FRONTIER: Option<Grade> = None;
-
-    fn pose(&self, unit: u32, lp: &mut Lp) -> bool {
-        for (column, price) in self.model.prices.at(self.sample.row_of(unit)) {
-            (lp.gain[column], lp.rows[column]) = (price, Row::Free);
-        }
-        dot(&lp.gain, &lp.unit) != 0.0
-    }
-
-    fn grade(&self, lp: &Lp, solution: &Solution) -> Option<Grade> {
-        let (own, best) = (dot(&lp.gain, &lp.unit).abs(), dot(&lp.gain, &solution.reached).abs());
-        let efficiency = if self.model.scaling.side == Orientation::Input { best / own } else { own / best };
-        efficiency.is_finite().then(|| Grade::ratio(efficiency, efficiency))
+impl BestValue<'_> {
+    fn extras(&self, score: &Score, technical: Option<f64>) -> Vec<Extra> {
+        let Some(overall) = score.efficiency else { return vec![Extra::Null; FIELDS.len()] };
+        // Only rounding can put the overall efficiency above the technical one.
+        let allocative = technical.filter(|&part| part > 0.0).map(|part| (overall / part).min(1.0));
+        let actual = self.model.prices.value(self.sample.row_of(score.unit), self.sample.data.point(score.unit)).abs();
+        let optimal = if self.model.scaling.side == Orientation::Input { actual * overall } else { actual / overall };
+        [technical, allocative, Some(actual), Some(optimal)].map(Extra::from).into()
     }
 }
 
-/// The second stage of a unit whose own mix is among the best. Its class must not depend on which
-/// of them the solver happened to find.
-struct AtOwnMix;
+impl Distance for BestValue<'_> {
+    const BEST: Grade = Grade::BEST;
+    const EXTREME_IS_BEST: bool = false;
 
-impl Distance for AtOwnMix {
-    const AT_FRONTIER: Option<Grade> = Some(Grade::BEST);
-
-    fn pose(&self, _: u32, lp: &mut Lp) -> bool {
-        lp.gain.clone_from(&lp.tie_break);
-        true
+    fn pose(&self, unit: u32, lp: &mut Lp) -> bool {
+        best_mix::pose(&self.model.prices, self.sample.row_of(unit), lp);
+        dot(&lp.gain, &lp.unit) != 0.0
     }
 
-    fn grade(&self, _: &Lp, _: &Solution) -> Option<Grade> {
-        Some(Grade::BEST)
+    fn grade(&self, _: u32, lp: &Lp, solution: &Solution) -> Option<Grade> {
+        let (own, best) = (dot(&lp.gain, &lp.unit).abs(), dot(&lp.gain, &solution.reached).abs());
+        let efficiency = if self.model.scaling.side == Orientation::Input { best / own } else { own / best };
+        efficiency.is_finite().then(|| Grade::ratio(efficiency, efficiency))
     }
 }

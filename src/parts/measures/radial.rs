@@ -3,7 +3,7 @@
 
 use crate::dea::procedures::standard;
 use crate::dea::scoring::{Distance, Emit, Grade, Scorer};
-use crate::dea::{Frontier, FrontierKind, Halt, Orientation, Procedure, Rts, Score};
+use crate::dea::{Frontier, FrontierKind, Halt, Orientation, Procedure, Role, Rts, Score, Status};
 use crate::lp::{Lp, Solution};
 use crate::parts::common::{FIXED, ORIENTATION, SUPER_EFFICIENCY};
 use crate::parts::declare::{Ability, Conflict, Field, FieldKind, Part};
@@ -23,7 +23,7 @@ pub const RADIAL: Declaration = Declaration {
             FieldKind::Ratio,
             "θ ≤ 1 in input orientation, φ ≥ 1 in output orientation.",
         ),
-        abilities: &[Ability::Efficiency, Ability::Radial, Ability::Index],
+        abilities: &[Ability::Efficiency, Ability::Radial, Ability::Index, Ability::Weights],
     },
     declare,
     variables: None,
@@ -52,29 +52,44 @@ pub fn needs_one_side() -> Conflict {
 
 fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
     let scaling = Scaling::new(setup, setup.orientation())?;
-    Ok(Box::new(Radial { scaling, is_super: setup.settings.is_on(SUPER_EFFICIENCY) }))
+    let can_turn_round = scaling.side == Orientation::Output && !setup.variables.fixed.contains(&true);
+    let has_losses =
+        setup.variables.with_role(Role::Output).any(|output| setup.source.values[output].iter().any(|&it| it < 0.0));
+    let turned_round = (can_turn_round && has_losses).then(|| Scaling::new(setup, Orientation::Input)).transpose()?;
+    Ok(Box::new(Radial { scaling, is_super: setup.settings.is_on(SUPER_EFFICIENCY), can_turn_round, turned_round }))
 }
 
 struct Radial {
     scaling: Scaling,
     is_super: bool,
+    /// Whether, under constant returns, φ is 1/θ.
+    can_turn_round: bool,
+    /// The LP for θ, where outputs have losses: the engine cannot scale those, but θ needs no more than to cover them.
+    turned_round: Option<Scaling>,
 }
 
 impl Measure for Radial {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
+        let turned_back = |scores: Vec<Score>| emit(scores.into_iter().map(in_output_orientation).collect());
+        let (scaling, emit): (_, Emit) =
+            match self.turned_round.as_ref().filter(|_| assessment.cohort.envelope.assumptions.rts == Rts::Crs) {
+                Some(scaling) => (scaling, &turned_back),
+                None => (&self.scaling, emit),
+            };
         assessment.with_scorer(|scorer, technology| {
             let units = assessment.cohort.units;
             let Some(frontier) = scorer.own.filter(|_| self.is_super) else {
-                return scorer.score(&self.scaling, units, emit);
+                return scorer.score(scaling, units, emit);
             };
             let (outer, inner): (Vec<u32>, Vec<u32>) = units.iter().partition(|&&unit| frontier.contains(unit));
-            scorer.score(&self.scaling, &inner, emit)?;
-            scorer.score_without_self(technology, &self.scaling, &outer, emit)
+            scorer.score(scaling, &inner, emit)?;
+            scorer.score_without_self(technology, scaling, &outer, emit)
         })
     }
 
-    fn bars_negatives(&self, variable: usize, _: Rts) -> Option<&'static str> {
-        self.scaling.columns.contains(&variable).then_some(TAKES_A_RATIO)
+    fn bars_negatives(&self, variable: usize, rts: Rts) -> Option<&'static str> {
+        let is_turned_round = self.can_turn_round && rts == Rts::Crs;
+        (self.scaling.columns.contains(&variable) && !is_turned_round).then_some(TAKES_A_RATIO)
     }
 
     fn contents(&self) -> Contents {
@@ -92,7 +107,8 @@ impl Measure for Radial {
     /// The standard method and RBE have no Phase 2: their LPs are the plain radial model's.
     fn score_while_finding(&self, search: &Search, is_full: bool, emit: Emit) -> Option<Result<Frontier, Halt>> {
         let Search { run, method, assumptions, sample } = *search;
-        if self.is_super || !matches!(method.procedure, Procedure::Standard | Procedure::Rbe) {
+        let is_plain = !self.is_super && self.turned_round.is_none() && assumptions.rays.is_empty();
+        if !is_plain || !matches!(method.procedure, Procedure::Standard | Procedure::Rbe) {
             return None;
         }
         let (technology, unknown) = (assumptions.technology(sample), Frontier::new(FrontierKind::Boundary, Vec::new()));
@@ -109,6 +125,21 @@ impl Measure for Radial {
     }
 }
 
+/// Under constant returns, the solution for θ divided by θ is the one for φ.
+fn in_output_orientation(mut score: Score) -> Score {
+    let Some(theta) = score.score else { return score };
+    if theta == 0.0 {
+        return Score { unit: score.unit, status: Status::Unbounded, ..Score::default() };
+    }
+    let weights = score.peers.iter_mut().map(|(_, weight)| weight).chain([&mut score.peer_total]);
+    weights
+        .chain(&mut score.slacks)
+        .chain(&mut score.targets)
+        .chain(&mut score.weights)
+        .for_each(|value| *value /= theta);
+    Score { score: Some(1.0 / theta), ..score }
+}
+
 /// The LP that scales one side of a unit.
 pub struct Scaling {
     pub side: Orientation,
@@ -123,7 +154,7 @@ impl Scaling {
 
 impl Distance for Scaling {
     const HAS_WEIGHTS: bool = true;
-    const AT_FRONTIER: Option<Grade> = Some(Grade::BEST);
+    const BEST: Grade = Grade::BEST;
 
     /// The step starts from the origin, not from the unit: it is −θ or φ itself, so a score near
     /// zero keeps all its digits.
@@ -134,7 +165,7 @@ impl Distance for Scaling {
         lp.has_direction()
     }
 
-    fn grade(&self, _: &Lp, solution: &Solution) -> Option<Grade> {
+    fn grade(&self, _: u32, _: &Lp, solution: &Solution) -> Option<Grade> {
         let score = solution.step.abs();
         match self.side {
             // With φ = 0 the peers make none of some output, and there is nothing to compare.

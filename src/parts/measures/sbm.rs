@@ -5,7 +5,7 @@
 //! the same ratio with slacks that may only be negative. A value of zero has no term.
 
 use crate::dea::scoring::{Distance, Emit, Grade};
-use crate::dea::{Halt, Orientation, Role, Rts, Score};
+use crate::dea::{Halt, Orientation, Role, Rts, Score, Status};
 use crate::lp::{Lp, Row, Solution, tolerance};
 use crate::parts::common::{FIXED, ORIENTATION, RTS, SUPER_EFFICIENCY, UNDESIRABLE};
 use crate::parts::declare::{Ability, Field, FieldKind, Part};
@@ -19,7 +19,7 @@ pub const SBM: Declaration = Declaration {
         label: "Slacks-based (SBM)",
         help: "Counts every excess and shortfall, each as a share of its value.",
         score: Field::new("score", "Score", FieldKind::Ratio, "ρ ≤ 1, or with super-efficiency δ ≥ 1."),
-        abilities: &[Ability::Efficiency],
+        abilities: &[Ability::Efficiency, Ability::Index],
     },
     declare,
     variables: None,
@@ -71,6 +71,11 @@ impl Measure for Sbm {
         let [rho, delta] = [Row::AtLeast, Row::Penalised].map(|row| SlackRatio { terms: &self.terms, row });
         assessment.with_scorer(|scorer, technology| {
             let units = assessment.cohort.units;
+            if assessment.scores_beyond && scorer.own.is_none() {
+                let beyond = scorer.score_deferring(&rho, units, |score| score.status == Status::Infeasible, emit)?;
+                scorer.run.begin_phase2_step("scoring", beyond.len());
+                return scorer.score(&delta, &beyond, emit);
+            }
             let Some(frontier) = scorer.own.filter(|_| self.is_super) else { return scorer.score(&rho, units, emit) };
             let is_efficient = |score: &Score| score.score == Some(1.0) && frontier.contains(score.unit);
             let efficient = scorer.score_deferring(&rho, units, is_efficient, emit)?;
@@ -94,7 +99,7 @@ struct SlackRatio<'a> {
 }
 
 impl Distance for SlackRatio<'_> {
-    const AT_FRONTIER: Option<Grade> = Some(Grade::BEST);
+    const BEST: Grade = Grade::BEST;
 
     fn pose(&self, _: u32, lp: &mut Lp) -> bool {
         let mut has_terms = false;
@@ -109,7 +114,7 @@ impl Distance for SlackRatio<'_> {
         has_terms
     }
 
-    fn grade(&self, lp: &Lp, solution: &Solution) -> Option<Grade> {
+    fn grade(&self, _: u32, lp: &Lp, solution: &Solution) -> Option<Grade> {
         let (mut numerator, mut denominator) = (1.0, 1.0);
         for &Term { column, is_input, share } in self.terms.iter().filter(|term| lp.unit[term.column] != 0.0) {
             let slack =

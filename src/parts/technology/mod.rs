@@ -2,6 +2,8 @@
 //!
 //! [`Assumptions`] turn rows into a [`Sample`] of points, and those into the engine's [`Technology`].
 
+mod disposability;
+mod restrictions;
 mod sample;
 
 pub use sample::Sample;
@@ -19,10 +21,14 @@ pub struct Assumptions {
     pub roles: Vec<Role>,
     /// By variable: those that a unit cannot change, whose slacks do not count.
     pub fixed: Vec<bool>,
+    /// Whether outputs, good and bad, can be given up only together.
+    pub has_weak_disposal: bool,
+    /// Trade-offs that every unit can make: by ray, then by variable.
+    pub rays: Vec<f64>,
 }
 
 /// What the technology's own options declare.
-pub const PARTS: &[fn() -> Part] = &[];
+pub(super) const PARTS: &[fn() -> Part] = &[disposability::declare, restrictions::declare];
 
 /// A measure's offer of `rts`. Productivity is measured under constant returns unless a job says otherwise.
 pub fn returns_to_scale(default: Rts) -> Offer {
@@ -31,29 +37,43 @@ pub fn returns_to_scale(default: Rts) -> Offer {
 
 impl Assumptions {
     pub fn new(setup: &mut Setup) -> Result<Self, Problem> {
+        let roles = disposability::roles(setup)?;
         Ok(Self {
             rts: setup.settings.get(RTS).unwrap_or_default(),
-            roles: setup.variables.roles.clone(),
+            has_weak_disposal: roles != setup.variables.roles,
+            roles,
             fixed: setup.variables.fixed.clone(),
+            rays: restrictions::rays(setup)?,
         })
     }
 
     /// Why a variable may have no negative value under these returns to scale, if it may not.
     pub fn bars_negatives(&self, variable: usize, rts: Rts) -> Option<&'static str> {
-        let is_spent = self.roles[variable] != Role::Output;
-        (is_spent && rts.rescales()).then_some(
-            "This analysis scales units up or down, as constant returns do, which makes no sense of a negative input.",
-        )
+        match self.roles[variable] {
+            Role::Output | Role::Exact if self.has_weak_disposal => {
+                Some("Weak disposal scales outputs down to zero, which makes no sense of negative values.")
+            }
+            Role::Output => None,
+            _ => rts.rescales().then_some(
+                "This analysis scales units up or down, as constant returns do, which makes no sense of a negative input \
+                 or bad output.",
+            ),
+        }
     }
 
+    /// Two where a unit can stand idle. Returns to scale that let it shrink to nothing make that needless.
     pub fn points_per_unit(&self) -> usize {
-        1
+        if self.has_weak_disposal && matches!(self.rts, Rts::Vrs | Rts::Ndrs) { 2 } else { 1 }
     }
 
     /// `values` holds each variable's column, and `rows` ascend.
     pub fn sample(&self, values: &[&[f64]], rows: Vec<u32>) -> Sample {
-        let data = Data::new(&self.roles, rows.len(), |unit, column| values[column][rows[unit] as usize]);
-        Sample { rows, data }
+        let value = |point: usize, column: usize| match point.checked_sub(rows.len()) {
+            None => values[column][rows[point] as usize],
+            Some(idle) if self.roles[column] == Role::Input => values[column][rows[idle] as usize],
+            Some(_) => 0.0,
+        };
+        Sample { data: Data::new(&self.roles, rows.len() * self.points_per_unit(), value), rows }
     }
 
     pub fn technology<'a>(&self, sample: &'a Sample) -> Technology<'a> {

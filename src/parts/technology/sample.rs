@@ -2,7 +2,8 @@
 
 use crate::dea::Data;
 
-/// The engine knows a unit by its place among `rows`.
+/// The engine knows a unit by its place among `rows`. Where units can stand idle, `data` has each a
+/// second time, in that state, after all the units themselves.
 #[derive(Clone, Debug)]
 pub struct Sample {
     /// From 0, ascending.
@@ -23,12 +24,30 @@ impl Sample {
         rows.iter().map(|row| self.rows.binary_search(row).expect("a row of the sample") as u32).collect()
     }
 
+    /// All the points of some of its rows, in ascending order.
+    pub fn points_of(&self, rows: &[u32]) -> Vec<u32> {
+        let (units, firsts) = (self.units_of(rows), (0..self.data.len() as u32).step_by(self.rows.len()));
+        firsts.flat_map(|first| units.iter().map(move |unit| first + unit)).collect()
+    }
+
+    pub fn is_idle(&self, point: u32) -> bool {
+        point as usize >= self.rows.len()
+    }
+
     pub fn row_of(&self, point: u32) -> u32 {
-        self.rows[point as usize]
+        self.rows[point as usize - if self.is_idle(point) { self.rows.len() } else { 0 }]
     }
 
     /// The rows of some of its points, in ascending order.
     pub fn rows_of(&self, points: &[u32]) -> Vec<u32> {
-        points.iter().map(|&point| self.row_of(point)).collect()
+        let mut rows: Vec<u32> = points.iter().map(|&point| self.row_of(point)).collect();
+        rows.sort_unstable();
+        rows.dedup();
+        rows
+    }
+
+    /// The units' values in one column, with the points' signs.
+    pub fn column(&self, column: usize) -> impl Iterator<Item = f64> {
+        self.data.column(column).take(self.rows.len())
     }
 }

@@ -58,7 +58,11 @@ fn a_unit_does_not_count_as_its_own_peer_unless_the_rows_are_another_datasets() 
     let uses = |reference: Option<&str>| {
         let mut plot = PeersPlot::new(&Spec { reference: reference.map(Into::into), ..Spec::default() });
         for row in 1..=3 {
-            plot.push(&Record { row, peers: vec![Peer { row: 1, weight: 1.0 }], ..Record::default() });
+            plot.push(&Record {
+                row,
+                peers: vec![Peer { row: 1, weight: 1.0, ..Peer::default() }],
+                ..Record::default()
+            });
         }
         words(&plot.svg(&BTreeMap::from([(1, "York".into())]), DEFAULT_WIDTH))
     };

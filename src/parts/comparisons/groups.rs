@@ -1,0 +1,135 @@
+//! The metafrontier (O'Donnell, Rao and Battese 2008): each unit is scored against everyone, and against
+//! its own group alone. The ratio of the two says how far its group's best practice is behind.
+
+use crate::dea::{Detail, Extra};
+use crate::lp::tolerance;
+use crate::parts::assessor::Assessor;
+use crate::parts::categories::Categories;
+use crate::parts::common::{DETAIL, REFERENCE, SCORES_NO_UNIT};
+use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, When};
+use crate::parts::envelope::{Cohort, Envelope};
+use crate::parts::measure::Effort;
+use crate::parts::setup::Setup;
+use crate::parts::supplement::{Built, Declaration, Extend, Supplement};
+use crate::problem::{Problem, Warning};
+use crate::table::ColumnName;
+use crate::wording::{counted, examples, quoted};
+
+pub const GROUPS: Declaration = Declaration { declare, build };
+
+const GROUP: Key<ColumnName> = Key::new(
+    Section::Comparison,
+    "group",
+    "Also score within each group of",
+    "A column of groups. Each unit is scored against its own group too.",
+);
+
+const FIELDS: &[Field] = &[
+    Field::new("group", "Group", FieldKind::Text, "The unit's group."),
+    Field::new(
+        "group_efficiency",
+        "Efficiency within group",
+        FieldKind::Ratio,
+        "The efficiency against its own group alone.",
+    ),
+    Field::new(
+        "technology_gap_ratio",
+        "Technology gap ratio",
+        FieldKind::Ratio,
+        "The efficiency against everyone over that against the group. At 1 the group's best practice is everyone's.",
+    ),
+];
+
+fn declare() -> Part {
+    Part {
+        offers: vec![GROUP.optional().when(When::ModelHas(Ability::Efficiency))],
+        conflicts: vec![
+            GROUP.conflict_with(
+                REFERENCE.is_set(),
+                "A group's technology must lie within everyone's, and need not lie within a `reference`. Leave one of them out.",
+            ),
+            GROUP.conflict_with(DETAIL.is(Detail::Frontier), SCORES_NO_UNIT),
+        ],
+        fields: FIELDS,
+    }
+}
+
+fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
+    let Some(column) = setup.needed_column(GROUP)? else { return Ok(None) };
+    let Categories { labels, rows, .. } = Categories::of(setup.source.table, column, 0..setup.source.rows() as u32);
+    let mut of_row = vec![0; setup.source.rows()];
+    (0..).zip(rows).for_each(|(group, rows)| rows.into_iter().for_each(|row| of_row[row as usize] = group));
+    Ok(Some(Box::new(Groups { labels, of_row })))
+}
+
+struct Groups {
+    labels: Vec<String>,
+    of_row: Vec<u32>,
+}
+
+impl Groups {
+    fn of(&self, row: u32) -> usize {
+        self.of_row[row as usize] as usize
+    }
+
+    /// In a group with no more units than columns, each can be the best at something.
+    fn doubt_of_size(&self, groups: &[&[u32]], dimension: usize) -> Option<Warning> {
+        let small: Vec<&[u32]> = groups.iter().copied().filter(|rows| rows.len() <= dimension).collect();
+        let named =
+            |rows: &&[u32]| format!("{} ({})", quoted(&self.labels[self.of(rows[0])]), counted(rows.len(), "unit"));
+        let message = format!(
+            "Some groups are too small for {dimension} columns: {}. Their units look efficient within the group only for \
+             want of anyone to compare with.",
+            examples(small.iter().map(named), small.len())
+        );
+        (!small.is_empty()).then(|| Warning::new("small_groups", message))
+    }
+}
+
+impl Supplement for Groups {
+    fn fields(&self) -> &'static [Field] {
+        FIELDS
+    }
+
+    fn prepare<'a>(
+        &'a self,
+        assessor: &Assessor<'a>,
+        cohort: Cohort,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Extend<'a>, Problem> {
+        let (everyone, measure) = (cohort.envelope.sample.clone(), assessor.measure);
+        let mut rows = everyone.rows.clone();
+        rows.sort_by_key(|&row| self.of(row));
+        let groups: Vec<&[u32]> = rows.chunk_by(|&one, &other| self.of(one) == self.of(other)).collect();
+        warnings.extend(self.doubt_of_size(&groups, everyone.data.dimension()));
+
+        let within = Assessor { run: &assessor.run.aside(), yardstick: Some(&everyone), ..*assessor };
+        let score = |within: &Assessor, group: &Envelope| {
+            let members = (0..).zip(everyone.units_of(&group.sample.rows));
+            let (own, units): (Vec<u32>, Vec<u32>) =
+                members.filter(|(_, unit)| cohort.units.binary_search(unit).is_ok()).unzip();
+            let found = within.efficiencies(group.cohort(&own))?;
+            Ok(units.into_iter().zip(own).map(|(unit, own)| (unit, found[own as usize].efficiency)).collect::<Vec<_>>())
+        };
+        let mut by_unit = vec![None; everyone.rows.len()];
+        for scores in within.with_each(&within.envelopes(&groups)?, |group| group.sample.rows.len(), score)? {
+            scores.into_iter().for_each(|(unit, efficiency)| by_unit[unit as usize] = efficiency);
+        }
+        Ok(Box::new(move |score, extras| {
+            let within = by_unit[score.unit as usize];
+            let both = measure.efficiency(score).zip(within).filter(|&(_, within)| within > 0.0);
+            let label = self.labels[self.of(everyone.row_of(score.unit))].clone();
+            extras.extend([Extra::Text(label), within.into(), both.map(|(all, within)| gap_ratio(all, within)).into()]);
+        }))
+    }
+
+    fn effort(&self, units: usize) -> Effort {
+        Effort { passes: 2.0, bytes: 64.0 * units as f64, technologies: 1.0, ..Effort::default() }
+    }
+}
+
+/// Two LPs with the same optimum differ in their rounding, and that is no gap.
+fn gap_ratio(against_all: f64, within_group: f64) -> f64 {
+    let ratio = against_all / within_group;
+    if (ratio - 1.0).abs() <= tolerance::ZERO { 1.0 } else { ratio }
+}

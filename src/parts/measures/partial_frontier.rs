@@ -1,0 +1,195 @@
+//! Partial frontiers, which a few extreme units cannot move: order-m (Cazals, Florens and Simar 2002) and
+//! order-α (Aragon, Daouia and Thomas-Agnan 2005).
+//!
+//! A unit is held against each unit that does at least as well on the side that stays. Order-m is the
+//! expected best of m such comparisons, drawn at random, and order-α a quantile of them all. Both are exact
+//! sums over the sorted comparisons, with no LP and no sampling.
+
+use super::radial::{Scaling, needs_one_side};
+use crate::dea::scoring::Emit;
+use crate::dea::{Halt, Orientation, Rts, Score, Status};
+use crate::parts::common::{FIXED, ORIENTATION, RTS};
+use crate::parts::declare::{Ability, Conflict, Field, FieldKind, Key, Part, Section};
+use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, Profile, TAKES_A_RATIO};
+use crate::parts::setup::Setup;
+use crate::parts::technology::Sample;
+use crate::problem::Code;
+
+pub const PARTIAL_FRONTIER: Declaration = Declaration {
+    profile: Profile {
+        name: "partial_frontier",
+        label: "Partial frontier (order-m, order-α)",
+        help: "A radial score that outliers cannot move. A unit beyond the partial frontier has an efficiency above 1.",
+        score: Field::new("score", "Score", FieldKind::Ratio, "θ or φ, on either side of 1."),
+        abilities: &[Ability::Efficiency],
+    },
+    declare,
+    variables: None,
+    build,
+};
+
+const ORDER_M: Key<usize> =
+    Key::new(Section::Model, "order_m", "Order m", "Hold each unit against the best of this many comparable units.")
+        .bounded(&[("minimum", 1.0), ("maximum", 1e9)]);
+const ORDER_ALPHA: Key<f64> =
+    Key::new(Section::Model, "order_alpha", "Order α", "Hold each unit against this quantile of the comparable units.")
+        .bounded(&[("exclusiveMinimum", 0.0), ("maximum", 1.0)]);
+
+/// Every unit is compared with every other, which at this many takes about a minute of one core.
+const MOST_UNITS: usize = 100_000;
+/// Comparisons between two looks at the cancel flag: a few milliseconds' worth.
+const COMPARISONS_PER_CHUNK: usize = 1 << 20;
+
+fn declare() -> Part {
+    let lacks_order = ORDER_M.conflict(
+        [!ORDER_M.is_set(), !ORDER_ALPHA.is_set()],
+        "The partial_frontier model needs `order_m`, such as 25, or `order_alpha`, such as 0.95.",
+    );
+    Part {
+        offers: vec![
+            RTS.or(Rts::Fdh),
+            ORIENTATION.or(Orientation::Input),
+            FIXED.optional(),
+            ORDER_M.optional(),
+            ORDER_ALPHA.optional(),
+        ],
+        conflicts: vec![
+            needs_one_side(),
+            RTS.conflict(
+                [!RTS.is(Rts::Fdh)],
+                "A partial frontier compares a unit with single units, as `fdh` does. Leave `rts` out.",
+            ),
+            ORDER_ALPHA
+                .conflict_with(ORDER_M.is_set(), "`order_m` and `order_alpha` are two different frontiers. Give one."),
+            Conflict { code: Code::MissingField, ..lacks_order },
+        ],
+        fields: &[],
+    }
+}
+
+fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
+    let scaling = Scaling::new(setup, setup.orientation())?;
+    let held = (0..setup.variables.names.len()).filter(|column| !scaling.columns.contains(column)).collect();
+    let order = match setup.settings.get(ORDER_M) {
+        Some(m) => Order::M(m as i32),
+        None => Order::Alpha(setup.settings.get(ORDER_ALPHA).unwrap_or(1.0)),
+    };
+    Ok(Box::new(PartialFrontier { scaling, held, order }))
+}
+
+#[derive(Clone, Copy)]
+enum Order {
+    M(i32),
+    Alpha(f64),
+}
+
+struct PartialFrontier {
+    scaling: Scaling,
+    /// The columns in which a comparable unit must do at least as well.
+    held: Vec<usize>,
+    order: Order,
+}
+
+impl Measure for PartialFrontier {
+    fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
+        let (cohort, run) = (assessment.cohort, assessment.run);
+        let others: &Sample = &cohort.envelope.sample;
+        let columns: Vec<Vec<f64>> =
+            (0..others.data.dimension()).map(|column| others.column(column).collect()).collect();
+        let size = (COMPARISONS_PER_CHUNK / others.rows.len()).clamp(1, 1024);
+        let scored = run.chunks(cohort.units, size, |_, units| {
+            let mut ratios = Vec::new();
+            emit(
+                units
+                    .iter()
+                    .map(|&unit| self.score_of(unit, cohort.scored.data.point(unit), &columns, &mut ratios))
+                    .collect(),
+            );
+            run.advance(units.len());
+            Ok(())
+        });
+        scored.map(drop)
+    }
+
+    fn bars_negatives(&self, variable: usize, _: Rts) -> Option<&'static str> {
+        self.scaling.columns.contains(&variable).then_some(TAKES_A_RATIO)
+    }
+
+    fn contents(&self) -> Contents {
+        Contents { has_projection: false, ..Contents::default() }
+    }
+
+    fn sees_every_row(&self) -> bool {
+        true
+    }
+
+    fn most_units(&self) -> Option<usize> {
+        Some(MOST_UNITS)
+    }
+
+    fn effort(&self, units: usize, _: usize) -> Effort {
+        // An LP costs about as much as 500 comparisons.
+        Effort { passes: units as f64 / 500.0, technologies: 1.0, ..Effort::default() }
+    }
+}
+
+impl PartialFrontier {
+    fn score_of(&self, unit: u32, point: &[f64], columns: &[Vec<f64>], ratios: &mut Vec<f64>) -> Score {
+        let unscored = |status| Score { unit, status, ..Score::default() };
+        if self.scaling.columns.iter().all(|&column| point[column] == 0.0) {
+            return unscored(Status::Unbounded);
+        }
+        self.compare(point, columns, ratios);
+        let is_input = self.scaling.side == Orientation::Input;
+        match self.order.of(ratios).map(f64::abs) {
+            Some(f64::INFINITY) => unscored(Status::Unbounded),
+            Some(score) if is_input || score > 0.0 => {
+                let efficiency = if is_input { score } else { 1.0 / score };
+                Score { unit, score: Some(score), efficiency: Some(efficiency), ..Score::default() }
+            }
+            _ => unscored(Status::Infeasible),
+        }
+    }
+
+    /// Lists θ, or −φ, against each comparable unit, so that less is better either way.
+    fn compare(&self, point: &[f64], columns: &[Vec<f64>], ratios: &mut Vec<f64>) {
+        ratios.clear();
+        ratios.resize(columns[0].len(), f64::NEG_INFINITY);
+        for &column in &self.scaling.columns {
+            let size = point[column].abs();
+            // Where the unit has a zero, this is infinite against any more of an input, and else never the greatest.
+            ratios.iter_mut().zip(&columns[column]).for_each(|(ratio, other)| {
+                let own = -other / size;
+                *ratio = if own > *ratio { own } else { *ratio };
+            });
+        }
+        for &column in &self.held {
+            let marked = ratios.iter_mut().zip(&columns[column]);
+            marked.for_each(|(ratio, &other)| *ratio = if other >= point[column] { *ratio } else { f64::NAN });
+        }
+        ratios.retain(|ratio| !ratio.is_nan());
+    }
+}
+
+impl Order {
+    /// `None` if there are no comparisons.
+    fn of(self, ratios: &mut [f64]) -> Option<f64> {
+        let (last, count) = (ratios.len().checked_sub(1)?, ratios.len() as f64);
+        match self {
+            Self::Alpha(alpha) => {
+                // 0.1 × 30 must count as 3, although in floating point 1 − 0.9 is a little less than 0.1.
+                let passed_over = (((1.0 - alpha) * count * 1e9).round() / 1e9) as usize;
+                Some(*ratios.select_nth_unstable_by(passed_over.min(last), f64::total_cmp).1)
+            }
+            Self::M(_) if ratios.contains(&f64::INFINITY) => Some(f64::INFINITY),
+            Self::M(draws) => {
+                ratios.sort_unstable_by(f64::total_cmp);
+                // The best of the draws lies past a step up if all of them do.
+                let past = |(passed, two): (usize, &[f64])| {
+                    (two[1] - two[0]) * ((count - 1.0 - passed as f64) / count).powi(draws)
+                };
+                Some(ratios[0] + ratios.windows(2).enumerate().map(past).sum::<f64>())
+            }
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Profit inefficiency (Chambers, Chung and Färe 1998): the profit that a unit forgoes, in steps of its
+//! direction. It is the sum of the directional distance and a part that is owed to the unit's mix.
+
+use super::best_mix;
+use super::direction::{DIRECTION, Direction, DirectionRule, ResolvedDirection, Steps};
+use super::prices::{self, ACTUAL_VALUE, OPTIMAL_VALUE, Prices};
+use crate::dea::scoring::{Distance, Emit, Grade};
+use crate::dea::{Extra, Halt, Role, Rts, Score};
+use crate::lp::{Lp, Solution, dot, tolerance};
+use crate::parts::common::{FIXED, RTS};
+use crate::parts::declare::{Field, FieldKind, Part};
+use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, Profile};
+use crate::parts::setup::Setup;
+use crate::parts::technology::{Sample, returns_to_scale};
+
+pub const PROFIT: Declaration = Declaration {
+    profile: Profile {
+        name: "profit",
+        label: "Profit efficiency",
+        help: "The profit that the unit forgoes at its own prices. 0 is the best score.",
+        score: Field::new(
+            "score",
+            "Profit inefficiency",
+            FieldKind::Distance,
+            "Most profit less own profit, over the value of one step of the direction.",
+        ),
+        abilities: &[],
+    },
+    declare,
+    variables: None,
+    build,
+};
+
+const FIELDS: &[Field] = &[
+    Field::new("technical_inefficiency", "Technical inefficiency", FieldKind::Distance, "The directional distance β."),
+    Field::new(
+        "allocative_inefficiency",
+        "Allocative inefficiency",
+        FieldKind::Distance,
+        "The score less β: what is owed to the mix.",
+    ),
+    ACTUAL_VALUE,
+    OPTIMAL_VALUE,
+];
+
+fn declare() -> Part {
+    Part {
+        offers: vec![
+            returns_to_scale(Rts::Vrs),
+            FIXED.optional(),
+            prices::demand(Role::Input),
+            prices::demand(Role::Output),
+            DIRECTION.or(Direction::Rule(DirectionRule::Observed)),
+        ],
+        conflicts: vec![RTS.conflict(
+            [RTS.is_any_of([Rts::Crs, Rts::Ndrs])],
+            "Where units can be scaled up, any profit can be made as large as one likes. Use `rts: vrs`.",
+        )],
+        fields: FIELDS,
+    }
+}
+
+fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
+    Ok(Box::new(Profit {
+        direction: ResolvedDirection::new(setup)?,
+        prices: Prices::new(setup, &[Role::Input, Role::Output])?,
+    }))
+}
+
+struct Profit<'a> {
+    direction: ResolvedDirection,
+    prices: Prices<'a>,
+}
+
+impl Measure for Profit<'_> {
+    fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
+        let (sample, units) = (assessment.cohort.scored, assessment.cohort.units);
+        let forgone = Forgone { prices: &self.prices, steps: self.direction.steps(assessment), sample };
+        assessment.with_scorer(|scorer, _| {
+            let technical = scorer.by_unit(&forgone.steps, units, |score| score.score)?;
+            best_mix::score(scorer, &forgone, units, &|mut scores| {
+                scores
+                    .iter_mut()
+                    .for_each(|score| score.extras = forgone.extras(score, technical[score.unit as usize]));
+                emit(scores);
+            })
+        })
+    }
+
+    fn bars_negatives(&self, _: usize, _: Rts) -> Option<&'static str> {
+        None
+    }
+
+    fn contents(&self) -> Contents {
+        Contents::with_fields(FIELDS)
+    }
+
+    fn sees_every_row(&self) -> bool {
+        self.direction.sees_every_row()
+    }
+
+    fn effort(&self, _: usize, _: usize) -> Effort {
+        Effort { passes: 2.0, ..Effort::default() }
+    }
+}
+
+/// The LP that finds the profit that a unit forgoes.
+struct Forgone<'a> {
+    prices: &'a Prices<'a>,
+    steps: Steps<'a>,
+    sample: &'a Sample,
+}
+
+impl Forgone<'_> {
+    /// What one step of its direction would earn the unit.
+    fn step_value(&self, unit: u32) -> f64 {
+        let (point, prices) = (self.sample.data.point(unit), self.prices.at(self.sample.row_of(unit)));
+        prices.map(|(column, price)| price * self.steps.of(point, column)).sum()
+    }
+
+    fn extras(&self, score: &Score, technical: Option<f64>) -> Vec<Extra> {
+        let Some(overall) = score.score else { return vec![Extra::Null; FIELDS.len()] };
+        let actual = self.prices.value(self.sample.row_of(score.unit), self.sample.data.point(score.unit));
+        // Only rounding can put the technical part above the whole.
+        let allocative = technical.map(|technical| (overall - technical).max(0.0));
+        [technical, allocative, Some(actual), Some(actual + overall * self.step_value(score.unit))]
+            .map(Extra::from)
+            .into()
+    }
+}
+
+impl Distance for Forgone<'_> {
+    const BEST: Grade = Grade::NO_DISTANCE;
+    const EXTREME_IS_BEST: bool = false;
+
+    fn pose(&self, unit: u32, lp: &mut Lp) -> bool {
+        best_mix::pose(self.prices, self.sample.row_of(unit), lp);
+        self.step_value(unit) > 0.0
+    }
+
+    fn grade(&self, unit: u32, lp: &Lp, solution: &Solution) -> Option<Grade> {
+        let (forgone, turnover) =
+            (dot(&lp.gain, &solution.slacks), lp.gain.iter().zip(&lp.unit).map(|(price, amount)| price * amount.abs()));
+        let is_rounding = forgone.abs() <= tolerance::GAP * turnover.sum::<f64>();
+        Some(Grade::distance(if is_rounding { 0.0 } else { forgone / self.step_value(unit) }))
+    }
+}

@@ -1,0 +1,52 @@
+//! The columns of a flat table of results, in their order. CSV and every other such format share them.
+
+use crate::analysis::Layout;
+
+/// Where a column's cells come from in a record. An index is into the layout's extras or variables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Column {
+    Row,
+    Id,
+    Status,
+    Score,
+    Efficiency,
+    Extra(usize),
+    Class,
+    /// This and the next four are lists that run in step.
+    PeerIds,
+    PeerRows,
+    PeerWeights,
+    PeerPeriods,
+    PeerParts,
+    Slack(usize),
+    Target(usize),
+    Weight(usize),
+    Intercept,
+}
+
+/// Each column with its header. Scripts count on positions, so what a release adds goes at the end.
+pub fn columns(layout: &Layout) -> Vec<(String, Column)> {
+    let named = |(name, column): (&str, Column)| (name.to_owned(), column);
+    let by_variable = |prefix: &'static str, column: fn(usize) -> Column| {
+        layout.variables.iter().enumerate().map(move |(index, name)| (format!("{prefix}_{name}"), column(index)))
+    };
+    let extras = layout.extras.iter().enumerate().map(|(index, name)| (name.clone(), Column::Extra(index)));
+    let (last, extras): (Vec<_>, Vec<_>) = extras.partition(|(name, _)| layout.last_in_csv.contains(name));
+
+    let head = [("row", Column::Row), ("id", Column::Id), ("status", Column::Status)];
+    let mut columns = Vec::from(head.map(named));
+    columns.extend([("score", Column::Score), ("efficiency", Column::Efficiency)].map(named).into_iter().chain(extras));
+    if layout.has_projection {
+        let peers =
+            [("peers", Column::PeerIds), ("peer_rows", Column::PeerRows), ("peer_weights", Column::PeerWeights)];
+        columns.extend([("class", Column::Class)].into_iter().chain(peers).map(named));
+        columns.extend(by_variable("slack", Column::Slack).chain(by_variable("target", Column::Target)));
+    }
+    if layout.has_weights {
+        columns.extend(by_variable("weight", Column::Weight).chain([named(("intercept", Column::Intercept))]));
+    }
+    columns.extend(last);
+    columns.extend((!layout.peer_periods.is_empty()).then(|| named(("peer_periods", Column::PeerPeriods))));
+    columns.extend(layout.peer_parts.as_ref().map(|parts| (format!("peer_{}s", parts.field), Column::PeerParts)));
+    columns
+}
