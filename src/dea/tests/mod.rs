@@ -7,18 +7,27 @@ mod job;
 mod models;
 mod numbers;
 mod oracle;
+mod panels;
 mod procedures;
 mod proof;
+mod rankings;
 mod samples;
+mod technologies;
 
 use proptest::prelude::ProptestConfig;
 use proptest::test_runner::RngSeed;
 
 use self::job::{Done, Job, Model};
-use super::{Rts, Solver};
+use super::{Extra, Procedure, Rts, Solver};
 
 const CONVEX: [Rts; 4] = [Rts::Vrs, Rts::Crs, Rts::Nirs, Rts::Ndrs];
 const SOLVERS: [Solver; 3] = [Solver::Native, Solver::HighsDual, Solver::HighsPrimal];
+const PROCEDURES: [Procedure; 6] =
+    [Procedure::Auto, Procedure::Buildhull, Procedure::Ehd, Procedure::Hd, Procedure::Rbe, Procedure::Standard];
+
+fn number(extra: &Extra) -> Option<f64> {
+    if let Extra::Number(number) = extra { Some(*number) } else { None }
+}
 
 fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig {

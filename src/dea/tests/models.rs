@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::oracle::{Oracle, measured};
 use super::samples::{Kind, Recipe, TAME, recipes, synthetic, table};
-use super::{CONVEX, Done, Job, Model, SOLVERS, assert_close, seeded};
+use super::{CONVEX, Done, Job, Model, SOLVERS, assert_close, number, seeded};
 use crate::dea::synthetic::Family;
 use crate::dea::{Class, Data, Detail, Extra, Orientation, Procedure, Role, Rts, Score, Solver, Status};
 use crate::lp::dot;
@@ -151,10 +151,6 @@ fn check_second_stage(job: &Job, oracle: &Oracle, projected: &[f64], lead: f64, 
         _ => Class::Efficient,
     };
     assert_eq!(score.class, Some(class), "{score:?}");
-}
-
-fn number(extra: &Extra) -> Option<f64> {
-    if let Extra::Number(number) = extra { Some(*number) } else { None }
 }
 
 proptest! {

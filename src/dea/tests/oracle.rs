@@ -107,6 +107,34 @@ impl<'a> Oracle<'a> {
         })
     }
 
+    /// The same under weak disposal. Each member has a second weight, for its inputs alone (Kuosmanen 2005).
+    pub fn weak_directional(&self, own: &[f64], direction: &[f64]) -> Option<f64> {
+        let data = self.technology;
+        let idle = |&unit: &u32| {
+            data.point(unit)
+                .iter()
+                .zip(&data.roles)
+                .map(|(&value, &role)| if role == Role::Input { value } else { 0.0 })
+        };
+        let points = self
+            .members
+            .iter()
+            .flat_map(|&unit| data.point(unit).iter().copied())
+            .chain(self.members.iter().flat_map(idle));
+        let doubled = Data { roles: data.roles.clone(), points: points.collect() };
+        Oracle::new(&doubled, self.rts).optimum(Sense::Maximise, None, &|envelope| {
+            let step = envelope.lp.add_column(1.0, ANY);
+            for (column, &role) in data.roles.iter().enumerate() {
+                envelope.row(
+                    column,
+                    own[column],
+                    &[(step, -role.sign() * direction[column])],
+                    role == Role::Undesirable,
+                );
+            }
+        })
+    }
+
     /// The largest weighted sum of slacks.
     pub fn additive(&self, own: &[f64], weights: &[f64]) -> Option<f64> {
         self.optimum(Sense::Maximise, None, &|envelope| {

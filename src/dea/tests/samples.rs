@@ -78,6 +78,16 @@ pub fn table<const N: usize>(inputs: usize, rows: &[[f64; N]]) -> Data {
     data_of(&Synthetic { inputs, columns, frame: None })
 }
 
+/// The recipe with one more column, which is an undesirable output.
+pub fn with_bad_output(recipe: Recipe) -> Data {
+    // With a column turned round, `shallow` has units on one face to twelve digits, where no plain LP is a fair judge.
+    let kind = if recipe.kind == Kind::Plain(Family::Shallow) { Kind::Plain(Family::Uniform) } else { recipe.kind };
+    let plain = Recipe { kind, dimension: recipe.dimension + 1, ..recipe }.make();
+    let mut roles = plain.roles.clone();
+    roles[recipe.dimension] = Role::Undesirable;
+    Data::new(&roles, plain.len(), |unit, column| plain.point(unit as u32)[column].abs())
+}
+
 impl Recipe {
     /// Every unit has some input, so that all returns to scale apply.
     pub fn make(&self) -> Data {
