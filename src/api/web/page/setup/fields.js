@@ -334,5 +334,13 @@ export const FIELDS = [
 
   { name: "name", label: "Job name", group: "job", kind: "text" },
   { name: "time_limit", label: "Time limit in seconds", group: "job", kind: "number" },
-  { name: "shared", label: "Let the team read this job", group: "job", kind: "flag" },
+  {
+    name: "shared",
+    label: "Let the team read this job",
+    group: "job",
+    kind: "flag",
+    hint: () =>
+      "Its results reveal the units' names and every value in the columns that it uses, even if the data is not " +
+      "shared. They also name the units of a reference. Other columns stay private.",
+  },
 ];

@@ -62,7 +62,11 @@ function control(draft, definition, refresh) {
         checked: value,
         change: (event) => choose(event.target.checked),
       });
-      return h("label", { class: "check whole" }, box, label);
+      const check = h("label", { class: "check whole" }, box, label);
+      const hint = definition.hint?.(draft);
+      if (!hint) return check;
+      box.setAttribute("aria-describedby", `${name}-hint`);
+      return h("div", { class: "whole" }, check, h("small", { id: `${name}-hint` }, hint));
     }
     case "number":
     case "text": {
