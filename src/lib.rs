@@ -35,7 +35,11 @@ mod api;
 #[cfg(feature = "service")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "service")]
+mod containment;
 mod dea;
+#[cfg(feature = "service")]
+mod fault;
 #[cfg(feature = "service")]
 mod jobs;
 mod library;
@@ -43,6 +47,8 @@ mod lp;
 mod options;
 mod parts;
 mod problem;
+#[cfg(feature = "service")]
+mod quota;
 mod report;
 #[cfg(feature = "service")]
 mod store;

@@ -29,6 +29,8 @@ pub enum Code {
     MemoryLimit,
     TimeLimit,
     QueueFull,
+    TooManyRequests,
+    Busy,
     DiskFull,
     Crashed,
 
@@ -80,7 +82,8 @@ impl Code {
             Self::Stalled => 408,
             Self::JobUnfinished | Self::NoResults | Self::DatasetInUse => 409,
             Self::UploadTooLarge | Self::MemoryLimit => 413,
-            Self::QueueFull => 429,
+            Self::QueueFull | Self::TooManyRequests => 429,
+            Self::Busy => 503,
             Self::Crashed => 500,
             Self::DiskFull => 507,
             Self::EmptyFile | Self::UnreadableFile | Self::UnsupportedFormat | Self::FlattenedTable => 400,
@@ -154,7 +157,28 @@ impl Warning {
 
 /// The candidate that `word` most resembles, for a "did you mean".
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let word = word.to_lowercase();
-    let likeness = |candidate: &str| strsim::jaro_winkler(&word, &candidate.to_lowercase());
-    candidates.into_iter().reduce(|best, next| if likeness(next) > likeness(best) { next } else { best })
+    /// A comparison takes time by the product of the two lengths, so longer names are judged by their two ends.
+    const CHARS_AT_EACH_END: usize = 48;
+    let ends = |name: &str| {
+        let mut chars = name.chars();
+        let start: Vec<char> = chars.by_ref().take(CHARS_AT_EACH_END).collect();
+        let end: Vec<char> = chars.rev().take(CHARS_AT_EACH_END).collect();
+        start.iter().chain(end.iter().rev()).collect::<String>().to_lowercase()
+    };
+    let word = ends(word);
+    let scored = candidates.into_iter().map(|candidate| (strsim::jaro_winkler(&word, &ends(candidate)), candidate));
+    scored.reduce(|best, next| if next.0 > best.0 { next } else { best }).map(|(_, candidate)| candidate)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::nearest;
+
+    #[test]
+    fn long_names_are_compared_by_their_ends_alone() {
+        let name = |start: &str, middle: &str, end: &str| format!("{start:-<50}{}{end:->50}", middle.repeat(30_000));
+        let names = [name("staff", "b", "2023"), name("staff", "b", "2024"), name("staff", "a", "2024")];
+        assert_eq!(nearest(&name("Staf", "a", "2024"), names.iter().map(String::as_str)), Some(&*names[1]));
+        assert_eq!(nearest("lons", ["staff", "Loans", "rent"]), Some("Loans"));
+    }
 }

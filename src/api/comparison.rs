@@ -13,7 +13,8 @@ use crate::analysis::{Frontier, Spec, Summary, rows_lacking};
 use crate::dea::{Class, FrontierKind, Metrics, Status};
 use crate::parts::declare::Ability;
 use crate::problem::{Code, Problem};
-use crate::store::{Caller, Job, StoredResults, blocking};
+use crate::quota::Allowance;
+use crate::store::{Caller, Job, StoredResults};
 
 const MOST_JOBS: usize = 16;
 /// Two scores agree if they differ by no more than this: absolutely up to 1, relatively above it.
@@ -92,11 +93,12 @@ struct Score {
 /// Their metrics side by side, and whether their frontiers and scores agree with those of the first.
 #[utoipa::path(
     get, path = "/v1/comparison", tag = "Results", params(Compared),
-    responses((status = 200, description = "The comparison", body = Comparison), (status = 404), (status = 409), (status = 413)),
+    responses((status = 200, description = "The comparison", body = Comparison), (status = 404), (status = 409)),
 )]
 async fn compare_jobs(
     State(app): State<App>,
     caller: Caller,
+    allowance: Allowance,
     Query(compared): Query<Compared>,
 ) -> Result<Json<Comparison>, Problem> {
     let ids: Vec<_> = compared.jobs.split(',').map(str::trim).collect();
@@ -104,19 +106,20 @@ async fn compare_jobs(
         let detail = format!("`jobs` must hold 2 to {MOST_JOBS} job ids, separated by commas.");
         return Err(Problem::field(Code::InvalidValue, "jobs", detail));
     }
-    let found = futures_util::future::try_join_all(ids.iter().map(|id| app.job(&caller, id))).await?;
-    let most_units = found.iter().filter_map(|job| job.summary.as_ref()).map(|summary| summary.units).max();
-    let _room = app.jobs.memory.reserve((2 * most_units.unwrap_or(0) * size_of::<Score>()) as u64).await?;
-
-    let first_frontier = app.store.frontier(&found[0]).await?;
-    let first_scores = scores(&app, &found[0]).await?;
+    let mut found = Vec::new();
+    for id in ids {
+        found.push(app.job(&caller, id, &allowance).await?);
+    }
+    let first_frontier = app.store.frontier(&found[0], &allowance).await?;
+    let first_scores = scores(&app, &found[0], &allowance).await?;
     let mut jobs = Vec::new();
     for job in found {
         let (frontier, scores) = if jobs.is_empty() {
             let frontier = FrontierDifference { kind: first_frontier.kind, agrees: true, extra: 0, missing: 0 };
             (frontier, first_scores.is_some().then(ScoreDifference::default))
         } else {
-            let (own_frontier, own_scores) = (app.store.frontier(&job).await?, scores(&app, &job).await?);
+            let part = allowance.part();
+            let (own_frontier, own_scores) = (app.store.frontier(&job, &part).await?, scores(&app, &job, &part).await?);
             let both = [first_scores.as_deref(), own_scores.as_deref()];
             let frontier = compare_frontiers([&first_frontier, &own_frontier], both.map(Option::unwrap_or_default));
             (frontier, both[0].zip(both[1]).map(|(first, own)| compare_scores(first, own)))
@@ -134,7 +137,7 @@ async fn compare_jobs(
     }))
 }
 
-async fn scores(app: &App, job: &Job) -> Result<Option<Vec<Score>>, Problem> {
+async fn scores(app: &App, job: &Job, allowance: &Allowance) -> Result<Option<Vec<Score>>, Problem> {
     fn collect(results: &StoredResults, is_plain: bool) -> Result<Vec<Score>, Problem> {
         let mut scores = Vec::with_capacity(results.all().len());
         results.visit(&results.all(), |record| {
@@ -147,9 +150,12 @@ async fn scores(app: &App, job: &Job) -> Result<Option<Vec<Score>>, Problem> {
     if !job.has_records() {
         return Ok(None);
     }
-    let results = app.store.results(job).await?;
+    let units = job.summary.as_ref().map_or(0, |summary| summary.units);
+    allowance.hold((units * size_of::<Score>()) as u64).await?;
+    let reading = allowance.part();
+    let results = app.store.results(job, &reading).await?;
     let is_plain = job.spec.model.unwrap_or_default().has(Ability::Radial) && job.spec.reference.is_none();
-    blocking(move || collect(&results, is_plain)).await.map(Some)
+    reading.blocking(move || collect(&results, is_plain)).await.map(Some)
 }
 
 /// Of the first job and another. Scores are in row order, and empty for a job that has none.

@@ -1,20 +1,22 @@
 //! `/v1/datasets`.
 
-use axum::Json;
 use axum::extract::{Request, State};
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
+use axum::{Extension, Json};
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::extract::{Id, NoOptions, Query};
+use super::extract::{Departure, Id, NoOptions, Query};
 use super::list::{List, Listing, Paging};
 use super::openapi::{Binary, DatasetForm, UploadParameters, example};
+use super::upload::Intake;
 use super::{App, auth, download, upload};
 use crate::options::Fields;
 use crate::problem::{Code, Problem};
+use crate::quota::Allowance;
 use crate::report::{Format, RowsPage, RowsWriter};
 use crate::store::{Caller, Dataset};
 
@@ -41,24 +43,32 @@ pub fn routes() -> OpenApiRouter<App> {
             status = 201, description = "Stored", body = Dataset, headers(("Location" = String)),
             example = json!(example("dataset"))
         ),
-        (status = 408), (status = 413), (status = 507),
+        (status = 408), (status = 507),
     ),
 )]
-async fn create_dataset(State(app): State<App>, caller: Caller, request: Request) -> Result<Response, Problem> {
+async fn create_dataset(
+    State(app): State<App>,
+    caller: Caller,
+    allowance: Allowance,
+    departure: Departure,
+    request: Request,
+) -> Result<Response, Problem> {
+    let intake = Intake { app: &app, allowance: &allowance };
     let mut fields = Fields::from_query(request.uri().query());
     fields.refuse_all_but(&upload::shapes())?;
     let spool = if upload::is_form(&request) {
-        let spool = upload::receive_form(&app, request, &mut fields, false).await?;
+        let spool = intake.receive_form(request, &mut fields, false).await?;
         fields.refuse_all_but(&upload::shapes())?;
         let detail = "The form has no `file` part. With curl, add `-F file=@data.csv`.";
         spool.ok_or_else(|| Problem::field(Code::MissingField, "file", detail))?
     } else {
-        upload::receive_file(&app, request).await?
+        intake.receive_file(request).await?
     };
-    let (dataset, _room) = spool.read(&app, &caller, &fields).await?;
+    let (dataset, reading) = departure.stops(intake.read(spool, &caller, &fields)).await?;
     let dataset = app.store.add_dataset(dataset).await?;
     let location = format!("/v1/datasets/{}", dataset.id);
-    Ok((StatusCode::CREATED, [(header::LOCATION, location)], Json(dataset)).into_response())
+    // Long headers make a long reply, which the memory of the reading goes on covering.
+    Ok((StatusCode::CREATED, [(header::LOCATION, location)], Extension(reading), Json(dataset)).into_response())
 }
 
 /// List datasets
@@ -71,9 +81,10 @@ async fn create_dataset(State(app): State<App>, caller: Caller, request: Request
 async fn list_datasets(
     State(app): State<App>,
     caller: Caller,
+    allowance: Allowance,
     Listing(page, NoOptions {}): Listing<NoOptions>,
 ) -> Result<Json<List<Dataset>>, Problem> {
-    Ok(Json(List::new(app.store.datasets(&caller, &page).await?, &page, |dataset| &dataset.id)))
+    Ok(Json(app.store.datasets(&caller, &page, &allowance).await?.into()))
 }
 
 /// Show a dataset
@@ -106,10 +117,11 @@ struct RowsOptions {
         (RowsPage = "application/json"),
         (String = "text/csv"),
         (Binary = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
-    )), (status = 413)),
+    ))),
 )]
 async fn get_rows(
     State(app): State<App>,
+    allowance: Allowance,
     dataset: Dataset,
     Query(options): Query<RowsOptions>,
     headers: HeaderMap,
@@ -117,10 +129,13 @@ async fn get_rows(
     let format = download::choose_format(options.format, &headers, &download::ALL_FORMATS);
     let offset = options.offset.unwrap_or(0);
     let count = dataset.description.rows.saturating_sub(offset).min(options.limit.unwrap_or(usize::MAX));
-    let memory = dataset.bytes + download::memory_for(format, count * dataset.description.columns.len());
-    let (store, source, runtime) = (app.store.clone(), dataset.clone(), tokio::runtime::Handle::current());
-    let body = download::stream(&app, memory, move |sink| {
-        let table = runtime.block_on(store.table(&source))?;
+    let (rows, columns) = (dataset.description.rows, dataset.description.columns.len());
+    let text_bytes = dataset.bytes.saturating_sub((size_of::<f64>() * rows * columns) as u64);
+    allowance
+        .hold(download::workbook_bytes(format, count * columns, text_bytes / rows.max(1) as u64 * count as u64))
+        .await?;
+    let table = app.store.table(&dataset, &allowance).await?;
+    let body = download::stream(allowance, move |sink| {
         let mut writer = RowsWriter::new(format, &table, offset, count)?;
         for row in offset..offset + count {
             writer.push(row, &mut sink.buffer)?;
@@ -153,6 +168,6 @@ async fn delete_dataset(
 ) -> Result<StatusCode, Problem> {
     auth::require_owner(&caller, dataset.owner.as_deref())?;
     let jobs = app.store.delete_dataset(&caller, &dataset.id, options.cascade.unwrap_or(false)).await?;
-    futures_util::future::join_all(jobs.iter().map(|id| app.jobs.cancel(id))).await;
+    futures_util::future::join_all(jobs.iter().map(|id| app.jobs.forget(id))).await;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -7,18 +7,17 @@ use axum::http::{HeaderMap, HeaderValue, header};
 use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};
-use tokio::sync::{Semaphore, mpsc};
+use tokio::sync::mpsc;
+use tracing::Instrument;
 
-use super::App;
-use crate::problem::{Code, Problem};
+use super::extract::client_gone;
+use crate::fault::internal;
+use crate::problem::Problem;
+use crate::quota::Allowance;
 use crate::report::Format;
-use crate::store::{blocking, internal};
 
 const PIECE_BYTES: usize = 128 << 10;
 const PIECES_AHEAD: usize = 4;
-
-/// Slow readers may hold half of the runtime's blocking threads and no more.
-static WRITERS: Semaphore = Semaphore::const_new(256);
 
 /// Where a download is written.
 pub struct Sink {
@@ -34,7 +33,7 @@ impl Sink {
             let piece = std::mem::replace(&mut self.buffer, Vec::with_capacity(2 * PIECE_BYTES));
             self.pieces.blocking_send(piece.into()).ok();
         }
-        if self.pieces.is_closed() { Err(Problem::new(Code::Cancelled, "The client has gone.")) } else { Ok(()) }
+        if self.pieces.is_closed() { Err(client_gone()) } else { Ok(()) }
     }
 }
 
@@ -54,21 +53,23 @@ impl Write for Sink {
     }
 }
 
-/// The body that `write` makes, which may take `memory` bytes.
+/// The body that `write` makes, once `allowance` holds whatever it takes beside its [`Sink`].
 ///
 /// A failure before the first piece is a problem document. One after it breaks the connection, so
 /// that the client cannot take the part it has for the whole.
 pub async fn stream(
-    app: &App,
-    memory: u64,
+    allowance: Allowance,
     write: impl FnOnce(&mut Sink) -> Result<(), Problem> + Send + 'static,
 ) -> Result<Body, Problem> {
-    let held = (app.jobs.memory.reserve(memory).await?, WRITERS.acquire().await.map_err(internal)?);
+    // The pieces ahead, the one being written and the one being sent. Each may run well past its nominal size.
+    allowance.hold((2 * PIECE_BYTES * (PIECES_AHEAD + 2)) as u64).await?;
+    let thread = allowance.download_thread().await?;
     let (pieces, mut receiver) = mpsc::channel(PIECES_AHEAD);
-    let writer = tokio::spawn(blocking(move || {
-        let (_held, mut sink) = (held, Sink { buffer: Vec::new(), pieces, has_refused: false });
+    let write_all = move || {
+        let (_thread, mut sink) = (thread, Sink { buffer: Vec::new(), pieces, has_refused: false });
         write(&mut sink).map(|()| Bytes::from(sink.buffer))
-    }));
+    };
+    let writer = tokio::spawn(async move { allowance.blocking(write_all).await }.in_current_span());
     let rest = async { writer.await.map_err(internal)? };
     let Some(first) = receiver.recv().await else { return rest.await.map(Body::from) };
     let pieces = stream::iter([first]).chain(stream::poll_fn(move |context| receiver.poll_recv(context)));
@@ -104,13 +105,12 @@ pub fn reply(format: Format, label: &str, suffix: &str, body: Body) -> Response 
     response
 }
 
-/// The memory that a reply takes beside its source.
+/// What a workbook of so many cells, with so much text in them, takes while it is made. Other formats take nothing.
 ///
-/// A workbook's sheets wait in temporary files, which count because that folder is often in memory.
-pub fn memory_for(format: Format, cells: usize) -> u64 {
+/// Its sheets wait in temporary files, which count because that folder is often in memory.
+pub fn workbook_bytes(format: Format, cells: usize, text_bytes: u64) -> u64 {
     const SPOOLED_CELL_BYTES: u64 = 40;
-    let buffers = (2 * PIECE_BYTES * (PIECES_AHEAD + 1)) as u64;
-    buffers + if format == Format::Xlsx { cells as u64 * SPOOLED_CELL_BYTES } else { 0 }
+    if format == Format::Xlsx { cells as u64 * SPOOLED_CELL_BYTES + text_bytes } else { 0 }
 }
 
 pub const ALL_FORMATS: [Format; 3] = [Format::Json, Format::Csv, Format::Xlsx];

@@ -46,7 +46,7 @@ impl IntoResponse for Problem {
         let mut response = (status_of(code), [(header::CONTENT_TYPE, CONTENT_TYPE)], body).into_response();
         let (name, value) = match code {
             Code::Unauthorized => (header::WWW_AUTHENTICATE, "Bearer"),
-            Code::QueueFull => (header::RETRY_AFTER, "5"),
+            Code::QueueFull | Code::TooManyRequests | Code::Busy => (header::RETRY_AFTER, "5"),
             _ => return response,
         };
         response.headers_mut().insert(name, HeaderValue::from_static(value));
@@ -59,11 +59,12 @@ fn status_of(code: Code) -> StatusCode {
 }
 
 pub async fn no_such_route(uri: Uri) -> Problem {
-    Problem::new(Code::NotFound, format!("There is nothing at {}. /docs lists the routes.", uri.path()))
+    Problem::new(Code::NotFound, format!("There is nothing at {:.200}. /docs lists the routes.", uri.path()))
 }
 
 pub async fn no_such_method(method: Method, uri: Uri) -> Problem {
-    let detail = format!("{} does not take {method}. The `Allow` header lists what it takes.", uri.path());
+    let detail =
+        format!("{:.200} does not take {:.60}. The `Allow` header lists what it takes.", uri.path(), method.as_str());
     Problem::new(Code::MethodNotAllowed, detail)
 }
 

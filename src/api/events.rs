@@ -15,7 +15,9 @@ use utoipa_axum::routes;
 use super::App;
 use super::extract::{Id, NoOptions, Query};
 use super::jobs::JobDocument;
-use crate::store::{Caller, Job};
+use crate::problem::Problem;
+use crate::quota::Allowance;
+use crate::store::{COPIES_OF_A_ROW, Caller, Job};
 
 /// A job's place in the queue changes with other jobs, so it is looked at this often.
 const QUEUE_CHECK: Duration = Duration::from_millis(500);
@@ -42,19 +44,29 @@ struct JobEvent {
         example = "data: {\"id\":\"01a5c0de-7a3b-7c21-9f40-52b7d3e8a614\",\"status\":\"running\"}\n\n",
     )),
 )]
-async fn follow_job(State(app): State<App>, caller: Caller, job: Job, _: Query<NoOptions>) -> impl IntoResponse {
-    let follower = Follower { changes: app.jobs.watch(&job.id), app, caller, id: job.id, sent: None, has_ended: false };
+async fn follow_job(
+    State(app): State<App>,
+    caller: Caller,
+    allowance: Allowance,
+    job: Job,
+    _: Query<NoOptions>,
+) -> Result<impl IntoResponse, Problem> {
+    // The event that was sent last, the next one, and its copy on the way out.
+    allowance.hold(COPIES_OF_A_ROW * job.row_bytes).await?;
+    let follower =
+        Follower { changes: app.jobs.watch(&job.id), app, caller, allowance, id: job.id, sent: None, has_ended: false };
     let events = stream::unfold(follower, |mut follower| async {
         let event = follower.next().await?;
         Some((Ok::<_, Infallible>(Event::default().data(event.data)), follower))
     });
     // The header keeps nginx from holding events back.
-    ([("x-accel-buffering", "no")], Sse::new(events).keep_alive(KeepAlive::default()))
+    Ok(([("x-accel-buffering", "no")], Sse::new(events).keep_alive(KeepAlive::default())))
 }
 
 struct Follower {
     app: App,
     caller: Caller,
+    allowance: Allowance,
     id: String,
     changes: Option<watch::Receiver<Job>>,
     sent: Option<String>,
@@ -73,7 +85,8 @@ impl Follower {
                     .await?
                     .ok();
             }
-            let job = self.app.job(&self.caller, &self.id).await.ok()?;
+            let reading = self.allowance.part();
+            let job = self.app.job(&self.caller, &self.id, &reading).await.ok()?;
             self.has_ended = job.status.has_ended();
             let json = serde_json::to_string(&JobDocument::from(job)).ok()?;
             if self.sent.as_ref() != Some(&json) {

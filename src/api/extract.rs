@@ -3,12 +3,15 @@
 use axum::extract::{FromRequestParts, Path};
 use axum::http::request::Parts;
 use serde::Deserialize;
+use tokio_util::sync::CancellationToken;
 use utoipa::{IntoParams, ToSchema};
 
 use super::App;
+use crate::fault::internal;
 use crate::options::{Fields, Options};
 use crate::problem::{Code, Problem};
-use crate::store::{Caller, Dataset, Job, internal};
+use crate::quota::Allowance;
+use crate::store::{Caller, Dataset, Job};
 
 /// The query string, which may hold only the fields of `T`.
 pub struct Query<T>(pub T);
@@ -16,6 +19,21 @@ pub struct Query<T>(pub T);
 /// For a route that takes no query parameters, so that any is refused.
 #[derive(Deserialize, ToSchema)]
 pub struct NoOptions {}
+
+/// Tells that the client has hung up.
+#[derive(Clone)]
+pub struct Departure(pub CancellationToken);
+
+impl Departure {
+    /// Drops `work` if the client hangs up first.
+    pub async fn stops<T>(&self, work: impl Future<Output = Result<T, Problem>>) -> Result<T, Problem> {
+        self.0.run_until_cancelled(work).await.unwrap_or_else(|| Err(client_gone()))
+    }
+}
+
+pub fn client_gone() -> Problem {
+    Problem::new(Code::Cancelled, "The client has gone.")
+}
 
 /// The `{id}` of a route.
 #[derive(Deserialize, IntoParams)]
@@ -33,13 +51,21 @@ impl<T: Options> FromRequestParts<App> for Query<T> {
     }
 }
 
-impl FromRequestParts<App> for Caller {
-    type Rejection = Problem;
+/// Makes an extractor of each type that a layer puts among a request's extensions.
+macro_rules! extract_from_extensions {
+    ($($provided:ty),*) => {$(
+        impl FromRequestParts<App> for $provided {
+            type Rejection = Problem;
 
-    async fn from_request_parts(parts: &mut Parts, _: &App) -> Result<Self, Problem> {
-        parts.extensions.get().cloned().ok_or_else(|| internal("a route that needs a caller is not protected"))
-    }
+            async fn from_request_parts(parts: &mut Parts, _: &App) -> Result<Self, Problem> {
+                let missing = || internal(concat!("no layer gave this route its ", stringify!($provided)));
+                parts.extensions.get().cloned().ok_or_else(missing)
+            }
+        }
+    )*};
 }
+
+extract_from_extensions!(Caller, Allowance, Departure);
 
 /// The job in the route's `{id}`, which the caller may read.
 impl FromRequestParts<App> for Job {
@@ -47,7 +73,7 @@ impl FromRequestParts<App> for Job {
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Problem> {
         let (caller, id) = caller_and_id(parts, app).await?;
-        app.job(&caller, &id).await
+        app.job(&caller, &id, &Allowance::from_request_parts(parts, app).await?).await
     }
 }
 
@@ -57,14 +83,15 @@ impl FromRequestParts<App> for Dataset {
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Problem> {
         let (caller, id) = caller_and_id(parts, app).await?;
-        app.store.dataset(&caller, &id).await?.ok_or_else(|| not_found("dataset", &id))
+        let allowance = Allowance::from_request_parts(parts, app).await?;
+        app.store.dataset(&caller, &id, &allowance).await?.ok_or_else(|| not_found("dataset", &id))
     }
 }
 
 impl App {
     /// Another's private job is not found, like one that never was.
-    pub(super) async fn job(&self, caller: &Caller, id: &str) -> Result<Job, Problem> {
-        self.jobs.get(caller, id).await?.ok_or_else(|| not_found("job", id))
+    pub(super) async fn job(&self, caller: &Caller, id: &str, allowance: &Allowance) -> Result<Job, Problem> {
+        self.jobs.get(caller, id, allowance).await?.ok_or_else(|| not_found("job", id))
     }
 }
 

@@ -13,15 +13,16 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::error::ProblemDocument;
-use super::extract::{Id, NoOptions, Query};
+use super::extract::{Departure, Id, NoOptions, Query};
 use super::list::{List, Listing, Paging};
 use super::openapi::{JobForm, example};
-use super::upload::{self, Spool};
+use super::upload::{self, Intake};
 use super::{App, auth};
 use crate::analysis::Spec;
 use crate::jobs::Submission;
 use crate::options::{Fields, Shape};
 use crate::problem::{Code, Problem};
+use crate::quota::Allowance;
 use crate::store::{Caller, Idempotency, Job, JobFilter, JobStatus};
 use crate::table::ReadOptions;
 
@@ -85,12 +86,18 @@ struct Wait {
 }
 
 impl Wait {
-    async fn then_show(self, app: &App, caller: &Caller, id: &str) -> Result<Json<JobDocument>, Problem> {
+    async fn then_show(
+        self,
+        app: &App,
+        caller: &Caller,
+        id: &str,
+        allowance: &Allowance,
+    ) -> Result<Json<JobDocument>, Problem> {
         if let Some(seconds) = self.wait {
             let patience = Duration::from_secs_f64(seconds.min(LONGEST_WAIT_SECONDS));
             app.shutdown.run_until_cancelled(tokio::time::timeout(patience, app.jobs.ended(id))).await;
         }
-        Ok(Json(app.job(caller, id).await?.into()))
+        Ok(Json(app.job(caller, id, allowance).await?.into()))
     }
 }
 
@@ -111,21 +118,34 @@ impl Wait {
             status = 202, description = "Accepted", body = JobDocument, headers(("Location" = String)),
             example = json!(example("job"))
         ),
-        (status = 408), (status = 413), (status = 429), (status = 507),
+        (status = 408), (status = 507),
     ),
 )]
-async fn create_job(State(app): State<App>, caller: Caller, request: Request) -> Result<Response, Problem> {
+async fn create_job(
+    State(app): State<App>,
+    caller: Caller,
+    allowance: Allowance,
+    departure: Departure,
+    request: Request,
+) -> Result<Response, Problem> {
     let query = Fields::from_query(request.uri().query());
     query.refuse_misplaced::<Spec>(
         "The spec goes in the body: as JSON, or with curl as `-F NAME=VALUE` beside the file.",
     )?;
     let wait: Wait = query.parse()?;
-    let id = submit(&app, &caller, request).await?;
-    let job = wait.then_show(&app, &caller, &id).await?;
+    let id = submit(&app, &caller, &allowance.part(), &departure, request).await?;
+    let job = departure.stops(wait.then_show(&app, &caller, &id, &allowance)).await?;
     Ok((StatusCode::ACCEPTED, [(header::LOCATION, format!("/v1/jobs/{id}"))], job).into_response())
 }
 
-async fn submit(app: &App, caller: &Caller, request: Request) -> Result<String, Problem> {
+async fn submit(
+    app: &App,
+    caller: &Caller,
+    allowance: &Allowance,
+    departure: &Departure,
+    request: Request,
+) -> Result<String, Problem> {
+    let intake = Intake { app, allowance };
     let key = idempotency_key(request.headers())?;
     if key.is_none() {
         // This cannot be a repeat, so a full queue refuses it before its body is sent.
@@ -133,26 +153,26 @@ async fn submit(app: &App, caller: &Caller, request: Request) -> Result<String, 
     }
     let mut fields = Fields::from_query(None);
     let spool = if upload::is_form(&request) {
-        upload::receive_form(app, request, &mut fields, key.is_some()).await?
+        intake.receive_form(request, &mut fields, key.is_some()).await?
     } else {
-        fields = upload::receive_json(request).await?;
+        fields = intake.receive_json(request).await?;
         None
     };
     let (spec, read_options) = read_spec(&fields, spool.is_some())?;
 
     let idempotency = key.map(|key| {
-        let digest = spool.as_ref().and_then(Spool::digest).unwrap_or_default();
+        let digest = spool.as_ref().and_then(|spool| spool.digest.clone()).unwrap_or_default();
         let options = serde_json::json!([spec, read_options]).to_string();
         Idempotency { key, request_hash: digest.chain_update(options).finalize().to_vec() }
     });
     if let Some(id) = app.jobs.precheck(caller, idempotency.as_ref()).await? {
         return Ok(id);
     }
-    let (upload, _room) = match spool {
-        Some(spool) => Some(spool.read(app, caller, &fields).await?).unzip(),
+    let (upload, _reading) = match spool {
+        Some(spool) => Some(departure.stops(intake.read(spool, caller, &fields)).await?).unzip(),
         None => (None, None),
     };
-    app.jobs.submit(caller, Submission { spec, upload, idempotency }).await
+    app.jobs.submit(caller, Submission { spec, upload, idempotency }, allowance).await
 }
 
 fn read_spec(fields: &Fields, has_file: bool) -> Result<(Spec, Option<ReadOptions>), Problem> {
@@ -175,11 +195,17 @@ fn read_spec(fields: &Fields, has_file: bool) -> Result<(Spec, Option<ReadOption
 
 fn idempotency_key(headers: &HeaderMap) -> Result<Option<String>, Problem> {
     let Some(value) = headers.get("idempotency-key") else { return Ok(None) };
-    let key = value.to_str().ok().filter(|key| (1..=LONGEST_KEY).contains(&key.len())).ok_or_else(|| {
-        let detail = format!("`Idempotency-Key` must be 1 to {LONGEST_KEY} ASCII characters, such as a UUID.");
-        Problem::field(Code::InvalidValue, "Idempotency-Key", detail)
-    })?;
-    Ok(Some(key.into()))
+    let key =
+        value.to_str().ok().map(unquoted).filter(|key| (1..=LONGEST_KEY).contains(&key.len())).ok_or_else(|| {
+            let detail = format!("`Idempotency-Key` must be 1 to {LONGEST_KEY} ASCII characters, such as a UUID.");
+            Problem::field(Code::InvalidValue, "Idempotency-Key", detail)
+        })?;
+    Ok(Some(key))
+}
+
+/// The header's draft standard has the key in quotes, with JSON's two escapes. Most clients send it bare.
+fn unquoted(key: &str) -> String {
+    serde_json::from_str(key).ok().filter(|inner: &String| !inner.is_empty()).unwrap_or_else(|| key.into())
 }
 
 #[derive(Deserialize, ToSchema, IntoParams)]
@@ -203,10 +229,10 @@ struct Filters {
 async fn list_jobs(
     State(app): State<App>,
     caller: Caller,
+    allowance: Allowance,
     Listing(page, Filters { status, dataset }): Listing<Filters>,
 ) -> Result<Json<List<JobDocument>>, Problem> {
-    let jobs = app.jobs.list(&caller, &JobFilter { status, dataset }, &page).await?;
-    Ok(Json(List::new(jobs.into_iter().map(JobDocument::from).collect(), &page, |document| &document.job.id)))
+    Ok(Json(app.jobs.list(&caller, &JobFilter { status, dataset }, &page, &allowance).await?.into()))
 }
 
 /// Show a job
@@ -217,13 +243,14 @@ async fn list_jobs(
 async fn get_job(
     State(app): State<App>,
     caller: Caller,
+    allowance: Allowance,
     job: Job,
     Query(wait): Query<Wait>,
 ) -> Result<Json<JobDocument>, Problem> {
     if wait.wait.is_none() || job.status.has_ended() {
         return Ok(Json(job.into()));
     }
-    wait.then_show(&app, &caller, &job.id).await
+    wait.then_show(&app, &caller, &job.id, &allowance).await
 }
 
 /// Cancel a job
@@ -236,12 +263,13 @@ async fn get_job(
 async fn cancel_job(
     State(app): State<App>,
     caller: Caller,
+    allowance: Allowance,
     job: Job,
     _: Query<NoOptions>,
 ) -> Result<Json<JobDocument>, Problem> {
     auth::require_owner(&caller, job.owner.as_deref())?;
     app.jobs.cancel(&job.id).await;
-    Ok(Json(app.job(&caller, &job.id).await?.into()))
+    Ok(Json(app.job(&caller, &job.id, &allowance).await?.into()))
 }
 
 /// Delete a job

@@ -8,7 +8,7 @@ use utoipa::{IntoParams, ToSchema};
 use super::App;
 use crate::options::{Fields, Options, Shape};
 use crate::problem::{Code, Problem};
-use crate::store::Page;
+use crate::store::{Page, Stretch};
 
 const DEFAULT_LIMIT: u32 = 100;
 
@@ -23,7 +23,7 @@ pub struct List<T> {
 #[derive(Deserialize, ToSchema, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct Paging {
-    /// At most this many; by default 100.
+    /// At most this many; by default 100. A reply of very large items has fewer, and a `next`.
     #[schema(minimum = 1, maximum = 1000)]
     #[param(minimum = 1, maximum = 1000)]
     limit: Option<u32>,
@@ -33,8 +33,6 @@ pub struct Paging {
 }
 
 /// A list's query string: its [`Paging`] and the filters `F`.
-///
-/// The page holds one item more than the client asked for, which shows whether the list goes on.
 pub struct Listing<F>(pub Page, pub F);
 
 impl<F: Options> FromRequestParts<App> for Listing<F> {
@@ -47,14 +45,12 @@ impl<F: Options> FromRequestParts<App> for Listing<F> {
         let invalid =
             |_| Problem::field(Code::InvalidValue, "after", "`after` must be the `next` of an earlier reply.");
         let after = after.map(|id| uuid::Uuid::try_parse(&id).map(String::from)).transpose().map_err(invalid)?;
-        Ok(Self(Page { after, limit: limit.unwrap_or(DEFAULT_LIMIT) + 1 }, fields.pick()?))
+        Ok(Self(Page { after, limit: limit.unwrap_or(DEFAULT_LIMIT) }, fields.pick()?))
     }
 }
 
-impl<T> List<T> {
-    pub fn new(mut items: Vec<T>, page: &Page, id: impl Fn(&T) -> &str) -> Self {
-        let goes_on = items.len() == page.limit as usize && items.pop().is_some();
-        let next = items.last().filter(|_| goes_on).map(|last| id(last).into());
-        Self { items, next }
+impl<T, Stored: Into<T>> From<Stretch<Stored>> for List<T> {
+    fn from(Stretch { items, next }: Stretch<Stored>) -> Self {
+        Self { items: items.into_iter().map(Into::into).collect(), next }
     }
 }

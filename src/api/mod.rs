@@ -2,10 +2,13 @@
 //!
 //! [`App`] is what every handler shares. Each resource registers its routes once, for both the router
 //! and the OpenAPI document. `auth` finds the [`Caller`](crate::store::Caller) of each protected
-//! route, `extract` turns a request into typed values, and every failure leaves through `error`.
+//! route, `admission` gives the request its share of memory,
+//! `extract` turns a request into typed values, and every failure leaves through `error`.
 
+mod admission;
 mod auth;
 mod comparison;
+mod connections;
 mod datasets;
 mod download;
 mod error;
@@ -20,6 +23,7 @@ mod plots;
 mod results;
 mod server;
 mod service;
+mod spool;
 mod upload;
 mod web;
 
@@ -48,11 +52,14 @@ pub struct Settings {
     pub max_upload_bytes: u64,
     /// How long a client may send or read nothing in the middle of a request.
     pub stall_timeout: Duration,
+    /// How long reading one uploaded file may take.
+    pub read_timeout: Duration,
     /// Beside loopback's, the names by which the service may be reached while it is open. None for any.
     pub open_hosts: Option<Vec<String>>,
 }
 
 fn router(app: &App) -> Router {
+    let admit = || middleware::from_fn_with_state(app.clone(), admission::admit);
     let protected = OpenApiRouter::new()
         .merge(datasets::routes())
         .merge(models::routes())
@@ -62,11 +69,11 @@ fn router(app: &App) -> Router {
         .merge(plots::routes())
         .merge(comparison::routes())
         .merge(service::protected_routes())
+        .route_layer(admit())
         .route_layer(middleware::from_fn_with_state(app.clone(), auth::identify));
     let (router, document) = openapi::base().merge(protected).merge(service::public_routes()).split_for_parts();
     let router = router
-        .merge(openapi::routes(document))
-        .merge(web::routes())
+        .merge(openapi::routes(document).merge(web::routes()).route_layer(admit()))
         .fallback(error::no_such_route)
         .method_not_allowed_fallback(error::no_such_method);
     layers::wrap(router, app).with_state(app.clone())

@@ -38,7 +38,7 @@ use crate::table::{ReadOptions, Roles};
 struct Base;
 
 /// What each refusal means. A route lists by number alone those that not every route has.
-const REFUSALS: [(&str, &str); 11] = [
+const REFUSALS: [(&str, &str); 12] = [
     ("400", "The request cannot be read"),
     ("401", "A token is needed"),
     ("403", "Shared for reading only, or sent by a foreign web page"),
@@ -47,8 +47,9 @@ const REFUSALS: [(&str, &str); 11] = [
     ("409", "Not in a state that allows this"),
     ("413", "Past a limit on size or memory"),
     ("422", "Readable but unusable"),
-    ("429", "Your queue is full; see `Retry-After`"),
+    ("429", "Your queue is full, or your share of the service is in use; see `Retry-After`"),
     ("500", "A fault of the service"),
+    ("503", "Other work has the memory or the slots that this needs; see `Retry-After`"),
     ("507", "The service is out of storage"),
 ];
 
@@ -72,7 +73,7 @@ fn complete(mut document: Value) -> Value {
             let is_protected = operation.get("security").is_none();
             for (status, description) in REFUSALS {
                 let applies = match status {
-                    "400" | "401" | "403" | "422" if is_protected => true,
+                    "400" | "401" | "403" | "413" | "422" | "429" | "503" if is_protected => true,
                     "404" if path.contains("{id}") => true,
                     _ => status == "500" || operation["responses"].get(status).is_some(),
                 };

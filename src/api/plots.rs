@@ -15,8 +15,9 @@ use super::App;
 use super::extract::{Id, Query};
 use crate::analysis::Record;
 use crate::problem::{Code, Problem, nearest};
+use crate::quota::Allowance;
 use crate::report::plot::{self, DEFAULT_WIDTH, FrontierPlot, PeersPlot, ScoresPlot, WIDTHS};
-use crate::store::{Caller, Job, StoredResults, blocking};
+use crate::store::{Caller, Job, StoredResults};
 use crate::table::{ColumnName, Table};
 
 /// The most that a plot holds for each unit while it is drawn.
@@ -69,11 +70,12 @@ struct PlotOptions {
 #[utoipa::path(
     get, path = "/v1/jobs/{id}/plots/{name}", tag = "Results",
     params(Id, ("name" = inline(Plot), Path, description = "Which plot"), PlotOptions),
-    responses((status = 200, description = "The plot", body = String, content_type = "image/svg+xml"), (status = 409), (status = 413)),
+    responses((status = 200, description = "The plot", body = String, content_type = "image/svg+xml"), (status = 409)),
 )]
 async fn get_plot(
     State(app): State<App>,
     caller: Caller,
+    allowance: Allowance,
     job: Job,
     named: Result<Path<Named>, PathRejection>,
     Query(options): Query<PlotOptions>,
@@ -85,11 +87,11 @@ async fn get_plot(
         Plot::Steps => plot::steps(&app.jobs.metrics(&job).await?, width),
         Plot::Growth => plot::growth(&app.jobs.metrics(&job).await?, width),
         Plot::Scores | Plot::Peers | Plot::Frontier => {
-            let _room = app.jobs.memory.reserve(units as u64 * BYTES_PER_UNIT).await?;
+            allowance.hold(units as u64 * BYTES_PER_UNIT).await?;
             match plot {
-                Plot::Scores => scores(&app, &job, width).await?,
-                Plot::Peers => peers(&app, &job, width).await?,
-                _ => frontier(&app, &caller, job, options, width).await?,
+                Plot::Scores => scores(&app, &allowance, &job, width).await?,
+                Plot::Peers => peers(&app, &allowance, &job, width).await?,
+                _ => frontier(&app, &allowance, &caller, job, options, width).await?,
             }
         }
     };
@@ -125,20 +127,23 @@ impl PlotOptions {
     }
 }
 
-async fn scores(app: &App, job: &Job, width: u32) -> Result<String, Problem> {
-    let (results, mut plot) = (app.store.results(job).await?, ScoresPlot::new(&job.spec));
-    blocking(move || each_record(&results, |record| plot.push(record)).map(|()| plot.svg(width))).await
+async fn scores(app: &App, allowance: &Allowance, job: &Job, width: u32) -> Result<String, Problem> {
+    let (results, mut plot) = (app.store.results(job, allowance).await?, ScoresPlot::new(&job.spec));
+    allowance.blocking(move || each_record(&results, |record| plot.push(record)).map(|()| plot.svg(width))).await
 }
 
-async fn peers(app: &App, job: &Job, width: u32) -> Result<String, Problem> {
-    let (results, mut plot) = (app.store.results(job).await?, PeersPlot::new(&job.spec));
+async fn peers(app: &App, allowance: &Allowance, job: &Job, width: u32) -> Result<String, Problem> {
+    let (results, mut plot) = (app.store.results(job, allowance).await?, PeersPlot::new(&job.spec));
     if !results.layout().has_projection {
         return Err(Problem::new(
             Code::NoResults,
             "The job found no peers. That takes `detail: full`, and a model that has them.",
         ));
     }
-    blocking(move || each_record(&results, |record| plot.push(record)).map(|()| plot.svg(results.peer_ids(), width)))
+    allowance
+        .blocking(move || {
+            each_record(&results, |record| plot.push(record)).map(|()| plot.svg(results.peer_ids(), width))
+        })
         .await
 }
 
@@ -149,21 +154,29 @@ fn each_record(results: &StoredResults, mut visit: impl FnMut(&Record)) -> Resul
     })
 }
 
-async fn frontier(app: &App, caller: &Caller, job: Job, options: PlotOptions, width: u32) -> Result<String, Problem> {
-    let frontier = app.store.frontier(&job).await?;
-    let table = readable_table(app, caller, job.spec.dataset.as_deref().unwrap_or_default()).await?;
+async fn frontier(
+    app: &App,
+    allowance: &Allowance,
+    caller: &Caller,
+    job: Job,
+    options: PlotOptions,
+    width: u32,
+) -> Result<String, Problem> {
+    let frontier = app.store.frontier(&job, allowance).await?;
+    let table = readable_table(app, allowance, caller, job.spec.dataset.as_deref().unwrap_or_default()).await?;
     let reference = match &job.spec.reference {
-        Some(id) => Some(readable_table(app, caller, id).await?),
+        Some(id) => Some(readable_table(app, allowance, caller, id).await?),
         None => None,
     };
-    blocking(move || {
-        let (input, output) = (options.input.as_ref(), options.output.as_ref());
-        Ok(FrontierPlot::new(&job.spec, &table, reference.as_deref(), &frontier, input, output)?.svg(width))
-    })
-    .await
+    allowance
+        .blocking(move || {
+            let (input, output) = (options.input.as_ref(), options.output.as_ref());
+            Ok(FrontierPlot::new(&job.spec, &table, reference.as_deref(), &frontier, input, output)?.svg(width))
+        })
+        .await
 }
 
-async fn readable_table(app: &App, caller: &Caller, id: &str) -> Result<Arc<Table>, Problem> {
+async fn readable_table(app: &App, allowance: &Allowance, caller: &Caller, id: &str) -> Result<Arc<Table>, Problem> {
     let private = || Problem::new(Code::NotFound, "This plot shows the job's data, which its owner has not shared.");
-    app.store.table(&app.store.dataset(caller, id).await?.ok_or_else(private)?).await
+    app.store.table(&app.store.dataset(caller, id, allowance).await?.ok_or_else(private)?, allowance).await
 }

@@ -14,9 +14,14 @@ use super::openapi::{Binary, example};
 use super::{App, download};
 use crate::analysis::Frontier;
 use crate::dea::{Class, Metrics, Status};
+use crate::fault::internal;
 use crate::problem::Problem;
+use crate::quota::Allowance;
 use crate::report::{Format, Heading, ResultsPage, ResultsWriter, frontier_csv};
-use crate::store::{Filter, Job, Sort, blocking, internal};
+use crate::store::{Filter, Job, Sort};
+
+/// How often a workbook has a name for each unit: on four sheets, and twice beside each of a few peers.
+const NAMES_PER_UNIT: u64 = 10;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(get_results)).routes(routes!(get_frontier)).routes(routes!(get_metrics))
@@ -61,10 +66,11 @@ struct ResultsOptions {
         (ResultsPage = "application/json", example = json!(example("results"))),
         (String = "text/csv"),
         (Binary = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
-    )), (status = 409), (status = 413)),
+    )), (status = 409)),
 )]
 async fn get_results(
     State(app): State<App>,
+    allowance: Allowance,
     job: Job,
     Query(options): Query<ResultsOptions>,
     headers: HeaderMap,
@@ -73,15 +79,18 @@ async fn get_results(
     let (offset, limit, sort) = (offset.unwrap_or(0), limit.unwrap_or(usize::MAX), sort.unwrap_or_default());
     let filter = Filter { row, id, search, status, class };
     let format = download::choose_format(format, &headers, &download::ALL_FORMATS);
-    let results = app.store.results(&job).await?;
+    let results = app.store.results(&job, &allowance).await?;
 
     // Slacks, targets and weights have a cell for each variable, and peers up to five; each sheet repeats the unit.
     let layout = results.layout();
     let projection = if layout.has_projection { 7 + 8 * layout.variables.len() } else { 0 };
-    let cells = results.all().len().min(limit) * (6 + layout.extras.len() + projection);
-    let memory = results.memory_estimate(&filter, sort, limit) + download::memory_for(format, cells);
+    let count = results.all().len().min(limit);
+    let cells = count * (6 + layout.extras.len() + projection);
+    let names = results.id_bytes() / results.all().len().max(1) as u64 * count as u64 * NAMES_PER_UNIT;
+    let writing = results.head_bytes() + download::workbook_bytes(format, cells, names);
+    allowance.hold(results.selecting_bytes(&filter, sort, limit) + writing).await?;
     let label = label(&job);
-    let body = download::stream(&app, memory, move |sink| {
+    let body = download::stream(allowance, move |sink| {
         let matching = results.select(&filter, sort)?;
         let total = matching.len();
         let page = matching.page(offset, limit);
@@ -122,6 +131,7 @@ struct FrontierOptions {
 )]
 async fn get_frontier(
     State(app): State<App>,
+    allowance: Allowance,
     job: Job,
     Query(options): Query<FrontierOptions>,
     headers: HeaderMap,
@@ -131,8 +141,8 @@ async fn get_frontier(
         TextFormat::Csv => Format::Csv,
     });
     let format = download::choose_format(named, &headers, &[Format::Json, Format::Csv]);
-    let frontier = app.store.frontier(&job).await?;
-    let bytes = blocking(move || match format {
+    let frontier = app.store.frontier(&job, &allowance).await?;
+    let bytes = allowance.blocking(move || match format {
         Format::Csv => Ok(frontier_csv(&frontier)),
         _ => serde_json::to_vec(&frontier).map_err(internal),
     });

@@ -5,7 +5,7 @@ use std::pin::{Pin, pin};
 use std::task::{Context, Poll};
 use std::time::Duration;
 
-use axum::Router;
+use axum::{Extension, Router};
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
@@ -13,8 +13,10 @@ use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt, ReadBuf};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::time::{Sleep, sleep, timeout};
 use tokio_util::task::TaskTracker;
+use tower::Layer;
 
 use super::App;
+use super::connections::{BUFFER_BYTES, Connection, IdleConnections};
 
 /// How long requests under way may go on once the service is stopping.
 const GRACE: Duration = Duration::from_secs(2);
@@ -24,23 +26,27 @@ const LINGER: Duration = Duration::from_secs(5);
 /// Answers requests until the app's `shutdown` is cancelled.
 pub async fn serve(mut listener: TcpListener, app: App) {
     let (router, connections) = (super::router(&app), TaskTracker::new());
+    let idle = IdleConnections::new(app.store.quota().most_bytes());
     // axum's `accept` waits and tries again when the process is out of file descriptors.
     while let Some((stream, _)) = app.shutdown.run_until_cancelled(axum::serve::Listener::accept(&mut listener)).await {
-        connections.spawn(converse(stream, router.clone(), app.clone()));
+        let connection = idle.add();
+        let conversation = converse(stream, connection.clone(), router.clone(), app.clone());
+        connections.spawn(async move { connection.until_evicted(conversation).await });
     }
     drop(listener);
     connections.close();
     timeout(GRACE, connections.wait()).await.ok();
 }
 
-async fn converse(mut stream: TcpStream, router: Router, app: App) {
+async fn converse(mut stream: TcpStream, connection: Connection, router: Router, app: App) {
     stream.set_nodelay(true).ok();
     let patience = app.settings.stall_timeout;
     {
         let io = TokioIo::new(Impatient { stream: &mut stream, patience, stalled: None });
         let mut builder = http1::Builder::new();
-        builder.timer(TokioTimer::new()).header_read_timeout(patience);
-        let mut connection = pin!(builder.serve_connection(io, TowerToHyperService::new(router)));
+        builder.timer(TokioTimer::new()).header_read_timeout(patience).max_buf_size(BUFFER_BYTES);
+        let service = TowerToHyperService::new(Extension(connection).layer(router));
+        let mut connection = pin!(builder.serve_connection(io, service));
         let Some(ending) = app.shutdown.run_until_cancelled(connection.as_mut()).await else {
             connection.as_mut().graceful_shutdown();
             return connection.await.unwrap_or_default();

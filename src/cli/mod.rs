@@ -17,6 +17,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::containment;
 use crate::problem::{Code, Problem};
 
 /// Data Envelopment Analysis that finds the frontier first.
@@ -48,16 +49,8 @@ struct DataDir {
 
 /// Runs the `hullmark` program.
 pub fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
-        Command::Serve(args) => serve::run(args),
-        Command::Run(args) => run::run(*args),
-        Command::Generate(args) => generate::run(args),
-        Command::Study(args) => study::run(*args),
-        Command::Token(args) => token::run(args),
-        Command::Backup(args) => backup::run(args),
-        Command::Completions(args) => completions::run(args),
-    };
-    match outcome {
+    let is_reader = std::env::args_os().nth(1).is_some_and(|command| command == containment::CHILD_COMMAND);
+    match if is_reader { containment::child_main() } else { run_command() } {
         Ok(()) => ExitCode::SUCCESS,
         // The reader has all it wants, as in `hullmark run … | head`.
         Err(error) if is_broken_pipe(&error) => ExitCode::SUCCESS,
@@ -65,6 +58,18 @@ pub fn main() -> ExitCode {
             eprintln!("error: {error:#}");
             ExitCode::from(if is_misuse(&error) { 2 } else { 1 })
         }
+    }
+}
+
+fn run_command() -> anyhow::Result<()> {
+    match Cli::parse().command {
+        Command::Serve(args) => serve::run(args),
+        Command::Run(args) => run::run(*args),
+        Command::Generate(args) => generate::run(args),
+        Command::Study(args) => study::run(*args),
+        Command::Token(args) => token::run(args),
+        Command::Backup(args) => backup::run(args),
+        Command::Completions(args) => completions::run(args),
     }
 }
 

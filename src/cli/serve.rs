@@ -14,6 +14,7 @@ use tracing_subscriber::EnvFilter;
 use super::DataDir;
 use crate::api::{self, App, Settings};
 use crate::jobs::{Capacity, Jobs, Limits};
+use crate::quota::{Quota, allocator};
 use crate::store::{Folder, Store};
 
 const LIMITS: &str = "Limits";
@@ -58,7 +59,13 @@ pub struct Args {
     /// The longest that a job may run
     #[arg(long, env = "HULLMARK_MAX_JOB_SECONDS", value_name = "N", default_value = "86400", value_parser = positive, help_heading = LIMITS)]
     max_job_seconds: f64,
-    /// The memory that jobs and requests may expect to use [default: three quarters of what there is]
+    /// The longest that reading an uploaded file may take
+    #[arg(long, env = "HULLMARK_MAX_READ_SECONDS", value_name = "N", default_value = "600", value_parser = positive, help_heading = LIMITS)]
+    max_read_seconds: f64,
+    /// The longest that a request waits for memory or a slot before it is told to try again
+    #[arg(long, env = "HULLMARK_MAX_WAIT_SECONDS", value_name = "N", default_value = "30", value_parser = positive, help_heading = LIMITS)]
+    max_wait_seconds: f64,
+    /// The memory of the whole service, with its caches and file readers [default: three quarters of what there is]
     #[arg(long, env = "HULLMARK_MAX_MEMORY_BYTES", value_name = "N", help_heading = LIMITS)]
     max_memory_bytes: Option<u64>,
     /// The size past which the database does not grow [default: what the disk holds]
@@ -95,14 +102,18 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 
 async fn serve(args: Args, folder: Folder) -> anyhow::Result<()> {
     let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
-    let store = Store::open(folder, args.max_data_bytes).await?;
+    let memory = args.max_memory_bytes.or_else(|| Some(machine_memory()? / 4 * 3)).unwrap_or(4 << 30);
+    allocator::limit_retention(memory);
+    let quota = Quota::new(memory, args.threads(), Duration::from_secs_f64(args.max_wait_seconds));
+    let limits = args.limits(&quota);
+    let store = Store::open(folder, args.max_data_bytes, quota).await?;
     let is_open = store.is_open().await?;
     let listener = listen(&args.listen, args.no_auth || !is_open).await?;
     let address = listener.local_addr()?;
-    let limits = args.limits();
     let settings = Settings {
         max_upload_bytes: args.max_upload_bytes,
         stall_timeout: Duration::from_secs_f64(args.stall_seconds),
+        read_timeout: Duration::from_secs_f64(args.max_read_seconds),
         open_hosts: (!args.no_auth || address.ip().is_loopback() || !args.allow_host.is_empty())
             .then_some(args.allow_host),
     };
@@ -143,16 +154,16 @@ async fn listen(address: &str, may_leave_loopback: bool) -> anyhow::Result<TcpLi
 }
 
 impl Args {
-    fn limits(&self) -> Limits {
-        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
+    fn threads(&self) -> usize {
+        self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
+    }
+
+    fn limits(&self, quota: &Quota) -> Limits {
+        let threads = self.threads();
         let workers = self.workers.map_or(threads.min(4), usize::from);
-        let memory = self.max_memory_bytes.or_else(|| Some(machine_memory()? / 4 * 3)).unwrap_or(4 << 30);
-        Limits {
-            capacity: Capacity { workers, threads, memory: memory - memory / 3 },
-            max_queued: self.max_queued.get(),
-            max_job_seconds: self.max_job_seconds,
-            request_memory: memory / 3,
-        }
+        // Jobs run for long, so together they leave room for uploads and downloads.
+        let capacity = Capacity { workers, threads, memory: quota.most_bytes() / 4 * 3 };
+        Limits { capacity, max_queued: self.max_queued.get(), max_job_seconds: self.max_job_seconds }
     }
 }
 

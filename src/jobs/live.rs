@@ -32,6 +32,11 @@ impl Live {
         self.job.borrow().clone()
     }
 
+    /// Looks at the job without copying it.
+    pub fn inspect<T>(&self, look: impl FnOnce(&Job) -> T) -> T {
+        look(&self.job.borrow())
+    }
+
     pub fn publish(&self, job: Job) {
         self.job.send_replace(job);
     }

@@ -2,10 +2,11 @@
 //!
 //! The store holds every job; [`Jobs`] adds a `Live` record for each that has not ended, which is
 //! what polls and event streams read. The `Scheduler` is plain data that says which jobs start and how
-//! many threads each may use. `run` takes one job from its start to its stored ending.
+//! many threads each may use. `run` takes one job from its start to its stored ending. Every job that a
+//! caller reads passes through `privacy`.
 
 mod live;
-mod memory;
+mod privacy;
 mod run;
 mod scheduler;
 mod submit;
@@ -20,15 +21,16 @@ use std::time::Duration;
 use tokio::sync::watch;
 use tokio_util::task::TaskTracker;
 
-pub use memory::{Memory, Reservation};
 pub use scheduler::Capacity;
 pub use submit::Submission;
 pub use telemetry::Telemetry;
 
 use crate::analysis::{Outcome, Plan};
 use crate::dea::{Metrics, Monitor};
+use crate::fault::lock;
 use crate::problem::{Code, Problem};
-use crate::store::{Caller, Job, JobFilter, JobStatus, Page, Store, lock};
+use crate::quota::Allowance;
+use crate::store::{COPIES_OF_A_ROW, Caller, Job, JobFilter, JobStatus, Page, Store, Stretch};
 use live::{Live, Stop};
 use scheduler::{Scheduler, Ticket};
 
@@ -36,6 +38,8 @@ use scheduler::{Scheduler, Ticket};
 const MOST_ATTEMPTS: u32 = 3;
 /// How long a stopped job is waited for. The engine takes moments.
 const STOP_PATIENCE: Duration = Duration::from_secs(3);
+/// How soon a job tries again to start, when requests held the memory that it needs.
+const MEMORY_RETRY: Duration = Duration::from_millis(20);
 
 #[derive(Clone, Copy)]
 pub struct Limits {
@@ -43,15 +47,12 @@ pub struct Limits {
     /// For each owner.
     pub max_queued: usize,
     pub max_job_seconds: f64,
-    /// The bytes that requests may hold, beside those of running jobs.
-    pub request_memory: u64,
 }
 
 /// Runs a plan. Tests put gates and failures around the real one.
 type Engine = Box<dyn Fn(&Plan, &Monitor) -> Result<Outcome, Problem> + Send + Sync>;
 
 pub struct Jobs {
-    pub memory: Memory,
     pub telemetry: Telemetry,
     store: Arc<Store>,
     limits: Limits,
@@ -66,6 +67,7 @@ struct State {
     scheduler: Scheduler,
     live: HashMap<String, Arc<Live>>,
     closing: bool,
+    will_retry: bool,
 }
 
 impl Jobs {
@@ -75,9 +77,13 @@ impl Jobs {
     }
 
     async fn start_with(store: Arc<Store>, limits: Limits, engine: Engine) -> Result<Arc<Self>, Problem> {
-        let state = State { scheduler: Scheduler::new(limits.capacity), live: HashMap::new(), closing: false };
+        let state = State {
+            scheduler: Scheduler::new(limits.capacity),
+            live: HashMap::new(),
+            closing: false,
+            will_retry: false,
+        };
         let jobs = Arc::new(Self {
-            memory: Memory::new(limits.request_memory, limits.capacity.memory + limits.request_memory),
             telemetry: Telemetry::default(),
             store,
             limits,
@@ -132,22 +138,37 @@ impl Jobs {
         }
     }
 
-    /// The job as it stands, if there is one that `caller` may read.
-    pub async fn get(&self, caller: &Caller, id: &str) -> Result<Option<Job>, Problem> {
-        let job = match self.current(id) {
-            Some(job) => Some(job),
-            None => self.store.job(id).await?,
+    /// The job as it stands and as `caller` may see it, if there is one that they may read.
+    pub async fn get(&self, caller: &Caller, id: &str, allowance: &Allowance) -> Result<Option<Job>, Problem> {
+        let mut job = match self.live(id) {
+            Some(live) if live.inspect(|job| caller.may_read(job.owner.as_deref(), job.is_shared())) => {
+                allowance.hold(COPIES_OF_A_ROW * live.inspect(|job| job.row_bytes)).await?;
+                Some(self.current(&live))
+            }
+            Some(_) => None,
+            None => self.store.job(caller, id, allowance).await?,
         };
-        Ok(job.filter(|job| caller.may_read(job.owner.as_deref(), job.is_shared())))
+        privacy::redact(&self.store, caller, job.as_mut_slice()).await?;
+        Ok(job)
     }
 
-    pub async fn list(&self, caller: &Caller, filter: &JobFilter, page: &Page) -> Result<Vec<Job>, Problem> {
-        let stored = self.store.jobs(caller, filter, page).await?;
-        // A job that has just moved on stays as it was stored, which is what the filter matched.
-        let freshen = |job: Job| {
-            self.current(&job.id).filter(|live| filter.status.is_none_or(|status| status == live.status)).unwrap_or(job)
-        };
-        Ok(stored.into_iter().map(freshen).collect())
+    pub async fn list(
+        &self,
+        caller: &Caller,
+        filter: &JobFilter,
+        page: &Page,
+        allowance: &Allowance,
+    ) -> Result<Stretch<Job>, Problem> {
+        let mut stretch = self.store.jobs(caller, filter, page, allowance).await?;
+        for job in &mut stretch.items {
+            // A job that has just moved on stays as it was stored, which is what the filter matched.
+            let current = self.live(&job.id).map(|live| self.current(&live));
+            if let Some(current) = current.filter(|job| filter.status.is_none_or(|status| status == job.status)) {
+                *job = current;
+            }
+        }
+        privacy::redact(&self.store, caller, &mut stretch.items).await?;
+        Ok(stretch)
     }
 
     /// Wakes at each change of a job, and closes when there will be no more. None if it has ended.
@@ -195,22 +216,28 @@ impl Jobs {
         Ok(())
     }
 
+    /// Stops a job whose row has been deleted. It is gone at once, even if its worker takes a while to stop.
+    pub async fn forget(self: &Arc<Self>, id: &str) {
+        self.cancel(id).await;
+        lock(&self.state).live.remove(id);
+    }
+
     /// Prometheus metrics, as OpenMetrics text.
     pub fn telemetry_text(&self) -> String {
         let load = lock(&self.state).scheduler.load();
-        self.telemetry.text(load, self.store.folder().stored_bytes())
+        self.telemetry.text(load, self.store.quota().held_bytes(), self.store.folder().stored_bytes())
     }
 
     fn live(&self, id: &str) -> Option<Arc<Live>> {
         lock(&self.state).live.get(id).cloned()
     }
 
-    fn current(&self, id: &str) -> Option<Job> {
-        let state = lock(&self.state);
-        let mut job = state.live.get(id)?.job();
+    fn current(&self, live: &Live) -> Job {
+        let mut job = live.job();
         // One that has just left the queue is still shown as queued until its start is stored.
-        job.queue_position = (job.status == JobStatus::Queued).then(|| state.scheduler.position(id).unwrap_or(1));
-        Some(job)
+        let position = || lock(&self.state).scheduler.position(&job.id).unwrap_or(1);
+        job.queue_position = (job.status == JobStatus::Queued).then(position);
+        job
     }
 
     /// Makes a change, then starts the jobs that can start and shares out the threads afresh.
@@ -218,15 +245,32 @@ impl Jobs {
         let state = &mut *lock(&self.state);
         let changed = change(state);
         if !state.closing {
-            let started = state.scheduler.advance();
+            let mut lacks_memory = false;
+            let admit = |bytes| {
+                self.store.quota().admit_job(bytes).or_else(|| {
+                    lacks_memory = true;
+                    None
+                })
+            };
+            let started = state.scheduler.advance(admit);
             for (id, threads) in state.scheduler.shares() {
                 state.live.get(id).inspect(|live| live.allow_threads(threads));
             }
-            for id in started {
-                self.runs.spawn(self.clone().run(state.live[&id].clone()));
+            for (id, allowance) in started {
+                self.runs.spawn(self.clone().run(state.live[&id].clone(), allowance));
+            }
+            if lacks_memory && !std::mem::replace(&mut state.will_retry, true) {
+                self.clone().retry_soon();
             }
         }
         changed
+    }
+
+    fn retry_soon(self: Arc<Self>) {
+        tokio::spawn(async move {
+            tokio::time::sleep(MEMORY_RETRY).await;
+            self.reschedule(|state| state.will_retry = false);
+        });
     }
 }
 
@@ -236,6 +280,7 @@ impl State {
             id: job.id.clone(),
             owner: job.owner.clone(),
             demand: job.demand,
+            row_bytes: job.row_bytes,
             threads: job.spec.threads.unwrap_or(usize::MAX),
             is_on_last_attempt: job.attempts + 1 >= MOST_ATTEMPTS,
         });

@@ -10,8 +10,10 @@ use super::Jobs;
 use super::live::{Live, Stop};
 use crate::analysis::{Plan, Spec};
 use crate::dea::Metrics;
+use crate::fault::{internal, lock};
 use crate::problem::{Code, Problem};
-use crate::store::{Caller, Job, JobStatus, OutcomeDraft, internal, lock};
+use crate::quota::Allowance;
+use crate::store::{Caller, Job, JobStatus, OutcomeDraft};
 use crate::table::Table;
 
 /// How often progress is published and the time limit checked.
@@ -22,12 +24,12 @@ const FLUSH_INTERVAL: Duration = Duration::from_secs(2);
 const OVERDUE: Duration = Duration::from_secs(2);
 
 impl Jobs {
-    pub(super) async fn run(self: Arc<Self>, live: Arc<Live>) {
+    pub(super) async fn run(self: Arc<Self>, live: Arc<Live>, allowance: Allowance) {
         let mut job = live.job();
         let span = tracing::info_span!("job", id = job.id);
         async {
             job.start();
-            let computed = self.compute(&live, job).await;
+            let computed = self.compute(&live, job, allowance).await;
             self.telemetry.count_lps(live.refresh_progress());
             let mut job = live.job();
             self.reschedule(|state| state.scheduler.finish(&job.id));
@@ -50,22 +52,33 @@ impl Jobs {
         .await;
     }
 
-    async fn compute(self: &Arc<Self>, live: &Arc<Live>, job: Job) -> Result<OutcomeDraft, Problem> {
+    async fn compute(
+        self: &Arc<Self>,
+        live: &Arc<Live>,
+        job: Job,
+        allowance: Allowance,
+    ) -> Result<OutcomeDraft, Problem> {
         // The attempt is on record before any work that could take the process down.
         if !self.store.update_job(&job, None).await? {
             return Err(Problem::new(Code::NotFound, "The job was deleted."));
         }
         self.telemetry.count_start(&job);
         live.publish(job.clone());
-        let table = self.load(job.spec.dataset.as_deref()).await?.ok_or_else(|| internal("a job has no dataset"))?;
-        let reference = self.load(job.spec.reference.as_deref()).await?;
+        let table = self
+            .load(job.spec.dataset.as_deref(), &allowance)
+            .await?
+            .ok_or_else(|| internal("a job has no dataset"))?;
+        let reference = self.load(job.spec.reference.as_deref(), &allowance).await?;
 
         let (sender, outcome) = oneshot::channel();
         let (jobs, worker_live, spec) = (self.clone(), live.clone(), job.spec.clone());
         let span = tracing::Span::current();
         let work = move || {
             yield_to_requests();
-            sender.send(span.in_scope(|| jobs.work(&worker_live, &spec, &table, reference.as_deref()))).ok();
+            let outcome = span.in_scope(|| jobs.work(&worker_live, &spec, &table, reference.as_deref()));
+            // The next job may start as soon as this one is heard from.
+            drop((table, reference, allowance));
+            sender.send(outcome).ok();
         };
         std::thread::Builder::new().name("job".into()).spawn(work).map_err(internal)?;
         tokio::select! {
@@ -75,12 +88,12 @@ impl Jobs {
         }
     }
 
-    async fn load(&self, dataset: Option<&str>) -> Result<Option<Arc<Table>>, Problem> {
+    async fn load(&self, dataset: Option<&str>, allowance: &Allowance) -> Result<Option<Arc<Table>>, Problem> {
         let Some(id) = dataset else { return Ok(None) };
         // Access was checked when the job was accepted.
-        let dataset = self.store.dataset(&Caller::ANYONE, id).await?;
+        let dataset = self.store.dataset(&Caller::ANYONE, id, allowance).await?;
         let dataset = dataset.ok_or_else(|| Problem::new(Code::NotFound, "The job's dataset was deleted."))?;
-        self.store.table(&dataset).await.map(Some)
+        self.store.table(&dataset, allowance).await.map(Some)
     }
 
     fn work(
@@ -109,7 +122,7 @@ impl Jobs {
                 live.stop(Stop::TimeLimit);
             }
             self.telemetry.count_lps(live.refresh_progress());
-            if running >= OVERDUE && lock(&self.state).scheduler.can_demote(&job.id) {
+            if running >= OVERDUE && lock(&self.state).scheduler.is_taken_for_small(&job.id) {
                 self.reschedule(|state| state.scheduler.demote(&job.id));
             }
             if flushed.elapsed() >= FLUSH_INTERVAL && live.stop_reason().is_none() {
@@ -146,7 +159,7 @@ impl Jobs {
 
     fn announce(&self, live: &Live, job: Job) {
         let error = job.error.as_ref().map(|problem| problem.detail.as_str());
-        tracing::info!(status = %job.status, lps = job.progress.lps, error, "job ended");
+        tracing::info!(status = %job.status, lps = job.progress.lps, estimated_bytes = job.demand.bytes, error, "job ended");
         self.telemetry.count_end(&job);
         live.publish(job);
     }

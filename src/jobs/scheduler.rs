@@ -2,12 +2,13 @@
 //!
 //! The next free worker goes to the owner with the fewest jobs running, and among equals to the one
 //! served longest ago. Small jobs also have an express lane, with workers and memory of its own, and
-//! first call on the threads, so they never wait behind large ones.
+//! first call on the threads, so they never wait behind large ones. A job that turns out not to be small
+//! is overdue: it runs on without a worker, so that it keeps nobody else from one.
 
 #[cfg(test)]
 mod tests;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::store::Demand;
 
@@ -29,6 +30,8 @@ pub struct Ticket {
     pub id: String,
     pub owner: Option<String>,
     pub demand: Demand,
+    /// The memory that it takes while it waits.
+    pub row_bytes: u64,
     /// The most threads that it can use.
     pub threads: usize,
     /// It fails if the process dies again, so it does not run beside another that may be the cause.
@@ -39,6 +42,8 @@ pub struct Ticket {
 enum Lane {
     Express,
     Regular,
+    /// Began in the express lane. Its memory counts against the regular lane's.
+    Overdue,
 }
 
 struct Running {
@@ -72,14 +77,14 @@ impl Capacity {
         match lane {
             // Half the threads at most, so that a stream of small jobs does not stop the large ones.
             Lane::Express => (self.threads / 2).max(1),
-            Lane::Regular => self.workers,
+            Lane::Regular | Lane::Overdue => self.workers,
         }
     }
 
     fn memory_in(self, lane: Lane) -> u64 {
         match lane {
             Lane::Express => self.memory / 8,
-            Lane::Regular => self.memory - self.memory / 8,
+            Lane::Regular | Lane::Overdue => self.memory - self.memory / 8,
         }
     }
 
@@ -110,31 +115,42 @@ impl Scheduler {
         self.running.retain(|job| job.ticket.id != id);
     }
 
-    /// Whether a job is taken for small, and the regular lane has it or can take it on top of its own.
-    pub fn can_demote(&self, id: &str) -> bool {
-        let has_room = self.in_lane(Lane::Regular).count() < 2 * self.capacity.workers;
-        self.running.iter().any(|job| job.ticket.id == id && job.is_small && (job.lane == Lane::Regular || has_room))
+    pub fn is_taken_for_small(&self, id: &str) -> bool {
+        self.running.iter().any(|job| job.ticket.id == id && job.is_small)
     }
 
     /// Takes the express worker, and the first call on threads, from a job that has turned out not to be small.
     pub fn demote(&mut self, id: &str) {
         if let Some(job) = self.running.iter_mut().find(|job| job.ticket.id == id) {
-            (job.lane, job.is_small) = (Lane::Regular, false);
+            job.is_small = false;
+            if job.lane == Lane::Express {
+                job.lane = Lane::Overdue;
+            }
         }
     }
 
-    /// Starts every job that can start, and returns their ids.
-    pub fn advance(&mut self) -> Vec<String> {
+    /// Starts every job that can start, and returns their ids. `admit` sets a job's bytes aside, unless
+    /// requests hold them.
+    pub fn advance<T>(&mut self, mut admit: impl FnMut(u64) -> Option<T>) -> Vec<(String, T)> {
         let mut started = Vec::new();
+        // An owner whose job is not admitted is passed over, or their own slow download could stop everyone.
+        let mut passed_over = [HashSet::new(), HashSet::new()];
         loop {
             self.reorder();
-            let Some((at, lane)) = self.next_in(Lane::Express).or_else(|| self.next_in(Lane::Regular)) else {
-                return started;
+            let [express, regular] = &mut passed_over;
+            let (at, lane, passed_over) = match (self.next_express(express), self.next_regular(regular)) {
+                (Some(at), _) => (at, Lane::Express, express),
+                (None, Some(at)) if self.has_memory_for(at, Lane::Regular) => (at, Lane::Regular, regular),
+                _ => return started,
+            };
+            let Some(admitted) = admit(self.queued[at].demand.bytes) else {
+                passed_over.insert(self.queued[at].owner.clone());
+                continue;
             };
             let ticket = self.queued.remove(at);
             self.starts += 1;
             self.last_served.insert(ticket.owner.clone(), self.starts);
-            started.push(ticket.id.clone());
+            started.push((ticket.id.clone(), admitted));
             self.running.push(Running { is_small: self.capacity.is_small(ticket.demand), ticket, lane });
         }
     }
@@ -170,8 +186,10 @@ impl Scheduler {
         }
     }
 
-    pub fn queued_by(&self, owner: Option<&str>) -> usize {
-        self.queued.iter().filter(|ticket| ticket.owner.as_deref() == owner).count()
+    /// How many jobs an owner has queued, and the bytes that they take meanwhile.
+    pub fn queued_by(&self, owner: Option<&str>) -> (usize, u64) {
+        let own = self.queued.iter().filter(|ticket| ticket.owner.as_deref() == owner);
+        own.fold((0, 0), |(count, bytes), ticket| (count + 1, bytes + ticket.row_bytes))
     }
 
     pub fn load(&self) -> Load {
@@ -179,20 +197,40 @@ impl Scheduler {
         Load { queued: self.queued.len(), running: self.running.len(), memory }
     }
 
-    /// The job whose turn it is in a lane, if there is room for it. Nothing passes it while it
-    /// waits for memory, or a stream of lesser jobs could keep it waiting for ever.
-    fn next_in(&self, lane: Lane) -> Option<(usize, Lane)> {
-        let busy = self.in_lane(lane).count();
-        if busy >= self.capacity.workers_in(lane) {
+    /// The small job whose turn it is, if there is room for it.
+    fn next_express(&self, passed_over: &HashSet<Option<String>>) -> Option<usize> {
+        // An owner's overdue jobs are bounded, and must run out for a job that waits for their memory.
+        let waits_for_memory =
+            self.next_regular(&HashSet::new()).is_some_and(|at| !self.has_memory_for(at, Lane::Regular));
+        let most_overdue = if waits_for_memory { 1 } else { self.capacity.workers_in(Lane::Overdue) };
+        let may_enter = |ticket: &Ticket| {
+            self.capacity.is_small(ticket.demand)
+                && self.in_lane(Lane::Overdue).filter(|overdue| overdue.owner == ticket.owner).count() < most_overdue
+                && !passed_over.contains(&ticket.owner)
+        };
+        self.next_in(Lane::Express, may_enter).filter(|&at| self.has_memory_for(at, Lane::Express))
+    }
+
+    fn next_regular(&self, passed_over: &HashSet<Option<String>>) -> Option<usize> {
+        self.next_in(Lane::Regular, |ticket| !passed_over.contains(&ticket.owner))
+    }
+
+    /// The job whose turn it is in a lane, if the lane has a free worker.
+    fn next_in(&self, lane: Lane, may_enter: impl Fn(&Ticket) -> bool) -> Option<usize> {
+        if self.in_lane(lane).count() >= self.capacity.workers_in(lane) {
             return None;
         }
         let has_suspect = self.running.iter().any(|job| job.ticket.is_on_last_attempt);
-        let (at, ticket) = self.in_order().find(|(_, ticket)| {
-            (lane == Lane::Regular || self.capacity.is_small(ticket.demand))
-                && !(has_suspect && ticket.is_on_last_attempt)
-        })?;
-        let used: u64 = self.in_lane(lane).map(|ticket| ticket.demand.bytes).sum();
-        (busy == 0 || used + ticket.demand.bytes <= self.capacity.memory_in(lane)).then_some((at, lane))
+        let may_start = |ticket: &Ticket| may_enter(ticket) && !(has_suspect && ticket.is_on_last_attempt);
+        self.in_order().find(|(_, ticket)| may_start(ticket)).map(|(at, _)| at)
+    }
+
+    /// A job that needs more than the lane has runs alone. Nothing passes one that waits for other jobs'
+    /// memory, or a stream of lesser jobs could keep it waiting for ever.
+    fn has_memory_for(&self, at: usize, lane: Lane) -> bool {
+        let sharing = self.running.iter().filter(|job| (job.lane == Lane::Express) == (lane == Lane::Express));
+        let used: u64 = sharing.map(|job| job.ticket.demand.bytes).sum();
+        used == 0 || used + self.queued[at].demand.bytes <= self.capacity.memory_in(lane)
     }
 
     /// Ranks each queued job by how many of its owner's would be running or before it.

@@ -4,11 +4,17 @@ use std::sync::Arc;
 
 use super::Jobs;
 use crate::analysis::{Plan, Spec};
+use crate::fault::lock;
 use crate::problem::{Code, Problem};
-use crate::store::{Caller, Dataset, Demand, Idempotency, Job, NewDataset, blocking, lock};
-use crate::table::Table;
+use crate::quota::Allowance;
+use crate::store::{Caller, Dataset, Demand, Idempotency, Job, NewDataset, storing_bytes};
+use crate::table::{Cell, Table};
 
 const LONGEST_NAME: usize = 200;
+/// Queued jobs stay in memory. Those of one owner may take this fraction of what running jobs may.
+const QUEUE_SHARE: u64 = 32;
+/// An outcome may have a unit's name in its record, in the frontier and among the peers, and then in a chunk.
+const COPIES_OF_NAMES: u64 = 4;
 
 pub struct Submission {
     pub spec: Spec,
@@ -19,9 +25,14 @@ pub struct Submission {
 
 impl Jobs {
     /// Returns the id of the job, which is on disk by then. Must run to its end once begun.
-    pub async fn submit(self: &Arc<Self>, caller: &Caller, submission: Submission) -> Result<String, Problem> {
+    pub async fn submit(
+        self: &Arc<Self>,
+        caller: &Caller,
+        submission: Submission,
+        allowance: &Allowance,
+    ) -> Result<String, Problem> {
         let Submission { spec, upload, idempotency } = submission;
-        let job = self.check(caller, spec, upload.as_ref()).await?;
+        let job = self.check(caller, spec, upload.as_ref(), allowance).await?;
         let _accepting = self.accepting.lock().await;
         if let Some(id) = self.precheck(caller, idempotency.as_ref()).await? {
             return Ok(id);
@@ -40,53 +51,74 @@ impl Jobs {
     ) -> Result<Option<String>, Problem> {
         let owner = caller.name.as_deref();
         if let Some(idempotency) = idempotency
-            && let Some(job) = self.store.job_by_key(owner, idempotency).await?
+            && let Some(id) = self.store.job_by_key(owner, idempotency).await?
         {
-            return Ok(Some(job.id));
+            return Ok(Some(id));
         }
         let most = self.limits.max_queued;
-        if lock(&self.state).scheduler.queued_by(owner) >= most {
+        let (queued, bytes) = lock(&self.state).scheduler.queued_by(owner);
+        if queued >= most {
             let detail = format!("You have as many jobs queued as this service allows ({most}). Wait, or cancel some.");
+            return Err(Problem::new(Code::QueueFull, detail));
+        }
+        if bytes > self.limits.capacity.memory / QUEUE_SHARE {
+            let detail = "Your queued jobs take as much memory as this service allows. Wait, or cancel some.";
             return Err(Problem::new(Code::QueueFull, detail));
         }
         Ok(None)
     }
 
-    async fn check(&self, caller: &Caller, mut spec: Spec, upload: Option<&NewDataset>) -> Result<Job, Problem> {
+    async fn check(
+        &self,
+        caller: &Caller,
+        mut spec: Spec,
+        upload: Option<&NewDataset>,
+        allowance: &Allowance,
+    ) -> Result<Job, Problem> {
         self.check_limits(&spec)?;
         let dataset = match (upload, &spec.dataset) {
             (Some(upload), _) => upload.dataset.clone(),
-            (None, Some(id)) => self.readable(caller, "dataset", id).await?,
+            (None, Some(id)) => self.readable(caller, "dataset", id, allowance).await?,
             (None, None) => {
                 let detail = "Name the data: a `dataset` id from `POST /v1/datasets`, or a `file` part in a form.";
                 return Err(Problem::field(Code::MissingField, "dataset", detail));
             }
         };
         let reference = match &spec.reference {
-            Some(id) => Some(self.readable(caller, "reference", id).await?),
+            Some(id) => Some(self.readable(caller, "reference", id, allowance).await?),
             None => None,
         };
         spec.dataset = Some(dataset.id.clone());
-        let table_bytes = dataset.bytes + reference.as_ref().map_or(0, |reference| reference.bytes);
+        let table_bytes = dataset.table_bytes() + reference.as_ref().map_or(0, Dataset::table_bytes);
 
-        // An upload comes with a reservation, and waiting for a second one could wait for ever.
-        let _room = if upload.is_none() { Some(self.memory.reserve(2 * table_bytes).await?) } else { None };
-        let table: Arc<Table> = match upload {
+        // The check sorts and matches rows, which takes up to a table's size again. Reading an upload took more.
+        let stored_bytes = table_bytes - upload.map_or(0, |upload| upload.dataset.table_bytes());
+        allowance.prepay(2 * stored_bytes).await?;
+        allowance.hold(stored_bytes).await?;
+        let table = match upload {
             Some(upload) => upload.table.clone(),
-            None => self.store.table(&dataset).await?,
+            None => self.store.table(&dataset, allowance).await?,
         };
         let reference = match &reference {
-            Some(reference) => Some(self.store.table(reference).await?),
+            Some(reference) => Some(self.store.table(reference, allowance).await?),
             None => None,
         };
         let (owner, threads) = (caller.name.clone(), self.limits.capacity.threads);
-        let job = blocking(move || {
+        let plan_job = move || {
             let plan = Plan::new(&spec, &table, reference.as_deref(), threads)?;
-            let demand = Demand { seconds: plan.work_estimate(), bytes: plan.memory_estimate() + table_bytes };
-            Ok(Job::new(owner, plan.spec().clone(), plan.warnings().to_vec(), demand))
-        })
-        .await?;
-        self.memory.refuse_if_impossible(job.demand.bytes)?;
+            let names =
+                name_bytes(plan.spec(), &table) + reference.as_ref().map_or(0, |table| name_bytes(plan.spec(), table));
+            let running = plan.memory_estimate() + COPIES_OF_NAMES * names;
+            let bytes = table_bytes + running + storing_bytes(running / 2);
+            Ok(Job::new(
+                owner,
+                plan.spec().clone(),
+                plan.warnings().to_vec(),
+                Demand { seconds: plan.work_estimate(), bytes },
+            ))
+        };
+        let job = allowance.blocking(plan_job).await?;
+        self.store.quota().refuse_if_impossible(job.demand.bytes)?;
         Ok(job)
     }
 
@@ -103,11 +135,24 @@ impl Jobs {
         Ok(())
     }
 
-    async fn readable(&self, caller: &Caller, field: &str, id: &str) -> Result<Dataset, Problem> {
-        self.store.dataset(caller, id).await?.ok_or_else(|| {
+    async fn readable(
+        &self,
+        caller: &Caller,
+        field: &str,
+        id: &str,
+        allowance: &Allowance,
+    ) -> Result<Dataset, Problem> {
+        self.store.dataset(caller, id, allowance).await?.ok_or_else(|| {
             let detail =
                 format!("`{field}` is not the id of a dataset that you can read. `GET /v1/datasets` lists them.");
             Problem::field(Code::UnknownDataset, field, detail)
         })
     }
+}
+
+/// The text in a table's columns of names and periods, which a plan's own estimate leaves out.
+fn name_bytes(spec: &Spec, table: &Table) -> u64 {
+    let columns = [&spec.id, &spec.period].into_iter().flatten().filter_map(|name| table.select_one("id", name).ok());
+    let cells = columns.flat_map(|column| (0..table.description().rows).map(move |row| table.cell(column, row)));
+    cells.map(|cell| if let Cell::Text(text) = cell { text.len() as u64 } else { 0 }).sum()
 }

@@ -19,6 +19,7 @@ pub struct Telemetry {
     queued: Gauge,
     running: Gauge,
     job_memory: Gauge,
+    held_memory: Gauge,
     stored: Gauge,
     ended: Family<Labels<1>, Counter>,
     lps: Counter,
@@ -42,6 +43,7 @@ impl Default for Telemetry {
             queued: metric!("jobs_queued", "Jobs waiting for a worker", Gauge::default()),
             running: metric!("jobs_running", "Jobs that have a worker", Gauge::default()),
             job_memory: metric!("job_memory_bytes", "The estimated memory of the running jobs", Gauge::default()),
+            held_memory: metric!("held_memory_bytes", "The memory set aside for jobs and requests", Gauge::default()),
             stored: metric!("stored_bytes", "The size of the database and its log", Gauge::default()),
             ended: metric!("jobs_ended", "Jobs that have ended, by status", Family::<_, Counter>::default()),
             lps: metric!("lps", "Linear programs solved", Counter::default()),
@@ -82,10 +84,11 @@ impl Telemetry {
         self.lps.inc_by(lps);
     }
 
-    pub(super) fn text(&self, load: Load, stored_bytes: u64) -> String {
+    pub(super) fn text(&self, load: Load, held_bytes: u64, stored_bytes: u64) -> String {
         self.queued.set(load.queued as i64);
         self.running.set(load.running as i64);
         self.job_memory.set(load.memory as i64);
+        self.held_memory.set(held_bytes as i64);
         self.stored.set(stored_bytes as i64);
         let mut text = String::new();
         prometheus_client::encoding::text::encode(&mut text, &self.registry).expect("a String takes any text");

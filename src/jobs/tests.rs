@@ -6,7 +6,8 @@ use tokio::sync::mpsc;
 
 use super::*;
 use crate::analysis::Spec;
-use crate::store::{Dataset, Folder, blocking};
+use crate::quota::Quota;
+use crate::store::{Dataset, Folder};
 use crate::table;
 
 /// What a job does once it is let through the gate.
@@ -21,6 +22,7 @@ enum Then {
 struct Bench {
     jobs: Arc<Jobs>,
     dataset: Dataset,
+    allowance: Allowance,
     gate: mpsc::UnboundedReceiver<blocking_channel::Sender<Then>>,
     _folder: tempfile::TempDir,
 }
@@ -29,10 +31,13 @@ impl Bench {
     /// Every job is small, so two run at once: one in each lane.
     async fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let store = Store::open(Folder::create(folder.path()).unwrap(), None).await.unwrap();
+        let store = Store::open(Folder::create(folder.path()).unwrap(), None, Quota::unlimited()).await.unwrap();
+        let allowance = store.quota().admit_request(None, 0).unwrap();
         let table = table::read(b"x1,y1\n2,1\n3,4\n5,3\n", &Default::default(), &Default::default()).unwrap();
         let drafter = store.clone();
-        let draft = blocking(move || drafter.draft_dataset(table, None, None, false)).await.unwrap();
+        let draft =
+            move || drafter.draft_dataset(table.description().clone(), table.chunks().map(Ok), Default::default());
+        let draft = allowance.blocking(draft).await.unwrap();
         let dataset = store.add_dataset(draft).await.unwrap();
 
         let (arrivals, gate) = mpsc::unbounded_channel();
@@ -47,14 +52,17 @@ impl Bench {
             }
         };
         let capacity = Capacity { workers: 1, threads: 2, memory: 1 << 40 };
-        let limits = Limits { capacity, max_queued: 10, max_job_seconds: 1e9, request_memory: 1 << 30 };
+        let limits = Limits { capacity, max_queued: 10, max_job_seconds: 1e9 };
         let jobs = Jobs::start_with(store, limits, Box::new(engine)).await.unwrap();
-        Self { jobs, dataset, gate, _folder: folder }
+        Self { jobs, dataset, allowance, gate, _folder: folder }
     }
 
     async fn submit(&self) -> String {
         let spec = Spec { dataset: Some(self.dataset.id.clone()), ..Spec::default() };
-        self.jobs.submit(&Caller::ANYONE, Submission { spec, upload: None, idempotency: None }).await.unwrap()
+        self.jobs
+            .submit(&Caller::ANYONE, Submission { spec, upload: None, idempotency: None }, &self.allowance)
+            .await
+            .unwrap()
     }
 
     /// Submits a job and waits until it stands at the gate.
@@ -65,7 +73,7 @@ impl Bench {
     /// The job as it is stored once it has ended.
     async fn stored_ending(&self, id: &str) -> Option<Job> {
         self.jobs.ended(id).await;
-        self.jobs.store.job(id).await.unwrap()
+        self.jobs.store.job(&Caller::ANYONE, id, &self.allowance).await.unwrap()
     }
 }
 
@@ -75,7 +83,7 @@ async fn a_panic_or_a_solver_failure_ends_one_job_and_frees_its_worker() {
         let mut bench = Bench::new().await;
         let ((faulty, faulty_gate), (beside, beside_gate)) = (bench.start().await, bench.start().await);
         let behind = bench.submit().await;
-        assert_eq!(bench.jobs.current(&behind).unwrap().queue_position, Some(1));
+        assert_eq!(bench.jobs.current(&bench.jobs.live(&behind).unwrap()).queue_position, Some(1));
 
         faulty_gate.send(fault).unwrap();
         let failed = bench.stored_ending(&faulty).await.unwrap();
@@ -96,7 +104,7 @@ async fn a_cancel_that_comes_as_the_work_ends_leaves_no_results() {
     tokio::join!(biased; bench.jobs.cancel(&id), async { gate.send(Then::Finish).unwrap() });
     let job = bench.stored_ending(&id).await.unwrap();
     assert_eq!(job.status, JobStatus::Cancelled);
-    assert_eq!(bench.jobs.store.frontier(&job).await.unwrap_err().code, Code::NoResults);
+    assert_eq!(bench.jobs.store.frontier(&job, &bench.allowance).await.unwrap_err().code, Code::NoResults);
 }
 
 #[tokio::test]
@@ -106,7 +114,7 @@ async fn a_job_deleted_under_its_worker_does_not_come_back() {
     bench.jobs.store.delete_dataset(&Caller::ANYONE, &bench.dataset.id, true).await.unwrap();
     gate.send(Then::Run).unwrap();
     assert!(bench.stored_ending(&id).await.is_none());
-    assert!(bench.jobs.get(&Caller::ANYONE, &id).await.unwrap().is_none());
+    assert!(bench.jobs.get(&Caller::ANYONE, &id, &bench.allowance).await.unwrap().is_none());
 }
 
 #[tokio::test]
@@ -122,4 +130,31 @@ async fn shutting_down_requeues_what_ran_and_starts_nothing_more() {
     let states: Vec<_> = stored.into_iter().map(|job| (job.id, job.status, job.attempts)).collect();
     assert_eq!(states, [first, second, third].map(|id| (id, JobStatus::Queued, 0)));
     assert!(bench.gate.is_empty());
+}
+
+#[tokio::test]
+async fn a_job_starts_once_the_memory_that_a_request_held_is_free() {
+    let mut bench = Bench::new().await;
+    let quota = bench.jobs.store.quota().clone();
+    let mut hogs = vec![quota.admit_job(u64::MAX).unwrap()];
+    hogs.extend((20..62).rev().flat_map(|power| [(); 4].map(|()| quota.admit_job(1 << power))).flatten());
+    let id = bench.submit().await;
+    assert_eq!(lock(&bench.jobs.state).scheduler.position(&id), Some(1));
+    drop(hogs);
+    bench.gate.recv().await.unwrap().send(Then::Run).unwrap();
+    assert_eq!(bench.stored_ending(&id).await.unwrap().status, JobStatus::Succeeded);
+}
+
+#[tokio::test]
+async fn the_cause_of_a_failure_is_withheld_from_those_who_may_not_read_the_data() {
+    let mut bench = Bench::new().await;
+    let spec = Spec { dataset: Some(bench.dataset.id.clone()), shared: Some(true), ..Spec::default() };
+    let submission = Submission { spec, upload: None, idempotency: None };
+    let id = bench.jobs.submit(&Caller::ANYONE, submission, &bench.allowance).await.unwrap();
+    bench.gate.recv().await.unwrap().send(Then::Fail).unwrap();
+    bench.jobs.ended(&id).await;
+    for (caller, may_read) in [(Caller::ANYONE, true), (Caller { name: Some("bob".into()), admin: false }, false)] {
+        let error = bench.jobs.get(&caller, &id, &bench.allowance).await.unwrap().unwrap().error.unwrap();
+        assert_eq!((error.code, error.detail == "injected"), (Code::SolverFailure, may_read));
+    }
 }

@@ -9,11 +9,17 @@ use std::sync::Arc;
 use tokio::task::JoinHandle;
 
 use super::writer::{Survives, Transaction};
-use super::{Store, internal, lock, new_id};
+use super::{Store, new_id};
+use crate::fault::{internal, lock};
 use crate::problem::Problem;
 
 /// About 30 ms of writing, which is the longest that another write waits.
 const BATCH_BYTES: usize = 8 << 20;
+
+/// The memory that storing `bytes` takes: the batch being made, and the one being written.
+pub fn storing_bytes(bytes: u64) -> u64 {
+    bytes.min(2 * BATCH_BYTES as u64)
+}
 
 /// The sequences of chunks that content may have.
 #[derive(Clone, Copy, Debug, PartialEq, sqlx::Type)]
@@ -61,16 +67,20 @@ impl Draft {
 
     /// Adds a whole part. Blocks, making each batch while the one before is written.
     pub fn add(&mut self, part: Part, chunks: impl Iterator<Item = Vec<u8>>) -> Result<(), Problem> {
-        for (position, bytes) in (0..).zip(chunks) {
-            self.batch.bytes += bytes.len();
-            self.batch.chunks.push(Chunk { part, position, bytes });
-            if self.batch.bytes >= BATCH_BYTES {
-                self.wait_for_writing()?;
-                let write = self.name.clone().write_ahead(std::mem::take(&mut self.batch));
-                self.writing = Some(self.name.store.runtime.spawn(write));
-            }
-        }
+        (0..).zip(chunks).try_for_each(|(position, bytes)| self.push(part, position, bytes))?;
         self.wait_for_writing()
+    }
+
+    /// Adds one chunk. The last must be followed by [`Self::wait_for_writing`]. Blocks.
+    pub fn push(&mut self, part: Part, position: u32, bytes: Vec<u8>) -> Result<(), Problem> {
+        self.batch.bytes += bytes.len();
+        self.batch.chunks.push(Chunk { part, position, bytes });
+        if self.batch.bytes >= BATCH_BYTES {
+            self.wait_for_writing()?;
+            let write = self.name.clone().write_ahead(std::mem::take(&mut self.batch));
+            self.writing = Some(self.name.store.runtime.spawn(write));
+        }
+        Ok(())
     }
 
     /// Begins the transaction that will name this content, with the last of it written.
@@ -84,7 +94,7 @@ impl Draft {
         Ok(transaction)
     }
 
-    fn wait_for_writing(&mut self) -> Result<(), Problem> {
+    pub fn wait_for_writing(&mut self) -> Result<(), Problem> {
         self.writing.take().map_or(Ok(()), |write| self.name.store.runtime.block_on(write).map_err(internal)?)
     }
 }
@@ -118,7 +128,27 @@ impl Drop for DraftName {
     }
 }
 
+/// The stored size of a part, in bytes.
+#[derive(Clone, Copy, sqlx::FromRow)]
+pub struct PartSize {
+    pub total: u64,
+    pub longest_chunk: u64,
+}
+
 impl Store {
+    /// Reads no chunk's content.
+    pub(super) async fn part_size(&self, content: &str, part: Part) -> Result<PartSize, Problem> {
+        const SELECT: &str = "SELECT coalesce(sum(length(bytes)), 0) AS total,
+                                     coalesce(max(length(bytes)), 0) AS longest_chunk
+                              FROM chunks WHERE content = ? AND part = ?";
+        Ok(sqlx::query_as(SELECT).bind(content).bind(part).fetch_one(&self.readers).await?)
+    }
+
+    /// A part's chunks, read one at a time. Blocks.
+    pub(super) fn each_chunk(&self, content: &str, part: Part) -> impl Iterator<Item = Result<Vec<u8>, Problem>> {
+        (0..).map_while(move |position| self.chunks(content, part, position, 1).map(|mut one| one.pop()).transpose())
+    }
+
     /// Up to `count` chunks in order from `first`; fewer at the end of the part, or if it was deleted. Blocks.
     pub(super) fn chunks(&self, content: &str, part: Part, first: u32, count: u32) -> Result<Vec<Vec<u8>>, Problem> {
         const SELECT: &str =

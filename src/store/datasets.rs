@@ -1,5 +1,6 @@
 //! Datasets: a row that describes an immutable table, and the chunks that hold its cells.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -8,9 +9,11 @@ use sqlx::sqlite::SqliteRow;
 use utoipa::ToSchema;
 
 use super::chunks::{Draft, Part};
+use super::page::COPIES_OF_A_ROW;
 use super::writer::{Survives, Transaction};
-use super::{Caller, Page, Store, blocking, from_json, new_id, now, to_json};
+use super::{Caller, Page, Store, Stretch, from_json, new_id, now, to_json};
 use crate::problem::{Code, Problem};
+use crate::quota::Allowance;
 use crate::table::{Description, Table};
 
 /// An immutable table. Its `inputs` and `outputs` are only defaults for jobs.
@@ -31,6 +34,24 @@ pub struct Dataset {
     pub description: Description,
     #[serde(skip)]
     content: String,
+    /// Long headers can make the description larger than the cells.
+    #[serde(skip)]
+    description_bytes: u64,
+}
+
+/// What is said about a new dataset, rather than read from its file.
+#[derive(Clone, Default)]
+pub struct DatasetLabels {
+    pub owner: Option<String>,
+    pub name: Option<String>,
+    pub shared: bool,
+}
+
+impl Dataset {
+    /// The memory that its table takes, with this row and the folded copy of the headers that finds a column.
+    pub fn table_bytes(&self) -> u64 {
+        self.bytes + 3 * self.description_bytes
+    }
 }
 
 /// A dataset that nobody can see yet, and that leaves no trace if dropped.
@@ -64,19 +85,26 @@ impl NewDataset {
 }
 
 impl Store {
-    /// Writes most of a large table ahead. Blocks.
-    pub fn draft_dataset(
+    /// Takes a table in its stored form, and writes most of a large one ahead as its chunks arrive. Blocks.
+    pub fn draft_dataset<E: From<Problem>>(
         self: &Arc<Self>,
-        table: Table,
-        owner: Option<String>,
-        name: Option<String>,
-        shared: bool,
-    ) -> Result<NewDataset, Problem> {
+        description: Description,
+        chunks: impl Iterator<Item = Result<Vec<u8>, E>>,
+        DatasetLabels { owner, name, shared }: DatasetLabels,
+    ) -> Result<NewDataset, E> {
         let (mut draft, mut bytes) = (Draft::new(self), 0);
-        draft.add(Part::Table, table.chunks().inspect(|chunk| bytes += chunk.len() as u64))?;
-        let (description, content) = (table.description().clone(), draft.content().into());
-        let dataset = Dataset { id: new_id(), name, owner, shared, created_at: now(), bytes, description, content };
-        Ok(NewDataset { dataset, table: Arc::new(table), draft })
+        let drafted = (0..).zip(chunks).map(|(position, chunk)| {
+            let chunk = chunk?;
+            bytes += chunk.len() as u64;
+            draft.push(Part::Table, position, chunk.clone())?;
+            Ok::<_, E>(chunk)
+        });
+        let table = Arc::new(assemble(description.clone(), drafted)??);
+        draft.wait_for_writing()?;
+        let (id, created_at, content) = (new_id(), now(), draft.content().into());
+        let description_bytes = to_json(&description).len() as u64;
+        let dataset = Dataset { id, name, owner, shared, created_at, bytes, description, content, description_bytes };
+        Ok(NewDataset { dataset, table, draft })
     }
 
     pub async fn add_dataset(&self, mut new: NewDataset) -> Result<Dataset, Problem> {
@@ -86,49 +114,63 @@ impl Store {
 
     /// A job usually follows an upload, and need not load the table again.
     pub(super) fn keep_at_hand(&self, new: NewDataset) -> Dataset {
-        self.tables.put(&new.dataset.id, new.dataset.bytes, new.table);
+        self.quota.cache.put(&new.dataset.id, new.dataset.table_bytes(), new.table);
         new.dataset
     }
 
     /// The dataset, if there is one that `caller` may read.
-    pub async fn dataset(&self, caller: &Caller, id: &str) -> Result<Option<Dataset>, Problem> {
+    pub async fn dataset(&self, caller: &Caller, id: &str, allowance: &Allowance) -> Result<Option<Dataset>, Problem> {
+        const WEIGH: &str =
+            "SELECT octet_length(description) FROM datasets WHERE id = ? AND (? OR shared OR owner = ?)";
+        let weigh = sqlx::query_scalar::<_, u64>(WEIGH).bind(id).bind(caller.admin).bind(&caller.name);
+        let Some(bytes) = weigh.fetch_optional(&self.readers).await? else { return Ok(None) };
+        allowance.hold(COPIES_OF_A_ROW * bytes).await?;
         let row = sqlx::query("SELECT * FROM datasets WHERE id = ?").bind(id).fetch_optional(&self.readers).await?;
-        let dataset = row.as_ref().map(dataset_from).transpose()?;
-        Ok(dataset.filter(|dataset| caller.may_read(dataset.owner.as_deref(), dataset.shared)))
+        row.as_ref().map(dataset_from).transpose()
     }
 
-    pub async fn datasets(&self, caller: &Caller, page: &Page) -> Result<Vec<Dataset>, Problem> {
-        let select =
-            sqlx::query("SELECT * FROM datasets WHERE id < ? AND (? OR shared OR owner = ?) ORDER BY id DESC LIMIT ?");
-        let select = select.bind(page.bound()).bind(caller.admin).bind(&caller.name).bind(page.limit);
-        select.fetch_all(&self.readers).await?.iter().map(dataset_from).collect()
+    /// Those of `ids` that name a dataset which `caller` may read.
+    pub async fn readable_datasets(&self, caller: &Caller, ids: &[&str]) -> Result<HashSet<String>, Problem> {
+        const SELECT: &str =
+            "SELECT id FROM datasets WHERE id IN (SELECT value FROM json_each(?)) AND (? OR shared OR owner = ?)";
+        let select = sqlx::query_scalar(SELECT).bind(to_json(&ids)).bind(caller.admin).bind(&caller.name);
+        Ok(select.fetch_all(&self.readers).await?.into_iter().collect())
     }
 
-    pub async fn table(self: &Arc<Self>, dataset: &Dataset) -> Result<Arc<Table>, Problem> {
+    pub async fn datasets(
+        &self,
+        caller: &Caller,
+        page: &Page,
+        allowance: &Allowance,
+    ) -> Result<Stretch<Dataset>, Problem> {
+        const WEIGH: &str = "SELECT id, octet_length(description) FROM datasets
+                             WHERE id < ? AND (? OR shared OR owner = ?) ORDER BY id DESC LIMIT ?";
+        const SELECT: &str = "SELECT * FROM datasets WHERE id IN (SELECT value FROM json_each(?)) ORDER BY id DESC";
+        let weigh = sqlx::query_as(WEIGH).bind(page.bound()).bind(caller.admin).bind(&caller.name);
+        let (ids, next) =
+            page.fit(&weigh.bind(page.rows_to_weigh()).fetch_all(&self.readers).await?, allowance).await?;
+        let rows = sqlx::query(SELECT).bind(ids).fetch_all(&self.readers).await?;
+        Ok(Stretch { items: rows.iter().map(dataset_from).collect::<Result<_, _>>()?, next })
+    }
+
+    pub async fn table(self: &Arc<Self>, dataset: &Dataset, allowance: &Allowance) -> Result<Arc<Table>, Problem> {
+        allowance.hold(dataset.table_bytes()).await?;
         let load = async {
             let (store, dataset) = (self.clone(), dataset.clone());
-            blocking(move || store.load_table(dataset)).await
+            allowance.blocking(move || store.load_table(dataset)).await
         };
-        self.tables.get_or_load(&dataset.id, dataset.bytes, load).await
+        self.quota.cache.get_or_load(&dataset.id, dataset.table_bytes(), load).await
     }
 
     fn load_table(&self, dataset: Dataset) -> Result<Table, Problem> {
-        let mut failure = None;
-        let chunks = (0..).map_while(|position| {
-            self.chunks(&dataset.content, Part::Table, position, 1)
-                .map_err(|problem| failure = Some(problem))
-                .ok()?
-                .pop()
-        });
-        let table = Table::from_chunks(dataset.description, chunks);
-        let still_there = || self.runtime.block_on(self.dataset(&Caller::ANYONE, &dataset.id));
-        match failure {
-            Some(problem) => Err(problem),
-            None if table.is_err() && still_there()?.is_none() => {
-                Err(Problem::new(Code::NotFound, "The dataset was deleted just now."))
-            }
-            None => table,
+        let table = assemble(dataset.description, self.each_chunk(&dataset.content, Part::Table))?;
+        let is_gone = || {
+            Ok::<_, Problem>(self.runtime.block_on(self.readable_datasets(&Caller::ANYONE, &[&dataset.id]))?.is_empty())
+        };
+        if table.is_err() && is_gone()? {
+            return Err(Problem::new(Code::NotFound, "The dataset was deleted just now."));
         }
+        table
     }
 
     /// Deletes a dataset and, with `cascade`, the jobs that refer to it, whose ids it returns.
@@ -151,13 +193,25 @@ impl Store {
         }
         sqlx::query("DELETE FROM datasets WHERE id = ?").bind(id).execute(transaction.db()).await?;
         transaction.commit().await?;
-        self.tables.remove(id);
+        self.quota.cache.remove(id);
         self.sweep_wanted.notify_one();
-        Ok(jobs.into_iter().map(|(id, _)| id).inspect(|id| self.results.remove(id)).collect())
+        Ok(jobs.into_iter().map(|(id, _)| id).inspect(|id| self.quota.cache.remove(id)).collect())
     }
 }
 
+/// The outer error is that of a chunk which did not come, and the inner that of chunks which make no table.
+fn assemble<E>(
+    description: Description,
+    chunks: impl Iterator<Item = Result<Vec<u8>, E>>,
+) -> Result<Result<Table, Problem>, E> {
+    let mut failure = None;
+    let table =
+        Table::from_chunks(description, chunks.map_while(|chunk| chunk.map_err(|cause| failure = Some(cause)).ok()));
+    failure.map_or(Ok(table), Err)
+}
+
 fn dataset_from(row: &SqliteRow) -> Result<Dataset, Problem> {
+    let description: &str = row.try_get("description")?;
     Ok(Dataset {
         id: row.try_get("id")?,
         name: row.try_get("name")?,
@@ -165,7 +219,8 @@ fn dataset_from(row: &SqliteRow) -> Result<Dataset, Problem> {
         shared: row.try_get("shared")?,
         created_at: row.try_get("created_at")?,
         bytes: row.try_get("bytes")?,
-        description: from_json(row.try_get::<&str, _>("description")?)?,
+        description: from_json(description)?,
+        description_bytes: description.len() as u64,
         content: row.try_get("content")?,
     })
 }

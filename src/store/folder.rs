@@ -17,6 +17,8 @@ const PAGE_BYTES: u32 = 16 << 10;
 /// The write-ahead log is cut back to this size when it starts afresh, so a longer one has a backlog.
 pub(super) const LOG_BYTES: u64 = 16 << 20;
 const READERS: u32 = 8;
+/// In KiB. Every commit empties a reader's cache, and the system's own has the same pages.
+const READER_CACHE: &str = "-512";
 
 #[derive(Clone)]
 pub struct Folder(PathBuf);
@@ -128,13 +130,15 @@ impl Folder {
 
     pub(super) fn reader_pool(&self) -> SqlitePool {
         let pool = SqlitePoolOptions::new().max_connections(READERS).test_before_acquire(false);
-        pool.connect_lazy_with(self.options().pragma("query_only", "true"))
+        pool.connect_lazy_with(self.options().pragma("query_only", "true").pragma("cache_size", READER_CACHE))
     }
 
     fn options(&self) -> SqliteConnectOptions {
         SqliteConnectOptions::new()
             .filename(self.database())
             .busy_timeout(Duration::from_secs(30))
+            // On macOS a plain fsync leaves the data in the drive's cache. Elsewhere this does nothing.
+            .pragma("fullfsync", "true")
             .disable_statement_logging()
     }
 

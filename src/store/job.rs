@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{new_id, now};
+use super::{new_id, now, to_json};
 use crate::analysis::{Spec, Summary};
 use crate::dea::Detail;
 use crate::problem::{Problem, Warning};
@@ -36,6 +36,9 @@ pub struct Job {
     pub error: Option<Problem>,
     #[serde(skip)]
     pub demand: Demand,
+    /// The size of its spec and warnings as JSON, which long column names can make large.
+    #[serde(skip)]
+    pub row_bytes: u64,
     /// Names its chunks, once it has succeeded.
     #[serde(skip)]
     pub(super) content: Option<String>,
@@ -80,6 +83,7 @@ impl Job {
     pub fn new(owner: Option<String>, spec: Spec, warnings: Vec<Warning>, demand: Demand) -> Self {
         Self {
             id: new_id(),
+            row_bytes: (to_json(&spec).len() + to_json(&warnings).len()) as u64,
             owner,
             status: JobStatus::Queued,
             spec,
@@ -99,6 +103,11 @@ impl Job {
 
     pub fn is_shared(&self) -> bool {
         self.spec.shared == Some(true)
+    }
+
+    /// The ids of its dataset and of its reference, if it has one.
+    pub fn datasets(&self) -> impl Iterator<Item = &str> {
+        [&self.spec.dataset, &self.spec.reference].into_iter().flatten().map(String::as_str)
     }
 
     /// Whether it scores units, rather than stopping after Phase 1.

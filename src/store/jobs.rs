@@ -3,17 +3,31 @@
 use sqlx::Row;
 use sqlx::sqlite::SqliteRow;
 
+use super::page::COPIES_OF_A_ROW;
 use super::writer::{Survives, Transaction};
-use super::{Caller, Demand, Job, JobStatus, NewDataset, OutcomeDraft, Page, Store, from_json, to_json};
+use super::{Caller, Demand, Job, JobStatus, NewDataset, OutcomeDraft, Page, Store, Stretch, from_json, to_json};
 use crate::dea::Metrics;
 use crate::problem::{Code, Problem};
+use crate::quota::Allowance;
 
 /// Selects all but the metrics, which are large and seldom wanted.
 macro_rules! select_jobs {
     ($rest:literal) => {
         sqlx::query(concat!(
-            "SELECT id, owner, status, attempts, work_estimate, memory_estimate, request_hash, created_at, started_at,
+            "SELECT id, owner, status, attempts, work_estimate, memory_estimate, created_at, started_at,
                     finished_at, content, spec, warnings, progress, summary, error
+             FROM jobs ",
+            $rest
+        ))
+    };
+}
+
+/// Selects each id with the bytes of its row, without reading the row's JSON.
+macro_rules! weigh_jobs {
+    ($rest:literal) => {
+        sqlx::query_as::<_, (String, u64)>(concat!(
+            "SELECT id, octet_length(spec) + octet_length(warnings) + coalesce(octet_length(summary), 0)
+                        + coalesce(octet_length(error), 0)
              FROM jobs ",
             $rest
         ))
@@ -99,25 +113,42 @@ impl Store {
         let mut transaction = self.writer.begin(Survives::PowerCut).await?;
         sqlx::query("DELETE FROM jobs WHERE id = ?").bind(id).execute(transaction.db()).await?;
         transaction.commit().await?;
-        self.results.remove(id);
+        self.quota.cache.remove(id);
         self.sweep_wanted.notify_one();
         Ok(())
     }
 
-    pub async fn job(&self, id: &str) -> Result<Option<Job>, Problem> {
+    /// The job, if there is one that `caller` may read.
+    pub async fn job(&self, caller: &Caller, id: &str, allowance: &Allowance) -> Result<Option<Job>, Problem> {
+        let weigh =
+            weigh_jobs!("WHERE id = ? AND (? OR shared OR owner = ?)").bind(id).bind(caller.admin).bind(&caller.name);
+        let Some((_, bytes)) = weigh.fetch_optional(&self.readers).await? else { return Ok(None) };
+        allowance.hold(COPIES_OF_A_ROW * bytes).await?;
         select_jobs!("WHERE id = ?").bind(id).fetch_optional(&self.readers).await?.as_ref().map(job_from).transpose()
     }
 
-    pub async fn jobs(&self, caller: &Caller, filter: &JobFilter, page: &Page) -> Result<Vec<Job>, Problem> {
-        let select = select_jobs!(
+    pub async fn jobs(
+        &self,
+        caller: &Caller,
+        filter: &JobFilter,
+        page: &Page,
+        allowance: &Allowance,
+    ) -> Result<Stretch<Job>, Problem> {
+        let weigh = weigh_jobs!(
             "INDEXED BY jobs_in_brief
              WHERE id < ?1 AND (?2 OR shared OR owner = ?3) AND (?4 IS NULL OR status = ?4)
                    AND (?5 IS NULL OR dataset = ?5 OR reference = ?5)
              ORDER BY id DESC LIMIT ?6"
         );
-        let select = select.bind(page.bound()).bind(caller.admin).bind(&caller.name);
-        let select = select.bind(filter.status).bind(&filter.dataset).bind(page.limit);
-        select.fetch_all(&self.readers).await?.iter().map(job_from).collect()
+        let weigh = weigh.bind(page.bound()).bind(caller.admin).bind(&caller.name);
+        let weigh = weigh.bind(filter.status).bind(&filter.dataset).bind(page.rows_to_weigh());
+        let (ids, next) = page.fit(&weigh.fetch_all(&self.readers).await?, allowance).await?;
+        // A job may have moved on since it was weighed.
+        let select = select_jobs!(
+            "WHERE id IN (SELECT value FROM json_each(?1)) AND (?2 IS NULL OR status = ?2) ORDER BY id DESC"
+        );
+        let rows = select.bind(ids).bind(filter.status).fetch_all(&self.readers).await?;
+        Ok(Stretch { items: rows.iter().map(job_from).collect::<Result<_, _>>()?, next })
     }
 
     /// The jobs that have not ended, oldest first.
@@ -126,17 +157,20 @@ impl Store {
         select.fetch_all(&self.readers).await?.iter().map(job_from).collect()
     }
 
-    /// The job that an earlier request with this key made. Fails if that request was a different one.
-    pub async fn job_by_key(&self, owner: Option<&str>, idempotency: &Idempotency) -> Result<Option<Job>, Problem> {
-        let select = select_jobs!("WHERE idempotency_key = ? AND owner IS ?").bind(&idempotency.key).bind(owner);
-        let Some(row) = select.fetch_optional(&self.readers).await? else { return Ok(None) };
-        let job = job_from(&row)?;
-        if row.try_get::<&[u8], _>("request_hash")? != idempotency.request_hash {
-            let detail =
-                format!("This key was used for a different request, which made job {}. Use a new key.", job.id);
-            return Err(Problem::field(Code::IdempotencyKeyReused, "Idempotency-Key", detail));
+    /// The id of the job that an earlier request with this key made. Fails if that request was a different one.
+    pub async fn job_by_key(&self, owner: Option<&str>, idempotency: &Idempotency) -> Result<Option<String>, Problem> {
+        // Release 0.1.0 stored a quoted key with its quotes.
+        const SELECT: &str = "SELECT id, request_hash = ? AS is_repeat FROM jobs
+                              WHERE idempotency_key IN (?, ?) AND owner IS ? ORDER BY is_repeat DESC";
+        let Idempotency { key, request_hash } = idempotency;
+        let select = sqlx::query_as::<_, (String, bool)>(SELECT).bind(request_hash).bind(key).bind(to_json(key));
+        match select.bind(owner).fetch_optional(&self.readers).await? {
+            Some((id, false)) => {
+                let detail = format!("This key was used for a different request, which made job {id}. Use a new key.");
+                Err(Problem::field(Code::IdempotencyKeyReused, "Idempotency-Key", detail))
+            }
+            found => Ok(found.map(|(id, _)| id)),
         }
-        Ok(Some(job))
     }
 
     /// The metrics as last stored; none before the job has run.
@@ -191,6 +225,7 @@ fn job_from(row: &SqliteRow) -> Result<Job, Problem> {
         warnings: from_json(text("warnings")?)?,
         error: optional_text("error")?.map(from_json).transpose()?,
         demand: Demand { seconds: row.try_get("work_estimate")?, bytes: row.try_get("memory_estimate")? },
+        row_bytes: (text("spec")?.len() + text("warnings")?.len()) as u64,
         content: row.try_get("content")?,
     })
 }

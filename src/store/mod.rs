@@ -4,8 +4,8 @@
 //! A [`Dataset`] or a [`Job`] is a small row. Its table or its results are chunks, written ahead
 //! through a `Draft` and invisible until the row that names them commits. `upkeep` sweeps the chunks
 //! that nothing names and folds the write-ahead log into the database, off the path of any request.
+//! Whatever loads data of unbounded size first holds that memory in the caller's `Allowance`.
 
-mod cache;
 mod chunks;
 mod datasets;
 mod folder;
@@ -13,6 +13,7 @@ mod index;
 mod job;
 mod jobs;
 mod outcome;
+mod page;
 mod results;
 #[cfg(test)]
 mod tests;
@@ -21,7 +22,7 @@ mod upkeep;
 mod writer;
 
 use std::collections::HashSet;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -29,18 +30,20 @@ use sqlx::{SqliteConnection, SqlitePool};
 use tokio::runtime::Handle;
 use tokio::sync::Notify;
 
-pub use datasets::{Dataset, NewDataset};
+pub use chunks::storing_bytes;
+pub use datasets::{Dataset, DatasetLabels, NewDataset};
 pub use folder::Folder;
 pub use index::{Filter, Sort};
 pub use job::{Demand, Job, JobProgress, JobStatus};
 pub use jobs::{Idempotency, JobFilter};
 pub use outcome::OutcomeDraft;
+pub use page::{COPIES_OF_A_ROW, Page, Stretch};
 pub use results::StoredResults;
 pub use tokens::Caller;
 
+use crate::fault::internal;
 use crate::problem::{Code, Problem};
-use crate::table::Table;
-use cache::Cache;
+use crate::quota::Quota;
 use writer::Writer;
 
 pub struct Store {
@@ -53,27 +56,13 @@ pub struct Store {
     /// Loose content that is still being written, which a sweep must leave alone.
     drafts: Mutex<HashSet<String>>,
     sweep_wanted: Notify,
-    tables: Cache<Table>,
-    results: Cache<StoredResults>,
-}
-
-/// A stretch of a list that runs from the newest to the oldest.
-pub struct Page {
-    /// The id that ended the previous stretch.
-    pub after: Option<String>,
-    pub limit: u32,
-}
-
-impl Page {
-    /// Every wanted id sorts before this.
-    fn bound(&self) -> &str {
-        self.after.as_deref().unwrap_or("~")
-    }
+    /// Has the cache of tables and results.
+    quota: Arc<Quota>,
 }
 
 impl Store {
     /// Opens the database, making or upgrading it as needed. It will not grow past `max_bytes`.
-    pub async fn open(folder: Folder, max_bytes: Option<u64>) -> anyhow::Result<Arc<Self>> {
+    pub async fn open(folder: Folder, max_bytes: Option<u64>, quota: Arc<Quota>) -> anyhow::Result<Arc<Self>> {
         let writer = Writer::new(folder.connect_writer(max_bytes).await?);
         Ok(Arc::new(Self {
             writer,
@@ -83,13 +72,16 @@ impl Store {
             runtime: Handle::current(),
             drafts: Mutex::default(),
             sweep_wanted: Notify::new(),
-            tables: Cache::new(128 << 20),
-            results: Cache::new(192 << 20),
+            quota,
         }))
     }
 
     pub fn folder(&self) -> &Folder {
         &self.folder
+    }
+
+    pub fn quota(&self) -> &Arc<Quota> {
+        &self.quota
     }
 
     /// Fails unless the database answers.
@@ -111,25 +103,6 @@ fn time_text(time: jiff::Timestamp) -> String {
     format!("{time:.6}")
 }
 
-/// Locks state that a panic cannot leave half changed, so that one failure does not spread.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Runs work that would stall the async threads on another.
-pub async fn blocking<T: Send + 'static>(
-    work: impl FnOnce() -> Result<T, Problem> + Send + 'static,
-) -> Result<T, Problem> {
-    let span = tracing::Span::current();
-    tokio::task::spawn_blocking(move || span.in_scope(work)).await.map_err(internal)?
-}
-
-/// Logs a fault of the service itself, and words it for a client.
-pub fn internal(cause: impl std::fmt::Display) -> Problem {
-    tracing::error!(%cause, "internal error");
-    Problem::new(Code::Internal, "The service met an internal error. Its log has the cause.")
-}
-
 fn disk_full() -> Problem {
     Problem::new(
         Code::DiskFull,
@@ -143,6 +116,9 @@ impl From<sqlx::Error> for Problem {
         const OUT_OF_SPACE: [&str; 2] = ["13", "4874"];
         match error.as_database_error().and_then(|error| error.code()) {
             Some(code) if OUT_OF_SPACE.contains(&&*code) => disk_full(),
+            None if matches!(error, sqlx::Error::PoolTimedOut) => {
+                Problem::new(Code::Busy, "Other work is using the service's database. Try again in a few seconds.")
+            }
             _ => internal(error),
         }
     }

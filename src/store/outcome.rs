@@ -1,16 +1,19 @@
 //! What a succeeded job leaves: its frontier and the head of its records as JSON, and the records.
 
+use std::io::{self, BufWriter, Write};
 use std::sync::Arc;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::chunks::{Draft, Part};
-use super::results::{INDEX_BYTES_PER_RECORD, StoredResults, add_records, deleted};
-use super::{Job, Store, blocking, from_json, to_json};
+use super::results::{StoredResults, add_records, deleted};
+use super::{Job, Store, from_json};
 use crate::analysis::{Frontier, Outcome, Summary};
 use crate::dea::Metrics;
+use crate::fault::internal;
 use crate::problem::{Code, Problem, Warning};
+use crate::quota::Allowance;
 
 const JSON_CHUNK_BYTES: usize = 1 << 20;
 
@@ -42,39 +45,96 @@ impl Store {
     }
 
     /// Phase 1's set. Fails unless the job has succeeded.
-    pub async fn frontier(self: &Arc<Self>, job: &Job) -> Result<Frontier, Problem> {
-        self.read_json(content_of(job)?, Part::Frontier).await
+    pub async fn frontier(self: &Arc<Self>, job: &Job, allowance: &Allowance) -> Result<Frontier, Problem> {
+        let size = self.hold_json(job, Part::Frontier, allowance).await?;
+        self.read_json(content_of(job)?, Part::Frontier, size, allowance).await
     }
 
-    /// The records. Fails unless the job has succeeded and has some.
-    pub async fn results(self: &Arc<Self>, job: &Job) -> Result<Arc<StoredResults>, Problem> {
+    /// The records, with the memory to visit them in row order. Fails unless the job has succeeded and has some.
+    pub async fn results(self: &Arc<Self>, job: &Job, allowance: &Allowance) -> Result<Arc<StoredResults>, Problem> {
         let content = content_of(job)?;
         if !job.has_records() {
             let detail =
                 "A job with `detail: frontier` scores no units. Ask for its frontier, or run it with more detail.";
             return Err(Problem::new(Code::NoResults, detail));
         }
-        let load =
-            async { StoredResults::new(self.clone(), content.into(), self.read_json(content, Part::Head).await?) };
-        let units = job.summary.as_ref().map_or(0, |summary| summary.units as u64);
-        self.results.get_or_load(&job.id, units * INDEX_BYTES_PER_RECORD, load).await
+        let size = self.hold_json(job, Part::Head, allowance).await?;
+        let load = async {
+            let head = self.read_json(content, Part::Head, size, allowance).await?;
+            let longest_chunk = self.part_size(content, Part::Records).await?.longest_chunk;
+            StoredResults::new(self.clone(), &job.id, content, head, size.parsed, longest_chunk)
+        };
+        let results = self.quota.cache.get_or_load(&job.id, size.parsed, load).await?;
+        allowance.hold(results.reading_bytes()).await?;
+        Ok(results)
     }
 
-    async fn read_json<T>(self: &Arc<Self>, content: &str, part: Part) -> Result<T, Problem>
+    /// Holds the memory of a part that lists units by name: parsed, and as the text that is read or the reply.
+    async fn hold_json(&self, job: &Job, part: Part, allowance: &Allowance) -> Result<JsonSize, Problem> {
+        /// A unit's place in a list or a tree, and the allocator's share of its name.
+        const BYTES_PER_UNIT: u64 = 96;
+        /// As in `"1000":"1000",`.
+        const SHORT_UNIT_BYTES: u64 = 14;
+        let stored = self.part_size(content_of(job)?, part).await?;
+        let units = job.summary.as_ref().map_or(0, |summary| summary.units.max(summary.frontier_size)) as u64;
+        let parsed = stored.total + BYTES_PER_UNIT * units.min(stored.total / SHORT_UNIT_BYTES);
+        allowance.hold(stored.total + parsed + 2 * stored.longest_chunk).await?;
+        Ok(JsonSize { text: stored.total, parsed })
+    }
+
+    async fn read_json<T>(
+        self: &Arc<Self>,
+        content: &str,
+        part: Part,
+        size: JsonSize,
+        allowance: &Allowance,
+    ) -> Result<T, Problem>
     where
         T: DeserializeOwned + Send + 'static,
     {
         let (store, content) = (self.clone(), content.to_owned());
-        blocking(move || {
-            let chunks = store.chunks(&content, part, 0, u32::MAX)?;
-            if chunks.is_empty() { Err(deleted()) } else { from_json(chunks.concat()) }
-        })
-        .await
+        let read = move || {
+            let mut text = Vec::with_capacity(size.text as usize);
+            for chunk in store.each_chunk(&content, part) {
+                text.extend(chunk?);
+            }
+            if text.is_empty() || text.len() as u64 != size.text { Err(deleted()) } else { from_json(text) }
+        };
+        allowance.blocking(read).await
     }
 }
 
+/// In bytes.
+#[derive(Clone, Copy)]
+struct JsonSize {
+    text: u64,
+    parsed: u64,
+}
+
+/// Writes chunk by chunk, so that the text is never whole in memory.
 fn add_json(draft: &mut Draft, part: Part, value: &impl Serialize) -> Result<(), Problem> {
-    draft.add(part, to_json(value).as_bytes().chunks(JSON_CHUNK_BYTES).map(Vec::from))
+    let mut writer = BufWriter::with_capacity(JSON_CHUNK_BYTES, ChunkWriter { draft, part, position: 0 });
+    let written = serde_json::to_writer(&mut writer, value).map_err(io::Error::from).and_then(|()| writer.flush());
+    written.map_err(|error| error.downcast().unwrap_or_else(internal))
+}
+
+/// Makes a chunk of each write.
+struct ChunkWriter<'a> {
+    draft: &'a mut Draft,
+    part: Part,
+    position: u32,
+}
+
+impl Write for ChunkWriter<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.draft.push(self.part, self.position, bytes.into()).map_err(io::Error::other)?;
+        self.position += 1;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.draft.wait_for_writing().map_err(io::Error::other)
+    }
 }
 
 fn content_of(job: &Job) -> Result<&str, Problem> {

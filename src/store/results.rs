@@ -10,18 +10,22 @@ use std::sync::{Arc, Mutex};
 use bytes::{Buf, BufMut};
 use serde::{Deserialize, Serialize};
 
+use super::Store;
 use super::chunks::{Draft, Part};
 use super::index::{Filter, Index, Sort};
-use super::{Store, internal, lock};
 use crate::analysis::{Layout, RECORD_FORMAT, Record, Results};
+use crate::fault::{internal, lock};
 use crate::problem::{Code, Problem};
 
 const RECORDS_PER_CHUNK: usize = 256;
-const CHUNKS_PER_READ: usize = 16;
+/// Chunks are read several at a time, up to this much.
+const READ_BYTES: u64 = 1 << 20;
 /// Records out of row order are gathered this many bytes at a time, each time in one pass over the chunks.
 const GATHER_BYTES: usize = 64 << 20;
-/// An index entry with a short id and a few sort orders.
-pub(super) const INDEX_BYTES_PER_RECORD: u64 = 64;
+/// An index entry and its place in every sort order, without its id.
+const INDEX_BYTES_PER_RECORD: u64 = 64;
+/// The keys that are being sorted, and the positions that were selected.
+const SELECTING_BYTES_PER_RECORD: u64 = 24;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Head {
@@ -29,6 +33,9 @@ pub(super) struct Head {
     records: usize,
     records_per_chunk: usize,
     record_bytes: usize,
+    /// The part of that which is ids. Release 0.1.0 did not count it.
+    #[serde(default)]
+    id_bytes: Option<usize>,
     layout: Layout,
     peer_ids: BTreeMap<u32, String>,
 }
@@ -36,8 +43,13 @@ pub(super) struct Head {
 /// A job's records, read on demand. Its methods that read them block.
 pub struct StoredResults {
     store: Arc<Store>,
+    /// Its key in the cache.
+    job: String,
     content: String,
     head: Head,
+    /// The memory that `head` takes.
+    head_bytes: u64,
+    longest_chunk: u64,
     /// Built by the first request that sorts or filters.
     index: Mutex<Option<Arc<Index>>>,
 }
@@ -50,20 +62,48 @@ pub enum Selection {
 
 /// Adds the records to a draft, or only some if it is `abandoned` meanwhile. Blocks.
 pub(super) fn add_records(draft: &mut Draft, results: Results, abandoned: impl Fn() -> bool) -> Result<Head, Problem> {
-    let (records, mut record_bytes) = (results.len(), 0);
+    let (records, mut record_bytes, mut id_bytes) = (results.len(), 0, 0);
     let starts = (0..records).step_by(RECORDS_PER_CHUNK).take_while(|_| !abandoned());
     let chunks = starts.map(|start| pack_chunk(&results, start..records.min(start + RECORDS_PER_CHUNK)));
-    draft.add(Part::Records, chunks.inspect(|chunk| record_bytes += chunk.len()))?;
+    let count = |chunk: &Vec<u8>| {
+        record_bytes += chunk.len();
+        id_bytes += records_of(chunk).filter_map(id_length).sum::<usize>();
+    };
+    draft.add(Part::Records, chunks.inspect(count))?;
+    let id_bytes = Some(id_bytes);
     let Results { layout, peer_ids, .. } = results;
-    Ok(Head { format: RECORD_FORMAT, records, records_per_chunk: RECORDS_PER_CHUNK, record_bytes, layout, peer_ids })
+    Ok(Head {
+        format: RECORD_FORMAT,
+        records,
+        records_per_chunk: RECORDS_PER_CHUNK,
+        record_bytes,
+        id_bytes,
+        layout,
+        peer_ids,
+    })
 }
 
 impl StoredResults {
-    pub(super) fn new(store: Arc<Store>, content: String, head: Head) -> Result<Self, Problem> {
+    pub(super) fn new(
+        store: Arc<Store>,
+        job: &str,
+        content: &str,
+        head: Head,
+        head_bytes: u64,
+        longest_chunk: u64,
+    ) -> Result<Self, Problem> {
         if !(1..=RECORD_FORMAT).contains(&head.format) {
             return Err(internal(format_args!("stored records have the unknown format {}", head.format)));
         }
-        Ok(Self { store, content, head, index: Mutex::default() })
+        Ok(Self {
+            store,
+            job: job.into(),
+            content: content.into(),
+            head,
+            head_bytes,
+            longest_chunk,
+            index: Mutex::default(),
+        })
     }
 
     pub fn layout(&self) -> &Layout {
@@ -79,13 +119,35 @@ impl StoredResults {
         Selection::Range(0..self.head.records)
     }
 
-    /// The most memory that selecting and visiting up to `limit` records takes.
-    pub fn memory_estimate(&self, filter: &Filter, sort: Sort, limit: usize) -> u64 {
+    /// The memory that the layout and the names of the peers take.
+    pub fn head_bytes(&self) -> u64 {
+        self.head_bytes
+    }
+
+    /// The bytes of all the records' ids, or more.
+    pub fn id_bytes(&self) -> u64 {
+        self.head.id_bytes.unwrap_or(self.head.record_bytes) as u64
+    }
+
+    /// The memory that selecting and visiting up to `limit` records takes, beyond a visit in row order.
+    pub fn selecting_bytes(&self, filter: &Filter, sort: Sort, limit: usize) -> u64 {
         if filter.is_empty() && sort == Sort::Row {
-            return (2 * CHUNKS_PER_READ * self.head.records_per_chunk * self.mean_record_bytes()) as u64;
+            return 0;
         }
-        let gathered = limit.min(self.head.records).saturating_mul(self.mean_record_bytes()).min(GATHER_BYTES);
-        self.head.records as u64 * INDEX_BYTES_PER_RECORD + gathered as u64
+        let (records, count) = (self.head.records as u64, limit.min(self.head.records) as u64);
+        // An order by id can bring the longest ids together.
+        let window = (count * self.mean_record_bytes() as u64).min(GATHER_BYTES as u64) + self.id_bytes();
+        let gathered = window.min(count * self.longest_chunk).min(self.head.record_bytes as u64);
+        self.index_bytes() + records * SELECTING_BYTES_PER_RECORD + gathered
+    }
+
+    /// The chunks of one read, in the driver and here.
+    pub(super) fn reading_bytes(&self) -> u64 {
+        2 * READ_BYTES.max(self.longest_chunk).min(self.head.record_bytes as u64)
+    }
+
+    fn index_bytes(&self) -> u64 {
+        self.head.records as u64 * INDEX_BYTES_PER_RECORD + self.id_bytes()
     }
 
     pub fn select(&self, filter: &Filter, sort: Sort) -> Result<Selection, Problem> {
@@ -126,6 +188,7 @@ impl StoredResults {
             index.push(record);
             Ok(())
         })?;
+        self.store.quota.cache.reweigh(&self.job, self.head_bytes + self.index_bytes());
         Ok(slot.insert(Arc::new(index)).clone())
     }
 
@@ -151,9 +214,10 @@ impl StoredResults {
         mut show: impl FnMut(&[u8]) -> Result<(), Problem>,
     ) -> Result<(), Problem> {
         let per_chunk = self.head.records_per_chunk;
+        let most = (READ_BYTES / self.longest_chunk.max(1)).max(1) as usize;
         let mut positions = positions.peekable();
         while let Some(first) = positions.peek().map(|position| position / per_chunk) {
-            let count = adjoining_chunks(first, positions.clone().map(|position| position / per_chunk));
+            let count = adjoining_chunks(first, most, positions.clone().map(|position| position / per_chunk));
             let chunks = self.store.chunks(&self.content, Part::Records, first as u32, count as u32)?;
             if chunks.len() < count {
                 return Err(deleted());
@@ -195,11 +259,11 @@ impl Selection {
     }
 }
 
-/// How many chunks from `first` on are all among those `wanted`, and worth one read.
-fn adjoining_chunks(first: usize, wanted: impl Iterator<Item = usize>) -> usize {
+/// How many chunks from `first` on are all among those `wanted`, up to `most`.
+fn adjoining_chunks(first: usize, most: usize, wanted: impl Iterator<Item = usize>) -> usize {
     let mut last = first;
     for chunk in wanted {
-        if chunk > last + 1 || chunk >= first + CHUNKS_PER_READ {
+        if chunk > last + 1 || chunk >= first + most {
             break;
         }
         last = chunk;
@@ -222,6 +286,12 @@ fn records_of(mut chunk: &[u8]) -> impl Iterator<Item = &[u8]> {
         let length = chunk.try_get_u32_le().ok()?;
         chunk.split_off(..length as usize)
     })
+}
+
+/// The id follows a record's head, after its length.
+fn id_length(mut packed: &[u8]) -> Option<usize> {
+    Record::default().unpack_head(&mut packed)?;
+    Some(packed.try_get_u32_le().ok()? as usize)
 }
 
 pub(super) fn deleted() -> Problem {

@@ -5,12 +5,13 @@ use super::*;
 const MIB: usize = 1 << 20;
 
 async fn open(folder: &tempfile::TempDir, max_bytes: Option<u64>) -> Arc<Store> {
-    Store::open(Folder::create(folder.path()).unwrap(), max_bytes).await.unwrap()
+    Store::open(Folder::create(folder.path()).unwrap(), max_bytes, Quota::unlimited()).await.unwrap()
 }
 
 async fn draft(store: &Arc<Store>, mebibytes: usize) -> Result<Draft, Problem> {
     let mut draft = Draft::new(store);
-    blocking(move || draft.add(Part::Table, std::iter::repeat_n(vec![7; MIB], mebibytes)).map(|()| draft)).await
+    let add = move || draft.add(Part::Table, std::iter::repeat_n(vec![7; MIB], mebibytes)).map(|()| draft);
+    tokio::task::spawn_blocking(add).await.unwrap()
 }
 
 async fn chunks_after_a_sweep(store: &Store) -> u32 {
@@ -47,4 +48,15 @@ async fn a_write_that_fills_the_store_midway_gives_its_space_back() {
     assert_eq!(chunks_after_a_sweep(&store).await, 0);
     draft(&store, 9).await.unwrap().complete(Survives::PowerCut).await.unwrap().commit().await.unwrap();
     assert_eq!(chunks_after_a_sweep(&store).await, 9);
+}
+
+#[tokio::test]
+async fn every_connection_that_writes_asks_for_a_full_flush() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = open(&folder, None).await;
+    let (mut writing, mut checkpointer) =
+        (store.writer.begin(Survives::Kill).await.unwrap(), store.checkpointer.lock().await);
+    for connection in [writing.db(), &mut *checkpointer] {
+        assert!(sqlx::query_scalar::<_, bool>("PRAGMA fullfsync").fetch_one(connection).await.unwrap());
+    }
 }

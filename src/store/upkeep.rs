@@ -8,7 +8,8 @@ use tokio::time::{MissedTickBehavior, interval};
 
 use super::folder::LOG_BYTES;
 use super::writer::Survives;
-use super::{Store, disk_full, lock, time_text};
+use super::{Store, disk_full, time_text};
+use crate::fault::lock;
 use crate::problem::Problem;
 
 /// A large write goes quicker if its log is copied afterwards, unless the log grows past this.
@@ -42,7 +43,12 @@ impl Store {
 
     /// Fails unless the disk can take `bytes` more in the log, and then the whole log in the database.
     pub(super) async fn ensure_room(&self, bytes: u64) -> Result<(), Problem> {
-        let has_room = || self.folder.free_bytes() >= self.folder.log_bytes() + 2 * bytes + RESERVE_BYTES;
+        self.ensure_free(2 * bytes).await
+    }
+
+    /// Fails unless `bytes` more in the data folder would leave room for the log and the reserve.
+    pub async fn ensure_free(&self, bytes: u64) -> Result<(), Problem> {
+        let has_room = || self.folder.free_bytes().saturating_sub(bytes) >= self.folder.log_bytes() + RESERVE_BYTES;
         if !has_room() {
             self.checkpoint(true).await?;
         }
@@ -81,8 +87,7 @@ impl Store {
                  AND NOT EXISTS (SELECT 1 FROM jobs WHERE dataset = datasets.id)
                  AND NOT EXISTS (SELECT 1 FROM jobs WHERE reference = datasets.id) LIMIT 500)",
         ];
-        self.tables.drop_idle();
-        self.results.drop_idle();
+        self.quota.cache.drop_idle();
         let Some(cutoff) = retention.and_then(|age| Timestamp::now().checked_sub(age).ok()) else { return Ok(()) };
         for delete in EXPIRED {
             self.delete_in_steps(delete, &time_text(cutoff)).await?;

@@ -80,7 +80,6 @@ pub fn read(bytes: &[u8], options: &ReadOptions, roles: &Roles) -> Result<Table,
 
 /// Whether [`read`] should run under a hard limit on memory: true for all but plain text. Other files are unpacked,
 /// or parsed by libraries that believe the sizes which a file declares, so their own size does not bound the memory.
-#[allow(dead_code)]
 pub fn needs_containment(bytes: &[u8]) -> bool {
     format::Container::of(bytes) != format::Container::Plain
 }

@@ -156,3 +156,14 @@ fn the_data_folder_of_every_release_opens_whole() {
         );
     }
 }
+
+#[test]
+fn a_key_that_was_stored_with_its_quotes_still_finds_its_job() {
+    let mut app = TestApp::start();
+    let dataset = app.upload(SHOPS);
+    let job = app.with_header("idempotency-key", "k").run(&dataset, json!({}));
+    app.terminate();
+    sql(&app, r#"UPDATE jobs SET idempotency_key = '"k"' RETURNING 1"#);
+    app.restart();
+    assert_eq!(app.with_header("idempotency-key", r#""k""#).submit(&dataset, json!({}))["id"], job["id"]);
+}

@@ -1,6 +1,6 @@
 //! Each limit refuses clearly, and the service goes on.
 
-use std::io::read_to_string;
+use std::io::{Read, read_to_string};
 
 use serde_json::json;
 
@@ -98,4 +98,69 @@ fn full_storage_refuses_or_fails_and_works_again_once_there_is_room() {
     assert_eq!(app.delete(&dataset_path(&filler, "")).status, 204);
     eventually("the space is swept", || (app.stored_bytes() < 1_000_000).then_some(()));
     assert_eq!(app.units(&app.run(&dataset, json!({})), "").len(), 8000);
+}
+
+#[test]
+fn slow_downloads_use_up_their_owners_share_alone() {
+    let app = TestApp::with_flags(&["--max-memory-bytes", "300000000", "--max-wait-seconds", "0.2"]);
+    let (token, bob) = (app.token(&["ada"]), app.member(&["bob"]));
+    let ada = app.with_token(&token);
+    let name = "n".repeat(20_000);
+    let table = (0..1000).fold(String::from("name,x1,y1\n"), |table, unit| table + &format!("{name}{unit},1,1\n"));
+    let rows = dataset_path(&ada.upload(&table), "/rows");
+    let start_reading = || {
+        let mut stream = app.connect_and_send(&format!("GET {rows} HTTP/1.1\r\nAuthorization: Bearer {token}\r\n\r\n"));
+        let mut status = [0; 12];
+        stream.read_exact(&mut status).unwrap();
+        status.ends_with(b"200").then_some(stream)
+    };
+    let slow_readers: Vec<_> = std::iter::from_fn(start_reading).take(20).collect();
+    assert!((2..20).contains(&slow_readers.len()));
+    let refusal = ada.get(&rows);
+    refusal.problem(429, "too_many_requests");
+    assert_eq!(refusal.header("retry-after"), "5");
+
+    let bobs = bob.upload(&table);
+    assert_eq!(bob.get(&dataset_path(&bobs, "/rows?limit=10")).json(200)["rows"].as_array().unwrap().len(), 10);
+    bob.submit(&bobs, json!({"detail": "frontier"}));
+    drop(slow_readers);
+    eventually("her share is free again", || (ada.get(&format!("{rows}?limit=1")).status == 200).then_some(()));
+}
+
+#[test]
+fn connections_that_say_nothing_make_room_for_new_ones() {
+    let app = TestApp::with_flags(&["--max-memory-bytes", "100000000", "--stall-seconds", "1000"]);
+    let mut silent: Vec<_> = (0..520).map(|_| app.connect_and_send("")).collect();
+    assert_eq!(read_to_string(silent.remove(0)).unwrap(), "");
+    assert_eq!(app.upload(SHOPS)["rows"], 6);
+}
+
+#[test]
+fn an_upload_that_the_disk_cannot_take_is_refused_before_it_is_sent() {
+    let exabyte = (1_u64 << 60).to_string();
+    let app = TestApp::with_flags(&["--max-upload-bytes", &exabyte]);
+    let announced = app.connect_and_send(&format!("{POST}Content-Length: {exabyte}\r\nExpect: 100-continue\r\n\r\n"));
+    assert!(read_to_string(announced).unwrap().starts_with("HTTP/1.1 507"));
+}
+
+#[test]
+fn an_encoding_that_cannot_be_offered_gets_a_plain_reply() {
+    let app = TestApp::start();
+    for codings in ["br, identity;q=0", "*;q=0", "gzip;q=0, IDENTITY ; Q=0.000"] {
+        let choosy = app.with_header("accept-encoding", codings);
+        assert_eq!(choosy.delete(&dataset_path(&choosy.upload(SHOPS), "")).status, 204, "{codings}");
+    }
+    assert_eq!(
+        app.with_header("accept-encoding", "gzip, identity;q=0").get("/openapi.json").header("content-encoding"),
+        "gzip"
+    );
+}
+
+#[test]
+fn a_quoted_idempotency_key_is_the_same_key() {
+    let app = TestApp::start();
+    let dataset = app.upload(SHOPS);
+    let submit = |key| app.with_header("idempotency-key", key).submit(&dataset, json!({}))["id"].take();
+    assert_eq!(submit(r#""a\"b""#), submit(r#"a"b"#));
+    assert_ne!(submit(r#""a"#), submit("a"));
 }

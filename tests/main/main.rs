@@ -8,11 +8,15 @@ mod harness;
 mod jobs;
 mod library;
 mod limits;
+#[cfg(target_os = "linux")]
+mod memory;
 mod models;
 mod numbers;
 mod openapi;
 mod operations;
 mod periods;
+#[cfg(target_os = "linux")]
+mod processes;
 mod results;
 mod run;
 mod sharing;

@@ -78,3 +78,11 @@ fn every_serve_flag_is_a_variable_too() {
         assert!(manual.contains(&format!("`--{flag}")), "docs/operations.md leaves out --{flag}");
     }
 }
+
+#[test]
+fn a_clients_long_words_do_not_fill_the_log() {
+    let (app, long) = (TestApp::start(), "x".repeat(60_000));
+    assert_eq!(app.with_header("x-request-id", &long).get("/healthz").header("x-request-id").len(), 36);
+    assert!(app.get(&format!("/{long}")).text().len() < 1000);
+    assert!(app.log().len() < 2000, "{}", app.log().len());
+}

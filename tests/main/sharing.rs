@@ -80,6 +80,40 @@ fn shared_work_can_be_read_by_the_team_and_changed_by_its_owner_or_an_admin() {
 }
 
 #[test]
+fn a_shared_job_quotes_a_private_file_only_to_those_who_may_read_it() {
+    let app = TestApp::start();
+    let (ada, bob, admin) = (app.member(&["ada"]), app.member(&["bob"]), app.member(&["eve", "--admin"]));
+    let file = "SECRET title\nname,x1,y1,notes\na,1,2,100\nb,2,3,200\nc,3,3,SECRET note\nd,4,5,400\ne,5,5,500\n";
+    let [private, open, clean] = [("false", file), ("true", file), ("true", SHOPS)]
+        .map(|(shared, file)| ada.post(&format!("/v1/datasets?shared={shared}"), file).json(201));
+    let jobs = [
+        ada.run(&private, json!({"shared": true})),
+        ada.run(&clean, json!({"shared": true, "reference": private["id"]})),
+    ];
+
+    let document = app.get("/openapi.json").json(200);
+    let routes = document["paths"].as_object().unwrap().iter().filter(|(_, operations)| operations["get"].is_object());
+    for (route, _) in routes {
+        for job in &jobs {
+            let id = job["id"].as_str().unwrap();
+            let query = if route.ends_with("comparison") { format!("?jobs={id},{id}") } else { String::new() };
+            let path = route.replace("{id}", id).replace("{name}", "frontier.svg") + &query;
+            assert!(
+                route == "/v1/datasets" || !bob.get(&path).text().contains("SECRET"),
+                "{path} quotes the private file"
+            );
+        }
+    }
+    for job in &jobs {
+        let codes = |client: &Client| column(client.show(job)["warnings"].as_array().unwrap(), "code");
+        assert_eq!(codes(&bob), codes(&ada), "he still learns that there are doubts");
+        assert_mentions(ada.show(job), "SECRET");
+        assert_mentions(admin.show(job), "SECRET");
+    }
+    assert_mentions(bob.show(&ada.run(&open, json!({"shared": true}))), "SECRET");
+}
+
+#[test]
 fn a_small_job_passes_a_backlog_even_on_one_thread() {
     let app = TestApp::with_flags(&["--threads", "1"]);
     let (ada, bob) = (app.member(&["ada"]), app.member(&["bob"]));

@@ -12,20 +12,31 @@ fn scheduler(workers: usize, threads: usize) -> Scheduler {
 /// The first letter of the id is the owner.
 fn ticket(id: &str, seconds: f64) -> Ticket {
     let demand = Demand { seconds, bytes: 1 };
-    Ticket { id: id.into(), owner: Some(id[..1].into()), demand, threads: usize::MAX, is_on_last_attempt: false }
+    Ticket {
+        id: id.into(),
+        owner: Some(id[..1].into()),
+        demand,
+        row_bytes: 0,
+        threads: usize::MAX,
+        is_on_last_attempt: false,
+    }
+}
+
+fn advance(scheduler: &mut Scheduler) -> Vec<String> {
+    scheduler.advance(Some).into_iter().map(|(id, _)| id).collect()
 }
 
 fn submit(scheduler: &mut Scheduler, tickets: impl IntoIterator<Item = Ticket>) -> Vec<String> {
     let submit_one = |ticket| {
         scheduler.enqueue(ticket);
-        scheduler.advance()
+        advance(scheduler)
     };
     tickets.into_iter().flat_map(submit_one).collect()
 }
 
 fn finish(scheduler: &mut Scheduler, id: &str) -> Vec<String> {
     scheduler.finish(id);
-    scheduler.advance()
+    advance(scheduler)
 }
 
 fn shares(scheduler: &Scheduler) -> Vec<(&str, usize)> {
@@ -96,10 +107,59 @@ fn a_job_waits_for_memory_and_only_small_ones_pass_it() {
 fn a_job_wrongly_taken_for_small_gives_up_the_express_lane() {
     let mut scheduler = scheduler(1, 2);
     submit(&mut scheduler, [ticket("a1", LARGE), ticket("a2", SMALL), ticket("b1", SMALL)]);
-    assert!(scheduler.can_demote("a2") && !scheduler.can_demote("a1"));
+    assert!(scheduler.is_taken_for_small("a2") && !scheduler.is_taken_for_small("a1"));
     scheduler.demote("a2");
-    assert_eq!(scheduler.advance(), ["b1"]);
-    assert!(!scheduler.can_demote("b1"), "the number of running jobs must stay bounded");
+    assert_eq!(advance(&mut scheduler), ["b1"]);
+    assert_eq!(submit(&mut scheduler, ["a3", "c1"].map(|id| ticket(id, SMALL))), [""; 0]);
+    scheduler.demote("b1");
+    assert_eq!(advance(&mut scheduler), ["c1"]);
+    assert_eq!(finish(&mut scheduler, "c1"), [""; 0], "an owner's overdue jobs must stay bounded");
+    assert_eq!(finish(&mut scheduler, "a2"), ["a3"]);
+}
+
+/// Steps through seconds. Owner `a` has forty jobs that are taken for small and last five seconds each, and
+/// `late` comes in the tenth. Returns how long it waits.
+fn wait_behind_misjudged_jobs(mut scheduler: Scheduler, late: Ticket) -> usize {
+    let misjudged = (0..40).map(|number| ticket(&format!("a{number}"), SMALL));
+    let mut starts: Vec<_> = submit(&mut scheduler, misjudged).into_iter().map(|id| (id, 0)).collect();
+    for second in 1.. {
+        for (id, start) in &starts {
+            match second - start {
+                2 => scheduler.demote(id),
+                5 => scheduler.finish(id),
+                _ => {}
+            }
+        }
+        if second == 10 {
+            scheduler.enqueue(late.clone());
+        }
+        starts.extend(advance(&mut scheduler).into_iter().map(|id| (id, second)));
+        if starts.iter().any(|(id, _)| *id == late.id) {
+            return second - 10;
+        }
+    }
+    unreachable!()
+}
+
+#[test]
+fn jobs_wrongly_taken_for_small_keep_no_other_owner_waiting() {
+    let hungry = Ticket { demand: Demand { seconds: LARGE, bytes: 800 }, ..ticket("b1", LARGE) };
+    for (workers, threads) in [(1, 1), (1, 2), (2, 2), (4, 8), (4, 64)] {
+        for (late, most_seconds) in [(ticket("b1", SMALL), 2), (ticket("b1", LARGE), 5), (hungry.clone(), 10)] {
+            let waited = wait_behind_misjudged_jobs(scheduler(workers, threads), late.clone());
+            assert!(waited <= most_seconds, "{late:?} waited {waited} s with {workers} workers and {threads} threads");
+        }
+    }
+}
+
+#[test]
+fn a_job_whose_memory_is_held_by_requests_is_passed_by_other_owners_only() {
+    let mut scheduler = scheduler(3, 3);
+    for (id, bytes) in [("a1", 500), ("a2", 10), ("b1", 20)] {
+        scheduler.enqueue(Ticket { demand: Demand { seconds: LARGE, bytes }, ..ticket(id, LARGE) });
+    }
+    assert_eq!(scheduler.advance(|bytes| (bytes < 100).then_some(bytes)), [("b1".into(), 20)]);
+    assert_eq!(advance(&mut scheduler), ["a1", "a2"]);
 }
 
 #[test]

@@ -1,0 +1,157 @@
+//! Reads an uploaded file so that no reader can exceed its allowance, hang, or end the server.
+//!
+//! What a file takes to read cannot be told from its size. So it is read in a `child` process, which the
+//! kernel holds to the memory that was set aside. If that is too little, the read starts again with more, up
+//! to what one request may have. `process` runs one such attempt, and `wire` is what the two sides send.
+//! Small plain text is read in the server itself, which saves the start of a process.
+
+mod child;
+mod process;
+mod wire;
+
+use std::fs::File;
+use std::io::{self, Read, Seek, Write};
+use std::sync::Arc;
+use std::time::Duration;
+
+pub use child::{COMMAND as CHILD_COMMAND, main as child_main};
+
+use crate::problem::{Code, Problem};
+use crate::quota::{Allowance, MIB};
+use crate::store::{DatasetLabels, NewDataset, Store, file_problem, storing_bytes};
+use crate::table::{self, Description, ReadOptions, Roles};
+
+/// Text of this size takes about as long to read as a process takes to start.
+const IN_PROCESS_BYTES: u64 = 256 << 10;
+/// Many times what such text takes. A longer wait for the turn means that someone sends contrived files.
+const IN_PROCESS_PATIENCE: Duration = Duration::from_millis(50);
+/// Each attempt has this many times the memory of the last, so the failed ones cost half as much as the last.
+const GROWTH: u64 = 3;
+
+/// A file that has arrived whole, and how to read it.
+pub struct Upload {
+    pub size: u64,
+    /// All of it, unless there is a `file`.
+    pub first_bytes: Vec<u8>,
+    pub file: Option<File>,
+    pub options: ReadOptions,
+    pub roles: Roles,
+    pub labels: DatasetLabels,
+}
+
+/// Why an attempt gave no dataset.
+enum Failure {
+    NeedsMoreMemory,
+    Refused(Problem),
+}
+
+/// The dataset, and the part of `allowance` that covers its table. Dropping the future ends the reader.
+pub async fn read(
+    store: &Arc<Store>,
+    upload: Upload,
+    allowance: &Allowance,
+    time_limit: Duration,
+) -> Result<(NewDataset, Allowance), Problem> {
+    store.quota().refuse_if_impossible(upload.size)?;
+    let (upload, most) = (Arc::new(upload), allowance.most_bytes());
+    // Growing vectors claim more than they fill, and the kernel counts what they claim.
+    let estimate = table::memory_estimate(upload.size, &upload.first_bytes) / 2 * 3;
+    let estimate = estimate + storing_bytes(estimate);
+
+    if upload.size <= IN_PROCESS_BYTES && !table::needs_containment(&upload.first_bytes) {
+        let (part, bytes) = (allowance.part(), estimate.min(most));
+        part.hold(bytes).await?;
+        if let Some(dataset) = read_in_process(store, &upload, &part, bytes).await? {
+            return Ok((dataset, part));
+        }
+    }
+    let _turn = allowance.reader_process().await?;
+    let mut bytes = (estimate + process::PROGRAM_BYTES).min(most);
+    loop {
+        let part = allowance.part();
+        part.hold(bytes).await?;
+        let attempt = tokio::time::timeout(time_limit, process::read(store, &upload, &part, bytes)).await;
+        match attempt.map_err(|_| out_of_time(time_limit))?? {
+            Some(dataset) => return Ok((dataset, part)),
+            None if bytes == most => return Err(out_of_memory(most)),
+            None => bytes = bytes.saturating_mul(GROWTH).min(most),
+        }
+    }
+}
+
+/// None if the file is better left to a child.
+async fn read_in_process(
+    store: &Arc<Store>,
+    upload: &Arc<Upload>,
+    allowance: &Allowance,
+    bytes: u64,
+) -> Result<Option<NewDataset>, Problem> {
+    // Even small text can spread a few cells over 32 MB of empty ones. One at a time, that fits the limit's margin.
+    static TURN: tokio::sync::Mutex<()> = tokio::sync::Mutex::const_new(());
+    let Ok(turn) = tokio::time::timeout(IN_PROCESS_PATIENCE, TURN.lock()).await else { return Ok(None) };
+    let (store, upload) = (store.clone(), upload.clone());
+    let read = move || {
+        let (_turn, mut file) = (turn, Vec::new());
+        upload.copy_to(&mut file).map_err(file_problem)?;
+        let table = table::read(&file, &upload.options, &upload.roles)?;
+        unless_too_large(draft(&store, &upload, table.description().clone(), table.chunks().map(Ok), bytes))
+    };
+    allowance.blocking(read).await
+}
+
+/// Stores a reader's table ahead, if `room` covers the reader's copy and the server's. Blocks.
+fn draft(
+    store: &Arc<Store>,
+    upload: &Upload,
+    description: Description,
+    chunks: impl Iterator<Item = Result<Vec<u8>, Failure>>,
+    room: u64,
+) -> Result<NewDataset, Failure> {
+    let mut received = 0;
+    let within_room = chunks.map(|chunk| {
+        let chunk = chunk?;
+        received += chunk.len() as u64;
+        if 2 * received + storing_bytes(received) <= room { Ok(chunk) } else { Err(Failure::NeedsMoreMemory) }
+    });
+    store.draft_dataset(description, within_room, upload.labels.clone())
+}
+
+fn unless_too_large(attempt: Result<NewDataset, Failure>) -> Result<Option<NewDataset>, Problem> {
+    match attempt {
+        Ok(dataset) => Ok(Some(dataset)),
+        Err(Failure::NeedsMoreMemory) => Ok(None),
+        Err(Failure::Refused(problem)) => Err(problem),
+    }
+}
+
+impl Upload {
+    fn copy_to(&self, out: &mut impl Write) -> io::Result<()> {
+        let Some(mut file) = self.file.as_ref() else { return out.write_all(&self.first_bytes) };
+        file.rewind()?;
+        io::copy(&mut file.take(self.size), out).map(drop)
+    }
+}
+
+impl From<Problem> for Failure {
+    fn from(problem: Problem) -> Self {
+        Self::Refused(problem)
+    }
+}
+
+fn out_of_memory(most: u64) -> Problem {
+    let detail = format!(
+        "Reading this file takes more than the {} MiB of memory that the service has for one request. Send only the \
+         rows and columns that you need, as plain CSV, or have `--max-memory-bytes` raised.",
+        most / MIB
+    );
+    Problem::new(Code::MemoryLimit, detail)
+}
+
+fn out_of_time(limit: Duration) -> Problem {
+    let detail = format!(
+        "Reading this file takes longer than this service's limit of {} s. Send the table alone, as plain CSV, or \
+         have `--max-read-seconds` raised.",
+        limit.as_secs_f64()
+    );
+    Problem::new(Code::TimeLimit, detail)
+}

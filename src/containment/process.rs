@@ -1,0 +1,135 @@
+//! One attempt to read a file in a child process, as the server sees it.
+
+use std::io::{self, Read};
+use std::net::Shutdown;
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+use std::sync::Arc;
+
+use rustix::process::Signal;
+
+use super::wire::{self, Order, Verdict};
+use super::{Failure, Upload, child, draft, unless_too_large};
+use crate::fault::internal;
+use crate::problem::{Code, Problem};
+use crate::quota::{Allowance, MIB};
+use crate::store::{NewDataset, Store};
+
+/// The pages of the program that a reader touches, which the kernel's limit does not count.
+pub const PROGRAM_BYTES: u64 = 6 * MIB;
+/// The description in the reader, as it arrives, in the table, in the dataset, and on its way into SQLite.
+const COPIES_OF_DESCRIPTION: u64 = 7;
+/// How Rust, the C library and zstd say that an allocation failed.
+const OUT_OF_MEMORY: [&str; 4] = ["memory allocation", "out of memory", "Cannot allocate memory", "not enough memory"];
+
+/// The program that is run as the reader: this one.
+fn program() -> io::Result<PathBuf> {
+    // The link leads to the running program even after an upgrade has replaced its file.
+    let link = PathBuf::from("/proc/self/exe");
+    if link.exists() { Ok(link) } else { std::env::current_exe() }
+}
+
+/// None if `bytes` were too few. Dropping the future ends the reader.
+pub async fn read(
+    store: &Arc<Store>,
+    upload: &Arc<Upload>,
+    allowance: &Allowance,
+    bytes: u64,
+) -> Result<Option<NewDataset>, Problem> {
+    let Some(room) = bytes.checked_sub(PROGRAM_BYTES) else { return Ok(None) };
+    let (socket, childs_end) = UnixStream::pair().map_err(internal)?;
+    let _hang_up = HangUpOnDrop(socket.try_clone().map_err(internal)?);
+    let (store, upload) = (store.clone(), upload.clone());
+    let converse = move || {
+        let mut reader = Reader::start(socket, childs_end).map_err(internal)?;
+        unless_too_large(reader.converse(&store, &upload, room))
+    };
+    allowance.blocking(converse).await
+}
+
+/// Wakes the thread that talks to the reader, which then kills it.
+struct HangUpOnDrop(UnixStream);
+
+impl Drop for HangUpOnDrop {
+    fn drop(&mut self) {
+        self.0.shutdown(Shutdown::Both).ok();
+    }
+}
+
+/// Killed when dropped.
+struct Reader {
+    process: Child,
+    socket: UnixStream,
+}
+
+impl Reader {
+    fn start(socket: UnixStream, childs_end: UnixStream) -> io::Result<Self> {
+        let mut command = Command::new(program()?);
+        command.arg0("hullmark").arg(child::COMMAND).env_remove("RUST_BACKTRACE");
+        command.stdin(OwnedFd::from(childs_end)).stdout(Stdio::null()).stderr(Stdio::piped());
+        Ok(Self { process: command.spawn()?, socket })
+    }
+
+    fn converse(&mut self, store: &Arc<Store>, upload: &Upload, room: u64) -> Result<NewDataset, Failure> {
+        self.order(upload, room).map_err(|error| self.diagnose(&error))?;
+        let frame = self.receive(room / COPIES_OF_DESCRIPTION)?;
+        let room = room - COPIES_OF_DESCRIPTION * frame.len() as u64;
+        let description = match serde_json::from_slice::<Verdict>(&frame).map_err(internal)? {
+            Ok(description) => description,
+            // A reader that checks its allocations reports their failure as a fault of the file.
+            Err(problem) if problem.code == Code::UnreadableFile && lacked_memory(&problem.detail) => {
+                return Err(Failure::NeedsMoreMemory);
+            }
+            Err(problem) => return Err(problem.into()),
+        };
+        drop(frame);
+        let chunks = std::iter::repeat_with(|| self.receive(room));
+        draft(store, upload, description, chunks.take_while(|chunk| !chunk.as_ref().is_ok_and(Vec::is_empty)), room)
+    }
+
+    fn order(&mut self, upload: &Upload, memory_bytes: u64) -> io::Result<()> {
+        let order = Order { memory_bytes, options: upload.options.clone(), roles: upload.roles.clone() };
+        wire::send(&self.socket, &serde_json::to_vec(&order)?)?;
+        wire::send_length(&self.socket, upload.size)?;
+        upload.copy_to(&mut self.socket)
+    }
+
+    fn receive(&mut self, most: u64) -> Result<Vec<u8>, Failure> {
+        wire::receive(&self.socket, most).map_err(|error| self.diagnose(&error))
+    }
+
+    /// Finds out why the reader broke off, from how it ended and what it said last.
+    fn diagnose(&mut self, error: &io::Error) -> Failure {
+        const LONGEST_LOGGED_BYTES: u64 = 1000;
+        self.process.kill().ok();
+        let signal = self.process.wait().ok().and_then(|status| status.signal());
+        let mut last_words = Vec::new();
+        if let Some(stderr) = self.process.stderr.take() {
+            stderr.take(LONGEST_LOGGED_BYTES).read_to_end(&mut last_words).ok();
+        }
+        let last_words = String::from_utf8_lossy(&last_words);
+        if error.kind() == io::ErrorKind::OutOfMemory || lacked_memory(&last_words) {
+            return Failure::NeedsMoreMemory;
+        }
+        tracing::info!(signal, %error, ?last_words, "a reader ended early");
+        // A terminal or a service manager that stops the service signals its readers too.
+        if [Signal::INT, Signal::TERM].iter().any(|stop| signal == Some(stop.as_raw())) {
+            return Problem::new(Code::Busy, "Reading the file was interrupted. Send it again.").into();
+        }
+        let detail = "The file could not be read, and is probably damaged. Save it again, or save the table as CSV.";
+        Problem::new(Code::UnreadableFile, detail).into()
+    }
+}
+
+impl Drop for Reader {
+    fn drop(&mut self) {
+        self.process.kill().and_then(|()| self.process.wait()).ok();
+    }
+}
+
+fn lacked_memory(message: &str) -> bool {
+    OUT_OF_MEMORY.iter().any(|phrase| message.contains(phrase))
+}
