@@ -35,7 +35,7 @@ impl Plan<'_> {
         let scores = results.as_ref().map(Summary::of).unwrap_or_default();
         let summary = Summary { units: observations.source.rows(), frontier_size: frontier.units.len(), ..scores };
         let warnings = self.warnings.iter().cloned().chain(doubts).collect();
-        Ok(Outcome { summary, metrics: monitor.metrics(), frontier, results, warnings })
+        Ok(Outcome { summary, metrics: monitor.metrics(), frontier, results, regression: None, warnings })
     }
 
     /// The work itself, with the scores left as they are.

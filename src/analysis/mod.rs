@@ -21,6 +21,7 @@ mod tests;
 mod usable_rows;
 
 pub use crate::dea::Extra;
+pub use crate::parts::inference::regression::Regression;
 pub use agreement::rows_lacking;
 pub use outcome::{Frontier, FrontierUnit, Outcome, Results, Summary};
 pub use plan::Plan;

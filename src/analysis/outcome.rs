@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Layout;
+use super::{Layout, Regression};
 use crate::dea::{FrontierKind, Metrics};
 use crate::problem::Warning;
 
@@ -15,6 +15,9 @@ pub struct Outcome {
     pub frontier: Frontier,
     /// Absent for `detail: frontier`.
     pub results: Option<Results>,
+    /// For a job with `covariates`.
+    #[allow(dead_code)]
+    pub regression: Option<Regression>,
     /// Those of the plan, and any that came up while running.
     pub warnings: Vec<Warning>,
 }

@@ -2,6 +2,7 @@
 
 mod bootstrap;
 mod pseudo_sample;
+pub mod regression;
 
 use super::supplement::Declaration;
 

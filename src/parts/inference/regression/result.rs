@@ -1,0 +1,53 @@
+//! A fitted regression, as it is stored and shown.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::options::choice;
+
+choice! {
+    /// How the scores are regressed on the covariates.
+    RegressionMethod {
+        /// Simar and Wilson's (2007) algorithm 2, on 1 / efficiency. A positive term means less efficient.
+        SimarWilson = "Simar and Wilson (double bootstrap)",
+        /// Tobit, on the efficiency, censored above at 1. A positive term means more efficient.
+        Tobit = "Tobit",
+    }
+}
+
+/// What explains a job's scores.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Regression {
+    pub method: RegressionMethod,
+    /// What is explained: `1/efficiency` or `efficiency`.
+    pub dependent: String,
+    /// What the sign of a term means, in words to show beside the terms.
+    pub interpretation: String,
+    /// The rows in the fit.
+    pub observations: usize,
+    /// The standard deviation of the error, before it is truncated or censored.
+    pub sigma: f64,
+    /// The intervals are meant to cover 1 − alpha.
+    pub alpha: f64,
+    /// `intercept` first, then the covariates in the order given.
+    pub terms: Vec<Term>,
+    /// For each text column, the `COLUMN=VALUE` that has no term, and that its terms are compared with.
+    pub baselines: Vec<String>,
+}
+
+/// One coefficient, in the units of its column.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = RegressionTerm)]
+pub struct Term {
+    /// `intercept`, a column of numbers, or `COLUMN=VALUE`.
+    pub name: String,
+    pub estimate: f64,
+    pub std_error: f64,
+    /// The lower end of the confidence interval.
+    pub low: f64,
+    /// The upper end of the confidence interval.
+    pub high: f64,
+    /// Under `simar_wilson`: the estimate from the scores as they are, before their bias is corrected.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub uncorrected: Option<f64>,
+}
