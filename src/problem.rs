@@ -142,11 +142,14 @@ impl Problem {
 pub struct Warning {
     pub code: String,
     pub message: String,
+    /// The names of the units that it doubts, if leaving them out with `exclude` would settle it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub units: Vec<String>,
 }
 
 impl Warning {
     pub fn new(code: &str, message: impl Into<String>) -> Self {
-        Self { code: code.into(), message: message.into() }
+        Self { code: code.into(), message: message.into(), units: Vec::new() }
     }
 
     /// The same warning, with `place` saying first what it is about.

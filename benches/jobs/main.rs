@@ -3,6 +3,7 @@
 //!
 //!     cargo bench --bench jobs -- targets models
 
+mod panels;
 mod service;
 
 use std::path::Path;
@@ -17,10 +18,11 @@ const REFERENCE: &str = "../shared";
 const PAPER_FILE: &str = "data/paper/05by100000at01.csv";
 
 fn main() {
-    let sections: [(&str, fn()); 6] = [
+    let sections: &[(&str, fn())] = &[
         ("targets", targets),
         ("families", families),
         ("models", models),
+        ("panels", panels::run),
         ("vectors", vectors),
         ("growth", growth),
         ("largest", largest),
@@ -28,7 +30,7 @@ fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let is_wanted =
         |name: &str| if wanted.is_empty() { name != "largest" } else { wanted.iter().any(|wanted| wanted == name) };
-    for (name, section) in sections.into_iter().filter(|(name, _)| is_wanted(name)) {
+    for (name, section) in sections.iter().filter(|(name, _)| is_wanted(name)) {
         println!("\n## {name}\n");
         section();
     }
@@ -228,6 +230,12 @@ fn models() {
         json!({"model": "cost", "input_prices": prices}),
         json!({"model": "revenue", "output_prices": prices}),
         json!({"model": "malmquist", "period": "period"}),
+        json!({"model": "profit", "input_prices": prices, "output_prices": prices}),
+        json!({"weight_restrictions": [
+            {"column": "x2", "per": "x1", "min": 0.5, "max": 2},
+            {"column": "x3", "per": "x1", "min": 0.5, "max": 2},
+            {"column": "y2", "per": "y1", "min": 0.5, "max": 2},
+        ]}),
         json!({"rts": "fdh"}),
     ] {
         let seconds = service.time(&dataset, spec.clone(), 3).seconds;

@@ -2,6 +2,11 @@
 
 use super::Plan;
 use crate::dea::{Detail, Procedure, Solver};
+use crate::parts::Source;
+use crate::table::Cell;
+
+/// Beside its records, an outcome may have a unit's name in the frontier, among the peers, and then in a chunk.
+const COPIES_OF_NAMES: f64 = 3.0;
 
 impl Plan<'_> {
     /// The units to score, those that span the technology, and the dimension.
@@ -34,7 +39,9 @@ impl Plan<'_> {
             threads * spanning * (60.0 * dimension + 300.0)
         };
         let further = effort.bytes + finding * (effort.technologies + threads * effort.technologies_per_thread);
-        (4e6 * threads + finding.max(scoring) + 8.0 * dimension * spanning + highs + further) as u64
+        let sources = [&self.observations.source].into_iter().chain(self.observations.reference.iter().map(|it| &it.0));
+        let names = (records + COPIES_OF_NAMES) * sources.map(label_bytes).sum::<usize>() as f64;
+        (4e6 * threads + names + finding.max(scoring) + 8.0 * dimension * spanning + highs + further) as u64
     }
 
     /// A rough guess at the seconds of one core that running will take.
@@ -46,4 +53,14 @@ impl Plan<'_> {
         // Phase 1 is one more pass.
         (1.0 + analysis.effort(units as usize).passes) * units * dimension * (per_lp + per_entry * columns)
     }
+}
+
+/// The text in the columns that label a source's rows: names, periods, groups.
+fn label_bytes(source: &Source) -> usize {
+    let mut columns: Vec<usize> = source.needs.iter().map(|need| need.0).chain(source.id).collect();
+    columns.sort_unstable();
+    columns.dedup();
+    let cells =
+        columns.into_iter().flat_map(|column| (0..source.rows()).map(move |row| source.table.cell(column, row)));
+    cells.map(|cell| if let Cell::Text(text) = cell { text.len() } else { 0 }).sum()
 }

@@ -8,8 +8,10 @@ mod agreement;
 mod collect;
 mod estimates;
 mod execute;
+mod extreme_units;
 #[cfg(feature = "service")]
 mod flags;
+mod label_columns;
 mod outcome;
 mod plan;
 mod record;

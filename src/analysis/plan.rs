@@ -4,12 +4,15 @@ use super::Spec;
 use super::advice::with_remedies;
 use super::soundness::{Review, too_few_units};
 use super::usable_rows::usable_rows;
-use crate::dea::Procedure;
+use super::{extreme_units, label_columns};
+use crate::dea::{Detail, Procedure};
 use crate::parts::common::{MISSING, SUBSET_SIZE, THREADS, UNDESIRABLE};
 use crate::parts::{Analysis, Catalogue, Observations, Settings, Setup, Source, Variables};
 use crate::problem::{Code, Problem, Warning};
 use crate::table::Table;
 use crate::wording::{examples, quoted};
+
+const IN_REFERENCE: &str = "In the reference dataset: ";
 
 pub struct Plan<'a> {
     pub(super) spec: Spec,
@@ -38,7 +41,12 @@ impl<'a> Plan<'a> {
         let mut warnings = Vec::new();
         let rows = review(&analysis, &setup, &setup.source, reference.is_none(), &mut warnings)?;
         let reference = reference.map(|table| review_reference(&analysis, &setup, table, &mut warnings)).transpose()?;
-        warnings.extend(unused_undesirable(&setup));
+        warnings.extend(unused_undesirable(&setup).into_iter().chain(label_columns::warning(&setup.source, &rows)));
+        if analysis.detail != Detail::Frontier {
+            let (source, rows) = reference.as_ref().map_or((&setup.source, &rows), |(source, rows)| (source, rows));
+            let doubt = extreme_units::warning(source, &setup.variables, rows, reference.is_none());
+            warnings.extend(doubt.map(|doubt| doubt.prefixed(if reference.is_some() { IN_REFERENCE } else { "" })));
+        }
 
         let Setup { mut settings, variables, source } = setup;
         let mut observations = Observations::new(source, rows, analysis.comparison.needs_order())?;
@@ -96,14 +104,13 @@ fn review_reference<'a>(
     table: &'a Table,
     warnings: &mut Vec<Warning>,
 ) -> Result<(Source<'a>, Vec<u32>), Problem> {
-    const WHERE: &str = "In the reference dataset: ";
     let mut found = Vec::new();
     let reviewed = setup.reference(table).and_then(|source| {
         let rows = review(analysis, setup, &source, true, &mut found)?;
         Ok((source, rows))
     });
-    warnings.extend(found.into_iter().map(|warning| warning.prefixed(WHERE)));
-    reviewed.map_err(|problem| Problem { detail: format!("{WHERE}{}", problem.detail), ..problem })
+    warnings.extend(found.into_iter().map(|warning| warning.prefixed(IN_REFERENCE)));
+    reviewed.map_err(|problem| Problem { detail: format!("{IN_REFERENCE}{}", problem.detail), ..problem })
 }
 
 /// Someone who sends a file with its job sees no dataset, so its warnings are repeated.

@@ -8,13 +8,10 @@ use crate::fault::lock;
 use crate::problem::{Code, Problem};
 use crate::quota::Allowance;
 use crate::store::{Caller, Dataset, Demand, Idempotency, Job, NewDataset, storing_bytes};
-use crate::table::{Cell, Table};
 
 const LONGEST_NAME: usize = 200;
 /// Queued jobs stay in memory. Those of one owner may take this fraction of what running jobs may.
 const QUEUE_SHARE: u64 = 32;
-/// An outcome may have a unit's name in its record, in the frontier and among the peers, and then in a chunk.
-const COPIES_OF_NAMES: u64 = 4;
 
 pub struct Submission {
     pub spec: Spec,
@@ -106,9 +103,7 @@ impl Jobs {
         let (owner, threads) = (caller.name.clone(), self.limits.capacity.threads);
         let plan_job = move || {
             let plan = Plan::new(&spec, &table, reference.as_deref(), threads)?;
-            let names =
-                name_bytes(plan.spec(), &table) + reference.as_ref().map_or(0, |table| name_bytes(plan.spec(), table));
-            let running = plan.memory_estimate() + COPIES_OF_NAMES * names;
+            let running = plan.memory_estimate();
             let bytes = table_bytes + running + storing_bytes(running / 2);
             Ok(Job::new(
                 owner,
@@ -148,11 +143,4 @@ impl Jobs {
             Problem::field(Code::UnknownDataset, field, detail)
         })
     }
-}
-
-/// The text in a table's columns of names and periods, which a plan's own estimate leaves out.
-fn name_bytes(spec: &Spec, table: &Table) -> u64 {
-    let columns = [&spec.id, &spec.period].into_iter().flatten().filter_map(|name| table.select_one("id", name).ok());
-    let cells = columns.flat_map(|column| (0..table.description().rows).map(move |row| table.cell(column, row)));
-    cells.map(|cell| if let Cell::Text(text) = cell { text.len() as u64 } else { 0 }).sum()
 }

@@ -388,3 +388,12 @@ pub fn assert_near(units: &[Value], field: &str, expected: &[f64]) {
         "{field}: {found:?}, expected {expected:?}"
     );
 }
+
+/// The message of the warning with this code.
+#[track_caller]
+pub fn warning<'a>(holder: &'a Value, code: &str) -> &'a str {
+    let found = holder["warnings"].as_array().unwrap().iter().find(|warning| warning["code"] == code);
+    found
+        .and_then(|warning| warning["message"].as_str())
+        .unwrap_or_else(|| panic!("no `{code}` in {}", holder["warnings"]))
+}

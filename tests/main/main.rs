@@ -1,5 +1,6 @@
 //! The tests that drive the built program, in one binary to keep link time down. A module per topic.
 
+mod advice;
 mod comparison;
 mod datasets;
 mod durability;
@@ -20,5 +21,6 @@ mod processes;
 mod results;
 mod run;
 mod sharing;
+mod studies;
 mod study;
 mod web;

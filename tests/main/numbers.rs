@@ -21,9 +21,8 @@ fn negative_values_work_on_the_side_that_is_not_scaled_under_variable_returns() 
 
     for spec in [
         json!({"orientation": "output"}),
-        json!({"rts": "crs"}),
-        json!({"rts": "nirs"}),
-        json!({"scale": true}),
+        json!({"rts": "nirs", "orientation": "output"}),
+        json!({"rts": "crs", "orientation": "output", "scale": true}),
         json!({"model": "sbm"}),
         json!({"model": "additive", "slack_weights": "mip"}),
     ] {
@@ -32,7 +31,7 @@ fn negative_values_work_on_the_side_that_is_not_scaled_under_variable_returns() 
         assert_mentions(&problem["detail"], "(row 1, line 2)");
     }
     assert_mentions(
-        app.try_submit(&funds, json!({"rts": "crs"})).problem(422, "negative_value"),
+        app.try_submit(&funds, json!({"orientation": "output"})).problem(422, "negative_value"),
         "`orientation: input`",
     );
 }
