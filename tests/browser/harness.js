@@ -13,6 +13,16 @@ import { chromium } from "playwright-core";
 const BINARY = process.env.HULLMARK ?? "target/release/hullmark";
 const OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"];
 
+/** Three years of twelve units in two regions, with prices. */
+export const PANEL = ["name,year,region,x1,x2,y1,y2,w1,p1,extra"]
+  .concat(
+    Array.from({ length: 36 }, (_, row) => {
+      const cells = [3, 5, 7, 11, 13, 17, 19].map((step) => 20 + (((row + 1) * step) % 37));
+      return [`unit ${row % 12}`, 2020 + Math.floor(row / 12), row % 2 ? "north" : "south", ...cells];
+    }),
+  )
+  .join("\n");
+
 let browser;
 before(async () => {
   const folders = process.env.PATH.split(delimiter);
@@ -82,7 +92,15 @@ export const chooseFile = (page, name, content) =>
     .setInputFiles({ name, mimeType: "application/octet-stream", buffer: Buffer.from(content) });
 
 export const mark = (page, column, role) =>
-  page.getByRole("radiogroup", { name: column, exact: true }).getByLabel(role).check();
+  page.getByRole("radiogroup", { name: column, exact: true }).getByLabel(role, { exact: true }).check();
+
+export const choose = (page, name, value) => page.getByRole("combobox", { name, exact: true }).selectOption(value);
+
+export const unfold = (page, title) => page.locator("summary").filter({ hasText: title }).click();
+
+export const answerOf = async (page, path) => (await page.request.get(`/v1/${path}`)).json();
+
+export const specOf = async (page, job) => (await answerOf(page, `jobs/${job}`)).spec;
 
 /** Runs the job that the form describes, and returns the job's id once it has succeeded. */
 export async function run(page) {

@@ -4,7 +4,8 @@
 // lib/api.js alone, and builds its elements with lib/dom.js, which never parses text as markup.
 
 import { jobView } from "./job/view.js";
-import { isAbort, token } from "./lib/api.js";
+import { call, isAbort, token } from "./lib/api.js";
+import { catalogue } from "./lib/catalogue.js";
 import { fill, h } from "./lib/dom.js";
 import { problemNotice } from "./lib/notices.js";
 import { setupView } from "./setup/view.js";
@@ -50,6 +51,7 @@ async function route() {
   try {
     const [pattern, view] = ROUTES.find(([pattern]) => pattern.test(path)) ?? [];
     if (!pattern || !view) throw new Error("There is no page at this address.");
+    if (catalogue.models.length === 0) Object.assign(catalogue, await call("models", { signal }));
     const shown = await view({ id: pattern.exec(path)?.[1] ?? "", query: new URLSearchParams(query), signal });
     if (!signal.aborted) show(shown);
   } catch (error) {

@@ -11,7 +11,7 @@ type Visit = { id: string; query: URLSearchParams; signal: AbortSignal };
 type View = { title: string; content: Child };
 type Child = Node | string | false | null | undefined | Child[];
 
-type Warning = { code: string; message: string };
+type Warning = { code: string; message: string; units?: string[] };
 type Place = { field?: string; line?: number; column?: string; message: string };
 type Problem = { code: string; detail: string; errors?: Place[] };
 
@@ -27,6 +27,7 @@ interface Dataset {
   id_column: string | null;
   inputs: string[];
   outputs: string[];
+  undesirable?: string[];
   read_as: {
     format: string;
     encoding?: string | null;
@@ -35,12 +36,71 @@ interface Dataset {
     header_row?: number | null;
     sheet?: string | null;
     sheets?: string[] | null;
+    layout?: string;
+    periods?: number | null;
+    suggested_layout?: SuggestedLayout | null;
   };
   warnings: Warning[];
 }
 
+type SuggestedLayout = { layout: string; periods?: number | null };
 type Cell = number | string | null;
 type RowsPage = { total: number; offset: number; columns: string[]; rows: Cell[][] };
+
+/** Options by name, as a spec has them. */
+type Settings = Record<string, any>;
+
+type When =
+  { is: { option: string; values: unknown[] } } | { set: string } | { all: When[] } | { any: When[] } | { not: When };
+type Choice = { value: string; label: string; help: string };
+type Offer = { when: When; default: any; required: boolean };
+type Conflict = { option: string; when: When; reason: string };
+type Field = {
+  name: string;
+  label: string;
+  kind: "ratio" | "distance" | "index" | "money" | "count" | "text";
+  help: string;
+};
+type Model = { name: string; label: string; help: string; score: Field };
+
+interface Option {
+  name: string;
+  label: string;
+  help: string;
+  section: string;
+  control:
+    | "choice"
+    | "switch"
+    | "number"
+    | "text"
+    | "column"
+    | "columns"
+    | "variables"
+    | "dataset"
+    | "units"
+    | "input_prices"
+    | "output_prices"
+    | "steps"
+    | "settings"
+    | "records";
+  choices: Choice[];
+  schema: Schema;
+  offers: Offer[];
+}
+
+interface Schema {
+  type?: string | string[];
+  description?: string;
+  default?: any;
+  enum?: string[];
+  oneOf?: Schema[];
+  items?: Schema;
+  properties?: Record<string, Schema>;
+  required?: string[];
+  minimum?: number;
+  maximum?: number;
+  maxLength?: number;
+}
 
 interface Spec {
   dataset: string;
@@ -55,7 +115,7 @@ interface Spec {
   procedure?: string;
   reference?: string;
   name?: string;
-  [field: string]: unknown;
+  [option: string]: any;
 }
 
 interface Summary {

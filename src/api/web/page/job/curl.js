@@ -3,7 +3,7 @@
 import { address, token } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { actionButton } from "../lib/notices.js";
-import { uploads } from "../setup/reading.js";
+import { readingOptions } from "../setup/reading.js";
 
 /** @param {string} text */
 const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
@@ -14,7 +14,7 @@ const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
  */
 function commands({ id, spec, status }, dataset) {
   const curl = token.get() ? 'curl -H "Authorization: Bearer $HULLMARK_TOKEN"' : "curl";
-  const options = uploads.get(spec.dataset)?.options ?? { sheet: dataset?.read_as.sheet };
+  const options = dataset && readingOptions(dataset);
   const part = spec.detail === "frontier" ? "frontier" : "results";
   const steps = [
     dataset?.name && [

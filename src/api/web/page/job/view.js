@@ -2,8 +2,9 @@
 
 import { ApiError, call, download, follow, hasEnded, isAbort, request } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
-import { datasetName, modelName, when } from "../lib/format.js";
-import { actionButton, attempt, badge, problemNotice, warningNotices } from "../lib/notices.js";
+import { datasetName, when } from "../lib/format.js";
+import { actionButton, attempt, badge, problemNotice, warningNotice } from "../lib/notices.js";
+import { modelName } from "../lib/wording.js";
 import { curlCard } from "./curl.js";
 import { plotGrid } from "./plots.js";
 import { progressCard } from "./progress.js";
@@ -41,7 +42,7 @@ export async function jobView(visit) {
       body,
       ended.status === "failed" && ended.error && problemNotice(new ApiError(ended.error)),
       ended.status === "cancelled" && h("p", { class: "card" }, "This job was cancelled before it had results."),
-      warningNotices(ended.warnings),
+      ended.warnings.map((warning) => warningNotice(warning)),
       succeeded && [
         summaryTiles(ended),
         plotGrid(ended, dataset ? ["scores", "frontier"] : ["scores"], signal),
@@ -73,7 +74,11 @@ export async function jobView(visit) {
       actions,
       actionButton("Cancel", errors, () => call(`jobs/${id}/cancel`, { method: "POST" }), "danger"),
     );
-    fill(body, warningNotices(job.warnings), progress.element);
+    fill(
+      body,
+      job.warnings.map((warning) => warningNotice(warning)),
+      progress.element,
+    );
     attempt(errors, async () => showEnd(await follow(id, showProgress, signal)));
   }
 

@@ -3,6 +3,8 @@
 
 const TOKEN_KEY = "hullmark-token";
 const RECONNECT_MS = 1000;
+/** Seconds. A job as quick as this goes straight to its results. */
+const BRIEF_WAIT = 0.4;
 const UNREACHABLE = { code: "unreachable", detail: "The service does not answer. Check that it is running." };
 
 export const token = {
@@ -83,6 +85,14 @@ export async function request(path, { method, query, json, signal } = {}) {
  * @returns {Promise<any>}
  */
 export const call = async (path, options) => (await request(path, options)).json();
+
+/**
+ * @param {Spec} spec
+ * @param {AbortSignal} signal
+ * @returns {Promise<Job>}
+ */
+export const submitJob = (spec, signal) =>
+  call("jobs", { method: "POST", query: { wait: BRIEF_WAIT }, json: spec, signal });
 
 /**
  * Stores a file as a dataset. Only XMLHttpRequest reports how much has been sent.

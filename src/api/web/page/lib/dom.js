@@ -61,7 +61,7 @@ let labelled = 0;
  * A control under its label.
  * @param {string} label
  * @param {HTMLElement} control
- * @param {string} [hint]
+ * @param {Child} [hint]
  */
 export function field(label, control, hint) {
   control.id = `field-${++labelled}`;
@@ -72,6 +72,45 @@ export function field(label, control, hint) {
     h("label", { for: control.id }, label),
     control,
     hint && h("small", { id: `${control.id}-hint` }, hint),
+  );
+}
+
+/**
+ * @param {string} label
+ * @param {boolean | undefined} checked
+ * @param {(checked: boolean) => unknown} change
+ * @param {string} [hint]
+ */
+export function checkbox(label, checked, change, hint) {
+  const box = h("input", { type: "checkbox", checked, change: ({ target }) => change(target.checked) });
+  const element = h("label", { class: "check" }, box, label);
+  if (!hint) return element;
+  const id = `hint-${++labelled}`;
+  box.setAttribute("aria-describedby", id);
+  return h("div", { class: "whole hinted" }, element, h("small", { id }, hint));
+}
+
+/**
+ * Offers values to pick from whenever the user comes to an input, which must have a parent.
+ * @param {HTMLElement} input
+ * @param {() => string[]} values
+ */
+export function suggest(input, values) {
+  const list = h("datalist", { id: `list-${++labelled}` });
+  input.setAttribute("list", list.id);
+  input.after(list);
+  input.addEventListener("focus", () => list.replaceChildren(...values().map((value) => h("option", { value }))));
+}
+
+/**
+ * Makes these an element's children. Those that it has already are not moved, so they keep the keyboard.
+ * @param {Element} element
+ * @param {Element[]} children
+ */
+export function arrange(element, children) {
+  for (const child of [...element.children]) if (!children.includes(child)) child.remove();
+  children.forEach(
+    (child, at) => element.children[at] === child || element.insertBefore(child, element.children[at] ?? null),
   );
 }
 

@@ -57,19 +57,5 @@ export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 /** @param {Dataset} dataset */
 export const datasetName = (dataset) => dataset.name || "Unnamed data";
 
-/**
- * The model in a few words, such as "Radial · VRS · input-oriented".
- * @param {Spec} spec
- */
-export function modelName({ model = "radial", rts, orientation, super_efficiency, bootstrap, detail, procedure }) {
-  const parts = [
-    model === "sbm" ? "SBM" : words(model),
-    rts?.toUpperCase(),
-    orientation && orientation !== "none" && `${orientation}-oriented`,
-    super_efficiency && "super-efficiency",
-    bootstrap && "bootstrap",
-    detail && detail !== "full" && `${detail} only`,
-    procedure !== "auto" && procedure,
-  ];
-  return parts.filter(Boolean).join(" · ");
-}
+/** @param {string[]} items */
+export const listed = (items) => new Intl.ListFormat("en-GB").format(items);

@@ -3,16 +3,7 @@
 import { ApiError, isAbort } from "./api.js";
 import { button, fill, h } from "./dom.js";
 import { sentence, words } from "./format.js";
-
-/**
- * The service marks names with backticks.
- * @param {string} message
- */
-function prose(message) {
-  return sentence(message)
-    .split("`")
-    .map((part, index) => (index % 2 ? h("code", {}, part) : part));
-}
+import { inPageWords } from "./wording.js";
 
 /** @param {unknown} error */
 export function problemNotice(error) {
@@ -22,13 +13,22 @@ export function problemNotice(error) {
     .filter((place) => !detail.includes(place.message))
     .map(({ line, column, message }) => {
       const where = [line && `line ${line}`, column].filter(Boolean).join(", ");
-      return h("li", {}, where && `${sentence(where)}: `, prose(message));
+      return h("li", {}, where && `${sentence(where)}: `, inPageWords(message));
     });
-  return h("div", { class: "notice error", role: "alert" }, prose(detail), places.length > 0 && h("ul", {}, places));
+  return h(
+    "div",
+    { class: "notice error", role: "alert" },
+    inPageWords(detail),
+    places.length > 0 && h("ul", {}, places),
+  );
 }
 
-/** @param {Warning[]} warnings */
-export const warningNotices = (warnings) => warnings.map(({ message }) => h("p", { class: "notice" }, prose(message)));
+/**
+ * @param {Warning} warning
+ * @param {Child} [action] What can be done about it.
+ */
+export const warningNotice = ({ message }, action) =>
+  h("div", { class: "notice" }, h("p", {}, inPageWords(message)), action && h("div", { class: "actions" }, action));
 
 /** @param {string} state A job's status, or a unit's status or class. */
 export const badge = (state) => h("span", { class: `badge ${state}` }, words(state));

@@ -1,33 +1,24 @@
 // The user's choices so far, and the spec that they amount to.
 
-import { datasetName, when } from "../lib/format.js";
-import { FIELDS } from "./fields.js";
-
-/** @typedef {import("./fields.js").Field} Field */
+import { catalogue, isSet } from "../lib/catalogue.js";
 
 export class Draft {
-  /** @type {Map<string, string>} "input" or "output", by column. */
+  /** @type {Map<string, string>} By column, the option that gives it its role. */
   #roles = new Map();
-  /** @type {Map<string, any>} By field. An entry outlives its field's absence, in case the user comes back. */
+  /** @type {Map<string, any>} By option. An entry outlives its option's absence, in case the user comes back. */
   #entered = new Map();
 
   /**
    * @param {Dataset} dataset
-   * @param {Dataset[]} datasets Those that could be its reference.
    * @param {Spec} [earlier] A job's spec to start from.
    */
-  constructor(dataset, datasets, earlier) {
+  constructor(dataset, earlier) {
     this.dataset = dataset;
-    /** @type {[string, string][]} */
-    this.references = datasets
-      .filter((other) => other.id !== dataset.id)
-      .map((other) => [other.id, `${datasetName(other)} (${when(other.created_at)})`]);
-    if (earlier?.reference && !this.references.some(([id]) => id === earlier.reference)) {
-      this.references.push([earlier.reference, "The same reference as before"]);
+    /** @type {Settings} */
+    const marks = earlier ?? dataset;
+    for (const { name } of catalogue.roles()) {
+      for (const column of marks[name] ?? []) this.setRole(column, name);
     }
-    const { inputs, outputs } = earlier ?? dataset;
-    for (const column of inputs) this.setRole(column, "input");
-    for (const column of [...outputs, ...(earlier?.undesirable ?? [])]) this.setRole(column, "output");
     if (earlier) this.#restore(earlier);
   }
 
@@ -38,7 +29,7 @@ export class Draft {
 
   /**
    * @param {string} column
-   * @param {string} role
+   * @param {string} role An option such as `inputs`, or empty for none.
    */
   setRole(column, role) {
     this.#roles.set(column, role);
@@ -53,104 +44,119 @@ export class Draft {
   }
 
   variables() {
-    return [...this.marked("input"), ...this.marked("output")];
+    return catalogue.roles().flatMap(({ name }) => this.marked(name));
   }
 
   /**
    * @param {string} name
-   * @param {unknown} value For the kinds with an entry per column, a Map by column.
+   * @param {unknown} value As a spec has it.
    */
   enter(name, value) {
     this.#entered.set(name, value);
   }
 
-  /** The fields that apply to what has been chosen. */
-  fields() {
-    return FIELDS.filter((field) => field.applies?.(this) ?? true);
+  /**
+   * The options that apply, with their values or defaults.
+   * @param {Settings} [changes] To see what they would lead to.
+   */
+  settings(changes = {}) {
+    return catalogue.complete((option) => changes[option.name] ?? this.#given(option));
   }
 
   /**
-   * What a field holds, or undefined if it does not apply.
-   * @param {string} name
-   * @returns {any}
+   * The columns for which a control has an entry each.
+   * @param {Option} option
    */
-  value(name) {
-    const field = this.#applying(name);
-    if (!field) return undefined;
-    const entered = this.#entered.get(name);
-    if (field.kind !== "choice") return entered;
-    const values = (field.choices?.(this) ?? []).map(([value]) => value);
-    return values.includes(entered) ? entered : values[0];
+  columnsOf({ control }) {
+    if (control === "input_prices") return this.marked("inputs");
+    return control === "output_prices" ? this.marked("outputs") : this.variables();
   }
 
   /**
-   * Whether a field applies and is not at its default.
-   * @param {string} name
+   * The roles that columns have and the model cannot use, each with the choices under which it could.
+   * To run without those columns would answer another question.
    */
-  isSet(name) {
-    const field = this.#applying(name);
-    return field !== undefined && this.#sent(field) !== undefined;
+  strandedRoles() {
+    const settings = this.settings();
+    const choosers = catalogue.options.filter(({ name, section }) => section === "model" && name in settings);
+    const stranded = catalogue.roles().filter(({ name }) => !(name in settings) && this.marked(name).length > 0);
+    return stranded.map((role) => {
+      const remedies = choosers.map(({ name, choices }) =>
+        choices.filter(({ value }) => role.name in this.settings({ [name]: value })).map((to) => ({ name, to })),
+      );
+      // A later option is the smaller change: another measure keeps the productivity index.
+      return { role, columns: this.marked(role.name), remedies: remedies.findLast(isSet) ?? [] };
+    });
   }
 
-  /** @param {string} name */
-  #applying(name) {
-    return FIELDS.find((field) => field.name === name && (field.applies?.(this) ?? true));
-  }
-
-  /** @returns {Spec} */
+  /** @returns {Spec} Without what the service would fill in. */
   spec() {
-    /** @type {Record<string, any>} */
-    const spec = {};
-    for (const field of this.fields()) {
-      const value = this.#sent(field);
-      if (value === undefined) continue;
-      const [name, member] = field.name.split(".");
-      if (member === undefined || member === "*") spec[name] = name === "bootstrap" ? {} : value;
-      else spec[name][member] = value;
-    }
-    const outputs = this.marked("output").filter((column) => !spec.undesirable?.includes(column));
-    return { dataset: this.dataset.id, inputs: this.marked("input"), outputs, ...spec };
+    const settings = this.settings();
+    const sent = catalogue.options.filter((option) => {
+      const value = settings[option.name];
+      // An empty list turns down the role that the dataset would give a column.
+      const overrides = option.name in settings && catalogue.roles().includes(option) && this.#hasRole(option.name);
+      return overrides || (isSet(value) && value !== catalogue.offer(option, settings)?.default);
+    });
+    return /** @type {Spec} */ (Object.fromEntries(sent.map(({ name }) => [name, settings[name]])));
+  }
+
+  /** @param {string} role */
+  #hasRole(role) {
+    return isSet(/** @type {Settings} */ (this.dataset)[role]);
   }
 
   /**
-   * A field's value in the spec, or undefined to leave it to the service's default.
-   * @param {Field} field
+   * What was entered for an option, less the columns that have since lost their role.
+   * @param {Option} option
    */
-  #sent(field) {
-    const value = this.value(field.name);
-    const choices = (field.choices?.(this) ?? []).map(([choice]) => choice);
-    switch (field.kind) {
-      case "choice":
-        return value === choices[0] ? undefined : value;
-      case "number":
-        return (value ?? "") === "" ? undefined : Number(value);
-      case "columns": {
-        const ticked = choices.filter((column) => value?.get(column));
-        return ticked.length > 0 ? ticked : undefined;
-      }
-      case "prices":
-        return choices.map((column) => value?.get(column));
+  #given(option) {
+    if (option.name === "dataset") return this.dataset.id;
+    if (catalogue.roles().includes(option)) return this.marked(option.name);
+    const entered = this.#entered.get(option.name);
+    /** @param {(column: string) => unknown} entry */
+    const byColumn = (entry) => {
+      const entries = this.columnsOf(option).map((column) => [column, entry(column)]);
+      return Object.fromEntries(entries.filter(([, value]) => value != null));
+    };
+    /** @param {string} column */
+    const own = (column) => (Object.hasOwn(entered ?? {}, column) ? entered[column] : undefined);
+    switch (option.control) {
+      case "variables":
+        return this.variables().filter((column) => entered?.includes(column));
+      case "input_prices":
+      case "output_prices":
+        return byColumn((column) => own(column) ?? this.#likelyPrice(column));
       case "steps":
-        return Object.fromEntries(choices.map((column) => [column, Number(value?.get(column) ?? 0)]));
+        return typeof entered === "object" ? byColumn(own) : entered;
       default:
-        return value || undefined;
+        return entered;
     }
   }
 
-  /** @param {Spec} spec */
+  /**
+   * The column headed like `labour_price` or `Price of labour`, for `labour`.
+   * @param {string} column
+   */
+  #likelyPrice(column) {
+    /** @param {string} header */
+    const bare = (header) => header.toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
+    const headers = [`${column} price`, `price ${column}`, `price of ${column}`].map(bare);
+    return this.marked("").find((name) => headers.includes(bare(name)));
+  }
+
+  /**
+   * A default is not taken for a choice, so that another model starts from its own.
+   * @param {Spec} spec
+   */
   #restore(spec) {
-    for (const { name, kind } of FIELDS) {
-      const [outer, member] = name.split(".");
-      /** @type {any} */
-      const value = spec[outer];
-      if (value == null) continue;
-      const priced = name === "input_prices" ? spec.inputs : spec.outputs;
-      if (kind === "flag") this.enter(name, Boolean(value));
-      else if (kind === "columns") this.enter(name, new Map([...value].map((column) => [column, true])));
-      else if (kind === "prices") this.enter(name, new Map(priced.map((column, index) => [column, value[index]])));
-      else if (kind === "steps") this.enter(name, new Map(typeof value === "object" ? Object.entries(value) : []));
-      else if (member) this.enter(name, value[member]);
-      else this.enter(name, typeof value === "object" ? "steps" : value);
+    for (const option of catalogue.options) {
+      const value = spec[option.name];
+      if (value == null || value === catalogue.offer(option, spec)?.default) continue;
+      if (option.name === "id" && value === this.dataset.id_column) continue;
+      const priced = { input_prices: spec.inputs, output_prices: spec.outputs }[/** @type {string} */ (option.control)];
+      const byName = priced && Array.isArray(value) && Object.fromEntries(priced.map((name, at) => [name, value[at]]));
+      this.enter(option.name, byName || value);
     }
   }
 }

@@ -1,116 +1,143 @@
-// The controls for the fields that apply, with the rarer ones folded away.
+// The controls of the options that apply: the usual ones in front, and the rest folded away.
 
-import { field, fill, h, select } from "../lib/dom.js";
+import { catalogue, isSet } from "../lib/catalogue.js";
+import { arrange, fill, h } from "../lib/dom.js";
+import { brief, inPageWords } from "../lib/wording.js";
+import { CONTROLS } from "./controls.js";
+
+/** @type {Record<string, string>} By section of the catalogue. */
+const FOLDS = {
+  comparison: "Who is compared with whom",
+  inference: "How sure the scores are, and why they differ",
+  technology: "Limits on weights",
+  columns: "Empty cells and fixed columns",
+  procedure: "Procedure and solver",
+  job: "Name, detail and sharing",
+};
+
+/** @type {Record<string, string>} What a user must know before choosing, in place of an option's help. */
+const CAUTIONS = {
+  shared:
+    "Its results reveal the units' names and every value in the columns that it uses, even if the data is not " +
+    "shared. They also name the units of a reference. Other columns stay private.",
+};
+
+/** These list the inputs and outputs, so they are built anew when a role changes. */
+const BY_VARIABLE = ["variables", "input_prices", "output_prices", "steps"];
 
 /**
- * @typedef {import("./draft.js").Draft} Draft
- * @typedef {import("./fields.js").Field} Field
+ * Where an option's control stands: beside the roles, in front, or in its section's fold.
+ * @param {Option} option
+ * @param {Offer} offer
  */
+function placeOf({ section, control }, { required }) {
+  if (section === "columns" && control === "column") return "roles";
+  const shapesTheModel = control === "choice" && (section === "technology" || section === "comparison");
+  return section === "model" || required || shapesTheModel ? "front" : section;
+}
 
-const FOLDS = { options: "More options", procedure: "Procedure and solver", job: "Name, time limit and sharing" };
+/**
+ * An option's help, less any example of how to write it in a request.
+ * @param {Option} option
+ */
+const hintOf = ({ name, help }) => CAUTIONS[name] ?? inPageWords(help.replace(/, as in `.*/, "."));
 
-/** @param {Draft} draft */
-export function modelForm(draft) {
-  const groups = Object.fromEntries(
-    ["main", ...Object.keys(FOLDS)].map((group) => [group, h("div", { class: "fields" })]),
+/**
+ * @param {import("./draft.js").Draft} draft
+ * @param {import("./controls.js").Sources} sources
+ * @param {() => void} changed
+ */
+export function optionForm(draft, sources, changed) {
+  const places = Object.fromEntries(
+    ["roles", "front", ...Object.keys(FOLDS)].map((place) => [place, h("div", { class: "fields" })]),
   );
-  const folds = Object.entries(FOLDS).map(([group, title]) => h("details", {}, h("summary", {}, title), groups[group]));
-  const element = h("div", {}, groups.main, folds);
+  const folds = Object.entries(FOLDS).map(([place, title]) => {
+    const contents = h("small");
+    return { place, contents, element: h("details", {}, h("summary", {}, title, contents), places[place]) };
+  });
+  /** @type {Map<string, { basis: string, element: HTMLElement }>} A control is kept, and so keeps the keyboard. */
+  const built = new Map();
 
-  /** @param {string} [focused] The field whose control had the keyboard, and gets it back. */
-  function refresh(focused) {
-    const fields = draft.fields();
-    for (const [group, container] of Object.entries(groups)) {
-      fill(
+  /**
+   * @param {Option} option
+   * @param {Offer} offer
+   * @param {Settings} settings
+   */
+  function controlFor(option, offer, settings) {
+    const { name, control } = option;
+    const choices = option.choices.filter(({ value }) => !catalogue.rulesOut(option, value, settings));
+    const basis = JSON.stringify([offer, choices, BY_VARIABLE.includes(control) && draft.columnsOf(option)]);
+    const known = built.get(name);
+    if (known?.basis === basis) return known.element;
+    /** @param {unknown} value */
+    const report = (value) => {
+      draft.enter(name, value);
+      changed();
+    };
+    const asking = { option, offer, choices, value: settings[name], hint: hintOf(option), report, draft, sources };
+    const element = CONTROLS[control](asking);
+    element.hidden = choices.length === 1 && offer.default != null;
+    element.dataset.option = name;
+    built.set(name, { basis, element });
+    return element;
+  }
+
+  /** Shows the options that apply now. */
+  function refresh() {
+    const settings = draft.settings();
+    const asked = catalogue.options.flatMap((option) => {
+      const offer = catalogue.offer(option, settings);
+      if (!offer || option.name === "dataset" || catalogue.roles().includes(option)) return [];
+      const isChosen = isSet(settings[option.name]) && settings[option.name] !== offer.default;
+      return { option, isChosen, place: placeOf(option, offer), element: controlFor(option, offer, settings) };
+    });
+    /** @param {string} place */
+    const within = (place) => asked.filter((entry) => entry.place === place);
+    for (const [place, container] of Object.entries(places)) {
+      arrange(
         container,
-        fields.filter((field) => field.group === group).map((field) => control(draft, field, refresh)),
+        within(place).map(({ element }) => element),
       );
     }
-    /** @type {HTMLElement | null} */
-    const successor = element.querySelector(`[name="${focused}"]`);
-    successor?.focus();
+    for (const { place, contents, element } of folds) {
+      const chosen = within(place).filter(({ isChosen }) => isChosen);
+      const labels = (chosen.length > 0 ? chosen : within(place)).map(({ option }) => brief(option.label));
+      fill(contents, chosen.length > 0 && "In use: ", labels.join(" · "));
+      contents.className = chosen.length > 0 ? "in-use" : "";
+      element.hidden = labels.length === 0;
+    }
   }
 
-  refresh();
-  return { element, refresh };
-}
+  /**
+   * Opens the folds that hold these options, and marks their controls and no others.
+   * @param {string[]} names
+   */
+  function pointAt(names) {
+    for (const [name, { element }] of built) {
+      element.classList.toggle("at-fault", names.includes(name));
+      if (names.includes(name)) element.closest("details")?.setAttribute("open", "");
+    }
+  }
 
-/**
- * @param {Draft} draft
- * @param {Field} definition
- * @param {(focused: string) => void} refresh
- */
-function control(draft, definition, refresh) {
-  const { name, label, kind, placeholder } = definition;
-  const value = draft.value(name);
-  /** @param {unknown} chosen It may change which other fields apply. */
-  const choose = (chosen) => {
-    draft.enter(name, chosen);
-    refresh(name);
+  const element = h(
+    "div",
+    {},
+    folds.map((fold) => fold.element),
+  );
+  // The browser cannot show what is wrong with a control that is folded away.
+  element.addEventListener(
+    "invalid",
+    ({ target }) => /** @type {Element} */ (target).closest("details")?.setAttribute("open", ""),
+    true,
+  );
+
+  return {
+    besideRoles: places.roles,
+    front: places.front,
+    folds: element,
+    refresh,
+    pointAt,
+    /** After the draft was changed by something other than these controls. */
+    forget: () => built.clear(),
   };
-  switch (kind) {
-    case "choice": {
-      const menu = Object.assign(select(definition.choices?.(draft) ?? [], value, choose), { name });
-      const element = field(label, menu, definition.hint?.(draft));
-      element.classList.toggle("whole", Boolean(definition.hint));
-      return element;
-    }
-    case "flag": {
-      const box = h("input", {
-        type: "checkbox",
-        name,
-        checked: value,
-        change: (event) => choose(event.target.checked),
-      });
-      const check = h("label", { class: "check whole" }, box, label);
-      const hint = definition.hint?.(draft);
-      if (!hint) return check;
-      box.setAttribute("aria-describedby", `${name}-hint`);
-      return h("div", { class: "whole" }, check, h("small", { id: `${name}-hint` }, hint));
-    }
-    case "number":
-    case "text": {
-      const input = h("input", { type: kind, name, value, placeholder, step: kind === "number" && "any" });
-      input.addEventListener("input", () => draft.enter(name, input.value));
-      return field(label, input);
-    }
-    default:
-      return byColumn(draft, definition, refresh);
-  }
-}
-
-/**
- * A field with a control for each of some columns.
- * @param {Draft} draft
- * @param {Field} definition
- * @param {(focused: string) => void} refresh
- */
-function byColumn(draft, { name, label, kind, choices }, refresh) {
-  /** @type {Map<string, any>} */
-  const entries = draft.value(name) ?? new Map();
-  draft.enter(name, entries);
-  /** @type {[string, string][]} */
-  const priceColumns = draft.dataset.columns.map((column) => [column.name, column.name]);
-
-  const controls = (choices?.(draft) ?? []).map(([column], index) => {
-    const value = entries.get(column);
-    if (kind === "columns") {
-      const box = h("input", { type: "checkbox", name: `${name}.${index}`, checked: value });
-      box.addEventListener("change", () => {
-        entries.set(column, box.checked);
-        refresh(box.name);
-      });
-      return h("label", { class: "check" }, box, column);
-    }
-    if (kind === "prices") {
-      const menu = select([["", "Choose a column"], ...priceColumns], value, (price) => entries.set(column, price));
-      return field(column, Object.assign(menu, { required: true }));
-    }
-    const step = h("input", { type: "number", min: 0, step: "any", placeholder: "0", value });
-    step.addEventListener("input", () => entries.set(column, step.value));
-    return field(column, step);
-  });
-  const content = controls.length > 0 ? controls : h("small", {}, "Mark inputs and outputs first.");
-  const list = h("div", { class: kind === "columns" ? "checks" : "fields" }, content);
-  return h("fieldset", { class: "whole", name }, h("legend", {}, label), list);
 }

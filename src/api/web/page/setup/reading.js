@@ -3,16 +3,35 @@
 // A dataset never changes, so reading a file another way uploads it again. The page keeps hold of
 // the files that it was given for as long as it stays open.
 
-import { request, upload } from "../lib/api.js";
-import { field, fill, h, select } from "../lib/dom.js";
+import { ApiError, request, upload } from "../lib/api.js";
+import { button, field, fill, h, select } from "../lib/dom.js";
 import { attempt } from "../lib/notices.js";
+import { LAYOUTS, READING_LABELS } from "../lib/wording.js";
 
 /** @type {Map<string, { file: File, options: Query }>} By dataset. */
-export const uploads = new Map();
+const uploads = new Map();
 
 /** @type {Record<string, string>} */
 const MARKS = { ",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", ".": "point", " ": "space" };
+/** @type {Record<string, string>} The others go by their abbreviations. */
+const FORMATS = { dta: "Stata", sav: "SPSS", rds: "R data", rdata: "R data", parquet: "Parquet", text: "text" };
 const DETECT = "Detect";
+
+/**
+ * The options with which a dataset's file was read, as far as they are known.
+ * @param {Dataset} dataset
+ * @returns {Query}
+ */
+export function readingOptions({ id, read_as: { sheet, layout, periods } }) {
+  // Without a sheet, `blocks` may take every sheet for a period.
+  return (
+    uploads.get(id)?.options ?? {
+      sheet: layout === "blocks" ? null : sheet,
+      layout: layout === "rows" ? null : layout,
+      periods,
+    }
+  );
+}
 
 /**
  * Uploads a file, with its progress or its refusal in `status`.
@@ -20,19 +39,48 @@ const DETECT = "Detect";
  * @param {Query} options
  * @param {Element} status
  * @param {AbortSignal} signal
+ * @returns {Promise<{ dataset?: Dataset, layout?: SuggestedLayout }>} For a refused file, the layout that it may need.
  */
 export async function store(file, options, status, signal) {
-  /** @type {Dataset | undefined} */
-  let dataset;
+  /** @type {Awaited<ReturnType<typeof store>>} */
+  const outcome = {};
   await attempt(status, async () => {
     const bar = h("progress", { "aria-label": "Upload" });
     fill(status, h("div", { class: "card", role: "status" }, h("p", {}, `Reading ${file.name}…`), bar));
     /** @param {number} share */
     const report = (share) => (share < 1 ? (bar.value = share) : bar.removeAttribute("value"));
-    dataset = await upload(file, options, report, signal);
-    uploads.set(dataset.id, { file, options });
+    outcome.dataset = await upload(file, options, report, signal).catch((error) => {
+      if (error instanceof ApiError && !options.layout) outcome.layout = layoutNamedIn(error.problem);
+      throw error;
+    });
+    uploads.set(outcome.dataset.id, { file, options });
   });
-  return dataset;
+  return outcome;
+}
+
+/** @param {Problem} problem */
+function layoutNamedIn({ errors = [] }) {
+  const message = errors.find((place) => place.field === "layout")?.message ?? "";
+  const [layout, periods] = [/`layout: (\w+)`/, /`periods: (\d+)`/].map((pattern) => pattern.exec(message)?.[1]);
+  return layout ? { layout, periods: periods ? Number(periods) : null } : undefined;
+}
+
+/**
+ * @param {SuggestedLayout} suggestion
+ * @param {(options: Query) => unknown} apply
+ */
+export function layoutOffer({ layout, periods }, apply) {
+  const shape = `“${LAYOUTS[layout] ?? layout}”${periods ? `, in ${periods} periods` : ""}`;
+  return h(
+    "div",
+    { class: "notice offer" },
+    h("p", {}, `This file seems to have the layout ${shape}. An analysis needs a row for each unit.`),
+    h(
+      "div",
+      { class: "actions" },
+      button("Rearrange it into rows", () => apply({ layout, periods }), "small primary"),
+    ),
+  );
 }
 
 /**
@@ -65,17 +113,32 @@ export function readingForm(current, apply, readAs) {
   /** @param {SubmitEvent} event */
   const submit = (event) => {
     event.preventDefault();
-    apply(options);
+    apply({ ...options, periods: options.layout === "stacked" ? options.periods : null });
   };
-  const isWorkbook = Boolean(readAs?.sheet);
+  /**
+   * @param {string} name
+   * @param {HTMLElement} control
+   * @param {string} [hint]
+   */
+  const labelled = (name, control, hint) => field(READING_LABELS[name], control, hint);
+  const periods = labelled("periods", input("periods", { type: "number", min: 2, placeholder: "" }));
+  periods.hidden = options.layout !== "stacked";
+  const layout = select(Object.entries(LAYOUTS), String(options.layout), (chosen) => {
+    options.layout = chosen;
+    periods.hidden = chosen !== "stacked";
+  });
+  const isText = !readAs || Boolean(readAs.separator);
+  const hasLines = isText || readAs.header_row != null;
   const fields = [
-    !readAs && field("Sheet", input("sheet")),
-    !isWorkbook && field("Encoding", input("encoding")),
-    !isWorkbook && field("Separator", mark("separator", [",", ";", "\t", "|", " "])),
-    field("Decimal mark", mark("decimal", [".", ","])),
-    field("Header line", input("header_row", { type: "number", min: 0 }), "0 for none"),
-    field("First line of data", input("first_row", { type: "number", min: 1 })),
-    field("Last line of data", input("last_row", { type: "number", min: 1 }), "To leave out totals and notes"),
+    !readAs && labelled("sheet", input("sheet")),
+    labelled("layout", layout),
+    periods,
+    isText && labelled("encoding", input("encoding")),
+    isText && labelled("separator", mark("separator", [",", ";", "\t", "|", " "])),
+    labelled("decimal", mark("decimal", [".", ","])),
+    hasLines && labelled("header_row", input("header_row", { type: "number", min: 0 }), "0 for none"),
+    labelled("first_row", input("first_row", { type: "number", min: 1 })),
+    labelled("last_row", input("last_row", { type: "number", min: 1 }), "To leave out totals and notes"),
   ];
   return h("form", { submit }, h("div", { class: "fields" }, fields), h("button", { class: "button" }, "Read again"));
 }
@@ -88,13 +151,14 @@ export function readingForm(current, apply, readAs) {
 export function readingControls(dataset, signal) {
   const [sheet, sheets] = [dataset.read_as.sheet, dataset.read_as.sheets ?? []];
   const held = uploads.get(dataset.id);
-  const current = held?.options ?? { sheet };
+  const current = readingOptions(dataset);
+  const suggestion = dataset.read_as.suggested_layout;
   const status = h("div");
 
   /** @param {Query} options */
   async function readAgain(options) {
     const file = held?.file ?? (await askForFile(status));
-    const replacement = await store(file, { ...options, shared: dataset.shared || null }, status, signal);
+    const { dataset: replacement } = await store(file, { ...options, shared: dataset.shared || null }, status, signal);
     if (!replacement) return;
     // The service keeps the first reading if a job has used it, which is as it should be.
     if (held) await request(`datasets/${dataset.id}`, { method: "DELETE" }).catch(() => {});
@@ -107,9 +171,11 @@ export function readingControls(dataset, signal) {
     sheet:
       sheets.length > 1 &&
       field(
-        "Sheet",
+        READING_LABELS.sheet,
         select(choices, sheet ?? "", (name) => readAgain({ sheet: name })),
       ),
+    offer:
+      suggestion && layoutOffer(suggestion, (layout) => readAgain({ ...uploads.get(dataset.id)?.options, ...layout })),
     status,
     others: h(
       "details",
@@ -133,15 +199,16 @@ function askForFile(slot) {
 }
 
 /** @param {Dataset["read_as"]} readAs */
-export function describeReading({ format, encoding, separator, decimal, header_row, sheet }) {
+export function describeReading({ format, encoding, separator, decimal, header_row, sheet, layout }) {
   const parts = [
-    format.toUpperCase(),
+    FORMATS[format] ?? format.toUpperCase(),
     sheet && `sheet “${sheet}”`,
     encoding,
     separator && `${MARKS[separator] ?? separator}-separated`,
     decimal !== "." && decimal && `decimal ${MARKS[decimal] ?? decimal}`,
     header_row === 0 && "no header",
     header_row && `header on line ${header_row}`,
+    layout && layout !== "rows" && `rearranged from “${LAYOUTS[layout] ?? layout}”`,
   ];
   return parts.filter(Boolean).join(", ");
 }

@@ -1,50 +1,89 @@
-// Marking each column as an input, an output or neither.
+// Giving each column its role, and saying so when the model cannot use one.
 
-import { h } from "../lib/dom.js";
-import { number } from "../lib/format.js";
-
-const ROLES = [
-  ["input", "Input"],
-  ["output", "Output"],
-  ["", "Unused"],
-];
+import { catalogue } from "../lib/catalogue.js";
+import { button, h } from "../lib/dom.js";
+import { listed, number } from "../lib/format.js";
+import { brief, valueLabel } from "../lib/wording.js";
 
 /** @typedef {import("./draft.js").Draft} Draft */
+
+/** It is a fact about the data, so it can be marked under any model. */
+const BAD_OUTPUTS = "undesirable";
 
 /**
  * @param {Draft} draft
  * @param {() => void} changed
  */
 export function roleList(draft, changed) {
-  const rows = draft.dataset.columns.map((column, index) => {
-    const choices = ROLES.map(([role, label]) => {
+  const { columns, id_column } = draft.dataset;
+  // The column of names is no candidate, unless it holds numbers.
+  const candidates = columns.filter(({ name, kind }) => name !== id_column || kind === "number");
+  const rows = candidates.map((column, index) => {
+    const choices = [...catalogue.roles(), { name: "", label: "None" }].map(({ name: role, label }) => {
       const change = () => {
         draft.setRole(column.name, role);
         changed();
       };
-      const radio = h("input", {
-        type: "radio",
-        name: `role-${index}`,
-        checked: draft.roleOf(column.name) === role,
-        change,
-      });
-      return h("label", { class: role }, radio, label);
+      const radio = h("input", { type: "radio", name: `role-${index}`, change });
+      return { role, radio, element: h("label", { class: role }, radio, label.replace(/s$/, "")) };
     });
-    return h(
+    const about = h("small", {}, describe(column));
+    const segments = choices.map(({ element }) => element);
+    const element = h(
       "li",
       {},
-      h("div", { class: "name" }, column.name, h("small", {}, describe(column))),
-      h("div", { class: "segments", role: "radiogroup", "aria-label": column.name }, choices),
+      h("div", { class: "name" }, column.name, about),
+      h("div", { class: "segments", role: "radiogroup", "aria-label": column.name }, segments),
     );
+    return { column, choices, element };
   });
-  // The column of names is no candidate, unless it holds numbers.
-  const { columns, id_column } = draft.dataset;
-  const candidates = rows.filter((_, index) => columns[index].name !== id_column || columns[index].kind === "number");
-  return h("ul", { class: "roles" }, candidates);
+
+  function refresh() {
+    const settings = draft.settings();
+    const inUse = catalogue.roles().filter(({ name }) => name in settings || draft.marked(name).length > 0);
+    const shown = ["", BAD_OUTPUTS, ...inUse.map(({ name }) => name)];
+    for (const { column, choices } of rows) {
+      for (const { role, radio, element } of choices) {
+        radio.checked = draft.roleOf(column.name) === role;
+        element.hidden = !shown.includes(role);
+      }
+    }
+  }
+
+  const items = rows.map(({ element }) => element);
+  return { element: h("ul", { class: "roles" }, items), refresh };
 }
 
 /** @param {Column} column */
 function describe({ kind, min, max, missing }) {
-  const range = kind === "number" && min != null ? `${number(min)} to ${number(max)}` : kind;
+  /** @param {number} value Years read badly with a comma. */
+  const plain = (value) => (Number.isInteger(value) && Math.abs(value) < 1e4 ? String(value) : number(value));
+  const range = kind === "number" && min != null && max != null ? `${plain(min)} to ${plain(max)}` : kind;
   return missing > 0 ? `${range}, ${number(missing)} missing` : range;
+}
+
+/**
+ * For each role that the model cannot use, a notice with the ways on.
+ * @param {Draft} draft
+ * @param {(change: () => void) => void} apply
+ */
+export function strandedNotices(draft, apply) {
+  const settings = draft.settings();
+  const model = settings.measure
+    ? `measure “${valueLabel("measure", settings.measure)}”`
+    : `model “${valueLabel("model", settings.model)}”`;
+  return draft.strandedRoles().map(({ role, columns, remedies }) => {
+    /** @param {string} other */
+    const recast = (other) => () => apply(() => columns.forEach((column) => draft.setRole(column, other)));
+    const ways = [
+      remedies.map(({ name, to }) =>
+        button(`Use ${brief(to.label)}`, () => apply(() => draft.enter(name, to.value)), "small"),
+      ),
+      role.name === BAD_OUTPUTS && "inputs" in settings
+        ? button(`Count ${columns.length > 1 ? "them as inputs" : "it as an input"}`, recast("inputs"), "small")
+        : button(`Unmark ${columns.length > 1 ? "them" : "it"}`, recast(""), "small"),
+    ];
+    const text = `The ${model} cannot use ${role.label.toLowerCase()}, and you have marked ${listed(columns)}.`;
+    return h("div", { class: "notice", role: "status" }, h("p", {}, text), h("div", { class: "actions" }, ways));
+  });
 }

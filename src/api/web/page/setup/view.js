@@ -1,17 +1,20 @@
 // A dataset, and the form that runs a job on it. `?from=JOB` starts from that job's choices.
 
-import { call, request } from "../lib/api.js";
-import { card, h } from "../lib/dom.js";
-import { counted, datasetName } from "../lib/format.js";
-import { actionButton, attempt, warningNotices, whileBusy } from "../lib/notices.js";
+import { ApiError, call, request, submitJob } from "../lib/api.js";
+import { catalogue } from "../lib/catalogue.js";
+import { card, fill, h } from "../lib/dom.js";
+import { counted, datasetName, when } from "../lib/format.js";
+import { actionButton, attempt, warningNotice, whileBusy } from "../lib/notices.js";
+import { inPageWords, optionsNamedIn } from "../lib/wording.js";
 import { Draft } from "./draft.js";
-import { modelForm } from "./form.js";
+import { optionForm } from "./form.js";
+import { likelyPeriod, periodOffer } from "./panel.js";
 import { preview } from "./preview.js";
 import { describeReading, readingControls } from "./reading.js";
-import { roleList } from "./roles.js";
+import { roleList, strandedNotices } from "./roles.js";
 
-/** Seconds. A job as quick as this goes straight to its results. */
-const BRIEF_WAIT = 0.4;
+/** The page looks at this many cells of the first rows, to notice a panel and to suggest names. */
+const SAMPLED_CELLS = 40_000;
 
 /**
  * @param {Visit} visit
@@ -25,29 +28,20 @@ export async function setupView({ id, query, signal }) {
     call("datasets", { query: { limit: 100 }, signal }),
     from ? call(`jobs/${encodeURIComponent(from)}`, { signal }) : undefined,
   ]);
-  const draft = new Draft(dataset, others.items, earlier?.spec);
+  const draft = new Draft(dataset, earlier?.spec);
   const rows = preview(dataset, (column) => draft.roleOf(column), signal);
+  const limit = Math.ceil(SAMPLED_CELLS / dataset.columns.length);
+  /** @type {RowsPage} */
+  const sample = await call(`datasets/${id}/rows`, { query: { limit }, signal });
   const reading = readingControls(dataset, signal);
-  const model = modelForm(draft);
-  const roles = roleList(draft, () => [rows.tint(), model.refresh()]);
-
-  const errors = h("div");
-  const runButton = h("button", { class: "button primary large" }, "Run");
-  async function run() {
-    const spec = draft.spec();
-    if (spec.inputs.length === 0 || spec.outputs.length === 0)
-      throw new Error("Mark at least one input and one output.");
-    /** @type {Job} */
-    const job = await call("jobs", { method: "POST", query: { wait: BRIEF_WAIT }, json: spec, signal });
-    // So that going back finds these choices.
-    history.replaceState(null, "", `#/datasets/${id}?from=${job.id}`);
-    location.hash = `#/jobs/${job.id}`;
-  }
-  /** @param {SubmitEvent} event */
-  function submit(event) {
-    event.preventDefault();
-    whileBusy(runButton, () => attempt(errors, run));
-  }
+  const sources = {
+    datasets: references(dataset, others.items, earlier?.spec.reference),
+    /** @param {string | null} column */
+    namesIn: (column) => {
+      const at = sample.columns.indexOf(column ?? "");
+      return [...new Set(sample.rows.map((row, index) => String(at < 0 ? index + 1 : (row[at] ?? ""))))];
+    },
+  };
 
   async function remove() {
     if (!confirm("Delete this data, and every job that used it?")) return;
@@ -57,20 +51,111 @@ export async function setupView({ id, query, signal }) {
 
   const size = `${counted(dataset.rows, "row")}, ${counted(dataset.columns.length, "column")}`;
   const about = h("p", { class: "muted" }, `${size}. Read as ${describeReading(dataset.read_as)}.`);
-  const advice = h("p", { class: "muted" }, "Inputs are what a unit uses up. Outputs are what it delivers.");
+  const errors = h("div");
   const content = [
     h("div", { class: "heading" }, h("div", {}, h("h1", {}, datasetName(dataset)), about), reading.sheet),
-    warningNotices(dataset.warnings),
+    reading.offer,
+    dataset.warnings.filter(({ code }) => code !== "likely_layout").map((warning) => warningNotice(warning)),
     reading.status,
     card("The table as it was read", rows.element, reading.others),
-    h(
-      "form",
-      { class: "columns", submit },
-      card("Inputs and outputs", advice, roles),
-      card("Model", model.element, errors, runButton),
-    ),
+    jobForm(draft, sources, likelyPeriod(dataset, sample.rows), rows.tint, signal),
+    errors,
     actionButton("Delete this data", errors, remove, "small danger"),
   ];
   await rows.loaded;
   return { title: datasetName(dataset), content };
+}
+
+/**
+ * The datasets whose units this one's could be compared with.
+ * @param {Dataset} dataset
+ * @param {Dataset[]} recent
+ * @param {string} [earlier] The reference of the job that the form starts from.
+ */
+function references(dataset, recent, earlier) {
+  const others = recent.filter(({ id }) => id !== dataset.id);
+  /** @type {[string, string][]} */
+  const choices = others.map((other) => [other.id, `${datasetName(other)} (${when(other.created_at)})`]);
+  if (earlier && !others.some(({ id }) => id === earlier)) choices.push([earlier, "The same reference as before"]);
+  return choices;
+}
+
+/**
+ * @param {Draft} draft
+ * @param {import("./controls.js").Sources} sources
+ * @param {ReturnType<typeof likelyPeriod>} period
+ * @param {() => void} tint Shows the roles in the table above.
+ * @param {AbortSignal} signal
+ */
+function jobForm(draft, sources, period, tint, signal) {
+  const [stranded, conflicts, errors] = [h("div"), h("div", { role: "status" }), h("div")];
+  const options = optionForm(draft, sources, refresh);
+  const roles = roleList(draft, refresh);
+  const offer =
+    period &&
+    periodOffer(period, (changes) => apply(() => Object.entries(changes).forEach((change) => draft.enter(...change))));
+
+  function refresh() {
+    const settings = draft.settings();
+    const conflict = catalogue.conflictIn(settings);
+    tint();
+    roles.refresh();
+    options.refresh();
+    options.pointAt(conflict ? [conflict.option] : []);
+    if (offer) offer.hidden = Boolean(settings.period);
+    fill(stranded, strandedNotices(draft, apply));
+    fill(conflicts, conflict && h("p", { class: "notice" }, inPageWords(conflict.reason)));
+    fill(errors);
+  }
+
+  /** @param {() => void} change Made by a notice's button, which then goes and hands the keyboard on. */
+  function apply(change) {
+    change();
+    options.forget();
+    refresh();
+    options.front.querySelector("select")?.focus({ preventScroll: true });
+  }
+
+  async function run() {
+    const [settings, [unusable]] = [draft.settings(), draft.strandedRoles()];
+    if (unusable) {
+      stranded.scrollIntoView({ block: "center" });
+      throw new Error(`Choose a model that can use ${unusable.role.label.toLowerCase()}, or change their role.`);
+    }
+    if (settings.inputs?.length === 0 || settings.outputs?.length === 0) {
+      throw new Error("Mark at least one input and one output.");
+    }
+    fill(conflicts);
+    const job = await submitJob(draft.spec(), signal).catch((error) => {
+      if (error instanceof ApiError) {
+        const { detail, errors = [] } = error.problem;
+        options.pointAt([...errors.flatMap(({ field }) => field?.split(/\W/)[0] ?? []), ...optionsNamedIn(detail)]);
+      }
+      throw error;
+    });
+    // So that going back finds these choices.
+    history.replaceState(null, "", `#/datasets/${draft.dataset.id}?from=${job.id}`);
+    location.hash = `#/jobs/${job.id}`;
+  }
+
+  /** @param {SubmitEvent} event */
+  function submit(event) {
+    event.preventDefault();
+    whileBusy(runButton, () => attempt(errors, run)).then(() => errors.scrollIntoView({ block: "nearest" }));
+  }
+
+  const runButton = h("button", { class: "button primary large" }, "Run");
+  const advice =
+    "Inputs are what a unit uses up, and outputs what it delivers. Bad outputs, such as emissions, " +
+    "come with them, and less is better.";
+  refresh();
+  return [
+    offer,
+    h(
+      "form",
+      { class: "columns", submit },
+      card("Inputs and outputs", h("p", { class: "muted" }, advice), roles.element, options.besideRoles),
+      card("Model", options.front, stranded, options.folds, conflicts, errors, runButton),
+    ),
+  ];
 }

@@ -2,7 +2,8 @@
 
 import { call } from "../lib/api.js";
 import { h, table, td, th } from "../lib/dom.js";
-import { ABSENT, counted, duration, modelName, number, score, words } from "../lib/format.js";
+import { ABSENT, counted, duration, number, score, words } from "../lib/format.js";
+import { modelName } from "../lib/wording.js";
 import { tile } from "../job/summary.js";
 
 /** @type {[string, (job: ComparedJob) => string][]} */

@@ -2,8 +2,9 @@
 
 import { call, hasEnded } from "../lib/api.js";
 import { button, fill, h, select, table, td, th } from "../lib/dom.js";
-import { datasetName, modelName, number, score, when, words } from "../lib/format.js";
+import { datasetName, number, score, when, words } from "../lib/format.js";
 import { actionButton, attempt, badge } from "../lib/notices.js";
+import { modelName } from "../lib/wording.js";
 
 const PAGE = 25;
 const REFRESH_MS = 2000;

@@ -4,10 +4,12 @@ import { call, token } from "../lib/api.js";
 import { card, fill, h, table, td, th } from "../lib/dom.js";
 import { datasetName, number, when } from "../lib/format.js";
 import { actionButton } from "../lib/notices.js";
-import { readingForm, store } from "../setup/reading.js";
+import { layoutOffer, readingForm, store } from "../setup/reading.js";
 
-const SAMPLE = "branches.csv";
-const SAMPLE_ROLES = { inputs: "staff,rent", outputs: "loans,deposits" };
+/** Invented data from examples/. */
+const SAMPLES = [
+  { label: "Try the sample", name: "branches.csv", roles: { inputs: "staff,rent", outputs: "loans,deposits" } },
+];
 
 /**
  * @param {Visit} visit
@@ -26,22 +28,22 @@ export async function startView({ signal }) {
   async function take(file, options = {}) {
     if (!file) return;
     fill(retry);
-    const dataset = await store(file, { ...options, shared: shared.checked || null }, status, signal);
-    if (dataset) location.hash = `#/datasets/${dataset.id}`;
-    else
-      fill(
-        retry,
-        card(
-          `Read ${file.name} another way`,
-          readingForm(options, (changed) => take(file, changed)),
-        ),
-      );
+    const { dataset, layout } = await store(file, { ...options, shared: shared.checked || null }, status, signal);
+    if (dataset) {
+      location.hash = `#/datasets/${dataset.id}`;
+      return;
+    }
+    const form = readingForm(options, (changed) => take(file, changed));
+    const offer = layout && layoutOffer(layout, (changes) => take(file, { ...options, ...changes }));
+    fill(retry, offer, card(`Read ${file.name} another way`, form));
   }
 
-  async function takeSample() {
-    const sample = await fetch(`page/${SAMPLE}`, { signal });
-    await take(new File([await sample.blob()], SAMPLE), SAMPLE_ROLES);
-  }
+  const samples = SAMPLES.map(({ label, name, roles }) =>
+    actionButton(label, status, async () => {
+      const sample = await fetch(`page/${name}`, { signal });
+      await take(new File([await sample.blob()], name), roles);
+    }),
+  );
 
   const content = [
     h(
@@ -54,11 +56,7 @@ export async function startView({ signal }) {
         "Data Envelopment Analysis gives every branch, school or farm a score, peers to learn from and targets.",
       ),
     ),
-    dropZone(
-      take,
-      actionButton("Try the sample", status, takeSample),
-      token.get() && h("label", { class: "check muted" }, shared, "Let the team read this data"),
-    ),
+    dropZone(take, samples, token.get() && h("label", { class: "check muted" }, shared, "Let the team read this data")),
     status,
     retry,
     recent.items.length > 0 && card("Recent data", recentTable(recent.items)),
@@ -82,7 +80,11 @@ function dropZone(take, alternative, options) {
     "div",
     { class: "drop-zone" },
     h("strong", {}, "Drop a file here"),
-    h("p", { class: "muted" }, "Excel, CSV, ODS, JSON or text, with a row per unit and a column per input or output"),
+    h(
+      "p",
+      { class: "muted" },
+      "Excel, CSV, Stata, SPSS, R, Parquet, ODS, JSON or text, usually with a row for each unit",
+    ),
     h("div", { class: "actions" }, h("label", { class: "button primary" }, chooser, "Choose a file"), alternative),
     options,
   );

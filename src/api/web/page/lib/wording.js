@@ -1,0 +1,125 @@
+// The service's names and messages, in the words of the page's own controls.
+
+import { catalogue, isSet } from "./catalogue.js";
+import { ABSENT, number, sentence, words } from "./format.js";
+
+/** @type {Record<string, string>} The labels of the reading options, which are no part of a spec. */
+export const READING_LABELS = {
+  sheet: "Sheet",
+  layout: "Layout",
+  periods: "Number of periods",
+  encoding: "Encoding",
+  separator: "Separator",
+  decimal: "Decimal mark",
+  header_row: "Header line",
+  first_row: "First line of data",
+  last_row: "Last line of data",
+};
+
+/** @type {Record<string, string>} */
+export const LAYOUTS = {
+  rows: "A row for each unit",
+  columns: "A column for each unit",
+  wide: "A column for each variable and period",
+  blocks: "A block or a sheet for each period",
+  stacked: "Periods stacked with no names (DEAP)",
+};
+
+/**
+ * A label without the explanation after its colon.
+ * @param {string} label
+ */
+export const brief = (label) => label.split(": ")[0];
+
+/** @param {string} name An option of a spec, or of reading a file. */
+export function optionLabel(name) {
+  const option = catalogue.option(name);
+  return option ? brief(option.label) : Object.hasOwn(READING_LABELS, name) ? READING_LABELS[name] : undefined;
+}
+
+/**
+ * An option's value as the form shows it.
+ * @param {string} name
+ * @param {unknown} value
+ * @returns {string}
+ */
+export function valueLabel(name, value) {
+  if (!isSet(value)) return value === false ? "No" : ABSENT;
+  if (value === true) return "Yes";
+  if (typeof value === "number") return number(value);
+  if (Array.isArray(value)) {
+    return value.map((item) => valueLabel("", item)).join(typeof value[0] === "object" ? "; " : ", ");
+  }
+  if (typeof value === "object") {
+    return Object.entries(value ?? {})
+      .filter(([, member]) => isSet(member))
+      .map(([key, member]) => `${key}: ${valueLabel("", member)}`)
+      .join(", ");
+  }
+  const label = name === "layout" ? LAYOUTS[String(value)] : catalogue.choice(name, value)?.label;
+  return label ? brief(label) : String(value);
+}
+
+/**
+ * What the page calls a name that the service wrote in backticks, such as `rts`, `rts: vrs` or `vrs`.
+ * @param {string} name
+ */
+function labelOf(name) {
+  const [option, value] = name.split(": ");
+  const label = optionLabel(option);
+  if (label) return value === undefined || value === "true" ? label : `${label}: ${valueLabel(option, value)}`;
+  const owner = catalogue.options.find((candidate) => catalogue.choice(candidate.name, name));
+  return owner ? valueLabel(owner.name, name) : (catalogue.field(name)?.label ?? name);
+}
+
+/**
+ * A message of the service, naming controls in place of the API's fields. Text in double quotes is the
+ * user's own, and stays as it is.
+ * @param {string} message
+ */
+export function inPageWords(message) {
+  const translated = message.replace(/"[^"]*"|`([^`]*)`|(?<=\b[Tt]he )(\w+)(?= model\b)/g, (whole, name, model) => {
+    if (name) return `“${labelOf(name)}”`;
+    return model && catalogue.choice("model", model) ? `“${valueLabel("model", model)}”` : whole;
+  });
+  return sentence(translated);
+}
+
+/**
+ * The options that a message names.
+ * @param {string} message
+ */
+export const optionsNamedIn = (message) => [...message.matchAll(/`(\w+)[`:]/g)].map(([, name]) => name);
+
+/**
+ * A field of a job's results.
+ * @param {string} name
+ * @param {Settings} spec
+ * @returns {Field}
+ */
+export function fieldOf(name, spec) {
+  if (name === "score") return catalogue.modelOf(spec).score;
+  if (name === "efficiency") return { name, label: "Efficiency", kind: "ratio", help: "1 is on the frontier." };
+  const field = catalogue.field(name) ?? { name, label: name === "id" ? "Unit" : words(name), kind: "text", help: "" };
+  return field.name === name ? field : { ...field, name, label: `${field.label}: ${name.slice(field.name.length)}` };
+}
+
+/**
+ * The model in a few words: its main choices, and whatever else is not as usual.
+ * @param {Settings} spec
+ */
+export function modelName(spec) {
+  const parts = catalogue.options.map((option) => {
+    const { name, label, section, control } = option;
+    const value = spec[name];
+    if (!isSet(value) || section === "columns" || section === "job") return false;
+    if (control === "switch" || control === "settings") return words(name);
+    if (control === "number") return section !== "procedure" && `${brief(label)} ${number(value)}`;
+    if (control !== "choice") return false;
+    if (name === "rts") return value.toUpperCase();
+    if (name === "orientation") return value !== "none" && `${value}-oriented`;
+    const isUsual = value === catalogue.offer(option, spec)?.default;
+    return (section === "model" || !isUsual) && valueLabel(name, value);
+  });
+  return parts.filter(Boolean).join(" · ");
+}

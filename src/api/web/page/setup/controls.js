@@ -1,0 +1,188 @@
+// A control for each way in which the catalogue asks for an option.
+
+import { button, checkbox, field, fill, h, select, suggest } from "../lib/dom.js";
+import { inPageWords } from "../lib/wording.js";
+import { columnChecks, group, nameMenu, numberInput, orAdvice, textInput } from "./inputs.js";
+import { recordsControl, settingsControl } from "./objects.js";
+
+/**
+ * @typedef {object} Sources What the controls offer besides the dataset's columns.
+ * @property {[id: string, label: string][]} datasets
+ * @property {(column: string | null) => string[]} namesIn Some of the units' names.
+ *
+ * @typedef {object} Asking
+ * @property {Option} option
+ * @property {Offer} offer
+ * @property {Choice[]} choices Those that the model allows.
+ * @property {any} value
+ * @property {string} hint
+ * @property {(value: unknown) => void} report
+ * @property {import("./draft.js").Draft} draft
+ * @property {Sources} sources
+ */
+
+/** A menu's value for "I will type the numbers". No column or choice has this name. */
+const TYPED = "\0";
+
+/** @param {Asking} asking */
+const allColumns = ({ draft }) => draft.dataset.columns.map(({ name }) => name);
+
+/**
+ * A menu that explains whatever is chosen in it.
+ * @param {Asking} asking
+ */
+function choiceControl({ option, offer, choices, value, report }) {
+  /** @type {[string, string][]} */
+  const items = choices.map((choice) => [choice.value, choice.label]);
+  if (offer.default == null) items.unshift(["", "None"]);
+  const help = () => inPageWords(choices.find((choice) => choice.value === menu.value)?.help ?? "");
+  const menu = select(items, value, (chosen) => {
+    fill(hint, help());
+    report(chosen || undefined);
+  });
+  const hint = h("span", {}, help());
+  return field(option.label, menu, hint);
+}
+
+/**
+ * One of some rules, or a number for each column.
+ * @param {Asking} asking
+ */
+function stepsControl(asking) {
+  const { option, choices, value, report, draft } = asking;
+  const isTyped = typeof value === "object";
+  const steps = isTyped ? { ...value } : {};
+  const inputs = draft.columnsOf(option).map((column) => {
+    const input = numberInput({ minimum: 0, default: 0 }, steps[column], (step) => {
+      steps[column] = step;
+      report({ ...steps });
+    });
+    return field(column, input);
+  });
+  const typed = h("div", { class: "fields compact inset", hidden: !isTyped }, orAdvice(inputs));
+  const menu = choiceControl({
+    ...asking,
+    choices: [...choices, { value: TYPED, label: "My own steps", help: "Inputs fall by their steps; outputs rise." }],
+    value: isTyped ? TYPED : value,
+    report: (rule) => {
+      typed.hidden = rule !== TYPED;
+      report(rule === TYPED ? { ...steps } : rule);
+    },
+  });
+  return h("div", { class: "whole" }, menu, typed);
+}
+
+/**
+ * For each priced column, a column of prices or one price for all units.
+ * @param {Asking} asking
+ */
+function pricesControl({ option, value, report, draft }) {
+  const prices = { ...value };
+  const priced = draft.columnsOf(option);
+  /** @type {[string, string][]} */
+  const columns = draft.dataset.columns.filter(({ kind }) => kind === "number").map(({ name }) => [name, name]);
+  const fields = priced.map((column) => {
+    /** @param {unknown} price */
+    const set = (price) => {
+      prices[column] = price;
+      report({ ...prices });
+    };
+    const amount = numberInput({ minimum: 0 }, prices[column], set);
+    /** @param {boolean} isTyped */
+    const showAmount = (isTyped) => Object.assign(amount, { hidden: !isTyped, disabled: !isTyped });
+    Object.assign(amount, { required: true, placeholder: "Price", ariaLabel: `Price of ${column}` });
+    const chosen = typeof prices[column] === "number" ? TYPED : prices[column];
+    showAmount(chosen === TYPED);
+    const menu = select([["", "Choose…"], [TYPED, "One price for all units"], ...columns], chosen, (source) => {
+      showAmount(source === TYPED);
+      set(source === TYPED ? (amount.value === "" ? undefined : Number(amount.value)) : source || undefined);
+    });
+    const element = field(column, menu);
+    element.append(amount);
+    return element;
+  });
+  return group(option.label, "A column of the data, or a number.", h("div", { class: "fields" }, orAdvice(fields)));
+}
+
+/**
+ * Names of units: type or pick one to add it, and press it to take it off.
+ * @param {Asking} asking
+ */
+function unitsControl({ option, value, report, draft, sources }) {
+  /** @type {Set<string>} */
+  const names = new Set(value?.map(String));
+  const known = () => sources.namesIn(draft.settings().id ?? draft.dataset.id_column);
+  const chips = h("div", { class: "actions" });
+
+  function draw() {
+    const buttons = [...names].map((name) => {
+      const chip = button(name, () => [names.delete(name), changed(), input.focus()], "small chip");
+      chip.ariaLabel = `Take ${name} off the list`;
+      return chip;
+    });
+    fill(chips, buttons);
+  }
+
+  function changed() {
+    draw();
+    report([...names]);
+  }
+
+  function add() {
+    const text = input.value.trim();
+    if (!text) return;
+    // A name may itself hold a comma, so text is a list only if each part is a name.
+    const [parts, units] = [text.split(/\s*[,;]\s*/), known()];
+    const isList = !units.includes(text) && parts.every((part) => units.includes(part));
+    for (const name of isList ? parts : [text]) names.add(name);
+    input.value = "";
+    changed();
+  }
+
+  /** @param {KeyboardEvent} event */
+  function keydown(event) {
+    if (event.key !== "Enter") return;
+    event.preventDefault();
+    add();
+  }
+
+  const input = h("input", { placeholder: "A unit's name", autocomplete: "off", change: add, keydown });
+  const element = field(option.label, input, "They get no score and are nobody's peer.");
+  suggest(input, known);
+  draw();
+  return h("div", { class: "whole" }, element, chips);
+}
+
+/** @param {Asking} asking */
+function columnControl(asking) {
+  const { option, offer, value, report, hint, draft } = asking;
+  const usual = option.name === "id" && (draft.dataset.id_column ?? "Row numbers");
+  const others = allColumns(asking).filter((name) => name !== usual);
+  const menu = nameMenu(others, usual || (offer.required ? "Choose a column" : "None"), value, report);
+  return field(option.label, menu, usual ? undefined : hint);
+}
+
+/** @type {Record<Option["control"], (asking: Asking) => HTMLElement>} */
+export const CONTROLS = {
+  choice: choiceControl,
+  switch: ({ option, value, report, hint }) => checkbox(option.label, value, report, hint),
+  number: ({ option, offer, value, report, hint }) => {
+    const schema = { ...option.schema, default: offer.default };
+    return field(option.label, numberInput(schema, value === offer.default ? null : value, report), hint);
+  },
+  text: ({ option, value, report, hint }) => field(option.label, textInput(option.schema, value, report), hint),
+  column: columnControl,
+  columns: (asking) => columnChecks(asking.option.label, allColumns(asking), asking.value, asking.report, asking.hint),
+  variables: ({ option, value, report, draft }) => columnChecks(option.label, draft.variables(), value, report),
+  dataset: ({ option, value, report, sources }) =>
+    field(
+      option.label,
+      select([["", "This data"], ...sources.datasets], value, (id) => report(id || undefined)),
+    ),
+  units: unitsControl,
+  input_prices: pricesControl,
+  output_prices: pricesControl,
+  steps: stepsControl,
+  settings: settingsControl,
+  records: recordsControl,
+};

@@ -1,0 +1,138 @@
+// Controls for objects and lists of them, built from their JSON Schema.
+
+import { catalogue, isSet } from "../lib/catalogue.js";
+import { button, checkbox, field, fill, h, select, suggest } from "../lib/dom.js";
+import { words } from "../lib/format.js";
+import { inPageWords } from "../lib/wording.js";
+import { columnChecks, group, nameMenu, numberInput, textInput } from "./inputs.js";
+
+/** @typedef {import("./controls.js").Asking} Asking */
+
+/**
+ * A schema without the null that an optional member allows.
+ * @param {Schema} schema
+ * @returns {Schema}
+ */
+function bare(schema) {
+  const [only, ...others] = schema.oneOf?.filter(({ type }) => type !== "null") ?? [];
+  return only && others.length === 0 ? bare({ ...only, ...schema, oneOf: only.oneOf }) : schema;
+}
+
+/**
+ * Whether a member has the type of the options that are asked for by this control.
+ * @param {Schema} schema
+ * @param {Option["control"]} control
+ */
+function isAskedBy({ oneOf }, control) {
+  const like = catalogue.options.find((option) => option.control === control);
+  return oneOf !== undefined && JSON.stringify(oneOf) === JSON.stringify(like?.schema.oneOf);
+}
+
+/** @param {Schema} schema */
+const hintOf = ({ description }) => description && inPageWords(description);
+
+/**
+ * The names that the user has given to records, such as divisions, which other records may refer to.
+ * @param {Settings} settings
+ * @returns {string[]}
+ */
+function recordNames(settings) {
+  const lists = catalogue.options.filter(({ control }) => control === "records");
+  return lists.flatMap(({ name }) => settings[name] ?? []).flatMap((record) => record.name ?? []);
+}
+
+/**
+ * A control for each member of an object, which they change in place.
+ * @param {Schema} schema
+ * @param {Settings} object
+ * @param {Asking} asking
+ * @param {() => void} changed
+ */
+function members({ properties = {}, required = [] }, object, { draft }, changed) {
+  const columns = draft.dataset.columns.filter(({ kind }) => kind === "number").map(({ name }) => name);
+  const controls = Object.entries(properties).map(([name, whole]) => {
+    const [schema, label, value] = [bare(whole), words(name), object[name]];
+    const types = [schema.type].flat();
+    /** @param {unknown} entered */
+    const report = (entered) => {
+      if (entered === undefined) delete object[name];
+      else object[name] = entered;
+      changed();
+    };
+    if (isAskedBy(schema, "columns")) return columnChecks(label, columns, value, report, hintOf(schema));
+    if (types.includes("boolean")) return checkbox(label, value ?? schema.default, report, hintOf(schema));
+    let input;
+    if (isAskedBy(schema, "column")) input = nameMenu(columns, "Choose a column", value, report);
+    else if (schema.enum) input = select(schema.enum.map(asChoice), value ?? schema.default, report);
+    else if (types.includes("string")) input = textInput(schema, value, report);
+    else input = numberInput(schema, value, report);
+    input.required = required.includes(name) && schema.default === undefined;
+    const element = field(label, input, hintOf(schema));
+    if (types.includes("string") && !schema.enum && name !== "name") {
+      suggest(input, () => recordNames(draft.settings()));
+    }
+    return element;
+  });
+  return h("div", { class: "fields compact" }, controls);
+}
+
+/** @type {(value: string) => [string, string]} */
+const asChoice = (value) => [value, words(value)];
+
+/**
+ * A switch that opens an object's members, all of which have defaults.
+ * @param {Asking} asking
+ */
+export function settingsControl(asking) {
+  const { option, value, report } = asking;
+  const object = { ...value };
+  const details = members(bare(option.schema), object, asking, () => report({ ...object }));
+  const inset = h("fieldset", { class: "inset", hidden: !isSet(value), disabled: !isSet(value) }, details);
+  /** @param {boolean} isOn */
+  const toggle = (isOn) => {
+    inset.hidden = inset.disabled = !isOn;
+    report(isOn ? { ...object } : undefined);
+  };
+  return h("div", { class: "whole" }, checkbox(option.label, isSet(value), toggle, asking.hint), inset);
+}
+
+/**
+ * A list of objects, to add to and remove from.
+ * @param {Asking} asking
+ */
+export function recordsControl(asking) {
+  const { option, value, report } = asking;
+  const schema = bare(bare(option.schema).items ?? {});
+  /** @type {Settings[]} */
+  const records = structuredClone(value ?? []);
+  const list = h("div");
+  const changed = () => report(structuredClone(records));
+
+  function draw() {
+    const rows = records.map((record, index) => {
+      const remove = () => {
+        records.splice(index, 1);
+        draw();
+        changed();
+        add.focus();
+      };
+      const attributes = { class: "inset record", role: "group", "aria-label": `${option.label} ${index + 1}` };
+      return h("div", attributes, members(schema, record, asking, changed), button("Remove", remove, "small quiet"));
+    });
+    fill(list, rows);
+  }
+
+  function append() {
+    // A list that a record must have may be empty, as when none of its boxes is ticked.
+    const lists = (schema.required ?? []).filter((name) => isAskedBy(bare(schema.properties?.[name] ?? {}), "columns"));
+    records.push(Object.fromEntries(lists.map((name) => [name, []])));
+    draw();
+    changed();
+    /** @type {HTMLElement | null | undefined} */ (list.lastElementChild?.querySelector("input, select"))?.focus();
+  }
+
+  const add = button("Add", append, "small");
+  add.ariaLabel = `Add to ${option.label}`;
+  draw();
+  return group(option.label, hintOf(schema), list, add);
+}
