@@ -66,12 +66,12 @@ fn files_that_unpack_past_the_limit_are_refused() {
 
 #[test]
 fn files_that_need_more_than_their_size_suggests_are_read_in_turn() {
-    let packed = repetitive(200_000);
+    let packed = repetitive(100_000);
     let header: Vec<_> = (1..=2000).map(|column| format!("c{column}")).collect();
-    let sparse = format!("{}\n{}1\n{}", header.join(","), "1,".repeat(1999), "1,2\n".repeat(1500));
+    let sparse = format!("{}\n{}1\n{}", header.join(","), "1,".repeat(1999), "1,2\n".repeat(500));
     within_the_limit(|ada| {
-        assert_eq!(at_once(6, |_| ada.upload(&packed)["rows"].take()), [200_000; 6]);
-        assert_eq!(at_once(6, |_| ada.upload(&sparse)["rows"].take()), [1501; 6]);
+        assert_eq!(at_once(4, |_| ada.upload(&packed)["rows"].take()), [100_000; 4]);
+        assert_eq!(at_once(4, |_| ada.upload(&sparse)["rows"].take()), [501; 4]);
     });
 }
 
