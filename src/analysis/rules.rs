@@ -49,7 +49,7 @@ struct OfferRules {
 
 impl Rules {
     pub fn get() -> Self {
-        let Catalogue { options, conflicts, fields } = Catalogue::get();
+        let Catalogue { options, conflicts, fields, .. } = Catalogue::get();
         let options = options.iter().map(|entry| OptionRules {
             name: entry.option.name,
             label: entry.option.label,

@@ -1,12 +1,13 @@
 //! Everything that the parts declare, in one place. Validation, OpenAPI, flags and the page's form all
 //! follow from it.
 
+use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
 use serde_json::Value;
 
 use super::comparisons::{exclusion, malmquist, pools};
-use super::declare::{Conflict, Definition, Field, Offer, Part, Settings, When};
+use super::declare::{Conflict, Definition, Field, Offer, Part, Sentence, Settings, When};
 use super::measure::Declaration;
 use super::measures::MEASURES;
 use super::model::{IndexMeasure, MEASURE, MODEL, Model};
@@ -20,6 +21,7 @@ pub struct Catalogue {
     pub options: Vec<Entry>,
     pub conflicts: Vec<Conflict>,
     pub fields: Vec<&'static Field>,
+    method: Vec<Sentence>,
 }
 
 /// One option, and the terms on which the parts take it.
@@ -87,6 +89,10 @@ impl Catalogue {
             }
         }
         self.conflicts.extend(part.conflicts.into_iter().map(|it| Conflict { when: within(it.when), ..it }));
+        for mut sentence in part.method {
+            sentence.when = within(sentence.when);
+            self.method.push(sentence);
+        }
         for field in part.fields {
             if self.field(field.name).is_none() {
                 self.fields.push(field);
@@ -97,6 +103,15 @@ impl Catalogue {
     /// What a field of the results is.
     pub fn field(&self, name: &str) -> Option<&'static Field> {
         self.fields.iter().copied().find(|field| field.is_named(name))
+    }
+
+    /// The method of a job with these complete settings: a paragraph, and its sources in alphabetical order.
+    #[allow(dead_code)]
+    pub fn method(&self, settings: &Settings) -> (String, Vec<&'static str>) {
+        let sentences = || self.method.iter().filter(|sentence| sentence.when.holds(settings));
+        let sources: BTreeSet<_> = sentences().flat_map(|sentence| sentence.sources).copied().collect();
+        let written: Vec<_> = sentences().map(|sentence| sentence.written(settings)).collect();
+        (written.join(" "), sources.into_iter().collect())
     }
 
     /// Checks the settings without looking at any data, and fills in each default that applies.

@@ -149,7 +149,7 @@ pub fn procedure() -> Part {
                 )
                 .inapplicable(),
         ],
-        fields: &[],
+        ..Part::default()
     }
 }
 
@@ -157,7 +157,7 @@ pub fn job() -> Part {
     let offers =
         vec![DETAIL.or(Detail::Full), DATASET.optional(), NAME.optional(), TIME_LIMIT.optional(), SHARED.optional()];
     let conflicts = vec![SUPER_EFFICIENCY.conflict_with(DETAIL.is(Detail::Frontier), SCORES_NO_UNIT)];
-    Part { offers, conflicts, fields: &[] }
+    Part { offers, conflicts, ..Part::default() }
 }
 
 /// The procedure that the settings ask for.

@@ -7,7 +7,7 @@ use utoipa::openapi::RefOr;
 use utoipa::openapi::schema::Schema;
 use utoipa::{PartialSchema, ToSchema};
 
-use crate::parts::declare::{Control, Key, OptionValue, Part, Section};
+use crate::parts::declare::{Control, Key, OptionValue, Part, Section, Sentence, Settings};
 use crate::parts::setup::Setup;
 use crate::parts::source::Source;
 use crate::problem::{Problem, nearest};
@@ -43,12 +43,21 @@ impl OptionValue for UnitNames {
 }
 
 pub fn declare() -> Part {
-    Part { offers: vec![EXCLUDE.optional()], ..Part::default() }
+    let method = vec![Sentence::new("The sample left out {exclude}", &[]).when(EXCLUDE.is_set())];
+    Part { offers: vec![EXCLUDE.optional()], method, ..Part::default() }
+}
+
+/// The units to leave out.
+pub fn names(settings: &Settings) -> Vec<String> {
+    settings.get(EXCLUDE).map_or_else(Vec::new, |UnitNames(ColumnList(names))| names)
 }
 
 /// The rows to leave out: in a panel, all those of each unit named.
 pub fn rows(Setup { settings, source, .. }: &Setup) -> Result<Vec<u32>, Problem> {
-    let Some(UnitNames(ColumnList(names))) = settings.get(EXCLUDE) else { return Ok(Vec::new()) };
+    let names = names(settings);
+    if names.is_empty() {
+        return Ok(Vec::new());
+    }
     let mut is_found: HashMap<&str, bool> = names.iter().map(|name| (name.trim(), false)).collect();
     let is_named = |&row: &u32| is_found.get_mut(&*source.name(row)).map(|is_found| *is_found = true).is_some();
     let rows: Vec<u32> = (0..source.rows() as u32).filter(is_named).collect();

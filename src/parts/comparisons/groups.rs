@@ -6,7 +6,7 @@ use crate::lp::tolerance;
 use crate::parts::assessor::Assessor;
 use crate::parts::categories::Categories;
 use crate::parts::common::{DETAIL, REFERENCE, SCORES_NO_UNIT};
-use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, When};
+use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, Sentence, When};
 use crate::parts::envelope::{Cohort, Envelope};
 use crate::parts::measure::Effort;
 use crate::parts::setup::Setup;
@@ -51,7 +51,21 @@ fn declare() -> Part {
             GROUP.conflict_with(DETAIL.is(Detail::Frontier), SCORES_NO_UNIT),
         ],
         fields: FIELDS,
+        method: method(),
     }
+}
+
+fn method() -> Vec<Sentence> {
+    const ODONNELL: &str = "O'Donnell, C. J., Rao, D. S. P., & Battese, G. E. (2008). Metafrontier frameworks for the study of \
+         firm-level efficiencies and technology ratios. Empirical Economics, 34(2), 231–255.";
+    vec![
+        Sentence::new(
+            "Each unit was scored against the metafrontier of all units and against the frontier of its own group \
+             by {group}; the technology gap ratio is the first efficiency over the second",
+            &[ODONNELL],
+        )
+        .when(GROUP.is_set()),
+    ]
 }
 
 fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {

@@ -14,13 +14,13 @@ use crate::dea::{Extra, Rts, Score, Status};
 use crate::options::choice;
 use crate::parts::assessor::Assessor;
 use crate::parts::common::{PERIOD, RTS};
-use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, When};
+use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, Sentence, When};
 use crate::parts::envelope::{Cohort, Envelope};
 use crate::parts::measure::{Contents, Effort, Profile, names_of};
 use crate::parts::observations::{Observations, Period, rows_of, union};
 use crate::parts::setup::Setup;
 use crate::parts::source::Need;
-use crate::parts::technology::Assumptions;
+use crate::parts::technology::{Assumptions, CHUNG};
 use crate::problem::{Code, Problem, Warning};
 
 pub static PROFILE: Profile = Profile {
@@ -83,7 +83,63 @@ pub fn declare() -> Part {
              Leave `rts` out, or choose another `pool`.",
         )],
         fields: FIELDS,
+        method: method(),
     }
+}
+
+fn method() -> Vec<Sentence> {
+    const FGLR: &str = "Färe, R., Grosskopf, S., Lindgren, B., & Roos, P. (1992). Productivity changes in Swedish pharmacies \
+         1980–1989: A non-parametric Malmquist approach. Journal of Productivity Analysis, 3(1–2), 85–101.";
+    const FGNZ: &str = "Färe, R., Grosskopf, S., Norris, M., & Zhang, Z. (1994). Productivity growth, technical progress, \
+         and efficiency change in industrialized countries. American Economic Review, 84(1), 66–83.";
+    const RAY: &str = "Ray, S. C., & Desli, E. (1997). Productivity growth, technical progress, and efficiency change in \
+         industrialized countries: Comment. American Economic Review, 87(5), 1033–1039.";
+    const GLOBAL: &str = "Pastor, J. T., & Lovell, C. A. K. (2005). A global Malmquist productivity index. Economics Letters, \
+         88(2), 266–271.";
+    const BIENNIAL: &str = "Pastor, J. T., Asmild, M., & Lovell, C. A. K. (2011). The biennial Malmquist productivity change \
+         index. Socio-Economic Planning Sciences, 45(1), 10–15.";
+    const OH: &str = "Oh, D.-H. (2010). A global Malmquist-Luenberger productivity index. Journal of Productivity \
+         Analysis, 34(3), 183–197.";
+    let is_directional = || When::Set("direction");
+    vec![
+        Sentence::new(
+            "Productivity change from each period to the next was measured by the Malmquist index, the geometric \
+             mean of a unit's change in efficiency against the two periods' frontiers",
+            &[FGLR],
+        )
+        .when(POOL.is_any_of([Pool::Own, Pool::Sequential])),
+        Sentence::new(
+            "Productivity change from each period to the next was measured by the global Malmquist index, a \
+             unit's change in efficiency against that frontier",
+            &[GLOBAL],
+        )
+        .when(POOL.is(Pool::Global)),
+        Sentence::new(
+            "Productivity change from each period to the next was measured by the biennial Malmquist index, a \
+             unit's change in efficiency against the pooled frontier of the two",
+            &[BIENNIAL],
+        )
+        .when(POOL.is(Pool::Biennial)),
+        Sentence::new("With 1/(1 + β) as the efficiency, it is a Malmquist-Luenberger index", &[CHUNG])
+            .when(When::all([is_directional(), !POOL.is(Pool::Global)])),
+        Sentence::new("With 1/(1 + β) as the efficiency, it is the global Malmquist-Luenberger index", &[OH])
+            .when(When::all([is_directional(), POOL.is(Pool::Global)])),
+        Sentence::new("The index was split into efficiency change and technical change", &[])
+            .when(!DECOMPOSITION.is_set()),
+        Sentence::new(
+            "The index was split into technical change and efficiency change, and the latter, with variable \
+             returns, into pure and scale efficiency change",
+            &[FGNZ],
+        )
+        .when(DECOMPOSITION.is(Decomposition::Fgnz)),
+        Sentence::new(
+            "The index was split, with variable returns, into technical change, pure efficiency change and scale \
+             change",
+            &[RAY],
+        )
+        .when(DECOMPOSITION.is(Decomposition::RayDesli)),
+        Sentence::new("Values above 1 are growth, and means of indices are geometric", &[]),
+    ]
 }
 
 pub fn build(setup: &mut Setup) -> Result<Box<dyn Comparison>, Problem> {

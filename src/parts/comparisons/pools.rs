@@ -8,7 +8,7 @@ use crate::dea::{Extra, Score};
 use crate::options::choice;
 use crate::parts::assessor::Assessor;
 use crate::parts::common::{PERIOD, REFERENCE, SUPER_EFFICIENCY};
-use crate::parts::declare::{Field, FieldKind, Key, Part, Section};
+use crate::parts::declare::{Field, FieldKind, Key, Part, Section, Sentence, When};
 use crate::parts::envelope::{Cohort, Envelope};
 use crate::parts::measure::{Contents, Effort};
 use crate::parts::model::{MODEL, Model};
@@ -78,7 +78,29 @@ pub fn declare() -> Part {
             ),
         ],
         fields: &[PERIOD_FIELD, WINDOW_FIELD],
+        method: method(),
     }
+}
+
+fn method() -> Vec<Sentence> {
+    const TULKENS: &str = "Tulkens, H., & Vanden Eeckaut, P. (1995). Non-parametric efficiency, progress and regress measures \
+         for panel data. European Journal of Operational Research, 80(3), 474–499.";
+    const CHARNES: &str = "Charnes, A., Clark, C. T., Cooper, W. W., & Golany, B. (1985). A developmental study of data \
+         envelopment analysis in measuring the efficiency of maintenance units in the U.S. Air Forces. Annals \
+         of Operations Research, 2(1), 95–112.";
+    vec![
+        Sentence::new("The frontier was spanned by the units of a separate reference dataset", &[])
+            .when(REFERENCE.is_set()),
+        Sentence::new("Each period had its own frontier", &[]).when(When::all([POOL.is(Pool::Own), !WINDOW.is_set()])),
+        Sentence::new("All periods were pooled into one frontier", &[TULKENS]).when(POOL.is(Pool::Global)),
+        Sentence::new("Each period's frontier was sequential, spanned by that period and all earlier ones", &[TULKENS])
+            .when(POOL.is(Pool::Sequential)),
+        Sentence::new(
+            "Each observation was scored within every window of {window} consecutive periods that holds it",
+            &[CHARNES],
+        )
+        .when(WINDOW.is_set()),
+    ]
 }
 
 pub fn build(setup: &Setup) -> Box<dyn Comparison> {

@@ -5,7 +5,7 @@ use crate::dea::{Detail, Extra, Rts};
 use crate::lp::tolerance;
 use crate::parts::assessor::Assessor;
 use crate::parts::common::{DETAIL, RTS, SCORES_NO_UNIT, SUPER_EFFICIENCY};
-use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, When};
+use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, Sentence, When};
 use crate::parts::envelope::Cohort;
 use crate::parts::measure::Effort;
 use crate::parts::supplement::{Declaration, Extend, Supplement};
@@ -52,7 +52,21 @@ fn declare() -> Part {
             SWITCH.conflict_with(DETAIL.is(Detail::Frontier), SCORES_NO_UNIT),
         ],
         fields: FIELDS,
+        method: method(),
     }
+}
+
+fn method() -> Vec<Sentence> {
+    const FARE: &str = "Färe, R., Grosskopf, S., & Lovell, C. A. K. (1985). The measurement of efficiency of production. \
+         Kluwer-Nijhoff.";
+    vec![
+        Sentence::new(
+            "Scale efficiency was taken as efficiency under constant returns over that under variable returns, \
+             and each unit's returns to scale were classed as increasing, constant or decreasing",
+            &[FARE],
+        )
+        .when(SWITCH.is_set()),
+    ]
 }
 
 struct Scale;

@@ -7,7 +7,7 @@ use crate::dea::scoring::ScoreSummary;
 use crate::dea::{Detail, Extra};
 use crate::parts::assessor::Assessor;
 use crate::parts::common::{DETAIL, REFERENCE, SCORES_NO_UNIT, SUPER_EFFICIENCY};
-use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, When};
+use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, Sentence, When};
 use crate::parts::envelope::Cohort;
 use crate::parts::measure::Effort;
 use crate::parts::observations::union;
@@ -49,7 +49,20 @@ fn declare() -> Part {
         offers: vec![SWITCH.optional().when(When::ModelHas(Ability::Radial))],
         conflicts: reasons.map(|(other, reason)| SWITCH.conflict_with(other, reason)).into(),
         fields: FIELDS,
+        method: method(),
     }
+}
+
+fn method() -> Vec<Sentence> {
+    const SEIFORD: &str = "Seiford, L. M., & Zhu, J. (2003). Context-dependent data envelopment analysis: Measuring \
+         attractiveness and progress. Omega, 31(5), 397–408.";
+    vec![
+        Sentence::new(
+            "Units were sorted into tiers by removing those with a score of 1 and scoring the rest again",
+            &[SEIFORD],
+        )
+        .when(SWITCH.is_set()),
+    ]
 }
 
 struct Tiers;

@@ -7,11 +7,13 @@
 mod condition;
 mod field;
 mod option;
+mod sentence;
 mod settings;
 
 pub use condition::{Ability, When};
 pub use field::{Field, FieldKind};
 pub use option::{Control, Definition, Key, OptionValue, Section, settings_from_shorthand};
+pub use sentence::Sentence;
 pub use settings::Settings;
 
 use serde::Serialize;
@@ -25,6 +27,8 @@ pub struct Part {
     pub offers: Vec<Offer>,
     pub conflicts: Vec<Conflict>,
     pub fields: &'static [Field],
+    /// What a report says of it.
+    pub method: Vec<Sentence>,
 }
 
 /// An option, as one part takes it. An option that no part offers a job is refused.

@@ -15,7 +15,7 @@ use crate::dea::{Detail, Extra, Rts, Run};
 use crate::parts::assessor::{Assessor, cancelled};
 use crate::parts::common::{DETAIL, FIXED, REFERENCE, RTS, SCORES_NO_UNIT, SUPER_EFFICIENCY};
 use crate::parts::declare::{
-    Ability, Control, Field, FieldKind, Key, OptionValue, Part, Section, When, settings_from_shorthand,
+    Ability, Control, Field, FieldKind, Key, OptionValue, Part, Section, Sentence, When, settings_from_shorthand,
 };
 use crate::parts::envelope::Cohort;
 use crate::parts::measure::Effort;
@@ -57,7 +57,22 @@ fn declare() -> Part {
         offers: vec![SETTINGS.optional().when(When::ModelHas(Ability::Radial))],
         conflicts: reasons.map(|(other, reason)| SETTINGS.conflict_with(other, reason)).into(),
         fields: FIELDS,
+        method: method(),
     }
+}
+
+fn method() -> Vec<Sentence> {
+    const SIMAR: &str = "Simar, L., & Wilson, P. W. (1998). Sensitivity analysis of efficiency scores: How to bootstrap in \
+         nonparametric frontier models. Management Science, 44(1), 49–61.";
+    vec![
+        Sentence::new(
+            "Bias-corrected efficiencies, and confidence intervals at α = {bootstrap.alpha}, came from \
+             {bootstrap.replications} replications of the smoothed homogeneous bootstrap, with seed \
+             {bootstrap.seed}",
+            &[SIMAR],
+        )
+        .when(SETTINGS.is_set()),
+    ]
 }
 
 /// The most replicated scores held at once. Past it, units are taken a block at a time.

@@ -5,7 +5,7 @@ use crate::dea::{Halt, Orientation, Rts};
 use crate::lp::{Lp, Solution, dot};
 use crate::options::choice;
 use crate::parts::common::FIXED;
-use crate::parts::declare::{Field, FieldKind, Key, Part, Section};
+use crate::parts::declare::{Field, FieldKind, Key, Part, Section, Sentence};
 use crate::parts::measure::{Assessment, Built, Declaration, Measure, Profile};
 use crate::parts::setup::Setup;
 use crate::parts::technology::returns_to_scale;
@@ -40,7 +40,26 @@ const SLACK_WEIGHTS: Key<SlackWeights> =
 
 fn declare() -> Part {
     let offers = vec![returns_to_scale(Rts::Vrs), FIXED.optional(), SLACK_WEIGHTS.or(SlackWeights::Ones)];
-    Part { offers, ..Part::default() }
+    Part { offers, method: method(), ..Part::default() }
+}
+
+fn method() -> Vec<Sentence> {
+    const CHARNES: &str = "Charnes, A., Cooper, W. W., Golany, B., Seiford, L., & Stutz, J. (1985). Foundations of data \
+         envelopment analysis for Pareto-Koopmans efficient empirical production functions. Journal of \
+         Econometrics, 30(1–2), 91–107.";
+    const COOPER: &str = "Cooper, W. W., Park, K. S., & Pastor, J. T. (1999). RAM: A range adjusted measure of inefficiency \
+         for use with additive models, and relations to other models and measures in DEA. Journal of \
+         Productivity Analysis, 11(1), 5–42.";
+    vec![
+        Sentence::new(
+            "Inefficiency was measured with the additive model, as the largest sum of input and output slacks",
+            &[CHARNES],
+        ),
+        Sentence::new("Each slack was divided by the unit's own value", &[COOPER])
+            .when(SLACK_WEIGHTS.is(SlackWeights::Mip)),
+        Sentence::new("Each slack was divided by its variable's range and by the number of variables", &[COOPER])
+            .when(SLACK_WEIGHTS.is(SlackWeights::Ram)),
+    ]
 }
 
 fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {

@@ -10,7 +10,7 @@ use crate::dea::Orientation;
 use crate::dea::scoring::{Distance, Grade};
 use crate::lp::{Lp, Solution};
 use crate::options::{Choice, Choices, choice, object_from_text};
-use crate::parts::declare::{Control, Key, OptionValue, Section};
+use crate::parts::declare::{Control, Key, OptionValue, Section, Sentence};
 use crate::parts::measure::Assessment;
 use crate::parts::setup::Setup;
 use crate::problem::Problem;
@@ -48,6 +48,24 @@ pub enum Direction {
     Rule(DirectionRule),
     /// A step of zero or more for each column; one that is not named stays where it is.
     Columns(BTreeMap<String, f64>),
+}
+
+/// What a report says of the direction.
+pub fn method() -> Vec<Sentence> {
+    const PORTELA: &str = "Portela, M. C. A. S., Thanassoulis, E., & Simpson, G. (2004). Negative data in DEA: A directional \
+         distance approach applied to bank branches. Journal of the Operational Research Society, 55(10), \
+         1111–1121.";
+    let rules = [
+        (DirectionRule::Observed, Sentence::new("The direction was each unit's own inputs and outputs", &[])),
+        (DirectionRule::Ones, Sentence::new("The direction was one in every variable", &[])),
+        (DirectionRule::Mean, Sentence::new("The direction was the mean size of each variable", &[])),
+        (DirectionRule::Outputs, Sentence::new("The direction was each unit's own outputs, with its inputs held", &[])),
+        (DirectionRule::Inputs, Sentence::new("The direction was each unit's own inputs, with its outputs held", &[])),
+        (DirectionRule::Range, Sentence::new("The direction led to the best value of each variable", &[PORTELA])),
+    ];
+    let is_rule = DIRECTION.is_any_of(rules.iter().map(|(rule, _)| Direction::Rule(*rule)));
+    let by_rule = rules.into_iter().map(|(rule, sentence)| sentence.when(DIRECTION.is(Direction::Rule(rule))));
+    by_rule.chain([Sentence::new("The direction was {direction}", &[]).when(!is_rule)]).collect()
 }
 
 impl OptionValue for Direction {

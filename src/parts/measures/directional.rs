@@ -1,11 +1,11 @@
 //! The directional distance (Chambers, Chung and Färe 1996): how many steps of a direction a unit
 //! can take, with inputs and undesirable outputs falling and outputs rising.
 
-use super::direction::{DIRECTION, Direction, DirectionRule, ResolvedDirection};
+use super::direction::{self, DIRECTION, Direction, DirectionRule, ResolvedDirection};
 use crate::dea::scoring::Emit;
 use crate::dea::{Halt, Rts, Score};
 use crate::parts::common::{FIXED, UNDESIRABLE};
-use crate::parts::declare::{Ability, Field, FieldKind, Part};
+use crate::parts::declare::{Ability, Field, FieldKind, Part, Sentence};
 use crate::parts::measure::{Assessment, Built, Contents, Declaration, Measure, Profile};
 use crate::parts::setup::Setup;
 use crate::parts::technology::returns_to_scale;
@@ -26,7 +26,17 @@ pub const DIRECTIONAL: Declaration = Declaration {
 fn declare() -> Part {
     let direction = DIRECTION.or(Direction::Rule(DirectionRule::Observed)).or_in_index(DirectionRule::Outputs);
     let offers = vec![returns_to_scale(Rts::Vrs), FIXED.optional(), UNDESIRABLE.optional(), direction];
-    Part { offers, ..Part::default() }
+    Part { offers, method: [method(), direction::method()].concat(), ..Part::default() }
+}
+
+fn method() -> Vec<Sentence> {
+    const CHAMBERS: &str = "Chambers, R. G., Chung, Y., & Färe, R. (1996). Benefit and distance functions. Journal of Economic \
+         Theory, 70(2), 407–419.";
+    vec![Sentence::new(
+        "Inefficiency was measured by the directional distance function β, the number of steps that a unit \
+             can take in a given direction",
+        &[CHAMBERS],
+    )]
 }
 
 fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {

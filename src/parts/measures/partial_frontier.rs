@@ -9,7 +9,7 @@ use super::radial::{Scaling, needs_one_side};
 use crate::dea::scoring::Emit;
 use crate::dea::{Halt, Orientation, Rts, Score, Status};
 use crate::parts::common::{FIXED, ORIENTATION, RTS};
-use crate::parts::declare::{Ability, Conflict, Field, FieldKind, Key, Part, Section};
+use crate::parts::declare::{Ability, Conflict, Field, FieldKind, Key, Part, Section, Sentence};
 use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, Profile, TAKES_A_RATIO};
 use crate::parts::setup::Setup;
 use crate::parts::technology::Sample;
@@ -64,7 +64,29 @@ fn declare() -> Part {
             Conflict { code: Code::MissingField, ..lacks_order },
         ],
         fields: &[],
+        method: method(),
     }
+}
+
+fn method() -> Vec<Sentence> {
+    const CAZALS: &str = "Cazals, C., Florens, J.-P., & Simar, L. (2002). Nonparametric frontier estimation: A robust \
+         approach. Journal of Econometrics, 106(1), 1–25.";
+    const ARAGON: &str = "Aragon, Y., Daouia, A., & Thomas-Agnan, C. (2005). Nonparametric frontier estimation: A conditional \
+         quantile-based approach. Econometric Theory, 21(2), 358–389.";
+    vec![
+        Sentence::new(
+            "Efficiency was measured in {orientation} orientation against the order-m frontier, with m = \
+             {order_m}, computed exactly and not by sampling",
+            &[CAZALS],
+        )
+        .when(ORDER_M.is_set()),
+        Sentence::new(
+            "Efficiency was measured in {orientation} orientation against the order-α quantile frontier, with α = \
+             {order_alpha}",
+            &[ARAGON],
+        )
+        .when(ORDER_ALPHA.is_set()),
+    ]
 }
 
 fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {

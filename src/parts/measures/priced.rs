@@ -3,12 +3,13 @@
 
 use super::best_mix;
 use super::prices::{self, ACTUAL_VALUE, OPTIMAL_VALUE, Prices};
+use super::radial::FARRELL;
 use super::radial::Scaling;
 use crate::dea::scoring::{Distance, Emit, Grade};
 use crate::dea::{Extra, Halt, Orientation, Role, Rts, Score};
 use crate::lp::{Lp, Solution, dot};
 use crate::parts::common::FIXED;
-use crate::parts::declare::{Ability, Field, FieldKind, Part};
+use crate::parts::declare::{Ability, Field, FieldKind, Part, Sentence};
 use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, Profile, TAKES_A_RATIO};
 use crate::parts::setup::Setup;
 use crate::parts::technology::{Sample, returns_to_scale};
@@ -58,7 +59,21 @@ const FIELDS: &[Field] = &[
 
 fn declare(role: Role) -> Part {
     let offers = vec![returns_to_scale(Rts::Vrs), FIXED.optional(), prices::demand(role)];
-    Part { offers, conflicts: Vec::new(), fields: FIELDS }
+    Part { offers, conflicts: Vec::new(), fields: FIELDS, method: method(role) }
+}
+
+fn method(role: Role) -> Vec<Sentence> {
+    let text = match role {
+        Role::Input => {
+            "Cost efficiency was measured as the least cost of a unit's outputs, at its own prices, over its \
+             actual cost, and was split into technical and allocative efficiency"
+        }
+        _ => {
+            "Revenue efficiency was measured as a unit's actual revenue over the most that its inputs could earn \
+             at its own prices, and was split into technical and allocative efficiency"
+        }
+    };
+    vec![Sentence::new(text, &[FARRELL])]
 }
 
 fn build<'a>(setup: &mut Setup<'a>, role: Role, side: Orientation) -> Built<'a> {

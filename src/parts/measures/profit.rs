@@ -2,13 +2,13 @@
 //! direction. It is the sum of the directional distance and a part that is owed to the unit's mix.
 
 use super::best_mix;
-use super::direction::{DIRECTION, Direction, DirectionRule, ResolvedDirection, Steps};
+use super::direction::{self, DIRECTION, Direction, DirectionRule, ResolvedDirection, Steps};
 use super::prices::{self, ACTUAL_VALUE, OPTIMAL_VALUE, Prices};
 use crate::dea::scoring::{Distance, Emit, Grade};
 use crate::dea::{Extra, Halt, Role, Rts, Score};
 use crate::lp::{Lp, Solution, dot, tolerance};
 use crate::parts::common::{FIXED, RTS};
-use crate::parts::declare::{Field, FieldKind, Part};
+use crate::parts::declare::{Field, FieldKind, Part, Sentence};
 use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, Profile};
 use crate::parts::setup::Setup;
 use crate::parts::technology::{Sample, returns_to_scale};
@@ -57,7 +57,18 @@ fn declare() -> Part {
             "Where units can be scaled up, any profit can be made as large as one likes. Use `rts: vrs`.",
         )],
         fields: FIELDS,
+        method: [method(), direction::method()].concat(),
     }
+}
+
+fn method() -> Vec<Sentence> {
+    const CHAMBERS: &str = "Chambers, R. G., Chung, Y., & Färe, R. (1998). Profit, directional distance functions, and Nerlovian \
+         efficiency. Journal of Optimization Theory and Applications, 98(2), 351–364.";
+    vec![Sentence::new(
+        "Profit inefficiency was measured as the profit that a unit forgoes at its own prices, over the value \
+             of a direction, and was split into technical and allocative inefficiency",
+        &[CHAMBERS],
+    )]
 }
 
 fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {

@@ -6,7 +6,7 @@ use crate::dea::scoring::{Distance, Emit, Grade, Scorer};
 use crate::dea::{Frontier, FrontierKind, Halt, Orientation, Procedure, Role, Rts, Score, Status};
 use crate::lp::{Lp, Solution};
 use crate::parts::common::{FIXED, ORIENTATION, SUPER_EFFICIENCY};
-use crate::parts::declare::{Ability, Conflict, Field, FieldKind, Part};
+use crate::parts::declare::{Ability, Conflict, Field, FieldKind, Part, Sentence};
 use crate::parts::measure::{Assessment, Built, Contents, Declaration, Measure, Profile, Search, TAKES_A_RATIO};
 use crate::parts::setup::Setup;
 use crate::parts::technology::returns_to_scale;
@@ -40,7 +40,35 @@ fn declare() -> Part {
         ],
         conflicts: vec![needs_one_side()],
         fields: &[],
+        method: method(),
     }
+}
+
+pub const FARRELL: &str = "Farrell, M. J. (1957). The measurement of productive efficiency. Journal of the Royal Statistical \
+         Society, Series A, 120(3), 253–281.";
+
+fn method() -> Vec<Sentence> {
+    const ANDERSEN: &str = "Andersen, P., & Petersen, N. C. (1993). A procedure for ranking efficient units in data envelopment \
+         analysis. Management Science, 39(10), 1261–1264.";
+    vec![
+        Sentence::new(
+            "Efficiency was measured radially in input orientation, as the least share of its inputs with which a \
+             unit could still make its outputs",
+            &[FARRELL],
+        )
+        .when(ORIENTATION.is(Orientation::Input)),
+        Sentence::new(
+            "Efficiency was measured radially in output orientation, as the reciprocal of the largest factor by \
+             which a unit could raise all its outputs with its inputs",
+            &[FARRELL],
+        )
+        .when(ORIENTATION.is(Orientation::Output)),
+        Sentence::new(
+            "Each unit was left out of its own reference set, so that efficient units can score above 1",
+            &[ANDERSEN],
+        )
+        .when(SUPER_EFFICIENCY.is_set()),
+    ]
 }
 
 pub fn needs_one_side() -> Conflict {

@@ -8,7 +8,7 @@ use crate::dea::scoring::{Distance, Emit, Grade};
 use crate::dea::{Halt, Orientation, Role, Rts, Score, Status};
 use crate::lp::{Lp, Row, Solution, tolerance};
 use crate::parts::common::{FIXED, ORIENTATION, RTS, SUPER_EFFICIENCY, UNDESIRABLE};
-use crate::parts::declare::{Ability, Field, FieldKind, Part};
+use crate::parts::declare::{Ability, Field, FieldKind, Part, Sentence};
 use crate::parts::measure::{Assessment, Built, Declaration, Measure, Profile, TAKES_A_RATIO};
 use crate::parts::setup::Setup;
 use crate::parts::technology::returns_to_scale;
@@ -40,7 +40,26 @@ fn declare() -> Part {
             "The sbm model is defined on convex technologies. For slacks under `fdh`, use the additive model.",
         )],
         fields: &[],
+        method: method(),
     }
+}
+
+fn method() -> Vec<Sentence> {
+    const TONE: &str = "Tone, K. (2001). A slacks-based measure of efficiency in data envelopment analysis. European Journal \
+         of Operational Research, 130(3), 498–509.";
+    const SUPER: &str = "Tone, K. (2002). A slacks-based measure of super-efficiency in data envelopment analysis. European \
+         Journal of Operational Research, 143(1), 32–41.";
+    const BAD: &str = "Tone, K. (2003). Dealing with undesirable outputs in DEA: A slacks-based measure (SBM) approach. \
+         GRIPS Research Report Series, I-2003-0005.";
+    vec![
+        Sentence::new("Efficiency was measured with the non-oriented slacks-based measure", &[TONE])
+            .when(ORIENTATION.is(Orientation::None)),
+        Sentence::new("Efficiency was measured with the {orientation}-oriented slacks-based measure", &[TONE])
+            .when(!ORIENTATION.is(Orientation::None)),
+        Sentence::new("An excess of an undesirable output was treated as a slack", &[BAD]).when(UNDESIRABLE.is_set()),
+        Sentence::new("Efficient units were ranked by their super-efficiency against the others", &[SUPER])
+            .when(SUPER_EFFICIENCY.is_set()),
+    ]
 }
 
 fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {

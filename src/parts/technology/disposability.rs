@@ -5,8 +5,8 @@
 
 use crate::dea::{Role, Rts};
 use crate::options::choice;
-use crate::parts::common::RTS;
-use crate::parts::declare::{Ability, Key, Part, Section, When};
+use crate::parts::common::{RTS, UNDESIRABLE};
+use crate::parts::declare::{Ability, Key, Part, Section, Sentence, When};
 use crate::parts::setup::Setup;
 use crate::problem::{Code, Problem};
 
@@ -35,7 +35,24 @@ pub fn declare() -> Part {
             "Weak disposal scales a unit's outputs down, and under `fdh` units are taken only as they are. Use `rts: vrs`.",
         )],
         fields: &[],
+        method: method(),
     }
+}
+
+pub const CHUNG: &str = "Chung, Y. H., Färe, R., & Grosskopf, S. (1997). Productivity and undesirable outputs: A directional \
+     distance function approach. Journal of Environmental Management, 51(3), 229–240.";
+
+fn method() -> Vec<Sentence> {
+    const KUOSMANEN: &str = "Kuosmanen, T. (2005). Weak disposability in nonparametric production analysis with undesirable \
+         outputs. American Journal of Agricultural Economics, 87(4), 1077–1082.";
+    let weak = "Undesirable outputs were weakly disposable, jointly with the desirable ones";
+    let is_weak = || DISPOSABILITY.is(Disposability::Weak);
+    vec![
+        Sentence::new("Undesirable outputs were strongly disposable, as inputs are", &[])
+            .when(When::all([DISPOSABILITY.is(Disposability::Strong), UNDESIRABLE.is_set()])),
+        Sentence::new(weak, &[CHUNG]).when(When::all([is_weak(), RTS.is(Rts::Crs)])),
+        Sentence::new(weak, &[KUOSMANEN]).when(When::all([is_weak(), !RTS.is(Rts::Crs)])),
+    ]
 }
 
 /// The variables' roles in the technology.

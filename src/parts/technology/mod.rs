@@ -6,10 +6,11 @@ mod disposability;
 mod restrictions;
 mod sample;
 
+pub use disposability::CHUNG;
 pub use sample::Sample;
 
-use super::common::RTS;
-use super::declare::{Offer, Part};
+use super::common::{FIXED, RTS};
+use super::declare::{Offer, Part, Sentence, When};
 use super::setup::Setup;
 use crate::dea::{Data, Role, Rts, Technology};
 use crate::problem::Problem;
@@ -28,7 +29,34 @@ pub struct Assumptions {
 }
 
 /// What the technology's own options declare.
-pub(super) const PARTS: &[fn() -> Part] = &[disposability::declare, restrictions::declare];
+pub(super) const PARTS: &[fn() -> Part] = &[declare, disposability::declare, restrictions::declare];
+
+fn declare() -> Part {
+    Part { method: method(), ..Part::default() }
+}
+
+fn method() -> Vec<Sentence> {
+    const CCR: &str = "Charnes, A., Cooper, W. W., & Rhodes, E. (1978). Measuring the efficiency of decision making units. \
+         European Journal of Operational Research, 2(6), 429–444.";
+    const BCC: &str = "Banker, R. D., Charnes, A., & Cooper, W. W. (1984). Some models for estimating technical and scale \
+         inefficiencies in data envelopment analysis. Management Science, 30(9), 1078–1092.";
+    const DEPRINS: &str = "Deprins, D., Simar, L., & Tulkens, H. (1984). Measuring labor-efficiency in post offices. In M. \
+         Marchand, P. Pestieau, & H. Tulkens (Eds.), The performance of public enterprises: Concepts and \
+         measurement (pp. 243–267). North-Holland.";
+    const MOREY: &str = "Banker, R. D., & Morey, R. C. (1986). Efficiency analysis for exogenously fixed inputs and outputs. \
+         Operations Research, 34(4), 513–521.";
+    // Such an index is under constant returns whatever `rts` says.
+    let is_decomposed = || When::Set("decomposition");
+    vec![
+        Sentence::new("Returns to scale were constant", &[CCR]).when(When::any([RTS.is(Rts::Crs), is_decomposed()])),
+        Sentence::new("Returns to scale were variable", &[BCC]).when(When::all([RTS.is(Rts::Vrs), !is_decomposed()])),
+        Sentence::new("Returns to scale were non-increasing", &[]).when(RTS.is(Rts::Nirs)),
+        Sentence::new("Returns to scale were non-decreasing", &[]).when(RTS.is(Rts::Ndrs)),
+        Sentence::new("The technology was the free disposal hull, which is not convex", &[DEPRINS])
+            .when(RTS.is(Rts::Fdh)),
+        Sentence::new("Units were taken to have no control over {fixed}", &[MOREY]).when(FIXED.is_set()),
+    ]
+}
 
 /// A measure's offer of `rts`. Productivity is measured under constant returns unless a job says otherwise.
 pub fn returns_to_scale(default: Rts) -> Offer {

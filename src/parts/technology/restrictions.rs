@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 
 use crate::dea::{Role, Rts};
 use crate::parts::common::RTS;
-use crate::parts::declare::{Ability, Control, Key, OptionValue, Part, Section, When};
+use crate::parts::declare::{Ability, Control, Key, OptionValue, Part, Section, Sentence, When};
 use crate::parts::setup::Setup;
 use crate::problem::Problem;
 use crate::table::ColumnName;
@@ -55,7 +55,18 @@ pub fn declare() -> Part {
             RESTRICTIONS.conflict_with(RTS.is(Rts::Fdh), "`rts: fdh` has no weights to restrict. Use `rts: vrs`."),
         ],
         fields: &[],
+        method: method(),
     }
+}
+
+fn method() -> Vec<Sentence> {
+    const THOMPSON: &str = "Thompson, R. G., Langemeier, L. N., Lee, C.-T., Lee, E., & Thrall, R. M. (1990). The role of \
+         multiplier bounds in efficiency analysis with application to Kansas farming. Journal of \
+         Econometrics, 46(1–2), 93–108.";
+    vec![
+        Sentence::new("Ratios of weights were held within an assurance region, {weight_restrictions}", &[THOMPSON])
+            .when(RESTRICTIONS.is_set()),
+    ]
 }
 
 /// The weight of `greater` is at least `factor` times that of `lesser`.
