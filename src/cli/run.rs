@@ -35,7 +35,7 @@ const READING: &str = "Reading the file";
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The table: CSV, text, xlsx, xls, ods or JSON. `-` is standard input, as is no file at all.
+    /// The table: CSV, text, a workbook, JSON, Stata, SPSS, R or Parquet. `-` is standard input, as is no file at all.
     #[arg(value_hint = ValueHint::FilePath)]
     file: Option<PathBuf>,
     /// How to write the results; by default as the output file's extension says, else CSV.

@@ -5,18 +5,14 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::column::Column;
+use super::column::{Column, Texts};
+use super::marks::Role;
 use super::number::{self, Clue, Mark, Numeral, Spelling};
+use super::occurrences::Example;
 use super::record::Field;
 use super::{ColumnKind, ColumnSummary};
 
-/// A cell to show in a message.
-#[derive(Clone, Debug)]
-pub struct Example {
-    pub line: u64,
-    pub text: String,
-}
-
+/// What a column's cells show about how its numbers are written.
 #[derive(Debug, Default)]
 pub struct Evidence {
     /// For each [`Mark`], how many cells are numbers with that decimal mark only.
@@ -25,8 +21,9 @@ pub struct Evidence {
     pub doubts: [Option<Example>; 2],
     /// Whether some number is the same with either mark.
     pub has_whole_numbers: bool,
-    /// Whether one of those has three digits, and whether one has more.
+    /// Whether one of those has three digits, as `950` does.
     pub has_plain_hundreds: bool,
+    /// Whether one of those has four digits or more and no separator, as `1200` does.
     pub has_plain_thousands: bool,
     /// Whether a doubtful cell ends in a zero, as `1.780` does.
     pub has_trailing_zero: bool,
@@ -42,11 +39,15 @@ pub struct ColumnBuilder {
     column: Column,
     /// The decimal mark, once it is settled. Numbers that need the other one are then words.
     settled: Option<Mark>,
+    /// The decimal mark of the first number that has one.
     printed_with: Option<Mark>,
     numbers: usize,
     words: usize,
+    /// How many cells are `NA` or the like.
     markers: usize,
     pub evidence: Evidence,
+    /// The role that a heading beside the header gives to the column.
+    pub role_in_band: Option<Role>,
 }
 
 impl ColumnBuilder {
@@ -136,11 +137,14 @@ impl ColumnBuilder {
         }
     }
 
-    pub fn finish(mut self, name: String, rows: usize) -> (ColumnSummary, Column) {
-        let kind = self.kind();
+    pub fn finish(mut self, name: String, rows: usize, is_categorical: bool) -> (ColumnSummary, Column) {
+        let kind = if is_categorical && self.kind() == ColumnKind::Number { ColumnKind::Text } else { self.kind() };
         self.column.mark = self.printed_with.unwrap_or_default();
         self.column.values.resize(rows, f64::NAN);
         self.column.values.shrink_to_fit();
+        if is_categorical && self.numbers > 0 {
+            self.column.texts = spelled_out(&self.column);
+        }
         // Comparisons with NaN are false, which passes over the cells that are not numbers.
         let widen = |(min, max), &value| (if value < min { value } else { min }, if value > max { value } else { max });
         let extent = || self.column.values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen);
@@ -150,8 +154,17 @@ impl ColumnBuilder {
     }
 }
 
-/// A name must equal the same name typed elsewhere, though macOS stores an accent apart from its
-/// letter and web pages use no-break spaces. The text never grows, so the limits on it still hold.
+/// The text of every cell that is not empty, numbers included.
+fn spelled_out(column: &Column) -> Texts {
+    let mut texts = Texts::default();
+    for row in (0..column.values.len()).filter(|&row| !column.values[row].is_nan() || column.text(row).is_some()) {
+        texts.push(row, &column.spelling(row));
+    }
+    texts
+}
+
+/// A name as a keyboard would type it, so that it equals the same name in a request. macOS stores an accent apart from
+/// its letter, and web pages use no-break spaces. The text never grows, so the limits on it still hold.
 fn as_typed(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {
         return text.into();

@@ -46,7 +46,7 @@ impl Table {
         }
         let columns = (0..width).map(|_| Column { values: Vec::with_capacity(rows), ..Column::default() }).collect();
         let id = description.columns.iter().position(|column| Some(&column.name) == description.id_column.as_ref());
-        let mut table = Self { description, lines: Vec::with_capacity(rows), columns, id };
+        let mut table = Self::new(description, Vec::with_capacity(rows), columns, id);
         for chunk in chunks {
             let mut reader = Reader(&chunk);
             match (reader.take(MAGIC.len()), reader.integer(), reader.integer()) {

@@ -9,7 +9,7 @@ use super::number::{Mark, means_missing};
 pub struct Column {
     /// NaN where a cell is not a number.
     pub(super) values: Vec<f64>,
-    /// Words, and the numbers whose spelling cannot be had by printing them.
+    /// The cells that are not numbers, and the numbers that printing would spell differently, such as `007`.
     pub(super) texts: Texts,
     /// The decimal mark with which the other numbers were written.
     pub(super) mark: Mark,
@@ -60,6 +60,11 @@ impl Texts {
         let every_row_so_far = self.rows.get(row) == Some(&(row as u32));
         let index = if every_row_so_far { row } else { self.rows.binary_search(&(row as u32)).ok()? };
         Some(&self.joined[self.start(index)..self.start(index + 1)])
+    }
+
+    /// The length of all the texts together.
+    pub fn bytes(&self) -> usize {
+        self.joined.len()
     }
 
     pub fn within(&self, rows: Range<usize>) -> impl ExactSizeIterator<Item = (usize, &str)> {

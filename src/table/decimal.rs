@@ -1,13 +1,14 @@
 //! Whether `1.234` and `1,234` are a little over one or over a thousand.
 //!
-//! A column's own cells decide first, then the other number columns if they all agree, then the
-//! custom of the format, then the look of a column. Failing all four, the file is refused.
+//! A column's own cells decide first, then the other number columns if they all agree, then what is usual in the
+//! format, then whether a column pads its numbers with zeros. Failing all four, the file is refused.
 
-use super::builder::{ColumnBuilder, Evidence, Example};
-use super::description::{FileFormat, ReadAs};
+use super::builder::{ColumnBuilder, Evidence};
+use super::description::{ColumnKind, FileFormat, ReadAs};
 use super::number::{Mark, PERCENT};
+use super::occurrences::Example;
 use super::reading::Reading;
-use super::{ColumnKind, and_more, quoted};
+use super::wording::{and_more, in_columns, quoted};
 use crate::problem::{Code, Place, Problem};
 
 const LIKE_THE_OTHERS: &str = "like the other columns";
@@ -47,7 +48,7 @@ pub fn corrections(columns: &[ColumnBuilder], reading: &mut Reading) -> Result<V
                 mark
             }
         };
-        // The first pass took any mark that made sense, and a point when in doubt.
+        // The first pass read each cell with whichever mark made it a number, and with a point if both did.
         if column.proofs[mark.other() as usize] > 0 || (mark == Mark::Comma && doubt.is_some()) {
             *correction = Some(mark);
         }
@@ -70,24 +71,31 @@ fn report(code: &str, guesses: &[(&Example, Mark)], basis: &str, reading: &mut R
     }
 }
 
-/// Reports percentages, and a column whose numbers may not be in the same unit.
-pub fn warn_of_units(name: &str, evidence: &Evidence, reading: &mut Reading) {
-    let Some((unit, first)) = &evidence.first_unit else { return };
-    let (name, example) = (quoted(name), quoted(&first.text));
-    if let Some(Example { line, text }) = &evidence.other_unit {
+/// Reports the columns whose numbers may not be in one unit, and those of percentages.
+pub fn warn_of_units(columns: &[(String, ColumnBuilder)], reading: &mut Reading) {
+    let measures = || columns.iter().filter(|(_, column)| column.kind() == ColumnKind::Number);
+    let mixed = measures().filter_map(|(name, ColumnBuilder { evidence, .. })| {
+        let ((_, first), other) = (evidence.first_unit.as_ref()?, evidence.other_unit.as_ref()?);
+        let [first, other] = [first, other].map(|Example { line, text }| format!("{} on line {line}", quoted(text)));
+        Some(format!("column {} has {first} but {other}", quoted(name)))
+    });
+    if let Some(found) = in_columns(mixed) {
         let message = format!(
-            "Column {name} has {example} on line {} but {} on line {line}. Check that they are in the same unit: \
-             a percent sign divides by 100, and a currency sign is ignored.",
-            first.line,
-            quoted(text),
+            "Numbers may not be in the same unit: {found}. A percent sign divides by 100, and a currency sign is \
+             ignored."
         );
         reading.warn("mixed_units", message);
-    } else if *unit == Some(PERCENT) {
-        reading
-            .warn("percentages", format!("Column {name} holds percentages like {example}, which were divided by 100."));
+    }
+    let percentages = measures().filter_map(|(name, ColumnBuilder { evidence, .. })| {
+        let (unit, first) = evidence.first_unit.as_ref().filter(|_| evidence.other_unit.is_none())?;
+        (*unit == Some(PERCENT)).then(|| format!("column {} has {}", quoted(name), quoted(&first.text)))
+    });
+    if let Some(found) = in_columns(percentages) {
+        reading.warn("percentages", format!("Percentages were divided by 100: {found}."));
     }
 }
 
+/// The decimal mark that most of a column's telling cells have.
 fn own_mark(column: &Evidence) -> Option<Mark> {
     match column.proofs {
         [0, 0] => None,
@@ -102,10 +110,9 @@ fn unproven_mark(columns: &[&Evidence], read_as: &ReadAs) -> Option<(Mark, &'sta
     let commas_may_group = columns.iter().all(|column| !(doubts(column, Mark::Comma) && column.has_plain_thousands));
     // Programs write points, and a spreadsheet separates cells by commas only where the mark is a point.
     let point_is_customary = match read_as.format {
-        FileFormat::Text | FileFormat::Json | FileFormat::Jsonl => {
-            columns.iter().all(|column| !doubts(column, Mark::Comma))
-        }
-        _ => read_as.separator.as_deref() == Some(",") && commas_may_group,
+        FileFormat::Csv => read_as.separator.as_deref() == Some(",") && commas_may_group,
+        FileFormat::Tsv | FileFormat::Xlsx | FileFormat::Xls | FileFormat::Ods => false,
+        _ => columns.iter().all(|column| !doubts(column, Mark::Comma)),
     };
     if point_is_customary {
         return Some((Mark::Point, "as is usual in this format"));

@@ -63,9 +63,9 @@ pub enum ColumnKind {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct ReadAs {
     pub format: FileFormat,
-    /// `gzip` or `zip`, if the file was packed.
+    /// `gzip`, `bzip2`, `xz`, `zstd` or `zip`, if the file was packed.
     pub compression: Option<String>,
-    /// The character encoding of a text format.
+    /// The character encoding of the text.
     #[schema(example = "utf-8")]
     pub encoding: Option<String>,
     /// The character between cells. A space stands for any run of spaces and tabs.
@@ -80,13 +80,47 @@ pub struct ReadAs {
     /// The line of the first unit.
     #[schema(example = 2)]
     pub first_row: u64,
-    /// The sheet that was read.
+    /// The sheet, or the table of an R file, that was read.
     pub sheet: Option<String>,
-    /// All the sheets of a workbook.
+    /// All the sheets of a workbook, or tables of an R file.
     pub sheets: Option<Vec<String>>,
+    /// The layout from which the table was brought into rows.
+    #[serde(default)]
+    pub layout: FileLayout,
+    /// The number of periods of a `stacked` layout.
+    pub periods: Option<u32>,
+    /// The layout that the file seems to have, if none was given. Send the file again with these options to use it.
+    pub suggested_layout: Option<SuggestedLayout>,
 }
 
-/// A file's format. `csv` has any separator but tabs (`tsv`) and spaces (`text`).
+/// How a file arranges its units and periods.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
+#[serde(rename_all = "snake_case")]
+pub enum FileLayout {
+    /// A row for each unit.
+    #[default]
+    Rows,
+    /// A column for each unit.
+    Columns,
+    /// A column for each variable and period, such as `staff2020`.
+    Wide,
+    /// A block of rows, or a sheet, for each period.
+    Blocks,
+    /// DEAP's panel: a run of rows for each of `periods` periods, with the units in the same order in each.
+    Stacked,
+}
+
+/// The reading options that would give a file its likely layout.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct SuggestedLayout {
+    pub layout: FileLayout,
+    /// Given only with `stacked`.
+    pub periods: Option<u32>,
+}
+
+/// A file's format. `csv` has any separator but tabs (`tsv`) and spaces (`text`). `dta` is Stata's, and
+/// `memory` is for columns that a program handed to the library.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum FileFormat {
@@ -99,4 +133,10 @@ pub enum FileFormat {
     Xlsx,
     Xls,
     Ods,
+    Dta,
+    Sav,
+    Rds,
+    Rdata,
+    Parquet,
+    Memory,
 }

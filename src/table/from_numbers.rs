@@ -2,7 +2,8 @@
 
 use super::column::Column;
 use super::description::ReadAs;
-use super::{ColumnKind, ColumnSummary, Description, Table, quoted};
+use super::wording::quoted;
+use super::{ColumnKind, ColumnSummary, Description, Table};
 use crate::problem::{Code, Problem};
 
 impl Table {
@@ -23,7 +24,7 @@ impl Table {
             read_as: ReadAs::default(),
             warnings: Vec::new(),
         };
-        let mut table = Self { description, lines: (1..).take(rows).collect(), columns: Vec::new(), id: None };
+        let mut table = Self::new(description, (1..).take(rows).collect(), Vec::new(), None);
         for (name, values) in inputs.into_iter().chain(outputs) {
             if values.len() != rows {
                 let detail =

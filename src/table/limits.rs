@@ -1,6 +1,6 @@
 //! The sizes past which a file is refused, and the memory that reading one takes.
 
-use super::format::Container;
+use super::signature::Signature;
 use crate::problem::{Code, Place, Problem};
 
 pub const MAX_ROWS: usize = 10_000_000;
@@ -28,15 +28,20 @@ pub fn unpacked_allowance(size: usize) -> usize {
 
 /// The memory to set aside for reading a file of this size and beginning, the file included.
 ///
-/// Text is taken to go on as it begins, and a packed file to be as well packed as real tables get.
+/// Text is assumed to have as many cells per byte throughout as in its first bytes, and a packed file to be as well
+/// packed as real tables get.
 /// A contrived file can take more, up to what the limits allow.
 pub fn memory_estimate(size: u64, first_bytes: &[u8]) -> u64 {
-    /// A value, and the row and the end of a text.
+    /// Eight bytes for a value, and eight to find its text if it has one.
     const BYTES_PER_CELL: u64 = 16;
+    /// A typed file is held as it came, as its own columns and as the table's, and those grow by doubling.
+    const TYPED_COPIES: u64 = 6;
+    /// Small integers and categories take a byte or less in a typed file. This is room for 30 million of them.
+    const SMALL_VALUES_BYTES: u64 = 30_000_000 * BYTES_PER_CELL;
     const BUFFERS: u64 = 1 << 20;
 
-    let working = match Container::of(first_bytes) {
-        Container::Plain => {
+    let working = match Signature::of(first_bytes) {
+        Signature::Plain => {
             let ends_cell = |pair: &&[u8]| match pair[1] {
                 b' ' | b'\r' | b'\n' => !pair[0].is_ascii_whitespace(),
                 byte => b",;|\t".contains(&byte),
@@ -48,6 +53,12 @@ pub fn memory_estimate(size: u64, first_bytes: &[u8]) -> u64 {
             // The text of names is copied once, and all of it once more if it must be decoded.
             let copies = if first_bytes.is_ascii() { 1 } else { 3 };
             size.saturating_mul(copies).saturating_add(cells.min(MAX_CELLS as u64) * BYTES_PER_CELL)
+        }
+        Signature::Foreign(_) => 0,
+        Signature::Typed(_) => {
+            let for_small_values = size.saturating_mul(USUAL_PACKING_RATIO);
+            let for_doubles = size.saturating_mul(TYPED_COPIES).saturating_add(SMALL_VALUES_BYTES);
+            for_small_values.min(for_doubles).min(2 * MAX_UNPACKED_BYTES as u64)
         }
         _ => size.saturating_mul(USUAL_PACKING_RATIO).min(2 * MAX_UNPACKED_BYTES as u64),
     };
@@ -78,6 +89,11 @@ pub fn too_many_columns(line: u64) -> Problem {
     let detail =
         format!("Line {line} has a cell beyond column {MAX_COLUMNS}, the last that is read. Delete such cells.");
     at_line(Code::TooManyColumns, line, detail)
+}
+
+pub fn too_many_variables() -> Problem {
+    let detail = format!("The table has more than {MAX_COLUMNS} columns. Save only those you need.");
+    Problem::new(Code::TooManyColumns, detail)
 }
 
 pub fn cell_too_long(line: u64) -> Problem {

@@ -1,49 +1,66 @@
 //! Bytes to a typed table: encodings, dialects, numbers, workbooks.
 //!
-//! [`read`] works in four steps, each of which notes its guesses in the [`Description`]:
+//! [`read`] works in five steps, each of which notes its guesses in the [`Description`]:
 //!
 //! 1. [`format`] tells what the bytes are and turns them into [`record::Records`], rows of raw fields.
-//! 2. [`layout`] finds the header and the first unit among the first rows.
-//! 3. [`fill`] sorts the fields into [`Column`]s, with [`number`] reading each cell and [`decimal`]
+//! 2. [`extent`] finds the header and the first unit among the first rows.
+//! 3. [`layout`] rearranges a file that does not have a row for each unit, if the user asks for that.
+//! 4. [`fill`] sorts the fields into [`Column`]s, with [`number`] reading each cell and [`decimal`]
 //!    settling what a point or a comma means.
-//! 4. [`headers`] names the columns and reads their roles, and [`review`] looks for signs of trouble.
+//! 5. [`assemble`] names the columns, gives them [`roles`], and has [`review`] look for signs of trouble.
 //!
 //! The resulting [`Table`] is immutable. It is stored as its description and its [`chunks`].
 
+mod assemble;
+mod band;
 mod builder;
 mod chunks;
 mod column;
 mod decimal;
 mod description;
+mod extent;
 mod fill;
+mod fold;
 mod format;
 mod from_numbers;
+mod grid;
 mod headers;
 mod layout;
 mod limits;
+mod marks;
+mod named_columns;
 mod names;
 mod number;
+mod occurrences;
 mod options;
+mod periods;
 mod reading;
 mod record;
 mod review;
+mod roles;
 mod sample;
 mod select;
+mod signature;
 #[cfg(test)]
 mod tests;
+mod unit_names;
+mod units;
+mod wording;
 
 use std::borrow::Cow;
-use std::ops::RangeInclusive;
+use std::sync::OnceLock;
 
 use self::column::Column;
 pub use self::description::{ColumnKind, ColumnSummary, Description};
 pub use self::limits::memory_estimate;
+pub use self::named_columns::NamedColumn;
 pub use self::names::{ColumnList, ColumnName};
 pub use self::options::{ReadOptions, Roles};
+pub use self::periods::YEARS;
+use self::reading::Reading;
+use self::signature::Signature;
+use self::wording::{and_more, quoted};
 use crate::problem::{Code, Place, Problem};
-
-/// The numbers that are taken for years.
-pub const YEARS: RangeInclusive<u32> = 1900..=2100;
 
 /// How many faulty cells an error lists.
 const MAX_PLACES: usize = 20;
@@ -65,26 +82,39 @@ pub struct Table {
     columns: Vec<Column>,
     /// The position of the description's `id_column`.
     id: Option<usize>,
+    /// Made when a request first names a column.
+    name_index: OnceLock<select::NameIndex>,
 }
 
 /// Reads a file of any supported format, told by its content.
 pub fn read(bytes: &[u8], options: &ReadOptions, roles: &Roles) -> Result<Table, Problem> {
-    let mut reading = reading::Reading::new(options, bytes.len())?;
-    let cells = format::read(bytes, &mut reading)?;
-    let mut table = reading.into_table(cells);
-    headers::assign_roles(&mut table, roles)?;
-    let doubts: Vec<_> = headers::unread_marks(&table).into_iter().chain(review::warnings(&table)).collect();
-    table.description.warnings.extend(doubts);
-    Ok(table)
+    let mut reading = Reading::new(options, limits::unpacked_allowance(bytes.len()))?;
+    let filled = format::read(bytes, &mut reading)?;
+    assemble::table(filled, reading, roles)
+}
+
+/// Makes a table of columns in memory, with the default roles, unit names and warnings that a file of them would get.
+/// A row's line is its number, from 1.
+#[allow(dead_code, reason = "for bindings to other languages")]
+pub fn from_columns(columns: &[NamedColumn], options: &ReadOptions, roles: &Roles) -> Result<Table, Problem> {
+    options.forbid(&["sheet", "encoding", "separator", "header_row"], "a table in memory")?;
+    let mut reading = Reading::new(options, limits::MAX_UNPACKED_BYTES)?;
+    reading.read_as.format = description::FileFormat::Memory;
+    let filled = named_columns::read(columns, &mut reading)?;
+    assemble::table(filled, reading, roles)
 }
 
 /// Whether [`read`] should run under a hard limit on memory: true for all but plain text. Other files are unpacked,
 /// or parsed by libraries that believe the sizes which a file declares, so their own size does not bound the memory.
 pub fn needs_containment(bytes: &[u8]) -> bool {
-    format::Container::of(bytes) != format::Container::Plain
+    Signature::of(bytes) != Signature::Plain
 }
 
 impl Table {
+    fn new(description: Description, lines: Vec<u32>, columns: Vec<Column>, id: Option<usize>) -> Self {
+        Self { description, lines, columns, id, name_index: OnceLock::new() }
+    }
+
     pub fn description(&self) -> &Description {
         &self.description
     }
@@ -146,25 +176,8 @@ impl Table {
         self.lines[row].into()
     }
 
-    /// Among names, `NA` is Namibia and `007` is not seven.
+    /// Whether a column's cells keep their spelling: among names, `NA` may be Namibia and `007` is not seven.
     fn holds_names(&self, column: usize) -> bool {
         self.id == Some(column) || self.description.columns[column].kind == ColumnKind::Text
-    }
-}
-
-/// A user's text as it stands in a message: in quotes, on one line, and short.
-fn quoted(text: &str) -> String {
-    const MAX_CHARS: usize = 60;
-    let shown: String = text.chars().take(MAX_CHARS).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    let cut = if text.chars().nth(MAX_CHARS).is_some() { "…" } else { "" };
-    format!("\"{shown}{cut}\"")
-}
-
-/// The tail of a message that shows one example of several.
-fn and_more(others: usize, noun: &str) -> String {
-    match others {
-        0 => String::new(),
-        1 => format!(" (and 1 more {noun})"),
-        _ => format!(" (and {others} more {noun}s)"),
     }
 }

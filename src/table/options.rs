@@ -4,8 +4,10 @@ use encoding_rs::Encoding;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::description::FileLayout;
+use super::names::{ColumnList, ColumnName};
 use super::number::Mark;
-use super::{ColumnList, ColumnName, quoted};
+use super::wording::quoted;
 use crate::problem::{Code, Problem};
 
 /// Overrides of what is otherwise detected.
@@ -13,7 +15,7 @@ use crate::problem::{Code, Problem};
 #[cfg_attr(feature = "service", derive(clap::Args))]
 #[serde(deny_unknown_fields)]
 pub struct ReadOptions {
-    /// The sheet of a workbook, by name or position from 1; by default the first that holds data.
+    /// The sheet of a workbook or the table of an R file, by name or position from 1; by default the first that holds data.
     #[cfg_attr(feature = "service", arg(long))]
     pub sheet: Option<String>,
     /// The character encoding of a text file, such as `utf-8`, `windows-1252` or `shift_jis`.
@@ -34,6 +36,13 @@ pub struct ReadOptions {
     /// The line of the last unit, to leave out totals and notes below it.
     #[cfg_attr(feature = "service", arg(long, value_name = "LINE"))]
     pub last_row: Option<u64>,
+    /// How the file arranges its units and periods; by default a row for each unit.
+    #[cfg_attr(feature = "service", arg(long))]
+    pub layout: Option<FileLayout>,
+    /// The number of periods in a `stacked` layout.
+    #[cfg_attr(feature = "service", arg(long, value_name = "COUNT"))]
+    #[schema(minimum = 1)]
+    pub periods: Option<u32>,
 }
 
 /// Default roles given at upload, in place of those read from the headers.
@@ -44,7 +53,9 @@ pub struct Roles {
     pub inputs: Option<ColumnList>,
     /// The output columns of jobs that name none; by default those headed like `(O)loans` or `y1`.
     pub outputs: Option<ColumnList>,
-    /// The column of unit names; by default one headed like `dmu` or `name`, else the first text column.
+    /// The undesirable outputs of jobs that name none; by default those headed like `(OBad)waste` or `bad output`.
+    pub undesirable: Option<ColumnList>,
+    /// The column of unit names; by default one headed like `dmu` or `name`, else a text column.
     pub id: Option<ColumnName>,
 }
 
@@ -106,6 +117,19 @@ impl ReadOptions {
         Ok(())
     }
 
+    /// `periods` and the `stacked` layout need each other.
+    pub(super) fn check_periods(&self) -> Result<(), Problem> {
+        let (code, detail) = match (self.layout == Some(FileLayout::Stacked), self.periods) {
+            (true, None) => {
+                (Code::MissingField, "`layout: stacked` needs `periods`, the number of periods in the file.")
+            }
+            (true, Some(0)) => (Code::InvalidValue, "`periods` must be at least 1."),
+            (false, Some(_)) => (Code::InapplicableField, "`periods` applies only with `layout: stacked`."),
+            _ => return Ok(()),
+        };
+        Err(Problem::field(code, "periods", detail))
+    }
+
     /// Refuses any of `fields` that was given, since it means nothing for this kind of `file`.
     pub(super) fn forbid(&self, fields: &[&str], file: &str) -> Result<(), Problem> {
         let given = [
@@ -116,7 +140,7 @@ impl ReadOptions {
         ];
         match given.into_iter().find(|(field, given)| *given && fields.contains(field)) {
             Some((field, _)) => {
-                let detail = format!("`{field}` does not apply, because the file is {file}. Leave it out.");
+                let detail = format!("`{field}` does not apply, because this is {file}. Leave it out.");
                 Err(Problem::field(Code::InapplicableField, field, detail))
             }
             None => Ok(()),

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::problem::Problem;
+use crate::problem::{Code, Problem};
 
 /// A cell before its meaning is known.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,14 +28,14 @@ impl Field<'_> {
     }
 }
 
-/// What it means when rows differ in their number of fields.
+/// How a format puts cells in columns, which decides what a row with too few or too many of them means.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Alignment {
-    /// Nothing: each cell has an address, as in a workbook.
+    /// Each cell says which column it is in, as in a workbook, so a row may have any length.
     Addressed,
-    /// Cells are counted off by separators. A long row has shifted; a short one may lack only its end.
+    /// Each separator moves on one column. A long row has shifted, but a short one may just lack its last cells.
     Counted,
-    /// An empty cell leaves no trace, so any other width makes a row unreadable.
+    /// Runs of separators count as one, so an empty cell leaves no trace, and every row must have the same length.
     Exact,
 }
 
@@ -45,6 +45,10 @@ pub trait Records<'a>: Clone {
     fn next_row(&mut self, fields: &mut Vec<Field<'a>>) -> Result<Option<u64>, Problem>;
 
     fn alignment(&self) -> Alignment;
+}
+
+pub fn no_rows() -> Problem {
+    Problem::new(Code::NoRows, "The file has no rows of data. It needs a line for each unit, below the header.")
 }
 
 /// Removes padding, along with the invisible characters that exports and copying leave around text.

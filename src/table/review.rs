@@ -3,18 +3,18 @@
 use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
 
-use super::{ColumnKind, ColumnSummary, Description, Table, and_more, quoted};
+use super::marks::Role;
+use super::wording::{and_more, in_columns, quoted};
+use super::{ColumnKind, Table};
 use crate::problem::Warning;
 
-pub fn warnings(table: &Table) -> Vec<Warning> {
-    let Description { columns, inputs, outputs, .. } = &table.description;
-    let should_hold_numbers = |&column: &usize| {
-        let ColumnSummary { name, kind, .. } = &columns[column];
-        table.id != Some(column) && (*kind == ColumnKind::Number || inputs.contains(name) || outputs.contains(name))
+/// `roles` has each column's default role.
+pub fn warnings(table: &Table, roles: &[Option<Role>]) -> Vec<Warning> {
+    let names = match table.id {
+        Some(id) => table.repeated_names(id, None),
+        None => table.unnamed_units(&(0..roles.len()).filter(|&column| roles[column].is_some()).collect::<Vec<_>>()),
     };
-    let strays = (0..columns.len()).filter(should_hold_numbers).filter_map(|column| stray_words(table, column));
-    let repeats = table.id.and_then(|id| table.repeated_names(id, None));
-    strays.chain(totals(table).or_else(|| unnamed_edge(table))).chain(repeats).collect()
+    [stray_words(table, roles), totals(table).or_else(|| unnamed_edge(table)), names].into_iter().flatten().collect()
 }
 
 /// The number columns, other than the unit names.
@@ -23,16 +23,19 @@ fn measures(table: &Table) -> impl Iterator<Item = usize> {
     (0..table.columns.len()).filter(is_measure).filter(|&column| table.id != Some(column))
 }
 
-fn stray_words(table: &Table, column: usize) -> Option<Warning> {
-    let mut words = table.columns[column].words();
-    let (row, word) = words.next()?;
-    let message = format!(
-        "Column {} should hold numbers, but line {} has {}{}. A job cannot use the column until that is corrected.",
-        quoted(&table.description.columns[column].name),
-        table.line(row),
-        quoted(word),
-        and_more(words.count(), "cell"),
-    );
+fn stray_words(table: &Table, roles: &[Option<Role>]) -> Option<Warning> {
+    let columns = &table.description.columns;
+    let should_hold_numbers = |&column: &usize| {
+        table.id != Some(column) && (columns[column].kind == ColumnKind::Number || roles[column].is_some())
+    };
+    let found = in_columns((0..columns.len()).filter(should_hold_numbers).filter_map(|column| {
+        let mut words = table.columns[column].words();
+        let (row, word) = words.next()?;
+        let (name, more) = (quoted(&columns[column].name), and_more(words.count(), "cell"));
+        Some(format!("column {name} has {} on line {}{more}", quoted(word), table.line(row)))
+    }))?;
+    let message =
+        format!("There is text among numbers: {found}. A job cannot use such a column until it is corrected.");
     Some(Warning::new("not_a_number", message))
 }
 
@@ -55,7 +58,7 @@ fn totals(table: &Table) -> Option<Warning> {
     Some(Warning::new("total_row", message))
 }
 
-/// A row that numbers the columns, or an average without a label, shows only by having no name.
+/// Warns of a first or last row that alone has no name. It may number the columns, or hold their averages.
 fn unnamed_edge(table: &Table) -> Option<Warning> {
     let (id, last) = (table.id?, table.lines.len() - 1);
     let is_named = |row: usize| !table.label(id, row).is_empty();
@@ -98,7 +101,7 @@ fn names_a_total(name: &str) -> bool {
     words.next().is_some_and(is_total) || words.next_back().is_some_and(is_total)
 }
 
-/// Whether most measures of a row are the sums of their columns. Small whole numbers do that by chance.
+/// Whether most of a row's measures are the sums of the other rows. One such column could be chance, so two must be.
 fn sums_the_others(table: &Table, row: usize) -> bool {
     const MIN_ROWS: usize = 4;
     const ROUNDING: f64 = 1e-3;
@@ -111,11 +114,9 @@ fn sums_the_others(table: &Table, row: usize) -> bool {
 }
 
 impl Table {
-    /// In a panel a name is expected once in each `period`, which by default is told by its header.
+    /// In a panel a name is expected once in each `period`, by default the column that looks like one.
     pub fn repeated_names(&self, id: usize, period: Option<usize>) -> Option<Warning> {
-        const PERIOD_HEADERS: [&str; 6] = ["period", "year", "quarter", "month", "date", "time"];
-        let is_period = |name: &str| PERIOD_HEADERS.iter().any(|header| header.eq_ignore_ascii_case(name));
-        let period = period.or_else(|| self.description.columns.iter().position(|column| is_period(&column.name)));
+        let period = period.or_else(|| self.period_column());
         let key = |row| (self.label(id, row), period.map(|period| self.label(period, row)));
 
         // Hashes take a fraction of the memory of the names, and a collision is caught below.

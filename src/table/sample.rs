@@ -1,18 +1,23 @@
-//! The first rows of a file, for [`layout`](super::layout) to study. A [`Sample`] knows the
+//! The first rows of a file, for [`extent`](super::extent) to study. A [`Sample`] knows the
 //! [`Content`] of each cell of each [`Row`], and which columns mostly hold numbers.
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::headers::names_units;
+use super::marks::names_units;
 use super::number::{self, Clue, Mark, PERCENT};
+use super::options::ReadOptions;
+use super::periods::YEARS;
 use super::record::{Alignment, Field, Records};
-use super::{ReadOptions, YEARS};
 use crate::problem::Problem;
 
+/// How many rows with numbers are enough to judge a table by.
 pub const SAMPLE_ROWS: usize = 100;
 
 /// How far to look for the table below a long preamble.
 const MAX_ROWS: usize = 500;
+
+/// How far above the header a band of roles or periods may stand.
+pub const BAND_LINES: u64 = 3;
 
 /// How far to look for a header below rows with numbers.
 const MAX_PREAMBLE_ROWS: usize = 10;
@@ -53,12 +58,13 @@ pub struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    fn new(line: u64, fields: Vec<Field<'a>>) -> Self {
+    pub fn new(line: u64, fields: Vec<Field<'a>>) -> Self {
         let contents = fields.iter().map(Content::of).collect();
         let filled = fields.iter().filter(|field| !field.is_empty()).count();
         Self { line, fields, contents, filled }
     }
 
+    /// How many different texts the row has.
     pub fn distinct(&self) -> usize {
         self.fields.iter().filter(|field| !field.is_empty()).map(Field::text).collect::<HashSet<_>>().len()
     }
@@ -82,7 +88,8 @@ pub struct Sample<'a> {
     pub rows: Vec<Row<'a>>,
     /// How many cells most rows with numbers fill.
     pub usual_filled: usize,
-    number_columns: Vec<usize>,
+    /// The columns in which most cells are numbers.
+    pub number_columns: Vec<usize>,
 }
 
 impl<'a> Sample<'a> {
@@ -94,10 +101,10 @@ impl<'a> Sample<'a> {
         while with_numbers < SAMPLE_ROWS && rows.len() < MAX_ROWS {
             let line = records.next_row(&mut fields)?;
             let Some(line) = line.filter(|&line| options.last_row.is_none_or(|last| line <= last)) else { break };
-            if line < start && options.header_row.is_some_and(|header| header != line) {
+            if line < start && options.header_row.is_some_and(|header| line > header || header - line > BAND_LINES) {
                 continue;
             }
-            // The header is near the top of the file, or near the first unit.
+            // Far above `first_row`, keep the first and the latest rows: the header is among one or the other.
             if line < start && rows.len() == SAMPLE_ROWS {
                 rows.remove(SAMPLE_ROWS / 2);
             }
@@ -158,6 +165,7 @@ impl<'a> Sample<'a> {
             .map(|row| row.line)
     }
 
+    /// Whether a row is wide enough to name the columns, and has names where the units have numbers.
     pub fn could_be_header(&self, row: &Row, alignment: Alignment) -> bool {
         let (words, numbers) = (self.count(row, Content::Word), self.count(row, Content::Number));
         // A lone text is a title, unless it stands above the only column after the first.
@@ -178,7 +186,8 @@ impl<'a> Sample<'a> {
         self.rows.iter().take(self.rows.len().div_ceil(2).min(MAX_PREAMBLE_ROWS)).find(is_header)
     }
 
-    /// Whether a row has words where the units have numbers, or neither a name nor a value.
+    /// Whether a row below the header is a caption, such as units of measure: it has words where the units have
+    /// numbers, or neither a name nor a value.
     pub fn is_caption(&self, row: &Row) -> bool {
         let has_names = self.usual_filled > self.number_columns.len();
         let is_nameless = has_names && !row.contents.contains(&Content::Word) && !row.has_numbers();

@@ -3,15 +3,18 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use unicode_normalization::UnicodeNormalization;
-
-use super::{ColumnList, ColumnName, ColumnSummary, Table, and_more, quoted};
+use super::fold::fold;
+use super::wording::{listed, quoted};
+use super::{ColumnList, ColumnName, ColumnSummary, Table};
 use crate::problem::{Code, Problem, nearest};
 
 /// How many column names an error lists.
 const MAX_LISTED: usize = 12;
 
-/// More than a table has columns.
+/// Comparing two names takes the product of their lengths, so "did you mean" compares only their beginnings.
+const MAX_COMPARED_BYTES: usize = 64;
+
+/// Far more than a table has columns. Ranges could otherwise make a short list huge.
 const MAX_CHOSEN: usize = 100_000;
 
 /// The most pieces into which commas may have cut one header.
@@ -29,11 +32,10 @@ impl Table {
 
     /// As [`Self::select`], for a list in which a column may come again, as a shared price does.
     pub fn select_with_repeats(&self, field: &str, list: &ColumnList) -> Result<Vec<usize>, Problem> {
-        let finder = Finder::new(field, &self.description.columns);
+        let finder = Finder::new(field, self);
         let mut chosen = Vec::new();
-        let items: Vec<String> = list.0.iter().flat_map(|item| finder.unless_header_split(item)).collect();
+        let items: Vec<String> = list.0.iter().flat_map(|item| finder.split_unless_header(item)).collect();
         let mut rest = items.as_slice();
-        // Past this length no list is of use, and ranges could make it huge.
         while !rest.is_empty() && chosen.len() <= MAX_CHOSEN {
             let (item, after) = rest.split_at(finder.pieces_of_first(rest));
             chosen.extend(finder.find(&item.join(","))?);
@@ -44,7 +46,7 @@ impl Table {
 
     /// The position, from 0, of one column; an error names `field`.
     pub fn select_one(&self, field: &str, name: &ColumnName) -> Result<usize, Problem> {
-        let found = Finder::new(field, &self.description.columns).find(&name.0)?;
+        let found = Finder::new(field, self).find(&name.0)?;
         if found.len() > 1 {
             let detail = format!("`{field}` takes one column, but {} is a range.", quoted(&name.0));
             return Err(Problem::field(Code::InvalidValue, field, detail));
@@ -53,23 +55,31 @@ impl Table {
     }
 }
 
+/// The positions of the columns that have each folded name.
+pub type NameIndex = HashMap<String, Vec<usize>>;
+
 struct Finder<'a> {
     field: &'a str,
+    table: &'a Table,
     columns: &'a [ColumnSummary],
-    by_folded_name: HashMap<String, Vec<usize>>,
+    by_folded_name: &'a NameIndex,
 }
 
 impl<'a> Finder<'a> {
-    fn new(field: &'a str, columns: &'a [ColumnSummary]) -> Self {
-        let mut by_folded_name = HashMap::<_, Vec<_>>::new();
-        for (position, column) in columns.iter().enumerate() {
-            by_folded_name.entry(fold(&column.name)).or_default().push(position);
-        }
-        Self { field, columns, by_folded_name }
+    fn new(field: &'a str, table: &'a Table) -> Self {
+        let columns = &table.description.columns;
+        let by_folded_name = table.name_index.get_or_init(|| {
+            let mut index = NameIndex::new();
+            for (position, column) in columns.iter().enumerate() {
+                index.entry(fold(&column.name)).or_default().push(position);
+            }
+            index
+        });
+        Self { field, table, columns, by_folded_name }
     }
 
-    /// Each of a form's repeated fields may be a list in its turn.
-    fn unless_header_split(&self, item: &str) -> Vec<String> {
+    /// Splits an item at its commas, unless it is a header. A form may repeat a field, with a list in each.
+    fn split_unless_header(&self, item: &str) -> Vec<String> {
         if !item.contains(',') || self.by_folded_name.contains_key(&fold(item)) {
             return vec![item.into()];
         }
@@ -110,25 +120,21 @@ impl<'a> Finder<'a> {
             (Ok(_), Ok(_)) => Err(self.refusal(text, &format!("is no header, and positions run from 1 to {count}."))),
             _ => {
                 let names = || self.columns.iter().map(|column| column.name.as_str());
-                let listed: Vec<_> = names().take(MAX_LISTED).map(quoted).collect();
-                let reason = format!(
-                    "is not a column. Did you mean {}? The columns are {}{}.",
-                    quoted(nearest(text, names()).unwrap_or_default()),
-                    listed.join(", "),
-                    and_more(count - listed.len(), "column"),
-                );
+                let likely = nearest(beginning(text), names().map(beginning));
+                let likely = names().find(|&name| Some(beginning(name)) == likely).unwrap_or_default();
+                let all = listed(names(), MAX_LISTED, "column");
+                let reason = format!("is not a column. Did you mean {}? The columns are {all}.", quoted(likely));
                 Err(self.refusal(text, &reason))
             }
         }
     }
 
     fn refusal(&self, text: &str, reason: &str) -> Problem {
-        Problem::field(Code::UnknownColumn, self.field, format!("{} in `{}` {reason}", quoted(text), self.field))
+        let detail = format!("{} in `{}` {reason}", quoted(text), self.field);
+        self.table.with_layout_advice(Problem::field(Code::UnknownColumn, self.field, detail))
     }
 }
 
-/// A name without the differences that nobody sees or types: letter case, kinds of space, full-width forms.
-pub(super) fn fold(name: &str) -> String {
-    let name = name.nfkc().collect::<String>().to_lowercase();
-    name.split_whitespace().collect::<Vec<_>>().join(" ").replace(", ", ",").replace(" ,", ",")
+fn beginning(text: &str) -> &str {
+    &text[..text.floor_char_boundary(MAX_COMPARED_BYTES)]
 }

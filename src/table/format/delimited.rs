@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use super::Text;
+use super::text::Text;
 use crate::problem::{Code, Problem};
 use crate::table::limits::{self, MAX_CELL_BYTES, MAX_COLUMNS, at_line};
 use crate::table::record::{Alignment, Field, Records, count_line_ends, trim, unquote};
@@ -47,7 +47,7 @@ impl<'a> Delimited<'a> {
         Self { rest: text.content, line: text.first_line, dialect }
     }
 
-    /// The quick way, for a line that has one separator and no quotes.
+    /// The fast path, for a line without quotes in a dialect with a single separator.
     fn split_plain_line(&mut self, length: usize, separator: u8, fields: &mut Vec<Field<'a>>) -> Result<(), Problem> {
         let (line, rest) = self.rest.split_at(length);
         let mut start = 0;

@@ -1,15 +1,17 @@
 //! Reading delimited text. Each usual [`Dialect`] gets a [`Trial`] on the first rows, and the one
 //! that finds the most numbers is taken.
 
-use super::Text;
 use super::delimited::{Delimited, Dialect};
+use super::mixed_separators::spaces_separate_too;
+use super::text::Text;
 use crate::problem::{Code, Problem};
-use crate::table::YEARS;
 use crate::table::description::FileFormat;
-use crate::table::fill::{Filled, fill};
-use crate::table::layout::Layout;
+use crate::table::extent::Extent;
+use crate::table::fill::Filled;
+use crate::table::layout::{self, Source};
 use crate::table::number::{self, Mark};
 use crate::table::options::can_separate;
+use crate::table::periods::YEARS;
 use crate::table::reading::Reading;
 use crate::table::record::{Field, Records};
 use crate::table::sample::{Content, SAMPLE_ROWS};
@@ -32,6 +34,14 @@ pub(super) fn read(text: Text, reading: &mut Reading) -> Result<Filled, Problem>
     };
     let start = reading.options.header_row.filter(|&line| line > 0).or(reading.options.first_row).unwrap_or(1);
     let mut dialect = reading.separator.or(declared).map_or_else(|| detect(text, start), Dialect::of);
+    if dialect == Dialect::Separator(b'\t')
+        && reading.separator.or(declared).is_none()
+        && spaces_separate_too(text, reading.options)?
+    {
+        dialect = Dialect::Whitespace;
+        let message = "Both tabs and spaces were read as separators, since only then do all lines have the same cells.";
+        reading.warn("mixed_separators", message.into());
+    }
     let [separator, _] = dialect.separators();
     reading.read_as.separator = Some(char::from(separator).into());
     reading.read_as.format = match separator {
@@ -40,15 +50,13 @@ pub(super) fn read(text: Text, reading: &mut Reading) -> Result<Filled, Problem>
         _ => FileFormat::Csv,
     };
 
-    let mut layout = Layout::detect(Delimited::new(text, dialect), reading)?;
-    if separator == b'\t' && tabs_only_align(text, &layout) {
+    let source = |dialect| Source::of_rows(Delimited::new(text, dialect));
+    if separator == b'\t' && source(dialect).extent(reading).is_ok_and(|extent| tabs_only_align(text, &extent)) {
         dialect = Dialect::TabRuns;
-        layout = Layout::detect(Delimited::new(text, dialect), reading)?;
         let message = "Several tabs in a row were read as one, since only then do all lines have the same cells.";
         reading.warn("merged_tabs", message.into());
     }
-    layout.report(reading);
-    fill(Delimited::new(text, dialect), layout, reading)
+    layout::read(source(dialect), reading)
 }
 
 /// Excel's `sep=;` line. Excel itself may save it again in quotes or with empty cells after it.
@@ -64,7 +72,7 @@ fn detect(text: Text, start: u64) -> Dialect {
     let rank = |trial: &&Trial| (trial.rows_with_numbers * 2 > most_rows, trial.number_bytes, trial.split_rows);
     let best = trials.iter().rev().max_by_key(rank).unwrap_or(&spaces);
 
-    // Spaces also split `Bank 12`, so they must do more than find a few digits more.
+    // Spaces find a number in `Bank 12` too, so they win only where the best separator plainly fails.
     let best_fails = best.rows_with_numbers * 2 <= most_rows || best.rows_with_lists * 2 > best.rows_with_numbers;
     if best_fails && spaces.number_bytes > best.number_bytes {
         Dialect::Whitespace
@@ -135,18 +143,18 @@ impl Trial {
 }
 
 /// Whether the rows end in different columns, yet have the same number of cells once empty ones are dropped.
-fn tabs_only_align(text: Text, layout: &Layout) -> bool {
+fn tabs_only_align(text: Text, extent: &Extent) -> bool {
     let widths = |dialect| {
         let (mut records, mut fields, mut widths) = (Delimited::new(text, dialect), Vec::new(), Vec::new());
         while let (true, Ok(Some(line))) = (widths.len() < SAMPLE_ROWS, records.next_row(&mut fields)) {
-            let in_table = Some(line) == layout.header_line || (layout.first_line..=layout.last_line).contains(&line);
+            let in_table = Some(line) == extent.header_line || (extent.first_line..=extent.last_line).contains(&line);
             let last = fields.iter().rposition(|field| !field.is_empty());
             widths.extend(last.filter(|&last| in_table && last > 0).map(|last| (fields.len(), last)));
         }
         widths
     };
     let (counted, merged) = (widths(Dialect::Separator(b'\t')), widths(Dialect::TabRuns));
-    // Rows with as many tabs as each other are a grid, however its gaps fall.
+    // If all rows have the same number of tabs, the empty cells are real gaps.
     let differ = |part: fn(&(usize, usize)) -> usize| counted.iter().any(|row| part(row) != part(&counted[0]));
     differ(|row| row.0) && differ(|row| row.1) && merged.iter().all(|row| *row == merged[0])
 }

@@ -6,12 +6,12 @@ use std::borrow::Cow;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::unsupported;
+use super::refusals::unsupported;
 use crate::problem::{Code, Problem};
 use crate::table::limits::at_line;
-use crate::table::quoted;
 use crate::table::reading::Reading;
 use crate::table::record::count_line_ends;
+use crate::table::wording::quoted;
 
 const SNIFFED_BYTES: usize = 4096;
 const DETECTOR_BYTES: usize = 64 * 1024;
@@ -69,16 +69,16 @@ fn refuse_other_formats(head: &str) -> Result<(), Problem> {
     } else if head.get(257..262) == Some("ustar") {
         Err(unsupported("a tar archive"))
     } else if MARKUP.iter().any(|tag| opening.starts_with(tag)) {
-        Err(unsupported("HTML or XML, whatever its name ends in"))
+        Err(unsupported("HTML or XML (whatever its name ends in)"))
     } else if controls * 50 > head.len() || (zeros > 0 && zeros * 2 >= head.len()) {
-        Err(unsupported("neither text nor a workbook"))
+        Err(unsupported("in an unknown binary format"))
     } else {
         Ok(())
     }
 }
 
 /// Whether the file is UTF-8 into which a few bytes of a code page were pasted.
-fn is_mostly_utf8(bytes: &[u8]) -> bool {
+pub fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let (mut sound, mut stray) = (0, 0);
     for chunk in bytes.utf8_chunks() {
         sound += chunk.valid().bytes().filter(|&byte| byte >= 0xc0).count();
@@ -103,7 +103,7 @@ fn mend_utf8(bytes: &[u8], reading: &mut Reading) -> String {
     text
 }
 
-fn guess_code_page(bytes: &[u8]) -> &'static Encoding {
+pub fn guess_code_page(bytes: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     let telling = bytes.split_inclusive(|&byte| matches!(byte, b'\n' | b'\r')).filter(|line| !line.is_ascii());
     let sample: Vec<u8> = telling.flatten().copied().take(DETECTOR_BYTES).collect();

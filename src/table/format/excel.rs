@@ -4,10 +4,11 @@ use std::io::Cursor;
 
 use calamine::{Data, ExcelDateTime, Reader, SheetType, SheetVisible, Xls, XlsError, XlsOptions, Xlsx};
 
-use super::grid::Grid;
+use super::refusals::{damaged, unsupported};
 use super::workbook::{Sheet, Workbook};
-use super::{damaged, xls_strings};
+use super::xls_strings;
 use crate::problem::{Code, Problem};
+use crate::table::grid::Grid;
 use crate::table::limits;
 use crate::table::record::Field;
 
@@ -47,12 +48,16 @@ pub fn open_xls(bytes: &[u8], allowance: usize) -> Result<Xls<Cursor<&[u8]>>, Pr
     // calamine lays out every sheet in full, empty cells included, as it opens the file.
     let mut options = XlsOptions::default();
     options.max_cells = allowance / size_of::<Data>();
-    let encrypted: Vec<u8> = "EncryptedPackage".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let has_stream = |name: &str| {
+        let name: Vec<u8> = name.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        memchr::memmem::find(bytes, &name).is_some()
+    };
     Xls::new_with_options(Cursor::new(bytes), options).map_err(|error| match error {
         XlsError::CellLimitExceeded { .. } => limits::unpacks_too_far(allowance),
-        _ if matches!(error, XlsError::Password) || memchr::memmem::find(bytes, &encrypted).is_some() => {
+        _ if matches!(error, XlsError::Password) || has_stream("EncryptedPackage") => {
             Problem::new(Code::UnreadableFile, "The workbook is protected by a password. Save a copy without one.")
         }
+        _ if has_stream("WordDocument") => unsupported("a Word document"),
         _ => damaged("xls", error),
     })
 }

@@ -11,16 +11,16 @@ use std::fmt;
 use serde::de::{Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::Text;
-use super::grid::Grid;
+use super::text::Text;
 use crate::problem::{Code, Problem};
 use crate::table::description::FileFormat;
-use crate::table::fill::{Filled, fill};
-use crate::table::layout::Layout;
+use crate::table::fill::Filled;
+use crate::table::grid::Grid;
+use crate::table::layout::{self, Source};
 use crate::table::limits::{self, MAX_CELL_BYTES, MAX_COLUMNS, at_line};
-use crate::table::quoted;
 use crate::table::reading::Reading;
 use crate::table::record::{Field, trim};
+use crate::table::wording::quoted;
 
 /// The text from its first bracket on, if it is JSON and not a header such as `{I}staff` or `[id]`.
 pub(super) fn recognise(text: Text) -> Option<Text> {
@@ -58,15 +58,10 @@ pub(super) fn read(text: Text, reading: &mut Reading) -> Result<Filled, Problem>
     }
 
     let Collector { grid, keys, has_arrays, .. } = collector;
-    let layout = if has_arrays {
-        let layout = Layout::detect(grid.records(), reading)?;
-        layout.report(reading);
-        layout
-    } else {
+    if !has_arrays {
         reading.options.forbid(&["header_row"], "JSON, whose keys name the columns")?;
-        Layout::named(keys, reading)
-    };
-    fill(grid.records(), layout, reading)
+    }
+    layout::read(Source { records: grid.records(), names: (!has_arrays).then_some(keys) }, reading)
 }
 
 /// Python writes bare `NaN` and `Infinity`, which JSON lacks. As strings they mean what they do in CSV.

@@ -8,10 +8,11 @@ use std::io::{BufRead, BufReader};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::grid::Grid;
+use super::packing::open_zip;
+use super::refusals::damaged;
 use super::workbook::{Sheet, Workbook};
-use super::{damaged, open_zip};
 use crate::problem::Problem;
+use crate::table::grid::Grid;
 use crate::table::limits::{self, MAX_CELL_BYTES, MAX_COLUMNS};
 use crate::table::record::{Field, trim};
 

@@ -1,20 +1,16 @@
 //! Workbooks. A [`Workbook`] lists its sheets and loads one into a [`Grid`]; [`read`] chooses which.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
-use super::grid::Grid;
-use super::{damaged, excel, ods};
-use crate::problem::{Code, Problem};
-use crate::table::description::FileFormat;
-use crate::table::fill::{Filled, fill, no_rows};
-use crate::table::layout::Layout;
+use super::sheet_choice;
+use crate::problem::Problem;
+use crate::table::fill::Filled;
+use crate::table::grid::{Grid, GridRows};
+use crate::table::layout::{self, Source, sheets};
 use crate::table::reading::Reading;
-use crate::table::record::Records;
+use crate::table::record::{Records, no_rows};
 use crate::table::sample::{Content, SAMPLE_ROWS};
-use crate::table::select::fold;
-use crate::table::{and_more, quoted};
+use crate::table::wording::{EXAMPLES, listed, quoted};
 
-/// How many sheets are searched for data, and named in a message.
+/// How many sheets are searched for data.
 const MAX_SHEETS: usize = 50;
 
 pub struct Sheet {
@@ -29,92 +25,98 @@ pub trait Workbook {
     fn load(&mut self, name: &str, grid: &mut Grid, max_rows: usize) -> Result<(), Problem>;
 }
 
-pub(super) fn read(bytes: &[u8], format: FileFormat, reading: &mut Reading) -> Result<Filled, Problem> {
-    reading.options.forbid(&["encoding", "separator"], "a workbook")?;
-    reading.read_as.format = format;
-    let grid = without_panic(|| match format {
-        FileFormat::Xls => load_chosen(excel::open_xls(bytes, reading.allowance)?, reading),
-        FileFormat::Ods => load_chosen(ods::Ods::open(bytes, reading.allowance)?, reading),
-        _ => load_chosen(excel::open_xlsx(bytes)?, reading),
-    })?;
-    let filled = Layout::detect(grid.records(), reading).and_then(|layout| {
-        layout.report(reading);
-        fill(grid.records(), layout, reading)
-    });
-    filled.map_err(|problem| match (&reading.read_as.sheet, &reading.read_as.sheets) {
-        (Some(sheet), Some(all)) if all.len() > 1 => {
-            let context = format!("This is sheet {}; `sheet` chooses among {}.", quoted(sheet), list(all));
-            Problem { detail: format!("{} {context}", problem.detail), ..problem }
-        }
-        _ => problem,
-    })
-}
-
-/// calamine trusts lengths and indices that a damaged file gets wrong.
-fn without_panic<T>(work: impl FnOnce() -> Result<T, Problem>) -> Result<T, Problem> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(damaged("workbook", "its parts contradict each other")))
-}
-
-fn load_chosen(mut workbook: impl Workbook, reading: &mut Reading) -> Result<Grid, Problem> {
-    let sheets = workbook.sheets();
-    let names: Vec<String> = sheets.iter().map(|sheet| sheet.name.clone()).collect();
-    let chosen = match &reading.options.sheet {
-        Some(wanted) => find_sheet(wanted, &names)?,
-        None if sheets.len() == 1 => 0,
-        None => choose_sheet(&mut workbook, &sheets, reading)?,
+pub fn read(mut workbook: impl Workbook, reading: &mut Reading) -> Result<Filled, Problem> {
+    let all = workbook.sheets();
+    let names: Vec<String> = all.iter().map(|sheet| sheet.name.clone()).collect();
+    let (chosen, remark) = match &reading.options.sheet {
+        Some(wanted) => (sheet_choice::find(wanted, &names)?, None),
+        None if all.len() == 1 => (0, None),
+        None => choose_sheet(&mut workbook, &all, reading)?,
     };
     let mut grid = Grid::new(reading.allowance);
     workbook.load(&names[chosen], &mut grid, usize::MAX)?;
-    reading.read_as.sheet = Some(names[chosen].clone());
+    let source = Source::of_rows(grid.records());
     reading.read_as.sheets = Some(names);
-    Ok(grid)
+    if all.len() > 1 && sheets::are_wanted(&source, reading) {
+        let grids = load_visible(&mut workbook, &all, reading.allowance)?;
+        if let Some(filled) = sheets::read(&sources(&grids), reading)? {
+            return Ok(filled);
+        }
+    }
+    reading.read_as.sheet = Some(all[chosen].name.clone());
+    if let Some(message) = remark {
+        reading.warn("other_sheets", message);
+    }
+    layout::read(source, reading).map_err(|problem| sheet_choice::name_in(problem, &reading.read_as))
 }
 
-fn find_sheet(wanted: &str, names: &[String]) -> Result<usize, Problem> {
-    let by_position = || wanted.trim().parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < names.len());
-    let by_name = names.iter().position(|name| name == wanted);
-    by_name.or_else(|| names.iter().position(|name| fold(name) == fold(wanted))).or_else(by_position).ok_or_else(|| {
-        let detail = format!("The workbook has no sheet {}. It has {}.", quoted(wanted), list(names));
-        Problem::field(Code::InvalidValue, "sheet", detail)
-    })
+/// The visible sheets that have numbers. Together they may take the memory that one may.
+fn load_visible<'s>(
+    workbook: &mut impl Workbook,
+    all: &'s [Sheet],
+    mut allowance: usize,
+) -> Result<Vec<(&'s str, Grid)>, Problem> {
+    let mut grids = Vec::new();
+    for sheet in all.iter().filter(|sheet| !sheet.hidden) {
+        let mut grid = Grid::new(allowance);
+        workbook.load(&sheet.name, &mut grid, usize::MAX)?;
+        if likeness(&grid)? > Likeness::NoNumbers {
+            allowance -= grid.memory();
+            grids.push((sheet.name.as_str(), grid));
+        }
+    }
+    Ok(grids)
+}
+
+fn sources<'g>(grids: &'g [(&str, Grid)]) -> Vec<(&'g str, Source<GridRows<'g>>)> {
+    grids.iter().map(|(name, grid)| (*name, Source::of_rows(grid.records()))).collect()
 }
 
 /// How much a sheet looks like the data.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Promise {
+enum Likeness {
     NoNumbers,
     /// Perhaps a cover sheet with a date and a version.
     SomeNumbers,
     Table,
 }
 
-fn choose_sheet(workbook: &mut impl Workbook, sheets: &[Sheet], reading: &mut Reading) -> Result<usize, Problem> {
-    let mut promises = Vec::new();
-    for sheet in sheets.iter().take(MAX_SHEETS) {
+/// The first of the sheets that look most like the data, and what to tell the user of the others.
+fn choose_sheet(
+    workbook: &mut impl Workbook,
+    all: &[Sheet],
+    reading: &mut Reading,
+) -> Result<(usize, Option<String>), Problem> {
+    let (mut found, mut tables, mut room) = (Vec::new(), Vec::new(), reading.allowance);
+    for sheet in all.iter().take(MAX_SHEETS) {
         let mut grid = Grid::new(reading.allowance);
         // A fault in a sheet matters only if that sheet is chosen, and then it comes up again.
-        let loaded = workbook.load(&sheet.name, &mut grid, SAMPLE_ROWS);
-        promises.push(if loaded.is_err() { Promise::Table } else { promise(&grid)? });
+        let is_sound = workbook.load(&sheet.name, &mut grid, SAMPLE_ROWS).is_ok();
+        found.push(if is_sound { likeness(&grid)? } else { Likeness::Table });
+        if is_sound && !sheet.hidden && found.last() == Some(&Likeness::Table) && grid.memory() <= room {
+            room -= grid.memory();
+            tables.push((sheet.name.as_str(), grid));
+        }
     }
-    let rank = |&index: &usize| (promises[index] > Promise::NoNumbers, !sheets[index].hidden, promises[index]);
-    let chosen = (0..promises.len()).rev().max_by_key(rank).ok_or_else(no_rows)?;
-    let has_data = |&index: &usize| index != chosen && promises.get(index) != Some(&Promise::NoNumbers);
-    let others: Vec<String> = (0..sheets.len()).filter(has_data).map(|index| sheets[index].name.clone()).collect();
-    if !others.is_empty() {
-        let message = format!(
-            "Sheet {} was read, but there are numbers in {} too. To read another sheet, set `sheet`.",
-            quoted(&sheets[chosen].name),
-            list(&others)
-        );
-        reading.warn("other_sheets", message);
-    } else if chosen > 0 {
-        let message = format!("Sheet {} was read, as the only one with numbers.", quoted(&sheets[chosen].name));
-        reading.warn("other_sheets", message);
-    }
-    Ok(chosen)
+    sheets::suggest(&sources(&tables), reading);
+
+    let rank = |&index: &usize| (found[index] > Likeness::NoNumbers, !all[index].hidden, found[index]);
+    let chosen = (0..found.len()).rev().max_by_key(rank).ok_or_else(no_rows)?;
+    let has_data = |&index: &usize| index != chosen && found.get(index) != Some(&Likeness::NoNumbers);
+    let others: Vec<_> = (0..all.len()).filter(has_data).map(|index| &all[index].name).collect();
+    let name = quoted(&all[chosen].name);
+    let remark = if others.is_empty() {
+        (chosen > 0).then(|| format!("Sheet {name} was read, as the only one with numbers."))
+    } else {
+        let others = listed(others, EXAMPLES, "sheet");
+        Some(format!(
+            "Sheet {name} was read, but there are numbers in {others} too. To read another sheet, set `sheet`."
+        ))
+    };
+    Ok((chosen, remark))
 }
 
-fn promise(grid: &Grid) -> Result<Promise, Problem> {
+fn likeness(grid: &Grid) -> Result<Likeness, Problem> {
     let (mut records, mut fields) = (grid.records(), Vec::new());
     let (mut any, mut full_rows) = (false, 0);
     while records.next_row(&mut fields)?.is_some() {
@@ -123,24 +125,8 @@ fn promise(grid: &Grid) -> Result<Promise, Problem> {
         full_rows += usize::from(numbers > 1);
     }
     Ok(match (any, full_rows) {
-        (false, _) => Promise::NoNumbers,
-        (true, 0 | 1) => Promise::SomeNumbers,
-        (true, _) => Promise::Table,
+        (false, _) => Likeness::NoNumbers,
+        (true, 0 | 1) => Likeness::SomeNumbers,
+        (true, _) => Likeness::Table,
     })
-}
-
-fn list(names: &[String]) -> String {
-    let shown: Vec<_> = names.iter().take(MAX_SHEETS).map(|name| quoted(name)).collect();
-    format!("{}{}", shown.join(", "), and_more(names.len() - shown.len(), "sheet"))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_panic_in_a_workbook_reader_becomes_a_refusal() {
-        let problem = without_panic::<()>(|| panic!("index out of bounds")).unwrap_err();
-        assert_eq!(problem.code, Code::UnreadableFile);
-    }
 }

@@ -15,17 +15,14 @@ const BEGIN_STREAM: usize = 0x809;
 
 pub fn bytes_when_copied(file: &[u8]) -> usize {
     let Some(stream) = workbook_stream(file) else { return 0 };
-    let mut table = substream(&stream).skip_while(|&(kind, _)| kind != SHARED_STRINGS);
-    let first = table.next().and_then(|(_, data)| data.get(8..)).unwrap_or_default();
-    let mut strings =
-        Strings { part: first, parts: table.take_while(|&(kind, _)| kind == CONTINUE).map(|(_, data)| data) };
-    let sizes: Vec<usize> = std::iter::from_fn(|| strings.skip_string()).collect();
-
-    let starts = substream(&stream).filter(|&(kind, _)| kind == SHEET).filter_map(|(_, data)| data.get(..4));
-    let records = starts.filter_map(|start| stream.get(integer(start)..)).flat_map(substream);
+    // Like calamine, take the workbook's own records to end at the first end of a stream, nested or not.
+    let globals = || records(&stream).take_while(|&(kind, _)| kind != END_OF_STREAM);
+    let sizes = string_sizes(globals());
+    let starts = globals().filter(|&(kind, _)| kind == SHEET).filter_map(|(_, data)| data.get(..4));
+    let in_sheets = starts.filter_map(|start| stream.get(integer(start)..)).flat_map(substream);
     let mut total = 0;
-    // Sheets do not share records, so there is a record at most for every four bytes.
-    for (count, (kind, data)) in records.enumerate() {
+    // A record takes at least four bytes, so a greater count means that many sheets point at the same records.
+    for (count, (kind, data)) in in_sheets.enumerate() {
         if count * 4 > stream.len() {
             return usize::MAX;
         }
@@ -36,6 +33,20 @@ pub fn bytes_when_copied(file: &[u8]) -> usize {
     total
 }
 
+/// The size of each shared string. A sound file has one table of them; of several, each index gets its largest string.
+fn string_sizes<'a>(records: impl Iterator<Item = (usize, &'a [u8])>) -> Vec<usize> {
+    let (mut records, mut sizes) = (records.peekable(), Vec::new());
+    while let Some((_, first)) = records.find(|&(kind, _)| kind == SHARED_STRINGS) {
+        let parts = std::iter::from_fn(|| records.next_if(|&(kind, _)| kind == CONTINUE)).map(|(_, data)| data);
+        let mut strings = Strings { part: first.get(8..).unwrap_or_default(), parts };
+        for (index, size) in std::iter::from_fn(|| strings.skip_string()).enumerate() {
+            sizes.resize(sizes.len().max(index + 1), 0);
+            sizes[index] = size.max(sizes[index]);
+        }
+    }
+    sizes
+}
+
 fn workbook_stream(file: &[u8]) -> Option<Vec<u8>> {
     let mut compound = cfb::CompoundFile::open(Cursor::new(file)).ok()?;
     let mut stream = Vec::new();
@@ -43,13 +54,20 @@ fn workbook_stream(file: &[u8]) -> Option<Vec<u8>> {
     Some(stream)
 }
 
-/// The kind and data of each record up to the end of the substream, which may have others nested in it.
-fn substream(mut bytes: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
-    let mut depth = 0;
+/// The kind and data of each record.
+fn records(mut bytes: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
     std::iter::from_fn(move || {
         let (kind, length) = (integer(bytes.split_off(..2)?), integer(bytes.split_off(..2)?));
+        Some((kind, bytes.split_off(..length)?))
+    })
+}
+
+/// The records up to the end of a sheet's stream, which may have others, such as charts, nested in it.
+fn substream(bytes: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
+    let mut depth = 0;
+    records(bytes).take_while(move |&(kind, _)| {
         depth += i64::from(kind == BEGIN_STREAM) - i64::from(kind == END_OF_STREAM);
-        (kind != END_OF_STREAM || depth > 0).then_some((kind, bytes.split_off(..length)?))
+        kind != END_OF_STREAM || depth > 0
     })
 }
 

@@ -47,6 +47,14 @@ fn a_wrong_column_is_refused_with_the_field_and_a_way_out() {
 }
 
 #[test]
+fn a_very_long_name_among_many_long_headers_gets_a_short_answer() {
+    let header: Vec<_> = (0..2000).map(|column| format!("v{column}{}", "é".repeat(500))).collect();
+    let wide = table(format!("{}\n{}\n", header.join(","), ["1"; 2000].join(",")));
+    let detail = wide.select_one("id", &ColumnName(format!("w1234{}", "é".repeat(15_000)))).unwrap_err().detail;
+    assert!(detail.contains("Did you mean \"v1234é") && detail.len() < 2500, "{detail}");
+}
+
+#[test]
 fn names_and_lists_are_written_back_as_strings() {
     assert_eq!(json!(serde_json::from_value::<ColumnList>(json!(["a", 2])).unwrap()), json!(["a", "2"]));
     assert_eq!(json!(serde_json::from_value::<ColumnName>(json!(3)).unwrap()), json!("3"));
@@ -59,7 +67,7 @@ fn names_and_lists_are_written_back_as_strings() {
 fn a_mark_that_gives_no_role_is_reported() {
     for (header, expected) in [
         ("name,a {I},b {IN},c {O}", &["unread_marks"][..]),
-        ("name,(I)a,(O)b,(OBad)c", &["unread_marks"]),
+        ("name,(I)a,(O)b,(IC)c", &["unread_marks"]),
         ("name,x1,y1,length (in)", &[]),
     ] {
         assert_eq!(warnings(&table(format!("{header}\nA,1,5,1\nB,2,6,1\n"))), expected, "{header}");

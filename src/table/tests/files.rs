@@ -66,7 +66,21 @@ pub fn ods(rows: &str) -> Vec<u8> {
 
 /// A BIFF8 workbook of one sheet, with these shared strings and these cell records.
 pub fn xls_of(strings: &[&str], cell_records: &[u8]) -> Vec<u8> {
+    xls_with_tables(&[strings], cell_records)
+}
+
+/// The same with any number of tables of shared strings, of which a sound file has one.
+pub fn xls_with_tables(tables: &[&[&str]], cell_records: &[u8]) -> Vec<u8> {
     let begin = |kind: u8| record(0x809, &[&[0, 6, kind, 0], &[0; 12]]);
+    let table: Vec<u8> = tables.iter().flat_map(|strings| shared_strings(strings)).collect();
+    let globals = |sheet_start: usize| {
+        let sheet = record(0x85, &[&(sheet_start as u32).to_le_bytes(), &[0, 0, 4, 0], b"Data"]);
+        [begin(5), record(0x42, &[&1200u16.to_le_bytes()]), sheet, table.clone(), record(0x0a, &[])].concat()
+    };
+    compound("Workbook", &[&globals(globals(0).len()), &begin(0x10), cell_records, &record(0x0a, &[])].concat())
+}
+
+fn shared_strings(strings: &[&str]) -> Vec<u8> {
     let mut table = record(0xfc, &[&[0; 8]]);
     for string in strings {
         let units: Vec<u8> = string.encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -75,11 +89,7 @@ pub fn xls_of(strings: &[&str], cell_records: &[u8]) -> Vec<u8> {
             table.extend(record(0x3c, &[if index == 0 { &length } else { &[] }, &[1], part]));
         }
     }
-    let globals = |sheet_start: usize| {
-        let sheet = record(0x85, &[&(sheet_start as u32).to_le_bytes(), &[0, 0, 4, 0], b"Data"]);
-        [begin(5), record(0x42, &[&1200u16.to_le_bytes()]), sheet, table.clone(), record(0x0a, &[])].concat()
-    };
-    compound("Workbook", &[&globals(globals(0).len()), &begin(0x10), cell_records, &record(0x0a, &[])].concat())
+    table
 }
 
 pub fn xls_text_cell(row: u16, column: u16, string: usize) -> Vec<u8> {

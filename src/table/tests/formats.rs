@@ -12,9 +12,10 @@ fn a_clean_file_is_described_in_full() {
             {"name": "staff", "kind": "number", "min": 7.0, "max": 31.0, "missing": 0},
             {"name": "loans", "kind": "number", "min": 980.25, "max": 15020.0, "missing": 0},
         ],
-        "id_column": "name", "inputs": [], "outputs": [],
+        "id_column": "name", "inputs": [], "outputs": [], "undesirable": [],
         "read_as": {"format": "csv", "compression": null, "encoding": "utf-8", "separator": ",", "decimal": ".",
-                    "header_row": 1, "first_row": 2, "sheet": null, "sheets": null},
+                    "header_row": 1, "first_row": 2, "sheet": null, "sheets": null, "layout": "rows", "periods": null,
+                    "suggested_layout": null},
         "warnings": [],
     });
     assert_eq!(json!(assert_clean(CLEAN, &[]).description), expected);
@@ -77,6 +78,32 @@ fn tabs_that_only_line_up_columns_count_as_one() {
     );
     let gaps = table("n\tx\ty\na\t\t2\nb\t3\t\n");
     assert_eq!([gaps.cell(1, 0), gaps.cell(2, 0)], [Cell::Missing, Cell::Number(2.)]);
+}
+
+#[test]
+fn tabs_mixed_with_spaces_are_read_so_that_the_rows_are_even() {
+    let even = "1200\t31\t140\n".repeat(500);
+    for merged in ["1500\t42 170", "1500 42\t170", "1500  42\t170", "1500 42 170"] {
+        for file in [format!("{merged}\n{even}"), format!("y\tx1\tx2\n{even}{merged}\n")] {
+            let found = table(file);
+            assert!(as_csv(&found).contains("\n1500,42,170\n") && warnings(&found).contains(&"mixed_separators"));
+        }
+    }
+    for thousands in ["1 200\t3\n950\t4\n", "x\ty\n1 200\t3\n2 950\t4\n", "1 200\t3\n2 050\t4\n"] {
+        assert_eq!(table(thousands).cell(0, 0), Cell::Number(1200.), "{thousands}");
+    }
+}
+
+#[test]
+fn a_space_that_may_or_may_not_separate_cells_is_refused() {
+    for file in ["7\t42 170\n9\t55 250\n", "New York\t42 170\nLeeds\t5\t6\nYork\t7\t8\n"] {
+        let place = &refusal(file, Code::AmbiguousNumber).errors[0];
+        assert_eq!((place.field.as_deref(), place.line), (Some("separator"), Some(1)));
+    }
+    for (separator, expected) in [("tab", 42170.), ("space", 42.)] {
+        let found = table_with("7\t42 170\n9\t55 250\n", json!({"separator": separator}));
+        assert_eq!(found.cell(1, 0), Cell::Number(expected));
+    }
 }
 
 #[test]

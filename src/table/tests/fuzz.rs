@@ -10,6 +10,7 @@ use rand_pcg::Pcg64;
 
 use super::storage::assert_survives_storage;
 use super::*;
+use crate::table::description::FileLayout;
 use crate::table::{ColumnList, ColumnName};
 
 const TOKENS: [&str; 40] = [
@@ -65,6 +66,10 @@ fn seeds() -> Vec<Seed> {
         "# x y\n 1.5e-3  2\n\"a b\" 4\n",
         "\ta\tb\n1\t2\t\t3\n2\t4\t\t5\n",
         ",Staff,,Papers,\n,No.,%,No.,%\nA,6,60,1,25\nB,4,40,3,75\n",
+        "2020\nn,x,y\na,1,2\nb,3,4\n\nYear,2021\nn,y,x\na,5,6\nb,,\n",
+        ",2020,,2021,\nn,x,y,x,y\na,1,2,3,4\n",
+        ",Inputs,,Outputs\nn,x2020,x2021,y\na,1,2,3\n",
+        "year,n,x\n2020,a,1\n,b,2\n2021,a,3\n,b,4\n",
         r#"{"data": [{"n": "a\u00e9\"", "x": 1.5, "y": NaN}, {"x": "2,5", "z": [1, {}]}]}"#,
         "[\"n\", \"x\"]\n[\"a\", 1]\n[\"b\", null]\n",
     ];
@@ -74,8 +79,11 @@ fn seeds() -> Vec<Seed> {
         files::xlsx([files::sheet("Notes", "x"), files::sheet("Data", CLEAN)]),
         files::xls(CLEAN),
     ];
+    // Only the typed formats that this crate parses itself. Libraries may claim gigabytes, and so run contained.
+    let is_seed = |name: &str| ["kinds.sav", "shops.zsav", "shops-plain.rds"].contains(&name);
+    let typed = typed::fixtures().into_iter().filter(|(name, _)| is_seed(name)).map(|(_, bytes)| bytes);
     let mut seeds: Vec<Seed> = Vec::new();
-    for bytes in texts.map(Vec::from).into_iter().chain(binaries) {
+    for bytes in texts.map(Vec::from).into_iter().chain(binaries).chain(typed) {
         seeds.push((bytes, <[u8]>::to_vec));
     }
     let rows =
@@ -105,12 +113,17 @@ fn options(random: &mut Pcg64) -> Value {
         3 => json!({"separator": ([",", ";", "tab", "space"].choose(random))}),
         4 => json!({"decimal": ([",", "."].choose(random))}),
         5 => json!({"encoding": (["utf-16", "shift_jis", "utf-8"].choose(random))}),
+        6..=8 => json!({"layout": (["columns", "wide", "blocks"].choose(random))}),
+        9 => json!({"layout": "stacked", "periods": line}),
         _ => json!({}),
     }
 }
 
 fn assert_consistent(found: &Table) {
-    assert!(found.description.rows > 0 && lines(found).is_sorted());
+    assert!(
+        found.description.rows > 0
+            && (lines(found).is_sorted() || found.description.read_as.layout == FileLayout::Wide)
+    );
     assert_eq!(names(found).into_iter().collect::<HashSet<_>>().len(), found.columns.len());
     for (position, name) in names(found).into_iter().enumerate() {
         assert_eq!(found.select_one("id", &ColumnName(name.into())), Ok(position));

@@ -1,166 +1,208 @@
-//! Finding the header and the units among titles, captions and notes.
+//! Units in columns, wide panels, blocks and stacked panels, and the suggestions that lead to them.
 
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::files::{sheet, xlsx};
 use super::*;
 
+const PANEL: &str = "firm,staff,sales,period\nAlder,4,5,2020\nBirch,7,6,2020\nAlder,8,14,2021\nBirch,10,9,2021\n";
+const SHOPS: &str = "shop,staff,cost\nA,4,3000\nB,7,3500\nC,8,1900\nD,4,2400\nE,2,4100\n";
+
+#[track_caller]
+fn with_layout(file: impl AsRef<[u8]>, layout: &str) -> Table {
+    let shown = String::from_utf8_lossy(file.as_ref()).into_owned();
+    try_with(file, json!({"layout": layout})).unwrap_or_else(|problem| panic!("{shown}\n{problem}"))
+}
+
+/// The layout that reading a file without one suggests, in its description or in its refusal.
+fn suggested(file: impl AsRef<[u8]>) -> Option<String> {
+    let advice = match try_with(file, json!({})) {
+        Ok(found) => {
+            let layout = json!(found.description.read_as.suggested_layout?.layout);
+            assert!(message(&found, "likely_layout").contains(layout.as_str().unwrap()));
+            message(&found, "likely_layout").to_owned()
+        }
+        Err(problem) => problem.errors.into_iter().find(|place| place.field.as_deref() == Some("layout"))?.message,
+    };
+    Some(advice.split("`layout: ").nth(1)?.split('`').next()?.into())
+}
+
 #[test]
-fn titles_captions_and_notes_are_left_out_aloud() {
-    let (header, units) = CLEAN.split_once('\n').unwrap();
+fn units_in_columns_are_suggested_and_transposed() {
+    let rows = "staff,4,7,8,4,2\ncost,3000,3500,1900,2400,4100\n";
+    for file in [
+        format!("shop,A,B,C,D,E\n{rows}"),
+        format!("Shops in 2024\n\nshop,A,B,C,D,E\n{rows}\nSource: survey\n"),
+        format!("shop,A,B,C,D,E\n{rows}").replace(',', " "),
+    ] {
+        assert_eq!((as_csv(&with_layout(&file, "columns")), suggested(&file)), (SHOPS.into(), Some("columns".into())));
+    }
+    let from_r = with_layout(format!("A B C D E\n{}", rows.replace(',', " ")), "columns");
+    assert_eq!(as_csv(&from_r), SHOPS.replace("shop", "c1"));
+    assert_eq!(as_csv(&with_layout("1,2,3\n4,5,6\n", "columns")), "c1,c2\n1,4\n2,5\n3,6\n");
+    // The decimal mark is settled for each variable, which here is a row.
+    assert_eq!(with_layout("n;A;B\nx;1,234;2,5\n", "columns").numbers(1).unwrap(), [1.234, 2.5]);
+    let shifted = try_with("n,A,B\nx,1,234,5\ny,1,2\n", json!({"layout": "columns"})).unwrap_err();
+    assert_eq!((shifted.code, shifted.errors[0].line), (Code::RaggedRow, Some(2)));
+}
+
+#[test]
+fn headings_beside_or_between_transposed_variables_give_their_roles() {
+    for file in [
+        "shop,A,B\nInputs,,\nstaff,1,2\nrent,3,4\nOutputs,,\nsales,5,6\n",
+        ",shop,A,B\nInputs,staff,1,2\n,rent,3,4\nOutputs,sales,5,6\n",
+    ] {
+        let found = with_layout(file, "columns").description;
+        assert_eq!(json!([found.inputs, found.outputs]), json!([["staff", "rent"], ["sales"]]), "{file}");
+    }
+}
+
+#[test]
+fn a_wide_panel_is_read_however_its_headers_join_variable_and_year() {
+    let rows = "Alder,4,5,8,14\nBirch,7,6,10,9\n";
+    for pattern in ["V#", "V_#", "# V", "V.#", "V (#)", "#_V", "X#.V", "V FY#", "#年V"] {
+        let name = |variable, year| pattern.replace('V', variable).replace('#', year);
+        let header = ["2020", "2021"].map(|year| format!("{},{}", name("staff", year), name("sales", year)));
+        let file = format!("firm,{}\n{rows}", header.join(","));
+        assert_eq!((as_csv(&with_layout(&file, "wide")), suggested(&file)), (PANEL.into(), Some("wide".into())));
+    }
+    for file in [
+        format!(",2020,,2021,\nfirm,staff,sales,staff,sales\n{rows}"),
+        format!("Firms\nfirm,Year 2020,Year 2020,Year 2021,Year 2021\n,staff,sales,staff,sales\n{rows}"),
+        "firm,staff,,sales,\n,2020,2021,2020,2021\nAlder,4,8,5,14\nBirch,7,10,6,9\n".into(),
+        "2020,,,,2021,,\nfirm,staff,sales,,firm,staff,sales\nAlder,4,5,,Alder,8,14\nBirch,7,6,,Birch,10,9\n".into(),
+    ] {
+        assert_eq!((as_csv(&with_layout(&file, "wide")), suggested(&file)), (PANEL.into(), Some("wide".into())));
+    }
+}
+
+#[test]
+fn a_wide_panel_keeps_constants_roles_and_gaps() {
+    let found = with_layout("firm,area2010,x12020,x12021,y1_2021,y1_2022\nAlder,9,1,2,3,4\n", "wide");
+    let expected = "firm,area2010,x1,y1,period\nAlder,9,1,,2020\nAlder,9,2,3,2021\nAlder,9,,4,2022\n";
+    assert_eq!((as_csv(&found).as_str(), warnings(&found)), (expected, vec!["uneven_periods"]));
+    assert_eq!(json!([found.description.inputs, found.description.outputs]), json!([["x1"], ["y1"]]));
+    assert_eq!(as_csv(&with_layout("x_t1,x_t2,y_t1,y_t2\n1,2,3,4\n", "wide")), "x,y,unit,period\n1,3,1,t1\n2,4,1,t2\n");
+    assert_eq!(labels(&with_layout("n,x 2019-20,x 2020-21\na,1,2\n", "wide"), 2), ["2019-20", "2020-21"]);
+}
+
+#[test]
+fn blocks_are_found_under_labels_and_repeated_headers() {
+    let (header, first, second) = ("firm,staff,sales\n", "Alder,4,5\nBirch,7,6\n", "Alder,8,14\nBirch,10,9\n");
     let files = [
-        format!("Branches in 2024\n\n{CLEAN}"),
-        format!("Report,,\nYear,2024,\nExported by,Ann,\n{CLEAN}"),
-        format!("Exported,2024,12\n{CLEAN}"),
-        format!(",Inputs,Outputs\n{CLEAN}"),
-        format!("{header}\n,(FTE),(EUR)\n{units}"),
-        format!("{header}\ntext,FTE,EUR\n{units}"),
-        format!("{header}\n,FTE,$000\n{units}"),
-        format!("{header}\n,(000),£000\n{units}"),
-        format!("{header}\nmeasured in,100 h,1000 EUR\n{units}"),
-        format!("{header}\nmeasured in,1000 EUR,\"€1,000\"\n{units}"),
-        format!("{header}\n,-,-\n{units}"),
-        format!("{CLEAN}Figures are provisional\n"),
-        format!("{CLEAN},,\nFigures are provisional,,\n"),
-        format!("{CLEAN}Source: annual report,,\n"),
-        format!("The branches, as of 2024\n{}# made in 2024\n", CLEAN.replace(',', " ")),
+        format!("2020\n{header}{first}\n2021\n{header}{second}"),
+        format!("{header}2020,,\n{first}2021,,\n{second}"),
+        format!(
+            "Firms\n\nTable 1: data for 2020\n{header}{first}Source: census of 2019\n\nTable 2: data for 2021\n{header}{second}"
+        ),
+        format!("Year,2020\n{header}{first}Year,2021\n{header}{second}"),
+        format!("2020\n{header}{first}2021\nfirm,sales,staff\nAlder,14,8\nBirch,9,10\n"),
+        format!("firm,staff2020,sales2020\n{first}firm,staff2021,sales2021\n{second}"),
+        format!("2020,staff,sales\n{first}\n2021,staff,sales\n{second}"),
+        "year,firm,staff,sales\n2020,Alder,4,5\n,Birch,7,6\n2021,Alder,8,14\n,Birch,10,9\n".into(),
     ];
-    for file in files {
-        let expected = if file.contains('#') { &["skipped_rows"; 2][..] } else { &["skipped_rows"] };
-        assert_clean(&file, expected);
+    for text in files {
+        let expected = if text.starts_with("2020,") { PANEL.replace("firm", "unit") } else { PANEL.into() };
+        for file in [text.clone().into_bytes(), xlsx([sheet("Data", &text)])] {
+            assert_eq!(as_csv(&with_layout(&file, "blocks")), expected, "{text}");
+            assert_eq!(suggested(&file).as_deref(), Some("blocks"), "{text}");
+        }
     }
-}
-
-#[test]
-fn a_first_unit_with_no_plain_number_is_kept_and_reported() {
-    for first in ["A,12 km,5 t", "A,<10,<1"] {
-        let found = table(format!("name,x1,y1\n{first}\nB,2,6\nC,3,7\nD,1,1\n"));
-        assert_eq!((lines(&found), warnings(&found)), (vec![2, 3, 4, 5], vec!["not_a_number"; 2]), "{first}");
+    for file in [format!("{header}{first}{header}{second}"), format!("{header}{first}\n{second}")] {
+        let found = with_layout(file, "blocks");
+        assert_eq!((labels(&found, 3).concat(), warnings(&found)), ("1122".into(), vec!["numbered_periods"]));
     }
-    assert_eq!(table("name,x1\nA,1000 EUR\nB,250 EUR\n").numbers(1).unwrap(), [1000., 250.]);
-    // Accountants put the sign on the first row alone.
-    assert_eq!(table("name,x1\nA,$10.00\nB,2.50\n").numbers(1).unwrap(), [10., 2.5]);
+    let worded = with_layout(format!("{header}Before,,\n{first}After,,\n{second}"), "blocks");
+    assert_eq!(labels(&worded, 3), ["Before", "Before", "After", "After"]);
 }
 
 #[test]
-fn a_year_in_a_title_does_not_decide_the_separator() {
-    let found = table("Branches of 2024\n\nname\tstaff\trent\nOld Town\t7\t\n");
-    assert_eq!(cells(&found), [[Cell::Text("Old Town"), Cell::Number(7.), Cell::Missing]]);
+fn a_unit_without_values_does_not_begin_a_block() {
+    let found = with_layout("firm,x,y\n2020,,\nA,1,2\nB,3,4\nC,5,6\n2021,,\nA,1,2\nB,,\nC,5,6\n", "blocks");
+    assert_eq!((labels(&found, 0).concat(), lines(&found)), ("ABCABC".into(), vec![3, 4, 5, 7, 8, 9]));
 }
 
 #[test]
-fn a_markdown_table_is_read() {
-    let file = CLEAN.replace(',', " | ").replacen('\n', "\n--- | --: | --:\n", 1);
-    assert_clean(file, &["skipped_rows"]);
+fn a_sheet_for_each_period_is_suggested_and_joined_by_header() {
+    let file = xlsx([
+        sheet("Notes", "Read me\n"),
+        sheet("Data 2020", "firm,staff,sales\nAlder,4,5\nBirch,7,6\n"),
+        sheet("Data 2021", "\n,Firms,Sales,Staff\n,Alder,14,8\n,Birch,9,10\n"),
+        sheet("Mean", "firm,staff,sales\nAlder,6,9\nBirch,8,7\n"),
+    ]);
+    let found = with_layout(&file, "blocks");
+    assert_eq!((as_csv(&found), suggested(&file)), (PANEL.into(), Some("blocks".into())));
+    assert!(message(&found, "other_sheets").contains("without \"Mean\""));
 }
 
 #[test]
-fn a_file_without_a_header_keeps_its_first_row() {
+fn a_stacked_panel_gets_units_and_periods() {
+    let found = table_with("5 4\n6 7\n14 8\n9 10\n", json!({"layout": "stacked", "periods": 2}));
+    assert_eq!(as_csv(&found), "c1,c2,unit,period\n5,4,1,1\n6,7,2,1\n14,8,1,2\n9,10,2,2\n");
+    assert_eq!((found.description.id_column.as_deref(), warnings(&found)), (Some("unit"), vec!["no_header"]));
+
+    let sizes = [10, 400, 35, 900, 60, 7];
+    let row = |growth: i32| sizes.map(|size| format!("{} {}\n", size * growth, size * (growth + 5))).concat();
+    let found = table([20, 21, 23].map(row).concat());
+    assert_eq!(json!(found.description.read_as.suggested_layout), json!({"layout": "stacked", "periods": 3}));
+    assert!(message(&table("5 4\n6 7\n"), "no_header").contains("`layout: stacked`"));
+}
+
+#[test]
+fn a_layout_that_does_not_fit_is_refused_by_its_option() {
+    let cases = [
+        (json!({"layout": "wide"}), "layout"),
+        (json!({"layout": "blocks"}), "layout"),
+        (json!({"layout": "stacked"}), "periods"),
+        (json!({"layout": "stacked", "periods": 2}), "periods"),
+        (json!({"layout": "stacked", "periods": 0}), "periods"),
+        (json!({"periods": 3}), "periods"),
+    ];
+    for (options, field) in cases {
+        assert_eq!(try_with(CLEAN, options).unwrap_err().errors[0].field.as_deref(), Some(field));
+    }
+    assert!(
+        try_with("n,x2020,X_2020,x2021\na,1,2,3\n", json!({"layout": "wide"})).unwrap_err().detail.contains("both")
+    );
+}
+
+#[test]
+fn ordinary_tables_get_no_suggestion_and_rows_silences_one() {
+    let few_units = "n,staff,cost,share,area,loans,rate\nA,4,3000,0.2,90,51000,0.03\nB,7,3500,0.3,120,64000,0.04\n";
     for file in
-        ["1,2\n3,4\n", "A,2\nB,4\n", "2001,2\n2002,4\n", "  1  2\n  3  4\n", "NA,2\n3,4\n", "DMU 1\t2\nDMU 2\t4\n"]
+        [CLEAN, PANEL, SHOPS, few_units, "n,x,y\na,1,2\nb,3,4\nn,x,y\nc,1,2\nd,5,6\n", "n,x,y2020,y2021\na,1,2,3\n"]
     {
-        let found = table(file);
-        assert_eq!((names(&found), warnings(&found)), (vec!["c1", "c2"], vec!["no_header"]), "{file}");
-        assert_eq!(found.numbers(1).unwrap(), [2., 4.]);
+        assert_eq!(suggested(file), None, "{file}");
     }
+    assert!(warnings(&with_layout("n,x2020,x2021,y2020,y2021\na,1,2,3,4\n", "rows")).is_empty());
 }
 
-#[test]
-fn years_and_counters_can_be_headers() {
-    for header in ["bank,2019,2020", "bank,staff,2020", "dmu,1,2", "0,1,2"] {
-        let found = table(format!("{header}\n7,1.5,2\n8,3,4\n"));
-        assert_eq!((names(&found).join(","), warnings(&found)), (header.into(), vec!["numeric_header"]));
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    /// The values include some that look like years.
+    #[test]
+    fn a_panel_has_the_same_values_in_every_layout(
+        (units, values) in (2..6usize, 2..5usize).prop_flat_map(|(units, periods)| {
+            (Just(units), proptest::collection::vec([1..3000u32, 1..3000u32], units * periods))
+        }),
+    ) {
+        let years = || (2001..).zip(values.chunks(units));
+        let pair = |[staff, sales]: &[u32; 2]| format!(",{staff},{sales}");
+        let block = |rows: &[[u32; 2]]| (0..).zip(rows).map(|(unit, row)| format!("u{unit}{}\n", pair(row))).collect::<String>();
+        let blocks: String = years().map(|(year, rows)| format!("{year}\nfirm,staff,sales\n{}", block(rows))).collect();
+        let header: String = years().map(|(year, _)| format!(",staff{year},sales{year}")).collect();
+        let line = |unit: usize| format!("u{unit}{}\n", years().map(|(_, rows)| pair(&rows[unit])).collect::<String>());
+        let wide = format!("firm{header}\n{}", (0..units).map(line).collect::<String>());
+
+        let long = years().map(|(year, rows)| block(rows).replace('\n', &format!(",{year}\n")));
+        let expected = format!("firm,staff,sales,period\n{}", long.collect::<String>());
+        prop_assert_eq!(as_csv(&with_layout(blocks, "blocks")), &*expected);
+        prop_assert_eq!(as_csv(&with_layout(wide, "wide")), expected);
     }
-}
-
-#[test]
-fn a_first_unit_with_gaps_or_a_stray_word_is_still_a_unit() {
-    for first in ["a,,", "a,NA,NA", "a,,2", "a,oops,2"] {
-        assert_eq!(labels(&table(format!("n,x,y\n{first}\nb,3,4\nc,5,6\n")), 0), ["a", "b", "c"], "{first}");
-    }
-}
-
-#[test]
-fn a_nameless_row_above_or_below_named_units_is_reported() {
-    let (header, units) = CLEAN.split_once('\n').unwrap();
-    for file in [format!("{header}\n,(1),(2)\n{units}"), format!("{CLEAN},2.5,3.5\n")] {
-        assert_eq!(warnings(&table(&file)), ["unnamed_row"], "{file}");
-    }
-}
-
-const MERGED_HEADER: &str = "Summary,,,,\n,Staff,,Papers,\n,No.,%,No.,%\nAll,10,100,4,100\nA,6,60,1,25\nB,4,40,3,75\n";
-
-#[test]
-fn a_header_of_merged_cells_is_refused_with_the_options_that_settle_it() {
-    let detail = refusal(MERGED_HEADER, Code::AmbiguousHeader).detail;
-    assert!(["lines 2 to 3", "`header_row`", "`first_row`"].iter().all(|part| detail.contains(part)), "{detail}");
-
-    let by_position = table_with(MERGED_HEADER, json!({"header_row": 0, "first_row": 5}));
-    assert_eq!((names(&by_position)[1], lines(&by_position), warnings(&by_position)), ("c2", vec![5, 6], vec![]));
-    let by_line = table_with(MERGED_HEADER, json!({"header_row": 2, "first_row": 5, "last_row": 5}));
-    assert_eq!((names(&by_line), lines(&by_line)), (vec!["c1", "Staff", "c3", "Papers", "c5"], vec![5]));
-}
-
-#[test]
-fn first_row_may_lie_far_below_the_header() {
-    let file = format!("x,y\n{}", "1,2\n".repeat(1000));
-    for options in [json!({"first_row": 900}), json!({"header_row": 1, "first_row": 900})] {
-        let found = table_with(&file, options);
-        assert_eq!((names(&found), found.description.rows), (vec!["x", "y"], 102));
-    }
-}
-
-#[test]
-fn cells_that_have_shifted_are_refused_with_their_line() {
-    let files = [
-        "n,x,y\na,1,2\nb,1,234,5\n",
-        "n,x,y,\na,1,2,\nb,1,234,5,\n",
-        "n,x\n\na,1,5\nb,2,5\n",
-        "1,2\n3,4\n5,6,7\n",
-        "n x y\na 1 2\nNew York 3 4\nb 5 6\n",
-        "n x y\na 1 2\nb 3\nc 5 6\n",
-    ];
-    for file in files {
-        assert_eq!(refusal(file, Code::RaggedRow).errors[0].line, Some(3), "{file}");
-    }
-}
-
-#[test]
-fn a_short_row_lacks_its_last_values_and_is_reported() {
-    let found = table("n,x,y\na,1,2\nb,3\nc,5,6\n");
-    assert_eq!((found.cell(2, 1), warnings(&found)), (Cell::Missing, vec!["uneven_rows"]));
-}
-
-#[test]
-fn headers_from_r_and_numpy_are_lined_up_with_their_columns() {
-    let from_r = table("\"x\" \"y\"\n\"a\" 1 2\n\"b\" 3 4\n");
-    assert_eq!((names(&from_r), from_r.description.id_column.as_deref()), (vec!["c1", "x", "y"], Some("c1")));
-    assert_eq!(names(&table("# x y\n1 2\n3 4\n")), ["x", "y"]);
-}
-
-#[test]
-fn a_header_that_is_short_for_another_reason_is_not_shifted() {
-    for file in [";x;y\n1;5;6;7\n2;5;6;7\n", "n;x;y\na;5;;7\nb;5;;7\n", "name;x\na;5;6\nb;5;6\n"] {
-        refusal(file, Code::RaggedRow);
-    }
-}
-
-#[test]
-fn every_column_gets_a_name_of_its_own() {
-    let found = table("n,x,x,,x (2),,empty\na,1,2,3,4,,\n");
-    assert_eq!(names(&found), ["n", "x", "x (3)", "c4", "x (2)", "empty"]);
-    assert_eq!(warnings(&found), ["empty_columns", "renamed_columns"]);
-}
-
-#[test]
-fn a_total_is_kept_and_reported_by_its_name_or_its_values() {
-    for total in ["Grand total,1,1", ",50,17234.75"] {
-        let file = format!("{CLEAN}{total}\n");
-        assert_eq!((table(&file).description.rows, warnings(&table(&file))), (4, vec!["total_row"]));
-        assert_eq!(cells(&table_with(&file, json!({"last_row": 4}))), cells(&table(CLEAN)));
-    }
-}
-
-#[test]
-fn repeated_names_are_reported_unless_periods_tell_them_apart() {
-    let message = &table("name,x\na,1\nb,2\na,3\n").description.warnings[0].message;
-    assert!(message.starts_with("The name \"a\" on line 2 is repeated on line 4."), "{message}");
-    assert!(warnings(&table("name,year,x\na,2020,1\na,2021,3\n")).is_empty());
 }

@@ -38,6 +38,9 @@ fn repeating_a_cell_or_a_text_counts_as_unpacking() {
     let file = files::xls_of(&[&text[..5000], &text], &references);
     assert_eq!(crate::table::format::xls_strings::bytes_when_copied(&file), 3 * 30_000 * 3000);
     assert_too_large(file, Code::UnpackedTooLarge);
+    // calamine keeps the last table of shared strings, so a harmless first one must not hide it.
+    let file = files::xls_with_tables(&[&["a", "b"], &["a", &text]], &references);
+    assert_eq!(crate::table::format::xls_strings::bytes_when_copied(&file), 3 * 30_000 * 3000);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Tests of reading, from bytes to cells. This file holds the helpers, and [`files`] writes workbooks.
 
 mod columns;
+mod extents;
 mod files;
 mod formats;
 mod fuzz;
@@ -8,7 +9,9 @@ mod layouts;
 mod limits;
 mod numbers;
 mod properties;
+mod roles;
 mod storage;
+mod typed;
 mod workbooks;
 
 use serde_json::{Value, json};
@@ -57,6 +60,19 @@ fn lines(table: &Table) -> Vec<u64> {
 
 fn warnings(table: &Table) -> Vec<&str> {
     table.description.warnings.iter().map(|warning| warning.code.as_str()).collect()
+}
+
+#[track_caller]
+fn message<'t>(table: &'t Table, code: &str) -> &'t str {
+    let found = table.description.warnings.iter().find(|warning| warning.code == code);
+    &found.unwrap_or_else(|| panic!("no {code} among {:?}", table.description.warnings)).message
+}
+
+/// The header and the cells as they are spelled, with no quoting.
+fn as_csv(table: &Table) -> String {
+    let line =
+        |row| (0..table.columns.len()).map(|column| table.label(column, row)).collect::<Vec<_>>().join(",") + "\n";
+    names(table).join(",") + "\n" + &(0..table.description.rows).map(line).collect::<String>()
 }
 
 /// Asserts that a file holds the same table as [`CLEAN`], with exactly these warnings.

@@ -1,9 +1,9 @@
-//! The filled cells of a sheet or a JSON document. A [`Grid`] is sparse, so a far-off cell costs
+//! The filled cells of a sheet, a JSON document or a rearranged table. A [`Grid`] is sparse, so a far-off cell costs
 //! nothing until it is refused; [`GridRows`] reads it back as records.
 
+use super::limits::{self, MAX_CELL_BYTES, MAX_COLUMNS};
+use super::record::{Alignment, Field, Records, trim};
 use crate::problem::Problem;
-use crate::table::limits::{self, MAX_CELL_BYTES, MAX_COLUMNS};
-use crate::table::record::{Alignment, Field, Records, trim};
 
 #[derive(Clone, Copy)]
 enum Entry {
