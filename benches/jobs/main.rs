@@ -24,6 +24,7 @@ fn main() {
         ("models", models),
         ("panels", panels::run),
         ("vectors", vectors),
+        ("formats", formats),
         ("growth", growth),
         ("largest", largest),
     ];
@@ -157,6 +158,18 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
     let mut values: Vec<f64> = values.collect();
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]
+}
+
+/// The same million rows, uploaded and stored from each format.
+fn formats() {
+    let (service, csv) = (Service::start(""), generate("suite 10by1000000at01"));
+    let parquet = service.rows(&service.upload(&csv, ""), "parquet");
+    // In turns, since a shared machine's speed drifts.
+    let runs: Vec<_> = (0..5).map(|_| [&csv, &parquet].map(|file| timed(|| service.upload(file, "")).1)).collect();
+    header(&["Format", "MB", "Seconds"]);
+    for (index, (name, file)) in [("CSV", &csv), ("Parquet", &parquet)].into_iter().enumerate() {
+        println!("| {name} | {} | {:.2} |", file.len() / 1_000_000, median(runs.iter().map(|run| run[index])));
+    }
 }
 
 fn families() {

@@ -90,6 +90,14 @@ impl Service {
         std::io::copy(&mut reply.into_body().into_reader(), &mut std::io::sink()).expect("all the results");
     }
 
+    /// A dataset's rows as a file of this format.
+    pub fn rows(&self, dataset: &str, format: &str) -> Vec<u8> {
+        let url = format!("{}/v1/datasets/{dataset}/rows?format={format}", self.url);
+        let (reply, mut file) = (self.agent.get(url).call().expect("an answer"), Vec::new());
+        std::io::copy(&mut reply.into_body().into_reader(), &mut file).expect("all the rows");
+        file
+    }
+
     pub fn metrics(&self, job: &Timed) -> Value {
         self.get(&format!("/v1/jobs/{}/metrics", job.id))
     }

@@ -117,6 +117,7 @@ struct RowsOptions {
         (RowsPage = "application/json"),
         (String = "text/csv"),
         (Binary = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+        (Binary = "application/vnd.apache.parquet"),
     ))),
 )]
 async fn get_rows(
@@ -132,7 +133,7 @@ async fn get_rows(
     let (rows, columns) = (dataset.description.rows, dataset.description.columns.len());
     let text_bytes = dataset.bytes.saturating_sub((size_of::<f64>() * rows * columns) as u64);
     allowance
-        .hold(download::workbook_bytes(format, count * columns, text_bytes / rows.max(1) as u64 * count as u64))
+        .hold(download::working_bytes(format, count * columns, text_bytes / rows.max(1) as u64 * count as u64))
         .await?;
     let table = app.store.table(&dataset, &allowance).await?;
     let body = download::stream(allowance, move |sink| {

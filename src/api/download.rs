@@ -99,18 +99,22 @@ pub fn reply(format: Format, label: &str, suffix: &str, body: Body) -> Response 
     let words = label.split(|letter: char| !letter.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
     let name = words.take(12).chain([suffix]).collect::<Vec<_>>().join("-");
     let disposition = HeaderValue::try_from(format!("attachment; filename=\"{name}.{}\"", format.extension()));
-    if let (Format::Csv | Format::Xlsx, Ok(disposition)) = (format, disposition) {
+    if let (Format::Csv | Format::Xlsx | Format::Parquet, Ok(disposition)) = (format, disposition) {
         response.headers_mut().insert(header::CONTENT_DISPOSITION, disposition);
     }
     response
 }
 
-/// What a workbook of so many cells, with so much text in them, takes while it is made. Other formats take nothing.
+/// What a file of so many cells, with so much text in them, takes while it is made.
 ///
-/// Its sheets wait in temporary files, which count because that folder is often in memory.
-pub fn workbook_bytes(format: Format, cells: usize, text_bytes: u64) -> u64 {
+/// A workbook's sheets wait in temporary files, which count because that folder is often in memory.
+pub fn working_bytes(format: Format, cells: usize, text_bytes: u64) -> u64 {
     const SPOOLED_CELL_BYTES: u64 = 40;
-    if format == Format::Xlsx { cells as u64 * SPOOLED_CELL_BYTES + text_bytes } else { 0 }
+    match format {
+        Format::Xlsx => cells as u64 * SPOOLED_CELL_BYTES + text_bytes,
+        Format::Parquet => crate::report::PARQUET_BYTES,
+        Format::Json | Format::Csv => 0,
+    }
 }
 
-pub const ALL_FORMATS: [Format; 3] = [Format::Json, Format::Csv, Format::Xlsx];
+pub const ALL_FORMATS: [Format; 4] = [Format::Json, Format::Csv, Format::Xlsx, Format::Parquet];

@@ -66,6 +66,7 @@ struct ResultsOptions {
         (ResultsPage = "application/json", example = json!(example("results"))),
         (String = "text/csv"),
         (Binary = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+        (Binary = "application/vnd.apache.parquet"),
     )), (status = 409)),
 )]
 async fn get_results(
@@ -87,7 +88,7 @@ async fn get_results(
     let count = results.all().len().min(limit);
     let cells = count * (6 + layout.extras.len() + projection);
     let names = results.id_bytes() / results.all().len().max(1) as u64 * count as u64 * NAMES_PER_UNIT;
-    let writing = results.head_bytes() + download::workbook_bytes(format, cells, names);
+    let writing = results.head_bytes() + download::working_bytes(format, cells, names);
     allowance.hold(results.selecting_bytes(&filter, sort, limit) + writing).await?;
     let label = label(&job);
     let body = download::stream(allowance, move |sink| {

@@ -1,6 +1,16 @@
 //! The columns of a flat table of results, in their order. CSV and every other such format share them.
 
 use crate::analysis::Layout;
+use crate::parts::Catalogue;
+use crate::parts::declare::FieldKind;
+
+/// The type of a column's cells, for a format that declares it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Integer,
+    Number,
+    Text,
+}
 
 /// Where a column's cells come from in a record. An index is into the layout's extras or variables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +32,22 @@ pub enum Column {
     Target(usize),
     Weight(usize),
     Intercept,
+}
+
+impl Column {
+    pub fn kind(self, layout: &Layout) -> Kind {
+        match self {
+            Self::Row => Kind::Integer,
+            Self::Score | Self::Efficiency | Self::Slack(_) | Self::Target(_) | Self::Weight(_) | Self::Intercept => {
+                Kind::Number
+            }
+            Self::Extra(index) => {
+                let mut declared = Catalogue::get().fields.iter().filter(|field| field.is_named(&layout.extras[index]));
+                if declared.any(|field| field.kind == FieldKind::Text) { Kind::Text } else { Kind::Number }
+            }
+            _ => Kind::Text,
+        }
+    }
 }
 
 /// Each column with its header. Scripts count on positions, so what a release adds goes at the end.

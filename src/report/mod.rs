@@ -1,4 +1,4 @@
-//! Results as JSON, CSV, xlsx and SVG.
+//! Results as JSON, CSV, xlsx, Parquet and SVG.
 //!
 //! A [`ResultsWriter`] turns a job's records into one [`Format`], a record at a time, so that a
 //! download streams; a [`RowsWriter`] does the same for a dataset. The service and `hullmark run`
@@ -6,7 +6,9 @@
 
 mod columns;
 mod csv;
+mod flat;
 mod json;
+mod parquet;
 pub mod plot;
 mod rows;
 mod schema;
@@ -21,6 +23,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 pub use self::csv::{frontier_csv, header_line as csv_line};
+pub use self::parquet::WORKING_BYTES as PARQUET_BYTES;
 use crate::analysis::{Layout, Record, Spec, Summary};
 use crate::problem::{Code, Problem};
 pub use rows::RowsWriter;
@@ -38,6 +41,8 @@ pub enum Format {
     Csv,
     /// An Excel workbook.
     Xlsx,
+    /// The columns of CSV, typed.
+    Parquet,
 }
 
 impl Format {
@@ -46,6 +51,7 @@ impl Format {
             Self::Json => "application/json",
             Self::Csv => "text/csv; charset=utf-8",
             Self::Xlsx => "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+            Self::Parquet => "application/vnd.apache.parquet",
         }
     }
 
@@ -54,6 +60,7 @@ impl Format {
             Self::Json => "json",
             Self::Csv => "csv",
             Self::Xlsx => "xlsx",
+            Self::Parquet => "parquet",
         }
     }
 }
@@ -81,6 +88,7 @@ enum Encoder {
     Json(json::Units),
     Csv(csv::Units),
     Xlsx(Box<workbook::Units>),
+    Parquet(Box<(flat::FlatRows, parquet::Writer)>),
 }
 
 impl ResultsWriter {
@@ -90,6 +98,11 @@ impl ResultsWriter {
             Format::Json => Encoder::Json(json::Units::new(heading)),
             Format::Csv => Encoder::Csv(csv::Units::new(heading)),
             Format::Xlsx => Encoder::Xlsx(Box::new(workbook::Units::new(heading)?)),
+            Format::Parquet => {
+                let rows = flat::FlatRows::new(heading);
+                let writer = parquet::Writer::new(&rows.typed_names())?;
+                Encoder::Parquet(Box::new((rows, writer)))
+            }
         }))
     }
 
@@ -98,6 +111,11 @@ impl ResultsWriter {
             Encoder::Json(units) => units.push(record, out),
             Encoder::Csv(units) => units.push(record, out),
             Encoder::Xlsx(units) => units.push(record)?,
+            Encoder::Parquet(encoder) => {
+                let (rows, writer) = &mut **encoder;
+                rows.put(record, writer);
+                writer.end_row(out)?;
+            }
         }
         Ok(())
     }
@@ -107,6 +125,7 @@ impl ResultsWriter {
             Encoder::Json(units) => write_ending(out, |ending| units.finish(ending)),
             Encoder::Csv(units) => write_ending(out, |ending| units.finish(ending)),
             Encoder::Xlsx(units) => units.finish(out),
+            Encoder::Parquet(encoder) => encoder.1.finish(out),
         }
     }
 }

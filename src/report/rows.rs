@@ -2,11 +2,13 @@
 
 use std::io::Write;
 
+use super::columns::Kind;
+use super::flat::Cells;
 use super::sheet::{Book, Sheet, Style, Value};
-use super::text::put_number;
-use super::{Format, csv, json, write_ending};
+use super::text::{put_number, put_separated};
+use super::{Format, csv, json, parquet, write_ending};
 use crate::problem::Problem;
-use crate::table::{Cell, Table};
+use crate::table::{Cell, ColumnKind, Table};
 
 /// Appends to `out`, which the caller may drain between calls. A workbook is written only by `finish`.
 pub struct RowsWriter<'a> {
@@ -19,6 +21,7 @@ enum Encoder {
     /// Holds the header until it has been written.
     Csv(Vec<u8>),
     Xlsx(Box<(Book, Sheet)>),
+    Parquet(Box<parquet::Writer>, Vec<Kind>),
 }
 
 impl<'a> RowsWriter<'a> {
@@ -37,6 +40,11 @@ impl<'a> RowsWriter<'a> {
                 let mut book = Book::new(count)?;
                 let sheet = book.sheet("Data", &names.map(|name| (name, Style::Word)).collect::<Vec<_>>())?;
                 Encoder::Xlsx(Box::new((book, sheet)))
+            }
+            Format::Parquet => {
+                let kinds: Vec<_> = (0..description.columns.len()).map(|column| kind_of(table, column)).collect();
+                let names: Vec<_> = names.map(String::from).zip(kinds.iter().copied()).collect();
+                Encoder::Parquet(Box::new(parquet::Writer::new(&names)?), kinds)
             }
         };
         Ok(Self { table, encoder })
@@ -62,6 +70,16 @@ impl<'a> RowsWriter<'a> {
                 Cell::Number(number) => Value::Number(number),
                 Cell::Text(text) => Value::Text(text),
             }))?,
+            Encoder::Parquet(writer, kinds) => {
+                for (column, (cell, kind)) in cells.zip(kinds).enumerate() {
+                    match (cell, kind) {
+                        (_, Kind::Text) => writer.text(&self.table.label(column, row)),
+                        (Cell::Number(number), _) => writer.number(Some(number)),
+                        _ => writer.number(None),
+                    }
+                }
+                writer.end_row(out)?;
+            }
         }
         Ok(())
     }
@@ -75,8 +93,20 @@ impl<'a> RowsWriter<'a> {
                 book.add_filtered(sheet)?;
                 book.finish(out)
             }
+            Encoder::Parquet(writer, _) => writer.finish(out),
         }
     }
+}
+
+/// A column with any text in it is all text, so that no cell is lost.
+fn kind_of(table: &Table, column: usize) -> Kind {
+    let description = table.description();
+    let summary = &description.columns[column];
+    // Among names, even a number such as `007` is text.
+    let has_spelled_name = description.id_column.as_ref() == Some(&summary.name)
+        && (0..description.rows).any(|row| matches!(table.cell(column, row), Cell::Text(_)));
+    let has_text = summary.kind == ColumnKind::Text || has_spelled_name || table.numbers(column).is_err();
+    if has_text { Kind::Text } else { Kind::Number }
 }
 
 fn put_cells<'a>(
@@ -85,7 +115,7 @@ fn put_cells<'a>(
     missing: &[u8],
     put_text: impl Fn(&mut Vec<u8>, &str),
 ) {
-    csv::put_separated(out, b',', cells, |out, cell| match cell {
+    put_separated(out, b',', cells, |out, cell| match cell {
         Cell::Missing => out.extend_from_slice(missing),
         Cell::Number(number) => put_number(out, Some(number), missing),
         Cell::Text(text) => put_text(out, text),

@@ -178,6 +178,35 @@ fn a_datasets_rows_are_written_as_they_were_read() {
     assert_eq!(json!(page.rows), json!([["=b", 2.5, null]]));
     assert_eq!(second_row(Format::Csv), b"name,'@x,y\n'=b,2.5,\n");
     assert_eq!(sheets(second_row(Format::Xlsx))[0].1, ["name,@x,y", "=b,2.5,"]);
+    assert_eq!(parquet_rows(second_row(Format::Parquet)), [r#"{name: "=b", @x: 2.5, y: null}"#]);
+}
+
+fn parquet_rows(file: Vec<u8>) -> Vec<String> {
+    let reader = ::parquet::file::reader::SerializedFileReader::new(bytes::Bytes::from(file)).unwrap();
+    ::parquet::record::reader::RowIter::from_file_into(Box::new(reader)).map(|row| row.unwrap().to_string()).collect()
+}
+
+#[test]
+fn parquet_has_the_columns_of_csv_with_their_types() {
+    let rows = parquet_rows(written(Format::Parquet, &full_layout(), &[skipped(), leeds()]));
+    assert!(
+        rows[0].starts_with(r#"{row: 3, id: "=1+1", status: "skipped", score: null, efficiency: null, period: null"#)
+    );
+    let expected = r#"{row: 2, id: "Leeds", status: "ok", score: 0.8, efficiency: 0.8, period: "2020", class: "inefficient", peers: "York|Hull, "old"", peer_rows: "7|9", peer_weights: "0.25|0.75", "#;
+    assert!(rows[1].starts_with(expected) && rows[1].contains("target_staff: 12.8,"), "{}", rows[1]);
+    assert!(parquet_rows(written(Format::Parquet, &full_layout(), &[])).is_empty());
+}
+
+#[test]
+fn parquet_streams_and_keeps_every_row_across_its_groups() {
+    let (mut writer, mut out) = (writer(Format::Parquet, &full_layout(), 50_000).unwrap(), Vec::new());
+    for row in 1..=50_000 {
+        writer.push(&Record { row, ..leeds() }, &mut out).unwrap();
+    }
+    assert!(!out.is_empty());
+    writer.finish(&mut out).unwrap();
+    let table = table::read(&out, &ReadOptions::default(), &Roles::default()).unwrap();
+    assert!(table.numbers(0).unwrap().iter().copied().eq((1..=50_000).map(f64::from)));
 }
 
 proptest! {

@@ -36,3 +36,17 @@ pub fn class_name(class: Class) -> &'static str {
         Class::Inefficient => "inefficient",
     }
 }
+
+pub fn put_separated<T>(
+    out: &mut Vec<u8>,
+    separator: u8,
+    items: impl IntoIterator<Item = T>,
+    mut put: impl FnMut(&mut Vec<u8>, T),
+) {
+    for (index, item) in items.into_iter().enumerate() {
+        if index > 0 {
+            out.push(separator);
+        }
+        put(out, item);
+    }
+}

@@ -48,3 +48,27 @@ fn unreadable_and_oversized_files_get_their_own_statuses() {
     app.post("/v1/datasets", format!("{}\n", "1,".repeat(3000))).problem(413, "too_many_columns");
     assert_eq!(listed(app.get("/v1/datasets")), json!([]));
 }
+
+#[test]
+fn a_refused_job_names_the_layout_that_settles_it() {
+    let app = TestApp::start();
+    let file = "firm,x2020,y2020,x2021,y2021\nA,2,2,2,4\nB,4,2,4,2\n";
+    let unasked = app.upload(file);
+    assert_eq!(unasked["read_as"]["suggested_layout"], json!({"layout": "wide", "periods": null}));
+    let spec = json!({"inputs": "x", "outputs": "y", "rts": "crs"});
+    let advice = &app.try_submit(&unasked, spec.clone()).problem(422, "unknown_column")["errors"][1];
+    assert!(advice["field"] == "layout" && advice["message"].as_str().unwrap().contains("`layout: wide`"));
+
+    let panel = app.post("/v1/datasets?layout=wide", file).json(201);
+    let expected = json!([["A", 2, 2, 2020], ["B", 4, 2, 2020], ["A", 2, 4, 2021], ["B", 4, 2, 2021]]);
+    assert_eq!(rows(&app, &panel), expected);
+    assert_near(&app.units(&app.run(&panel, spec), ""), "score", &[0.5, 0.25, 1.0, 0.25]);
+}
+
+#[test]
+fn a_datasets_rows_as_parquet_can_be_uploaded_again() {
+    let app = TestApp::start();
+    let original = app.upload("id,region,x1,y1\n007,north,1.5,\n8,Zürich,0.1,3\n");
+    let again = app.upload(app.get(&dataset_path(&original, "/rows?format=parquet")).body);
+    assert_eq!((&again["read_as"]["format"], rows(&app, &again)), (&json!("parquet"), rows(&app, &original)));
+}

@@ -35,13 +35,13 @@ impl<'a> Output<'a> {
         let misuse = |detail: &str| Problem::new(Code::InvalidValue, detail);
         ensure!(
             format.is_some() || !OTHER_FORMATS.contains(&&*extension),
-            misuse(&format!("Results cannot be written as .{extension}. Name a .csv, .json or .xlsx file."))
+            misuse(&format!("Results cannot be written as .{extension}. Name a .csv, .json, .xlsx or .parquet file."))
         );
         let format = format.or_else(|| Format::from_str(&extension, true).ok()).unwrap_or(Format::Csv);
-        if format == Format::Xlsx {
+        if matches!(format, Format::Xlsx | Format::Parquet) {
             ensure!(spec.detail != Some(Detail::Frontier), misuse("The frontier alone is written as CSV or JSON."));
             let to_terminal = path.is_none() && io::stdout().is_terminal();
-            ensure!(!to_terminal, misuse("A workbook is not for a terminal. Name a file with `-o`."));
+            ensure!(!to_terminal, misuse("That format is not for a terminal. Name a file with `-o`."));
         }
         if let Some(path) = path {
             let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));

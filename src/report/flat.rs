@@ -1,0 +1,88 @@
+//! A record as a row of the [`columns`], for CSV and Parquet. Its peers are lists that run in step.
+
+use std::collections::HashMap;
+
+use super::Heading;
+use super::columns::{Column, Kind, columns};
+use super::text::{class_name, put_integer, put_number, put_separated, status_name};
+use crate::analysis::{Extra, Layout, Peer, Record};
+
+/// Not a semicolon, which many spreadsheets take for the end of a cell.
+const LIST_SEPARATOR: u8 = b'|';
+
+/// Takes a row's cells from left to right. `None` and empty text are empty cells.
+pub trait Cells {
+    fn integer(&mut self, integer: u32);
+    fn number(&mut self, number: Option<f64>);
+    fn text(&mut self, text: &str);
+    /// Text that is only numbers and separators, and so needs no escaping.
+    fn list(&mut self, list: &[u8]);
+}
+
+pub struct FlatRows {
+    columns: Vec<(String, Column)>,
+    layout: Layout,
+    peer_ids: HashMap<u32, String>,
+}
+
+impl FlatRows {
+    pub fn new(heading: Heading) -> Self {
+        let peer_ids = heading.peer_ids.clone().into_iter().collect();
+        Self { columns: columns(heading.layout), layout: heading.layout.clone(), peer_ids }
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().map(|(name, _)| name.as_str())
+    }
+
+    pub fn typed_names(&self) -> Vec<(String, Kind)> {
+        self.columns.iter().map(|(name, column)| (name.clone(), column.kind(&self.layout))).collect()
+    }
+
+    pub fn put(&self, record: &Record, cells: &mut impl Cells) {
+        let peers = &record.peers;
+        for &(_, column) in &self.columns {
+            match column {
+                Column::Row => cells.integer(record.row),
+                Column::Id => cells.text(&record.id),
+                Column::Status => cells.text(status_name(record.status)),
+                Column::Score => cells.number(record.score),
+                Column::Efficiency => cells.number(record.efficiency),
+                Column::Extra(index) => match record.extras.get(index) {
+                    Some(Extra::Number(value)) => cells.number(Some(*value)),
+                    Some(Extra::Text(text)) => cells.text(text),
+                    Some(Extra::Null) | None => cells.number(None),
+                },
+                Column::Class => cells.text(record.class.map_or("", class_name)),
+                Column::PeerIds => cells.text(&texts(peers, |peer| self.peer_ids.get(&peer.row).map(String::as_str))),
+                Column::PeerRows => cells.list(&numbers(peers, |out, peer| put_integer(out, peer.row))),
+                Column::PeerWeights => cells.list(&numbers(peers, |out, peer| put_number(out, Some(peer.weight), b""))),
+                Column::PeerPeriods => cells.text(&texts(peers, |peer| self.layout.period_of(peer))),
+                Column::PeerParts => cells.text(&texts(peers, |peer| self.layout.part_of(peer))),
+                Column::Slack(index) => cells.number(record.slacks.get(index).copied()),
+                Column::Target(index) => cells.number(record.targets.get(index).copied()),
+                Column::Weight(index) => cells.number(record.weights.get(index).copied()),
+                Column::Intercept => cells.number(record.intercept),
+            }
+        }
+    }
+}
+
+/// Room for a peer's name or weight, so that a list is seldom allocated twice.
+const BYTES_PER_PEER: usize = 24;
+
+fn numbers(peers: &[Peer], put: impl FnMut(&mut Vec<u8>, &Peer)) -> Vec<u8> {
+    let mut list = Vec::with_capacity(BYTES_PER_PEER * peers.len());
+    put_separated(&mut list, LIST_SEPARATOR, peers, put);
+    list
+}
+
+/// A text for each peer, or its row where it has none.
+fn texts<'a>(peers: &[Peer], text_of: impl Fn(&Peer) -> Option<&'a str>) -> String {
+    let mut list = String::with_capacity(BYTES_PER_PEER * peers.len());
+    for (index, peer) in peers.iter().enumerate() {
+        list.extend((index > 0).then_some(char::from(LIST_SEPARATOR)));
+        list.push_str(text_of(peer).unwrap_or(itoa::Buffer::new().format(peer.row)));
+    }
+    list
+}
