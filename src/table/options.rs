@@ -38,10 +38,13 @@ pub struct ReadOptions {
     pub last_row: Option<u64>,
     /// How the file arranges its units and periods; by default a row for each unit.
     #[cfg_attr(feature = "service", arg(long))]
+    // Options added after 0.1.0 are not written when absent, so that stored idempotency hashes still match.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub layout: Option<FileLayout>,
     /// The number of periods in a `stacked` layout.
     #[cfg_attr(feature = "service", arg(long, value_name = "COUNT"))]
     #[schema(minimum = 1)]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub periods: Option<u32>,
 }
 
@@ -54,6 +57,7 @@ pub struct Roles {
     /// The output columns of jobs that name none; by default those headed like `(O)loans` or `y1`.
     pub outputs: Option<ColumnList>,
     /// The undesirable outputs of jobs that name none; by default those headed like `(OBad)waste` or `bad output`.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub undesirable: Option<ColumnList>,
     /// The column of unit names; by default one headed like `dmu` or `name`, else a text column.
     pub id: Option<ColumnName>,
