@@ -33,7 +33,8 @@ impl<'a> Plan<'a> {
         let mut settings = spec.settings();
         settings.set(THREADS, spec.threads.unwrap_or(max_threads).min(max_threads));
         let works = |changed| Self::checked(changed, table, reference).is_ok();
-        Self::checked(settings.clone(), table, reference).map_err(|problem| with_remedies(problem, &settings, works))
+        let advised = |problem| table.with_layout_advice(with_remedies(problem, &settings, works));
+        Self::checked(settings.clone(), table, reference).map_err(advised)
     }
 
     fn checked(settings: Settings, table: &'a Table, reference: Option<&'a Table>) -> Result<Self, Problem> {
@@ -42,6 +43,9 @@ impl<'a> Plan<'a> {
         let rows = review(&analysis, &setup, &setup.source, reference.is_none(), &mut warnings)?;
         let reference = reference.map(|table| review_reference(&analysis, &setup, table, &mut warnings)).transpose()?;
         warnings.extend(unused_undesirable(&setup).into_iter().chain(label_columns::warning(&setup.source, &rows)));
+        // Which columns go unused, and so might name the units, depends on the job.
+        warnings.retain(|warning| warning.code != "unnamed_units");
+        warnings.extend(setup.source.id.is_none().then(|| table.unnamed_units(&setup.variables.columns)).flatten());
         if analysis.detail != Detail::Frontier {
             let (source, rows) = reference.as_ref().map_or((&setup.source, &rows), |(source, rows)| (source, rows));
             let doubt = extreme_units::warning(source, &setup.variables, rows, reference.is_none());

@@ -72,7 +72,8 @@ fn read_frame(bytes: &[u8], decoder: &mut Decoder, budget: &mut Budget) -> Resul
         }
     }
 
-    let mut sets = records.into_long_string_reader().and_then(|it| it.into_value_label_reader()).map_err(unreadable)?;
+    let mut strings = records.into_long_string_reader().map_err(unreadable)?;
+    let mut sets = strings.skip_to_end().and_then(|()| strings.into_value_label_reader()).map_err(unreadable)?;
     let mut labels = HashMap::<String, ValueLabels>::new();
     while let Some(set) = sets.read_value_label_set().map_err(unreadable)? {
         let entries = set.entries().iter().map(|entry| (f64::from(entry.value()), recode(entry.label(), decoder)));
@@ -99,7 +100,8 @@ fn read_frame(bytes: &[u8], decoder: &mut Decoder, budget: &mut Budget) -> Resul
 fn long_strings(bytes: &[u8], variables: &[Variable]) -> Result<LongStringTable, Problem> {
     let mut table = LongStringTable::for_reading();
     if variables.iter().any(|variable| variable.variable_type() == VariableType::LongString) {
-        let mut strings = open(bytes)?.seek_long_strings().map_err(unreadable)?;
+        let mut records = open(bytes)?;
+        let mut strings = records.skip_to_end().and_then(|()| records.into_long_string_reader()).map_err(unreadable)?;
         strings.read_remaining_into(&mut table).map_err(unreadable)?;
     }
     Ok(table)
