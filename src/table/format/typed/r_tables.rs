@@ -84,6 +84,8 @@ impl RTable<'_, '_> {
                 |(name, row): (&Option<RString>, u32)| name.is_some_and(|it| it.bytes == row.to_string().as_bytes());
             if !strings.iter().zip(1..).all(is_own_number) {
                 converter.add(ROW_NAMES, names)?;
+                let column = converter.frame.columns.pop();
+                converter.frame.columns.extend(column.map(NamedColumn::categorical));
             }
         }
         Ok(converter.frame)
