@@ -25,15 +25,15 @@ choice! {
 choice! {
     /// Returns to scale: which combinations of units the technology allows.
     Rts {
-        /// Variable: the peers' weights sum to one.
+        /// Units are compared with others of a like size: the peers' weights sum to one.
         Vrs = "Variable (VRS)",
-        /// Constant: any weights.
+        /// Any unit can be scaled up or down, so size is no excuse.
         Crs = "Constant (CRS)",
-        /// Non-increasing: the weights sum to at most one.
+        /// Units can be scaled down but not up: the weights sum to at most one.
         Nirs | "drs" = "Non-increasing (NIRS)",
-        /// Non-decreasing: the weights sum to at least one.
+        /// Units can be scaled up but not down: the weights sum to at least one.
         Ndrs | "irs" = "Non-decreasing (NDRS)",
-        /// Free disposal hull: a single peer.
+        /// Each unit is compared with a single real unit, never with a mix.
         Fdh = "Free disposal hull (FDH)",
     }
 }
@@ -41,9 +41,9 @@ choice! {
 choice! {
     /// Which side of a unit is moved to the frontier.
     Orientation {
-        /// Use less.
+        /// How much less could it use, for the same outputs?
         Input = "Input: use less",
-        /// Make more.
+        /// How much more could it make, from the same inputs?
         Output = "Output: deliver more",
         /// Both, for the slacks-based measures.
         None = "Both sides",
