@@ -4,6 +4,7 @@
 //!     cargo bench --bench jobs -- targets models
 
 mod panels;
+mod regression;
 mod service;
 
 use std::path::Path;
@@ -23,6 +24,7 @@ fn main() {
         ("families", families),
         ("models", models),
         ("panels", panels::run),
+        ("regression", regression::run),
         ("vectors", vectors),
         ("formats", formats),
         ("growth", growth),

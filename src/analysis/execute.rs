@@ -1,7 +1,7 @@
 //! Runs a plan, and packs what its parts find.
 
 use super::collect::Collector;
-use super::{Extra, Frontier, FrontierUnit, Layout, Outcome, PeerParts, Plan, Summary};
+use super::{Extra, Frontier, FrontierUnit, Layout, Outcome, PeerParts, Plan, Regression, Summary};
 use crate::dea::{Detail, Monitor, Role, Run, Score, Status};
 use crate::parts::Catalogue;
 use crate::parts::comparisons::{Findings, Sink};
@@ -20,7 +20,7 @@ impl Plan<'_> {
         let collector = Collector::new(observations, self.layout());
         let found = self.compute(&Run::new(monitor, solver, threads), &|scores, place| collector.add(scores, place));
         monitor.end_step();
-        let findings = found?;
+        let (findings, regression) = found?;
 
         let kind = findings.kind;
         let (rows, doubts) = findings.finish();
@@ -35,11 +35,11 @@ impl Plan<'_> {
         let scores = results.as_ref().map(Summary::of).unwrap_or_default();
         let summary = Summary { units: observations.source.rows(), frontier_size: frontier.units.len(), ..scores };
         let warnings = self.warnings.iter().cloned().chain(doubts).collect();
-        Ok(Outcome { summary, metrics: monitor.metrics(), frontier, results, regression: None, warnings })
+        Ok(Outcome { summary, metrics: monitor.metrics(), frontier, results, regression, warnings })
     }
 
     /// The work itself, with the scores left as they are.
-    pub(crate) fn compute(&self, run: &Run, sink: Sink) -> Result<Findings, Problem> {
+    pub(crate) fn compute(&self, run: &Run, sink: Sink) -> Result<(Findings, Option<Regression>), Problem> {
         self.analysis.run(run, &self.observations, sink)
     }
 

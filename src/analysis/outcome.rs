@@ -16,7 +16,6 @@ pub struct Outcome {
     /// Absent for `detail: frontier`.
     pub results: Option<Results>,
     /// For a job with `covariates`.
-    #[allow(dead_code)]
     pub regression: Option<Regression>,
     /// Those of the plan, and any that came up while running.
     pub warnings: Vec<Warning>,

@@ -55,7 +55,7 @@ impl<'a> Plan<'a> {
         let Setup { mut settings, variables, source } = setup;
         let mut observations = Observations::new(source, rows, analysis.comparison.needs_order())?;
         observations.reference = reference;
-        let doubts = analysis.comparison.prepare(&observations)?;
+        let doubts = analysis.prepare(&observations)?;
         let sizes = match &observations.reference {
             Some((_, rows)) => vec![(rows.len(), "")],
             None => analysis.comparison.spanning(&observations),

@@ -20,6 +20,7 @@ mod list;
 mod models;
 mod openapi;
 mod plots;
+mod regression;
 mod results;
 mod server;
 mod service;
@@ -66,6 +67,7 @@ fn router(app: &App) -> Router {
         .merge(jobs::routes())
         .merge(events::routes())
         .merge(results::routes())
+        .merge(regression::routes())
         .merge(plots::routes())
         .merge(comparison::routes())
         .merge(service::protected_routes())

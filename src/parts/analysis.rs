@@ -6,6 +6,7 @@ use super::common::{self, DETAIL, UNDESIRABLE};
 use super::comparisons::{self, Comparison, Findings, Report, Sink, exclusion, malmquist, pools};
 use super::declare::Settings;
 use super::inference;
+use super::inference::regression::{Regression, SecondStage};
 use super::measure::{Contents, Effort, Measure, names_of};
 use super::model::{MODEL, Model, measure_of};
 use super::observations::Observations;
@@ -15,7 +16,7 @@ use super::technology::Assumptions;
 use super::variables::Variables;
 use crate::dea::procedures::Method;
 use crate::dea::{Detail, Rts, Run};
-use crate::problem::Problem;
+use crate::problem::{Problem, Warning};
 use crate::table::Table;
 
 pub struct Analysis<'a> {
@@ -24,6 +25,8 @@ pub struct Analysis<'a> {
     pub comparison: Box<dyn Comparison + 'a>,
     /// Further comparisons, then inference: whatever adds fields to each score.
     pub supplements: Vec<Box<dyn Supplement + 'a>>,
+    /// The regression of all the scores, which follows the comparison.
+    pub second_stage: Option<SecondStage>,
     pub method: Method,
     pub detail: Detail,
 }
@@ -50,10 +53,20 @@ impl<'a> Analysis<'a> {
             measure: (declaration.build)(&mut setup)?,
             comparison: if is_index { malmquist::build(&mut setup)? } else { pools::build(&setup) },
             supplements: supplements().filter_map(|it| (it.build)(&mut setup).transpose()).collect::<Result<_, _>>()?,
+            second_stage: SecondStage::new(&mut setup)?,
             method: common::method(&setup.settings),
             detail: setup.settings.get(DETAIL).unwrap_or_default(),
         };
         Ok((analysis, setup))
+    }
+
+    /// Has its parts look at the rows before any work is done, and say what is doubtful about them.
+    pub fn prepare(&mut self, observations: &Observations) -> Result<Vec<Warning>, Problem> {
+        let mut doubts = self.comparison.prepare(observations)?;
+        if let Some(second_stage) = &mut self.second_stage {
+            doubts.extend(second_stage.prepare(observations)?);
+        }
+        Ok(doubts)
     }
 
     /// What each result holds.
@@ -78,7 +91,8 @@ impl<'a> Analysis<'a> {
     pub fn effort(&self, units: usize) -> Effort {
         let (scoring, comparing) = (self.measure.effort(units, self.technology.roles.len()), self.comparison.effort());
         let own = Effort { passes: scoring.passes * comparing.passes, technologies: comparing.technologies, ..scoring };
-        self.supplements.iter().map(|supplement| supplement.effort(units)).fold(own, |sum, more| Effort {
+        let supplements = self.supplements.iter().map(|supplement| supplement.effort(units));
+        supplements.chain(self.second_stage.as_ref().map(|it| it.effort(units))).fold(own, |sum, more| Effort {
             passes: sum.passes + more.passes * comparing.passes,
             bytes: sum.bytes + more.bytes,
             technologies: sum.technologies + more.technologies,
@@ -100,10 +114,19 @@ impl<'a> Analysis<'a> {
     }
 
     /// Finds the frontier and, unless that is all the detail asked for, passes each result to `sink`.
-    pub fn run(&self, run: &Run, observations: &Observations, sink: Sink) -> Result<Findings, Problem> {
+    pub fn run(
+        &self,
+        run: &Run,
+        observations: &Observations,
+        sink: Sink,
+    ) -> Result<(Findings, Option<Regression>), Problem> {
         let is_full = self.contents().has_projection;
-        let report =
-            Report { has_scores: self.detail != Detail::Frontier, is_full, supplements: &self.supplements, sink };
-        self.comparison.run(&self.assessor(run, observations), &report)
+        let (assessor, has_scores) = (self.assessor(run, observations), self.detail != Detail::Frontier);
+        let compare = |sink: Sink| {
+            self.comparison.run(&assessor, &Report { has_scores, is_full, supplements: &self.supplements, sink })
+        };
+        let Some(second_stage) = &self.second_stage else { return Ok((compare(sink)?, None)) };
+        let (findings, regression) = second_stage.run_after(&assessor, compare, sink)?;
+        Ok((findings, Some(regression)))
     }
 }

@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::comparisons::{exclusion, malmquist, pools};
 use super::declare::{Conflict, Definition, Field, Offer, Part, Sentence, Settings, When};
+use super::inference::regression;
 use super::measure::Declaration;
 use super::measures::MEASURES;
 use super::model::{IndexMeasure, MEASURE, MODEL, Model};
@@ -51,7 +52,9 @@ impl Catalogue {
         catalogue.add(pools::declare(), &When::ALWAYS);
         catalogue.add(exclusion::declare(), &When::ALWAYS);
         catalogue.add(malmquist::declare(), &is_index);
-        for declare in analysis::supplements().map(|it| it.declare).chain([common::procedure, common::job]) {
+        for declare in
+            analysis::supplements().map(|it| it.declare).chain([regression::declare, common::procedure, common::job])
+        {
             catalogue.add(declare(), &When::ALWAYS);
         }
         catalogue

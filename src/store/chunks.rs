@@ -29,6 +29,7 @@ pub enum Part {
     Frontier,
     Head,
     Records,
+    Regression,
 }
 
 struct Chunk {

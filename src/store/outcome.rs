@@ -1,4 +1,4 @@
-//! What a succeeded job leaves: its frontier and the head of its records as JSON, and the records.
+//! What a succeeded job leaves: its frontier, its regression and the head of its records as JSON, and the records.
 
 use std::io::{self, BufWriter, Write};
 use std::sync::Arc;
@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use super::chunks::{Draft, Part};
 use super::results::{StoredResults, add_records, deleted};
 use super::{Job, Store, from_json};
-use crate::analysis::{Frontier, Outcome, Summary};
+use crate::analysis::{Frontier, Outcome, Regression, Summary};
 use crate::dea::Metrics;
 use crate::fault::internal;
 use crate::problem::{Code, Problem, Warning};
@@ -34,6 +34,9 @@ impl Store {
     ) -> Result<OutcomeDraft, Problem> {
         let mut draft = Draft::new(self);
         add_json(&mut draft, Part::Frontier, &outcome.frontier)?;
+        if let Some(regression) = &outcome.regression {
+            add_json(&mut draft, Part::Regression, regression)?;
+        }
         if let Some(results) = outcome.results {
             let head = add_records(&mut draft, results, &abandoned)?;
             add_json(&mut draft, Part::Head, &head)?;
@@ -48,6 +51,17 @@ impl Store {
     pub async fn frontier(self: &Arc<Self>, job: &Job, allowance: &Allowance) -> Result<Frontier, Problem> {
         let size = self.hold_json(job, Part::Frontier, allowance).await?;
         self.read_json(content_of(job)?, Part::Frontier, size, allowance).await
+    }
+
+    /// `None` for a job with no `covariates`. Fails unless the job has succeeded. Its terms come from the
+    /// dataset's own cells, so it is only for those who may read that.
+    pub async fn regression(self: &Arc<Self>, job: &Job, allowance: &Allowance) -> Result<Option<Regression>, Problem> {
+        let content = content_of(job)?;
+        if !job.spec.others.asks_for("covariates") {
+            return Ok(None);
+        }
+        let size = self.hold_json(job, Part::Regression, allowance).await?;
+        self.read_json(content, Part::Regression, size, allowance).await.map(Some)
     }
 
     /// The records, with the memory to visit them in row order. Fails unless the job has succeeded and has some.

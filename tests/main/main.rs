@@ -18,6 +18,7 @@ mod operations;
 mod periods;
 #[cfg(target_os = "linux")]
 mod processes;
+mod regression;
 mod results;
 mod run;
 mod sharing;

@@ -114,7 +114,7 @@ impl<'a> Job<'a> {
         let plan = Plan::new(&self.spec(), &table, reference.as_ref(), self.threads)?;
         let mut run = Run::new(monitor, self.solver, self.threads);
         run.path = self.path;
-        let findings = plan.compute(&run, sink)?;
+        let (findings, _) = plan.compute(&run, sink)?;
         let kind = findings.kind;
         let (rows, warnings) = findings.finish();
         Ok((Frontier::new(kind, rows), warnings.into_iter().map(|warning| warning.code).collect()))

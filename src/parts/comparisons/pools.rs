@@ -38,7 +38,7 @@ choice! {
 pub const POOL: Key<Pool> =
     Key::new(Section::Comparison, "pool", "Compare each row with", "Which periods span the technology for a row.");
 
-const WINDOW: Key<usize> = Key::new(
+pub const WINDOW: Key<usize> = Key::new(
     Section::Comparison,
     "window",
     "Window of periods",

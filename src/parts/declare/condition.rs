@@ -21,6 +21,8 @@ pub enum Ability {
     Weights,
     /// It needs no free disposal of undesirable outputs.
     WeakDisposal,
+    /// Its frontier leaves some units beyond it, with an efficiency above 1.
+    Partial,
 }
 
 /// A condition on the options of a spec.
@@ -28,7 +30,7 @@ pub enum Ability {
 #[serde(rename_all = "snake_case")]
 #[schema(no_recursion)]
 pub enum When {
-    /// The option has one of these values.
+    /// The option has one of these values. `option.member` names one of an option's settings.
     Is {
         option: &'static str,
         values: Vec<Value>,

@@ -28,11 +28,7 @@ impl Sentence {
     pub fn written(&self, settings: &Settings) -> String {
         let fill = |piece: &str| {
             let Some((path, rest)) = piece.split_once('}') else { return piece.to_owned() };
-            let value = match path.split_once('.') {
-                Some((option, member)) => settings.value(option).and_then(|value| value.get(member)),
-                None => settings.value(path),
-            };
-            value.map(in_words).unwrap_or_default() + rest
+            settings.value(path).map(in_words).unwrap_or_default() + rest
         };
         let text: String = self.text.split('{').map(fill).collect();
         let cited: Vec<String> = self.sources.iter().map(|source| citation(source)).collect();

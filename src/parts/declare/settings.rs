@@ -24,8 +24,12 @@ impl Settings {
         self.0.shift_remove(option);
     }
 
+    /// Of an option, or of one of its settings if it is written `option.member`.
     pub fn value(&self, option: &str) -> Option<&Value> {
-        self.0.get(option)
+        match option.split_once('.') {
+            Some((option, member)) => self.0.get(option)?.get(member),
+            None => self.0.get(option),
+        }
     }
 
     /// A switch that is off, or a list that is empty, asks for nothing.

@@ -21,7 +21,7 @@ pub const PARTIAL_FRONTIER: Declaration = Declaration {
         label: "Partial frontier (order-m, order-α)",
         help: "A radial score that outliers cannot move. A unit beyond the partial frontier has an efficiency above 1.",
         score: Field::new("score", "Score", FieldKind::Ratio, "θ or φ, on either side of 1."),
-        abilities: &[Ability::Efficiency],
+        abilities: &[Ability::Efficiency, Ability::Partial],
     },
     declare,
     variables: None,

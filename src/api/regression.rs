@@ -1,0 +1,48 @@
+//! What explains a job's scores.
+
+use axum::Json;
+use axum::extract::State;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::App;
+use super::extract::{Id, NoOptions, Query};
+use super::openapi::example;
+use crate::analysis::Regression;
+use crate::problem::{Code, Problem};
+use crate::quota::Allowance;
+use crate::store::{Caller, Job};
+
+pub fn routes() -> OpenApiRouter<App> {
+    OpenApiRouter::new().routes(routes!(get_regression))
+}
+
+/// Read a job's regression
+///
+/// The effect of each of the job's `covariates` on its scores. Under `simar_wilson` a positive term means less
+/// efficient, and under `tobit` more efficient. The terms come from cells that the results do not show, so the
+/// caller must be able to read the dataset. Refused until the job has succeeded, and for a job with no `covariates`.
+#[utoipa::path(
+    get, path = "/v1/jobs/{id}/regression", tag = "Results", params(Id),
+    responses(
+        (status = 200, description = "The regression", body = Regression, example = json!(example("regression"))),
+        (status = 409),
+    ),
+)]
+async fn get_regression(
+    State(app): State<App>,
+    allowance: Allowance,
+    caller: Caller,
+    job: Job,
+    _: Query<NoOptions>,
+) -> Result<Json<Regression>, Problem> {
+    let dataset = job.spec.dataset.as_deref().unwrap_or_default();
+    if app.store.readable_datasets(&caller, &[dataset]).await?.is_empty() {
+        return Err(Problem::new(
+            Code::NotFound,
+            "The regression shows the job's data, which its owner has not shared.",
+        ));
+    }
+    let detail = "This job has no regression. Run it again with `covariates`, the columns that may explain its scores.";
+    app.store.regression(&job, &allowance).await?.map(Json).ok_or_else(|| Problem::new(Code::NoResults, detail))
+}
