@@ -12,6 +12,8 @@ mod extreme_units;
 #[cfg(feature = "service")]
 mod flags;
 mod label_columns;
+#[cfg(test)]
+mod manual;
 mod outcome;
 mod plan;
 mod record;
