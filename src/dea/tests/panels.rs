@@ -238,3 +238,13 @@ fn many_small_periods_get_the_same_scores_side_by_side_as_one_at_a_time() {
     let frontier_only = job.and(json!({"detail": Detail::Frontier, "scale": Value::Null})).run();
     assert_eq!((frontier_only.frontier, frontier_only.scores.len()), (in_turn.frontier, 0));
 }
+
+#[test]
+fn an_efficiency_that_is_zero_but_for_rounding_gives_no_index() {
+    // The first unit makes nothing in the first period, so its three inputs could all fall to zero.
+    let data = super::samples::table(3, &[[3.0, 7.0, 11.0, 0.0], [3.0, 7.0, 11.0, 1.0], [1.0; 4], [1.0; 4]]);
+    let columns = [("t", vec![0.0, 1.0, 0.0, 1.0]), ("unit", vec![0.0, 0.0, 1.0, 1.0])];
+    let options = json!({"model": "malmquist", "measure": "sbm", "period": "t", "id": "unit", "pool": "global"});
+    let scores = Job::new(&data, Rts::Crs).with(|job| job.sample.columns = &columns).and(options).run().scores;
+    assert_eq!((scores[0].status, scores[0].score, scores[1].score), (Status::Unbounded, None, Some(1.0)));
+}

@@ -4,6 +4,7 @@
 use super::direction::{self, DIRECTION, Direction, DirectionRule, ResolvedDirection};
 use crate::dea::scoring::Emit;
 use crate::dea::{Halt, Rts, Score};
+use crate::lp::tolerance;
 use crate::parts::common::{FIXED, UNDESIRABLE};
 use crate::parts::declare::{Ability, Field, FieldKind, Part, Sentence};
 use crate::parts::measure::{Assessment, Built, Contents, Declaration, Measure, Profile};
@@ -60,7 +61,7 @@ impl Measure for Directional {
 
     /// With the direction `outputs`, 1 + β is how many times its outputs a unit could make.
     fn efficiency(&self, score: &Score) -> Option<f64> {
-        score.score.filter(|&steps| steps > -1.0).map(|steps| 1.0 / (1.0 + steps))
+        score.score.filter(|&steps| 1.0 + steps > tolerance::ZERO).map(|steps| 1.0 / (1.0 + steps))
     }
 
     fn sees_every_row(&self) -> bool {

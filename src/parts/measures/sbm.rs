@@ -141,7 +141,8 @@ impl Distance for SlackRatio<'_> {
             let term = share * slack / lp.unit[column].abs();
             if is_input { numerator -= term } else { denominator += term }
         }
-        let ratio = numerator.max(0.0) / denominator;
+        // Where the peers need no input at all, the shares add up to one only within rounding.
+        let ratio = if numerator > tolerance::PEER { numerator / denominator } else { 0.0 };
         (denominator > tolerance::ZERO).then(|| Grade::ratio(ratio, ratio))
     }
 }
