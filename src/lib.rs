@@ -1,6 +1,6 @@
 //! Data Envelopment Analysis that finds the frontier first.
 //!
-//! Hullmark is mostly a service and a command line. As a library it offers the radial model, through
+//! Hullmark is mostly a service and a command line. As a library it offers every model, through
 //! [`Dea`]:
 //!
 //! ```
@@ -22,8 +22,9 @@
 //! # Ok::<(), hullmark::Error>(())
 //! ```
 //!
-//! Inside, imports run one way: `cli` → `api` → `jobs` → `store`, `report` → `analysis` → `table`,
-//! `dea` → `lp`. `docs/architecture.md` says what each is for.
+//! [`Dea::option`] takes any option of a job's spec, and a [`Watch`] follows or cancels a long run.
+//! With `default-features = false` the crate builds without the service and the command line.
+//! `docs/architecture.md` maps what is inside.
 
 #![deny(unsafe_code)]
 // Some of the core serves only the service, and the default build checks that none of it is dead.
@@ -58,4 +59,4 @@ mod table;
 mod wording;
 
 pub use dea::{Class, Orientation, Procedure, Rts, Solver, Status};
-pub use library::{Dea, Error, Peer, Scores, Unit};
+pub use library::{Dea, Error, Peer, Progress, Regression, Scores, Term, Unit, Watch};

@@ -54,7 +54,11 @@ impl Fields {
                 return Err(repeated(&shortened(&name)));
             }
         }
-        Ok(Self { given, are_text: false })
+        Ok(Self::from_object(given))
+    }
+
+    pub fn from_object(given: Map<String, Value>) -> Self {
+        Self { given, are_text: false }
     }
 
     pub fn from_query(query: Option<&str>) -> Self {

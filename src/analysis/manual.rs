@@ -42,7 +42,8 @@ fn option_line(entry: &Entry) -> String {
         Control::Switch => " A switch.".into(),
         _ => String::new(),
     };
-    let defaults = entry.offers.iter().filter_map(|offer| Some((offer.default.as_ref().filter(|it| **it != false)?, &offer.when)));
+    let defaults =
+        entry.offers.iter().filter_map(|offer| Some((offer.default.as_ref().filter(|it| **it != false)?, &offer.when)));
     let default = |(index, (value, when)): (usize, (&Value, &When))| match index {
         0 => code(value),
         _ => format!("{} with {}", code(value), briefly(when)),
@@ -57,7 +58,11 @@ fn manual() -> Result<String, std::fmt::Error> {
     let mut options: Vec<&Entry> = catalogue.options.iter().collect();
     options.sort_by_key(|entry| entry.option.section);
     for section in options.chunk_by(|one, next| one.option.section == next.option.section) {
-        writeln!(page, "\n## {:?}\n\n| Option | Is | Default | Only with |\n|---|---|---|---|", section[0].option.section)?;
+        writeln!(
+            page,
+            "\n## {:?}\n\n| Option | Is | Default | Only with |\n|---|---|---|---|",
+            section[0].option.section
+        )?;
         section.iter().try_for_each(|entry| writeln!(page, "{}", option_line(entry)))?;
     }
     writeln!(page, "\n## Combinations that are refused\n\n| When | Why |\n|---|---|")?;
@@ -77,7 +82,10 @@ fn the_manual_of_options_is_what_the_parts_declare() {
     if std::env::var_os("UPDATE_OPENAPI").is_some() {
         std::fs::write(path, &page).unwrap();
     }
-    assert!(std::fs::read_to_string(path).unwrap() == page, "run `UPDATE_OPENAPI=1 make test`, and commit docs/options.md");
+    assert!(
+        std::fs::read_to_string(path).unwrap() == page,
+        "run `UPDATE_OPENAPI=1 make test`, and commit docs/options.md"
+    );
 }
 
 #[test]
@@ -93,7 +101,11 @@ fn whether_an_option_applies_hangs_only_on_those_before_it() {
     let options = &Catalogue::get().options;
     for (place, entry) in options.iter().enumerate() {
         for needed in entry.offers.iter().flat_map(|offer| options_in(&offer.when)) {
-            assert!(options[..place].iter().any(|earlier| earlier.option.name == needed), "{} needs {needed}", entry.option.name);
+            assert!(
+                options[..place].iter().any(|earlier| earlier.option.name == needed),
+                "{} needs {needed}",
+                entry.option.name
+            );
         }
     }
 }

@@ -22,6 +22,7 @@ mod soundness;
 mod spec;
 #[cfg(test)]
 mod tests;
+mod time_limit;
 mod usable_rows;
 
 pub use crate::dea::Extra;

@@ -109,7 +109,7 @@ fn misuse_exits_with_2_and_other_failures_with_1_and_neither_touches_a_file() {
         ("absent.csv -o kept.csv", 1, "absent.csv"),
         ("word.csv -o kept.csv", 1, "line 3"),
         ("shops.csv -o nowhere/out.csv", 1, "no folder"),
-        ("large.csv --procedure standard --solver highs --time-limit 0.1 -o kept.csv", 1, "--time-limit"),
+        ("large.csv --procedure standard --solver highs --time-limit 0.1 -o kept.csv", 1, "time limit of 0.1 s"),
     ] {
         assert_mentions(errors(&folder.run(words, exit_code)), mention);
         assert_eq!((folder.read("kept.csv"), folder.read("shops.csv")), ("kept".into(), SHOPS.into()), "{words}");

@@ -1,43 +1,22 @@
-//! Watching a job from the terminal: its time limit, a progress bar and a summary.
+//! Watching a job from the terminal: a progress bar and a summary.
 
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
 use crate::analysis::{Outcome, Plan};
 use crate::dea::Monitor;
-use crate::problem::{Code, Problem};
+use crate::problem::Problem;
 
-const TICK: Duration = Duration::from_millis(50);
 const BAR: &str = "{prefix:>10.bold} {wide_bar:.cyan} {percent:>3}%  {msg}  {elapsed}";
 
 pub fn run(plan: &Plan, shows_bar: bool) -> Result<Outcome, Problem> {
-    let (monitor, started, limit) = (&Monitor::default(), Instant::now(), plan.spec().time_limit);
+    let monitor = &Monitor::default();
     let bar = if shows_bar { ProgressBar::no_length() } else { ProgressBar::hidden() };
     bar.set_style(ProgressStyle::with_template(BAR).expect("the template is valid"));
-    let outcome = thread::scope(|scope| {
-        // Dropped when the work ends, by a panic too.
-        let (_working, ended) = mpsc::channel::<()>();
-        let bar = &bar;
-        scope.spawn(move || {
-            while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-                if limit.is_some_and(|limit| started.elapsed().as_secs_f64() > limit) {
-                    monitor.cancel();
-                }
-                show(bar, monitor);
-            }
-        });
-        plan.run(monitor)
-    });
+    let outcome = plan.run_within_limit(monitor, || show(&bar, monitor));
     bar.finish_and_clear();
-    outcome.map_err(|problem| match (problem.code, limit) {
-        (Code::Cancelled, Some(limit)) => {
-            Problem::new(Code::TimeLimit, format!("The job ran past its `--time-limit` of {limit} s."))
-        }
-        _ => problem,
-    })
+    outcome
 }
 
 fn show(bar: &ProgressBar, monitor: &Monitor) {
