@@ -9,10 +9,10 @@ use super::marks::{self, Role};
 use super::periods::names_periods;
 use super::sample::{Content, Row, Sample};
 
-/// Whether a row has headings for at least two different roles, and no numbers.
+/// Whether a row has headings for at least two different roles, and no numbers but perhaps a year in its first cell.
 pub fn is_band(row: &Row) -> bool {
     let mut roles = row.fields.iter().filter_map(|field| marks::heading(&field.text()));
-    !row.contents.contains(&Content::Number) && roles.next().is_some_and(|first| roles.any(|other| other != first))
+    !row.contents[1..].contains(&Content::Number) && roles.next().is_some_and(|first| roles.any(|other| other != first))
 }
 
 /// The role that a band gives to each column of `header`; `None` if it is unclear where the headings reach.

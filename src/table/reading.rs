@@ -43,7 +43,11 @@ impl<'a> Reading<'a> {
         })
     }
 
+    /// Warnings of one code become one. Each step warns a bounded number of times, so that stays short.
     pub fn warn(&mut self, code: &str, message: String) {
-        self.warnings.push(Warning::new(code, message));
+        match self.warnings.iter_mut().find(|warning| warning.code == code) {
+            Some(earlier) => earlier.message = format!("{} {message}", earlier.message),
+            None => self.warnings.push(Warning::new(code, message)),
+        }
     }
 }

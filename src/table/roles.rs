@@ -108,7 +108,13 @@ fn suggest(columns: &[ColumnSummary], band: &[Option<Role>], id: Option<usize>) 
     let are_names = are_part_of_names(&abbreviations);
     let hint = |column: usize| {
         let abbreviated = abbreviations[column].as_ref().filter(|_| !are_names).map(|(role, _)| *role);
-        marks::worded(header(column)).or(abbreviated).filter(|_| is_measure(column))
+        // Beside `x1` and `x2`, a single output is just `y`.
+        let only_one = marks::numbered(&format!("{}1", header(column))).filter(|role| {
+            matches!(header(column), "x" | "X" | "y" | "Y")
+                && !marked.contains(&Some(*role))
+                && marked.iter().any(Option::is_some)
+        });
+        marks::worded(header(column)).or(abbreviated).or(only_one).filter(|_| is_measure(column))
     };
     let hinted = each(&|column| marked[column].or_else(|| hint(column)));
     if is_complete(&hinted) {

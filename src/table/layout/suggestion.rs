@@ -71,20 +71,21 @@ fn has_units_in_columns(table: &Table) -> bool {
     if roles.contains(&Role::Input) && roles.contains(&Role::Output) {
         return true;
     }
-    if measures.len() <= rows || measures.len() < MIN_UNITS {
-        return false;
-    }
     let first_word = |&column: &usize| fold::words(&description.columns[column].name).into_iter().next();
     let are_headed_as_units =
         measures.iter().all(|column| first_word(column).is_some_and(|it| marks::names_units(&it)));
+    if are_headed_as_units && measures.len() > 2 {
+        return true;
+    }
+    if measures.len() <= rows || measures.len() < MIN_UNITS {
+        return false;
+    }
     // One variable's values are alike in size, while one unit's range from a few staff to millions in cost.
     let along_rows =
         mean(measures.windows(2).flat_map(|pair| (0..rows).map(|row| step(table, (pair[0], row), (pair[1], row)))));
     let along_columns = mean_step_down(table, &measures, 1);
     let is_far_wider = measures.len() >= 2 * rows;
-    are_headed_as_units
-        || along_rows * CLEARLY < along_columns
-        || (is_far_wider && along_rows < along_columns * CLEARLY)
+    along_rows * CLEARLY < along_columns || (is_far_wider && along_rows < along_columns * CLEARLY)
 }
 
 /// In a panel without names, a row resembles the same unit's row a period later far more than it does its neighbour.

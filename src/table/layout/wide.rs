@@ -179,7 +179,7 @@ fn join_tiers<'r>(upper: &'r Row, lower: &'r Row) -> impl Iterator<Item = (Strin
 }
 
 struct Panel {
-    /// In the order in which the file first has them.
+    /// In ascending order, whichever way the columns run.
     periods: Vec<String>,
     /// Each column of the result: its name, and for each period the file's column that fills it.
     columns: Vec<(String, Vec<Option<usize>>)>,
@@ -190,12 +190,9 @@ impl Panel {
         // A header such as `area2010`, with no other year, is a constant like the name.
         let by_variable = periods_by_variable(splits);
         let split = |place: usize| splits.get(place)?.as_ref().filter(|(name, _)| by_variable[&fold(name)].len() > 1);
-        let mut periods = Vec::new();
-        for (_, period) in (0..titles.len()).filter_map(split) {
-            if !periods.contains(period) {
-                periods.push(period.clone());
-            }
-        }
+        let mut periods: Vec<_> = (0..titles.len()).filter_map(split).map(|(_, period)| period.clone()).collect();
+        periods.sort_by(|a, b| natord::compare(a, b).then(a.cmp(b)));
+        periods.dedup();
         let (mut columns, mut positions) = (Vec::new(), HashMap::new());
         for (place, title) in titles.iter().enumerate().filter_map(|(place, title)| Some((place, title.as_ref()?))) {
             let Some((variable, period)) = split(place) else {

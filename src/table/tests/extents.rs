@@ -23,8 +23,7 @@ fn titles_captions_and_notes_are_left_out_aloud() {
         format!("The branches, as of 2024\n{}# made in 2024\n", CLEAN.replace(',', " ")),
     ];
     for file in files {
-        let expected = if file.contains('#') { &["skipped_rows"; 2][..] } else { &["skipped_rows"] };
-        assert_clean(&file, expected);
+        assert_clean(&file, &["skipped_rows"]);
     }
 }
 

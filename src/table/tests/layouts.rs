@@ -38,6 +38,7 @@ fn units_in_columns_are_suggested_and_transposed() {
     ] {
         assert_eq!((as_csv(&with_layout(&file, "columns")), suggested(&file)), (SHOPS.into(), Some("columns".into())));
     }
+    assert_eq!(suggested(",DMU1,DMU2,DMU3\nstaff,4,7,8\nrent,3,3,1\nsales,5,6,4\n").as_deref(), Some("columns"));
     let from_r = with_layout(format!("A B C D E\n{}", rows.replace(',', " ")), "columns");
     assert_eq!(as_csv(&from_r), SHOPS.replace("shop", "c1"));
     assert_eq!(as_csv(&with_layout("1,2,3\n4,5,6\n", "columns")), "c1,c2\n1,4\n2,5\n3,6\n");
@@ -84,7 +85,7 @@ fn a_wide_panel_keeps_constants_roles_and_gaps() {
     assert_eq!((as_csv(&found).as_str(), warnings(&found)), (expected, vec!["uneven_periods"]));
     assert_eq!(json!([found.description.inputs, found.description.outputs]), json!([["x1"], ["y1"]]));
     assert_eq!(as_csv(&with_layout("x_t1,x_t2,y_t1,y_t2\n1,2,3,4\n", "wide")), "x,y,unit,period\n1,3,1,t1\n2,4,1,t2\n");
-    assert_eq!(labels(&with_layout("n,x 2019-20,x 2020-21\na,1,2\n", "wide"), 2), ["2019-20", "2020-21"]);
+    assert_eq!(labels(&with_layout("n,x 2020-21,x 2019-20\na,1,2\n", "wide"), 2), ["2019-20", "2020-21"]);
 }
 
 #[test]

@@ -20,6 +20,7 @@ fn the_marks_that_people_use_give_inputs_and_outputs() {
         ("in1,in2", "out1"),
         ("IN_1,Inp2", "Outp 1"),
         ("i - staff,I-rent", "o - sales"),
+        ("x1,x2", "y"),
         ("in_staff", "out_sales"),
         ("staff (in)", "sales (out)"),
         ("x_staff", "y_sales"),
@@ -84,6 +85,7 @@ fn a_band_beside_the_header_gives_roles() {
         (format!("Clinics\n,Input variables,,Outputs,Undesirable outputs\n{header}"), "doctors,nurses|visits|waste"),
         (format!(",Inputs,,Outputs,\n,,,Desirable,Undesirable\n{header}"), "doctors,nurses|visits|waste"),
         (format!(",投入指标,,产出指标,其他\n{header}"), "doctors,nurses|visits|"),
+        (format!("2020,Inputs,,Outputs,\n{header}"), "doctors,nurses|visits,waste|"),
         (format!("{header},I,I,O,\n"), "doctors,nurses|visits|"),
         ("clinic,Inputs,,Outputs,\n,doctors,nurses,visits,waste\n".into(), "doctors,nurses|visits,waste|"),
     ];
