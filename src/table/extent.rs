@@ -175,7 +175,8 @@ impl Extent {
             }
             (None, Some(line)) if self.header_has_numbers => {
                 let message = format!(
-                    "Line {line} was read as the header although it has numbers. If it is a unit, set `header_row` to 0."
+                    "Line {line} was read as the header although it has numbers. If it is a unit, set `header_row` \
+                     to 0."
                 );
                 reading.warn("numeric_header", message);
             }
