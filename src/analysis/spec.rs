@@ -51,7 +51,21 @@ spec! {
     shared: bool,
 }
 
+/// The order in which release 0.1.0 wrote a spec's options, and so in which its stored request hashes have them.
+const FIRST_ORDER: &str = "dataset inputs outputs id period fixed undesirable input_prices output_prices missing model rts \
+    orientation detail super_efficiency scale reference direction slack_weights bootstrap procedure solver threads order \
+    seed init subset_size block_size block_growth switch_point inner time_limit name shared";
+
 impl Spec {
+    /// The same for two specs that ask for the same, in whatever order and short forms.
+    pub fn fingerprint(&self) -> Result<Settings, Problem> {
+        let mut given = self.settings();
+        Catalogue::get().read_values(&mut given)?;
+        given.0.sort_keys();
+        let first: Map<_, _> = FIRST_ORDER.split(' ').filter_map(|name| given.0.shift_remove_entry(name)).collect();
+        Ok(Settings(first.into_iter().chain(given.0).collect()))
+    }
+
     pub fn settings(&self) -> Settings {
         Settings::deserialize(json!(self)).expect("a spec is an object")
     }

@@ -160,9 +160,10 @@ async fn submit(
     };
     let (spec, read_options) = read_spec(&fields, spool.is_some())?;
 
+    let fingerprint = spec.fingerprint()?;
     let idempotency = key.map(|key| {
         let digest = spool.as_ref().and_then(|spool| spool.digest.clone()).unwrap_or_default();
-        let options = serde_json::json!([spec, read_options]).to_string();
+        let options = serde_json::json!([fingerprint, read_options]).to_string();
         Idempotency { key, request_hash: digest.chain_update(options).finalize().to_vec() }
     });
     if let Some(id) = app.jobs.precheck(caller, idempotency.as_ref()).await? {

@@ -117,14 +117,20 @@ impl Catalogue {
         (written.join(" "), sources.into_iter().collect())
     }
 
-    /// Checks the settings without looking at any data, and fills in each default that applies.
-    pub fn complete(&self, settings: &mut Settings) -> Result<(), Problem> {
+    /// Checks each value on its own, and writes it in its full form.
+    pub fn read_values(&self, settings: &mut Settings) -> Result<(), Problem> {
         for Entry { option, shape, .. } in &self.options {
             if let Some(given) = settings.0.get_mut(option.name) {
                 *given = (option.read)(option.name, given.take(), shape)?;
             }
         }
         settings.0.retain(|_, value| !value.is_null());
+        Ok(())
+    }
+
+    /// Checks the settings without looking at any data, and fills in each default that applies.
+    pub fn complete(&self, settings: &mut Settings) -> Result<(), Problem> {
+        self.read_values(settings)?;
         for entry @ Entry { option, .. } in &self.options {
             match entry.offer_for(settings) {
                 None if settings.asks_for(option.name) => return Err(entry.inapplicable()),

@@ -167,3 +167,28 @@ fn a_key_that_was_stored_with_its_quotes_still_finds_its_job() {
     app.restart();
     assert_eq!(app.with_header("idempotency-key", r#""k""#).submit(&dataset, json!({}))["id"], job["id"]);
 }
+
+#[test]
+fn a_retry_finds_a_job_that_release_0_1_0_hashed_whatever_the_order_of_its_fields() {
+    let mut app = TestApp::start();
+    let mut fields = [
+        ("file", "x1,y1\n1,2\n2,3\n"),
+        ("threads", "1"),
+        ("bootstrap", "replications=20"),
+        ("scale", "true"),
+        ("name", "a"),
+        ("procedure", "hd"),
+        ("block_growth", "2"),
+        ("rts", "drs"),
+    ];
+    let job = app.with_header("idempotency-key", "k").post_form("/v1/jobs?wait=60", &fields).json(202);
+    app.terminate();
+    // As that release's own program stored it for this request.
+    sql(
+        &app,
+        "UPDATE jobs SET request_hash = x'8D94FCF21BFA2431CEA4D8E2C7BAB1B06A12C06DE41437E99E806090EBD2A125' RETURNING 1",
+    );
+    app.restart();
+    fields.reverse();
+    assert_eq!(app.with_header("idempotency-key", "k").post_form("/v1/jobs", &fields).json(202)["id"], job["id"]);
+}
