@@ -35,6 +35,8 @@ fn flag(entry: &Entry) -> Arg {
             flag.value_name(option.name.to_uppercase()).value_parser(PossibleValuesParser::new(values))
         }
         Control::Switch => optional(flag).value_name("BOOL"),
+        // Settings that apply anyway need no bare flag to turn them on.
+        Control::Settings if entry.offers.iter().all(|offer| offer.default.is_some()) => flag.value_name("SETTINGS"),
         Control::Settings => optional(flag).value_name("SETTINGS"),
         Control::Number => flag.value_name("N"),
         Control::Text => flag.value_name("TEXT"),

@@ -59,6 +59,9 @@ struct Links {
     frontier: String,
     /// Null for `detail: frontier`.
     results: Option<String>,
+    /// Only for a job with `covariates`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    regression: Option<String>,
 }
 
 impl From<Job> for JobDocument {
@@ -71,6 +74,7 @@ impl From<Job> for JobDocument {
             metrics: path("/metrics"),
             frontier: path("/frontier"),
             results: job.has_records().then(|| path("/results")),
+            regression: job.has_regression().then(|| path("/regression")),
         };
         Self { error: job.error.take().map(Into::into), job, links }
     }

@@ -115,6 +115,10 @@ impl Job {
         self.spec.detail != Some(Detail::Frontier)
     }
 
+    pub fn has_regression(&self) -> bool {
+        self.spec.others.asks_for("covariates")
+    }
+
     pub fn start(&mut self) {
         self.status = JobStatus::Running;
         self.attempts += 1;

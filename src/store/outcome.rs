@@ -57,7 +57,7 @@ impl Store {
     /// dataset's own cells, so it is only for those who may read that.
     pub async fn regression(self: &Arc<Self>, job: &Job, allowance: &Allowance) -> Result<Option<Regression>, Problem> {
         let content = content_of(job)?;
-        if !job.spec.others.asks_for("covariates") {
+        if !job.has_regression() {
             return Ok(None);
         }
         let size = self.hold_json(job, Part::Regression, allowance).await?;

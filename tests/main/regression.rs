@@ -25,7 +25,7 @@ fn a_regression_names_its_terms_says_how_to_read_them_and_outlasts_a_restart() {
     let settings =
         json!({"method": "simar_wilson", "replications": 50, "inner_replications": 5, "alpha": 0.05, "seed": 1});
     assert_eq!(job["spec"]["regression"], settings);
-    let found = app.get(&job_path(&job, "/regression")).json(200);
+    let found = app.get(job["links"]["regression"].as_str().unwrap()).json(200);
     assert_eq!(
         column(found["terms"].as_array().unwrap(), "name"),
         json!(["intercept", "age", "site=town", "site=village"])
@@ -60,6 +60,18 @@ fn a_form_can_ask_for_tobit_by_name() {
 }
 
 #[test]
+fn the_command_line_takes_the_method_as_any_other_value() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("shops.csv");
+    std::fs::write(&file, shops()).unwrap();
+    let succeeds = |method: &str| {
+        let flags = ["--model", "sbm", "--covariates", "age", "--regression", method];
+        hullmark().arg("run").args(flags).arg(&file).output().unwrap().status.success()
+    };
+    assert_eq!([succeeds("tobit"), succeeds("simar_wilson")], [true, false]);
+}
+
+#[test]
 fn a_job_with_no_regression_says_why() {
     let app = TestApp::start();
     let dataset = app.upload(shops());
@@ -91,8 +103,7 @@ fn only_those_who_may_read_the_dataset_may_read_the_regression() {
 #[test]
 fn each_bootstrap_shows_its_progress_and_can_be_cancelled() {
     let app = TestApp::start();
-    let header_and_rows = shops();
-    let dataset = app.upload(header_and_rows.clone() + &header_and_rows.split_once('\n').unwrap().1.repeat(250));
+    let dataset = app.upload(shops() + &shops().split_once('\n').unwrap().1.repeat(250));
     for (step, inner) in [("regression_bias", 10_000), ("regression", 1)] {
         let regression = json!({"replications": 100_000, "inner_replications": inner});
         let job = app.submit(&dataset, json!({"covariates": "age,site", "detail": "scores", "regression": regression}));

@@ -22,7 +22,7 @@ impl Strata {
         // The job's own procedure has done its work, and may be a slow one.
         let assessor = Assessor { run: &assessor.run.aside(), method: &Method::default(), ..*assessor };
         let size = |envelope: &Envelope| envelope.sample.rows.len();
-        let all = assessor.with_each(&assessor.envelopes(sets)?, size, |within, it| Estimates::new(within, it))?;
+        let all = assessor.with_each(&assessor.envelopes(sets)?, size, Estimates::new)?;
         let rows_in = |it: &Estimates| it.units.iter().map(|&unit| it.sample.row_of(unit)).collect::<Vec<u32>>();
         let mut by_row: Vec<(u32, f64)> =
             all.iter().flat_map(|it| rows_in(it).into_iter().zip(it.distances.iter().copied())).collect();
