@@ -3,6 +3,7 @@
 //!
 //!     cargo bench --bench jobs -- targets models
 
+mod networks;
 mod panels;
 mod regression;
 mod service;
@@ -23,6 +24,7 @@ fn main() {
         ("targets", targets),
         ("families", families),
         ("models", models),
+        ("networks", networks::run),
         ("panels", panels::run),
         ("regression", regression::run),
         ("vectors", vectors),

@@ -53,6 +53,7 @@ impl Plan<'_> {
             variables: self.variables.names.clone(),
             inputs: self.variables.count(Role::Input),
             outputs: self.variables.count(Role::Output),
+            links: self.variables.count(Role::Exact),
             has_projection: contents.has_projection,
             has_weights: contents.has_weights,
             last_in_csv: contents.fields.iter().filter(is_last).cloned().collect(),

@@ -24,10 +24,13 @@ pub const RECORD_FORMAT: u32 = 2;
 /// Which fields a job's records have. Those it has are null for a unit whose status is not `ok`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Layout {
-    /// The names behind slacks, targets and weights: inputs, outputs, then undesirable outputs.
+    /// The names behind slacks, targets and weights: inputs, outputs, undesirable outputs, then links.
     pub variables: Vec<String>,
     pub inputs: usize,
     pub outputs: usize,
+    /// How many of the last variables pass between the divisions of a network. Neither more nor less of one is better.
+    #[serde(default)]
+    pub links: usize,
     /// Class, peers, slacks and targets.
     pub has_projection: bool,
     /// Weights and intercept.

@@ -36,7 +36,10 @@ impl Review<'_> {
         if spans_technology && self.analysis.returns_to_scale().into_iter().any(Rts::scales_up) {
             self.refuse_free_output()?;
         }
-        Ok(())
+        let spanning = if spans_technology { self.rows } else { &[] };
+        let Some(cell) = self.analysis.measure.unusable_cell(&source.values, spanning) else { return Ok(()) };
+        let (column, values) = (source.columns[cell.variable], source.values[cell.variable]);
+        Err(self.refusal(Code::UnusableData, column, cell.row, values, &cell.reason))
     }
 
     /// Refuses sizes that are out of range, too.

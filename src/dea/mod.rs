@@ -26,4 +26,4 @@ pub use data::{Data, Role, Technology};
 pub use metrics::*;
 pub use monitor::{Monitor, Progress};
 pub use result::*;
-pub use run::Run;
+pub use run::{Run, UnitLp};

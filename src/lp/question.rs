@@ -109,7 +109,6 @@ pub struct Solution {
     pub weights: Vec<f64>,
     pub intercept: f64,
     /// True only if no other weights are optimal.
-    #[allow(dead_code)]
     pub has_unique_weights: bool,
 }
 

@@ -74,7 +74,7 @@ impl<'a> Analysis<'a> {
         let mut scores = self.measure.contents();
         scores.fields.extend(self.supplements.iter().flat_map(|supplement| names_of(supplement.fields())));
         scores.has_projection &= self.detail == Detail::Full;
-        scores.has_weights &= scores.has_projection && self.technology.rts != Rts::Fdh;
+        scores.has_weights &= self.detail == Detail::Full && self.technology.rts != Rts::Fdh;
         if self.technology.points_per_unit() > 1 {
             scores.peer_parts = Some(("state", vec!["active".into(), "idle".into()]));
         }

@@ -37,3 +37,10 @@ pub struct Cohort<'a> {
     /// Of `scored`, ascending.
     pub units: &'a [u32],
 }
+
+impl Cohort<'_> {
+    /// Whether its units help to span the technology.
+    pub fn is_own(&self) -> bool {
+        std::ptr::eq(self.scored, &*self.envelope.sample)
+    }
+}

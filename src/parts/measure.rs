@@ -46,6 +46,11 @@ pub trait Measure: Sync {
     /// Why a variable may have no negative value under these returns to scale, if it may not.
     fn bars_negatives(&self, variable: usize, rts: Rts) -> Option<&'static str>;
 
+    /// A value that it cannot work with, among rows that span a technology. `values` holds each variable's column.
+    fn unusable_cell(&self, _values: &[&[f64]], _spanning: &[u32]) -> Option<UnusableCell> {
+        None
+    }
+
     /// What its scores hold at full detail.
     fn contents(&self) -> Contents {
         Contents::default()
@@ -90,6 +95,13 @@ pub trait Measure: Sync {
 
 /// The reason that most measures give for refusing a negative value.
 pub const TAKES_A_RATIO: &str = "The model takes a ratio of this column, which makes no sense of negative values.";
+
+pub struct UnusableCell {
+    pub variable: usize,
+    pub row: u32,
+    /// Follows a sentence that names the cell and its value.
+    pub reason: String,
+}
 
 /// What a measure's scores hold beside the score itself.
 pub struct Contents {

@@ -11,7 +11,7 @@ use crate::wording::{examples, quoted, shortened};
 /// Inputs plus outputs. The solver's tableau is sized for this, and DEA tells little long before it.
 pub const MOST_VARIABLES: usize = 100;
 
-/// Inputs, outputs, then undesirable outputs.
+/// Inputs, outputs, undesirable outputs, then what passes between divisions, whose role is [`Role::Exact`].
 #[derive(Default)]
 pub struct Variables {
     pub names: Vec<String>,

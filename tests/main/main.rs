@@ -12,6 +12,7 @@ mod limits;
 #[cfg(target_os = "linux")]
 mod memory;
 mod models;
+mod networks;
 mod numbers;
 mod openapi;
 mod operations;

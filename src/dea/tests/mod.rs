@@ -5,6 +5,7 @@
 mod bootstrap;
 mod job;
 mod models;
+mod networks;
 mod numbers;
 mod oracle;
 mod panels;
@@ -13,6 +14,7 @@ mod proof;
 mod rankings;
 mod samples;
 mod technologies;
+mod weights;
 
 use proptest::prelude::ProptestConfig;
 use proptest::test_runner::RngSeed;

@@ -17,7 +17,7 @@ use crate::wording::{counted, examples, quoted};
 
 pub const GROUPS: Declaration = Declaration { declare, build };
 
-const GROUP: Key<ColumnName> = Key::new(
+pub const GROUP: Key<ColumnName> = Key::new(
     Section::Comparison,
     "group",
     "Also score within each group of",

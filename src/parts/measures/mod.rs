@@ -6,14 +6,19 @@
 
 mod additive;
 mod best_mix;
+mod cross_efficiency;
 mod direction;
 mod directional;
+mod multipliers;
+mod network;
+mod network_sbm;
 mod partial_frontier;
 mod priced;
 mod prices;
 mod profit;
 mod radial;
 mod sbm;
+mod two_stage;
 
 use super::measure::Declaration;
 
@@ -27,4 +32,7 @@ pub(super) const MEASURES: &[Declaration] = &[
     priced::REVENUE,
     profit::PROFIT,
     partial_frontier::PARTIAL_FRONTIER,
+    cross_efficiency::CROSS_EFFICIENCY,
+    two_stage::TWO_STAGE,
+    network_sbm::NETWORK_SBM,
 ];

@@ -1,0 +1,301 @@
+//! Cross-efficiency (Sexton, Silkman and Hogan 1986; Doyle and Green 1994): every unit rates every unit
+//! with the weights that give it its own radial score, and a score is the mean of a unit's ratings.
+//!
+//! Where several weights give that score, a unit takes those that are the best, or the worst, for the others.
+
+mod ratings;
+
+use std::sync::{Mutex, PoisonError};
+
+use self::ratings::Raters;
+use super::multipliers::{Best, FirstGoal, Optimum, Ratio, SecondGoal, maximise_second};
+use super::network::{Division, Factors, Flow, Network, needs_convexity};
+use super::radial::needs_one_side;
+use crate::dea::scoring::{Emit, Grade};
+use crate::dea::{Data, Detail, Halt, Orientation, Role, Rts, Score};
+use crate::lp::dot;
+use crate::options::choice;
+use crate::parts::common::{DETAIL, ORIENTATION, REFERENCE, RTS};
+use crate::parts::comparisons::GROUP;
+use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, Sentence};
+use crate::parts::measure::{
+    Assessment, Built, Contents, Declaration, Effort, Measure, Profile, TAKES_A_RATIO, UnusableCell,
+};
+use crate::parts::setup::Setup;
+
+pub const CROSS_EFFICIENCY: Declaration = Declaration {
+    profile: Profile {
+        name: "cross_efficiency",
+        label: "Cross-efficiency",
+        help: "Ranks all units, the efficient ones too, by how they fare under each other's weights.",
+        score: Field::new(
+            "score",
+            "Score",
+            FieldKind::Ratio,
+            "The mean of a unit's ratings: at most 1 in input orientation, at least 1 in output orientation.",
+        ),
+        abilities: &[Ability::Efficiency],
+    },
+    declare,
+    variables: None,
+    build,
+};
+
+choice! {
+    /// Which of its best weights a unit rates the others with.
+    CrossGoal {
+        /// Those that are the best for the others.
+        Benevolent = "Best for the others (benevolent)",
+        /// Those that are the worst for the others.
+        Aggressive = "Worst for the others (aggressive)",
+    }
+}
+
+choice! {
+    /// How the other units are judged together.
+    CrossForm {
+        /// Their weighted outputs over their weighted inputs.
+        Ratio = "Outputs over inputs",
+        /// Their weighted outputs less their weighted inputs.
+        Difference = "Outputs less inputs",
+    }
+}
+
+const GOAL: Key<CrossGoal> = Key::new(
+    Section::Model,
+    "cross_goal",
+    "Choice of weights",
+    "Which of its best weights a unit rates the others with.",
+);
+const FORM: Key<CrossForm> =
+    Key::new(Section::Model, "cross_form", "Judge the others by", "How `cross_goal` judges the other units together.");
+
+const FIELDS: &[Field] = &[Field::new("self_score", "Own score", FieldKind::Ratio, "The unit's radial score.")];
+
+fn declare() -> Part {
+    Part {
+        offers: vec![
+            RTS.or(Rts::Crs),
+            ORIENTATION.or(Orientation::Input),
+            GOAL.or(CrossGoal::Benevolent),
+            FORM.or(CrossForm::Ratio),
+        ],
+        conflicts: vec![
+            needs_one_side(),
+            needs_convexity(),
+            GOAL.conflict(
+                [GOAL.is(CrossGoal::Aggressive), !RTS.is(Rts::Crs)],
+                "With an intercept, a unit's weights can be bad for the others without limit, so `aggressive` needs \
+                 `rts: crs`. Use that, or `cross_goal: benevolent`.",
+            ),
+            REFERENCE.conflict(
+                [REFERENCE.is_set()],
+                "In cross-efficiency the units rate each other, so there is no place for a `reference`. Put all the \
+                 units in one dataset.",
+            ),
+            GROUP.conflict(
+                [GROUP.is_set()],
+                "A group has other raters than the whole, so the ratio of the two cross-efficiencies is no technology \
+                 gap. To have each group rate only itself, name that column as the `period`.",
+            ),
+        ],
+        fields: FIELDS,
+        method: method(),
+    }
+}
+
+fn method() -> Vec<Sentence> {
+    const DOYLE: &str = "Doyle, J., & Green, R. (1994). Efficiency and cross-efficiency in DEA: Derivations, meanings and \
+         uses. Journal of the Operational Research Society, 45(5), 567–578.";
+    const LIM: &str = "Lim, S., & Zhu, J. (2015). DEA cross-efficiency evaluation under variable returns to scale. Journal \
+         of the Operational Research Society, 66(3), 476–487.";
+    vec![
+        Sentence::new(
+            "Each unit was scored by its mean {orientation}-oriented cross-efficiency, its own rating included, with \
+             weights chosen by the {cross_goal} goal in {cross_form} form",
+            &[DOYLE],
+        ),
+        Sentence::new("The intercept was counted with the inputs, so that no rating was negative", &[LIM])
+            .when(!RTS.is(Rts::Crs)),
+    ]
+}
+
+fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
+    let (settings, variables) = (&setup.settings, &setup.variables);
+    let flows = |role| Flow::each(variables.with_role(role), role == Role::Output);
+    let whole = Division { title: "the unit".into(), flows: flows(Role::Input).chain(flows(Role::Output)).collect() };
+    Ok(Box::new(CrossEfficiency {
+        network: Network::new(setup, vec![whole], vec![false; variables.roles.len()]),
+        inputs: variables.count(Role::Input),
+        side: setup.orientation(),
+        goal: settings.get(GOAL).unwrap_or_default(),
+        form: settings.get(FORM).unwrap_or_default(),
+        has_weights: settings.get(DETAIL) == Some(Detail::Full),
+    }))
+}
+
+struct CrossEfficiency {
+    network: Network,
+    /// How many of the variables, from the first, are inputs.
+    inputs: usize,
+    side: Orientation,
+    goal: CrossGoal,
+    form: CrossForm,
+    has_weights: bool,
+}
+
+/// What each unit of a sample has chosen.
+struct Choices {
+    radial_scores: Vec<f64>,
+    /// By unit: the weights of the variables, then the intercept.
+    weights: Vec<f64>,
+}
+
+impl Measure for CrossEfficiency {
+    fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
+        let (run, units, data) = (assessment.run, assessment.cohort.units, &assessment.cohort.scored.data);
+        run.begin_phase2_step("scoring", data.len());
+        let Choices { radial_scores, weights } = self.choose_weights(assessment)?;
+
+        run.begin_phase2_step("rating", units.len());
+        let (raters, dimension) = (Raters::new(run, data, &weights, self.inputs, self.side)?, data.dimension());
+        let score = |(&unit, mean): (&u32, f64)| {
+            let (radial, own) =
+                (radial_scores[unit as usize], &weights[unit as usize * (dimension + 1)..][..=dimension]);
+            // A unit rates itself at its radial score. With an intercept, the formula for the others gives another.
+            let mean = mean + (radial - raters.own_rating(data.point(unit), own)) / data.len() as f64;
+            let Grade { score, efficiency, .. } = self.grade(mean.max(0.0));
+            let extras = vec![Some(self.grade(radial).score).into()];
+            let (weights, intercept) =
+                if self.has_weights { (own[..dimension].to_vec(), Some(own[dimension])) } else { (Vec::new(), None) };
+            Score { unit, score: Some(score), efficiency, weights, intercept, extras, ..Score::default() }
+        };
+        let rated = run.chunks(units, raters.units_per_chunk(), |_, units| {
+            emit(units.iter().zip(raters.mean_ratings(data, units)).map(score).collect());
+            run.advance(units.len());
+            Ok(())
+        });
+        rated.map(drop)
+    }
+
+    fn bars_negatives(&self, _: usize, _: Rts) -> Option<&'static str> {
+        Some(TAKES_A_RATIO)
+    }
+
+    /// A zero under which some unit's weights could give a rating no denominator.
+    fn unusable_cell(&self, values: &[&[f64]], spanning: &[u32]) -> Option<UnusableCell> {
+        let takes_zero_inputs = self.goal == CrossGoal::Benevolent && !self.network.has_intercepts();
+        spanning.iter().find_map(|&row| {
+            let is_zero = |&variable: &usize| values[variable][row as usize] == 0.0;
+            let (variable, reason) = match ((0..self.inputs).find(is_zero), (self.inputs..values.len()).find(is_zero)) {
+                (_, Some(output)) if self.side == Orientation::Output => (
+                    output,
+                    "In output orientation, a unit that weighs only this output would rate it by dividing by zero.",
+                ),
+                (Some(input), Some(_)) => {
+                    (input, "It has an output of zero too, so a unit that weighs only those two would rate it 0/0.")
+                }
+                (Some(input), _) if !takes_zero_inputs => (
+                    input,
+                    "Its weight on this input could grow without limit, which leaves its ratings undefined. Only \
+                     `cross_goal: benevolent` with `rts: crs` takes an input of zero.",
+                ),
+                _ => return None,
+            };
+            Some(UnusableCell { variable, row, reason: format!("{reason} Correct the unit, or `exclude` it.") })
+        })
+    }
+
+    fn contents(&self) -> Contents {
+        Contents { has_projection: false, has_weights: true, ..Contents::with_fields(FIELDS) }
+    }
+
+    fn sees_every_row(&self) -> bool {
+        true
+    }
+
+    fn effort(&self, units: usize, dimension: usize) -> Effort {
+        // An LP costs about as much as 5,000 ratings. Each unit's weights are held once, and at worst twice more to be grouped.
+        let (units, weights) = (units as f64, 8.0 * (dimension + 2) as f64);
+        Effort { passes: 2.0 + units / 5000.0, bytes: units * (3.0 * weights + 64.0), ..Effort::default() }
+    }
+}
+
+impl CrossEfficiency {
+    fn grade(&self, score: f64) -> Grade {
+        Grade::ratio(score, if self.side == Orientation::Input { score } else { 1.0 / score })
+    }
+
+    /// θ, or −φ.
+    fn radial(&self, point: &[f64]) -> Ratio {
+        let [numerator, denominator] = match self.side {
+            Orientation::Input => [Factors::MADE, Factors::USED],
+            _ => [Factors { made: 0.0, ..Factors::NET }, Factors { count: 0.0, ..Factors::MADE }],
+        }
+        .map(|factors| self.network.sum([0], point, factors));
+        Ratio { numerator, denominator, sizes: self.network.sizes(point) }
+    }
+
+    /// `total` is the sum of all the units' points.
+    fn second_goal<'a>(&self, data: &Data, total: &[f64], unit: u32, optimum: &'a Optimum) -> SecondGoal<'a> {
+        let (point, others) = (data.point(unit), (data.len() - 1) as f64);
+        let mean: Vec<f64> = total.iter().zip(point).map(|(total, own)| (total - own) / others).collect();
+        let (first, mut ratio) = (self.radial(point), self.radial(&mean));
+        if self.form == CrossForm::Difference {
+            ratio.numerator = self.network.sum([0], &mean, Factors::NET);
+            ratio.denominator.clone_from(&first.denominator);
+        }
+        let ratio = if self.goal == CrossGoal::Aggressive { ratio.negated() } else { ratio };
+        SecondGoal { unit, first, optimum, ratio, least_share: 0.0, is_solvable: true }
+    }
+
+    fn choose_weights(&self, assessment: &Assessment) -> Result<Choices, Halt> {
+        let (run, data) = (assessment.run, &assessment.cohort.scored.data);
+        let (dimension, total) = (data.dimension(), ratings::total(data));
+        let choices = Mutex::new(Choices {
+            radial_scores: vec![0.0; data.len()],
+            weights: vec![0.0; data.len() * (dimension + 1)],
+        });
+        let ceiling = Some(if self.side == Orientation::Input { 1.0 } else { -1.0 });
+        let first = FirstGoal { data, ratio_of: &|point| self.radial(point), ceiling };
+        // The zeros that could leave a unit with no best weights were refused.
+        let solved =
+            |(unit, best): (u32, Best)| best.map(|optimum| (unit, optimum)).map_err(|_| Halt::Unsolved(unit as usize));
+        self.network.score_against_frontier(assessment, &data.all(), |stack, units| {
+            first.maximise(run, stack, units, |answers| {
+                let optima = answers.into_iter().map(solved).collect::<Result<Vec<_>, _>>()?;
+                let tied = optima.iter().filter(|(_, optimum)| !optimum.has_unique_weights && data.len() > 1);
+                let goals: Vec<SecondGoal> =
+                    tied.map(|(unit, optimum)| self.second_goal(data, &total, *unit, optimum)).collect();
+                let found = maximise_second(run, stack, &goals)?;
+
+                let mut choices = choices.lock().unwrap_or_else(PoisonError::into_inner);
+                for (unit, optimum) in &optima {
+                    choices.radial_scores[*unit as usize] = optimum.value.abs();
+                    self.keep(
+                        &optimum.weights,
+                        1.0,
+                        &mut choices.weights[*unit as usize * (dimension + 1)..][..=dimension],
+                    );
+                }
+                for (goal, best) in goals.iter().zip(found) {
+                    let (unit, Optimum { weights, .. }) = solved((goal.unit, best))?;
+                    // Only where the others make nothing, and so all weights tie, can the unit itself go unweighed.
+                    let own = dot(&weights, &goal.first.denominator);
+                    if own > 0.0 {
+                        self.keep(&weights, own, &mut choices.weights[unit as usize * (dimension + 1)..][..=dimension]);
+                    }
+                }
+                Ok(())
+            })
+        })?;
+        Ok(choices.into_inner().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// Writes an LP's weights, over `divisor`, as the variables' weights and an intercept.
+    fn keep(&self, weights: &[f64], divisor: f64, kept: &mut [f64]) {
+        kept.iter_mut().zip(weights).for_each(|(kept, weight)| *kept = weight / divisor);
+        let intercept = kept.last_mut().expect("room for the intercept");
+        *intercept = *intercept * self.network.count_entry() + 0.0;
+    }
+}

@@ -1,0 +1,205 @@
+//! A unit as divisions that each have a technology of their own, and all of those as one LP.
+//!
+//! The LP has a point for each division of each frontier unit. It is what the division makes less what it
+//! uses, and zero in the columns of the others, so every division gets its own peers. Divisions meet
+//! in the columns that they share. Unless returns are constant, each has a further column that counts its peers' weights.
+
+use crate::dea::{Data, Frontier, FrontierKind, Halt, Role, Rts, Technology};
+use crate::lp::{Reference, Space, Sum};
+use crate::parts::common::RTS;
+use crate::parts::declare::Conflict;
+use crate::parts::measure::{Assessment, Search, UnusableCell};
+use crate::parts::setup::Setup;
+
+pub struct Network {
+    divisions: Vec<Division>,
+    rts: Rts,
+    /// By variable.
+    roles: Vec<Role>,
+    /// By column of the LP: whether it has no free disposal. The counting columns come last.
+    is_exact: Vec<bool>,
+}
+
+pub struct Division {
+    /// As a message names it.
+    pub title: String,
+    pub flows: Vec<Flow>,
+}
+
+/// Something that a division uses or makes.
+#[derive(Clone, Copy)]
+pub struct Flow {
+    pub variable: usize,
+    /// Its column of the LP.
+    pub column: usize,
+    pub is_made: bool,
+}
+
+/// What to multiply a division's values by: those that it uses, those that it makes, and its count.
+#[derive(Clone, Copy)]
+pub struct Factors {
+    pub used: f64,
+    pub made: f64,
+    pub count: f64,
+}
+
+impl Factors {
+    /// The division's point in the LP.
+    pub const NET: Self = Self { used: -1.0, made: 1.0, count: 1.0 };
+    /// These two are the top and the bottom of its efficiency in input orientation. The count's weight is the intercept.
+    pub const MADE: Self = Self { used: 0.0, made: 1.0, count: 1.0 };
+    pub const USED: Self = Self { used: 1.0, made: 0.0, count: 0.0 };
+}
+
+/// The points of some units, division by division.
+pub struct Stack<'a> {
+    pub reference: Reference,
+    members: &'a [u32],
+}
+
+impl Stack<'_> {
+    /// The division and the unit behind the id of a point.
+    pub fn source_of(&self, id: u32) -> (usize, u32) {
+        (id as usize / self.members.len(), self.members[id as usize % self.members.len()])
+    }
+}
+
+pub fn needs_convexity() -> Conflict {
+    RTS.conflict([RTS.is(Rts::Fdh)], "This model is defined on convex technologies. Use `rts: vrs` in place of `fdh`.")
+}
+
+impl Flow {
+    /// The flows of variables that are their own columns of the LP.
+    pub fn each(variables: impl IntoIterator<Item = usize>, is_made: bool) -> impl Iterator<Item = Self> {
+        variables.into_iter().map(move |variable| Self { variable, column: variable, is_made })
+    }
+}
+
+impl Network {
+    /// `is_exact` has an entry for each column that a flow can have.
+    pub fn new(setup: &Setup, divisions: Vec<Division>, mut is_exact: Vec<bool>) -> Self {
+        let rts = setup.settings.get(RTS).unwrap_or_default();
+        if rts != Rts::Crs {
+            is_exact.extend(divisions.iter().map(|_| rts == Rts::Vrs));
+        }
+        Self { divisions, rts, roles: setup.variables.roles.clone(), is_exact }
+    }
+
+    pub fn has_intercepts(&self) -> bool {
+        self.rts != Rts::Crs
+    }
+
+    /// The number of the LP's columns.
+    pub fn width(&self) -> usize {
+        self.is_exact.len()
+    }
+
+    /// A division's entry in its counting column. At most one is at least minus one, with the signs reversed.
+    pub fn count_entry(&self) -> f64 {
+        if self.rts == Rts::Nirs { -1.0 } else { 1.0 }
+    }
+
+    fn measured(&self, point: &[f64], flow: &Flow) -> f64 {
+        self.roles[flow.variable].sign() * point[flow.variable]
+    }
+
+    fn entries(&self, division: usize, point: &[f64], factors: Factors, mut visit: impl FnMut(usize, f64)) {
+        for flow in &self.divisions[division].flows {
+            visit(flow.column, self.measured(point, flow) * if flow.is_made { factors.made } else { factors.used });
+        }
+        if self.has_intercepts() {
+            visit(self.width() - self.divisions.len() + division, factors.count * self.count_entry());
+        }
+    }
+
+    /// The sum of some divisions of a unit, by column of the LP.
+    pub fn sum(&self, divisions: impl IntoIterator<Item = usize>, point: &[f64], factors: Factors) -> Vec<f64> {
+        let mut sum = vec![0.0; self.width()];
+        for division in divisions {
+            self.entries(division, point, factors, |column, value| sum[column] += value);
+        }
+        sum
+    }
+
+    /// A unit's values by column of the LP, for tolerances to go by. Unlike in a sum, a shared column does not cancel.
+    pub fn sizes(&self, point: &[f64]) -> Vec<f64> {
+        let mut sizes = vec![0.0; self.width()];
+        for division in 0..self.divisions.len() {
+            self.entries(division, point, Factors::NET, |column, value| sizes[column] = value + 0.0);
+        }
+        sizes
+    }
+
+    /// The units that are on the frontier of any division.
+    pub fn find_frontier(&self, search: &Search, candidates: &[u32]) -> Result<Frontier, Halt> {
+        let (data, mut units, mut kind) = (&search.sample.data, Vec::new(), FrontierKind::Frame);
+        for Division { flows, .. } in &self.divisions {
+            let role = |flow: &Flow| match flow.is_made {
+                _ if self.is_exact[flow.column] => Role::Exact,
+                true => Role::Output,
+                false => Role::Input,
+            };
+            let roles: Vec<Role> = flows.iter().map(role).collect();
+            let own = Data::new(&roles, data.len(), |unit, flow| self.measured(data.point(unit as u32), &flows[flow]));
+            let frontier = search.method.find(search.run, &Technology::new(&own, self.rts), candidates)?;
+            units.extend(frontier.units);
+            kind = frontier.kind;
+        }
+        units.sort_unstable();
+        units.dedup();
+        search.run.show_frontier_size(units.len());
+        Ok(Frontier::new(kind, units))
+    }
+
+    /// Has `score` work on `units` against the frontier's points. It returns those of the technology's own
+    /// units that came out beyond it. Phase 1 dropped them for being within rounding of a steep facet, so they
+    /// get another turn with their own points added.
+    pub fn score_against_frontier(
+        &self,
+        assessment: &Assessment,
+        units: &[u32],
+        score: impl Fn(&Stack, &[u32]) -> Result<Vec<u32>, Halt>,
+    ) -> Result<(), Halt> {
+        let envelope = assessment.cohort.envelope;
+        let (mut members, mut units) = (envelope.frontier.units.clone(), units.to_vec());
+        if members.is_empty() {
+            // Every unit is the origin, and any one stands for it.
+            members.push(0);
+        }
+        while !units.is_empty() {
+            units = score(&self.stack(assessment, &members), &units)?;
+            units.sort_unstable();
+            if let Some(&held) = units.iter().find(|stray| members.contains(stray)) {
+                return Err(Halt::Unsolved(held as usize));
+            }
+            members.extend(&units);
+        }
+        Ok(())
+    }
+
+    fn stack<'a>(&self, assessment: &Assessment, members: &'a [u32]) -> Stack<'a> {
+        let data = &assessment.cohort.envelope.sample.data;
+        let points_of =
+            |division| members.iter().flat_map(move |&unit| self.sum([division], data.point(unit), Factors::NET));
+        let points: Vec<f64> = (0..self.divisions.len()).flat_map(points_of).collect();
+        let space = Space::fit(&points, self.width(), Sum::Any).with_exact(&self.is_exact);
+        let ids: Vec<u32> = (0..(self.divisions.len() * members.len()) as u32).collect();
+        Stack { reference: assessment.run.with_threads(ids.len(), || Reference::new(&space, &points, &ids)), members }
+    }
+
+    /// A division that makes something from nothing, where it could be scaled up without end.
+    pub fn free_output(&self, values: &[&[f64]], rows: &[u32]) -> Option<UnusableCell> {
+        self.divisions.iter().filter(|_| self.rts.scales_up()).find_map(|Division { title, flows }| {
+            let first = |row: u32, is_made: bool| {
+                flows.iter().find(|flow| flow.is_made == is_made && values[flow.variable][row as usize] != 0.0)
+            };
+            let mut idle = rows.iter().filter(|&&row| first(row, false).is_none());
+            let (row, made) = idle.find_map(|&row| Some((row, first(row, true)?)))?;
+            let reason = format!(
+                "Yet all that {title} uses is zero there. Where units can be scaled up, as here, that makes its output \
+                 free and every score meaningless. Correct the unit, or `exclude` it."
+            );
+            Some(UnusableCell { variable: made.variable, row, reason })
+        })
+    }
+}

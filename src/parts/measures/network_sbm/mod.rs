@@ -1,0 +1,291 @@
+//! The slacks-based measure of a network (Tone and Tsutsui 2009).
+//!
+//! Each division k has its own peers and slacks, and links tie their choices together:
+//! ρ = ΣWₖ(1 − mean of input slack / input) / ΣWₖ(1 + mean of output slack / output). As in the plain
+//! measure, a value of zero has no term.
+
+mod structure;
+
+use self::structure::{DIVISIONS, LINKS};
+use super::network::{Division, Factors, Flow, Network, Stack, needs_convexity};
+use crate::dea::scoring::{Emit, Grade, Standing};
+use crate::dea::{Class, Data, Extra, Frontier, Halt, Orientation, Role, Rts, Score, Status, UnitLp};
+use crate::lp::{Lp, Outcome, Solution, tolerance};
+use crate::options::choice;
+use crate::parts::common::{ORIENTATION, RTS};
+use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, Sentence};
+use crate::parts::measure::{
+    Assessment, Built, Contents, Declaration, Effort, Measure, Profile, Search, TAKES_A_RATIO, UnusableCell,
+};
+use crate::parts::setup::Setup;
+use crate::wording::quoted;
+
+pub const NETWORK_SBM: Declaration = Declaration {
+    profile: Profile {
+        name: "network_sbm",
+        label: "Network of divisions (network SBM)",
+        help: "Scores a unit made of linked divisions, and gives each division its own score, peers and targets.",
+        score: Field::new("score", "Score", FieldKind::Ratio, "ρ ≤ 1, over all the divisions."),
+        abilities: &[Ability::Efficiency],
+    },
+    declare,
+    variables: Some(structure::variables),
+    build,
+};
+
+choice! {
+    /// Whether a unit can change what passes between its divisions.
+    LinkControl {
+        /// It can, if both divisions agree on the amount.
+        Free = "Links may change",
+        /// Each link stays as it is.
+        Fixed = "Links stay as they are",
+    }
+}
+
+const LINK_CONTROL: Key<LinkControl> = Key::new(
+    Section::Model,
+    "link_control",
+    "Control of links",
+    "Whether a unit can change what passes between its divisions.",
+);
+
+const DIVISION_SCORE: Field = Field::new(
+    "division_score_",
+    "Score of division",
+    FieldKind::Ratio,
+    "The division's own ρ in one best solution. Other solutions can split the same overall score otherwise.",
+);
+
+fn declare() -> Part {
+    Part {
+        offers: vec![
+            RTS.or(Rts::Vrs),
+            ORIENTATION.or(Orientation::None),
+            DIVISIONS.required("a list of the parts of a unit, each with a `name`, `inputs` and `outputs`"),
+            LINKS.optional(),
+            LINK_CONTROL.or(LinkControl::Free),
+        ],
+        conflicts: vec![needs_convexity()],
+        fields: &[DIVISION_SCORE],
+        method: method(),
+    }
+}
+
+fn method() -> Vec<Sentence> {
+    const TONE: &str = "Tone, K., & Tsutsui, M. (2009). Network DEA: A slacks-based measure approach. European Journal of \
+         Operational Research, 197(1), 243–252.";
+    vec![
+        Sentence::new("Efficiency was measured with the non-oriented network slacks-based measure", &[TONE])
+            .when(ORIENTATION.is(Orientation::None)),
+        Sentence::new("Efficiency was measured with the {orientation}-oriented network slacks-based measure", &[TONE])
+            .when(!ORIENTATION.is(Orientation::None)),
+        Sentence::new("The divisions were {divisions}", &[]),
+        Sentence::new("They were joined by the {link_control} links {links}", &[]).when(LINKS.is_set()),
+    ]
+}
+
+fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
+    let (settings, variables) = (&setup.settings, &setup.variables);
+    let (given, links) = (settings.get(DIVISIONS).unwrap_or_default().0, settings.get(LINKS).unwrap_or_default().0);
+    let total_weight: f64 = given.iter().map(|division| division.weight.unwrap_or(1.0)).sum();
+    let (mut inputs, mut outputs) = (variables.with_role(Role::Input), variables.with_role(Role::Output));
+    let (mut divisions, mut terms) = (Vec::new(), Vec::new());
+    for (index, division) in given.iter().enumerate() {
+        let mut flows = Vec::new();
+        for (role, unassigned, list) in
+            [(Role::Input, &mut inputs, &division.inputs), (Role::Output, &mut outputs, &division.outputs)]
+        {
+            let own: Vec<usize> = unassigned.take(list.0.len()).collect();
+            if setup.orientation().moves(role) {
+                let share = 1.0 / own.len() as f64;
+                terms.extend(own.iter().map(|&column| Term {
+                    column,
+                    division: index,
+                    is_input: role == Role::Input,
+                    share,
+                }));
+            }
+            flows.extend(Flow::each(own, role == Role::Output));
+        }
+        divisions.push(Division { title: format!("division {}", quoted(&division.name)), flows });
+    }
+
+    // A free link is one column, in which what is made and what is used cancel. A fixed link has one for each end.
+    let is_fixed = settings.get(LINK_CONTROL) == Some(LinkControl::Fixed);
+    let mut is_exact: Vec<bool> = variables.roles.iter().map(|&role| role == Role::Exact).collect();
+    let index_of = |name: &str| given.iter().position(|division| division.name == name).expect("links were checked");
+    let mut makers = Vec::new();
+    for (link, variable) in links.iter().zip(variables.with_role(Role::Exact)) {
+        let used_in = if is_fixed { is_exact.len() } else { variable };
+        is_exact.extend(is_fixed.then_some(true));
+        divisions[index_of(&link.from)].flows.push(Flow { variable, column: variable, is_made: true });
+        divisions[index_of(&link.to)].flows.push(Flow { variable, column: used_in, is_made: false });
+        makers.push(index_of(&link.from));
+    }
+    Ok(Box::new(NetworkSbm {
+        network: Network::new(setup, divisions, is_exact),
+        weights: given.iter().map(|division| division.weight.unwrap_or(1.0) / total_weight).collect(),
+        names: given.into_iter().map(|division| division.name).collect(),
+        terms,
+        first_link: variables.roles.len() - makers.len(),
+        makers,
+    }))
+}
+
+struct NetworkSbm {
+    network: Network,
+    /// These two are by division. The weights sum to one.
+    names: Vec<String>,
+    weights: Vec<f64>,
+    terms: Vec<Term>,
+    /// The variables before this one are inputs and outputs, and each is its own column of the LP.
+    first_link: usize,
+    /// By link: the division that makes it.
+    makers: Vec<usize>,
+}
+
+/// A column whose slack counts.
+struct Term {
+    column: usize,
+    division: usize,
+    is_input: bool,
+    /// One over the number of such columns on its side of its division.
+    share: f64,
+}
+
+impl Measure for NetworkSbm {
+    fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
+        let (run, cohort) = (assessment.run, assessment.cohort);
+        self.network.score_against_frontier(assessment, cohort.units, |stack, units| {
+            let scoring = Scoring { model: self, assessment, stack, data: &cohort.scored.data };
+            let strays = run.solve_each(&scoring, &stack.reference, scoring.data, units, |answers| {
+                let is_stray = |score: &Score| score.status == Status::Infeasible && cohort.is_own();
+                let (strays, scores): (Vec<Score>, _) = answers.into_iter().map(|(_, score)| score).partition(is_stray);
+                run.advance(scores.len());
+                emit(scores);
+                strays.into_iter().map(|score| score.unit).collect::<Vec<u32>>()
+            })?;
+            Ok(strays.concat())
+        })
+    }
+
+    fn bars_negatives(&self, variable: usize, _: Rts) -> Option<&'static str> {
+        self.terms.iter().any(|term| term.column == variable).then_some(TAKES_A_RATIO)
+    }
+
+    fn unusable_cell(&self, values: &[&[f64]], spanning: &[u32]) -> Option<UnusableCell> {
+        self.network.free_output(values, spanning)
+    }
+
+    fn contents(&self) -> Contents {
+        Contents {
+            fields: self.names.iter().map(|name| format!("{}{name}", DIVISION_SCORE.name)).collect(),
+            peer_parts: Some(("division", self.names.clone())),
+            ..Contents::default()
+        }
+    }
+
+    fn find_frontier(&self, search: &Search, candidates: &[u32]) -> Result<Frontier, Halt> {
+        self.network.find_frontier(search, candidates)
+    }
+
+    fn effort(&self, _: usize, _: usize) -> Effort {
+        // Each division has a frontier to find, and its own points in an LP that takes a few rounds.
+        let divisions = self.names.len() as f64;
+        Effort { passes: 5.0 * divisions, technologies: 2.0 * divisions, ..Effort::default() }
+    }
+}
+
+struct Scoring<'a> {
+    model: &'a NetworkSbm,
+    assessment: &'a Assessment<'a>,
+    stack: &'a Stack<'a>,
+    /// Of the units that are scored.
+    data: &'a Data,
+}
+
+impl UnitLp for Scoring<'_> {
+    type Answer = Score;
+
+    fn pose(&self, unit: u32, lp: &mut Lp) -> Option<Score> {
+        let (NetworkSbm { network, weights, first_link, .. }, point) = (self.model, self.data.point(unit));
+        lp.reset_for(&network.sizes(point));
+        lp.rhs = network.sum(0..weights.len(), point, Factors::NET);
+        for (term, per_slack) in self.terms_of(point) {
+            let side = if term.is_input { &mut lp.gain } else { &mut lp.denominator };
+            side[term.column] = weights[term.division] * per_slack;
+        }
+        // With a constant numerator the ratio is least where its denominator is greatest: one LP.
+        if lp.gain.iter().all(|&gain| gain == 0.0) {
+            std::mem::swap(&mut lp.gain, &mut lp.denominator);
+        }
+        if self.assessment.is_full {
+            lp.tie_break[..*first_link].fill(1.0);
+        }
+        self.terms_of(point).next().is_none().then(|| self.unscored(unit, Status::Unbounded))
+    }
+
+    fn read(&self, unit: u32, _: &Lp, solution: &Solution) -> Score {
+        match solution.outcome {
+            Outcome::Optimal => {}
+            Outcome::Infeasible => return self.unscored(unit, Status::Infeasible),
+            _ => return self.unscored(unit, Status::Unbounded),
+        }
+        let (point, weights) = (self.data.point(unit), &self.model.weights);
+        // By division: the top and the bottom of its ratio.
+        let mut sides = vec![(1.0, 1.0); weights.len()];
+        for (term, per_slack) in self.terms_of(point) {
+            let ((top, bottom), share) = (&mut sides[term.division], per_slack * solution.slacks[term.column]);
+            if term.is_input { *top -= share } else { *bottom += share }
+        }
+        let grade = |&(top, bottom): &(f64, f64)| Grade::ratio(top.max(0.0) / bottom, top.max(0.0) / bottom);
+        let weighted = sides.iter().zip(weights);
+        let overall =
+            grade(&weighted.fold((0.0, 0.0), |sum, (side, weight)| (sum.0 + weight * side.0, sum.1 + weight * side.1)));
+        let extras = sides.iter().map(|sides| Extra::Number(grade(sides).score)).collect();
+        let score =
+            Score { unit, score: Some(overall.score), efficiency: overall.efficiency, extras, ..Score::default() };
+        if self.assessment.is_full { self.with_projection(score, overall.standing, solution) } else { score }
+    }
+}
+
+impl Scoring<'_> {
+    /// The terms that a unit has, each with what one unit of slack adds to its division's mean.
+    fn terms_of<'a>(&'a self, point: &'a [f64]) -> impl Iterator<Item = (&'a Term, f64)> {
+        let terms = self.model.terms.iter().filter(|term| point[term.column] != 0.0);
+        terms.map(|term| (term, term.share / point[term.column].abs()))
+    }
+
+    fn unscored(&self, unit: u32, status: Status) -> Score {
+        Score { unit, status, extras: vec![Extra::Null; self.model.names.len()], ..Score::default() }
+    }
+
+    fn with_projection(&self, score: Score, standing: Standing, solution: &Solution) -> Score {
+        let (NetworkSbm { first_link, makers, .. }, point) = (self.model, self.data.point(score.unit));
+        let mut peers: Vec<((usize, u32), f64)> =
+            solution.peers.iter().map(|&(id, weight)| (self.stack.source_of(id), weight)).collect();
+        peers.sort_unstable_by_key(|&(source, _)| source);
+
+        let mut slacks = solution.slacks[..*first_link].to_vec();
+        slacks.resize(point.len(), 0.0);
+        let mut reached = solution.reached[..*first_link].to_vec();
+        let spanning = &self.assessment.cohort.envelope.sample.data;
+        reached.extend((*first_link..).zip(makers).map(|(link, &maker)| {
+            let making = peers.iter().filter(|((division, _), _)| *division == maker);
+            making.map(|&((_, peer), weight)| weight * spanning.point(peer)[link]).sum::<f64>()
+        }));
+        // A value that stays is given as it was, without the rounding of the peers' sum.
+        for (reached, &own) in reached.iter_mut().zip(point) {
+            *reached = if (*reached - own).abs() <= tolerance::ZERO * own.abs() { own } else { *reached };
+        }
+        let class = match standing {
+            Standing::Inside => Class::Inefficient,
+            _ if slacks.iter().any(|&slack| slack > 0.0) => Class::WeaklyEfficient,
+            _ => Class::Efficient,
+        };
+        let (peer_parts, peers) =
+            peers.into_iter().map(|((division, peer), weight)| (division as u8, (peer, weight))).unzip();
+        Score { class: Some(class), peers, peer_parts, slacks, targets: self.data.measured(&reached), ..score }
+    }
+}

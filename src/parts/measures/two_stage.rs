@@ -1,0 +1,318 @@
+//! Two stages in a row: inputs x make intermediates z, which make outputs y.
+//!
+//! A unit picks one set of weights for both stages, under which no unit's stage scores above one:
+//! e₁ = (w·z + a) / v·x and e₂ = (u·y + c) / w·z. It maximises their product (Kao and Hwang 2008), or their
+//! mean, weighted by what each stage uses (Chen, Cook, Li and Zhu 2009).
+
+use super::multipliers::{Best, FirstGoal, Optimum, Ratio, SecondGoal, maximise_second};
+use super::network::{Division, Factors, Flow, Network, Stack, needs_convexity};
+use crate::dea::scoring::{Emit, Grade};
+use crate::dea::{Data, Extra, Frontier, Halt, Role, Rts, Run, Score};
+use crate::lp::{dot, tolerance};
+use crate::options::choice;
+use crate::parts::common::{INPUTS, OUTPUTS, RTS};
+use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, Sentence, Settings};
+use crate::parts::measure::{
+    Assessment, Built, Contents, Declaration, Effort, Measure, Profile, Search, TAKES_A_RATIO, UnusableCell,
+};
+use crate::parts::setup::Setup;
+use crate::parts::source::name_of;
+use crate::parts::variables::{Variables, full_names, resolve};
+use crate::problem::{Code, Problem};
+use crate::table::{ColumnList, Table};
+use crate::wording::quoted;
+
+pub const TWO_STAGE: Declaration = Declaration {
+    profile: Profile {
+        name: "two_stage",
+        label: "Two stages in a row",
+        help: "Inputs make intermediates, which make outputs. Scores the whole, and says how that splits between the stages.",
+        score: Field::new(
+            "score",
+            "Score",
+            FieldKind::Ratio,
+            "The product of the stages' scores, or their weighted mean.",
+        ),
+        abilities: &[Ability::Efficiency],
+    },
+    declare,
+    variables: Some(variables),
+    build,
+};
+
+choice! {
+    /// How the scores of two stages make one.
+    Aggregation {
+        /// Their product (Kao and Hwang).
+        Multiplicative = "Product of the stages (Kao and Hwang)",
+        /// Their mean, weighted by what each stage uses (Chen, Cook, Li and Zhu).
+        Additive = "Weighted mean of the stages (Chen and others)",
+    }
+}
+
+const INTERMEDIATES: Key<ColumnList> = Key::new(
+    Section::Columns,
+    "intermediates",
+    "Intermediates",
+    "Columns that the first stage makes and the second uses.",
+);
+const AGGREGATION: Key<Aggregation> =
+    Key::new(Section::Model, "aggregation", "Overall score", "How the scores of the two stages make one.");
+
+const FIELDS: &[Field] = &[
+    Field::new("stage1_min", "Stage 1, least", FieldKind::Ratio, "The first stage's least score at the overall score."),
+    Field::new("stage1_max", "Stage 1, most", FieldKind::Ratio, "Its greatest score at the overall score."),
+    Field::new(
+        "stage2_min",
+        "Stage 2, least",
+        FieldKind::Ratio,
+        "The second stage's least score at the overall score.",
+    ),
+    Field::new("stage2_max", "Stage 2, most", FieldKind::Ratio, "Its greatest score at the overall score."),
+];
+
+/// With intercepts, the best weights can leave a stage out, and its score is then 0/0. Close to that, rounding would
+/// decide it. So its ends are sought only among weights that give it this share, at which they keep six digits.
+const LEAST_SHARE: f64 = 1e-4;
+/// An end of this size at the least share is one that grows without limit as the share shrinks.
+const RUNAWAY: f64 = 10.0;
+
+fn declare() -> Part {
+    Part {
+        offers: vec![
+            RTS.or(Rts::Crs),
+            INTERMEDIATES.required("the columns that the first stage makes and the second uses"),
+            AGGREGATION.or(Aggregation::Multiplicative),
+        ],
+        conflicts: vec![
+            needs_convexity(),
+            RTS.conflict(
+                [!RTS.is(Rts::Crs), AGGREGATION.is(Aggregation::Multiplicative)],
+                "The product of two stages' scores is an LP only under `rts: crs`. Use that, or `aggregation: additive`.",
+            ),
+        ],
+        fields: FIELDS,
+        method: method(),
+    }
+}
+
+fn method() -> Vec<Sentence> {
+    const KAO: &str = "Kao, C., & Hwang, S.-N. (2008). Efficiency decomposition in two-stage data envelopment analysis: An \
+         application to non-life insurance companies in Taiwan. European Journal of Operational Research, 185(1), 418–429.";
+    const CHEN: &str = "Chen, Y., Cook, W. D., Li, N., & Zhu, J. (2009). Additive efficiency decomposition in two-stage DEA. \
+         European Journal of Operational Research, 196(3), 1170–1176.";
+    vec![
+        Sentence::new("Each unit was taken as two stages in a row, joined by {intermediates}", &[]),
+        Sentence::new("Efficiency was the product of the stages' scores under one set of weights", &[KAO])
+            .when(AGGREGATION.is(Aggregation::Multiplicative)),
+        Sentence::new("Efficiency was the mean of the stages' scores, weighted by what each stage used", &[CHEN])
+            .when(AGGREGATION.is(Aggregation::Additive)),
+        Sentence::new("Each stage's score is given as its range over all the optimal weights", &[]),
+    ]
+}
+
+/// An intermediate loses any role that the dataset gave it, but not one that the spec did.
+fn variables(settings: &mut Settings, table: &Table) -> Result<Variables, Problem> {
+    let intermediates = resolve(settings, table, INTERMEDIATES)?;
+    if intermediates.is_empty() {
+        return Err(Problem::field(
+            Code::MissingField,
+            INTERMEDIATES.name(),
+            "Name at least one column in `intermediates`.",
+        ));
+    }
+    let sides =
+        [(INPUTS, Role::Input), (OUTPUTS, Role::Output)].map(|(key, role)| (key, role, settings.get(key).is_some()));
+    let (plain, mut variables) = (Variables::of_roles(settings, table, false)?, Variables::default());
+    for (key, role, is_given) in sides {
+        let (taken, columns): (Vec<usize>, Vec<usize>) =
+            plain.with_role(role).map(|variable| plain.columns[variable]).partition(|it| intermediates.contains(it));
+        let side = key.name();
+        if let Some(&column) = taken.first().filter(|_| is_given) {
+            let name = quoted(&name_of(table, column));
+            return Err(
+                INTERMEDIATES.invalid(format!("Column {name} is also among the `{side}`. Give each column one role."))
+            );
+        }
+        if columns.is_empty() {
+            let detail =
+                format!("All of the dataset's {side} are among the `intermediates`. Name other columns in `{side}`.");
+            return Err(Problem::field(Code::MissingField, side, detail));
+        }
+        settings.set(key, full_names(table, &columns));
+        variables.add(table, side, &columns, role)?;
+    }
+    variables.add(table, INTERMEDIATES.name(), &intermediates, Role::Exact)?;
+    Ok(variables)
+}
+
+fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
+    let flows = |role, is_made| Flow::each(setup.variables.with_role(role), is_made);
+    let stage = |title: &str, used, made| Division {
+        title: title.into(),
+        flows: flows(used, false).chain(flows(made, true)).collect(),
+    };
+    let stages =
+        vec![stage("the first stage", Role::Input, Role::Exact), stage("the second stage", Role::Exact, Role::Output)];
+    // No weight is negative, so the first stage may make more of an intermediate than the second uses.
+    let network = Network::new(setup, stages, vec![false; setup.variables.roles.len()]);
+    Ok(Box::new(TwoStage { network, aggregation: setup.settings.get(AGGREGATION).unwrap_or_default() }))
+}
+
+struct TwoStage {
+    network: Network,
+    aggregation: Aggregation,
+}
+
+impl Measure for TwoStage {
+    fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
+        let (run, cohort) = (assessment.run, assessment.cohort);
+        let (data, ceiling) = (&cohort.scored.data, cohort.is_own().then_some(1.0));
+        let first = FirstGoal { data, ratio_of: &|point| self.overall(point), ceiling };
+        self.network.score_against_frontier(assessment, cohort.units, |stack, units| {
+            first.maximise(run, stack, units, |answers| {
+                let mut optima = Vec::new();
+                for (unit, best) in answers {
+                    match best {
+                        Ok(optimum) => optima.push((unit, optimum)),
+                        Err(status) => {
+                            emit(vec![Score {
+                                unit,
+                                status,
+                                extras: vec![Extra::Null; FIELDS.len()],
+                                ..Score::default()
+                            }]);
+                        }
+                    }
+                }
+                let ranges = self.stage_ranges(run, stack, data, &optima)?;
+                let score =
+                    |((unit, optimum), ranges): (&(u32, Optimum), _)| score_of(*unit, optimum.value, ranges, ceiling);
+                emit(optima.iter().zip(ranges).map(score).collect());
+                Ok(())
+            })
+        })
+    }
+
+    fn bars_negatives(&self, _: usize, _: Rts) -> Option<&'static str> {
+        Some(TAKES_A_RATIO)
+    }
+
+    fn unusable_cell(&self, values: &[&[f64]], spanning: &[u32]) -> Option<UnusableCell> {
+        self.network.free_output(values, spanning)
+    }
+
+    fn contents(&self) -> Contents {
+        Contents { has_projection: false, ..Contents::with_fields(FIELDS) }
+    }
+
+    fn find_frontier(&self, search: &Search, candidates: &[u32]) -> Result<Frontier, Halt> {
+        self.network.find_frontier(search, candidates)
+    }
+
+    fn effort(&self, _: usize, _: usize) -> Effort {
+        // A second frontier, and up to four more LPs for some of the units.
+        Effort { passes: 4.0, technologies: 1.0, ..Effort::default() }
+    }
+}
+
+impl TwoStage {
+    /// What some stages make over what some use.
+    fn ratio(&self, making: &[usize], using: &[usize], point: &[f64]) -> Ratio {
+        Ratio {
+            numerator: self.network.sum(making.iter().copied(), point, Factors::MADE),
+            denominator: self.network.sum(using.iter().copied(), point, Factors::USED),
+            sizes: self.network.sizes(point),
+        }
+    }
+
+    fn overall(&self, point: &[f64]) -> Ratio {
+        match self.aggregation {
+            Aggregation::Multiplicative => self.ratio(&[1], &[0], point),
+            Aggregation::Additive => self.ratio(&[0, 1], &[0, 1], point),
+        }
+    }
+
+    /// By unit, then by stage.
+    fn stage_ranges(
+        &self,
+        run: &Run,
+        stack: &Stack,
+        data: &Data,
+        optima: &[(u32, Optimum)],
+    ) -> Result<Vec<[Range; 2]>, Halt> {
+        let (mut ranges, mut tied) = (vec![[[None; 2]; 2]; optima.len()], Vec::new());
+        for (index, (unit, optimum)) in optima.iter().enumerate() {
+            for stage in [0, 1] {
+                let ratio = self.ratio(&[stage], &[stage], data.point(*unit));
+                let share = dot(&optimum.weights, &ratio.denominator);
+                if optimum.has_unique_weights {
+                    ranges[index][stage] = [(share > 0.0).then(|| dot(&optimum.weights, &ratio.numerator) / share); 2];
+                } else {
+                    tied.push(TiedStage { index, stage, ratio, share });
+                }
+            }
+        }
+        let goal = |tied: &TiedStage, ratio: Ratio, least_share: f64, is_solvable: bool| {
+            let (unit, optimum) = &optima[tied.index];
+            SecondGoal { unit: *unit, first: self.overall(data.point(*unit)), optimum, ratio, least_share, is_solvable }
+        };
+
+        // Where the weights that were found leave a stage out, see whether any of the best give it a share.
+        let has_intercepts = self.network.has_intercepts();
+        let is_left_out = |tied: &TiedStage| has_intercepts && tied.share <= tolerance::CLEAR;
+        let most_share = |tied: &TiedStage| {
+            let overall = self.overall(data.point(optima[tied.index].0));
+            goal(tied, Ratio { numerator: tied.ratio.denominator.clone(), ..overall }, 0.0, true)
+        };
+        let goals: Vec<SecondGoal> = tied.iter().filter(|tied| is_left_out(tied)).map(most_share).collect();
+        for (tied, best) in tied.iter_mut().filter(|tied| is_left_out(tied)).zip(maximise_second(run, stack, &goals)?) {
+            // A share is at most one, so this LP always has an optimum.
+            tied.share = best.map_or(0.0, |most| most.value);
+        }
+        tied.retain(|tied| !is_left_out(tied));
+
+        let ends = |tied: &TiedStage| {
+            let least_share = if has_intercepts { LEAST_SHARE.min(tied.share / 2.0) } else { 0.0 };
+            [tied.ratio.clone().negated(), tied.ratio.clone()]
+                .map(|ratio| goal(tied, ratio, least_share, tied.share > 0.0))
+        };
+        let goals: Vec<SecondGoal> = tied.iter().flat_map(ends).collect();
+        let mut found = goals.iter().zip(maximise_second(run, stack, &goals)?).map(|(goal, best)| end_of(goal, best));
+        for TiedStage { index, stage, .. } in tied {
+            ranges[index][stage] = [found.next().flatten().map(|negated| -negated), found.next().flatten()];
+        }
+        Ok(ranges)
+    }
+}
+
+/// A stage's least and greatest score.
+type Range = [Option<f64>; 2];
+
+/// A stage of a unit that may have several best weights.
+struct TiedStage {
+    /// The unit's place in its chunk.
+    index: usize,
+    stage: usize,
+    ratio: Ratio,
+    /// What some of the best weights make of its denominator, where the overall one is one.
+    share: f64,
+}
+
+fn end_of(goal: &SecondGoal, best: Best) -> Option<f64> {
+    let Optimum { value, weights, .. } = best.ok()?;
+    let is_at_least_share = goal.least_share * dot(&weights, &goal.first.denominator) > 1.0 - tolerance::CLEAR;
+    (!is_at_least_share || value.abs() < RUNAWAY).then_some(value)
+}
+
+fn score_of(unit: u32, overall: f64, stages: [Range; 2], ceiling: Option<f64>) -> Score {
+    let tidy = |score: f64| Grade::ratio(score, score).score.min(ceiling.unwrap_or(f64::INFINITY)) + 0.0;
+    let ends = |[least, most]: Range| match (least, most) {
+        // Two LPs with the same optimum differ in their rounding, and that is no range.
+        (Some(least), Some(most)) if most - least <= tolerance::ZERO * most.abs() => [Some(most); 2],
+        _ => [least, most],
+    };
+    let extras = stages.into_iter().flat_map(ends).map(|end| end.map(tidy).into()).collect();
+    let score = Some(tidy(overall));
+    Score { unit, score, efficiency: score, extras, ..Score::default() }
+}
