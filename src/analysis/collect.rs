@@ -83,10 +83,11 @@ impl<'a> Collector<'a> {
 
 impl Summary {
     /// Summed in row order, so that the means do not depend on which thread came first.
-    pub(super) fn of(results: &Results) -> Self {
+    pub(super) fn of(results: &Results, is_index: bool) -> Self {
         let has_classes = results.layout.has_projection.then_some(0);
         let mut summary = Self { efficient: has_classes, weakly_efficient: has_classes, ..Self::default() };
         let (mut record, mut score_sum, mut efficiency_sum) = (Record::default(), 0.0, 0.0);
+        let mut log_sum = 0.0;
         for position in 0..results.len() {
             record.unpack_head(&mut results.packed(position)).expect("the record was just packed");
             *match record.status {
@@ -101,6 +102,7 @@ impl Summary {
                 *count = count.map(|count| count + usize::from(record.class == Some(class)));
             }
             score_sum += record.score.unwrap_or(0.0);
+            log_sum += record.score.filter(|_| is_index).map_or(0.0, f64::ln);
             if let Some(efficiency) = record.efficiency {
                 efficiency_sum += efficiency;
                 summary.min_efficiency = Some(summary.min_efficiency.map_or(efficiency, |least| least.min(efficiency)));
@@ -109,6 +111,8 @@ impl Summary {
         }
         summary.mean_score = (summary.scored > 0).then(|| score_sum / summary.scored as f64);
         summary.mean_efficiency = summary.min_efficiency.map(|_| efficiency_sum / summary.scored as f64);
+        summary.geometric_mean_score =
+            Some((log_sum / summary.scored as f64).exp()).filter(|it| is_index && it.is_finite());
         summary
     }
 }

@@ -5,6 +5,7 @@ use super::{Extra, Frontier, FrontierUnit, Layout, Outcome, PeerParts, Plan, Reg
 use crate::dea::{Detail, Monitor, Role, Run, Score, Status};
 use crate::parts::Catalogue;
 use crate::parts::comparisons::{Findings, Sink};
+use crate::parts::declare::FieldKind;
 use crate::problem::Problem;
 
 impl Plan<'_> {
@@ -32,7 +33,8 @@ impl Plan<'_> {
             self.add_skipped(&collector);
             collector.finish()
         });
-        let scores = results.as_ref().map(Summary::of).unwrap_or_default();
+        let is_index = self.spec.model.unwrap_or_default().score.kind == FieldKind::Index;
+        let scores = results.as_ref().map(|results| Summary::of(results, is_index)).unwrap_or_default();
         let summary = Summary { units: observations.source.rows(), frontier_size: frontier.units.len(), ..scores };
         let warnings = self.warnings.iter().cloned().chain(doubts).collect();
         Ok(Outcome { summary, metrics: monitor.metrics(), frontier, results, regression, warnings })

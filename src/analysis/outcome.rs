@@ -38,6 +38,9 @@ pub struct Summary {
     pub mean_efficiency: Option<f64>,
     pub min_efficiency: Option<f64>,
     pub max_efficiency: Option<f64>,
+    /// For a productivity index, whose `mean_score` overstates its growth. Absent for other models.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub geometric_mean_score: Option<f64>,
 }
 
 /// Phase 1's set, in row order. With `reference`, the rows are that dataset's.

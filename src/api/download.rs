@@ -7,8 +7,10 @@ use axum::http::{HeaderMap, HeaderValue, header};
 use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};
+use serde::Deserialize;
 use tokio::sync::mpsc;
 use tracing::Instrument;
+use utoipa::ToSchema;
 
 use super::extract::client_gone;
 use crate::fault::internal;
@@ -91,18 +93,41 @@ pub fn choose_format(named: Option<Format>, headers: &HeaderMap, offered: &[Form
         .unwrap_or_default()
 }
 
+#[derive(Clone, Copy, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum TextFormat {
+    Json,
+    Csv,
+}
+
+impl TextFormat {
+    /// As [`choose_format`], among these two.
+    pub fn choose(named: Option<Self>, headers: &HeaderMap) -> Format {
+        let named = named.map(|format| match format {
+            Self::Json => Format::Json,
+            Self::Csv => Format::Csv,
+        });
+        choose_format(named, headers, &[Format::Json, Format::Csv])
+    }
+}
+
 /// A reply that, unless it is JSON, is saved under `label` and `suffix`.
 pub fn reply(format: Format, label: &str, suffix: &str, body: Body) -> Response {
     let mut response =
         ([(header::CONTENT_TYPE, format.content_type()), (header::VARY, "accept")], body).into_response();
+    let disposition = attachment(label, &format!("{suffix}.{}", format.extension()));
+    response
+        .headers_mut()
+        .extend(disposition.filter(|_| format != Format::Json).map(|it| (header::CONTENT_DISPOSITION, it)));
+    response
+}
+
+/// Has a reply saved under `label` and `ending`.
+pub fn attachment(label: &str, ending: &str) -> Option<HeaderValue> {
     // A label is the user's own text, so only plain characters of it reach the header.
     let words = label.split(|letter: char| !letter.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    let name = words.take(12).chain([suffix]).collect::<Vec<_>>().join("-");
-    let disposition = HeaderValue::try_from(format!("attachment; filename=\"{name}.{}\"", format.extension()));
-    if let (Format::Csv | Format::Xlsx | Format::Parquet, Ok(disposition)) = (format, disposition) {
-        response.headers_mut().insert(header::CONTENT_DISPOSITION, disposition);
-    }
-    response
+    let name = words.take(12).chain([ending]).collect::<Vec<_>>().join("-");
+    HeaderValue::try_from(format!("attachment; filename=\"{name}\"")).ok()
 }
 
 /// What a file of so many cells, with so much text in them, takes while it is made.

@@ -17,12 +17,13 @@ use super::extract::{Departure, Id, NoOptions, Query};
 use super::list::{List, Listing, Paging};
 use super::openapi::{JobForm, example};
 use super::upload::{self, Intake};
-use super::{App, auth};
+use super::{App, auth, plots};
 use crate::analysis::Spec;
 use crate::jobs::Submission;
 use crate::options::{Fields, Shape};
 use crate::problem::{Code, Problem};
 use crate::quota::Allowance;
+use crate::report::plot::Plot;
 use crate::store::{Caller, Idempotency, Job, JobFilter, JobStatus};
 use crate::table::ReadOptions;
 
@@ -62,11 +63,19 @@ struct Links {
     /// Only for a job with `covariates`.
     #[serde(skip_serializing_if = "Option::is_none")]
     regression: Option<String>,
+    /// Null for `detail: frontier`.
+    summary: Option<String>,
+    /// Null for `detail: frontier`.
+    report: Option<String>,
+    /// By name, the plots that fit the job, the most telling first. Until it has succeeded, those of its metrics.
+    #[schema(value_type = HashMap<String, String>)]
+    plots: serde_json::Map<String, serde_json::Value>,
 }
 
 impl From<Job> for JobDocument {
     fn from(mut job: Job) -> Self {
-        let path = |part| format!("/v1/jobs/{}{part}", job.id);
+        let path = |part: &str| format!("/v1/jobs/{}{part}", job.id);
+        let linked = |plot: Plot| (plot.name(), path(&format!("/plots/{}", plots::file_name(plot))).into());
         let links = Links {
             own: path(""),
             dataset: format!("/v1/datasets/{}", job.spec.dataset.as_deref().unwrap_or_default()),
@@ -75,6 +84,9 @@ impl From<Job> for JobDocument {
             frontier: path("/frontier"),
             results: job.has_records().then(|| path("/results")),
             regression: job.has_regression().then(|| path("/regression")),
+            summary: job.has_records().then(|| path("/summary")),
+            report: job.has_records().then(|| path("/report")),
+            plots: Plot::fitting(&job.spec, job.summary.as_ref()).into_iter().map(linked).collect(),
         };
         Self { error: job.error.take().map(Into::into), job, links }
     }

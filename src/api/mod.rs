@@ -14,6 +14,7 @@ mod download;
 mod error;
 mod events;
 mod extract;
+mod finished;
 mod jobs;
 mod layers;
 mod list;
@@ -25,6 +26,7 @@ mod results;
 mod server;
 mod service;
 mod spool;
+mod summary;
 mod upload;
 mod web;
 
@@ -68,6 +70,7 @@ fn router(app: &App) -> Router {
         .merge(events::routes())
         .merge(results::routes())
         .merge(regression::routes())
+        .merge(summary::routes())
         .merge(plots::routes())
         .merge(comparison::routes())
         .merge(service::protected_routes())

@@ -7,17 +7,20 @@ use axum::extract::{Path, State};
 use axum::http::header;
 use axum::response::IntoResponse;
 use serde::Deserialize;
-use utoipa::{IntoParams, ToSchema};
+use utoipa::openapi::RefOr;
+use utoipa::openapi::schema::{ObjectBuilder, Schema, Type};
+use utoipa::{IntoParams, PartialSchema, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::App;
 use super::extract::{Id, Query};
-use crate::analysis::Record;
+use super::finished::Finished;
 use crate::problem::{Code, Problem, nearest};
 use crate::quota::Allowance;
-use crate::report::plot::{self, DEFAULT_WIDTH, FrontierPlot, PeersPlot, ScoresPlot, WIDTHS};
-use crate::store::{Caller, Job, StoredResults};
+use crate::report::plot::{self, DEFAULT_WIDTH, FrontierPlot, Plot, WIDTHS};
+use crate::report::{Attribute, not_shared};
+use crate::store::{Caller, Job};
 use crate::table::{ColumnName, Table};
 
 /// The most that a plot holds for each unit while it is drawn.
@@ -28,19 +31,20 @@ pub fn routes() -> OpenApiRouter<App> {
 }
 
 /// The router cannot match part of a segment, so the extension is part of the name.
-#[derive(Clone, Copy, PartialEq, ToSchema, Deserialize)]
-enum Plot {
-    #[serde(rename = "scores.svg")]
-    Scores,
-    #[serde(rename = "frontier.svg")]
-    Frontier,
-    #[serde(rename = "peers.svg")]
-    Peers,
-    #[serde(rename = "steps.svg")]
-    Steps,
-    #[serde(rename = "growth.svg")]
-    Growth,
+pub fn file_name(plot: Plot) -> String {
+    plot.name() + ".svg"
 }
+
+/// The schema of those names.
+struct FileName;
+
+impl PartialSchema for FileName {
+    fn schema() -> RefOr<Schema> {
+        ObjectBuilder::new().schema_type(Type::String).enum_values(Some(Plot::ALL.map(file_name))).into()
+    }
+}
+
+impl ToSchema for FileName {}
 
 #[derive(Deserialize)]
 struct Named {
@@ -60,16 +64,18 @@ struct PlotOptions {
     /// For `frontier`: the output up; by default the job's first.
     #[param(value_type = Option<String>)]
     output: Option<ColumnName>,
+    /// For `groups`: a field of the results, or else a column of the dataset; by default `group`.
+    by: Option<String>,
 }
 
 /// Draw a plot
 ///
-/// `scores` is their distribution, `frontier` the units by one input and one output, and `peers` the most
-/// used ones. `steps` is time and LPs by step, and `growth` LP size as Phase 1 proceeds: these two can be
-/// drawn while the job runs. `frontier` shows the data, so the caller must be able to read the dataset.
+/// A job's `links.plots` lists those that fit it, and any other is refused with the reason. `steps` and `growth` can be
+/// drawn while the job runs. `frontier`, `savings` and `regression` show the data, so the caller must be able to read
+/// the dataset.
 #[utoipa::path(
     get, path = "/v1/jobs/{id}/plots/{name}", tag = "Results",
-    params(Id, ("name" = inline(Plot), Path, description = "Which plot"), PlotOptions),
+    params(Id, ("name" = inline(FileName), Path, description = "Which plot"), PlotOptions),
     responses((status = 200, description = "The plot", body = String, content_type = "image/svg+xml"), (status = 409)),
 )]
 async fn get_plot(
@@ -80,43 +86,44 @@ async fn get_plot(
     named: Result<Path<Named>, PathRejection>,
     Query(options): Query<PlotOptions>,
 ) -> Result<impl IntoResponse, Problem> {
-    let plot = Plot::named(&named.map(|Path(named)| named.name).unwrap_or_default())?;
+    let plot = plot_named(&named.map(|Path(named)| named.name).unwrap_or_default())?;
     let width = options.checked_width(plot)?;
-    let units = job.summary.as_ref().map_or(0, |summary| summary.units + summary.frontier_size);
     let svg = match plot {
         Plot::Steps => plot::steps(&app.jobs.metrics(&job).await?, width),
         Plot::Growth => plot::growth(&app.jobs.metrics(&job).await?, width),
-        Plot::Scores | Plot::Peers | Plot::Frontier => {
-            allowance.hold(units as u64 * BYTES_PER_UNIT).await?;
+        _ => {
+            if let Some(summary) = &job.summary {
+                plot.check(&job.spec, summary, options.by.as_deref())?;
+                allowance.hold((summary.units + summary.frontier_size) as u64 * BYTES_PER_UNIT).await?;
+            }
             match plot {
-                Plot::Scores => scores(&app, &allowance, &job, width).await?,
-                Plot::Peers => peers(&app, &allowance, &job, width).await?,
-                _ => frontier(&app, &allowance, &caller, job, options, width).await?,
+                Plot::Frontier => frontier(&app, &allowance, &caller, job, options, width).await?,
+                _ => of_results(&app, &allowance, &caller, job, plot, options.by, width).await?,
             }
         }
     };
     Ok(([(header::CONTENT_TYPE, "image/svg+xml"), (header::CONTENT_SECURITY_POLICY, "default-src 'none'")], svg))
 }
 
-impl Plot {
-    fn named(name: &str) -> Result<Self, Problem> {
-        const NAMES: [&str; 5] = ["scores.svg", "frontier.svg", "peers.svg", "steps.svg", "growth.svg"];
-        serde_json::from_value(name.into()).map_err(|_| {
-            let (likely, all) = (nearest(name, NAMES).unwrap_or_default(), NAMES.join(", "));
-            Problem::new(
-                Code::NotFound,
-                format!("There is no such plot. Did you mean `{likely}`? The plots are {all}."),
-            )
-        })
-    }
+fn plot_named(name: &str) -> Result<Plot, Problem> {
+    Plot::ALL.into_iter().find(|&plot| file_name(plot) == name).ok_or_else(|| {
+        let names = Plot::ALL.map(file_name);
+        let (likely, all) = (nearest(name, names.iter().map(String::as_str)).unwrap_or_default(), names.join(", "));
+        Problem::new(Code::NotFound, format!("There is no such plot. Did you mean `{likely}`? The plots are {all}."))
+    })
 }
 
 impl PlotOptions {
     /// The width, once every option has been found to suit `plot`.
     fn checked_width(&self, plot: Plot) -> Result<u32, Problem> {
-        for (field, column) in [("input", &self.input), ("output", &self.output)] {
-            if column.is_some() && plot != Plot::Frontier {
-                let detail = format!("`{field}` applies to the plot `frontier` only. Leave it out.");
+        let options = [
+            ("input", self.input.is_some(), Plot::Frontier),
+            ("output", self.output.is_some(), Plot::Frontier),
+            ("by", self.by.is_some(), Plot::Groups),
+        ];
+        for (field, is_given, owner) in options {
+            if is_given && plot != owner {
+                let detail = format!("`{field}` applies to the plot `{}` only. Leave it out.", owner.name());
                 return Err(Problem::field(Code::InapplicableField, field, detail));
             }
         }
@@ -127,31 +134,22 @@ impl PlotOptions {
     }
 }
 
-async fn scores(app: &App, allowance: &Allowance, job: &Job, width: u32) -> Result<String, Problem> {
-    let (results, mut plot) = (app.store.results(job, allowance).await?, ScoresPlot::new(&job.spec));
-    allowance.blocking(move || each_record(&results, |record| plot.push(record)).map(|()| plot.svg(width))).await
-}
-
-async fn peers(app: &App, allowance: &Allowance, job: &Job, width: u32) -> Result<String, Problem> {
-    let (results, mut plot) = (app.store.results(job, allowance).await?, PeersPlot::new(&job.spec));
-    if !results.layout().has_projection {
-        return Err(Problem::new(
-            Code::NoResults,
-            "The job found no peers. That takes `detail: full`, and a model that has them.",
-        ));
+async fn of_results(
+    app: &App,
+    allowance: &Allowance,
+    caller: &Caller,
+    job: Job,
+    plot: Plot,
+    by: Option<String>,
+    width: u32,
+) -> Result<String, Problem> {
+    let mut finished = Finished::load(app, job, allowance).await?;
+    let is_by_column = by.as_deref().is_some_and(|name| Attribute::needs_table(finished.results.layout(), name));
+    if is_by_column || matches!(plot, Plot::Savings | Plot::Regression) {
+        finished.load_data(app, caller, allowance).await?;
     }
-    allowance
-        .blocking(move || {
-            each_record(&results, |record| plot.push(record)).map(|()| plot.svg(results.peer_ids(), width))
-        })
-        .await
-}
-
-fn each_record(results: &StoredResults, mut visit: impl FnMut(&Record)) -> Result<(), Problem> {
-    results.visit(&results.all(), |record| {
-        visit(record);
-        Ok(())
-    })
+    allowance.hold(if matches!(plot, Plot::Groups | Plot::Trend) { finished.working_bytes() } else { 0 }).await?;
+    allowance.blocking(move || plot.of_results(&finished.view(), by.as_deref(), width)).await
 }
 
 async fn frontier(
@@ -177,6 +175,6 @@ async fn frontier(
 }
 
 async fn readable_table(app: &App, allowance: &Allowance, caller: &Caller, id: &str) -> Result<Arc<Table>, Problem> {
-    let private = || Problem::new(Code::NotFound, "This plot shows the job's data, which its owner has not shared.");
+    let private = || not_shared("This plot");
     app.store.table(&app.store.dataset(caller, id, allowance).await?.ok_or_else(private)?, allowance).await
 }

@@ -9,19 +9,24 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
+use super::App;
+use super::download::{self, TextFormat};
 use super::extract::{Id, NoOptions, Query};
+use super::finished::{Finished, label};
 use super::openapi::{Binary, example};
-use super::{App, download};
 use crate::analysis::Frontier;
 use crate::dea::{Class, Metrics, Status};
 use crate::fault::internal;
 use crate::problem::Problem;
 use crate::quota::Allowance;
-use crate::report::{Format, Heading, ResultsPage, ResultsWriter, frontier_csv};
-use crate::store::{Filter, Job, Sort};
+use crate::report::{
+    self, Attribute, Condition, Criteria, FinishedJob, Format, Heading, ResultsPage, ResultsWriter, frontier_csv,
+};
+use crate::store::{Caller, Filter, Job, Selection, Sort};
+use crate::table::ColumnList;
 
-/// How often a workbook has a name for each unit: on four sheets, and twice beside each of a few peers.
-const NAMES_PER_UNIT: u64 = 10;
+/// How often a workbook has a name for each unit: on five sheets, and twice beside each of a few peers.
+const NAMES_PER_UNIT: u64 = 11;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(get_results)).routes(routes!(get_frontier)).routes(routes!(get_metrics))
@@ -37,9 +42,9 @@ struct ResultsOptions {
     /// By default what `Accept` asks for, or else `json`.
     #[param(inline)]
     format: Option<Format>,
-    /// By default `row`. A leading `-` descends.
-    #[param(inline)]
-    sort: Option<Sort>,
+    /// A field, named as in CSV, or else a column of the dataset; by default `row`. A leading `-` descends.
+    #[param(example = "-efficiency")]
+    sort: Option<String>,
     /// Only units of this class.
     #[param(inline)]
     class: Option<Class>,
@@ -54,6 +59,48 @@ struct ResultsOptions {
     #[schema(minimum = 1, maximum = 4_294_967_295_u32)]
     #[param(minimum = 1, maximum = 4_294_967_295_u32)]
     row: Option<u32>,
+    /// Only results of this period.
+    period: Option<String>,
+    /// Only units of this group.
+    group: Option<String>,
+    /// Only units that pass a test such as `technical_change>1`: a name as for `sort`, one of `=`, `!=`, `<`, `<=`,
+    /// `>` and `>=`, and a value. May be repeated.
+    #[serde(rename = "where")]
+    #[param(value_type = Option<Vec<String>>)]
+    tests: Option<Tests>,
+    /// Columns of the dataset to show beside the results. The caller must be able to read it.
+    #[param(value_type = Option<String>)]
+    with: Option<ColumnList>,
+    /// Begin CSV with a byte-order mark, which Excel needs to read it as UTF-8.
+    bom: Option<bool>,
+}
+
+/// A parameter that is given once, or several times.
+#[derive(Deserialize, ToSchema)]
+#[serde(untagged)]
+enum Tests {
+    One(String),
+    Several(Vec<String>),
+}
+
+impl ResultsOptions {
+    /// The order that the store's index knows, and what must be worked out from the records.
+    fn criteria(&self) -> Result<(Sort, Criteria), Problem> {
+        let tests = match &self.tests {
+            Some(Tests::One(test)) => std::slice::from_ref(test),
+            Some(Tests::Several(tests)) => tests,
+            None => &[],
+        };
+        let named = [("period", &self.period), ("group", &self.group)].into_iter();
+        let named = named.filter_map(|(option, value)| Some(Ok(Condition::equal(option, value.as_ref()?))));
+        let conditions =
+            named.chain(tests.iter().map(|test| Condition::parse("where", test))).collect::<Result<_, _>>()?;
+        let indexed: Option<Sort> = serde_json::from_value(self.sort.as_deref().unwrap_or("row").into()).ok();
+        Ok((
+            indexed.unwrap_or_default(),
+            Criteria { conditions, sort: self.sort.clone().filter(|_| indexed.is_none()) },
+        ))
+    }
 }
 
 /// Read a job's results
@@ -71,45 +118,55 @@ struct ResultsOptions {
 )]
 async fn get_results(
     State(app): State<App>,
+    caller: Caller,
     allowance: Allowance,
     job: Job,
     Query(options): Query<ResultsOptions>,
     headers: HeaderMap,
 ) -> Result<Response, Problem> {
-    let ResultsOptions { offset, limit, format, sort, class, status, id, search, row } = options;
-    let (offset, limit, sort) = (offset.unwrap_or(0), limit.unwrap_or(usize::MAX), sort.unwrap_or_default());
+    let (sort, criteria) = options.criteria()?;
+    let ResultsOptions { offset, limit, format, class, status, id, search, row, with, bom, .. } = options;
+    let (offset, limit) = (offset.unwrap_or(0), limit.unwrap_or(usize::MAX));
     let filter = Filter { row, id, search, status, class };
-    let format = download::choose_format(format, &headers, &download::ALL_FORMATS);
-    let results = app.store.results(&job, &allowance).await?;
+    let (format, label) = (download::choose_format(format, &headers, &download::ALL_FORMATS), label(&job));
+    let opening = format.opening(bom.unwrap_or(false))?;
 
-    // Slacks, targets and weights have a cell for each variable, and peers up to five; each sheet repeats the unit.
-    let layout = results.layout();
-    let projection = if layout.has_projection { 7 + 8 * layout.variables.len() } else { 0 };
+    let mut finished = Finished::load(&app, job, &allowance).await?;
+    let (results, is_workbook) = (finished.results.clone(), format == Format::Xlsx);
+    if is_workbook || with.is_some() || criteria.names().any(|name| Attribute::needs_table(results.layout(), name)) {
+        finished.load_data(&app, &caller, &allowance).await?;
+    }
+    let shown = shown_columns(&finished.view(), with.as_ref())?.len();
     let count = results.all().len().min(limit);
-    let cells = count * (6 + layout.extras.len() + projection);
+    let cells = count * report::cells_per_record(results.layout(), shown);
     let names = results.id_bytes() / results.all().len().max(1) as u64 * count as u64 * NAMES_PER_UNIT;
     let writing = results.head_bytes() + download::working_bytes(format, cells, names);
-    allowance.hold(results.selecting_bytes(&filter, sort, limit) + writing).await?;
-    let label = label(&job);
+    let scans = criteria.names().next().is_some();
+    let scanning = if scans || is_workbook { finished.working_bytes() } else { 0 };
+    let gathering = if criteria.sort.is_some() { results.gathering_bytes(limit) } else { 0 };
+    allowance.hold(results.selecting_bytes(&filter, sort, limit) + scanning + gathering + writing).await?;
+
     let body = download::stream(allowance, move |sink| {
-        let matching = results.select(&filter, sort)?;
+        let (job, mut matching) = (finished.view(), results.select(&filter, sort)?);
+        if scans {
+            matching = Selection::Listed(criteria.apply(&job, matching.into_positions())?);
+        }
         let total = matching.len();
-        let page = matching.page(offset, limit);
-        let (spec, summary) = (&job.spec, &job.summary.unwrap_or_default());
-        let (layout, peer_ids) = (results.layout(), results.peer_ids());
-        let heading = Heading { spec, summary, layout, peer_ids, total, offset, count: page.len() };
-        let mut writer = ResultsWriter::new(format, heading)?;
+        let (page, with) = (matching.page(offset, limit), &shown_columns(&job, with.as_ref())?);
+        let mut writer = ResultsWriter::new(format, Heading { job, with, total, offset, count: page.len() })?;
+        sink.buffer.extend_from_slice(opening);
         results.visit(&page, |record| writer.push(record, &mut sink.buffer).and_then(|()| sink.drain()))?;
         writer.finish(sink)
     });
     Ok(download::reply(format, &label, "results", body.await?))
 }
 
-#[derive(Clone, Copy, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-enum TextFormat {
-    Json,
-    Csv,
+fn shown_columns<'a>(job: &FinishedJob<'a>, with: Option<&ColumnList>) -> Result<Vec<Attribute<'a>>, Problem> {
+    match job.table {
+        Some(table) => Attribute::columns(table, with),
+        None if with.is_some() => Err(report::not_shared("`with`")),
+        None => Ok(Vec::new()),
+    }
 }
 
 #[derive(Deserialize, ToSchema, IntoParams)]
@@ -137,11 +194,7 @@ async fn get_frontier(
     Query(options): Query<FrontierOptions>,
     headers: HeaderMap,
 ) -> Result<Response, Problem> {
-    let named = options.format.map(|format| match format {
-        TextFormat::Json => Format::Json,
-        TextFormat::Csv => Format::Csv,
-    });
-    let format = download::choose_format(named, &headers, &[Format::Json, Format::Csv]);
+    let format = TextFormat::choose(options.format, &headers);
     let frontier = app.store.frontier(&job, &allowance).await?;
     let bytes = allowance.blocking(move || match format {
         Format::Csv => Ok(frontier_csv(&frontier)),
@@ -159,8 +212,4 @@ async fn get_frontier(
 )]
 async fn get_metrics(State(app): State<App>, job: Job, _: Query<NoOptions>) -> Result<Json<Metrics>, Problem> {
     app.jobs.metrics(&job).await.map(Json)
-}
-
-fn label(job: &Job) -> String {
-    job.spec.name.clone().unwrap_or_else(|| job.id.clone())
 }

@@ -3,7 +3,9 @@
 //! It reads, plans and writes with the service's own code, so the results are the same bytes.
 //! Warnings always go to standard error; the progress bar and the summary only if that is a terminal.
 
+mod choice;
 mod output;
+mod terminal;
 pub(super) mod watch;
 
 use std::io::{self, IsTerminal, Read};
@@ -14,17 +16,18 @@ use std::time::Instant;
 use anyhow::Context;
 use clap::{Parser, ValueHint};
 
-use self::output::Output;
+use self::output::Finished;
 use crate::analysis::{Plan, Spec};
 use crate::problem::{Code, Problem, Warning};
-use crate::report::Format;
+use crate::report::Attribute;
 use crate::table::{self, ReadOptions, Roles, Table};
 
 const EXAMPLES: &str = "\
 Examples:
   hullmark run branches.csv --inputs staff,rent --outputs loans,deposits
   hullmark run roads.xlsx --sheet 2 --inputs 2 --outputs 3-5 --rts crs -o results.xlsx
-  hullmark run panel.csv --model malmquist --period year --format json
+  hullmark run panel.csv --model malmquist --period year -o report.html
+  hullmark run panel.csv --model malmquist --period year --by period
   hullmark generate 10by100000at01 | hullmark run - --detail scores
 
 The exit code is 0 for success, 2 for options that cannot be used, and 1 for any other failure.";
@@ -38,15 +41,11 @@ pub struct Args {
     /// The table: CSV, text, a workbook, JSON, Stata, SPSS, R or Parquet. `-` is standard input, as is no file at all.
     #[arg(value_hint = ValueHint::FilePath)]
     file: Option<PathBuf>,
-    /// How to write the results; by default as the output file's extension says, else CSV.
-    #[arg(long)]
-    format: Option<Format>,
-    /// Write to this file and not to standard output.
-    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
-    output: Option<PathBuf>,
     /// Show no warnings, progress or summary.
     #[arg(short, long)]
     quiet: bool,
+    #[command(flatten)]
+    writing: choice::Flags,
     #[command(flatten)]
     spec: Spec,
     #[command(flatten, next_help_heading = READING)]
@@ -63,7 +62,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         return Err(Problem::new(Code::MissingField, "Name a file to read, or pipe one in. See `--help`.").into());
     }
     let reference_file = args.spec.reference.as_deref().map(Path::new);
-    let output = Output::new(args.output.as_deref(), args.format, &args.spec, [Some(file), reference_file])?;
+    let product = args.writing.product(&args.spec, [Some(file), reference_file])?;
     let warn = |warnings: &[Warning], about: &str| {
         for warning in warnings.iter().filter(|_| !args.quiet) {
             eprintln!("warning: {about}{}", warning.message);
@@ -82,12 +81,16 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         with_places(problem)
     })?;
     warn(plan.warnings(), "");
+    let with = Attribute::columns(&table, args.writing.with.as_ref())?;
     let is_watched = !args.quiet && io::stderr().is_terminal();
-    let mut outcome = watch::run(&plan, is_watched)?;
-    outcome.warnings.retain(|warning| !plan.warnings().contains(warning));
-    warn(&outcome.warnings, "");
+    let outcome = watch::run(&plan, is_watched)?;
+    let later: Vec<_> = outcome.warnings.iter().filter(|warning| !plan.warnings().contains(warning)).cloned().collect();
+    warn(&later, "");
 
-    output.write(plan.spec(), &outcome)?;
+    let name = file.file_name().filter(|name| *name != "-").map(|name| name.to_string_lossy());
+    let (reference, source) = (reference.as_ref(), name.as_deref());
+    let finished = Finished { spec: plan.spec(), outcome: &outcome, table: &table, reference, source, with: &with };
+    finished.write(&args.writing, product)?;
     if is_watched {
         eprintln!("{}", watch::summary(&outcome, started.elapsed()));
     }

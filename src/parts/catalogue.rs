@@ -109,7 +109,6 @@ impl Catalogue {
     }
 
     /// The method of a job with these complete settings: a paragraph, and its sources in alphabetical order.
-    #[allow(dead_code)]
     pub fn method(&self, settings: &Settings) -> (String, Vec<&'static str>) {
         let sentences = || self.method.iter().filter(|sentence| sentence.when.holds(settings));
         let sources: BTreeSet<_> = sentences().flat_map(|sentence| sentence.sources).copied().collect();

@@ -35,6 +35,8 @@ mod variables;
 pub use analysis::Analysis;
 pub use catalogue::{Catalogue, Entry};
 pub use categories::Categories;
+pub use chronology::order as order_in_time;
+pub use comparisons::exclusion::names as excluded_units;
 pub use declare::Settings;
 pub use measure::Profile;
 pub use model::Model;

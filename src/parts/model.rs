@@ -44,6 +44,11 @@ impl Model {
         self.abilities.contains(&ability)
     }
 
+    /// Whether it has stages or divisions, each with columns and a technology of its own.
+    pub fn has_stages(self) -> bool {
+        MEASURES.iter().any(|measure| measure.profile.name == self.name && measure.variables.is_some())
+    }
+
     pub fn as_measure(self) -> Option<IndexMeasure> {
         self.has(Ability::Index).then_some(IndexMeasure(self.0))
     }

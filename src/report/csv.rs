@@ -3,7 +3,7 @@
 use super::Heading;
 use super::flat::{Cells, FlatRows};
 use super::text::{put_integer, put_number, put_separated};
-use crate::analysis::{Frontier, Record};
+use crate::analysis::{Frontier, Record, Regression};
 
 /// What a spreadsheet takes for the start of a formula, with the full-width forms.
 const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
@@ -47,14 +47,28 @@ pub fn frontier_csv(frontier: &Frontier) -> Vec<u8> {
     out
 }
 
-pub struct Units {
-    /// Empty once it has been written.
-    header: Vec<u8>,
-    rows: FlatRows,
+/// A regression, with a line for each term.
+pub fn terms_csv(regression: &Regression) -> Vec<u8> {
+    let mut out = header_line(["name", "estimate", "std_error", "low", "high", "uncorrected", "dependent"]);
+    for term in &regression.terms {
+        let mut line = Line(&mut out);
+        line.text(&term.name);
+        [term.estimate, term.std_error, term.low, term.high].into_iter().for_each(|number| line.number(Some(number)));
+        line.number(term.uncorrected);
+        put_text(&mut out, &regression.dependent);
+        out.push(b'\n');
+    }
+    out
 }
 
-impl Units {
-    pub fn new(heading: Heading) -> Self {
+pub struct Units<'a> {
+    /// Empty once it has been written.
+    header: Vec<u8>,
+    rows: FlatRows<'a>,
+}
+
+impl<'a> Units<'a> {
+    pub fn new(heading: Heading<'a>) -> Self {
         let rows = FlatRows::new(heading);
         Self { header: header_line(rows.names()), rows }
     }

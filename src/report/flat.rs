@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::Heading;
 use super::columns::{Column, Kind, columns};
 use super::text::{class_name, put_integer, put_number, put_separated, status_name};
+use super::{Attribute, Heading};
 use crate::analysis::{Extra, Layout, Peer, Record};
+use crate::table::Cell;
 
 /// Not a semicolon, which many spreadsheets take for the end of a cell.
 const LIST_SEPARATOR: u8 = b'|';
@@ -19,24 +20,30 @@ pub trait Cells {
     fn list(&mut self, list: &[u8]);
 }
 
-pub struct FlatRows {
+pub struct FlatRows<'a> {
     columns: Vec<(String, Column)>,
-    layout: Layout,
-    peer_ids: HashMap<u32, String>,
+    /// The dataset's columns, which come last.
+    data: Vec<(String, &'a Attribute<'a>)>,
+    layout: &'a Layout,
+    peer_ids: HashMap<u32, &'a str>,
 }
 
-impl FlatRows {
-    pub fn new(heading: Heading) -> Self {
-        let peer_ids = heading.peer_ids.clone().into_iter().collect();
-        Self { columns: columns(heading.layout), layout: heading.layout.clone(), peer_ids }
+impl<'a> FlatRows<'a> {
+    pub fn new(Heading { job, with, .. }: Heading<'a>) -> Self {
+        let layout = job.layout();
+        let peer_ids = job.records.peer_ids().iter().map(|(&row, id)| (row, id.as_str())).collect();
+        let data = with.iter().map(|column| (column.header(layout), column)).collect();
+        Self { columns: columns(layout), data, layout, peer_ids }
     }
 
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.columns.iter().map(|(name, _)| name.as_str())
+    pub fn names(&self) -> impl Iterator<Item = String> {
+        self.typed_names().into_iter().map(|(name, _)| name)
     }
 
     pub fn typed_names(&self) -> Vec<(String, Kind)> {
-        self.columns.iter().map(|(name, column)| (name.clone(), column.kind(&self.layout))).collect()
+        let kind = |column: &Attribute| if column.holds_only_numbers() { Kind::Number } else { Kind::Text };
+        let data = self.data.iter().map(|(name, column)| (name.clone(), kind(column)));
+        self.columns.iter().map(|(name, column)| (name.clone(), column.kind(self.layout))).chain(data).collect()
     }
 
     pub fn put(&self, record: &Record, cells: &mut impl Cells) {
@@ -54,7 +61,7 @@ impl FlatRows {
                     Some(Extra::Null) | None => cells.number(None),
                 },
                 Column::Class => cells.text(record.class.map_or("", class_name)),
-                Column::PeerIds => cells.text(&texts(peers, |peer| self.peer_ids.get(&peer.row).map(String::as_str))),
+                Column::PeerIds => cells.text(&texts(peers, |peer| self.peer_ids.get(&peer.row).copied())),
                 Column::PeerRows => cells.list(&numbers(peers, |out, peer| put_integer(out, peer.row))),
                 Column::PeerWeights => cells.list(&numbers(peers, |out, peer| put_number(out, Some(peer.weight), b""))),
                 Column::PeerPeriods => cells.text(&texts(peers, |peer| self.layout.period_of(peer))),
@@ -63,6 +70,13 @@ impl FlatRows {
                 Column::Target(index) => cells.number(record.targets.get(index).copied()),
                 Column::Weight(index) => cells.number(record.weights.get(index).copied()),
                 Column::Intercept => cells.number(record.intercept),
+            }
+        }
+        for (_, column) in &self.data {
+            match column.value(record) {
+                Cell::Text(text) => cells.text(text),
+                Cell::Number(number) if !column.holds_only_numbers() => cells.text(&number.to_string()),
+                _ => cells.number(column.number(record)),
             }
         }
     }

@@ -4,10 +4,11 @@
 
 use std::collections::HashMap;
 
-use super::Heading;
-use super::text::{class_name, put_integer, put_number, status_name};
+use super::text::{class_name, put_integer, put_number, put_separated, status_name};
+use super::{Attribute, Heading};
 use crate::analysis::{Extra, Layout, Peer, Record};
 use crate::dea::Status;
+use crate::table::Cell;
 
 pub const NULL: &[u8] = b"null";
 
@@ -37,25 +38,29 @@ pub fn put_string(out: &mut Vec<u8>, text: &str) {
     serde_json::to_writer(out, text).expect("a string can be written to memory");
 }
 
-pub struct Units {
+pub struct Units<'a> {
     envelope: Envelope,
     /// `"name":` for each of the layout's variables.
     variable_keys: Vec<Vec<u8>>,
     extra_keys: Vec<Vec<u8>>,
     /// Each peer's object up to its weight, by row.
     peer_openings: HashMap<u32, Vec<u8>>,
-    layout: Layout,
+    layout: &'a Layout,
+    /// The dataset's columns, each after its key.
+    data: Vec<(Vec<u8>, &'a Attribute<'a>)>,
 }
 
-impl Units {
-    pub fn new(heading: Heading) -> Self {
-        let Heading { layout, peer_ids, total, offset, .. } = heading;
+impl<'a> Units<'a> {
+    pub fn new(heading: Heading<'a>) -> Self {
+        let Heading { job, with, total, offset, .. } = heading;
+        let (layout, peer_ids) = (job.layout(), job.records.peer_ids());
         Self {
             envelope: Envelope::new(format!(r#"{{"total":{total},"offset":{offset},"units":["#)),
             variable_keys: layout.variables.iter().map(|name| key(name)).collect(),
             extra_keys: layout.extras.iter().map(|name| key(name)).collect(),
             peer_openings: peer_ids.iter().map(|(&row, id)| (row, peer_opening(row, id))).collect(),
-            layout: layout.clone(),
+            layout,
+            data: with.iter().map(|column| (key(&column.name), column)).collect(),
         }
     }
 
@@ -88,6 +93,17 @@ impl Units {
             self.put_by_variable(&record.weights, out);
             out.extend_from_slice(br#","intercept":"#);
             put_number(out, record.intercept, NULL);
+        }
+        if !self.data.is_empty() {
+            out.extend_from_slice(br#","data":{"#);
+            put_separated(out, b',', &self.data, |out, (key, column)| {
+                out.extend_from_slice(key);
+                match column.value(record) {
+                    Cell::Text(text) => put_string(out, text),
+                    _ => put_number(out, column.number(record), NULL),
+                }
+            });
+            out.push(b'}');
         }
         out.push(b'}');
     }

@@ -1,33 +1,57 @@
-//! Results as JSON, CSV, xlsx, Parquet and SVG.
+//! All that is written about a finished job: its results, summaries, plots, report and workbook.
 //!
-//! A [`ResultsWriter`] turns a job's records into one [`Format`], a record at a time, so that a
-//! download streams; a [`RowsWriter`] does the same for a dataset. The service and `hullmark run`
-//! share them, and the same records always give the same bytes.
+//! Each is a function of a [`FinishedJob`], so the service and `hullmark run` share them and write the same bytes.
+//!
+//! - A [`ResultsWriter`] turns records into one [`Format`], a record at a time, so that a download streams.
+//!   A [`RowsWriter`] does the same for a dataset.
+//! - An [`Attribute`] is a field of the records or a column of the dataset. [`Criteria`] filter and sort by any,
+//!   and a [`Breakdown`] sums the records up by one.
+//! - [`findings`] puts those sums into sentences and small tables, and [`plot`] into figures. The [`report`], the
+//!   workbook and the terminal's table are made of them.
+//! - [`comparison`] holds one job against another.
 
+mod attribute;
+mod benchmarks;
 mod columns;
+pub mod comparison;
+mod correlation;
 mod csv;
+pub mod findings;
 mod flat;
+mod grouping;
+mod html;
+mod job;
 mod json;
+mod numbers;
 mod parquet;
 pub mod plot;
 mod rows;
+mod sample;
 mod schema;
+mod selection;
 mod sheet;
+mod summary;
 mod text;
+mod trend;
 mod workbook;
 
-use std::collections::BTreeMap;
 use std::io::Write;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-pub use self::csv::{frontier_csv, header_line as csv_line};
+pub use self::csv::{frontier_csv, header_line as csv_line, terms_csv};
 pub use self::parquet::WORKING_BYTES as PARQUET_BYTES;
-use crate::analysis::{Layout, Record, Spec, Summary};
+use crate::analysis::Record;
 use crate::problem::{Code, Problem};
+pub use attribute::Attribute;
+pub use html::{CONTENT_POLICY, REPORT_BYTES, report};
+pub use job::{FinishedJob, Records, not_shared};
 pub use rows::RowsWriter;
 pub use schema::{ResultsPage, RowsPage};
+pub use selection::{Condition, Criteria};
+pub use summary::{Breakdown, SummaryPage, working_bytes};
+pub use workbook::cells_per_record;
 
 /// How a table is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -55,6 +79,15 @@ impl Format {
         }
     }
 
+    /// What goes before a file's content: for CSV with `bom`, the mark by which Excel knows UTF-8.
+    pub fn opening(self, has_bom: bool) -> Result<&'static [u8], Problem> {
+        match (has_bom, self) {
+            (false, _) => Ok(b""),
+            (true, Self::Csv) => Ok("\u{feff}".as_bytes()),
+            (true, _) => Err(Problem::field(Code::InapplicableField, "bom", "`bom` applies to the format `csv` only.")),
+        }
+    }
+
     pub fn extension(self) -> &'static str {
         match self {
             Self::Json => "json",
@@ -68,11 +101,9 @@ impl Format {
 /// What a [`ResultsWriter`] must know before the first record.
 #[derive(Clone, Copy)]
 pub struct Heading<'a> {
-    pub spec: &'a Spec,
-    pub summary: &'a Summary,
-    pub layout: &'a Layout,
-    /// The name of every unit that is someone's peer, by its row.
-    pub peer_ids: &'a BTreeMap<u32, String>,
+    pub job: FinishedJob<'a>,
+    /// The dataset's columns to show beside the results.
+    pub with: &'a [Attribute<'a>],
     /// Records that pass the filters.
     pub total: usize,
     /// How many of them come before the first one written.
@@ -82,18 +113,18 @@ pub struct Heading<'a> {
 }
 
 /// Appends to `out`, which the caller may drain between calls. A workbook is written only by `finish`.
-pub struct ResultsWriter(Encoder);
+pub struct ResultsWriter<'a>(Encoder<'a>);
 
-enum Encoder {
-    Json(json::Units),
-    Csv(csv::Units),
-    Xlsx(Box<workbook::Units>),
-    Parquet(Box<(flat::FlatRows, parquet::Writer)>),
+enum Encoder<'a> {
+    Json(json::Units<'a>),
+    Csv(csv::Units<'a>),
+    Xlsx(Box<workbook::Units<'a>>),
+    Parquet(Box<(flat::FlatRows<'a>, parquet::Writer)>),
 }
 
-impl ResultsWriter {
+impl<'a> ResultsWriter<'a> {
     /// Refuses a workbook with more rows than a sheet holds.
-    pub fn new(format: Format, heading: Heading) -> Result<Self, Problem> {
+    pub fn new(format: Format, heading: Heading<'a>) -> Result<Self, Problem> {
         Ok(Self(match format {
             Format::Json => Encoder::Json(json::Units::new(heading)),
             Format::Csv => Encoder::Csv(csv::Units::new(heading)),

@@ -56,6 +56,8 @@ pub struct UnitResult {
     pub weights: Option<BTreeMap<String, f64>>,
     /// The constant term that goes with the weights.
     pub intercept: Option<f64>,
+    /// The dataset's cells in the columns that `with` names: a number, a string or null.
+    pub data: Option<BTreeMap<String, serde_json::Value>>,
     #[serde(flatten)]
     #[schema(inline)]
     pub further: FurtherFields,

@@ -6,7 +6,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use rust_xlsxwriter::{Color, DocProperties, ExcelDateTime, Format, FormatAlign, Workbook, Worksheet, XlsxError};
 
+pub use super::numbers::Style;
 use crate::problem::{Code, Problem};
+use crate::table::Cell;
 
 /// A sheet's rows, less the header.
 const MAX_ROWS: usize = 1_048_575;
@@ -28,15 +30,14 @@ impl From<Option<f64>> for Value<'_> {
     }
 }
 
-/// How a column is shown. Its cells keep every digit.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Style {
-    /// Names and other long text.
-    Name,
-    Word,
-    Number,
-    /// A number near one, to four places.
-    Ratio,
+impl<'a> From<Cell<'a>> for Value<'a> {
+    fn from(cell: Cell<'a>) -> Self {
+        match cell {
+            Cell::Missing => Self::Empty,
+            Cell::Number(number) => Self::Number(number),
+            Cell::Text(text) => Self::Text(text),
+        }
+    }
 }
 
 pub struct Book {
@@ -68,23 +69,22 @@ impl Book {
     }
 
     pub fn sheet(&mut self, name: &str, columns: &[(&str, Style)]) -> Result<Sheet, Problem> {
-        let header = Format::new().set_bold().set_font_color(Color::White).set_background_color(0x17324D);
-        let number_header = header.clone().set_align(FormatAlign::Right).set_indent(2);
-        let ratio = Format::new().set_num_format("0.0000");
         spooling(|| {
             let mut worksheet = self.workbook.new_worksheet_with_constant_memory()?;
             worksheet.set_name(name)?.set_freeze_panes(1, 0)?;
             for (column, &(title, style)) in (0..).zip(columns) {
-                let (least_width, format) = match style {
-                    Style::Name => (28, &header),
-                    Style::Word => (16, &header),
-                    Style::Number | Style::Ratio => (11, &number_header),
+                let least_width = match style {
+                    Style::Name => 28,
+                    Style::Word | Style::Amount => 16,
+                    Style::Number | Style::Ratio | Style::Change => 11,
                 };
                 worksheet.set_column_width(column, (title.chars().count() + 5).clamp(least_width, 48) as f64)?;
-                if style == Style::Ratio {
-                    worksheet.set_column_format(column, &ratio)?;
+                if let Some(format) = number_format(style) {
+                    worksheet.set_column_format(column, &format)?;
                 }
-                worksheet.write_string_with_format(0, column, fitted(title), format)?;
+                // The indent leaves room for the filter's button.
+                let header = header_format(style).set_indent(if style.is_text() { 0 } else { 2 });
+                worksheet.write_string_with_format(0, column, fitted(title), &header)?;
             }
             Ok(Sheet { worksheet, rows: 0, columns: columns.len() as u16 })
         })
@@ -101,6 +101,11 @@ impl Book {
         spooling(|| sheet.worksheet.autofilter(0, 0, sheet.rows, sheet.columns.saturating_sub(1)).map(drop))?;
         self.add(sheet);
         Ok(())
+    }
+
+    /// Adds a small sheet that was written in memory.
+    pub fn add_page(&mut self, page: Worksheet) {
+        self.workbook.push_worksheet(page);
     }
 
     pub fn finish(mut self, out: impl Write + Send) -> Result<(), Problem> {
@@ -134,12 +139,27 @@ impl Sheet {
     }
 }
 
-fn fitted(text: &str) -> &str {
+pub fn header_format(style: Style) -> Format {
+    let header = Format::new().set_bold().set_font_color(Color::White).set_background_color(0x17324D);
+    if style.is_text() { header } else { header.set_align(FormatAlign::Right) }
+}
+
+pub fn number_format(style: Style) -> Option<Format> {
+    let pattern = match style {
+        Style::Ratio => "0.0000",
+        Style::Amount => "[>=1000]#,##0;[>=1]0.00;General",
+        Style::Change => "+0.0%;-0.0%;0.0%",
+        Style::Name | Style::Word | Style::Number => return None,
+    };
+    Some(Format::new().set_num_format(pattern))
+}
+
+pub fn fitted(text: &str) -> &str {
     text.char_indices().nth(MAX_CHARACTERS).map_or(text, |(end, _)| &text[..end])
 }
 
 /// Runs a step of rust_xlsxwriter, which panics when a temporary file cannot be written.
-fn spooling<T>(step: impl FnOnce() -> Result<T, XlsxError>) -> Result<T, Problem> {
+pub fn spooling<T>(step: impl FnOnce() -> Result<T, XlsxError>) -> Result<T, Problem> {
     let cause = match catch_unwind(AssertUnwindSafe(step)) {
         Ok(Ok(value)) => return Ok(value),
         Ok(Err(error)) => error.to_string(),

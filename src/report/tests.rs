@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use super::*;
-use crate::analysis::{Extra, Peer};
+use crate::analysis::{Extra, Layout, Peer, Spec, Summary};
 use crate::dea::{Class, Rts, Status};
 use crate::table::{self, ReadOptions, Roles};
 
@@ -43,20 +43,54 @@ fn skipped() -> Record {
     Record { row: 3, id: "=1+1".into(), status: Status::Skipped, extras: vec![Extra::Null], ..Record::default() }
 }
 
-fn writer(format: Format, layout: &Layout, count: usize) -> Result<ResultsWriter, Problem> {
-    let spec = &Spec { dataset: Some("local".into()), rts: Some(Rts::Crs), ..Spec::default() };
-    let summary = &Summary { units: 9, ..Summary::default() };
-    let peer_ids = &BTreeMap::from([(7, "York".into()), (9, "Hull, \"old\"".into())]);
-    ResultsWriter::new(format, Heading { spec, summary, layout, peer_ids, total: 9, offset: 1, count })
+/// Records as a test writes them down.
+pub struct Listed {
+    pub layout: Layout,
+    pub peer_ids: BTreeMap<u32, String>,
+    pub records: Vec<Record>,
+}
+
+impl Records for Listed {
+    fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    fn peer_ids(&self) -> &BTreeMap<u32, String> {
+        &self.peer_ids
+    }
+
+    fn count(&self) -> usize {
+        self.records.len()
+    }
+
+    fn read(&self, positions: Option<Vec<u32>>, visit: &mut dyn FnMut(&Record)) -> Result<(), Problem> {
+        let positions = positions.unwrap_or_else(|| (0..self.count() as u32).collect());
+        positions.into_iter().for_each(|position| visit(&self.records[position as usize]));
+        Ok(())
+    }
+}
+
+impl Listed {
+    /// A job whose reader may not see the dataset.
+    pub fn job<'a>(&'a self, spec: &'a Spec, summary: &'a Summary) -> FinishedJob<'a> {
+        FinishedJob { spec, summary, warnings: &[], records: self, table: None, source: None, regression: None }
+    }
+}
+
+/// `count` is how many records the writer is told to expect.
+fn try_writing(format: Format, layout: &Layout, records: &[Record], count: usize) -> Result<Vec<u8>, Problem> {
+    let spec = Spec { dataset: Some("local".into()), rts: Some(Rts::Crs), ..Spec::default() };
+    let summary = Summary { units: 9, ..Summary::default() };
+    let peer_ids = BTreeMap::from([(7, "York".into()), (9, "Hull, \"old\"".into())]);
+    let listed = Listed { layout: layout.clone(), peer_ids, records: Vec::new() };
+    let heading = Heading { job: listed.job(&spec, &summary), with: &[], total: 9, offset: 1, count };
+    let (mut writer, mut out) = (ResultsWriter::new(format, heading)?, Vec::new());
+    records.iter().try_for_each(|record| writer.push(record, &mut out))?;
+    writer.finish(&mut out).map(|()| out)
 }
 
 fn written(format: Format, layout: &Layout, records: &[Record]) -> Vec<u8> {
-    let (mut writer, mut out) = (writer(format, layout, records.len()).unwrap(), Vec::new());
-    for record in records {
-        writer.push(record, &mut out).unwrap();
-    }
-    writer.finish(&mut out).unwrap();
-    out
+    try_writing(format, layout, records, records.len()).unwrap()
 }
 
 fn as_json(layout: &Layout, records: &[Record]) -> Value {
@@ -101,7 +135,7 @@ fn fields_that_a_job_does_not_have_are_absent() {
     assert_eq!(as_json(&layout, &record)["units"], json!([unit]));
     assert_eq!(written(Format::Csv, &layout, &record), b"row,id,status,score,efficiency\n2,Leeds,ok,0.8,0.8\n");
     let names: Vec<_> = sheets(written(Format::Xlsx, &layout, &record)).into_iter().map(|(name, _)| name).collect();
-    assert_eq!(names, ["Summary", "Scores"]);
+    assert_eq!(names, ["Summary", "Scores", "Overview", "Results", "Summaries"]);
 }
 
 #[test]
@@ -132,13 +166,16 @@ fn a_name_that_would_be_a_formula_gets_an_apostrophe_and_a_number_does_not() {
 fn a_workbook_has_a_sheet_for_each_part_and_keeps_text_as_text() {
     let sheets = sheets(written(Format::Xlsx, &full_layout(), &[leeds(), skipped()]));
     let names: Vec<_> = sheets.iter().map(|(name, _)| name).collect();
-    assert_eq!(names, ["Summary", "Scores", "Peers", "Slacks", "Targets", "Weights"]);
+    assert_eq!(
+        names,
+        ["Summary", "Scores", "Peers", "Slacks", "Targets", "Weights", "Overview", "Results", "Summaries"]
+    );
     assert!(["summary,units,9", "spec,rts,crs"].iter().all(|row| sheets[0].1.contains(&row.to_string())));
     assert!(!sheets[0].1.concat().contains("local"));
     assert_eq!(sheets[1].1[1..], ["2,Leeds,ok,0.8,0.8,2020,inefficient", "3,=1+1,skipped,,,,"]);
-    assert_eq!(sheets[2].1[1..], ["2,Leeds,7,York,0.25", "2,Leeds,9,Hull, \"old\",0.75"]);
-    assert_eq!(sheets[4].1, ["row,id,staff,=loans", "2,Leeds,12.8,450", "3,=1+1,,"]);
-    assert_eq!(sheets[5].1[1], "2,Leeds,0.0625,0,-0.1");
+    assert_eq!(sheets[2].1[1..], ["2,Leeds,7,York,0.25,2020,2020", "2,Leeds,9,Hull, \"old\",0.75,2020,2020"]);
+    assert_eq!(sheets[4].1, ["row,id,staff,=loans,period", "2,Leeds,12.8,450,2020", "3,=1+1,,,"]);
+    assert_eq!(sheets[5].1[1], "2,Leeds,0.0625,0,-0.1,2020");
 }
 
 #[test]
@@ -150,8 +187,8 @@ fn a_workbook_does_not_say_when_it_was_made() {
 
 #[test]
 fn a_workbook_past_the_row_limit_is_refused_in_favour_of_csv() {
-    assert!(writer(Format::Xlsx, &full_layout(), 1_048_575).is_ok());
-    let problem = writer(Format::Xlsx, &full_layout(), 1_048_576).err().unwrap();
+    assert!(try_writing(Format::Xlsx, &full_layout(), &[], 1_048_575).is_ok());
+    let problem = try_writing(Format::Xlsx, &full_layout(), &[], 1_048_576).err().unwrap();
     assert!(problem.code.status() == 422 && problem.detail.contains("`csv`"), "{problem}");
 }
 
@@ -199,7 +236,10 @@ fn parquet_has_the_columns_of_csv_with_their_types() {
 
 #[test]
 fn parquet_streams_and_keeps_every_row_across_its_groups() {
-    let (mut writer, mut out) = (writer(Format::Parquet, &full_layout(), 50_000).unwrap(), Vec::new());
+    let listed = Listed { layout: full_layout(), peer_ids: BTreeMap::new(), records: Vec::new() };
+    let (spec, summary) = (Spec::default(), Summary::default());
+    let heading = Heading { job: listed.job(&spec, &summary), with: &[], total: 50_000, offset: 0, count: 50_000 };
+    let (mut writer, mut out) = (ResultsWriter::new(Format::Parquet, heading).unwrap(), Vec::new());
     for row in 1..=50_000 {
         writer.push(&Record { row, ..leeds() }, &mut out).unwrap();
     }

@@ -1,6 +1,11 @@
 //! The words and numbers that every format spells alike.
 
+use std::io::Write;
+
+use serde_json::Value;
+
 use crate::dea::{Class, Status};
+use crate::problem::{Code, Problem};
 
 pub fn put_integer(out: &mut Vec<u8>, integer: u32) {
     out.extend_from_slice(itoa::Buffer::new().format(integer).as_bytes());
@@ -49,4 +54,28 @@ pub fn put_separated<T>(
         }
         put(out, item);
     }
+}
+
+/// An option's value without the punctuation of JSON.
+pub fn plain_text(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Array(items) => items.iter().map(plain_text).collect::<Vec<_>>().join(", "),
+        Value::Object(members) => {
+            members.iter().map(|(name, value)| format!("{name}={}", plain_text(value))).collect::<Vec<_>>().join(", ")
+        }
+        other => other.to_string(),
+    }
+}
+
+/// At most this many letters, and a mark if there were more.
+pub fn cut(text: &str, letters: usize) -> String {
+    text.char_indices().nth(letters).map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
+}
+
+/// Writes the bytes, and empties their buffer.
+pub fn send(bytes: &mut Vec<u8>, out: &mut dyn Write) -> Result<(), Problem> {
+    let sent = out.write_all(bytes);
+    bytes.clear();
+    sent.map_err(|error| Problem::new(Code::Cancelled, format!("The rest could not be written: {error}")))
 }

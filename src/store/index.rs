@@ -4,13 +4,12 @@ use std::cmp::Ordering;
 use std::sync::OnceLock;
 
 use serde::Deserialize;
-use utoipa::ToSchema;
 
 use crate::analysis::Record;
 use crate::dea::{Class, Status};
 
-/// The order of results; a leading `-` descends. Units without the value come last, and ties in row order.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, ToSchema)]
+/// An order that the index keeps; a leading `-` descends. Units without the value come last, and ties in row order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Sort {
     #[default]

@@ -38,7 +38,7 @@ pub use job::{Demand, Job, JobProgress, JobStatus};
 pub use jobs::{Idempotency, JobFilter};
 pub use outcome::OutcomeDraft;
 pub use page::{COPIES_OF_A_ROW, Page, Stretch};
-pub use results::StoredResults;
+pub use results::{Selection, StoredResults};
 pub use tokens::Caller;
 
 use crate::fault::internal;

@@ -134,11 +134,19 @@ impl StoredResults {
         if filter.is_empty() && sort == Sort::Row {
             return 0;
         }
-        let (records, count) = (self.head.records as u64, limit.min(self.head.records) as u64);
+        self.index_bytes() + self.head.records as u64 * SELECTING_BYTES_PER_RECORD + self.gathering_bytes(limit)
+    }
+
+    /// The memory that visiting up to `limit` records out of row order takes.
+    pub fn gathering_bytes(&self, limit: usize) -> u64 {
+        let count = limit.min(self.head.records) as u64;
         // An order by id can bring the longest ids together.
         let window = (count * self.mean_record_bytes() as u64).min(GATHER_BYTES as u64) + self.id_bytes();
-        let gathered = window.min(count * self.longest_chunk).min(self.head.record_bytes as u64);
-        self.index_bytes() + records * SELECTING_BYTES_PER_RECORD + gathered
+        window.min(count * self.longest_chunk).min(self.record_bytes())
+    }
+
+    pub fn record_bytes(&self) -> u64 {
+        self.head.record_bytes as u64
     }
 
     /// The chunks of one read, in the driver and here.
@@ -245,6 +253,13 @@ impl Selection {
         match self {
             Self::Range(range) => range.len(),
             Self::Listed(listed) => listed.len(),
+        }
+    }
+
+    pub fn into_positions(self) -> Vec<u32> {
+        match self {
+            Self::Range(range) => range.map(|position| position as u32).collect(),
+            Self::Listed(listed) => listed,
         }
     }
 

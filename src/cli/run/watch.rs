@@ -42,7 +42,10 @@ pub fn summary(outcome: &Outcome, elapsed: Duration) -> String {
     parts.extend(unscored.into_iter().filter(|&(count, _)| count > 0).map(|(count, what)| counted(count, what)));
     parts.extend(match summary.mean_efficiency {
         Some(mean) => Some(format!("mean efficiency {mean:.3}")),
-        None => summary.mean_score.map(|mean| format!("mean score {mean:.3}")),
+        None => match summary.geometric_mean_score {
+            Some(mean) => Some(format!("geometric mean index {mean:.3}")),
+            None => summary.mean_score.map(|mean| format!("mean score {mean:.3}")),
+        },
     });
     let lps = HumanCount(metrics.phase1.lps + metrics.phase2.lps);
     format!("{} ({lps} LPs, {:.3} s)", parts.join(", "), elapsed.as_secs_f64())

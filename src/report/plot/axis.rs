@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
-use super::numbers::short;
+use crate::report::numbers::short;
 
 /// Enough to tell neighbouring ticks apart, and few enough to hide rounding error.
 const TICK_DIGITS: usize = 10;
@@ -88,7 +88,7 @@ pub(super) fn extent(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)
 }
 
 /// The least of 1, 2, 5, 10, 20… or their tenths that is no less than `rough`.
-pub(super) fn round_step(rough: f64) -> f64 {
+pub fn round_step(rough: f64) -> f64 {
     let decade = 10f64.powf(rough.log10().floor());
     [1.0, 2.0, 5.0].into_iter().map(|lead| lead * decade).find(|&step| step >= rough * 0.999).unwrap_or(10.0 * decade)
 }

@@ -3,7 +3,7 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::{Canvas, Drawn, INK, LINE, MARGIN, MUTED, PLAIN, clipped, text_width, usual_height, wrapped};
+use super::canvas::{Canvas, Drawn, INK, MARGIN, MUTED, PLAIN, clipped, heading_height, text_width, usual_height};
 
 /// The distance from one bar to the next, in pixels.
 const LEAST_PITCH: i32 = 20;
@@ -19,7 +19,7 @@ pub struct Bar {
 
 /// The height of a plot with this subtitle, a legend and this many rows.
 pub fn height(width: u32, subtitle: &str, rows: usize) -> u32 {
-    let heading = 100 + LINE * wrapped(subtitle, width as i32 - 2 * MARGIN).len() as i32;
+    let heading = heading_height(width, subtitle) + MARGIN;
     usual_height(width).max((heading + LEAST_PITCH * rows as i32) as u32)
 }
 
@@ -34,7 +34,9 @@ pub fn draw(canvas: &mut Canvas, bars: &[Bar], pitch: i32) -> Drawn {
     let caption_width = bars.iter().map(|bar| text_width(&bar.caption)).max().unwrap_or(0).max(60);
     let (left, right) = (MARGIN + name_width + 10, canvas.width - MARGIN - caption_width - 6);
     let (low, high) = bars.iter().fold((0f64, 0f64), |(low, high), bar| (low.min(bar.value), high.max(bar.value)));
-    let across = |value: f64| left + ((value - low) / (high - low) * f64::from(right - left)).round() as i32;
+    let across = |value: f64| {
+        left + ((value - low) / (high - low).max(f64::MIN_POSITIVE) * f64::from(right - left)).round() as i32
+    };
     let (zero, first) = (across(0.0), canvas.top);
     for bar in bars {
         let (middle, half) = (canvas.top + pitch / 2, (pitch * 7 / 20).min(12));

@@ -61,6 +61,11 @@ pub fn usual_height(width: u32) -> u32 {
     (width * 3 / 5).clamp(400, 720)
 }
 
+/// The room that a title, this subtitle and a legend take.
+pub fn heading_height(width: u32, subtitle: &str) -> i32 {
+    82 + LINE * wrapped(subtitle, width as i32 - 2 * MARGIN).len() as i32
+}
+
 /// An SVG document with this heading, and below it whatever `draw` draws.
 pub fn render(size: (u32, u32), title: &str, subtitle: &str, draw: impl FnOnce(&mut Canvas) -> Drawn) -> String {
     let mut svg = String::new();

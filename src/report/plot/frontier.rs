@@ -8,11 +8,14 @@ use plotters::prelude::*;
 use super::axis::{Axis, extent};
 use super::canvas::{ACCENT, Mark, PLAIN, render, usual_height};
 use super::envelope::{self, Point};
-use super::numbers::counted;
+use super::pooling::{Period, Pooling};
 use super::scatter;
 use crate::analysis::{Frontier, Spec};
+use crate::dea::Rts;
 use crate::parts::Categories;
 use crate::problem::{Code, Problem};
+use crate::report::numbers::counted;
+use crate::report::sample::{namer, used_rows};
 use crate::table::{ColumnList, ColumnName, Table};
 
 /// Past this many, the frontier's units would hide the rest: only the outline's corners are marked.
@@ -21,6 +24,13 @@ const MAX_MARKED: usize = 400;
 const MAX_NAMED: usize = 15;
 /// An axis is logarithmic when the greatest value is this many times the median.
 const SKEW: f64 = 25.0;
+/// Options under which units are scored against another frontier than the one that is drawn.
+const CAVEATS: [(&str, &str); 4] = [
+    ("weight_restrictions", "The weight restrictions move the frontier beyond this line."),
+    ("order_m", "This is the full frontier. The scores use a partial one, inside it."),
+    ("order_alpha", "This is the full frontier. The scores use a partial one, inside it."),
+    ("group", "This is the frontier of all groups together."),
+];
 const EARLIEST: RGBColor = RGBColor(0xF0, 0xC0, 0x78);
 
 pub struct FrontierPlot<'a> {
@@ -30,14 +40,9 @@ pub struct FrontierPlot<'a> {
     units: Vec<Point>,
     /// Those of the units, if they are few.
     names: Vec<String>,
-    /// In order of time; one without a label if the job has no periods.
+    /// In order of time; one without a label if the job has a single technology.
     periods: Vec<Period<'a>>,
-}
-
-struct Period<'a> {
-    label: String,
-    /// The frontier's units and their names.
-    members: Vec<(Point, &'a str)>,
+    pooling: Pooling,
 }
 
 impl<'a> FrontierPlot<'a> {
@@ -58,18 +63,17 @@ impl<'a> FrontierPlot<'a> {
             Ok(move |row: usize| Some((*xs.get(row)?, *ys.get(row)?)))
         };
 
-        let rows = complete_rows(spec, table)?;
-        let id = spec.id.as_ref().map(|name| table.select_one("id", name)).transpose()?;
-        let name = |&row: &usize| id.map_or_else(|| (row + 1).to_string(), |id| table.label(id, row).into());
-        let names = if rows.len() <= MAX_NAMED { rows.iter().map(name).collect() } else { Vec::new() };
+        let columns = variables(spec).map(|name| table.numbers(table.select_one("inputs", &ColumnName(name.clone()))?));
+        let (rows, name) = (used_rows(spec, table, &columns.collect::<Result<Vec<_>, _>>()?)?, namer(spec, table)?);
+        let names = rows.iter().filter(|_| rows.len() <= MAX_NAMED).map(|&row| name(row).into()).collect();
+        let (spanning, pooling) = (reference.unwrap_or(table), Pooling::of(spec));
+        let periods = pooling.pool(by_period(spec, spanning, &rows, frontier, points(spanning)?)?, rts_of(spec));
         let units = rows.into_iter().filter_map(points(table)?).collect();
-        let spanning = reference.unwrap_or(table);
-        let periods = by_period(spec, spanning, frontier, points(spanning)?)?;
-        Ok(Self { x_name, y_name, spec, units, names, periods })
+        Ok(Self { x_name, y_name, spec, units, names, periods, pooling })
     }
 
     pub fn svg(&self, width: u32) -> String {
-        let rts = self.spec.rts.unwrap_or_default();
+        let rts = rts_of(self.spec);
         let members = || self.periods.iter().flat_map(|period| &period.members);
         let marks_all = members().count() <= MAX_MARKED && self.periods.len() == 1;
         let title = if self.dimension() > 2 { "Frontier (projection)" } else { "Frontier" };
@@ -116,14 +120,19 @@ impl<'a> FrontierPlot<'a> {
     }
 
     fn subtitle(&self, marks_all: bool) -> String {
-        let rts = self.spec.rts.unwrap_or_default().to_string().to_uppercase();
-        let noun = if self.periods.len() > 1 { "observation" } else { "unit" };
+        let rts = rts_of(self.spec).to_string().to_uppercase();
+        let noun = if self.spec.period.is_some() { "observation" } else { "unit" };
         let mut subtitle = format!("{} under {rts}", counted(self.units.len(), noun));
-        subtitle += match (&self.spec.reference, self.periods.len()) {
-            (Some(_), _) => ", against the reference data.",
-            (None, 2..) => ", with a line for each period.",
+        subtitle += match (&self.spec.reference, self.pooling, self.periods.len()) {
+            (Some(_), ..) => ", against the reference data.",
+            (_, Pooling::All, _) => ", with all periods pooled.",
+            (_, Pooling::Sequential, 2..) => ", with a line for each period and those before it.",
+            (_, Pooling::Runs(1), 2..) => ", with a line for each period.",
+            (_, Pooling::Runs(_), 2..) => ", with a line for each run of periods.",
             _ => ".",
         };
+        let caveats = CAVEATS.iter().filter(|(option, _)| self.spec.others.asks_for(option));
+        subtitle.extend(caveats.flat_map(|(_, caveat)| [" ", caveat]));
         if self.dimension() > 2 {
             subtitle += &format!(" Only 2 of {} columns show, so frontier units may lie inside.", self.dimension());
             if !marks_all {
@@ -134,20 +143,19 @@ impl<'a> FrontierPlot<'a> {
     }
 }
 
-fn variables(spec: &Spec) -> impl Iterator<Item = &String> {
-    [&spec.inputs, &spec.outputs, &spec.undesirable].into_iter().flatten().flat_map(|list| &list.0)
+/// A decomposed index is under constant returns whatever `rts` says.
+fn rts_of(spec: &Spec) -> Rts {
+    if spec.others.asks_for("decomposition") { Rts::Crs } else { spec.rts.unwrap_or_default() }
 }
 
-/// The rows, from 0, that have every input and output.
-fn complete_rows(spec: &Spec, table: &Table) -> Result<Vec<usize>, Problem> {
-    let columns = variables(spec).map(|name| table.numbers(table.select_one("inputs", &ColumnName(name.clone()))?));
-    let columns: Vec<_> = columns.collect::<Result<_, _>>()?;
-    Ok((0..table.description().rows).filter(|&row| columns.iter().all(|column| !column[row].is_nan())).collect())
+fn variables(spec: &Spec) -> impl Iterator<Item = &String> {
+    [&spec.inputs, &spec.outputs, &spec.undesirable].into_iter().flatten().flat_map(|list| &list.0)
 }
 
 fn by_period<'a>(
     spec: &Spec,
     table: &'a Table,
+    used_rows: &[usize],
     frontier: &'a Frontier,
     point: impl Fn(usize) -> Option<Point>,
 ) -> Result<Vec<Period<'a>>, Problem> {
@@ -158,8 +166,12 @@ fn by_period<'a>(
         };
         rows.iter().filter_map(|&row| Some((point(row as usize)?, name(row).ok()?.as_str()))).collect()
     };
-    let rows: Vec<u32> = frontier.units.iter().map(|unit| unit.row - 1).collect();
-    let Some(column) = column else { return Ok(vec![Period { label: String::new(), members: members(&rows) }]) };
+    let Some(column) = column else {
+        let rows: Vec<u32> = frontier.units.iter().map(|unit| unit.row - 1).collect();
+        return Ok(vec![Period { label: String::new(), members: members(&rows) }]);
+    };
+    // A period may have no unit on a pooled frontier, and still has its place in a window.
+    let rows = used_rows.iter().filter(|&&row| !table.is_missing(column, row)).map(|&row| row as u32);
     Ok(Categories::of(table, column, rows)
         .into_periods()
         .map(|(label, rows)| Period { label, members: members(&rows) })

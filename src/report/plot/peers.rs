@@ -1,53 +1,28 @@
 //! The most used peers.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, HashMap};
-
 use super::bars::{self, Bar};
 use super::canvas::{ACCENT, notice, render};
-use super::numbers::{count, counted};
-use crate::analysis::{Record, Spec};
+use crate::problem::Problem;
+use crate::report::benchmarks::Benchmarks;
+use crate::report::job::FinishedJob;
+use crate::report::numbers::{count, counted};
 
 const TITLE: &str = "Most used peers";
 const MAX_BARS: usize = 12;
 
-pub struct PeersPlot {
-    /// How many other units have each row among their peers.
-    uses: HashMap<u32, u64>,
-    /// Otherwise the peers are another dataset's rows, and none is the unit itself.
-    own_rows: bool,
-}
-
-impl PeersPlot {
-    pub fn new(spec: &Spec) -> Self {
-        Self { uses: HashMap::new(), own_rows: spec.reference.is_none() }
+pub fn svg(job: &FinishedJob, width: u32) -> Result<String, Problem> {
+    let Benchmarks { most_used, total } = Benchmarks::of(job, MAX_BARS)?;
+    if total == 0 {
+        return Ok(notice(width, TITLE, "No unit has another as its peer in these results."));
     }
-
-    pub fn push(&mut self, record: &Record) {
-        for peer in record.peers.iter().filter(|peer| !(self.own_rows && peer.row == record.row)) {
-            *self.uses.entry(peer.row).or_default() += 1;
-        }
+    let bar = |(name, uses)| Bar { name, value: f64::from(uses), caption: count(u64::from(uses)), colour: ACCENT };
+    let bars: Vec<_> = most_used.into_iter().map(bar).collect();
+    let others = if job.spec.period.is_some() { "observations" } else { "units" };
+    let mut subtitle = format!("How many other {others} each is a benchmark for.");
+    if total > MAX_BARS {
+        subtitle += &format!(" The first {MAX_BARS} of {}.", counted(total, "peer"));
     }
-
-    pub fn svg(&self, peer_ids: &BTreeMap<u32, String>, width: u32) -> String {
-        if self.uses.is_empty() {
-            return notice(width, TITLE, "No unit has another as its peer in these results.");
-        }
-        let mut ranked: Vec<_> = self.uses.iter().collect();
-        ranked.sort_unstable_by_key(|&(row, uses)| (Reverse(uses), row));
-        let bar = |&(row, &uses): &(&u32, &u64)| Bar {
-            name: peer_ids.get(row).cloned().unwrap_or_else(|| row.to_string()),
-            value: uses as f64,
-            caption: count(uses),
-            colour: ACCENT,
-        };
-        let bars: Vec<_> = ranked.iter().take(MAX_BARS).map(bar).collect();
-        let mut subtitle = String::from("How many other units each is a benchmark for.");
-        if ranked.len() > MAX_BARS {
-            subtitle += &format!(" The first {MAX_BARS} of {}.", counted(ranked.len(), "peer"));
-        }
-        render((width, bars::height(width, &subtitle, bars.len())), TITLE, &subtitle, |canvas| {
-            bars::draw(canvas, &bars, bars::pitch(canvas, bars.len()))
-        })
-    }
+    Ok(render((width, bars::height(width, &subtitle, bars.len())), TITLE, &subtitle, |canvas| {
+        bars::draw(canvas, &bars, bars::pitch(canvas, bars.len()))
+    }))
 }

@@ -5,16 +5,22 @@ use plotters::prelude::*;
 use super::axis::{Axis, round_step};
 use super::bars::{self, Bar};
 use super::canvas::{ACCENT, Canvas, Drawn, Mark, PLAIN, notice, render, usual_height};
-use super::numbers::{counted, short};
-use crate::analysis::{Record, Spec};
+use super::spread::{mean, quantile};
 use crate::parts::declare::FieldKind;
+use crate::problem::Problem;
+use crate::report::attribute::{Attribute, full_name};
+use crate::report::job::FinishedJob;
+use crate::report::numbers::{counted, ratio, short};
 
 const MAX_NAMED_UNITS: usize = 15;
 /// A score this near the best one is drawn as the best.
 const TOLERANCE: f64 = 1e-6;
 
-pub struct ScoresPlot {
+struct ScoresPlot {
     measure: Measure,
+    label: String,
+    /// What one score is of.
+    noun: &'static str,
     values: Vec<f64>,
     /// Of the first few.
     names: Vec<String>,
@@ -27,48 +33,40 @@ enum Measure {
     Efficiency,
     /// A score that is zero on the frontier.
     Distance,
-    Malmquist,
+    Index,
 }
 
 impl Measure {
-    fn label(self) -> &'static str {
-        match self {
-            Self::Efficiency => "Efficiency",
-            Self::Distance => "Score (distance from the frontier)",
-            Self::Malmquist => "Malmquist index",
-        }
-    }
-
     /// Whether a value is drawn in the accent colour.
     fn stands_out(self, value: f64) -> bool {
         match self {
             Self::Efficiency => value >= 1.0 - TOLERANCE,
             Self::Distance => value <= TOLERANCE,
-            Self::Malmquist => value > 1.0 + TOLERANCE,
+            Self::Index => value > 1.0 + TOLERANCE,
         }
     }
 }
 
-impl ScoresPlot {
-    pub fn new(spec: &Spec) -> Self {
-        let measure = match spec.model.unwrap_or_default().score.kind {
-            FieldKind::Distance => Measure::Distance,
-            FieldKind::Index => Measure::Malmquist,
-            _ => Measure::Efficiency,
-        };
-        Self { measure, values: Vec::new(), names: Vec::new(), unscored: 0 }
-    }
-
-    pub fn push(&mut self, record: &Record) {
-        let value = if self.measure == Measure::Efficiency { record.efficiency } else { record.score };
-        let Some(value) = value.filter(|value| value.is_finite()) else { return self.unscored += 1 };
-        self.values.push(value);
-        if self.names.len() < MAX_NAMED_UNITS {
-            self.names.push(record.id.clone());
+pub fn svg(job: &FinishedJob, width: u32) -> Result<String, Problem> {
+    let headline = Attribute::headline(job);
+    let (measure, label) = match headline.kind {
+        Some(FieldKind::Distance) => (Measure::Distance, format!("{}; 0 is best", headline.label)),
+        Some(FieldKind::Index) => (Measure::Index, headline.label.clone()),
+        _ => (Measure::Efficiency, headline.label.clone()),
+    };
+    let mut plot = ScoresPlot { measure, label, noun: job.noun(), values: Vec::new(), names: Vec::new(), unscored: 0 };
+    job.each_record(|record| {
+        let Some(value) = headline.number(record) else { return plot.unscored += 1 };
+        plot.values.push(value);
+        if plot.names.len() < MAX_NAMED_UNITS {
+            plot.names.push(full_name(job.layout(), record));
         }
-    }
+    })?;
+    Ok(plot.svg(width))
+}
 
-    pub fn svg(&self, width: u32) -> String {
+impl ScoresPlot {
+    fn svg(&self, width: u32) -> String {
         const TITLE: &str = "Distribution of scores";
         if self.values.is_empty() {
             return notice(width, TITLE, "No unit has a score.");
@@ -77,7 +75,7 @@ impl ScoresPlot {
         sorted.sort_unstable_by(f64::total_cmp);
         let mut subtitle = self.overview(&sorted);
         if sorted.len() <= MAX_NAMED_UNITS {
-            let subtitle = format!("{} of {subtitle}", self.measure.label());
+            let subtitle = format!("{}. {subtitle}", self.label);
             return render((width, bars::height(width, &subtitle, sorted.len())), TITLE, &subtitle, |canvas| {
                 self.legend(canvas, &sorted)?;
                 bars::draw(canvas, &self.ranked_bars(), bars::pitch(canvas, sorted.len()))
@@ -95,15 +93,14 @@ impl ScoresPlot {
     }
 
     fn overview(&self, sorted: &[f64]) -> String {
-        let size = sorted.len();
-        let (mean, median) =
-            (sorted.iter().sum::<f64>() / size as f64, sorted[(size - 1) / 2].midpoint(sorted[size / 2]));
-        let scored = counted(size, if self.measure == Measure::Malmquist { "change" } else { "unit" });
+        let is_index = self.measure == Measure::Index;
+        let (mean, median) = (ratio(mean(sorted, is_index)), ratio(quantile(sorted, 0.5)));
+        let (scored, kind) = (counted(sorted.len(), self.noun), if is_index { "geometric " } else { "" });
         let unscored = match self.unscored {
             0 => String::new(),
-            unscored => format!(" Without a score: {}.", counted(unscored, "unit")),
+            unscored => format!(" Without a score: {}.", counted(unscored, self.noun)),
         };
-        format!("{scored}: mean {}, median {}.{unscored}", in_words(mean), in_words(median))
+        format!("{scored}: {kind}mean {mean}, median {median}.{unscored}")
     }
 
     fn legend(&self, canvas: &mut Canvas, sorted: &[f64]) -> Drawn {
@@ -111,7 +108,7 @@ impl ScoresPlot {
             Measure::Efficiency if sorted[sorted.len() - 1] > 1.0 + TOLERANCE => ("1 or more", "Below 1"),
             Measure::Distance if sorted[0] < -TOLERANCE => ("0 or less", "Above 0"),
             Measure::Efficiency | Measure::Distance => ("Best score", "Room to improve"),
-            Measure::Malmquist => ("Growth", "No growth"),
+            Measure::Index => ("Growth", "No growth"),
         };
         canvas.legend(&[(Mark::Square, ACCENT, accented), (Mark::Square, PLAIN, plain)])
     }
@@ -120,7 +117,7 @@ impl ScoresPlot {
         let bar = |(name, &value): (&String, &f64)| Bar {
             name: name.clone(),
             value,
-            caption: in_words(value),
+            caption: ratio(value),
             colour: if self.measure.stands_out(value) { ACCENT } else { PLAIN },
         };
         let mut bars: Vec<_> = self.names.iter().zip(&self.values).map(bar).collect();
@@ -158,8 +155,8 @@ impl ScoresPlot {
         let high = edge(bins.len().max(if self.measure == Measure::Distance { 5 } else { 0 }));
         let low = edge(0).min(high - 5.0 * step);
         let low = if low < 0.25 * high && least >= 0.0 { 0.0 } else { low };
-        let x = Axis::linear(self.measure.label()).between(low, high, across);
-        let y = Axis::counts(if self.measure == Measure::Malmquist { "Changes" } else { "Units" })
+        let x = Axis::linear(&self.label).between(low, high, across);
+        let y = Axis::counts(format!("Number of {}s", self.noun))
             .fit(bins.iter().map(|[plain, accented]| plain + accented), up);
         let blocks = bins.iter().enumerate().flat_map(|(bin, &[plain, accented])| {
             // One unit among a million still shows.
@@ -174,8 +171,4 @@ impl ScoresPlot {
         });
         canvas.chart(&x, &y)?.draw_series(blocks).map(drop)
     }
-}
-
-fn in_words(score: f64) -> String {
-    if score.abs() < 100.0 { format!("{:.3}", (score * 1e3).round() / 1e3 + 0.0) } else { short(score, 4) }
 }

@@ -3,11 +3,12 @@ use std::collections::BTreeMap;
 use proptest::prelude::*;
 
 use super::envelope::corners;
-use super::numbers::{count, short};
 use super::*;
-use crate::analysis::{Frontier, FrontierUnit, Peer, Record, Spec};
+use crate::analysis::{Frontier, FrontierUnit, Layout, Peer, Record, Spec, Summary};
 use crate::dea::{FrontierKind, Rts};
 use crate::parts::Model;
+use crate::report::numbers::{count, short};
+use crate::report::tests::Listed;
 use crate::table::{self, ColumnName, ReadOptions, Roles};
 
 /// Every text of a plot, joined by spaces.
@@ -15,13 +16,16 @@ fn words(svg: &str) -> String {
     svg.lines().filter(|line| !line.starts_with('<')).collect::<Vec<_>>().join(" ")
 }
 
+fn drawn(plot: Plot, spec: &Spec, records: Vec<Record>) -> String {
+    let listed = Listed { layout: Layout::default(), peer_ids: BTreeMap::from([(1, "York".into())]), records };
+    let summary = Summary { efficient: Some(0), ..Summary::default() };
+    plot.of_results(&listed.job(spec, &summary), None, DEFAULT_WIDTH).unwrap()
+}
+
 fn scores(model: &str, values: impl IntoIterator<Item = f64>) -> String {
-    let mut plot = ScoresPlot::new(&Spec { model: Model::named(model), ..Spec::default() });
-    for (row, value) in (1..).zip(values) {
-        let efficiency = (model == "radial").then_some(value);
-        plot.push(&Record { row, id: format!("<b>\u{1}{row}"), score: Some(value), efficiency, ..Record::default() });
-    }
-    plot.svg(DEFAULT_WIDTH)
+    let record = |(row, score)| Record { row, id: format!("<b>\u{1}{row}"), score: Some(score), ..Record::default() };
+    let spec = Spec { model: Model::named(model), ..Spec::default() };
+    drawn(Plot::Scores, &spec, (1..).zip(values).map(record).collect())
 }
 
 fn frontier(file: &str, inputs: &str, input: Option<&str>) -> Result<String, crate::problem::Problem> {
@@ -56,15 +60,9 @@ fn an_outlier_is_reported_and_does_not_squeeze_the_histogram() {
 #[test]
 fn a_unit_does_not_count_as_its_own_peer_unless_the_rows_are_another_datasets() {
     let uses = |reference: Option<&str>| {
-        let mut plot = PeersPlot::new(&Spec { reference: reference.map(Into::into), ..Spec::default() });
-        for row in 1..=3 {
-            plot.push(&Record {
-                row,
-                peers: vec![Peer { row: 1, weight: 1.0, ..Peer::default() }],
-                ..Record::default()
-            });
-        }
-        words(&plot.svg(&BTreeMap::from([(1, "York".into())]), DEFAULT_WIDTH))
+        let spec = Spec { reference: reference.map(Into::into), ..Spec::default() };
+        let record = |row| Record { row, peers: vec![Peer { row: 1, ..Peer::default() }], ..Record::default() };
+        words(&drawn(Plot::Peers, &spec, (1..=3).map(record).collect()))
     };
     assert!(uses(None).ends_with("York 2") && uses(Some("other")).ends_with("York 3"));
 }

@@ -4,9 +4,9 @@ use plotters::style::text_anchor::HPos;
 
 use super::bars::{self, Bar};
 use super::canvas::{ACCENT, INK, MARGIN, Mark, PLAIN, notice, render};
-use super::numbers::{count, counted, duration};
 use super::{Axis, LineChart, Series};
 use crate::dea::{GrowthPoint, Metrics, Step};
+use crate::report::numbers::{count, counted, duration};
 
 /// Time and LPs by step.
 pub fn steps(metrics: &Metrics, width: u32) -> String {
@@ -21,7 +21,8 @@ pub fn steps(metrics: &Metrics, width: u32) -> String {
         metrics.procedure,
         counted(metrics.threads, "thread"),
     );
-    let colour = |step: &Step| if ["scoring", "bootstrap"].contains(&step.name.as_str()) { PLAIN } else { ACCENT };
+    let is_phase_2 = |step: &Step| ["scoring", "bootstrap", "regression_bias", "regression"].contains(&&*step.name);
+    let colour = |step: &Step| if is_phase_2(step) { PLAIN } else { ACCENT };
     let panel = |measure: fn(&Step) -> (f64, String)| -> Vec<Bar> {
         let bar = |step: &Step| {
             let (value, caption) = measure(step);

@@ -1,0 +1,94 @@
+//! A succeeded job with what is needed to write about it, as far as the caller may see.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::App;
+use crate::analysis::{Layout, Record, Regression, Summary};
+use crate::problem::Problem;
+use crate::quota::Allowance;
+use crate::report::{FinishedJob, Records, working_bytes};
+use crate::store::{Caller, Job, Selection, StoredResults};
+use crate::table::Table;
+
+pub struct Finished {
+    pub job: Job,
+    pub results: Arc<StoredResults>,
+    summary: Summary,
+    data: Option<Data>,
+}
+
+/// All that takes the right to read the dataset.
+struct Data {
+    table: Arc<Table>,
+    table_bytes: u64,
+    name: Option<String>,
+    regression: Option<Regression>,
+}
+
+impl Finished {
+    /// The results alone.
+    pub async fn load(app: &App, job: Job, allowance: &Allowance) -> Result<Self, Problem> {
+        let results = app.store.results(&job, allowance).await?;
+        Ok(Self { summary: job.summary.clone().unwrap_or_default(), job, results, data: None })
+    }
+
+    /// Adds the dataset and the regression, if the caller may read them.
+    pub async fn load_data(&mut self, app: &App, caller: &Caller, allowance: &Allowance) -> Result<(), Problem> {
+        let id = self.job.spec.dataset.as_deref().unwrap_or_default();
+        if let Some(dataset) = app.store.dataset(caller, id, allowance).await? {
+            let table = app.store.table(&dataset, allowance).await?;
+            let regression = app.store.regression(&self.job, allowance).await?;
+            self.data = Some(Data { table, table_bytes: dataset.table_bytes(), name: dataset.name, regression });
+        }
+        Ok(())
+    }
+
+    /// The most memory that grouping or sorting the records takes.
+    pub fn working_bytes(&self) -> u64 {
+        let (results, layout) = (&self.results, self.results.layout());
+        // The keys are copies of one field's text, or of one column's.
+        let field = if layout.extras.is_empty() { results.id_bytes() } else { results.record_bytes() };
+        let column = self.data.as_ref().map_or(0, |data| data.table_bytes);
+        working_bytes(layout, results.all().len()) + field.max(column)
+    }
+
+    pub fn view(&self) -> FinishedJob<'_> {
+        let data = self.data.as_ref();
+        FinishedJob {
+            spec: &self.job.spec,
+            summary: &self.summary,
+            warnings: &self.job.warnings,
+            records: &*self.results,
+            table: data.map(|data| &*data.table),
+            source: data.and_then(|data| data.name.as_deref()),
+            regression: data.and_then(|data| data.regression.as_ref()),
+        }
+    }
+}
+
+/// What a job's downloads are named after.
+pub fn label(job: &Job) -> String {
+    job.spec.name.clone().unwrap_or_else(|| job.id.clone())
+}
+
+impl Records for StoredResults {
+    fn layout(&self) -> &Layout {
+        self.layout()
+    }
+
+    fn peer_ids(&self) -> &BTreeMap<u32, String> {
+        self.peer_ids()
+    }
+
+    fn count(&self) -> usize {
+        self.all().len()
+    }
+
+    fn read(&self, positions: Option<Vec<u32>>, visit: &mut dyn FnMut(&Record)) -> Result<(), Problem> {
+        self.visit(&positions.map_or_else(|| self.all(), Selection::Listed), |record| {
+            visit(record);
+            Ok(())
+        })
+    }
+}
