@@ -17,6 +17,11 @@ const EXAMPLES = {
   input_prices: { x1: "w1", x2: 3 },
   output_prices: { y1: "p1", y2: 2 },
   weight_restrictions: [{ column: "x1", per: "x2", min: 0.5 }],
+  divisions: [
+    { name: "make", inputs: ["x1", "x2"], outputs: ["y1"] },
+    { name: "sell", outputs: ["y2"] },
+  ],
+  links: [{ column: "p1", from: "make", to: "sell" }],
   order_alpha: 0.9,
   switch_point: 0.5,
   time_limit: 60,
@@ -143,7 +148,7 @@ test(
   "records, settings and units to leave out are sent as entered, and found again on a rerun",
   onPage(async (page) => {
     await chooseFile(page, "panel.csv", PANEL);
-    await unfold(page, "Limits on weights");
+    await unfold(page, "Further assumptions");
     for (const [column, per] of [
       ["y1", "y2"],
       ["x1", "x2"],
@@ -169,6 +174,39 @@ test(
     await page.getByRole("link", { name: "Change and rerun" }).click();
     await page.getByText("In use: Leave out these units").waitFor();
     assert.deepEqual(await specOf(page, await run(page)), first);
+  }),
+);
+
+test(
+  "a network is drawn up on the page, from a role or from records",
+  onPage(async (page) => {
+    await chooseFile(page, "panel.csv", PANEL);
+    await press(page, "Score each period");
+    await choose(page, "Model", "two_stage");
+    await mark(page, "extra", "Intermediate");
+    assert.deepEqual((await specOf(page, await run(page))).intermediates, ["extra"]);
+
+    await page.getByRole("link", { name: "Change and rerun" }).click();
+    await choose(page, "Model", "network_sbm");
+    await press(page, "Unmark it");
+    for (const [name, ...columns] of [
+      ["make", "x1", "x2"],
+      ["sell", "y1", "y2"],
+    ]) {
+      await press(page, "Add to Divisions");
+      await page.keyboard.type(name);
+      const side = page
+        .locator(".record")
+        .last()
+        .getByRole("group", { name: name === "make" ? "Inputs" : "Outputs" });
+      for (const column of columns) await side.getByLabel(column).check();
+    }
+    await press(page, "Add to Links");
+    await choose(page, "Column", "extra");
+    await page.getByLabel("From", { exact: true }).fill("make");
+    await page.getByLabel("To", { exact: true }).fill("sell");
+    assert.deepEqual((await specOf(page, await run(page))).links, [{ column: "extra", from: "make", to: "sell" }]);
+    await page.getByRole("columnheader", { name: "Score of division: sell" }).first().waitFor();
   }),
 );
 

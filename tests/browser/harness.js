@@ -102,6 +102,13 @@ export const answerOf = async (page, path) => (await page.request.get(`/v1/${pat
 
 export const specOf = async (page, job) => (await answerOf(page, `jobs/${job}`)).spec;
 
+/** Waits until the page has drawn these plots, and no others. */
+export const plotsShown = (page, ...names) =>
+  page.waitForFunction((wanted) => {
+    const drawn = [...document.querySelectorAll(".plot img")].filter((image) => image.naturalWidth);
+    return String(drawn.map((image) => image.dataset.plot).sort()) === String(wanted.sort());
+  }, names);
+
 /** Runs the job that the form describes, and returns the job's id once it has succeeded. */
 export async function run(page) {
   await press(page, "Run");

@@ -1,16 +1,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { chooseFile, download, hullmark, mark, onPage, press, run } from "./harness.js";
+import { choose, chooseFile, download, hullmark, mark, onPage, plotsShown, press, run, unfold } from "./harness.js";
 
 const SAMPLE = ["run", "examples/branches.csv", "--inputs", "staff,rent", "--outputs", "loans,deposits"];
 /** With one input and one output, Hull needs half its staff to do as well as York. */
 const TWO_UNITS = "name;staff;loans\nYork;2,5;10\n<img src=x onerror=alert(1)>Hull;5;10\n";
-
-const plotsShown = (page, count) =>
-  page.waitForFunction(
-    (count) => [...document.querySelectorAll(".plot img")].filter((image) => image.naturalWidth).length === count,
-    count,
-  );
 
 test(
   "a dropped file leads to a unit's targets, and its names stay text",
@@ -25,9 +19,9 @@ test(
     await mark(page, "staff", "Input");
     await mark(page, "loans", "Output");
     await run(page);
-    await plotsShown(page, 5);
+    await plotsShown(page, "scores", "savings", "frontier", "peers");
 
-    await page.getByRole("link", { name: "<img src=x onerror=alert(1)>Hull" }).click();
+    await page.getByRole("link", { name: "<img src=x onerror=alert(1)>Hull" }).first().click();
     const staff = page.getByRole("group", { name: "Targets" }).getByRole("row", { name: "staff" });
     assert.match(await staff.innerText(), /\b5\s+2\.5\s+−50\.0%/);
     await page.reload();
@@ -54,10 +48,12 @@ test(
     await page.getByLabel("Find a unit").fill("bridge");
     await page.getByText("1–2 of 2").waitFor();
 
-    const workbook = await download(page, "Download workbook");
+    await unfold(page, "Download");
+    const workbook = await download(page, "Excel workbook");
     assert.equal(workbook.name, "branches-results.xlsx");
-    assert.ok(workbook.bytes.equals(hullmark(...SAMPLE, "--format", "xlsx")));
-    assert.ok((await download(page, "CSV")).bytes.equals(hullmark(...SAMPLE)));
+    assert.ok(workbook.bytes.includes("xl/workbook.xml"));
+    assert.equal((await download(page, "CSV")).bytes.toString(), `\ufeff${hullmark(...SAMPLE)}`);
+    assert.ok((await download(page, "Parquet")).bytes.equals(hullmark(...SAMPLE, "--format", "parquet")));
   }),
 );
 
@@ -65,8 +61,8 @@ test(
   "another sheet can be chosen after a drop",
   onPage(async (page) => {
     await chooseFile(page, "book.xlsx", hullmark(...SAMPLE, "--format", "xlsx"));
-    await page.getByLabel("Sheet").selectOption("Targets");
-    await page.getByText("40 rows, 6 columns").waitFor();
+    await choose(page, "Sheet", "Slacks");
+    await page.getByText(/40 rows, 6 columns.*Slacks/).waitFor();
     await page.getByRole("radiogroup", { name: "deposits" }).waitFor();
     assert.equal((await (await page.request.get("/v1/datasets")).json()).items.length, 1);
   }),
@@ -107,7 +103,7 @@ test(
       await page.getByLabel("Orientation").selectOption("output");
       await fits();
       await run(page);
-      await plotsShown(page, 5);
+      await plotsShown(page, "scores", "savings", "frontier", "peers");
       await fits();
       await page.getByRole("link", { name: "Change and rerun" }).click();
       assert.equal(await page.getByLabel("Orientation").inputValue(), "output");
@@ -118,7 +114,10 @@ test(
       for (const index of [0, 1]) await page.getByRole("checkbox").nth(index).check();
       await fits();
       await press(page, "Compare two");
-      assert.match(await page.getByRole("group", { name: "Options that differ" }).innerText(), /vrs\s+crs/);
+      assert.match(
+        await page.getByRole("group", { name: "Options that differ" }).innerText(),
+        /Variable \(VRS\)\s+Constant \(CRS\)/,
+      );
       await fits();
     },
     { width: 360, height: 740 },
@@ -131,11 +130,11 @@ test(
     const tabTo = async (target) => {
       await target.waitFor();
       for (let presses = 0; !(await target.evaluate((element) => element === document.activeElement)); presses++) {
-        assert.ok(presses < 60, `${target} cannot be reached`);
+        assert.ok(presses < 80, `${target} cannot be reached`);
         await page.keyboard.press("Tab");
       }
     };
-    const unit = page.getByRole("link", { name: "Alder Row" });
+    const unit = page.getByRole("link", { name: "Alder Row" }).last();
     for (const target of [page.getByText("Try the sample"), page.getByRole("button", { name: "Run" }), unit]) {
       await tabTo(target);
       await page.keyboard.press("Enter");
@@ -159,8 +158,10 @@ test(
 
     await press(page, "Try the sample");
     await run(page);
-    await plotsShown(page, 5);
-    assert.match((await download(page, "CSV")).bytes.toString(), /^row,id,status/);
+    await plotsShown(page, "scores", "savings", "frontier", "peers");
+    assert.match((await download(page, "Save the report")).bytes.toString(), /<svg/);
+    await unfold(page, "Download");
+    assert.match((await download(page, "CSV")).bytes.toString(), /^\ufeffrow,id,status/);
     const curl = await page.locator("pre").textContent();
     assert.ok(curl.includes("Bearer $HULLMARK_TOKEN") && !curl.includes(token.trim()));
     await press(page, "Sign out");

@@ -78,5 +78,9 @@ fn every_file_of_the_page_is_embedded_and_needs_no_token() {
         assert!(policy.starts_with("default-src 'none'") && !policy.contains("unsafe"), "{policy}");
         assert_eq!(app.with_header("if-none-match", reply.header("etag")).get(&format!("/{path}")).status, 304);
     }
+    for sample in ["branches.csv", "emissions.csv"] {
+        let file = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples").join(sample);
+        assert!(app.get(&format!("/page/{sample}")).body == fs::read(file).unwrap(), "{sample}");
+    }
     app.get("/page/absent.js").problem(404, "not_found");
 }

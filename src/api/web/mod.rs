@@ -24,15 +24,23 @@ macro_rules! embedded {
 const FILES: &[(&str, &str)] = embedded![
     "docs.js",
     "icon.svg",
+    "job/answer.js",
     "job/curl.js",
+    "job/downloads.js",
+    "job/filters.js",
+    "job/findings.js",
+    "job/history.js",
     "job/plots.js",
     "job/progress.js",
-    "job/summary.js",
+    "job/result.js",
+    "job/summaries.js",
+    "job/tables.js",
     "job/unit.js",
     "job/units.js",
     "job/view.js",
     "lib/api.js",
     "lib/catalogue.js",
+    "lib/chart.js",
     "lib/dom.js",
     "lib/format.js",
     "lib/notices.js",
@@ -51,6 +59,8 @@ const FILES: &[(&str, &str)] = embedded![
     "setup/view.js",
     "style/base.css",
     "style/controls.css",
+    "style/print.css",
+    "style/results.css",
     "style/views.css",
     "views/compare.js",
     "views/jobs.js",
@@ -59,7 +69,10 @@ const FILES: &[(&str, &str)] = embedded![
 ];
 const PAGE: &str = include_str!("page/index.html");
 const DOCS: &str = include_str!("page/docs.html");
-const SAMPLE: &str = include_str!("../../../examples/branches.csv");
+const SAMPLES: &[(&str, &str)] = &[
+    ("branches.csv", include_str!("../../../examples/branches.csv")),
+    ("emissions.csv", include_str!("../../../examples/emissions.csv")),
+];
 
 /// Nothing from elsewhere, nothing inline, and no text parsed as markup. Plots are shown as blobs.
 const PAGE_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; \
@@ -71,7 +84,8 @@ const DOCS_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'sel
 
 /// One tag for all the files, so that a browser never mixes those of two builds.
 static VERSION_TAG: LazyLock<String> = LazyLock::new(|| {
-    let contents = FILES.iter().map(|(_, content)| *content).chain([PAGE, DOCS, SAMPLE, env!("CARGO_PKG_VERSION")]);
+    let files = FILES.iter().chain(SAMPLES).map(|(_, content)| *content);
+    let contents = files.chain([PAGE, DOCS, env!("CARGO_PKG_VERSION")]);
     format!("W/\"{}\"", hex::encode(&contents.fold(Sha256::new(), Sha256::chain_update).finalize()[..8]))
 });
 
@@ -85,8 +99,7 @@ pub fn routes() -> Router<App> {
 }
 
 async fn page_file(Path(name): Path<String>, headers: HeaderMap) -> Result<Response, Problem> {
-    let (_, content) =
-        FILES.iter().chain(&[("branches.csv", SAMPLE)]).find(|(known, _)| *known == name).ok_or_else(no_such_file)?;
+    let (_, content) = FILES.iter().chain(SAMPLES).find(|(known, _)| *known == name).ok_or_else(no_such_file)?;
     Ok(reply(&headers, &name, PAGE_POLICY, (*content).into()))
 }
 

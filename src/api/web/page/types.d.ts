@@ -3,7 +3,7 @@
 declare function SwaggerUIBundle(options: object): unknown;
 
 type Scalar = string | number | boolean;
-type Query = Record<string, Scalar | null | undefined>;
+type Query = Record<string, Scalar | string[] | null | undefined>;
 type List<Item> = { items: Item[]; next: string | null };
 
 /** What a view is given: the parts of its address, and a signal that fires when the user leaves. */
@@ -128,6 +128,7 @@ interface Summary {
   efficient: number | null;
   weakly_efficient: number | null;
   mean_score: number | null;
+  geometric_mean_score?: number | null;
   mean_efficiency: number | null;
   min_efficiency: number | null;
 }
@@ -145,6 +146,7 @@ interface Job {
   summary: Summary | null;
   warnings: Warning[];
   error: Problem | null;
+  links: { plots: Record<string, string> };
 }
 
 interface Unit {
@@ -159,11 +161,45 @@ interface Unit {
   targets?: Record<string, number> | null;
   weights?: Record<string, number> | null;
   intercept?: number | null;
+  data?: Record<string, Cell>;
   [extra: string]: unknown;
 }
 
-type Peer = { row: number; id: string; weight: number };
+type Peer = { row: number; id: string; weight: number; period?: string };
 type ResultsPage = { total: number; offset: number; units: Unit[] };
+
+interface Group {
+  key?: string | null;
+  count: number;
+  scored: number;
+  efficient?: number;
+  means: Record<string, number | null>;
+  actual?: Record<string, number>;
+  target?: Record<string, number>;
+  money?: { actual: number; optimal: number };
+}
+
+type Summaries = { all: Group; total: number; groups: Group[] };
+
+type Term = { name: string; estimate: number; std_error: number; low: number; high: number };
+
+interface Regression {
+  method: string;
+  dependent: string;
+  interpretation: string;
+  observations: number;
+  alpha: number;
+  terms: Term[];
+  baselines: string[];
+}
+
+interface ComparedScores {
+  differing: number;
+  max_difference: number;
+  matched: number;
+  rank_correlation: number | null;
+  scatter: { x_label: string; y_label: string; points: { id: string; period: string | null; x: number; y: number }[] };
+}
 
 type Phase = { lps: number; lp_size_avg: number; seconds: number };
 
@@ -173,7 +209,8 @@ interface ComparedJob {
   summary: Summary;
   metrics: { phase1: Phase; phase2: Phase };
   frontier: { kind: string; extra: number; missing: number };
-  scores: { differing: number; max_difference: number } | null;
+  matched_by: "row" | "name";
+  scores: ComparedScores | null;
 }
 
 type Comparison = { frontiers_agree: boolean; jobs: ComparedJob[] };

@@ -7,42 +7,53 @@ import { actionButton, attempt } from "../lib/notices.js";
 
 /** @type {Record<string, string>} */
 const TITLES = {
+  regression: "The regression's terms with their intervals",
+  groups: "Scores by group",
+  intervals: "Ranked scores with their intervals",
+  trend: "The trend over time",
+  savings: "Actual totals against targets",
   scores: "Distribution of scores",
   frontier: "The frontier",
   peers: "Most used peers",
   steps: "Time and LPs by step",
   growth: "LP size as Phase 1 proceeds",
 };
+export const SOLVER_PLOTS = ["steps", "growth"];
+/** These show the dataset's own values, so they need the right to read it. */
+const OF_THE_DATA = ["frontier", "savings", "regression"];
 const [LEAST_WIDTH, GREATEST_WIDTH] = [280, 2000];
 const RESIZE_DELAY_MS = 200;
 
 /**
- * Those of the named plots that the job has.
+ * The names of the plots that fit a job and that the user may see.
  * @param {Job} job
+ * @param {Dataset | undefined} dataset
+ */
+export const plotsOf = (job, dataset) =>
+  Object.keys(job.links.plots).filter((name) => dataset || !OF_THE_DATA.includes(name));
+
+/**
+ * @param {{ id: string, spec: Spec }} job
  * @param {string[]} names
  * @param {AbortSignal} signal
  */
 export function plotGrid(job, names, signal) {
-  const lacking = [job.spec.detail === "frontier" && "scores", job.summary?.efficient == null && "peers"];
-  const shown = names.filter((name) => !lacking.includes(name));
-  return h(
-    "div",
-    { class: "plots" },
-    shown.map((name) => figure(job, name, signal)),
-  );
+  const figures = names.map((name) => h("div", { class: "card" }, figure(job, name, signal)));
+  return h("div", { class: "plots" }, figures);
 }
 
 /**
- * @param {Job} job
+ * @param {{ id: string, spec: Spec }} job
  * @param {string} name
  * @param {AbortSignal} signal
+ * @param {Query} [options] The plot's own.
  */
-function figure({ id, spec }, name, signal) {
+export function figure({ id, spec }, name, signal, options = {}) {
+  const title = TITLES[name] ?? words(name);
   const path = `jobs/${id}/plots/${name}.svg`;
-  const [image, errors] = [h("img", { alt: TITLES[name], hidden: true }), h("div")];
+  const [image, errors] = [h("img", { alt: title, "data-plot": name, hidden: true }), h("div")];
   const frame = h("div", { class: "plot" }, image, errors);
-  /** @type {Query} */
-  const axes = {};
+  const axes = { ...options };
   let latest = new AbortController();
   let [width, timer] = [0, 0];
 
@@ -60,6 +71,7 @@ function figure({ id, spec }, name, signal) {
   }
 
   const observer = new ResizeObserver(() => {
+    if (frame.clientWidth === 0) return;
     const available = Math.min(GREATEST_WIDTH, Math.max(LEAST_WIDTH, frame.clientWidth));
     if (available === width) return;
     clearTimeout(timer);
@@ -91,6 +103,6 @@ function figure({ id, spec }, name, signal) {
 
   const menus = name === "frontier" && [axisMenu("input", spec.inputs), axisMenu("output", spec.outputs)];
   const save = actionButton("Save SVG", errors, () => download(path, axes, `${name}.svg`), "small quiet");
-  save.ariaLabel = `Save SVG: ${TITLES[name]}`;
-  return h("figure", { class: "card" }, frame, h("div", { class: "actions" }, menus, save));
+  save.ariaLabel = `Save SVG: ${title}`;
+  return h("figure", { class: "figure" }, frame, h("div", { class: "actions" }, menus, save));
 }

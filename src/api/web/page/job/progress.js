@@ -9,6 +9,8 @@ const STEPS = {
   preprocess: "Preparing",
   scoring: "Scoring the units",
   bootstrap: "Bootstrapping",
+  regression_bias: "Correcting the scores for the regression",
+  regression: "Fitting the regression",
 };
 
 export function progressCard() {

@@ -1,174 +1,213 @@
-// One unit, over its job's page: its score, its peers, and how far each column is from its target.
+// One unit, over its job's page: its scores, its targets, its peers and its history. It prints as one page.
 
 import { call, isAbort } from "../lib/api.js";
-import { button, fill, h, meter, remember, table, td, th } from "../lib/dom.js";
-import { ABSENT, change, number, score, words } from "../lib/format.js";
+import { catalogue } from "../lib/catalogue.js";
+import { button, fill, h, remember, table, td, th, tiles, tr } from "../lib/dom.js";
+import { amount, cell, number, score, words } from "../lib/format.js";
 import { badge, problemNotice } from "../lib/notices.js";
-import { tile } from "./summary.js";
+import { modelName } from "../lib/wording.js";
+import { roleSummary } from "./answer.js";
+import { moneyGap } from "./findings.js";
+import { history } from "./history.js";
+import { nameOf, shown } from "./result.js";
+import { targetTable, TOLERANCE } from "./tables.js";
 
-const COMMON_FIELDS = [
-  "row",
-  "id",
-  "status",
-  "score",
-  "efficiency",
-  "class",
-  "peers",
-  "slacks",
-  "targets",
-  "weights",
-  "intercept",
-];
-/** A gap below this share of the value is rounding. */
-const TOLERANCE = 1e-7;
+/**
+ * @typedef {import("./result.js").Result} Result
+ * @typedef {{ row: number, id: string, window?: unknown }} Place In a window analysis a row has several results.
+ * @typedef {Record<string, Cell>} Row
+ */
+
+/** CSS pixels that both A4 and Letter have within the margins. */
+const PAPER = { width: 690, height: 940 };
 
 /** @type {Record<string, string>} */
 const STATUSES = {
   infeasible: "No combination of the reference units can be compared with this one, so it has no score.",
   unbounded: "This unit has nothing to scale, or could be improved without end, so it has no score.",
-  skipped: "This unit was left out because a value is missing.",
+  skipped: "This unit was left out, by name or because a value is missing.",
 };
 
 /**
- * The names of the fields that the job's model adds.
- * @param {Unit} unit
+ * @param {Result} result
+ * @param {string} title The job's.
  */
-export const extrasOf = (unit) => Object.keys(unit).filter((name) => !COMMON_FIELDS.includes(name));
-
-/** @param {unknown} value */
-export const extraText = (value) => (typeof value === "number" ? score(value) : String(value ?? ABSENT));
-
-/**
- * @param {Job} job
- * @param {AbortSignal} signal
- */
-export function unitDialog({ id, spec }, signal) {
+export function unitDialog(result, title) {
+  const { job, spec, signal } = result;
   const element = h("dialog", { "aria-labelledby": "unit-name", closedby: "any" });
-  element.addEventListener("close", () => signal.aborted || remember({ unit: null }));
-  let wanted = 0;
+  element.addEventListener("close", () => signal.aborted || remember({ unit: null, window: null }));
+  addEventListener("beforeprint", () => element.open && fitToPaper(element), { signal });
+  let asked = 0;
 
-  /** @param {{ row: number, id: string }} unit */
-  function link({ row, id: name }) {
+  /**
+   * @param {string} label
+   * @param {Query} query Finds the unit among the results.
+   * @param {Record<string, string>} search For its address, which serves when the link is opened elsewhere.
+   */
+  function anchor(label, query, search) {
     /** @param {MouseEvent} event */
     const click = (event) => {
       if (event.ctrlKey || event.metaKey || event.shiftKey) return;
       event.preventDefault();
-      open(row);
+      open(query, search.window);
     };
-    return h("a", { href: `#/jobs/${id}?unit=${row}`, click }, name);
+    return h("a", { href: `#/jobs/${job.id}?${new URLSearchParams(search)}`, click }, label);
   }
 
-  /** @param {number} row */
-  async function load(row) {
-    /** @type {[ResultsPage, RowsPage | undefined]} */
-    const [{ units }, data] = await Promise.all([
-      call(`jobs/${id}/results`, { query: { row }, signal }),
-      // A job may be shared while its dataset is not.
-      call(`datasets/${spec.dataset}/rows`, { query: { offset: row - 1, limit: 1 }, signal }).catch(() => undefined),
+  /**
+   * @param {Place} place
+   * @param {string} [label]
+   */
+  const link = ({ row, id, window }, label = id) =>
+    anchor(label, { row }, { unit: String(row), ...(window != null && { window: String(window) }) });
+
+  /** @param {string} id The link opens the unit's last row. */
+  const linkByName = (id) => anchor(id, { id, sort: "-row" }, { search: id });
+
+  /**
+   * A job may be shared while its dataset is not.
+   * @param {string} dataset
+   * @param {number} row
+   * @returns {Promise<Row | undefined>}
+   */
+  const cellsOf = (dataset, row) =>
+    call(`datasets/${dataset}/rows`, { query: { offset: row - 1, limit: 1 }, signal }).then(
+      (/** @type {RowsPage} */ { columns, rows }) => Object.fromEntries(columns.map((name, at) => [name, rows[0][at]])),
+      () => undefined,
+    );
+
+  /**
+   * @param {Query} query
+   * @param {string | null} [window]
+   */
+  async function load(query, window) {
+    const { units } = await result.units(query);
+    const unit = units.find((candidate) => window != null && candidate.window === window) ?? units[0];
+    if (!unit) throw new Error("This job has no result for that row.");
+    const peers = (unit.peers ?? []).toSorted((one, other) => other.weight - one.weight);
+    const [own, past, ...peerCells] = await Promise.all([
+      cellsOf(spec.dataset, unit.row),
+      result.has("period") && history(result, unit, link),
+      ...peers.map((peer) => cellsOf(spec.reference ?? spec.dataset, peer.row)),
     ]);
-    const [unit] = units;
-    if (!unit) throw new Error(`This job has no result for row ${row}.`);
-    const own = new Map(data?.columns.map((column, index) => [column, data.rows[0][index]]));
+    // The rows of a reference dataset have no results here.
+    /** @param {Peer} peer */
+    const peerName = (peer) => (spec.reference ? peer.id : link({ ...peer, window: unit.window }, nameOf(peer)));
     const content = [
-      unit.status === "ok" ? scoreTiles(unit) : h("p", { class: "notice" }, STATUSES[unit.status]),
-      unit.targets && [h("h3", {}, "Targets"), targetTable(unit, spec, own)],
-      // The rows of a reference dataset have no results here.
-      unit.peers && [h("h3", {}, "Peers"), peerTable(unit.peers, spec.reference ? (peer) => peer.id : link)],
+      h("div", { class: "printed" }, h("p", { class: "muted" }, `${title} · ${modelName(spec)}`), roleSummary(spec)),
+      unit.status !== "ok" && h("p", { class: "notice" }, STATUSES[unit.status]),
+      scoreTiles(result, unit),
+      unit.targets && [h("h3", {}, "Targets"), targetTable("Targets", spec, own, unit.targets)],
+      !unit.targets && own && [h("h3", {}, "Its values"), valueTable(spec, own)],
+      peers.length > 0 && [h("h3", {}, "Peers"), peerTable(unit, own, peers, peerCells, peerName)],
+      past,
       unit.weights && h("details", {}, h("summary", {}, "Slacks and weights"), weightTable(unit)),
     ];
-    return { title: [unit.id, " ", badge(unit.class ?? unit.status)], content };
+    const state = (unit.class || unit.status !== "ok") && badge(unit.class ?? unit.status);
+    return { unit, name: [nameOf(unit), " ", state], content };
   }
 
-  /** @param {number} row */
-  async function open(row) {
-    wanted = row;
-    const { title, content } = await load(row).catch((error) => ({
-      title: `Row ${row}`,
+  /**
+   * @param {Query} query Finds the unit among the results.
+   * @param {string | null} [window]
+   */
+  async function open(query, window) {
+    const own = ++asked;
+    const { unit, name, content } = await load(query, window).catch((error) => ({
+      unit: undefined,
+      name: "This unit cannot be shown",
       content: !isAbort(error) && problemNotice(error),
     }));
-    if (signal.aborted || wanted !== row) return;
+    if (signal.aborted || own !== asked) return;
     const close = button("Close", () => element.close(), "small");
-    fill(element, h("div", { class: "heading" }, h("h2", { id: "unit-name" }, title), close), content);
-    remember({ unit: row });
+    const actions = h(
+      "div",
+      { class: "actions" },
+      button("Print", () => print(), "small"),
+      close,
+    );
+    fill(element, h("div", { class: "heading" }, h("h2", { id: "unit-name" }, name), actions), content);
+    remember({ unit: unit?.row, window });
     if (!element.open) element.showModal();
     close.focus();
   }
 
-  return { element, link, open };
-}
-
-/** @param {Unit} unit */
-function scoreTiles(unit) {
-  const names = [unit.efficiency != null && "efficiency", unit.score !== unit.efficiency && "score", ...extrasOf(unit)];
-  return h(
-    "dl",
-    { class: "tiles plain" },
-    names.map((name) => name && tile(words(name), extraText(unit[name]), "")),
-  );
+  return { element, link, linkByName, open };
 }
 
 /**
+ * Lays the dialog out as it will print, and finds the scale at which that fills one sheet at most.
+ * @param {HTMLElement} dialog
+ */
+function fitToPaper(dialog) {
+  dialog.classList.add("measuring");
+  const zoom = Math.min(1, PAPER.width / dialog.scrollWidth, PAPER.height / dialog.scrollHeight);
+  dialog.style.setProperty("--print-zoom", String(zoom));
+  dialog.classList.remove("measuring");
+}
+
+/**
+ * @param {Result} result
  * @param {Unit} unit
- * @param {Spec} spec
- * @param {Map<string, Cell>} own The unit's values, by column.
  */
-function targetTable({ targets }, { inputs, outputs, undesirable = [], fixed = [] }, own) {
-  /** @type {[string, string[]][]} */
-  const sides = [
-    ["input", inputs],
-    ["output", outputs.filter((name) => !undesirable.includes(name))],
-    ["undesirable output", undesirable],
-  ];
-  const rows = sides.flatMap(([side, columns]) =>
-    columns.map((column) => {
-      const [actual, target] = [own.get(column), targets?.[column] ?? 0];
-      return h(
-        "tr",
-        {},
-        td([column, h("small", {}, fixed.includes(column) ? `fixed ${side}` : side)], "name"),
-        td(typeof actual === "number" ? number(actual) : ABSENT, "number"),
-        td(h("strong", {}, number(target)), "number"),
-        typeof actual === "number"
-          ? gapCells(actual, target, side === "output" ? "output" : "input")
-          : [td(""), td("", "optional")],
-      );
-    }),
-  );
-  const headers = [
-    th("Column"),
-    th("Now", "number"),
-    th("Target", "number"),
-    th("Change", "number"),
-    th("", "optional"),
-  ];
-  return table("Targets", headers, rows);
+function scoreTiles(result, unit) {
+  const ownScore = result.main.name !== "score" && unit.score !== unit.efficiency ? [result.field("score")] : [];
+  const fields = [...result.measures, ...ownScore, ...result.labels.filter(({ name }) => name !== "period")];
+  /** @type {[string, string, string?][]} */
+  const items = fields
+    .filter(({ name }) => unit[name] != null)
+    .map((field) => [field.label, shown(field, unit[field.name])]);
+  const { actual_value: actual, optimal_value: optimal } = unit;
+  if (
+    typeof actual === "number" &&
+    typeof optimal === "number" &&
+    Math.abs(optimal - actual) > TOLERANCE * Math.abs(actual)
+  ) {
+    const { verb, gap, share } = moneyGap({ actual, optimal });
+    items.splice(1, 0, [`Could ${verb}`, amount(gap), share || undefined]);
+  }
+  return tiles(items, "plain");
 }
 
 /**
- * @param {number} actual
- * @param {number} target
- * @param {string} side
- */
-function gapCells(actual, target, side) {
-  const gap = target - actual;
-  if (Math.abs(gap) <= TOLERANCE * Math.abs(actual)) return [td("On target", "number muted"), td("", "optional")];
-  const amount = `${gap > 0 ? "+" : "−"}${number(Math.abs(gap) < 100 ? +Math.abs(gap).toPrecision(3) : Math.abs(gap))}`;
-  const text = actual === 0 ? amount : [change(gap / Math.abs(actual)), h("small", {}, amount)];
-  return [td(text, "number"), td(meter(Math.abs(gap / actual), side), "optional")];
-}
-
-/**
+ * The peers' own values, above the unit's.
+ * @param {Unit} unit
+ * @param {Row | undefined} own
  * @param {Peer[]} peers
+ * @param {(Row | undefined)[]} peerCells
  * @param {(peer: Peer) => Child} name
  */
-function peerTable(peers, name) {
-  const total = peers.reduce((sum, peer) => sum + peer.weight, 0);
-  const rows = peers
-    .toSorted((one, other) => other.weight - one.weight)
-    .map((peer) =>
-      h("tr", {}, td(name(peer), "name"), td([meter(peer.weight / total, "best"), score(peer.weight)], "number")),
-    );
-  return table("Peers", [th("The target is a mix of"), th("Weight", "number")], rows);
+function peerTable(unit, own, peers, peerCells, name) {
+  const columns = peerCells.some(Boolean) ? Object.keys(unit.targets ?? {}) : [];
+  /** @param {Row | undefined} row */
+  const values = (row) => columns.map((column) => td(cell(row?.[column]), "number"));
+  const rows = peers.map((peer, at) => {
+    // A network says in which of its parts, such as a division or a stage, this is a peer.
+    const parts = Object.entries(peer).filter(([key]) => !["row", "id", "weight", "period"].includes(key));
+    const part = parts.map(([key, value]) => h("small", {}, `${words(key)} ${value}`));
+    return tr(td([name(peer), part], "name"), td(score(peer.weight), "number"), values(peerCells[at]));
+  });
+  const last = own && columns.length > 0 && h("tr", { class: "total" }, td("This unit"), td(""), values(own));
+  const headers = [
+    th("The target is a mix of", "wrap"),
+    th("Weight", "number"),
+    columns.map((column) => th(column, "number wrap")),
+  ];
+  return table("Peers", headers, [rows, last]);
+}
+
+/**
+ * @param {Spec} spec
+ * @param {Row} own
+ */
+function valueTable(spec, own) {
+  /** @type {string[]} */
+  const columns = catalogue.roles().flatMap(({ name }) => spec[name] ?? []);
+  return table(
+    "Its values",
+    columns.map((column) => th(column, "wrap")),
+    tr(columns.map((column) => td(cell(own[column])))),
+  );
 }
 
 /** @param {Unit} unit */
@@ -177,7 +216,7 @@ function weightTable({ slacks, weights, intercept }) {
   const lines = Object.entries(weights ?? {}).map(([column, weight]) => [column, slacks?.[column], weight]);
   lines.push(["Intercept", undefined, intercept]);
   const rows = lines.map(([name, slack, weight]) =>
-    h("tr", {}, td(name, "name"), td(number(slack), "number"), td(number(weight), "number")),
+    tr(td(name, "name"), td(number(slack), "number"), td(number(weight), "number")),
   );
   return table("Slacks and weights", [th("Column"), th("Slack", "number"), th("Weight", "number")], rows);
 }

@@ -1,11 +1,17 @@
 // The table of results. The service sorts, filters and pages it; the address remembers how.
 
-import { call } from "../lib/api.js";
-import { card, h, meter, remember, select, table, td, th } from "../lib/dom.js";
-import { number, score, words } from "../lib/format.js";
-import { badge } from "../lib/notices.js";
+import { download } from "../lib/api.js";
+import { button, card, fill, h, meter, remember, select, sortHeader, table, td, th, tr } from "../lib/dom.js";
+import { cell, number, words } from "../lib/format.js";
+import { actionButton, attempt, badge } from "../lib/notices.js";
 import { paged } from "../lib/paging.js";
-import { extraText, extrasOf, unitDialog } from "./unit.js";
+import { filterControls } from "./filters.js";
+import { nameOf, shown } from "./result.js";
+
+/**
+ * @typedef {import("./result.js").Result} Result
+ * @typedef {{ label: string, read: (unit: Unit) => Cell | undefined, isOwn?: boolean }} Addable
+ */
 
 const PAGE = 15;
 const TYPING_DELAY_MS = 200;
@@ -13,26 +19,64 @@ const NAMED_PEERS = 3;
 const CLASSES = ["efficient", "weakly_efficient", "inefficient"];
 const STATUSES = /** @type {const} */ (["infeasible", "unbounded", "skipped"]);
 
+/** @param {string} name On a narrow screen an index's later period has to stand for both. */
+const labelKind = (name) => (name === "period_from" ? "wrap optional" : "wrap");
+
 /**
- * @param {Job} job
- * @param {Visit} visit
+ * The columns that the table can show besides its usual ones, by the name under which the service sorts them.
+ * @param {Result} result
  */
-export function unitsCard(job, { query, signal }) {
-  const state = { sort: query.get("sort") ?? "", search: query.get("search") ?? "", only: query.get("only") ?? "" };
-  const measure = job.summary?.mean_efficiency == null ? "score" : "efficiency";
-  const dialog = unitDialog(job, signal);
+function addableColumns(result) {
+  /** @type {Map<string, Addable>} */
+  const columns = new Map();
+  for (const name of result.ownColumns())
+    columns.set(name, { label: name, read: ({ data }) => data?.[name], isOwn: true });
+  if (result.main.name !== "score")
+    columns.set("score", { label: "The model's own score", read: (unit) => unit.score });
+  for (const part of /** @type {const} */ (["target", "slack", "weight"])) {
+    if (part === "weight" && !result.hasWeights) continue;
+    for (const name of Object.keys(result.all.target ?? {})) {
+      columns.set(`${part}_${name}`, { label: `${words(part)}: ${name}`, read: (unit) => unit[`${part}s`]?.[name] });
+    }
+  }
+  return columns;
+}
+
+/**
+ * @param {Result} result
+ * @param {URLSearchParams} query
+ * @param {(unit: Unit) => Child} link To a unit's own view.
+ */
+export function unitsCard(result, query, link) {
+  const { job, main, measures, labels, hasPeers, signal } = result;
+  const addable = addableColumns(result);
+  const state = {
+    sort: query.get("sort") ?? "",
+    search: query.get("search") ?? "",
+    only: query.get("only") ?? "",
+    period: query.get("period") ?? "",
+    where: query.getAll("where"),
+    with: query.getAll("with").filter((name) => addable.has(name)),
+  };
+  const hasGaps = result.all.scored < result.all.count;
+  const added = () => [...addable].filter(([name]) => state.with.includes(name));
+  const [errors, columnChips] = [h("div"), h("div", { class: "actions" })];
+
+  function selection() {
+    const { only, ...others } = state;
+    const own = added().flatMap(([name, { isOwn }]) => (isOwn ? name : []));
+    return {
+      ...others,
+      with: own.length > 0 ? JSON.stringify(own) : null,
+      [CLASSES.includes(only) ? "class" : "status"]: only,
+    };
+  }
 
   const pages = paged(
     PAGE,
     async (offset, signal) => {
-      const { sort, search, only } = state;
-      const filter = { [CLASSES.includes(only) ? "class" : "status"]: only };
-      /** @type {ResultsPage} */
-      const page = await call(`jobs/${job.id}/results`, {
-        query: { offset, limit: PAGE, sort, search, ...filter },
-        signal,
-      });
-      return { total: page.total, content: page.units.length > 0 && unitTable(page.units) };
+      const page = await result.units({ offset, limit: PAGE, ...selection() }, signal);
+      return { total: page.total, content: page.units.length > 0 && table("Results", headers(), page.units.map(row)) };
     },
     signal,
   );
@@ -40,53 +84,55 @@ export function unitsCard(job, { query, signal }) {
   /** @param {Partial<typeof state>} changes */
   function update(changes) {
     remember(Object.assign(state, changes));
+    const chips = added().map(([name, { label }]) => {
+      const remove = () => [update({ with: state.with.filter((other) => other !== name) }), adder.focus()];
+      return Object.assign(button(label, remove, "small chip"), { ariaLabel: `Remove the column ${label}` });
+    });
+    fill(columnChips, chips);
     return pages.show(0);
   }
 
   /**
+   * Numbers descend first, and text ascends.
+   * @param {string} name
    * @param {string} label
-   * @param {string[]} orders The values of `sort` that a click goes through; the empty one is row order.
    * @param {string} kind
    */
-  function sortable(label, orders, kind) {
-    const index = orders.indexOf(state.sort);
-    const click = async () => {
-      await update({ sort: orders[(index + 1) % orders.length] });
-      /** @type {HTMLElement | null} */ (pages.element.querySelector(`button[value="${label}"]`))?.focus();
-    };
-    const header = th(h("button", { type: "button", class: "sort", value: label, click }, label), kind);
-    if (index >= 0) header.ariaSort = state.sort.startsWith("-") ? "descending" : "ascending";
-    return header;
+  function sortable(name, label, kind) {
+    const current = state.sort || "row";
+    const sign = current === name ? 1 : current === `-${name}` ? -1 : 0;
+    const descends = sign === 0 ? kind.includes("number") && name !== "row" : sign > 0;
+    return sortHeader(label, sign, () => update({ sort: descends ? `-${name}` : name }), kind);
   }
 
-  /** @param {Unit[]} units */
-  function unitTable(units) {
-    const extras = extrasOf(units[0]);
-    const hasPeers = "peers" in units[0];
-    const headers = [
-      sortable("Row", ["", "-row"], "number tight optional"),
-      sortable("Unit", ["id", "-id"], ""),
-      sortable(words(measure), [`-${measure}`, measure], "number"),
-      extras.map((name) => th(words(name), "number wrap")),
-      th(hasPeers ? "Class" : "Status"),
-      hasPeers && th("Peers", "optional"),
-    ];
-    const rows = units.map((unit) => {
-      const value = unit[measure];
-      const bar =
-        measure === "efficiency" && value != null && meter(value, value > 1 - 1e-6 ? "best optional" : "optional");
-      return h(
-        "tr",
-        {},
-        td(number(unit.row), "number tight muted optional"),
-        td(dialog.link(unit), "name"),
-        td([bar, score(value)], "number"),
-        extras.map((name) => td(extraText(unit[name]), "number")),
-        td(badge(unit.class ?? unit.status)),
-        hasPeers && td(peerNames(unit.peers ?? []), "muted peers optional"),
-      );
-    });
-    return table("Results", headers, rows);
+  const isText = (/** @type {string} */ name) =>
+    result.dataset?.columns.some((it) => it.name === name && it.kind === "text");
+
+  const headers = () => [
+    sortable("row", "Row", "number tight optional"),
+    sortable("id", "Unit", ""),
+    labels.map(({ name, label }) => sortable(name, label, labelKind(name))),
+    added().map(([name, { label }]) => sortable(name, label, isText(name) ? "wrap" : "number wrap")),
+    measures.map(({ name, label }) => sortable(name, label, "number wrap")),
+    hasPeers ? sortable("class", "Class", "") : hasGaps && sortable("status", "Status", ""),
+    hasPeers && th("Peers", "optional"),
+  ];
+
+  /** @param {Unit} unit */
+  function row(unit) {
+    const { efficiency } = unit;
+    const hasRoom = measures.length + labels.length + state.with.length <= 4;
+    const bar =
+      hasRoom && efficiency != null && meter(efficiency, efficiency > 1 - 1e-6 ? "best optional" : "optional");
+    return tr(
+      td(number(unit.row), "number tight muted optional"),
+      td(link(unit), "name"),
+      labels.map((field) => td(shown(field, unit[field.name]), labelKind(field.name))),
+      added().map(([name, { read }]) => td(cell(read(unit)), isText(name) ? "" : "number")),
+      measures.map((field) => td([field === main && bar, shown(field, unit[field.name])], "number")),
+      (hasPeers || hasGaps) && td(badge(unit.class ?? unit.status)),
+      hasPeers && td(peerNames(unit.peers ?? []), "muted peers optional"),
+    );
   }
 
   let timer = 0;
@@ -100,30 +146,93 @@ export function unitsCard(job, { query, signal }) {
     clearTimeout(timer);
     timer = setTimeout(() => signal.aborted || update({ search: search.value }), TYPING_DELAY_MS);
   });
-  const kinds = [
-    ...(job.summary?.efficient == null ? [] : CLASSES),
-    ...STATUSES.filter((status) => job.summary?.[status]),
-  ];
-  /** @type {[string, string][]} */
-  const choices = kinds.map((kind) => [kind, words(kind)]);
-  const only = select([["", "All units"], ...choices], state.only, (kind) => update({ only: kind }));
-  only.ariaLabel = "Show only";
 
-  pages.show(0);
-  if (query.has("unit")) dialog.open(Number(query.get("unit")));
+  const kinds = [...(hasPeers ? CLASSES : []), ...STATUSES.filter((status) => job.summary?.[status])];
+  const only = menu(
+    "Show only",
+    "All units",
+    kinds.map((kind) => [kind, words(kind)]),
+    state.only,
+    (only) => update({ only }),
+  );
+
+  const periods = h("span", { hidden: !result.has("period") });
+  if (result.has("period")) {
+    attempt(errors, async () => {
+      const keys = (await result.summary("period")).groups.flatMap(({ key }) => key ?? []);
+      fill(
+        periods,
+        menu(
+          "Period",
+          "All periods",
+          keys.map((key) => [key, key]),
+          state.period,
+          (period) => update({ period }),
+        ),
+      );
+    });
+  }
+
+  /** @type {[string, string][]} */
+  const addableLabels = [...addable].map(([name, { label }]) => [name, label]);
+  const adder = menu("Add a column", "Add a column", addableLabels, "", (name) => {
+    adder.value = "";
+    update({ with: [...new Set([...state.with, name])] });
+  });
+
+  const fields = [...measures, ...labels, result.field("id")];
+  const filterable = new Map([
+    ...fields.map(({ name, label }) => /** @type {const} */ ([name, label])),
+    ...addableLabels,
+  ]);
+  const filters = filterControls(filterable, state.where, (where) => update({ where }));
+
+  const save = actionButton(
+    "Save CSV",
+    errors,
+    () => {
+      return download(
+        `jobs/${job.id}/results`,
+        { ...selection(), format: "csv", bom: true },
+        `${result.stem}-selection.csv`,
+      );
+    },
+    "small",
+  );
+  save.ariaLabel = "Save CSV: these units";
+
+  update({});
   const element = card(
     "Units",
-    h("div", { class: "actions" }, search, kinds.length > 0 && only),
-    pages.element,
-    dialog.element,
+    h(
+      "div",
+      { class: "actions" },
+      search,
+      periods,
+      kinds.length > 0 && only,
+      addable.size > 0 && adder,
+      filters.opener,
+      save,
+    ),
+    h("div", {}, filters.form, h("div", { class: "actions chips" }, filters.chips, columnChips), errors, pages.element),
   );
-  element.classList.add("units");
+  element.classList.add("toolbar");
   return element;
 }
 
-/** @param {Peer[]} peers */
+/**
+ * @param {string} name
+ * @param {string} none What choosing nothing is called.
+ * @param {[string, string][]} choices
+ * @param {string} chosen
+ * @param {(value: string) => unknown} choose
+ */
+const menu = (name, none, choices, chosen, choose) =>
+  Object.assign(select([["", none], ...choices], chosen, choose), { ariaLabel: name });
+
+/** @param {Peer[]} peers A unit may be a peer in several divisions. */
 function peerNames(peers) {
-  const names = peers.toSorted((one, other) => other.weight - one.weight).map((peer) => peer.id);
+  const names = [...new Set(peers.toSorted((one, other) => other.weight - one.weight).map(nameOf))];
   const more = names.length - NAMED_PEERS;
   return names.slice(0, NAMED_PEERS).join(", ") + (more > 0 ? ` +${more}` : "");
 }

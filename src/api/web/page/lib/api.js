@@ -40,7 +40,7 @@ export const hasEnded = (job) => job.status !== "queued" && job.status !== "runn
 export function address(path, query = {}) {
   const url = new URL(`v1/${path}`, document.baseURI);
   for (const [name, value] of Object.entries(query)) {
-    if (value != null && value !== "") url.searchParams.set(name, String(value));
+    for (const item of [value].flat()) if (item != null && item !== "") url.searchParams.append(name, String(item));
   }
   return url.href;
 }

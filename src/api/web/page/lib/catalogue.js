@@ -12,13 +12,29 @@ const MODEL_OPTIONS = ["model", "measure"];
 export const isSet = (value) => value != null && value !== false && !(Array.isArray(value) && value.length === 0);
 
 /**
+ * @param {unknown} one An option's value.
+ * @param {unknown} other
+ */
+export const isSame = (one, other) => JSON.stringify(one ?? null) === JSON.stringify(other ?? null);
+
+/**
+ * @param {Settings} settings
+ * @param {string} path An option, or after a dot one of its members, which has the default of its schema.
+ */
+function valueIn(settings, path) {
+  const [name, member] = path.split(".");
+  if (member === undefined || settings[name] == null) return settings[name];
+  return settings[name][member] ?? catalogue.option(name)?.schema.properties?.[member].default;
+}
+
+/**
  * @param {When} when
  * @param {Settings} settings
  * @returns {boolean}
  */
 function holds(when, settings) {
-  if ("is" in when) return when.is.values.includes(settings[when.is.option]);
-  if ("set" in when) return isSet(settings[when.set]);
+  if ("is" in when) return when.is.values.includes(valueIn(settings, when.is.option));
+  if ("set" in when) return isSet(valueIn(settings, when.set));
   if ("all" in when) return when.all.every((part) => holds(part, settings));
   if ("any" in when) return when.any.some((part) => holds(part, settings));
   return !holds(when.not, settings);

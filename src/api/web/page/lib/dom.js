@@ -55,7 +55,7 @@ export function select(options, chosen, choose) {
   return h("select", { change: (event) => choose(event.target.value) }, items);
 }
 
-let labelled = 0;
+let ids = 0;
 
 /**
  * A control under its label.
@@ -64,7 +64,7 @@ let labelled = 0;
  * @param {Child} [hint]
  */
 export function field(label, control, hint) {
-  control.id = `field-${++labelled}`;
+  control.id = `field-${++ids}`;
   if (hint) control.setAttribute("aria-describedby", `${control.id}-hint`);
   return h(
     "div",
@@ -85,7 +85,7 @@ export function checkbox(label, checked, change, hint) {
   const box = h("input", { type: "checkbox", checked, change: ({ target }) => change(target.checked) });
   const element = h("label", { class: "check" }, box, label);
   if (!hint) return element;
-  const id = `hint-${++labelled}`;
+  const id = `hint-${++ids}`;
   box.setAttribute("aria-describedby", id);
   return h("div", { class: "whole hinted" }, element, h("small", { id }, hint));
 }
@@ -96,7 +96,7 @@ export function checkbox(label, checked, change, hint) {
  * @param {() => string[]} values
  */
 export function suggest(input, values) {
-  const list = h("datalist", { id: `list-${++labelled}` });
+  const list = h("datalist", { id: `list-${++ids}` });
   input.setAttribute("list", list.id);
   input.after(list);
   input.addEventListener("focus", () => list.replaceChildren(...values().map((value) => h("option", { value }))));
@@ -123,6 +123,42 @@ export function card(title, ...children) {
 }
 
 /**
+ * A control after its label, on one line.
+ * @param {string} label
+ * @param {HTMLElement} control
+ */
+export function labelled(label, control) {
+  control.ariaLabel = label;
+  return h("label", { class: "inline" }, h("span", {}, label), control);
+}
+
+/**
+ * A card that is folded away, and built only when it is first opened.
+ * @param {string} title
+ * @param {() => Child} build
+ */
+export function fold(title, build) {
+  const body = h("div", { class: "unfolded" });
+  const element = h("details", { class: "card" }, h("summary", {}, title), body);
+  element.addEventListener("toggle", () => fill(body, build()), { once: true });
+  return element;
+}
+
+/**
+ * Some figures, each large under its label.
+ * @param {([label: string, figure: string, note?: string] | null)[]} items
+ * @param {string} [kind]
+ */
+export function tiles(items, kind = "") {
+  const boxes = items
+    .filter((item) => item !== null)
+    .map(([label, figure, note]) =>
+      h("div", {}, h("dt", {}, label), h("dd", {}, figure, note && h("small", {}, note))),
+    );
+  return h("dl", { class: `tiles ${kind}` }, boxes);
+}
+
+/**
  * A table that scrolls sideways, by keyboard too, where it does not fit.
  * @param {string} label
  * @param {Child} headers
@@ -145,6 +181,27 @@ export const th = (label, kind) => h("th", { scope: "col", class: kind }, label)
  */
 export const td = (content, kind) => h("td", { class: kind }, content);
 
+/** @param {Child[]} cells */
+export const tr = (...cells) => h("tr", {}, cells);
+
+/**
+ * The head of a column by which its table can be sorted.
+ * @param {string} label
+ * @param {number} sign 1 if the table now ascends by it, -1 if it descends, else 0.
+ * @param {() => Promise<unknown>} sort Builds the table anew. The keyboard goes to this head's successor.
+ * @param {string} kind
+ */
+export function sortHeader(label, sign, sort, kind) {
+  const click = async () => {
+    const [section, index] = [header.closest("section"), header.cellIndex];
+    await sort();
+    section?.querySelector("thead")?.rows[0].cells[index].querySelector("button")?.focus();
+  };
+  const header = th(h("button", { type: "button", class: "sort", click }, label), kind);
+  if (sign !== 0) header.ariaSort = sign > 0 ? "ascending" : "descending";
+  return header;
+}
+
 /**
  * A bar that repeats a number beside it.
  * @param {number} share From 0 to 1.
@@ -164,8 +221,8 @@ export function remember(changes) {
   const [path, search] = location.hash.split("?");
   const query = new URLSearchParams(search);
   for (const [key, value] of Object.entries(changes)) {
-    if (value) query.set(key, String(value));
-    else query.delete(key);
+    query.delete(key);
+    for (const item of [value].flat()) if (item) query.append(key, String(item));
   }
   history.replaceState(null, "", query.size ? `${path}?${query}` : path);
 }

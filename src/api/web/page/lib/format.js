@@ -10,6 +10,12 @@ const fixed = new Intl.NumberFormat("en", {
   signDisplay: "negative",
 });
 const signed = new Intl.NumberFormat("en", { style: "percent", minimumFractionDigits: 1, signDisplay: "exceptZero" });
+const unsigned = new Intl.NumberFormat("en", { style: "percent", maximumFractionDigits: 1 });
+const spoken = new Intl.NumberFormat("en", {
+  notation: "compact",
+  compactDisplay: "long",
+  maximumSignificantDigits: 3,
+});
 const moment = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
 /** @param {number | null | undefined} value */
@@ -23,6 +29,18 @@ export function number(value) {
 /** @param {number | null | undefined} value */
 export function score(value) {
   return value == null || Math.abs(value) >= 1000 ? number(value) : fixed.format(value);
+}
+
+/** @param {number} share */
+export const percent = (share) => unsigned.format(share);
+
+/** @param {number} value A large amount of money is easier to take in as "1.23 billion". */
+export const amount = (value) => (Math.abs(value) < 1e6 ? number(value) : spoken.format(value));
+
+/** @param {Cell | undefined} value One of the user's own. A year reads badly with a comma. */
+export function cell(value) {
+  if (typeof value !== "number") return value ?? ABSENT;
+  return Number.isInteger(value) && value >= 1900 && value <= 2100 ? String(value) : number(value);
 }
 
 /** @param {number} share */
@@ -49,7 +67,9 @@ export const when = (time) => moment.format(new Date(time));
  * @param {string} name
  */
 export const words = (name) =>
-  sentence(name.replaceAll("_", " ")).replace(/^(Crs|Rts|Ok)\b/, (short) => short.toUpperCase());
+  sentence(name.replace("simar_wilson", "Simar-Wilson").replaceAll("_", " ")).replace(/^(Crs|Rts|Ok)\b/, (short) =>
+    short.toUpperCase(),
+  );
 
 /** @param {string} text */
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);

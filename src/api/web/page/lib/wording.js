@@ -56,6 +56,7 @@ export function valueLabel(name, value) {
       .map(([key, member]) => `${key}: ${valueLabel("", member)}`)
       .join(", ");
   }
+  if (catalogue.option(name)?.control === "settings") return words(String(value));
   const label = name === "layout" ? LAYOUTS[String(value)] : catalogue.choice(name, value)?.label;
   return label ? brief(label) : String(value);
 }
@@ -68,7 +69,8 @@ function labelOf(name) {
   const [option, value] = name.split(": ");
   const label = optionLabel(option);
   if (label) return value === undefined || value === "true" ? label : `${label}: ${valueLabel(option, value)}`;
-  const owner = catalogue.options.find((candidate) => catalogue.choice(candidate.name, name));
+  // The procedures' choices include plain words, such as `row`, which messages use in another sense.
+  const owner = catalogue.options.find((it) => it.section !== "procedure" && catalogue.choice(it.name, name));
   return owner ? valueLabel(owner.name, name) : (catalogue.field(name)?.label ?? name);
 }
 
@@ -83,6 +85,22 @@ export function inPageWords(message) {
     return model && catalogue.choice("model", model) ? `“${valueLabel("model", model)}”` : whole;
   });
   return sentence(translated);
+}
+
+/**
+ * The service's help for a control, less any example of how to write a request. It is empty if the label says as much.
+ * @param {string} label
+ * @param {string} help
+ */
+export function hintFor(label, help) {
+  const text = help.replace(/, as in `.*|: `[^:]*settings such as `.*/, ".");
+  /** @param {string} phrase */
+  const terms = (phrase) =>
+    phrase
+      .toLowerCase()
+      .split(/\P{L}+/u)
+      .filter((word) => word.length > 4);
+  return terms(text).every((term) => terms(label).includes(term)) ? "" : inPageWords(text);
 }
 
 /**
@@ -118,8 +136,8 @@ export function modelName(spec) {
     if (control !== "choice") return false;
     if (name === "rts") return value.toUpperCase();
     if (name === "orientation") return value !== "none" && `${value}-oriented`;
-    const isUsual = value === catalogue.offer(option, spec)?.default;
-    return (section === "model" || !isUsual) && valueLabel(name, value);
+    if (section === "model") return valueLabel(name, value);
+    return value !== catalogue.offer(option, spec)?.default && `${brief(label)}: ${valueLabel(name, value)}`;
   });
   return parts.filter(Boolean).join(" · ");
 }

@@ -1,7 +1,7 @@
 // A control for each way in which the catalogue asks for an option.
 
 import { button, checkbox, field, fill, h, select, suggest } from "../lib/dom.js";
-import { inPageWords } from "../lib/wording.js";
+import { hintFor } from "../lib/wording.js";
 import { columnChecks, group, nameMenu, numberInput, orAdvice, textInput } from "./inputs.js";
 import { recordsControl, settingsControl } from "./objects.js";
 
@@ -35,7 +35,7 @@ function choiceControl({ option, offer, choices, value, report }) {
   /** @type {[string, string][]} */
   const items = choices.map((choice) => [choice.value, choice.label]);
   if (offer.default == null) items.unshift(["", "None"]);
-  const help = () => inPageWords(choices.find((choice) => choice.value === menu.value)?.help ?? "");
+  const help = () => choices.filter(({ value }) => value === menu.value).map(({ label, help }) => hintFor(label, help));
   const menu = select(items, value, (chosen) => {
     fill(hint, help());
     report(chosen || undefined);
@@ -172,7 +172,11 @@ export const CONTROLS = {
   },
   text: ({ option, value, report, hint }) => field(option.label, textInput(option.schema, value, report), hint),
   column: columnControl,
-  columns: (asking) => columnChecks(asking.option.label, allColumns(asking), asking.value, asking.report, asking.hint),
+  columns: (asking) => {
+    const { option, value, report, hint, draft } = asking;
+    const columns = allColumns(asking).filter((name) => name !== draft.dataset.id_column || value?.includes(name));
+    return columnChecks(option.label, columns, value, report, hint);
+  },
   variables: ({ option, value, report, draft }) => columnChecks(option.label, draft.variables(), value, report),
   dataset: ({ option, value, report, sources }) =>
     field(

@@ -1,6 +1,6 @@
 // The user's choices so far, and the spec that they amount to.
 
-import { catalogue, isSet } from "../lib/catalogue.js";
+import { catalogue, isSame, isSet } from "../lib/catalogue.js";
 
 export class Draft {
   /** @type {Map<string, string>} By column, the option that gives it its role. */
@@ -96,7 +96,7 @@ export class Draft {
       const value = settings[option.name];
       // An empty list turns down the role that the dataset would give a column.
       const overrides = option.name in settings && catalogue.roles().includes(option) && this.#hasRole(option.name);
-      return overrides || (isSet(value) && value !== catalogue.offer(option, settings)?.default);
+      return overrides || (isSet(value) && !isSame(value, catalogue.offer(option, settings)?.default));
     });
     return /** @type {Spec} */ (Object.fromEntries(sent.map(({ name }) => [name, settings[name]])));
   }
@@ -152,7 +152,7 @@ export class Draft {
   #restore(spec) {
     for (const option of catalogue.options) {
       const value = spec[option.name];
-      if (value == null || value === catalogue.offer(option, spec)?.default) continue;
+      if (value == null || isSame(value, catalogue.offer(option, spec)?.default)) continue;
       if (option.name === "id" && value === this.dataset.id_column) continue;
       const priced = { input_prices: spec.inputs, output_prices: spec.outputs }[/** @type {string} */ (option.control)];
       const byName = priced && Array.isArray(value) && Object.fromEntries(priced.map((name, at) => [name, value[at]]));

@@ -1,16 +1,16 @@
 // The controls of the options that apply: the usual ones in front, and the rest folded away.
 
-import { catalogue, isSet } from "../lib/catalogue.js";
+import { catalogue, isSame, isSet } from "../lib/catalogue.js";
 import { arrange, fill, h } from "../lib/dom.js";
-import { brief, inPageWords } from "../lib/wording.js";
+import { brief, hintFor } from "../lib/wording.js";
 import { CONTROLS } from "./controls.js";
 
 /** @type {Record<string, string>} By section of the catalogue. */
 const FOLDS = {
   comparison: "Who is compared with whom",
   inference: "How sure the scores are, and why they differ",
-  technology: "Limits on weights",
-  columns: "Empty cells and fixed columns",
+  technology: "Further assumptions",
+  columns: "More about the columns",
   procedure: "Procedure and solver",
   job: "Name, detail and sharing",
 };
@@ -36,11 +36,8 @@ function placeOf({ section, control }, { required }) {
   return section === "model" || required || shapesTheModel ? "front" : section;
 }
 
-/**
- * An option's help, less any example of how to write it in a request.
- * @param {Option} option
- */
-const hintOf = ({ name, help }) => CAUTIONS[name] ?? inPageWords(help.replace(/, as in `.*/, "."));
+/** @param {Option} option */
+const hintOf = ({ name, label, help }) => CAUTIONS[name] ?? hintFor(label, help);
 
 /**
  * @param {import("./draft.js").Draft} draft
@@ -88,7 +85,7 @@ export function optionForm(draft, sources, changed) {
     const asked = catalogue.options.flatMap((option) => {
       const offer = catalogue.offer(option, settings);
       if (!offer || option.name === "dataset" || catalogue.roles().includes(option)) return [];
-      const isChosen = isSet(settings[option.name]) && settings[option.name] !== offer.default;
+      const isChosen = isSet(settings[option.name]) && !isSame(settings[option.name], offer.default);
       return { option, isChosen, place: placeOf(option, offer), element: controlFor(option, offer, settings) };
     });
     /** @param {string} place */

@@ -28,8 +28,16 @@ function isAskedBy({ oneOf }, control) {
   return oneOf !== undefined && JSON.stringify(oneOf) === JSON.stringify(like?.schema.oneOf);
 }
 
-/** @param {Schema} schema */
-const hintOf = ({ description }) => description && inPageWords(description);
+/**
+ * A member with no description of its own has its type's, which says how to write a request.
+ * @param {Schema} schema
+ */
+function hintOf({ description }) {
+  const isOfType = catalogue.options.some(
+    ({ control, schema }) => control.startsWith("column") && schema.description === description,
+  );
+  return description && !isOfType ? inPageWords(description) : undefined;
+}
 
 /**
  * The names that the user has given to records, such as divisions, which other records may refer to.
@@ -62,7 +70,7 @@ function members({ properties = {}, required = [] }, object, { draft }, changed)
     if (isAskedBy(schema, "columns")) return columnChecks(label, columns, value, report, hintOf(schema));
     if (types.includes("boolean")) return checkbox(label, value ?? schema.default, report, hintOf(schema));
     let input;
-    if (isAskedBy(schema, "column")) input = nameMenu(columns, "Choose a column", value, report);
+    if (isAskedBy(schema, "column")) input = nameMenu(columns, "Choose…", value, report);
     else if (schema.enum) input = select(schema.enum.map(asChoice), value ?? schema.default, report);
     else if (types.includes("string")) input = textInput(schema, value, report);
     else input = numberInput(schema, value, report);
@@ -80,13 +88,14 @@ function members({ properties = {}, required = [] }, object, { draft }, changed)
 const asChoice = (value) => [value, words(value)];
 
 /**
- * A switch that opens an object's members, all of which have defaults.
+ * An object's members, all of which have defaults. A switch opens them, unless the job always has the object.
  * @param {Asking} asking
  */
 export function settingsControl(asking) {
   const { option, value, report } = asking;
   const object = { ...value };
   const details = members(bare(option.schema), object, asking, () => report({ ...object }));
+  if (isSet(asking.offer.default)) return group(option.label, undefined, h("div", { class: "inset" }, details));
   const inset = h("fieldset", { class: "inset", hidden: !isSet(value), disabled: !isSet(value) }, details);
   /** @param {boolean} isOn */
   const toggle = (isOn) => {

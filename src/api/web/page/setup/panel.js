@@ -52,8 +52,8 @@ export function likelyPeriod({ columns, id_column, inputs, outputs, rows: total 
 export function periodOffer({ column, followsUnits }, choose) {
   const index = followsUnits && catalogue.models.find(({ score }) => score.kind === "index");
   const finding = followsUnits
-    ? `This looks like a panel: the same units in several periods, given by ${column}.`
-    : `The column ${column} looks like a period.`;
+    ? `This looks like a panel: the same units in several periods, given by the column “${column}”.`
+    : `The column “${column}” looks like a period.`;
   return h(
     "div",
     { class: "notice offer" },

@@ -96,7 +96,7 @@ export function readingForm(current, apply, readAs) {
    */
   const input = (name, attributes) =>
     h("input", {
-      value: options[name],
+      value: String(options[name] ?? ""),
       placeholder: DETECT,
       ...attributes,
       input: (event) => (options[name] = event.target.value),

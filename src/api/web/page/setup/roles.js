@@ -2,7 +2,7 @@
 
 import { catalogue } from "../lib/catalogue.js";
 import { button, h } from "../lib/dom.js";
-import { listed, number } from "../lib/format.js";
+import { cell, listed, number } from "../lib/format.js";
 import { brief, valueLabel } from "../lib/wording.js";
 
 /** @typedef {import("./draft.js").Draft} Draft */
@@ -56,9 +56,7 @@ export function roleList(draft, changed) {
 
 /** @param {Column} column */
 function describe({ kind, min, max, missing }) {
-  /** @param {number} value Years read badly with a comma. */
-  const plain = (value) => (Number.isInteger(value) && Math.abs(value) < 1e4 ? String(value) : number(value));
-  const range = kind === "number" && min != null && max != null ? `${plain(min)} to ${plain(max)}` : kind;
+  const range = kind === "number" && min != null ? `${cell(min)} to ${cell(max)}` : kind;
   return missing > 0 ? `${range}, ${number(missing)} missing` : range;
 }
 

@@ -122,7 +122,11 @@ function jobForm(draft, sources, period, tint, signal) {
       stranded.scrollIntoView({ block: "center" });
       throw new Error(`Choose a model that can use ${unusable.role.label.toLowerCase()}, or change their role.`);
     }
-    if (settings.inputs?.length === 0 || settings.outputs?.length === 0) {
+    // Records, such as a network's divisions, may name the inputs and outputs in place of the marks.
+    const needsRecords = catalogue.options.some(
+      (option) => option.control === "records" && catalogue.offer(option, settings)?.required,
+    );
+    if (!needsRecords && (settings.inputs?.length === 0 || settings.outputs?.length === 0)) {
       throw new Error("Mark at least one input and one output.");
     }
     fill(conflicts);
@@ -133,9 +137,10 @@ function jobForm(draft, sources, period, tint, signal) {
       }
       throw error;
     });
+    const before = new URLSearchParams(location.hash.split("?")[1]).get("from");
     // So that going back finds these choices.
     history.replaceState(null, "", `#/datasets/${draft.dataset.id}?from=${job.id}`);
-    location.hash = `#/jobs/${job.id}`;
+    location.hash = `#/jobs/${job.id}${before ? `?before=${before}` : ""}`;
   }
 
   /** @param {SubmitEvent} event */

@@ -65,7 +65,7 @@ export async function jobsView({ query, signal }) {
   const statuses = STATUSES.map((name) => [name, words(name)]);
   const filter = select([["", "Any status"], ...statuses], status, (name) => (location.hash = `#/jobs?status=${name}`));
   filter.ariaLabel = "Status";
-  const numbers = ["Units", "Mean efficiency", "Created"].map((label) => th(label, "number optional"));
+  const numbers = ["Units", "Mean", "Created"].map((label) => th(label, "number optional"));
   const list = table("Jobs", [th(h("span", { class: "unseen" }, "Compare")), th("Job"), th("Status"), numbers], []);
   list.querySelector("tbody")?.replaceWith(rows);
   const empty = h("p", { class: "muted" }, "No jobs here yet. ", h("a", { href: "#/" }, "Start an analysis"), ".");
@@ -88,7 +88,7 @@ function cells({ id, spec, status, summary, created_at }, title) {
     td([h("a", { href: `#/jobs/${id}` }, title), h("small", {}, modelName(spec))], "name"),
     td(badge(status)),
     td(number(summary?.units), "number optional"),
-    td(score(summary?.mean_efficiency), "number optional"),
+    td(score(summary?.mean_efficiency ?? summary?.geometric_mean_score ?? summary?.mean_score), "number optional"),
     td(when(created_at), "number optional"),
   ];
 }

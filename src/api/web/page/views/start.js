@@ -9,6 +9,11 @@ import { layoutOffer, readingForm, store } from "../setup/reading.js";
 /** Invented data from examples/. */
 const SAMPLES = [
   { label: "Try the sample", name: "branches.csv", roles: { inputs: "staff,rent", outputs: "loans,deposits" } },
+  {
+    label: "Try a panel with emissions",
+    name: "emissions.csv",
+    roles: { inputs: "labour,capital", outputs: "value_added", undesirable: "co2" },
+  },
 ];
 
 /**

@@ -1,0 +1,43 @@
+// A finished job's report, and its results as files.
+
+import { address, download, token } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { actionButton } from "../lib/notices.js";
+
+/**
+ * @param {Job} job
+ * @param {string} stem What the files' names start with.
+ * @param {Element} errors
+ */
+export function downloads({ id, spec }, stem, errors) {
+  const part = spec.detail === "frontier" ? "frontier" : "results";
+  /**
+   * @param {string} label
+   * @param {string} format
+   */
+  const offer = (label, format) => {
+    // Without the mark, Excel takes UTF-8 for a legacy code page.
+    const query = { format, bom: format === "csv" && part === "results" ? true : null };
+    return actionButton(label, errors, () => download(`jobs/${id}/${part}`, query, `${stem}-${part}.${format}`));
+  };
+  if (part === "frontier") return [offer("JSON", "json"), offer("CSV", "csv")];
+
+  const saveReport = () => download(`jobs/${id}/report`, {}, `${stem}-report.html`);
+  const items = [
+    offer("Excel workbook", "xlsx"),
+    offer("CSV", "csv"),
+    offer("Parquet", "parquet"),
+    offer("JSON", "json"),
+    actionButton("Report as HTML", errors, saveReport),
+  ];
+  const menu = h("details", { class: "menu" }, h("summary", { class: "button" }, "Download"), h("div", {}, items));
+  menu.addEventListener("keydown", ({ key }) => key === "Escape" && (menu.open = false));
+  menu.addEventListener("focusout", ({ relatedTarget }) => {
+    if (relatedTarget instanceof Node && !menu.contains(relatedTarget)) menu.open = false;
+  });
+  // A link cannot send a token.
+  const report = token.get()
+    ? actionButton("Save the report", errors, saveReport, "primary")
+    : h("a", { class: "button primary", href: address(`jobs/${id}/report`), target: "_blank" }, "Open the report");
+  return [menu, report];
+}

@@ -1,0 +1,136 @@
+// What every part of a finished job's page works from, and how it writes the results' fields.
+
+import { call } from "../lib/api.js";
+import { catalogue } from "../lib/catalogue.js";
+import { ABSENT, number, score, words } from "../lib/format.js";
+import { fieldOf } from "../lib/wording.js";
+
+/** A unit's members that are not fields which a model adds. */
+const COMMON = "row id status score efficiency class peers slacks targets weights intercept data".split(" ");
+
+export class Result {
+  /**
+   * @param {Job} job It has succeeded, with scores.
+   * @param {Dataset | undefined} dataset A job may be shared while its dataset is not.
+   * @param {AbortSignal} signal
+   */
+  static async load(job, dataset, signal) {
+    /** @type {[ResultsPage, Summaries]} */
+    const [{ units }, { all }] = await Promise.all([
+      call(`jobs/${job.id}/results`, { query: { limit: 1 }, signal }),
+      call(`jobs/${job.id}/summary`, { signal }),
+    ]);
+    return new Result(job, dataset, units[0] ?? {}, all, signal);
+  }
+
+  /** @type {Map<string, Promise<Summaries>>} */
+  #summaries = new Map();
+
+  /**
+   * @param {Job} job
+   * @param {Dataset | undefined} dataset
+   * @param {Unit} specimen Every unit has the same members.
+   * @param {Group} all
+   * @param {AbortSignal} signal
+   */
+  constructor(job, dataset, specimen, all, signal) {
+    this.job = job;
+    this.spec = job.spec;
+    this.dataset = dataset;
+    this.all = all;
+    this.signal = signal;
+    this.model = catalogue.modelOf(job.spec);
+    this.hasPeers = "peers" in specimen;
+    this.hasWeights = "weights" in specimen;
+    /** The field by which units are ranked. */
+    this.main = this.field(job.summary?.mean_efficiency == null ? "score" : "efficiency");
+    const added = Object.keys(specimen).filter((name) => !COMMON.includes(name));
+    /** The added fields that say which row this is, such as its period, or which kind of unit. */
+    this.labels = added.map((name) => this.field(name)).filter(({ kind }) => kind === "text");
+    /** The main field, then the added ones that are numbers. */
+    this.measures = [this.main, ...added.map((name) => this.field(name)).filter(({ kind }) => kind !== "text")];
+    /** What one result is of. */
+    this.noun = this.has("window") ? "result" : this.has("period") ? "observation" : "unit";
+  }
+
+  /** @param {string} name */
+  field(name) {
+    const field = fieldOf(name, this.spec);
+    // "Cost efficiency" says more than "Efficiency", where they are the same number.
+    const { label } = catalogue.modelOf(this.spec).score;
+    return name === "efficiency" && label.endsWith(" efficiency") ? { ...field, label } : field;
+  }
+
+  /** @param {string} name A field that the model adds. */
+  has(name) {
+    return [...this.labels, ...this.measures].some((field) => field.name === name);
+  }
+
+  /** The dataset's columns, less the units' names and any that a field of the same name stands for. */
+  ownColumns() {
+    const names = this.dataset?.columns.map(({ name }) => name) ?? [];
+    const shown = [this.spec.id, this.spec.period, this.spec.group];
+    return names.filter((name) => !shown.includes(name) && !this.has(name) && !COMMON.includes(name));
+  }
+
+  /**
+   * @param {Query} query
+   * @param {AbortSignal} [signal]
+   * @returns {Promise<ResultsPage>}
+   */
+  units(query, signal = this.signal) {
+    return call(`jobs/${this.job.id}/results`, { query, signal });
+  }
+
+  /**
+   * The first groups, which are all of them unless `total` says otherwise.
+   * @param {string} by
+   */
+  summary(by) {
+    const query = { by, limit: MOST_GROUPS };
+    const asked = this.#summaries.get(by) ?? call(`jobs/${this.job.id}/summary`, { query, signal: this.signal });
+    this.#summaries.set(by, asked);
+    asked.catch(() => this.#summaries.delete(by));
+    return /** @type {Promise<Summaries>} */ (asked);
+  }
+
+  /** What its files' names start with. */
+  get stem() {
+    return fileStem(this.job, this.dataset);
+  }
+}
+
+/** The page holds and sorts this many groups of a summary: a few megabytes. */
+const MOST_GROUPS = 5000;
+
+/**
+ * @param {Job} job
+ * @param {Dataset | undefined} dataset
+ */
+export const fileStem = ({ spec }, dataset) => (spec.name ?? dataset?.name ?? "job").replace(/(\.\w{2,7})+$/, "");
+
+/**
+ * A field's value as text.
+ * @param {Field} field
+ * @param {unknown} value
+ */
+export function shown({ kind }, value) {
+  if (typeof value !== "number") return String(value ?? ABSENT);
+  return kind === "money" || kind === "count" ? number(value) : score(value);
+}
+
+/**
+ * The key of a summary's group. The service's own names are put in words, and the user's stay as they are.
+ * @param {string} by
+ * @param {string | null} key
+ */
+export function keyLabel(by, key) {
+  if (key === null) return "No value";
+  return ["class", "status", "returns_to_scale"].includes(by) ? words(key) : key;
+}
+
+/**
+ * A unit's name, with its period in a panel.
+ * @param {{ id: string, period?: unknown }} unit
+ */
+export const nameOf = ({ id, period }) => (period == null ? id : `${id} (${period})`);

@@ -1,0 +1,291 @@
+// A finished job's page: its answer, its summaries, its table, a unit's view, and two jobs compared.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import {
+  answerOf,
+  choose,
+  chooseFile,
+  download,
+  hullmark,
+  mark,
+  onPage,
+  PANEL,
+  plotsShown,
+  press,
+  run,
+  specOf,
+  unfold,
+} from "./harness.js";
+
+/** Every unit's productivity doubles and then halves: no change, though the indices' arithmetic mean is 1.25. */
+const UP_AND_DOWN = ["name,year,x1,y1"]
+  .concat(
+    [1, 2, 1].flatMap((factor, year) => [..."abc"].map((name, at) => `${name},${2020 + year},10,${factor * (4 + at)}`)),
+  )
+  .join("\n");
+
+/** Under constant returns each could do with 10 staff: Ayr is efficient, and the others could save 10 + 30 + 15. */
+const CLINICS =
+  "name,staff,visits,staff_price,région\nAyr,10,50,2,nörth\nBath,20,50,2,south\nCork,40,50,2,south\nDeal,25,50,2,nörth\n";
+
+/** Sixty units, of which those in the programme waste less. `odd` has its output typed thirty times too large. */
+const schools = (isMistyped) =>
+  ["name,x1,y1,programme"]
+    .concat(
+      Array.from({ length: 60 }, (_, at) => {
+        const [size, isIn] = [20 + ((at * 7) % 31), at % 2];
+        const waste = 1 + ((at * 13) % 17) / 60 + (isIn ? 0 : 0.5);
+        return at === 9 && isMistyped ? `odd,${size},${30 * size},1` : `school ${at},${size * waste},${size},${isIn}`;
+      }),
+    )
+    .join("\n");
+
+const headlines = (page) => page.locator(".finding h2").allInnerTexts();
+const tableOf = (scope, name) => scope.getByRole("group", { name, exact: true });
+const rowOf = (scope, table, name) => tableOf(scope, table).getByRole("row", { name });
+
+async function runClinics(page) {
+  await chooseFile(page, "clinics.csv", CLINICS);
+  await mark(page, "staff", "Input");
+  await mark(page, "visits", "Output");
+  await choose(page, "Model", "cost");
+  return run(page);
+}
+
+test(
+  "a productivity index leads with its geometric mean and its trend, and a unit shows its history",
+  onPage(async (page) => {
+    await chooseFile(page, "cycle.csv", UP_AND_DOWN);
+    await press(page, "Measure productivity change");
+    await run(page);
+    assert.deepEqual(await headlines(page), ["On average, productivity did not change"]);
+    await rowOf(page, "By period", "2021 3 2.000 1.000 2.000").waitFor();
+    await rowOf(page, "Summary", "b 2 1.000").waitFor();
+    await page.getByRole("img", { name: "The trend over time" }).waitFor();
+
+    await choose(page, "Period", "2022");
+    await page.getByRole("region", { name: "Units" }).getByText("1–3 of 3").waitFor();
+    await tableOf(page, "Summary").getByRole("link", { name: "c" }).click();
+    await page.getByRole("heading", { name: "c (2022)" }).waitFor();
+    assert.match(await tableOf(page, "History").innerText(), /2021\s+2\.000.*2022\s+0\.500/s);
+  }),
+);
+
+test(
+  "the second sample leads to green productivity in three clicks",
+  onPage(async (page) => {
+    await press(page, "Try a panel with emissions");
+    await press(page, "Measure productivity change");
+    await page.getByRole("button", { name: "Use Slacks-based" }).click();
+    await run(page);
+    assert.match(await page.getByLabel("Roles").first().innerText(), /Bad outputs\s+co2\s+Period\s+year/);
+    assert.match((await headlines(page))[0], /^On average, productivity rose/);
+  }),
+);
+
+test(
+  "where some indices do not exist, one click reruns against all periods",
+  onPage(async (page) => {
+    await chooseFile(page, "cycle.csv", UP_AND_DOWN);
+    await press(page, "Measure productivity change");
+    await choose(page, "Compare each row with", "sequential");
+    await choose(page, "Returns to scale", "vrs");
+    await run(page);
+    await page.getByText(/no score: \d infeasible/).waitFor();
+    await press(page, "Rerun against all periods");
+    await page.getByText("Compare each row with: All periods (global)").waitFor();
+    await rowOf(page, "By period", "All 6").waitFor();
+  }),
+);
+
+test(
+  "a priced job leads with the money, for all units, for a column's groups and for one unit",
+  onPage(async (page) => {
+    await runClinics(page);
+    assert.equal((await headlines(page))[0], "Together the 4 units could save 110, or 57.9%");
+    assert.match(await page.getByLabel("Roles").first().innerText(), /Inputs\s+staff\s+Outputs\s+visits/);
+    await rowOf(page, "Totals", "staff input 95 40 −57.9%").waitFor();
+
+    await choose(page, "Summarise by", "région");
+    await rowOf(page, "Summary", /^south 2 0 0\.375 .* 80$/).waitFor();
+    await choose(page, "Show", "totals");
+    await rowOf(page, "Summary", "nörth 70 40 −42.9% 35 20").waitFor();
+    assert.match((await download(page, "Save CSV: summary")).bytes.toString(), /^\ufeff.*nörth/s);
+
+    await tableOf(page, "Results").getByRole("link", { name: "Cork" }).click();
+    assert.match(await page.locator("dialog .tiles").innerText(), /Could save\s+60\s+75%/);
+    await rowOf(page, "Peers", "Ayr 1.000 10 50").waitFor();
+    await rowOf(page, "Peers", "This unit 40 50").waitFor();
+  }),
+);
+
+test(
+  "the table takes the user's own columns, sorts and filters on any field, and its address remembers that",
+  onPage(async (page) => {
+    await runClinics(page);
+    await choose(page, "Add a column", "région");
+    await press(page, "Filter");
+    await choose(page, "Field", "actual_value");
+    await choose(page, "Test", ">");
+    await page.getByLabel("Value", { exact: true }).fill("30");
+    await press(page, "Apply");
+    await page.getByText("1–3 of 3").waitFor();
+    await tableOf(page, "Results").getByRole("button", { name: "Actual value" }).click();
+    await page.locator("[aria-sort=descending]").waitFor();
+
+    await page.reload();
+    await rowOf(page, "Results", "Deal nörth").waitFor();
+    assert.deepEqual(await tableOf(page, "Results").getByRole("link").allInnerTexts(), ["Cork", "Deal", "Bath"]);
+    const lines = (await download(page, "Save CSV: these units")).bytes.toString().trim().split("\n");
+    assert.deepEqual(
+      lines.map((line) => line.trim().split(",").at(-1)),
+      ["région", "south", "nörth", "south"],
+    );
+    await press(page, "Remove the filter: Actual value is above 30");
+    await page.getByText("1–4 of 4").waitFor();
+  }),
+);
+
+test(
+  "both regressions are read with their own sign, and groups say who does better",
+  onPage(async (page) => {
+    await chooseFile(page, "schools.csv", schools(false));
+    await choose(page, "Returns to scale", "crs");
+    await unfold(page, "Who is compared");
+    await choose(page, "Also score within each group of", "programme");
+    await unfold(page, "How sure");
+    await page.getByRole("group", { name: "Explain the scores by" }).getByLabel("programme").check();
+    await page.getByRole("group", { name: "Regression" }).getByLabel("Replications", { exact: true }).fill("100");
+
+    for (const [method, sign] of [
+      ["simar_wilson", -1],
+      ["tobit", 1],
+    ]) {
+      await choose(page, "Method", method);
+      const { terms } = await answerOf(page, `jobs/${await run(page)}/regression`);
+      assert.equal(Math.sign(terms[1].estimate), sign);
+      const [regression, groups] = await headlines(page);
+      assert.equal(regression, "Higher efficiency goes with a larger programme");
+      assert.match(groups, /^Group 1 does best/);
+      await page
+        .getByText(sign < 0 ? /positive term means less efficient/i : /positive term means more efficient/i)
+        .waitFor();
+      await page.getByRole("link", { name: "Change and rerun" }).click();
+      await unfold(page, "How sure");
+    }
+  }),
+);
+
+test(
+  "a bootstrap leads with its intervals, returns to scale are counted, and the solver's charts are folded away",
+  onPage(async (page) => {
+    await press(page, "Try the sample");
+    await unfold(page, "Who is compared");
+    await page.getByLabel("Add scale efficiency").check();
+    await unfold(page, "How sure");
+    await page.getByRole("checkbox", { name: "Bootstrap" }).check();
+    await page.getByLabel("Replications").fill("50");
+    const { units } = await answerOf(page, `jobs/${await run(page)}/results`);
+    const increasing = units.filter((unit) => unit.returns_to_scale === "increasing").length;
+    const [intervals, scale] = await headlines(page);
+    assert.match(intervals, /^Corrected for bias/);
+    assert.match(scale, new RegExp(`increasing for ${increasing}\\b`));
+
+    const plots = ["intervals", "scores", "savings", "frontier", "peers"];
+    await plotsShown(page, ...plots);
+    await unfold(page, "How it was solved");
+    await plotsShown(page, ...plots, "steps", "growth");
+  }),
+);
+
+test(
+  "one click reruns without a doubtful unit, and the two runs are compared",
+  onPage(async (page) => {
+    await chooseFile(page, "schools.csv", schools(true));
+    await choose(page, "Returns to scale", "crs");
+    await run(page);
+    await press(page, "Rerun without this unit");
+    await page.getByText("1 skipped").waitFor();
+    assert.deepEqual((await specOf(page, page.url().match(/jobs\/([\w-]+)/)[1])).exclude, ["odd"]);
+
+    await page.getByRole("link", { name: "Compare with the last run" }).click();
+    await page.getByRole("heading", { name: /The rank correlation is (1\.000|0\.99)/ }).waitFor();
+    assert.equal(await page.locator(".chart .cloud circle").count(), 59);
+    assert.equal(await page.locator(".plot").count(), 0);
+  }),
+);
+
+test(
+  "two jobs match their units by name, and a comparison of procedures shows the solver's charts",
+  onPage(async (page) => {
+    const post = async (path, data) => (await page.request.post(`/v1/${path}`, { data })).json();
+    const [header, ...rows] = schools(false).split("\n");
+    const jobOn = async (lines, procedure) => {
+      const { id } = await post("datasets", Buffer.from([header, ...lines].join("\n")));
+      return [
+        await post("jobs?wait=60", { dataset: id }),
+        procedure && (await post("jobs?wait=60", { dataset: id, procedure })),
+      ];
+    };
+    const [[first, byEhd], [reversed]] = [await jobOn(rows, "ehd"), await jobOn(rows.toReversed())];
+    await page.goto(`/#/compare/${first.id},${reversed.id}`);
+    await page.getByText("60 units with a score in both jobs, matched by name").waitFor();
+    await page.getByRole("heading", { name: "The rank correlation is 1.000" }).waitFor();
+    await page.goto(`/#/compare/${first.id},${byEhd.id}`);
+    await plotsShown(page, "steps", "growth", "steps", "growth");
+  }),
+);
+
+test(
+  "a unit prints alone on one page, however many columns it has, and names its peers' periods",
+  onPage(async (page) => {
+    const pagesPrinted = async () => (await page.pdf()).toString("latin1").match(/\/Type \/Page\b/g).length;
+    await chooseFile(page, "panel.csv", PANEL);
+    await press(page, "Score each period");
+    await choose(page, "Compare each row with", "global");
+    await run(page);
+    assert.ok((await pagesPrinted()) > 1);
+    await choose(page, "Show only", "inefficient");
+    await rowOf(page, "Results", "Inefficient").first().getByRole("link").click();
+    assert.match(await tableOf(page, "Peers").getByRole("link").first().innerText(), /^unit \d+ \(202\d\)$/);
+    assert.equal(await pagesPrinted(), 1);
+
+    await page.goto("/#/");
+    await chooseFile(page, "many.csv", hullmark("generate", "20by100at25"));
+    await run(page);
+    await choose(page, "Show only", "inefficient");
+    await rowOf(page, "Results", "Inefficient").first().getByRole("link").click();
+    await tableOf(page, "Peers").waitFor();
+    assert.equal(await pagesPrinted(), 1);
+  }),
+);
+
+test(
+  "the report opens in a tab of its own, with its styles",
+  onPage(async (page) => {
+    await runClinics(page);
+    const [report] = await Promise.all([page.waitForEvent("popup"), page.getByText("Open the report").click()]);
+    await report.locator("svg").first().waitFor();
+    assert.ok(await report.evaluate(() => document.styleSheets[0].cssRules.length > 0));
+  }),
+);
+
+test(
+  "a colleague sees a shared job whose data is private, with no error",
+  onPage(async (page, { dataDir }) => {
+    const [owner, colleague] = ["owner", "colleague"].map((name) =>
+      String(hullmark("token", "add", name, "--data-dir", dataDir)).trim(),
+    );
+    const headers = { Authorization: `Bearer ${owner}` };
+    const post = async (path, data) => (await page.request.post(`/v1/${path}`, { data, headers })).json();
+    const dataset = await post("datasets", Buffer.from(schools(false)));
+    const spec = { dataset: dataset.id, shared: true, covariates: ["programme"], regression: "tobit" };
+    await page.goto(`/#/jobs/${(await post("jobs?wait=60", spec)).id}?unit=1`);
+    await page.getByLabel("Token").fill(colleague);
+    await page.keyboard.press("Enter");
+    await tableOf(page, "Targets").waitFor();
+    await plotsShown(page, "scores", "peers");
+    assert.equal(await page.getByRole("alert").count(), 0);
+  }),
+);
