@@ -129,6 +129,34 @@ fn json_has_every_field_and_nulls_for_a_unit_without_a_score() {
 }
 
 #[test]
+fn a_summary_has_the_documented_shape_and_a_group_for_records_without_the_value() {
+    let listed = Listed { layout: full_layout(), peer_ids: BTreeMap::new(), records: vec![leeds(), skipped()] };
+    let (spec, summary, mut out) = (Spec::default(), Summary::default(), Vec::new());
+    Breakdown::new(&listed.job(&spec, &summary), Some("period")).unwrap().write_json(0, 9, &mut out).unwrap();
+    let SummaryPage { all, groups, .. } = serde_json::from_slice(&out).unwrap();
+    assert_eq!((all.count, all.scored, all.target.unwrap()["staff"]), (2, 1, 12.8));
+    let groups: Vec<_> = groups.iter().map(|group| (group.key.as_deref(), group.means["score"])).collect();
+    assert_eq!(groups, [(Some("2020"), Some(0.8)), (None, None)]);
+}
+
+#[test]
+fn groups_beyond_one_batch_keep_their_own_records() {
+    // So many variables that a batch holds only a few hundred groups.
+    let layout = Layout { variables: vec![String::new(); 5000], has_projection: true, ..Layout::default() };
+    let id = |row: u32| (row * 7919 % 1000).to_string();
+    let record = |row| Record { row, id: id(row), score: id(row).parse().ok(), ..Record::default() };
+    let listed = Listed { layout, peer_ids: BTreeMap::new(), records: (1..=2000).map(record).collect() };
+    let (spec, summary, mut seen) = (Spec::default(), Summary::default(), 0);
+    let breakdown = Breakdown::new(&listed.job(&spec, &summary), Some("id")).unwrap();
+    let check = |label: &str, tally: &_| {
+        seen += 1;
+        assert_eq!((label, breakdown.tallied.mean(tally, "score")), (&*id(seen), label.parse().ok()));
+    };
+    breakdown.each_labelled(check).unwrap();
+    assert_eq!(seen, 1000);
+}
+
+#[test]
 fn fields_that_a_job_does_not_have_are_absent() {
     let (layout, record) = (Layout::default(), [Record { extras: Vec::new(), ..leeds() }]);
     let unit = json!({"row": 2, "id": "Leeds", "status": "ok", "score": 0.8, "efficiency": 0.8});

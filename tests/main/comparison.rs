@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::harness::*;
+use crate::summaries::PANEL;
 
 fn compare(client: &Client, jobs: &[&Value]) -> Reply {
     let ids: Vec<_> = jobs.iter().map(|job| job["id"].as_str().unwrap()).collect();
@@ -67,4 +68,37 @@ fn only_finished_jobs_of_your_own_are_compared_and_scores_only_where_there_are_s
     ada.get("/v1/comparison").problem(422, "missing_field");
     compare(&ada, &[&scored, &ada.submit(&ada.upload_large(), endless())]).problem(409, "job_unfinished");
     compare(&app.member(&["bob"]), &[&scored, &frontier]).problem(404, "not_found");
+}
+
+#[test]
+fn units_of_two_datasets_are_matched_by_name_and_period() {
+    let app = TestApp::start();
+    for (file, spec) in
+        [(SHOPS, json!({})), (PANEL, json!({"inputs": "x1", "outputs": "y1", "period": "year", "rts": "crs"}))]
+    {
+        let mut lines: Vec<_> = file.lines().collect();
+        lines[1..].reverse();
+        let [forward, backward] = [file.into(), lines.join("\n")].map(|file| app.run(&app.upload(file), spec.clone()));
+        let comparison = compare(&app, &[&forward, &backward]).json(200);
+        assert_eq!(json!([comparison["frontiers_agree"], comparison["scores_agree"]]), json!([true, true]));
+        let second = &comparison["jobs"][1];
+        assert_eq!(json!([second["matched_by"], second["scores"]["rank_correlation"]]), json!(["name", 1.0]));
+        assert_eq!(second["scores"]["scatter"]["points"].as_array().unwrap().len(), 6);
+    }
+}
+
+#[test]
+fn ranks_are_correlated_best_against_best_and_ties_share_one() {
+    let app = TestApp::start();
+    let dataset = app.upload(SHOPS);
+    let specs = [json!({"rts": "crs"}), json!({"rts": "crs", "orientation": "output"}), json!({})];
+    let [input, output, vrs] = specs.map(|spec| app.run(&dataset, spec));
+    let distance = app.run(&dataset, json!({"rts": "crs", "model": "directional"}));
+    let comparison = compare(&app, &[&input, &output, &distance, &vrs]).json(200);
+    let scores = column(comparison["jobs"].as_array().unwrap(), "scores");
+    // Ranks 2 6 5 3 1 4 against 5 5 5 2 1 3.
+    assert_near(scores.as_array().unwrap(), "rank_correlation", &[1.0, 1.0, 1.0, 10.5 / (17.5f64 * 15.5).sqrt()]);
+    let worst = &scores[3]["scatter"]["points"][0];
+    assert_eq!(json!([worst["id"], comparison["jobs"][3]["matched_by"]]), json!(["elm 9", "row"]));
+    assert_near(std::slice::from_ref(worst), "y", &[0.5]);
 }

@@ -25,4 +25,5 @@ mod run;
 mod sharing;
 mod studies;
 mod study;
+mod summaries;
 mod web;

@@ -6,6 +6,7 @@ use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
 use crate::harness::*;
+use crate::summaries::PANEL;
 
 #[test]
 fn results_are_filtered_and_sorted_with_missing_values_last() {
@@ -33,6 +34,48 @@ fn results_are_filtered_and_sorted_with_missing_values_last() {
         app.get(&job_path(&job, "/results?sort=eficiency")).problem(422, "invalid_value"),
         "mean `efficiency`",
     );
+}
+
+#[test]
+fn any_field_or_column_filters_and_sorts() {
+    let app = TestApp::start();
+    let spec = json!({"inputs": "x1", "outputs": "y1", "period": "year", "rts": "crs"});
+    let job = app.run(&app.upload(PANEL), spec);
+    for (query, rows) in [
+        ("period=2020", json!([5, 6])),
+        ("sort=period", json!([3, 4, 5, 6, 1, 2])),
+        ("sort=-period&id=B", json!([2, 6, 4])),
+        ("sort=target_x1&limit=3", json!([6, 2, 4])),
+        ("sort=-region", json!([2, 4, 1, 3, 5, 6])),
+        ("where=efficiency%3C0.9&where=year%3E=2020&sort=score", json!([6, 2])),
+        ("where=region=NORTH", json!([1, 3, 5])),
+        ("where=region!=north", json!([2, 4])),
+        ("where=region=", json!([6])),
+        ("where=y1%3C=1", json!([4, 6])),
+    ] {
+        assert_eq!(column(&app.units(&job, &format!("?{query}")), "row"), rows, "{query}");
+    }
+    for query in ["where=score", "where=score%3Ehigh", "where=scor=1", "group=A"] {
+        app.get(&job_path(&job, &format!("/results?{query}"))).problem(422, "invalid_value");
+    }
+}
+
+#[test]
+fn the_datasets_own_columns_come_last_and_take_no_fields_name() {
+    let app = TestApp::start();
+    let file = "name,x1,y1,score,note\nÄsh,2,1,7,=A1\nElm,4,1,,\n";
+    let job = app.run(&app.upload(file), json!({"inputs": "x1", "outputs": "y1", "detail": "scores"}));
+    let data = json!([{"score": null, "note": null}, {"score": 7, "note": "=A1"}]);
+    assert_eq!(column(&app.units(&job, "?with=score,note&sort=score"), "data"), data);
+    let csv = app.get(&job_path(&job, "/results?with=4-5&format=csv&bom=true")).text();
+    assert_eq!(
+        csv,
+        "\u{feff}row,id,status,score,efficiency,data_score,note\n1,Äsh,ok,1,1,7,'=A1\n2,Elm,ok,0.5,0.5,,\n"
+    );
+    let parquet = app.get(&job_path(&job, "/results?with=score,note&format=parquet")).body;
+    let rows = app.get(&dataset_path(&app.upload(parquet), "/rows")).json(200);
+    assert_eq!(rows["rows"][0].as_array().unwrap()[5..], [json!(7), json!("=A1")]);
+    app.get(&job_path(&job, "/results?with=nothing")).problem(422, "unknown_column");
 }
 
 #[test]

@@ -54,13 +54,24 @@ fn units(output: &Output) -> Vec<Value> {
 fn it_gives_the_same_bytes_as_the_service() {
     let (app, folder, table) = (TestApp::with_flags(&["--threads", "1"]), Folder::new(), random_table(300, 2));
     folder.write("units.csv", &table);
-    let dataset = app.upload(&table);
+    let dataset = app.post("/v1/datasets?name=units.csv", &table).json(201);
     let job = app.run(&dataset, json!({"rts": "crs", "orientation": "output"}));
     for format in ["json", "csv", "xlsx"] {
         let output = folder.run(&format!("units.csv --rts crs --orientation output --format {format}"), 0);
         assert!(output.stdout == app.get(&job_path(&job, &format!("/results?format={format}"))).body, "{format}");
         assert_eq!(errors(&output), "", "only a terminal gets progress and a summary");
     }
+    for (flags, part) in [
+        ("--by class --bom", "/summary?by=class&format=csv&bom=true"),
+        ("--summary --format json", "/summary"),
+        ("--with 2", "/results?with=2&format=csv"),
+        ("--plot savings", "/plots/savings.svg"),
+        ("--plot groups --by class --report report.html", "/plots/groups.svg?by=class"),
+    ] {
+        let output = folder.run(&format!("units.csv --rts crs --orientation output {flags}"), 0);
+        assert!(output.stdout == app.get(&job_path(&job, part)).body, "{flags}");
+    }
+    assert!(folder.read("report.html") == app.get(&job_path(&job, "/report")).body);
     let job = app.run(&dataset, json!({"detail": "frontier"}));
     for format in ["json", "csv"] {
         let output = folder.run(&format!("units.csv --detail frontier --format {format}"), 0);
@@ -81,9 +92,24 @@ fn it_reads_standard_input_with_a_dash_or_no_file() {
 fn the_output_files_extension_chooses_the_format_unless_one_is_named() {
     let folder = Folder::new();
     let cases = [("a.xlsx", "", "PK"), ("a.JSON", "", "{"), ("a.txt", "", "row,"), ("b.json", " --format csv", "row,")];
-    for (name, flags, start) in cases {
+    let others = [("a.html", "", "<!DOCTYPE html>"), ("plot.svg", "", "<svg"), ("c.csv", " --summary", "count,")];
+    for (name, flags, start) in cases.into_iter().chain(others) {
         assert!(folder.run(&format!("shops.csv -o {name}{flags}"), 0).stdout.is_empty());
         assert!(folder.read(name).starts_with(start.as_bytes()), "{name}");
+    }
+}
+
+#[test]
+fn it_writes_every_plot_that_fits_and_a_regressions_terms() {
+    let folder = Folder::new();
+    let flags = "--inputs x1 --outputs y1 --covariates age --regression=method=tobit";
+    folder.write("aged.csv", "name,x1,y1,age\na,2,1,5\nb,3,4,1\nc,6,6,2\nd,5,3,4\ne,4,1,9\nf,8,6,3\n");
+    let terms = folder.run(&format!("aged.csv {flags} --terms --plots figures"), 0).stdout;
+    assert!(terms.starts_with(b"name,estimate,std_error,low,high,uncorrected,dependent\nintercept,"));
+    assert_eq!(fs::read_dir(folder.0.path().join("figures")).unwrap().count(), 7);
+    for (file, plot) in [("peers.svg", "peers"), ("plot.svg", "regression")] {
+        folder.run(&format!("aged.csv {flags} -o {file}"), 0);
+        assert!(folder.read(file) == folder.read(&format!("figures/{plot}.svg")), "{file}");
     }
 }
 
@@ -106,6 +132,11 @@ fn misuse_exits_with_2_and_other_failures_with_1_and_neither_touches_a_file() {
         ("shops.csv --subset-size 3 -o kept.csv", 2, "subset_size"),
         ("shops.csv --detail frontier --format xlsx -o kept.csv", 2, "CSV or JSON"),
         ("shops.csv -o ./shops.csv", 2, "would replace"),
+        ("shops.csv --report shops.csv", 2, "would replace"),
+        ("shops.csv --plot scores -o kept.csv", 2, ".svg"),
+        ("shops.csv --terms -o kept.csv", 2, "--covariates"),
+        ("shops.csv --by nothing -o kept.csv", 2, "no field"),
+        ("shops.csv --plot trend", 1, "`period`"),
         ("absent.csv -o kept.csv", 1, "absent.csv"),
         ("word.csv -o kept.csv", 1, "line 3"),
         ("shops.csv -o nowhere/out.csv", 1, "no folder"),

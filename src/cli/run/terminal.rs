@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::problem::Problem;
 use crate::report::FinishedJob;
-use crate::report::findings::{self, Grid};
+use crate::report::findings::{self, Entry, Grid, Style};
 use crate::wording::shortened;
 
 /// With the findings below them, about one screen.
@@ -25,9 +25,8 @@ pub fn text(job: &FinishedJob) -> Result<String, Problem> {
 /// Columns that do not fit are left out.
 fn table(grid: &Grid, width: usize) -> String {
     let header = grid.columns.iter().map(|(label, _)| shortened(label)).collect();
-    let cells = |row: &Vec<findings::Entry>| {
-        row.iter().zip(&grid.columns).map(|(it, (_, style))| shortened(&it.shown(*style))).collect()
-    };
+    let cell = |(entry, (_, style)): (&Entry, &(String, Style))| shortened(&entry.shown(*style));
+    let cells = |row: &Vec<Entry>| row.iter().zip(&grid.columns).map(cell).collect();
     let lines: Vec<Vec<String>> = [header].into_iter().chain(grid.rows.iter().map(cells)).collect();
     let (mut widths, mut used) = (Vec::new(), 0);
     for column in 0..grid.columns.len() {
@@ -62,4 +61,18 @@ fn wrapped(text: &str, width: usize) -> String {
         }
     }
     lines.join("\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_line_up_and_no_name_steers_the_terminal() {
+        let mut grid = Grid::new("", [("Unit", Style::Name), ("Efficiency", Style::Ratio), ("Too wide", Style::Name)]);
+        let row = |name, score| vec![Entry::text(name), Entry::Number(score), Entry::Empty];
+        (grid.rows, grid.omitted) = (vec![row("北京市", 1.0), row("a\u{1b}[2J", 0.25)], 3);
+        assert_eq!(table(&grid, 20), "Unit    Efficiency\n北京市       1.000\n… 3 more …\na [2J        0.250\n");
+        assert_eq!(wrapped("one two\u{1b}three", 8), "one two\nthree");
+    }
 }

@@ -101,7 +101,7 @@ fn growth(Breakdown { tallied, all, .. }: &Breakdown, chained: Option<(&String, 
         answer += &format!(" From {first} to {last} that comes to {}.", change(level - 1.0));
     }
     let causes = listed(means.map(|(field, mean)| format!("{} {}", field.noun(), change(mean - 1.0))), "and");
-    answer + &format!(" Its parts, each per period: {causes}.")
+    answer + &format!(" The other means, as changes a period: {causes}.")
 }
 
 /// For each field that sorts units into kinds, as returns to scale and tiers do, how many there are of each.

@@ -64,8 +64,8 @@ pub fn settings(job: &FinishedJob) -> Grid {
     grid
 }
 
-/// A paragraph that can go into a paper, and its references.
-pub fn method(job: &FinishedJob) -> (String, Vec<&'static str>) {
+/// Such as "2 inputs (staff and rent) and 1 output (loans)".
+pub fn roles(job: &FinishedJob) -> String {
     let variables = &job.layout().variables;
     let with_role = |(role, noun): (&str, &str)| {
         let names: Vec<_> =
@@ -73,7 +73,12 @@ pub fn method(job: &FinishedJob) -> (String, Vec<&'static str>) {
         (!names.is_empty()).then(|| format!("{} ({})", counted(names.len(), noun), listed(names, "and")))
     };
     let roles = [("Input", "input"), ("Intermediate", "intermediate product"), ("Output", "output")];
-    let roles = listed(roles.into_iter().chain([("Bad output", "undesirable output")]).filter_map(with_role), "and");
+    listed(roles.into_iter().chain([("Bad output", "undesirable output")]).filter_map(with_role), "and")
+}
+
+/// A paragraph that can go into a paper, and its references.
+pub fn method(job: &FinishedJob) -> (String, Vec<&'static str>) {
+    let roles = roles(job);
     let rows = counted(job.summary.units, if job.spec.period.is_some() { "observation" } else { "unit" });
     let (parts, sources) = Catalogue::get().method(&job.spec.settings());
     let version = env!("CARGO_PKG_VERSION");

@@ -110,3 +110,27 @@ impl Ends {
         Grid { omitted: self.offered - rows.len(), rows, ..grid }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+        #[test]
+        fn the_ends_are_those_of_a_stable_sort(keys in prop::collection::vec(-4..5, 0..80), half in 1..6usize) {
+            let mut ends = Ends::new(2 * half);
+            keys.iter().enumerate().for_each(|(at, &key)| ends.offer(key.into(), || vec![Entry::count(at)]));
+            let mut order: Vec<usize> = (0..keys.len()).collect();
+            order.sort_by_key(|&at| keys[at]);
+            let omitted = keys.len().saturating_sub(2 * half);
+            order.drain(half.min(keys.len())..half.min(keys.len()) + omitted);
+            let grid = ends.fill(Grid::default());
+            prop_assert_eq!(grid.omitted, omitted);
+            prop_assert_eq!(grid.rows, order.into_iter().map(|at| vec![Entry::count(at)]).collect::<Vec<_>>());
+        }
+    }
+}

@@ -9,7 +9,8 @@ mod regression;
 mod savings;
 mod scores;
 
-pub use data::{method, settings, source, title, variables};
+pub use super::numbers::Style;
+pub use data::{method, roles, settings, source, title, variables};
 pub use grid::{Entry, Grid};
 pub use regression::terms;
 pub use scores::{ranking, shown_fields};

@@ -21,8 +21,8 @@ pub fn finding(regression: &Regression) -> Finding {
     }
     let level = coverage(regression.alpha);
     let openings = [
-        format!("At the {level} level, efficiency is higher with"),
-        format!("At the {level} level, efficiency is lower with"),
+        format!("At the {level} level, efficiency rises with"),
+        format!("At the {level} level, efficiency falls with"),
         format!("No effect is shown, since the {level} interval includes zero, for"),
     ];
     let sides = openings.into_iter().zip([better, worse, unclear]).filter(|(_, terms)| !terms.is_empty());

@@ -46,7 +46,7 @@ pub fn report(job: &FinishedJob) -> Result<String, Problem> {
             body {
                 header {
                     h1 { (title) }
-                    p { "Data envelopment analysis of " (findings::source(job)) }
+                    p { "Data envelopment analysis of " (findings::source(job)) ", with " (cut(&findings::roles(job), LONGEST_CELL)) "." }
                 }
                 section.findings {
                     h2 { "Findings" }

@@ -4,7 +4,7 @@ use super::bars::{self, Bar};
 use super::canvas::{ACCENT, Mark, PALETTE, PLAIN, heading_height, notice, render};
 use crate::problem::Problem;
 use crate::report::job::{FinishedJob, not_shared};
-use crate::report::numbers::{change, counted, relative_change, short};
+use crate::report::numbers::{amount, change, counted, relative_change};
 use crate::report::summary::Breakdown;
 
 const TITLE: &str = "Target against actual";
@@ -12,7 +12,7 @@ const TITLE: &str = "Target against actual";
 const MAX_BARS: usize = 24;
 const PITCH: i32 = 30;
 /// A narrower plot has no room for the totals beside each change.
-const LEAST_WIDTH_FOR_TOTALS: u32 = 480;
+const LEAST_WIDTH_FOR_TOTALS: u32 = 600;
 
 pub fn svg(job: &FinishedJob, width: u32) -> Result<String, Problem> {
     let Breakdown { tallied, all, .. } = Breakdown::new(job, None)?;
@@ -21,7 +21,7 @@ pub fn svg(job: &FinishedJob, width: u32) -> Result<String, Problem> {
     }
     let bar = |name: &str, [actual, target]: [f64; 2], colour| {
         let value = relative_change(actual, target)?;
-        let totals = format!(" ({} to {})", short(actual, 3), short(target, 3));
+        let totals = format!(" ({} to {})", amount(actual), amount(target));
         let caption = change(value) + if width < LEAST_WIDTH_FOR_TOTALS { "" } else { &totals };
         Some(Bar { name: name.into(), value, caption, colour })
     };
