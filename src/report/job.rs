@@ -81,15 +81,19 @@ impl<'a> FinishedJob<'a> {
         self.layout().variables.iter().map(|name| table.numbers(column(name)?).ok()).collect()
     }
 
+    /// Whether a variable passes between divisions, so that neither more nor less of it is a gain.
+    pub fn is_link(&self, variable: usize) -> bool {
+        variable + self.layout().links >= self.layout().variables.len()
+    }
+
     /// The part that one of the layout's variables plays, in words.
     pub fn role_of(&self, variable: usize) -> &'static str {
         let layout = self.layout();
-        let is_bad = self.spec.undesirable.as_ref().is_some_and(|list| list.0.contains(&layout.variables[variable]));
         match variable {
-            _ if is_bad => "Bad output",
             _ if variable < layout.inputs => "Input",
             _ if variable < layout.inputs + layout.outputs => "Output",
-            _ => "Intermediate",
+            _ if self.is_link(variable) => "Intermediate",
+            _ => "Bad output",
         }
     }
 

@@ -14,7 +14,6 @@ mod attribute;
 mod benchmarks;
 mod columns;
 pub mod comparison;
-mod correlation;
 mod csv;
 pub mod findings;
 mod flat;

@@ -1,5 +1,7 @@
 //! A job's course over its periods.
 
+use std::collections::HashMap;
+
 use super::attribute::{Attribute, text_of};
 use super::job::FinishedJob;
 use super::summary::Breakdown;
@@ -27,23 +29,29 @@ impl Trend {
             lines.iter_mut().zip(&fields).for_each(|(line, field)| line.push(tallied.mean(tally, &field.name)));
         })?;
         if headline.is_index() {
-            periods.insert(0, first_period(job, periods.first())?);
+            let starts = earlier_periods(job)?;
+            periods.insert(0, periods.first().and_then(|second| starts.get(second)).cloned().unwrap_or_default());
             for line in &mut lines {
                 line.insert(0, Some(1.0));
-                (1..line.len()).for_each(|at| line[at] = line[at - 1].zip(line[at]).map(|(level, step)| level * step));
+                for at in 1..line.len() {
+                    let is_chained = starts.get(&periods[at]) == Some(&periods[at - 1]);
+                    line[at] = line[at - 1].zip(line[at]).filter(|_| is_chained).map(|(level, step)| level * step);
+                }
             }
         }
         Ok(Self { periods, lines: fields.iter().map(|field| field.label.clone()).zip(lines).collect() })
     }
 }
 
-/// The period from which the first changes lead to `second`.
-fn first_period(job: &FinishedJob, second: Option<&String>) -> Result<String, Problem> {
-    let (mut first, layout) = (None, job.layout());
+/// For each period, the one that its changes start from. Two periods with no unit in common leave a gap.
+fn earlier_periods(job: &FinishedJob) -> Result<HashMap<String, String>, Problem> {
+    let mut starts = HashMap::new();
     job.each_record(|record| {
-        if first.is_none() && text_of(layout, record, "period") == second.map(String::as_str) {
-            first = text_of(layout, record, "period_from").map(String::from);
+        if let [Some(period), Some(from)] = ["period", "period_from"].map(|it| text_of(job.layout(), record, it))
+            && !starts.contains_key(period)
+        {
+            starts.insert(period.to_owned(), from.to_owned());
         }
     })?;
-    Ok(first.unwrap_or_default())
+    Ok(starts)
 }

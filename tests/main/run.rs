@@ -103,7 +103,8 @@ fn the_output_files_extension_chooses_the_format_unless_one_is_named() {
 fn it_writes_every_plot_that_fits_and_a_regressions_terms() {
     let folder = Folder::new();
     let flags = "--inputs x1 --outputs y1 --covariates age --regression=method=tobit";
-    folder.write("aged.csv", "name,x1,y1,age\na,2,1,5\nb,3,4,1\nc,6,6,2\nd,5,3,4\ne,4,1,9\nf,8,6,3\n");
+    folder
+        .write("aged.csv", "name,x1,y1,age\na,2,1,5\nb,3,4,1\nc,6,6,2\nd,5,3,4\ne,4,1,9\nf,8,6,3\ng,7,2,8\nh,9,5,2\n");
     let terms = folder.run(&format!("aged.csv {flags} --terms --plots figures"), 0).stdout;
     assert!(terms.starts_with(b"name,estimate,std_error,low,high,uncorrected,dependent\nintercept,"));
     assert_eq!(fs::read_dir(folder.0.path().join("figures")).unwrap().count(), 7);
@@ -181,8 +182,8 @@ fn completions_know_the_flags_and_their_values() {
 #[test]
 fn it_warns_as_the_job_does_and_writes_no_csv_under_another_formats_name() {
     let folder = Folder::new();
-    folder.write("panel.csv", "name,t,x1,y1\nA,1,1,2\nA,2,1,3\n");
+    folder.write("panel.csv", "name,visit,x1,y1\nA,1,1,2\nA,2,1,3\n");
     assert_mentions(errors(&folder.run("panel.csv", 0)), "is repeated");
-    assert!(!errors(&folder.run("panel.csv --period t", 0)).contains("is repeated"));
+    assert!(!errors(&folder.run("panel.csv --period visit", 0)).contains("is repeated"));
     assert_mentions(errors(&folder.run("shops.csv -o results.xls", 2)), ".xlsx");
 }

@@ -258,7 +258,7 @@ fn a_shared_job_is_summed_up_without_anything_of_its_private_dataset() {
     let app = TestApp::start();
     let (ada, bob) = (app.member(&["ada"]), app.member(&["bob"]));
     let spec = json!({"shared": true, "covariates": "wage", "regression": {"method": "tobit"}});
-    let job = run(&ada, &PRICED.replace("Ash,2,1,10", "Ash,2,1,40"), spec);
+    let job = run(&ada, &format!("{PRICED}Fir,7,2,20,\nYew,9,5,15,\n"), spec);
     assert!(summary(&ada, &job, "")["all"]["actual"].is_object());
     let all = &summary(&bob, &job, "?by=class")["all"];
     assert!(all["target"].is_object() && all.get("actual").is_none(), "{all}");

@@ -101,7 +101,11 @@ fn growth(Breakdown { tallied, all, .. }: &Breakdown, chained: Option<(&String, 
         answer += &format!(" From {first} to {last} that comes to {}.", change(level - 1.0));
     }
     let causes = listed(means.map(|(field, mean)| format!("{} {}", field.noun(), change(mean - 1.0))), "and");
-    answer + &format!(" The other means, as changes a period: {causes}.")
+    answer += &format!(" The other means, as changes a period: {causes}.");
+    if all.scored < all.count {
+        answer += " Each covers the units that have it, and some have no index, so they need not multiply to its mean.";
+    }
+    answer
 }
 
 /// For each field that sorts units into kinds, as returns to scale and tiers do, how many there are of each.

@@ -2,7 +2,7 @@
 
 use super::grid::{Entry, Grid};
 use crate::parts::Catalogue;
-use crate::parts::declare::Section;
+use crate::parts::declare::{Control, Section};
 use crate::problem::Problem;
 use crate::report::job::FinishedJob;
 use crate::report::numbers::{Style, counted};
@@ -57,6 +57,7 @@ pub fn settings(job: &FinishedJob) -> Grid {
             Some(choice) => choice.label.into(),
             None if option.name == "reference" => "Another dataset".into(),
             None if *value == true => "Yes".into(),
+            None if option.control == Control::Settings => plain_text(value).replace('_', " ").replace('=', ": "),
             None => plain_text(value),
         };
         grid.rows.push(vec![Entry::text(option.label), Entry::Text(text)]);
@@ -80,7 +81,9 @@ pub fn roles(job: &FinishedJob) -> String {
 pub fn method(job: &FinishedJob) -> (String, Vec<&'static str>) {
     let roles = roles(job);
     let rows = counted(job.summary.units, if job.spec.period.is_some() { "observation" } else { "unit" });
-    let (parts, sources) = Catalogue::get().method(&job.spec.settings());
+    // A job of an earlier release lacks the options that have come since, whose defaults it followed.
+    let spec = job.spec.completed().unwrap_or_else(|_| job.spec.clone());
+    let (parts, sources) = Catalogue::get().method(&spec.settings());
     let version = env!("CARGO_PKG_VERSION");
     let opening = format!("Data envelopment analysis was applied to a dataset of {rows}, with {roles}.");
     (format!("{opening} {parts} The computations were made with Hullmark {version}."), sources)

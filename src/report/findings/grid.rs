@@ -121,7 +121,7 @@ mod tests {
         #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
         #[test]
-        fn the_ends_are_those_of_a_stable_sort(keys in prop::collection::vec(-4..5, 0..80), half in 1..6usize) {
+        fn the_ends_are_those_of_a_stable_sort(keys in prop::collection::vec(-4..5i32, 0..80), half in 1..6usize) {
             let mut ends = Ends::new(2 * half);
             keys.iter().enumerate().for_each(|(at, &key)| ends.offer(key.into(), || vec![Entry::count(at)]));
             let mut order: Vec<usize> = (0..keys.len()).collect();

@@ -11,7 +11,7 @@ use crate::wording::{examples, shortened};
 /// Absent without money or the dataset's own totals to set the targets against.
 pub fn finding(job: &FinishedJob, Breakdown { tallied, all, .. }: &Breakdown) -> Option<Finding> {
     let money = tallied.money(all);
-    let totals = || tallied.totals(all).enumerate().filter(|_| tallied.has_actuals());
+    let totals = || tallied.totals(all).enumerate().filter(|&(at, _)| tallied.has_actuals() && !job.is_link(at));
     let mut sentences = Vec::from_iter(money.map(|[actual, optimal]| {
         let (verb, gap) = if optimal < actual { ("fall", "saving") } else { ("rise", "gain") };
         let share = relative_change(actual, optimal).map_or_else(String::new, |it| format!(" ({})", percent(it)));

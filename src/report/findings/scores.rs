@@ -63,6 +63,7 @@ pub fn finding(job: &FinishedJob, whole: &Breakdown, most_rows: usize) -> Result
         }
         (Some(efficient), _) => format!(" Efficient: {}.", share(efficient)),
         _ if best == 1.0 && above_one > 0 => format!(" At 1 or above: {}.", share(at_best + above_one)),
+        _ if at_best == 0 => String::new(),
         _ => format!(" With a score of {best}: {}.", share(at_best)),
     };
     let is_told = |field: &&Attribute| !field.is_index() && field.style() == Style::Ratio && field.name != "score";

@@ -1,7 +1,9 @@
 //! The totals of the units' targets against their actual totals, by column and in money.
 
+use plotters::style::RGBColor;
+
 use super::bars::{self, Bar};
-use super::canvas::{ACCENT, Mark, PALETTE, PLAIN, heading_height, notice, render};
+use super::canvas::{ACCENT, Mark, PALETTE, heading_height, notice, render};
 use crate::problem::Problem;
 use crate::report::job::{FinishedJob, not_shared};
 use crate::report::numbers::{amount, change, counted, relative_change};
@@ -10,13 +12,14 @@ use crate::report::summary::Breakdown;
 const TITLE: &str = "Target against actual";
 /// Of more columns than this, those that change most are drawn.
 const MAX_BARS: usize = 24;
+const PURPLE: RGBColor = RGBColor(0x7B, 0x32, 0x94);
 const PITCH: i32 = 30;
 /// A narrower plot has no room for the totals beside each change.
 const LEAST_WIDTH_FOR_TOTALS: u32 = 600;
 
 pub fn svg(job: &FinishedJob, width: u32) -> Result<String, Problem> {
     let Breakdown { tallied, all, .. } = Breakdown::new(job, None)?;
-    if !tallied.has_actuals() && !tallied.has_money() {
+    if job.table.is_none() && !tallied.has_money() {
         return Err(not_shared("This plot"));
     }
     let bar = |name: &str, [actual, target]: [f64; 2], colour| {
@@ -25,7 +28,8 @@ pub fn svg(job: &FinishedJob, width: u32) -> Result<String, Problem> {
         let caption = change(value) + if width < LEAST_WIDTH_FOR_TOTALS { "" } else { &totals };
         Some(Bar { name: name.into(), value, caption, colour })
     };
-    let kinds = [("Input", ACCENT), ("Output", PALETTE[2]), ("Bad output", PALETTE[1]), ("Intermediate", PLAIN)];
+    // The colours that the web page gives the roles. A link between divisions has none, and no bar.
+    let kinds = [("Input", PALETTE[1]), ("Output", ACCENT), ("Bad output", PURPLE)];
     let of_variable = |(variable, totals)| {
         let (_, colour) = kinds.into_iter().find(|(role, _)| *role == job.role_of(variable))?;
         bar(&tallied.variables[variable], totals, colour)
@@ -39,7 +43,7 @@ pub fn svg(job: &FinishedJob, width: u32) -> Result<String, Problem> {
         bars.sort_by(|one, other| other.value.abs().total_cmp(&one.value.abs()));
         bars.truncate(MAX_BARS);
     }
-    let money = ("Money", PALETTE[4]);
+    let money = ("Money", PALETTE[2]);
     bars.splice(..0, tallied.money(&all).and_then(|totals| bar(job.money_name(), totals, money.1)));
     if bars.is_empty() {
         return Ok(notice(width, TITLE, "No unit has a target."));

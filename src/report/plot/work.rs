@@ -21,7 +21,8 @@ pub fn steps(metrics: &Metrics, width: u32) -> String {
         metrics.procedure,
         counted(metrics.threads, "thread"),
     );
-    let is_phase_2 = |step: &Step| ["scoring", "bootstrap", "regression_bias", "regression"].contains(&&*step.name);
+    let is_phase_2 =
+        |step: &Step| ["scoring", "rating", "bootstrap", "regression_bias", "regression"].contains(&&*step.name);
     let colour = |step: &Step| if is_phase_2(step) { PLAIN } else { ACCENT };
     let panel = |measure: fn(&Step) -> (f64, String)| -> Vec<Bar> {
         let bar = |step: &Step| {
