@@ -1,11 +1,5 @@
 //! Units as points a = (−x, y), so that more is better in every coordinate.
 
-use std::sync::OnceLock;
-
-use super::Rts;
-use super::rays::{Normalised, Rays};
-use crate::lp::{Reference, Space, Sum};
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Input,
@@ -71,42 +65,5 @@ impl Data {
 
     pub fn column(&self, column: usize) -> impl Iterator<Item = f64> {
         self.points.iter().skip(column).step_by(self.dimension()).copied()
-    }
-}
-
-/// Everything that the units show to be possible: the combinations of them that `rts` allows, and
-/// all points below those in the columns that are not exact. Only `vrs` and `fdh` take negative values, and under `crs` and `ndrs` a
-/// unit with an output must have an input.
-pub struct Technology<'a> {
-    pub data: &'a Data,
-    pub rts: Rts,
-    pub space: Space,
-    normalised: OnceLock<Normalised>,
-}
-
-impl<'a> Technology<'a> {
-    pub fn new(data: &'a Data, rts: Rts) -> Self {
-        let sum = match rts {
-            Rts::Vrs => Sum::One,
-            Rts::Crs => Sum::Any,
-            Rts::Nirs => Sum::AtMostOne,
-            Rts::Ndrs => Sum::AtLeastOne,
-            Rts::Fdh => Sum::Single,
-        };
-        let space = Space::fit(&data.points, data.dimension(), sum).with_exact(&data.exact_columns());
-        Self { data, rts, space, normalised: OnceLock::new() }
-    }
-
-    pub fn reference(&self, units: &[u32]) -> Reference {
-        Reference::new(&self.space, &self.data.points, units)
-    }
-
-    pub(super) fn rays(&self) -> Rays<'_> {
-        if !self.rts.scales_up() {
-            return Rays { rts: self.rts, points: &self.data.points, space: &self.space };
-        }
-        let Normalised { points, space } =
-            self.normalised.get_or_init(|| Normalised::new(self.data, self.rts, &self.space));
-        Rays { rts: self.rts, points, space }
     }
 }

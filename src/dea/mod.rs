@@ -10,20 +10,22 @@ mod data;
 mod input_floor;
 mod metrics;
 mod monitor;
+mod normalised;
 mod preprocess;
 pub mod procedures;
-mod rays;
 mod result;
 mod run;
 pub mod scoring;
 pub mod synthetic;
+mod technology;
 #[cfg(test)]
 mod tests;
 
 pub use crate::lp::{Halt, Solver};
 pub use choices::*;
-pub use data::{Data, Role, Technology};
+pub use data::{Data, Role};
 pub use metrics::*;
 pub use monitor::{Monitor, Progress};
 pub use result::*;
 pub use run::{Run, UnitLp};
+pub use technology::Technology;

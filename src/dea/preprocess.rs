@@ -3,33 +3,36 @@
 use std::cmp::Ordering;
 
 use super::{Halt, Role, Rts, Run, Technology};
-use crate::lp::{Dominators, dot};
+use crate::lp::{Dominators, dot, tolerance};
 
 /// Dimension sorting: the best of `units` in each coordinate is extreme. Distinct, by coordinate.
 pub fn dimension_sorting(technology: &Technology, units: &[u32]) -> Vec<u32> {
-    let (rays, roles) = (technology.rays(), &technology.data.roles);
+    let (normalised, roles) = (technology.normalised(), &technology.data.roles);
     let Some(&first) = units.first() else { return Vec::new() };
-    let mut best = vec![first; rays.space.dimension()];
+    let mut best = vec![first; normalised.space.dimension()];
     // Only a unit at or near the best so far needs the full comparison.
     let mut bars = vec![f64::NEG_INFINITY; best.len()];
     for &unit in units {
-        for (coordinate, (&value, bar)) in rays.of(unit).iter().zip(&mut bars).enumerate() {
+        for (coordinate, (&value, bar)) in normalised.of(unit).iter().zip(&mut bars).enumerate() {
             let holder = &mut best[coordinate];
             if value >= *bar
-                && rays.compare(coordinate, unit, *holder).then_with(|| rays.break_tie(unit, *holder)).is_ge()
+                && normalised
+                    .compare(coordinate, unit, *holder)
+                    .then_with(|| normalised.break_tie(unit, *holder))
+                    .is_ge()
             {
-                (*holder, *bar) = (unit, value - 1e-9 * value.abs());
+                (*holder, *bar) = (unit, value - tolerance::NARROW * value.abs());
             }
         }
     }
     // Under `ndrs` the origin can be scaled up to nothing at any size, so it is extreme, and
     // being the smallest counts for nothing.
-    let origin = units.iter().copied().filter(|&unit| technology.rts == Rts::Ndrs && rays.is_origin(unit)).min();
+    let origin = units.iter().copied().filter(|&unit| technology.rts == Rts::Ndrs && normalised.is_origin(unit)).min();
     let mut extreme = Vec::from_iter(origin);
     for (coordinate, unit) in best.into_iter().enumerate() {
         // Where units can shrink or grow, using the least of an input proves nothing.
         let is_gain = roles.get(coordinate).map_or(origin.is_none(), |&role| role == Role::Output)
-            && rays.of(unit)[coordinate] > 0.0;
+            && normalised.of(unit)[coordinate] > 0.0;
         if (technology.rts == Rts::Vrs || is_gain) && !extreme.contains(&unit) {
             extreme.push(unit);
         }
@@ -75,6 +78,8 @@ fn percentiles(mut values: Vec<f64>) -> Vec<f64> {
 
 /// How many units stand for the rest when dominators are chosen.
 const SAMPLE: usize = 512;
+/// A test takes some nanoseconds, so it takes this many to be worth a thread.
+const FILTER_CHUNK: usize = 16_384;
 
 /// `units` without most of those that another unit dominates. No such unit is on any frontier.
 pub fn drop_dominated(run: &Run, technology: &Technology, units: &[u32]) -> Result<Vec<u32>, Halt> {
@@ -85,9 +90,7 @@ pub fn drop_dominated(run: &Run, technology: &Technology, units: &[u32]) -> Resu
     let data = technology.data;
     let chosen = choose_dominators(run, technology, units);
     let dominators = Dominators::new(data.dimension(), chosen.iter().map(|&unit| data.point(unit)));
-    let kept = run.chunks(units, 16_384, |_, units| {
-        Ok(units.iter().copied().filter(|&unit| dominators.over(run.path, data.point(unit)) == 0).collect::<Vec<_>>())
-    })?;
+    let kept = run.chunks(units, FILTER_CHUNK, |_, units| Ok(dominators.spare(run.path, &data.points, units)))?;
     Ok(kept.concat())
 }
 

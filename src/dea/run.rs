@@ -42,6 +42,14 @@ pub trait UnitLp: Sync {
 
 /// A chunk starts with no recent peers, so a short one wastes pivots.
 pub(super) const LEAST_CHUNK: usize = 256;
+/// A longer one would learn little more from its own LPs, and leave threads idle at the end.
+const LONGEST_CHUNK: usize = 1024;
+/// Between those lengths, LPs are cut into this many chunks: one for each thread of a large machine.
+const CHUNKS: usize = 64;
+/// Fewer points than this are sorted or copied before another thread could wake.
+const LEAST_SHARED: usize = 2048;
+/// This many neighbours share nearly all their peers, in whatever order they come.
+const UNSORTED_RUN: usize = 16;
 /// A reference set this small gains nothing from LPs that come in a spatial order.
 const SMALL_REFERENCE: usize = 256;
 
@@ -123,7 +131,7 @@ impl<'a> Run<'a> {
 
     /// Runs `work` where the sorts and the reference sets that it builds can use every thread, if `size` is worth it.
     pub fn with_threads<R: Send>(&self, size: usize, work: impl FnOnce() -> R + Send) -> R {
-        match (size >= 2048).then(|| self.pool()).flatten() {
+        match (size >= LEAST_SHARED).then(|| self.pool()).flatten() {
             Some(pool) => sharing(pool, work),
             None => work(),
         }
@@ -181,7 +189,7 @@ impl<'a> Run<'a> {
         units: &[u32],
         gather: impl Fn(Vec<(u32, U::Answer)>) -> R + Sync,
     ) -> Result<Vec<R>, Halt> {
-        let size = (units.len() / 64).clamp(unit_lp.least_chunk(), 1024);
+        let size = (units.len() / CHUNKS).clamp(unit_lp.least_chunk(), LONGEST_CHUNK);
         let is_worth_sorting = reference.len() > SMALL_REFERENCE && units.len() > size;
         let sorted =
             if is_worth_sorting { Some(self.neighbours_first(unit_lp, reference, data, units)?) } else { None };
@@ -198,7 +206,7 @@ impl<'a> Run<'a> {
         units: &[u32],
     ) -> Result<Vec<u32>, Halt> {
         let dimension = data.dimension();
-        let keys = self.chunks(units, 2048, |_, units| {
+        let keys = self.chunks(units, LEAST_SHARED, |_, units| {
             let (mut lp, mut keys) = (Lp::default(), vec![0.0; units.len() * dimension]);
             for (&unit, key) in units.iter().zip(keys.chunks_exact_mut(dimension)) {
                 lp.reset_for(data.point(unit));
@@ -207,7 +215,7 @@ impl<'a> Run<'a> {
             }
             Ok(keys)
         })?;
-        let order = self.with_threads(units.len(), || spatial_order(&keys.concat(), dimension, 16));
+        let order = self.with_threads(units.len(), || spatial_order(&keys.concat(), dimension, UNSORTED_RUN));
         Ok(order.into_iter().map(|index| units[index as usize]).collect())
     }
 }

@@ -3,8 +3,8 @@
 //! It uses only the program, the points and the answer. Its one other part, that no point lies
 //! above the answer's hyperplane, is a scan: see [`Pricing`](super::pricing::Pricing).
 
+use super::form::refill;
 use super::program::{Answer, Program};
-use super::question::refill;
 use super::{Outcome, Reference, Space, Sum, dot, largest, tolerance};
 
 impl Answer {
@@ -92,17 +92,20 @@ impl Answer {
     }
 
     /// Whether floating point is enough to tell that an optimum that holds is one, and is short of `enough`.
-    pub fn is_decisive(&self, program: &Program) -> bool {
+    /// No point lies above its hyperplane by more than the share `excess` of its terms.
+    pub fn is_decisive(&self, program: &Program, excess: f64) -> bool {
         let (all, objective) = self.dual_sizes(program);
         // Rays and points can cancel each other in any amount, even in a row whose right-hand side is zero.
         let cancelling = match program.rays.is_empty() {
             true => 0.0,
             false => dot(&self.weights, &self.reached_size) + dot(&self.weights, &program.own_size),
         };
+        // The peers' terms are about twice the right-hand side's, and twice that leaves room.
+        let doubt = (4.0 * excess + tolerance::GAP_ROUNDING).min(tolerance::DUAL);
         let shortfall = |enough: f64| enough + dot(&self.weights, &program.rhs) + self.intercept;
         self.outcome != Outcome::Optimal
             || all.max(cancelling) <= tolerance::STEEPEST * objective
-                && program.enough.is_none_or(|enough| shortfall(enough) > tolerance::DUAL * all)
+                && program.enough.is_none_or(|enough| shortfall(enough) > doubt * all)
     }
 
     /// Whether the answer is what its outcome says, given that no point lies above its hyperplane.

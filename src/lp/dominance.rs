@@ -1,6 +1,6 @@
 //! Exact dominance tests against a handful of points.
 
-use super::simd::{Doubles, Isa, VectorPath, vectorised};
+use super::simd::{Doubles, Isa, VectorPath, retain, vectorised};
 
 /// Up to [`Self::MOST`] points, laid out so that one point is compared with all of them at once.
 pub struct Dominators {
@@ -21,19 +21,33 @@ impl Dominators {
 
     /// A bit for each of these points that is nowhere below `point` and somewhere above it.
     pub fn over(&self, path: VectorPath, point: &[f64]) -> u32 {
-        vectorised!(path, isa => {
-            let (mut least, mut most) = ([Doubles::ZERO; 4], [Doubles::ZERO; 4]);
-            for (values, &value) in self.values.iter().zip(point) {
-                for part in 0..4 {
-                    let lead = isa.sub(values[part], Doubles::splat(value));
-                    (least[part], most[part]) = (isa.min(least[part], lead), isa.max(most[part], lead));
-                }
-            }
-            let mut bits = 0;
+        vectorised!(path, isa => self.over_with(isa, point))
+    }
+
+    /// Those of `ids` that none of these points dominates. `points` holds all points, by id.
+    pub fn spare(&self, path: VectorPath, points: &[f64], ids: &[u32]) -> Vec<u32> {
+        let (dimension, mut spared) = (self.values.len(), ids.to_vec());
+        vectorised!(path, isa => retain(
+            &mut spared,
+            #[inline(always)]
+            |id| self.over_with(isa, &points[id as usize * dimension..][..dimension]) == 0,
+        ));
+        spared
+    }
+
+    #[inline(always)]
+    fn over_with<I: Isa>(&self, isa: I, point: &[f64]) -> u32 {
+        let (mut least, mut most) = ([Doubles::ZERO; 4], [Doubles::ZERO; 4]);
+        for (values, &value) in self.values.iter().zip(point) {
             for part in 0..4 {
-                bits |= (isa.above(most[part], Doubles::ZERO) & !isa.above(Doubles::ZERO, least[part])) << (8 * part);
+                let lead = isa.sub(values[part], Doubles::splat(value));
+                (least[part], most[part]) = (isa.min(least[part], lead), isa.max(most[part], lead));
             }
-            bits
-        })
+        }
+        let mut bits = 0;
+        for part in 0..4 {
+            bits |= (isa.above(most[part], Doubles::ZERO) & !isa.above(Doubles::ZERO, least[part])) << (8 * part);
+        }
+        bits
     }
 }

@@ -8,15 +8,16 @@
 use num_bigint::BigInt;
 use num_traits::{Float, Signed, ToPrimitive, Zero};
 
+use super::feed::Feed;
 use super::pricing::Pricing;
 use super::program::{Answer, Program};
 use super::scaled::sum_entry;
-use super::session::Feed;
 use super::task::Task;
 use super::{Outcome, Sum, largest, tolerance};
 
 /// After this many pivots for each row, Bland's rule takes over, which cannot cycle.
 const BLAND_AFTER: usize = 30;
+/// Every column is priced in big integers at every pivot, so a scan adds few.
 const MOST_ADMITTED: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -64,7 +65,7 @@ pub fn solve(task: &mut Task, feed: &mut Feed) -> bool {
     let is_solved_lowered = !task.program.rays.is_empty()
         && solve_with(task, feed, tolerance::RAY_ROUNDING)
         && task.answer.outcome != Outcome::Infeasible
-        && task.answer.is_decisive(&task.program);
+        && task.answer.is_decisive(&task.program, 0.0);
     is_solved_lowered || solve_with(task, feed, 0.0)
 }
 
@@ -78,6 +79,13 @@ fn solve_with(task: &mut Task, feed: &mut Feed, ray_loss: f64) -> bool {
         let entries: Vec<f64> = (0..ray.len()).map(|row| ray[row] - loss(row)).chain([0.0]).collect();
         simplex.add(Kind::Ray(index), [0.0; 2], &entries);
     }
+    let column = |position: u32| [reference.point(position as usize), &[sum_entry(sum)]].concat();
+    // The peers of the answer that failed are nearly right, and spare most of the scans.
+    for &(position, _) in &answer.peers {
+        if Some(reference.ids[position as usize]) != program.excluded {
+            simplex.add(Kind::Point(position), [0.0; 2], &column(position));
+        }
+    }
     answer.is_unique = false;
     while let Some(exact) = simplex.optimise(|| feed.watcher().is_cancelled()) {
         let mut duals: Vec<f64> =
@@ -89,7 +97,6 @@ fn solve_with(task: &mut Task, feed: &mut Feed, ray_loss: f64) -> bool {
         pricing.aim_at(answer, program);
         pricing.scan(feed.path, reference);
         // The rounded duals only say which points to look at, those that seem highest first.
-        let column = |position: u32| [reference.point(position as usize), &[sum_entry(sum)]].concat();
         let is_above = |&position: &u32| {
             let entries = Integers::of(&column(position)[..exact.digits.len()]);
             Some(reference.ids[position as usize]) != program.excluded

@@ -1,14 +1,30 @@
 //! What happens to a program whose answer failed the check.
+//!
+//! Both fallbacks start from the peers of that answer and bring in other points by scans, so they
+//! cost in proportion to the points near the optimum, not to the reference set.
 
-use super::session::Feed;
+use super::feed::Feed;
+use super::highs::Formulation;
 use super::task::Task;
-use super::{Halt, exact, highs};
+use super::{Halt, Solver, exact};
+
+/// HiGHS solves with this many columns in about the time that a second round of sifting takes.
+const MOST_WHOLE: usize = 256;
 
 /// Has HiGHS solve it on a new model scaled to it alone, or failing that, the exact solver.
 pub fn solve(task: &mut Task, feed: &mut Feed) -> Result<(), Halt> {
     feed.tally().fallbacks += 1;
-    if highs::solve_afresh(task, feed) || exact::solve(task, feed) {
+    let (watcher, program) = (feed.watcher(), &task.program);
+    let mut afresh = Formulation::new(
+        Solver::HighsDual,
+        watcher,
+        feed.reference,
+        &program.row_size,
+        program.rays().len(),
+        MOST_WHOLE,
+    );
+    if afresh.solve(task, feed) || exact::solve(task, feed) {
         return Ok(());
     }
-    Err(if feed.watcher().is_cancelled() { Halt::Cancelled } else { Halt::Unsolved(task.index) })
+    Err(if watcher.is_cancelled() { Halt::Cancelled } else { Halt::Unsolved(task.index) })
 }

@@ -5,20 +5,26 @@
 //! LPs to one [`Solver`], checks each answer, and hands back [`Solution`]s. `docs/solver.md` tells
 //! the whole method.
 
+mod box_tree;
 mod check;
 mod dominance;
 mod exact;
 mod fallback;
+mod feed;
+mod form;
+mod generators;
 mod highs;
+mod highs_backend;
+mod lines;
 mod native;
-mod panel;
-mod parts;
+mod patches;
 mod pricing;
 mod program;
-mod question;
+mod quantised;
 mod reference;
 mod scaled;
 mod session;
+mod sharing;
 mod simd;
 mod single;
 mod space;
@@ -29,11 +35,14 @@ mod tests;
 pub mod tolerance;
 
 pub use dominance::Dominators;
-pub use parts::sharing;
+pub use feed::{Halt, Tally, Watcher};
+pub use form::{Batch, Lp, Outcome, Row, Solution, Sum};
+pub use lines::Lines;
+pub use native::keeps_facets;
 pub use pricing::Farthest;
-pub use question::{Batch, Lp, Outcome, Row, Solution, Sum};
 pub use reference::Reference;
-pub use session::{Halt, Session, Tally, Watcher};
+pub use session::Session;
+pub use sharing::{map_parts, sharing};
 pub use simd::VectorPath;
 pub use space::Space;
 pub use spatial::spatial_order;
@@ -67,7 +76,7 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
 }
 
 /// Reads the ends of the points with these ids, so that their cache misses overlap instead of queueing.
-pub fn warm(points: &[f64], dimension: usize, ids: &[u32]) {
+pub fn preload(points: &[f64], dimension: usize, ids: &[u32]) {
     let ends = ids.iter().map(|&id| id as usize * dimension).map(|at| [points[at], points[at + dimension - 1]]);
     std::hint::black_box(ends.fold(0, |bits, [first, last]| bits ^ first.to_bits() ^ last.to_bits()));
 }

@@ -1,12 +1,12 @@
 //! What a scan found, decided in double precision.
 //!
-//! [`Pricing`] finds the points above an LP's hyperplane; none is the proof that it is optimal.
+//! [`Pricing`] finds the points above an LP's hyperplane. If it finds no such point, the LP is optimal.
 //! [`Farthest`] finds the points highest above one: BuildHull's hyperplane translation.
 
-use super::panel::{GROUP, MOST_PROBES, Probe, TILE};
+use super::form::refill;
 use super::program::{Answer, Program};
-use super::question::refill;
-use super::simd::{Doubles, Isa, Singles, VectorPath, flat, flat_mut, ones, vectorised};
+use super::quantised::{GROUP, MOST_PROBES, Probe, TILE};
+use super::simd::{Doubles, Isa, Singles, VectorPath, flat, flat_mut, ones, retain, vectorised};
 use super::{Reference, dot, largest, tolerance};
 
 /// Up to this many groups are all suggested. Of more, only the leaders of each lane are.
@@ -52,11 +52,11 @@ impl Pricing {
 
     /// Scans for this hyperplane alone, and decides.
     pub fn scan(&mut self, path: VectorPath, reference: &Reference) {
-        reference.panel.scan(path, &mut [&mut self.probe]);
+        reference.quantised.scan(path, &mut [&mut self.probe]);
         self.decide(path, reference);
     }
 
-    /// Lists some of the highest points that the probe found, on its word alone.
+    /// Lists some of the highest points that the probe found, without rechecking them in double precision.
     pub fn suggest(&mut self, path: VectorPath, reference: &Reference) {
         let top = vectorised!(path, isa => suggest(isa, &self.probe, reference, self.excluded, &mut self.above));
         self.ceiling = f64::from(top) * self.probe.unit;
@@ -78,18 +78,19 @@ impl Pricing {
                 self.close.extend(group(reference, tile, lane).map(|position| position as u32));
             }
         }
-        // Most of a group are far below. They go first, with no branch to mispredict.
+        // Most of a group are far below the hyperplane, and are dropped first.
         let far_below = -tolerance::TIGHT
             * (largest(flat(&self.weights).iter().copied()) * reference.longest + self.intercept.abs());
-        let mut count = 0;
-        for index in 0..self.close.len() {
-            self.close[count] = self.close[index];
-            count += usize::from(self.height(isa, reference, self.close[index] as usize).0 >= far_below);
-        }
+        let mut close = std::mem::take(&mut self.close);
+        retain(
+            &mut close,
+            #[inline(always)]
+            |position| self.height(isa, reference, position as usize).0 >= far_below,
+        );
+        self.close = close;
         self.heights.clear();
         self.tight.clear();
         self.excess = 0.0;
-        self.close.truncate(count);
         for &position in &self.close {
             let (height, terms) = self.height(isa, reference, position as usize);
             if height >= -tolerance::TIGHT * terms
@@ -181,6 +182,7 @@ pub(super) fn suggest<I: Isa>(
     }
     positions
         .retain(|&at| (at as usize) < reference.len() && excluded.is_none_or(|id| id != reference.ids[at as usize]));
+    reference.prefetch(isa, positions);
     isa.max32(leaders.values[0], leaders.values[1])
         .0
         .into_iter()
@@ -240,11 +242,16 @@ impl Farthest {
         for (batch, hyperplanes) in hyperplanes.chunks(MOST_PROBES).enumerate() {
             let pricings = &mut self.pricings[..hyperplanes.len()];
             for (pricing, (weights, point)) in pricings.iter_mut().zip(hyperplanes) {
-                let (weights, mut placed) = (space.row_weights(weights), vec![0.0; space.rows()]);
+                let mut weights: Vec<f64> =
+                    weights.iter().zip(&space.scale).map(|(weight, scale)| weight / scale).collect();
+                space.split_weights(&mut weights);
+                let mut placed = vec![0.0; space.rows()];
                 space.place_rows(point, &mut placed);
                 pricing.aim(&weights, -dot(&weights, &placed), None);
             }
-            reference.panel.scan(path, &mut pricings.iter_mut().map(|pricing| &mut pricing.probe).collect::<Vec<_>>());
+            reference
+                .quantised
+                .scan(path, &mut pricings.iter_mut().map(|pricing| &mut pricing.probe).collect::<Vec<_>>());
             for (index, pricing) in pricings.iter_mut().enumerate() {
                 self.inner_products += (pricing.probe.visited * TILE as u64).min(reference.len() as u64);
                 vectorised!(path, isa => pricing.highest(isa, reference, wanted, &mut self.ties));

@@ -6,11 +6,16 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::panel::{Panel, Probe, TILE};
-use super::parts::map_parts;
-use super::simd::{Doubles, flat, flat_mut};
-use super::single::BoxTree;
-use super::{Space, Sum, dot, largest, spatial_order, warm};
+use super::box_tree::BoxTree;
+use super::generators::Generators;
+use super::quantised::{Probe, QuantisedPoints, TILE};
+use super::scaled::sum_entry;
+use super::sharing::map_parts;
+use super::simd::{Doubles, Isa, flat, flat_mut};
+use super::{Space, Sum, dot, largest, preload, spatial_order};
+
+/// The search for neighbours reads every point. Past this many, that costs several scans that skip most.
+const MOST_SEARCHED: usize = 16_384;
 
 #[derive(Debug)]
 pub struct Reference {
@@ -19,37 +24,36 @@ pub struct Reference {
     /// In the space's coordinates, each padded to whole vectors.
     points: Vec<Doubles>,
     vectors_per_point: usize,
-    pub(super) panel: Panel,
+    pub(super) quantised: QuantisedPoints,
     /// The largest sum of one point's sizes.
     pub(super) longest: f64,
     /// Names this arrangement of positions, so that a solver can tell when its own are stale.
     pub(super) arrangement: u64,
     /// How many points there were when they were last put in spatial order.
     arranged: usize,
-    nearness: OnceLock<Panel>,
+    /// False for a set that is expected to hold many points far below its frontier.
+    pub(super) is_frontier: bool,
+    nearness: OnceLock<QuantisedPoints>,
     tree: OnceLock<BoxTree>,
+    generators: OnceLock<Generators>,
 }
 
 impl Reference {
     /// The points with these ids, in spatial order. `points` holds all points, by id.
     pub fn new(space: &Space, points: &[f64], ids: &[u32]) -> Self {
-        let dimension = space.dimension();
-        let leaf = if space.sum == Sum::Single { BoxTree::LEAF } else { TILE };
-        if ids.len() <= 2 * leaf {
-            return Self::in_order(space, points, ids);
+        let mut quantised = QuantisedPoints::new(space.rows());
+        if Self::gains_by_order(space, ids.len()) {
+            quantised = quantised.with_patches(space.sum == Sum::Any);
         }
-        let mut keys = vec![0.0; ids.len() * dimension];
-        map_parts(&mut keys, TILE * dimension, |(part, keys)| {
-            for (key, point) in keys.chunks_exact_mut(dimension).zip(tile_of(points, dimension, ids, part)) {
-                space.locate_point(point, key);
-            }
-        });
-        let ordered: Vec<u32> = spatial_order(&keys, dimension, leaf).iter().map(|&at| ids[at as usize]).collect();
-        Self::in_order(space, points, &ordered)
+        Self::build(space, points, &in_spatial_order(space, points, ids), quantised)
     }
 
-    /// As [`Self::new`], without the cost or the benefit of sorting.
+    /// For points that are in spatial order already or not worth sorting, and of which many are interior.
     pub fn in_order(space: &Space, points: &[f64], ids: &[u32]) -> Self {
+        Self { is_frontier: false, ..Self::build(space, points, ids, QuantisedPoints::new(space.rows())) }
+    }
+
+    fn build(space: &Space, points: &[f64], ids: &[u32], quantised: QuantisedPoints) -> Self {
         static ARRANGEMENTS: AtomicU64 = AtomicU64::new(1);
         let vectors_per_point = space.rows().div_ceil(8);
         let mut reference = Self {
@@ -57,12 +61,14 @@ impl Reference {
             ids: Vec::with_capacity(ids.len()),
             points: Vec::with_capacity(ids.len() * vectors_per_point),
             vectors_per_point,
-            panel: Panel::new(space.rows()),
+            quantised,
             longest: 0.0,
             arrangement: ARRANGEMENTS.fetch_add(1, Ordering::Relaxed),
             arranged: ids.len(),
+            is_frontier: true,
             nearness: OnceLock::new(),
             tree: OnceLock::new(),
+            generators: OnceLock::new(),
         };
         reference.append(points, ids);
         reference
@@ -73,8 +79,9 @@ impl Reference {
         if 3 * (self.len() + ids.len()) > 4 * self.arranged + 6 * TILE {
             *self = Self::new(&self.space, points, &[&self.ids, ids].concat());
         } else {
-            self.append(points, ids);
+            self.append(points, &in_spatial_order(&self.space, points, ids));
             self.tree.take();
+            self.generators.take();
         }
     }
 
@@ -93,25 +100,30 @@ impl Reference {
         });
         self.longest = largest(longest.into_iter().chain([self.longest]));
         self.ids.extend(ids);
-        let mut panel = std::mem::replace(&mut self.panel, Panel::new(dimension));
-        panel.rebuild_from(first_tile, self.len(), |position, out| {
+        let mut quantised = std::mem::replace(&mut self.quantised, QuantisedPoints::new(dimension));
+        quantised.rebuild_from(first_tile, self.len(), |position, out| {
             let factor = self.rank_factor(position);
             out.extend(self.point(position).iter().map(|value| value * factor));
         });
-        self.panel = panel;
+        self.quantised = quantised;
         if let Some(mut nearness) = self.nearness.take() {
             nearness.rebuild_from(first_tile, self.len(), |position, out| self.lift(position, out));
             self.nearness = nearness.into();
         }
     }
 
-    /// A panel on which the highest points are the nearest: since −|u − t|² = 2t·u − |u|² − |t|²,
+    /// Whether the points nearest a unit are likely peers, and can be found for less than the rounds they save.
+    pub(super) fn repays_seeking_neighbours(&self) -> bool {
+        self.is_frontier && !(self.len() > MOST_SEARCHED && Self::gains_by_order(&self.space, self.len()))
+    }
+
+    /// A copy in which the highest points are the nearest: since −|u − t|² = 2t·u − |u|² − |t|²,
     /// each point u has −|u|² as one more coordinate. It only guides the solver, and proves nothing.
-    pub(super) fn nearness(&self) -> &Panel {
+    pub(super) fn nearness(&self) -> &QuantisedPoints {
         self.nearness.get_or_init(|| {
-            let mut panel = Panel::new(self.dimension() + 1);
-            panel.rebuild_from(0, self.len(), |position, out| self.lift(position, out));
-            panel
+            let mut quantised = QuantisedPoints::new(self.dimension() + 1);
+            quantised.rebuild_from(0, self.len(), |position, out| self.lift(position, out));
+            quantised
         })
     }
 
@@ -133,6 +145,11 @@ impl Reference {
 
     pub(super) fn rank_factor(&self, position: usize) -> f64 {
         self.space.rank_factor(self.point(position))
+    }
+
+    /// Whether scans of this many points in `space` skip most of them, once they are in spatial order.
+    pub fn gains_by_order(space: &Space, count: usize) -> bool {
+        space.sum != Sum::Single && QuantisedPoints::suits_patches(space.rows(), count)
     }
 
     pub fn len(&self) -> usize {
@@ -162,21 +179,47 @@ impl Reference {
         &flat(self.vectors(position))[..self.dimension()]
     }
 
-    /// Reads a little of each point, so that their cache misses overlap instead of queueing.
+    /// Asks for points that will be read soon, so that their cache misses overlap other work.
     #[inline(always)]
-    pub(super) fn warm(&self, positions: &[u32]) {
-        let vectors = positions.iter().flat_map(|&position| self.vectors(position as usize));
-        std::hint::black_box(vectors.fold(0, |bits, vector| bits ^ vector.0[0].to_bits()));
+    pub(super) fn prefetch<I: Isa>(&self, isa: I, positions: &[u32]) {
+        for &position in positions {
+            for vector in self.vectors(position as usize) {
+                isa.prefetch(vector);
+            }
+        }
     }
 
     pub(super) fn tree(&self) -> &BoxTree {
-        self.tree.get_or_init(|| BoxTree::new(self))
+        self.tree.get_or_init(|| BoxTree::new(self.dimension(), &self.ids, |position| self.point(position)))
     }
+
+    pub(super) fn generators(&self) -> &Generators {
+        let (columns, sum_entry) = (self.space.dimension(), sum_entry(self.space.sum));
+        let write = |position: usize, rows: &mut [f64]| {
+            rows.copy_from_slice(&self.vectors(position)[0].0[..rows.len()]);
+            rows[columns..].fill(sum_entry);
+        };
+        self.generators.get_or_init(|| Generators::new(self.space.equations(), self.len(), write))
+    }
+}
+
+fn in_spatial_order(space: &Space, points: &[f64], ids: &[u32]) -> Vec<u32> {
+    let (dimension, leaf) = (space.dimension(), if space.sum == Sum::Single { BoxTree::LEAF } else { TILE });
+    if ids.len() <= 2 * leaf {
+        return ids.to_vec();
+    }
+    let mut keys = vec![0.0; ids.len() * dimension];
+    map_parts(&mut keys, TILE * dimension, |(part, keys)| {
+        for (key, point) in keys.chunks_exact_mut(dimension).zip(tile_of(points, dimension, ids, part)) {
+            space.locate_point(point, key);
+        }
+    });
+    spatial_order(&keys, dimension, leaf).iter().map(|&at| ids[at as usize]).collect()
 }
 
 /// The points of the `index`th tile's worth of `ids`.
 fn tile_of<'a>(points: &'a [f64], dimension: usize, ids: &'a [u32], index: usize) -> impl Iterator<Item = &'a [f64]> {
     let ids = &ids[index * TILE..ids.len().min((index + 1) * TILE)];
-    warm(points, dimension, ids);
+    preload(points, dimension, ids);
     ids.iter().map(move |&id| &points[id as usize * dimension..][..dimension])
 }

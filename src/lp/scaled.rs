@@ -74,15 +74,12 @@ impl Scaled {
         }
     }
 
-    /// Writes a point's column, divided by its largest entry, and returns that divisor.
-    pub fn column(&self, point: &[f64], mut write: impl FnMut(usize, f64)) -> f64 {
+    /// Appends a point's column, divided by its largest entry, and returns that divisor.
+    pub fn push_column(&self, point: &[f64], columns: &mut Vec<f64>) -> f64 {
         let entries = point.iter().zip(&self.factors).map(|(value, factor)| value * factor);
         let size = largest(entries.clone().map(f64::abs)).max(self.sum_entry.abs()).max(1e-300);
         let shrink = 1.0 / size;
-        entries.enumerate().for_each(|(row, entry)| write(row, entry * shrink));
-        if self.sum_entry != 0.0 {
-            write(self.factors.len(), self.sum_entry * shrink);
-        }
+        columns.extend(entries.chain([self.sum_entry]).take(self.rows()).map(|entry| entry * shrink));
         size
     }
 

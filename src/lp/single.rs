@@ -3,69 +3,14 @@
 //! Every objective grows with each coordinate, so the upper corner of a box bounds all its points.
 //! There is no LP and no rounding to speak of: dominance is decided exactly.
 
-use std::ops::Range;
-
+use super::feed::Feed;
 use super::program::Program;
-use super::session::Feed;
 use super::simd::{Doubles, Isa, ones, vectorised};
 use super::task::Task;
 use super::{Halt, Outcome, Reference, dot};
 
 /// Objectives within this share of each other are tied, and the tie-break decides.
 const TIED: f64 = 1e-12;
-
-/// Boxes around the points of a reference set, eight to a node, split as its spatial order was.
-#[derive(Debug)]
-pub struct BoxTree {
-    /// The root is the last.
-    nodes: Vec<Node>,
-    /// By node, then by coordinate: the upper corners of its boxes.
-    corners: Vec<Doubles>,
-}
-
-#[derive(Debug)]
-struct Node {
-    /// Other nodes, or in a leaf the positions of points, each its own box.
-    children: Vec<usize>,
-    is_leaf: bool,
-}
-
-impl BoxTree {
-    pub const LEAF: usize = 8;
-
-    pub fn new(reference: &Reference) -> Self {
-        let mut tree = Self { nodes: Vec::new(), corners: Vec::new() };
-        tree.grow(reference, 0..reference.len());
-        tree
-    }
-
-    fn grow(&mut self, reference: &Reference, positions: Range<usize>) -> usize {
-        let (dimension, is_leaf) = (reference.dimension(), positions.len() <= Self::LEAF);
-        let children: Vec<usize> = if is_leaf {
-            positions.collect()
-        } else {
-            // The odd levels go at the top, so that the many nodes below are full.
-            let halvings = (positions.len().div_ceil(Self::LEAF).next_power_of_two().trailing_zeros() - 1) % 3 + 1;
-            let parts = (0..halvings).fold(vec![positions], |parts, _| parts.into_iter().flat_map(halves).collect());
-            parts.into_iter().filter(|part| !part.is_empty()).map(|part| self.grow(reference, part)).collect()
-        };
-        for column in 0..dimension {
-            let mut corners = Doubles::splat(f64::MIN);
-            for (corner, &child) in corners.0.iter_mut().zip(&children) {
-                let inner = || self.corners[child * dimension + column].0.into_iter().fold(f64::MIN, f64::max);
-                *corner = if is_leaf { reference.point(child)[column] } else { inner() };
-            }
-            self.corners.push(corners);
-        }
-        self.nodes.push(Node { children, is_leaf });
-        self.nodes.len() - 1
-    }
-}
-
-fn halves(positions: Range<usize>) -> [Range<usize>; 2] {
-    let middle = (positions.start + (positions.len() / 2).next_multiple_of(BoxTree::LEAF)).min(positions.end);
-    [positions.start..middle, middle..positions.end]
-}
 
 pub fn solve(feed: &mut Feed) -> Result<(), Halt> {
     let (reference, mut task) = (feed.reference, Task::default());

@@ -89,6 +89,11 @@ impl Space {
         self.dimension() + self.exact.len()
     }
 
+    /// The rows with no mirrors, and with the one that limits the weights' sum.
+    pub(super) fn equations(&self) -> usize {
+        self.dimension() + usize::from(self.sum != Sum::Any)
+    }
+
     /// Appends the mirror rows of the vector that `values` ends in, multiplied by `sign`.
     pub(super) fn mirror(&self, values: &mut Vec<f64>, sign: f64) {
         let first = values.len() - self.dimension();
@@ -103,12 +108,12 @@ impl Space {
         self.mirror(rows, -1.0);
     }
 
-    /// The weights on the rows, none of them negative, that stand for these `weights` on the columns.
-    pub(super) fn row_weights(&self, weights: &[f64]) -> Vec<f64> {
-        let mut rows: Vec<f64> = weights.iter().zip(&self.scale).map(|(weight, scale)| weight / scale).collect();
-        self.mirror(&mut rows, -1.0);
-        rows.iter_mut().for_each(|weight| *weight = weight.max(0.0));
-        rows
+    /// Turns weights on the columns into weights on the rows: a negative one moves to its mirror.
+    pub(super) fn split_weights(&self, weights: &mut Vec<f64>) {
+        if self.has_exact() {
+            self.mirror(weights, -1.0);
+            weights.iter_mut().for_each(|weight| *weight = weight.max(0.0));
+        }
     }
 
     /// The number of columns.

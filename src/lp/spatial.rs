@@ -1,6 +1,6 @@
 //! An order of points in which neighbours follow each other: the leaves of a k-d tree.
 
-use super::parts::may_share;
+use super::sharing::may_share;
 
 /// Below this many points a split is not worth handing to another thread.
 const PARALLEL: usize = 1024;

@@ -4,9 +4,9 @@
 //! only if the optimum may not be unique: one for each band of weights, heaviest first, so that a
 //! column in millions cannot hide the slack of a column in thousandths.
 
+use super::form::refill;
 use super::program::{Answer, Program};
-use super::question::refill;
-use super::{Halt, Lp, Outcome, Reference, Row, Solution, Space, dot, largest, tolerance};
+use super::{Lp, Outcome, Reference, Row, Solution, Space, dot, largest, tolerance};
 
 /// Dinkelbach's method converges faster than linearly; this many rounds mean that it has failed.
 const MOST_ROUNDS: u32 = 60;
@@ -20,6 +20,8 @@ pub struct Task {
     pub program: Program,
     pub answer: Answer,
     pub solution: Solution,
+    /// Whether it matters which of several optima is taken.
+    pub breaks_ties: bool,
     ratio: Option<f64>,
     /// Whether some solution has that ratio, so that it can only fall.
     is_ratio_reached: bool,
@@ -32,6 +34,9 @@ pub struct Task {
     /// The peers and ray multipliers from before a tie-break, in case rays leave it no optimum.
     untied: (Vec<(u32, f64)>, Vec<f64>),
 }
+
+/// The programs of an LP contradicted each other, or did not converge.
+pub struct Unsolved;
 
 /// What a back end should do after an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +64,7 @@ impl Task {
             lp.rays.chunks_exact(space.dimension()).for_each(|ray| space.push_move(&mut program.rays, ray));
         }
         self.answer.ray_multipliers.clear();
+        self.breaks_ties = lp.tie_break.iter().any(|&weight| weight > 0.0);
         program.has_direction = lp.has_direction();
         program.has_deficits = lp.rows.iter().any(|&row| row != Row::AtLeast);
         (program.excluded, program.enough, program.give_up_below) = (lp.excluded, lp.enough, lp.give_up_below);
@@ -83,13 +89,17 @@ impl Task {
     }
 
     /// Takes in a checked answer. After [`Next::Done`] the solution is complete.
-    pub fn advance(&mut self, reference: &Reference) -> Result<Next, Halt> {
+    pub fn advance(&mut self, reference: &Reference) -> Result<Next, Unsolved> {
         let space = reference.space();
         if !self.is_breaking_ties {
             self.solution.outcome = self.answer.outcome;
             self.solution.has_unique_weights = false;
             match self.answer.outcome {
-                Outcome::Enough | Outcome::Unbounded => return Ok(Next::Done),
+                Outcome::Unbounded => return Ok(Next::Done),
+                Outcome::Enough => {
+                    self.keep_peers(reference);
+                    return Ok(Next::Done);
+                }
                 Outcome::GaveUp | Outcome::Infeasible => {
                     self.keep_duals(space);
                     return Ok(Next::Done);
@@ -111,10 +121,10 @@ impl Task {
             self.answer.add_up(&self.program, reference);
             self.answer.is_unique = true;
         } else if self.answer.outcome != Outcome::Optimal {
-            return Err(Halt::Unsolved(self.index));
+            return Err(Unsolved);
         }
         let had_deficits = self.program.has_deficits;
-        if !self.answer.is_unique && self.pose_tie_break() {
+        if self.breaks_ties && !self.answer.is_unique && self.pose_tie_break() {
             if !self.program.rays.is_empty() {
                 self.untied = (self.answer.peers.clone(), self.answer.ray_multipliers.clone());
             }
@@ -125,7 +135,7 @@ impl Task {
     }
 
     /// One round of Dinkelbach's method; `None` once the ratio stands still.
-    fn revise_ratio(&mut self, space: &Space) -> Result<Option<Next>, Halt> {
+    fn revise_ratio(&mut self, space: &Space) -> Result<Option<Next>, Unsolved> {
         let Some(ratio) = self.ratio else { return Ok(None) };
         let (mut numerator, mut denominator) = (1.0, 1.0);
         for (row, &kind) in self.lp.rows.iter().enumerate().filter(|&(row, _)| !space.is_exact(row)) {
@@ -145,7 +155,7 @@ impl Task {
         }
         (self.ratio, self.rounds) = (Some(revised), self.rounds + 1);
         self.price_rows(space);
-        if self.rounds > MOST_ROUNDS { Err(Halt::Unsolved(self.index)) } else { Ok(Some(Next::Resume)) }
+        if self.rounds > MOST_ROUNDS { Err(Unsolved) } else { Ok(Some(Next::Resume)) }
     }
 
     /// Locks in what the last program won, and aims the next at the slacks it did not weigh.
@@ -190,6 +200,12 @@ impl Task {
         solution.intercept = self.answer.intercept - dot(&solution.weights, &space.shift);
     }
 
+    fn keep_peers(&mut self, reference: &Reference) {
+        let peers = self.answer.peers.iter().map(|&(position, weight)| (reference.ids[position as usize], weight));
+        self.solution.peers.clear();
+        self.solution.peers.extend(peers);
+    }
+
     fn keep_step(&mut self) {
         let (program, step) = (&self.program, self.answer.step);
         let terms = |row| self.answer.terms(program, row, step) + tolerance::STEP_FLOOR * program.own_size[row];
@@ -206,11 +222,8 @@ impl Task {
         if self.answer.drop_peers(&self.program, reference, tolerance::REPORTED_PEER) {
             self.answer.add_up(&self.program, reference);
         }
+        self.keep_peers(reference);
         let (answer, solution, space) = (&self.answer, &mut self.solution, reference.space());
-        solution.peers.clear();
-        solution
-            .peers
-            .extend(answer.peers.iter().map(|&(position, weight)| (reference.ids[position as usize], weight)));
         solution.reached.clear();
         solution.slacks.clear();
         for (row, &base) in self.base[..space.dimension()].iter().enumerate() {

@@ -6,9 +6,9 @@
 
 /// A row of an optimal answer may miss its right-hand side by this share of its terms.
 pub const PRIMAL: f64 = 2e-11;
-/// The same, for an answer that drops a unit from the frontier. Tighter, so that doubt keeps the
-/// unit, and a dropped one is still feasible when it is scored.
-pub const INSIDE: f64 = 2e-11;
+/// The same, for an answer that drops a unit from the frontier. It is no wider, so that a dropped
+/// unit is still feasible when it is scored, and the exact solver's `LAST_RESORT` does not widen it.
+pub const INSIDE: f64 = PRIMAL;
 /// A point may lie above an optimal hyperplane by this share of its terms.
 pub const DUAL: f64 = 2e-10;
 /// On a steep facet that share is cut, until it could move the objective by no more than this share.
@@ -26,7 +26,7 @@ pub const TERM_FLOOR: f64 = 1e-6;
 /// The exact solver may miss `PRIMAL` and the gap by this factor. It errs only by the infeasibility
 /// that it writes off, which `DUAL` bounds.
 pub const LAST_RESORT: f64 = 1e3;
-/// They also count this share of the step, which in a shifted column cancels most of the right-hand side.
+/// A row's terms also count this share of the step, which in a shifted column cancels most of the right-hand side.
 pub const CANCELLED: f64 = 1e-3;
 /// As `TERM_FLOOR`, in judging whether a step is zero: a θ or φ below 1e-12 is.
 pub const STEP_FLOOR: f64 = 1e-4;
@@ -62,6 +62,8 @@ pub(super) const ENTER: f64 = 1e-12;
 pub(super) const HARRIS: f64 = 1e-12;
 /// Smaller entries are never pivots.
 pub(super) const PIVOT: f64 = 1e-10;
+/// A basis whose best pivot is smaller than this is singular.
+pub(super) const SINGULAR: f64 = 1e-14;
 /// Of tied rows, those with a pivot below this share of the largest are passed over.
 pub(super) const PIVOT_SHARE: f64 = 1e-2;
 /// An artificial variable below this is zero.

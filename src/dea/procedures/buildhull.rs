@@ -9,7 +9,7 @@ use super::{Method, without};
 use crate::dea::preprocess::{by_prescore, dimension_sorting};
 use crate::dea::run::answers;
 use crate::dea::{Frontier, Halt, Init, Order, Run, Technology};
-use crate::lp::{Farthest, warm};
+use crate::lp::{Farthest, preload};
 
 pub fn find(run: &Run, technology: &Technology, units: &[u32], method: &Method) -> Result<Frontier, Halt> {
     let (extreme, order) = preprocess(run, technology, units, method)?;
@@ -59,7 +59,7 @@ fn build(run: &Run, technology: &Technology, extreme: &[u32], order: &[u32]) -> 
     let (mut session, mut scratch) = (run.session(), Farthest::default());
     // 4. While a point is undecided. The outer loop only paces the progress reports.
     for stretch in order.chunks((order.len() / 200).clamp(4, 256)) {
-        warm(&technology.data.points, technology.data.dimension(), stretch);
+        preload(&technology.data.points, technology.data.dimension(), stretch);
         for &point in stretch {
             while hull.is_undecided(point) {
                 match answers(&mut session, &hull, &hull.frame, technology.data, &[point])?.remove(0).1 {

@@ -1,22 +1,24 @@
 //! BuildHull's state and its two moves: the LP that tests a point against the partial frame, and
 //! the hyperplane translation that finds a new frame element.
 
+use std::collections::HashSet;
 use std::time::Instant;
 
-use crate::dea::rays::Rays;
-use crate::dea::run::{LEAST_CHUNK, UnitLp, answers};
+use crate::dea::normalised::Normalised;
+use crate::dea::run::{LEAST_CHUNK, UnitLp};
 use crate::dea::{Frontier, FrontierKind, Halt, Hyperplanes, Role, Rts, Run, Technology};
 use crate::lp::{Farthest, Lp, Outcome, Reference, Solution, dot, tolerance};
 
 pub struct Hull<'a> {
     technology: &'a Technology<'a>,
-    rays: Rays<'a>,
+    normalised: Normalised<'a>,
     pub frame: Reference,
     /// By unit.
     is_undecided: Vec<bool>,
     undecided_count: usize,
-    /// The undecided units' rays, with some decided since it was last rebuilt.
+    /// The undecided units in normalised coordinates, with some decided since it was last rebuilt.
     undecided: Reference,
+    is_undecided_in_order: bool,
     /// Frame units that a narrow separator found, which may not be extreme after all.
     doubtful: Vec<u32>,
     /// The paper's vector of ones, on columns scaled to unit range. Zero in an exact column: a unit
@@ -43,9 +45,9 @@ pub struct Found {
 impl<'a> Hull<'a> {
     /// Starts from `extreme`, which must be extreme among them and `others`.
     pub fn new(run: &Run, technology: &'a Technology<'a>, extreme: &[u32], others: &[u32]) -> Self {
-        let (rays, space) = (technology.rays(), &technology.space);
+        let (normalised, space) = (technology.normalised(), &technology.space);
         let mut is_undecided = vec![false; technology.data.len()];
-        let (mut sizeless, others): (Vec<u32>, Vec<u32>) = others.iter().partition(|&&unit| rays.is_origin(unit));
+        let (mut sizeless, others): (Vec<u32>, Vec<u32>) = others.iter().partition(|&&unit| normalised.is_origin(unit));
         // No translation finds a unit with no size, yet with exact columns of both signs it need not be the origin.
         sizeless.retain(|&unit| space.has_exact() && technology.data.point(unit).iter().any(|&value| value != 0.0));
         others.iter().for_each(|&unit| is_undecided[unit as usize] = true);
@@ -57,12 +59,14 @@ impl<'a> Hull<'a> {
         run.show_frontier_size(extreme.len());
         Self {
             technology,
-            rays,
+            normalised,
             frame: technology.reference(&[extreme, &sizeless].concat()),
             is_undecided,
             undecided_count: others.len(),
-            undecided: run.with_threads(others.len(), || Reference::in_order(rays.space, rays.points, &others)),
+            undecided: run
+                .with_threads(others.len(), || Reference::in_order(normalised.space, normalised.points, &others)),
             ones: space.range.iter().zip(&space.scale).zip(&technology.data.roles).map(one).collect(),
+            is_undecided_in_order: false,
             doubtful: sizeless,
             accepts_any_separator: false,
         }
@@ -88,11 +92,16 @@ impl<'a> Hull<'a> {
     }
 
     /// Stops scanning decided units, once they are enough of those scanned to repay the rebuilding.
+    /// A frame that has grown large promises many more translations, and those repay a spatial order too.
     pub fn shed_decided(&mut self, run: &Run) {
-        if 2 * self.undecided_count + 256 < self.undecided.len() {
+        let (space, points) = (self.normalised.space, self.normalised.points);
+        let wants_order = self.frame.len() > LARGE_FRAME && Reference::gains_by_order(space, self.undecided_count);
+        let has_halved = 2 * self.undecided_count + FEW_TO_SHED < self.undecided.len();
+        if has_halved || wants_order && !self.is_undecided_in_order {
             let left: Vec<u32> = self.undecided.ids().iter().copied().filter(|&unit| self.is_undecided(unit)).collect();
-            self.undecided =
-                run.with_threads(left.len(), || Reference::in_order(self.rays.space, self.rays.points, &left));
+            let build = if wants_order { Reference::new } else { Reference::in_order };
+            self.undecided = run.with_threads(left.len(), || build(space, points, &left));
+            self.is_undecided_in_order = wants_order;
         }
     }
 
@@ -100,10 +109,11 @@ impl<'a> Hull<'a> {
     pub fn translate(&self, run: &Run, scratch: &mut Farthest, exterior: &[(u32, Separator)]) -> Vec<Found> {
         let began = Instant::now();
         let hyperplanes: Vec<_> =
-            exterior.iter().map(|(unit, separator)| (&separator.normal[..], self.rays.of(*unit))).collect();
+            exterior.iter().map(|(unit, separator)| (&separator.normal[..], self.normalised.of(*unit))).collect();
         let mut farthest = Vec::with_capacity(exterior.len());
         scratch.find(run.path, &self.undecided, &hyperplanes, &self.is_undecided, |index, ties| {
-            let unit = ties.iter().copied().max_by(|&a, &b| self.rays.break_tie(a, b)).unwrap_or(exterior[index].0);
+            let unit =
+                ties.iter().copied().max_by(|&a, &b| self.normalised.break_tie(a, b)).unwrap_or(exterior[index].0);
             farthest.push(Found { unit, is_doubtful: exterior[index].1.is_narrow });
         });
         run.count(|metrics| {
@@ -150,23 +160,60 @@ impl<'a> Hull<'a> {
 
     /// The frame, once each doubtful unit has been tested against the rest of it.
     pub fn into_frontier(mut self, run: &Run) -> Result<Frontier, Halt> {
-        let _turn = run.turn();
         let (mut frame, mut doubtful) = (self.frame.ids().to_vec(), std::mem::take(&mut self.doubtful));
-        doubtful.sort_unstable();
-        for unit in doubtful.into_iter().rev() {
-            let rest: Vec<u32> = frame.iter().copied().filter(|&other| other != unit).collect();
-            let reference = Reference::in_order(&self.technology.space, &self.technology.data.points, &rest);
-            if answers(&mut run.session(), &self, &reference, self.technology.data, &[unit])?[0].1.is_none() {
-                frame = rest;
+        while !doubtful.is_empty() {
+            let reference = run.reference(self.technology, &frame);
+            let tested =
+                run.solve_each(&WithoutItself(&self), &reference, self.technology.data, &doubtful, |all| all)?;
+            let mut inside: Vec<_> =
+                tested.into_iter().flatten().filter_map(|(unit, peers)| Some((unit, peers?))).collect();
+            // Of units that stand in for each other the lowest row stays, so the highest goes first.
+            // One that leans on a unit that went, or may yet go before it, is tested again.
+            inside.sort_unstable_by(|a, b| b.cmp(a));
+            let (mut passed, mut dropped) = (HashSet::new(), HashSet::new());
+            doubtful.clear();
+            for (unit, peers) in inside {
+                if peers.iter().any(|peer| passed.contains(peer)) {
+                    doubtful.push(unit);
+                } else {
+                    dropped.insert(unit);
+                }
+                passed.insert(unit);
             }
+            frame.retain(|unit| !dropped.contains(unit));
         }
         Ok(Frontier::new(FrontierKind::Frame, frame))
     }
 }
 
+/// The first frame has only a few facets to tell apart, so a larger round would be wasted.
 const FIRST_ROUND: usize = 32;
 /// Enough to give 64 threads a chunk each.
 const LARGEST_ROUND: usize = 32_768;
+/// Sorting the undecided units costs about as much as this many translations over them.
+const LARGE_FRAME: usize = 1024;
+/// Scanning this many decided units costs less than any rebuilding.
+const FEW_TO_SHED: usize = 256;
+/// A translation over this many cells takes several times as long as an LP.
+const MANY_CELLS: usize = 250_000;
+
+/// Tests a frame unit against the others.
+struct WithoutItself<'a>(&'a Hull<'a>);
+
+impl UnitLp for WithoutItself<'_> {
+    /// The units that span it, if it is inside their hull.
+    type Answer = Option<Vec<u32>>;
+
+    fn pose(&self, unit: u32, lp: &mut Lp) -> Option<Self::Answer> {
+        self.0.pose(unit, lp);
+        lp.excluded = Some(unit);
+        None
+    }
+
+    fn read(&self, _: u32, _: &Lp, solution: &Solution) -> Self::Answer {
+        (solution.outcome == Outcome::Enough).then(|| solution.peers.iter().map(|&(peer, _)| peer).collect())
+    }
+}
 
 /// The paper's model (3), with β = −δ: is the unit in the hull of the partial frame?
 impl UnitLp for Hull<'_> {
@@ -174,7 +221,7 @@ impl UnitLp for Hull<'_> {
 
     /// Where each translation reads many cells, even a few LPs are worth a thread.
     fn least_chunk(&self) -> usize {
-        if self.undecided.len() * self.ones.len() > 250_000 {
+        if self.undecided.len() * self.ones.len() > MANY_CELLS {
             (self.frame.len() / 32).clamp(16, LEAST_CHUNK)
         } else {
             LEAST_CHUNK
@@ -191,7 +238,7 @@ impl UnitLp for Hull<'_> {
         (solution.outcome != Outcome::Enough).then(|| {
             let terms = self.technology.space.terms(&solution.weights, &lp.unit);
             let is_narrow = dot(&solution.weights, &lp.unit) + solution.intercept <= tolerance::NARROW * terms;
-            Separator { normal: self.rays.normal(solution), is_narrow }
+            Separator { normal: self.normalised.normal(solution), is_narrow }
         })
     }
 }

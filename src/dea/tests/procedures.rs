@@ -155,6 +155,22 @@ fn with_weak_disposal_few_points_tie_on_the_boundary() {
 }
 
 #[test]
+fn units_on_a_fine_curve_keep_their_scores_with_next_to_no_fallbacks() {
+    // Neighbours are so close that each lies beyond their chord by about the check's own tolerance.
+    let input = |unit: usize| 1.0 + 0.1 * (unit as f64 * 0.618_033_988_749_895).fract();
+    let share = |unit: usize| if unit.is_multiple_of(2) { 1.0 } else { 0.99 };
+    let data = Data::new(&[Role::Input, Role::Output], 5000, |unit, column| {
+        if column == 0 { input(unit) } else { share(unit) * input(unit).sqrt() }
+    });
+    let done = Job::new(&data, Rts::Vrs).run();
+    for (unit, score) in done.scores.iter().enumerate() {
+        let expected = (share(unit).powi(2) * input(unit)).max(1.0) / input(unit);
+        assert!((score.score.unwrap() - expected).abs() < 2e-8, "{score:?}, expected {expected}");
+    }
+    assert!(done.metrics.steps.iter().map(|step| step.fallbacks).sum::<u64>() < 100, "{:?}", done.metrics.steps);
+}
+
+#[test]
 fn planted_frames_are_found_by_every_procedure() {
     for (family, shape) in
         [(Family::Suite, "05by4000at25"), (Family::Suite, "20by2500at10"), (Family::Shallow, "10by2500at10")]

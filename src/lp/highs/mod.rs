@@ -1,70 +1,37 @@
-//! The HiGHS back end: one warm [`Model`] that each LP changes a little.
+//! Programs as HiGHS takes them, with its answers held to the check.
 //!
-//! HiGHS's tolerances are absolute, so on the shared model a unit far smaller than the others can
-//! get an answer that fails the check. That LP goes to the [`fallback`].
+//! A small reference set goes into the model whole. A large one is sifted: the model starts with a few
+//! points, and a scan after each solve adds those that lie highest above its hyperplane.
 
 mod binding;
 
+use std::collections::HashSet;
+
 use binding::{Model, Status};
 
+use super::feed::Feed;
 use super::pricing::Pricing;
-use super::program::Program;
+use super::program::{Answer, Program};
 use super::scaled::Scaled;
-use super::session::{Backend, Feed, Watcher};
-use super::task::{Next, Task};
-use super::{Halt, Outcome, Reference, Solver, Sum, dot, fallback, tolerance};
+use super::task::Task;
+use super::{Outcome, Reference, Solver, Sum, Watcher, dot, tolerance};
 
-pub struct Highs<'a> {
-    solver: Solver,
-    watcher: &'a dyn Watcher,
-    warm: Option<Formulation<'a>>,
-    task: Task,
-}
-
-impl<'a> Highs<'a> {
-    pub fn new(solver: Solver, watcher: &'a dyn Watcher) -> Self {
-        Self { solver, watcher, warm: None, task: Task::default() }
-    }
-}
-
-impl Backend for Highs<'_> {
-    fn solve(&mut self, feed: &mut Feed) -> Result<(), Halt> {
-        let (reference, task) = (feed.reference, &mut self.task);
-        self.warm.take_if(|warm| warm.arrangement != reference.arrangement);
-        while feed.next(task)? {
-            let rays = task.program.rays().len();
-            self.warm.take_if(|warm| warm.ray_slots < rays);
-            let unscaled =
-                || Formulation::new(self.solver, self.watcher, reference, &vec![1.0; reference.dimension()], rays);
-            let warm = self.warm.get_or_insert_with(unscaled);
-            loop {
-                if !warm.solve(task, feed) {
-                    fallback::solve(task, feed)?;
-                }
-                if feed.answered(task)? == Next::Done {
-                    break;
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-/// Solves one program on a new model whose rows are scaled to it.
-pub fn solve_afresh(task: &mut Task, feed: &mut Feed) -> bool {
-    let (watcher, rays) = (feed.watcher(), task.program.rays().len());
-    !watcher.is_cancelled()
-        && Formulation::new(Solver::HighsDual, watcher, feed.reference, &task.program.row_size, rays).solve(task, feed)
-}
+/// The most points that one scan adds. A solve costs HiGHS far more than this many columns do.
+const MOST_ADMITTED: usize = 64;
+/// A sifted model that has gathered more points is begun anew, as most were for LPs long past.
+const MOST_SIFTED: usize = 2048;
 
 /// Equality rows over these columns: a surplus and a deficit for each row, the step, the rays, the points.
 /// The objective is negated, as HiGHS minimises.
-struct Formulation<'a> {
+pub struct Formulation<'a> {
     model: Model<'a>,
     arrangement: u64,
     scaled: Scaled,
-    /// What each point's column was divided by.
-    column_sizes: Vec<f64>,
+    /// A reference set of more points than this is sifted.
+    most_whole: usize,
+    /// By point's column: its position, and what it was divided by.
+    points: Vec<(u32, f64)>,
+    held: HashSet<u32>,
     /// How many columns there are for rays. Those that a program does not need are held at zero.
     ray_slots: usize,
     /// The columns of the step and the rays, as the model has them.
@@ -74,12 +41,13 @@ struct Formulation<'a> {
 }
 
 impl<'a> Formulation<'a> {
-    fn new(
+    pub fn new(
         solver: Solver,
         watcher: &'a dyn Watcher,
         reference: &Reference,
         row_sizes: &[f64],
         ray_slots: usize,
+        most_whole: usize,
     ) -> Self {
         let mut scaled = Scaled::default();
         scaled.set_rows(row_sizes, reference.space.sum);
@@ -95,7 +63,9 @@ impl<'a> Formulation<'a> {
             model,
             arrangement,
             scaled,
-            column_sizes: Vec::new(),
+            most_whole,
+            points: Vec::new(),
+            held: HashSet::new(),
             ray_slots,
             moves,
             excluded: None,
@@ -111,48 +81,75 @@ impl<'a> Formulation<'a> {
         self.step_column() + 1 + self.ray_slots
     }
 
-    /// Whether `task` now has a checked answer.
-    fn solve(&mut self, task: &mut Task, feed: &mut Feed) -> bool {
-        let (reference, program, answer) = (feed.reference, &task.program, &mut task.answer);
-        self.add_new_points(reference);
-        self.pose(program, reference);
-        let (status, pivots) = self.model.run();
-        feed.tally().pivots += pivots;
-        answer.is_unique = false;
-        match status {
-            Status::Optimal { values, duals } => {
-                let (step, points) = (values[self.step_column()], &values[self.first_point()..]);
-                let rays = values[self.step_column() + 1..].iter().zip(&self.scaled.ray_sizes);
-                answer.ray_multipliers = rays.map(|(value, size)| value.max(0.0) / size).collect();
-                answer.step = step / self.scaled.objective_factor;
-                answer.peers.clear();
-                let weights = points.iter().zip(&self.column_sizes).map(|(value, size)| value / size);
-                answer.peers.extend((0..).zip(weights).filter(|&(_, weight)| weight > 0.0));
-                answer.outcome = Outcome::Enough;
-                if program.enough.is_some() && answer.holds(program, reference, 1.0) {
-                    return true;
-                }
-                answer.outcome = Outcome::Optimal;
-                self.scaled.read_duals(|row| duals[row], answer);
-            }
-            Status::Infeasible { ray } => {
-                answer.outcome = Outcome::Infeasible;
-                let sign = dot(&ray, &self.scaled.rhs).signum();
-                self.scaled.read_duals(|row| sign * ray[row], answer);
-            }
-            Status::Failed => return false,
-        }
-        answer.tidy_duals(program, reference.space(), tolerance::DUAL_NOISE);
-        self.pricing.aim_at(answer, program);
-        self.pricing.scan(feed.path, reference);
-        self.pricing.above.is_empty() && answer.holds(program, reference, 1.0) && answer.is_decisive(program)
+    /// Whether this model can go on to solve `program`.
+    pub fn suits(&self, reference: &Reference, program: &Program) -> bool {
+        self.arrangement == reference.arrangement
+            && self.ray_slots >= program.rays().len()
+            && (reference.len() <= self.most_whole || self.points.len() <= MOST_SIFTED)
     }
 
-    fn add_new_points(&mut self, reference: &Reference) {
-        let (rows, known) = (self.scaled.rows(), self.column_sizes.len());
-        let mut entries = vec![0.0; (reference.len() - known) * rows];
-        for (column, position) in entries.chunks_exact_mut(rows).zip(known..) {
-            self.column_sizes.push(self.scaled.column(reference.point(position), |row, entry| column[row] = entry));
+    /// Whether `task` now has a checked answer.
+    pub fn solve(&mut self, task: &mut Task, feed: &mut Feed) -> bool {
+        let (reference, program, answer) = (feed.reference, &task.program, &mut task.answer);
+        let count = reference.len() as u32;
+        if reference.len() <= self.most_whole {
+            self.admit(reference, self.points.len() as u32..count);
+        } else {
+            let spread = (0..count).step_by(reference.len().div_ceil(MOST_ADMITTED));
+            self.admit(reference, answer.peers.iter().map(|&(position, _)| position).chain(spread));
+        }
+        self.pose(program, reference);
+        answer.is_unique = false;
+        while !feed.watcher().is_cancelled() {
+            let (status, pivots) = self.model.run();
+            feed.tally().pivots += pivots;
+            match status {
+                Status::Optimal { values, duals } => {
+                    self.read_primal(&values, answer);
+                    answer.outcome = Outcome::Enough;
+                    if program.enough.is_some() && answer.holds(program, reference, 1.0) {
+                        return true;
+                    }
+                    answer.outcome = Outcome::Optimal;
+                    self.scaled.read_duals(|row| duals[row], answer);
+                }
+                Status::Infeasible { ray } => {
+                    answer.outcome = Outcome::Infeasible;
+                    let sign = dot(&ray, &self.scaled.rhs).signum();
+                    self.scaled.read_duals(|row| sign * ray[row], answer);
+                }
+                Status::Failed => return false,
+            }
+            answer.tidy_duals(program, reference.space(), tolerance::DUAL_NOISE);
+            self.pricing.aim_at(answer, program);
+            self.pricing.scan(feed.path, reference);
+            if self.pricing.above.is_empty() {
+                return answer.holds(program, reference, 1.0) && answer.is_decisive(program, self.pricing.excess);
+            }
+            let above = self.pricing.above.iter().copied().filter(|position| !self.held.contains(position));
+            let missing: Vec<u32> = above.take(MOST_ADMITTED).collect();
+            if missing.is_empty() {
+                return false;
+            }
+            self.admit(reference, missing.into_iter());
+        }
+        false
+    }
+
+    fn read_primal(&self, values: &[f64], answer: &mut Answer) {
+        answer.step = values[self.step_column()] / self.scaled.objective_factor;
+        let rays = values[self.step_column() + 1..].iter().zip(&self.scaled.ray_sizes);
+        answer.ray_multipliers = rays.map(|(value, size)| value.max(0.0) / size).collect();
+        let points = values[self.first_point()..].iter().zip(&self.points).filter(|&(&value, _)| value > 0.0);
+        answer.peers = points.map(|(value, &(position, size))| (position, value / size)).collect();
+    }
+
+    /// Gives columns to those of `positions` that have none.
+    fn admit(&mut self, reference: &Reference, positions: impl Iterator<Item = u32>) {
+        let mut entries = Vec::new();
+        for position in positions.filter(|&position| self.held.insert(position)) {
+            let size = self.scaled.push_column(reference.point(position as usize), &mut entries);
+            self.points.push((position, size));
         }
         self.model.add_columns(&entries);
     }
@@ -186,10 +183,12 @@ impl<'a> Formulation<'a> {
         self.model.set_costs(&costs);
         self.model.set_bounds(0, &lower, &upper);
 
-        let excluded = program.excluded.and_then(|id| reference.ids.iter().position(|&other| other == id));
-        for (position, upper) in [(std::mem::replace(&mut self.excluded, excluded), f64::INFINITY), (excluded, 0.0)] {
-            if let Some(position) = position {
-                self.model.set_bounds(first_point + position, &[0.0], &[upper]);
+        let excluded = program
+            .excluded
+            .and_then(|id| self.points.iter().position(|&(position, _)| reference.ids[position as usize] == id));
+        for (column, upper) in [(std::mem::replace(&mut self.excluded, excluded), f64::INFINITY), (excluded, 0.0)] {
+            if let Some(column) = column {
+                self.model.set_bounds(first_point + column, &[0.0], &[upper]);
             }
         }
     }

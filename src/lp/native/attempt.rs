@@ -2,12 +2,12 @@
 //!
 //! An answer that fails the check gets one more try, from the same basis with a fresh tableau.
 
-use super::basis::{Goal, Simplex};
-use super::facets::{BROAD, Facets};
+use super::basis::{Basic, Goal, Simplex};
+use super::proved::{BROAD, ProvedHyperplanes};
 use super::recent::{Recent, VACANT};
 use super::tableau::{ARTIFICIAL, MOST_RAYS, MOST_ROWS, STEP};
+use crate::lp::feed::Feed;
 use crate::lp::pricing::Pricing;
-use crate::lp::session::Feed;
 use crate::lp::simd::{Doubles, Isa, flat, flat_mut, vectorised};
 use crate::lp::task::Task;
 use crate::lp::{Outcome, Space, Sum, dot, tolerance};
@@ -83,6 +83,10 @@ impl Attempt {
         vectorised!(feed.path, isa => simplex.crash(isa, program, sum, start.place, start.penalty));
     }
 
+    pub fn basis(&self) -> impl Iterator<Item = Basic> {
+        self.simplex.basis()
+    }
+
     fn begin_try(&mut self) {
         (self.state, self.pivots, self.refactorised_at) = (State::Pivoting, 0, 0);
         self.is_last_try = false;
@@ -100,11 +104,12 @@ impl Attempt {
         });
     }
 
-    /// Works until it is waiting, solved or failed. If it was waiting, the scan must have been run.
-    pub fn work(&mut self, task: &mut Task, facets: &mut Facets, feed: &mut Feed) {
+    /// Works until it is waiting, solved or failed. If it was waiting, the scan must have been run
+    /// and its points [suggested](Pricing::suggest).
+    pub fn work(&mut self, task: &mut Task, proved: &mut ProvedHyperplanes, feed: &mut Feed) {
         if self.state == State::Waiting {
             feed.tally().scans += 1;
-            self.state = self.take_scan(task, facets, feed);
+            self.state = self.take_scan(task, proved, feed);
         }
         loop {
             match self.state {
@@ -113,9 +118,9 @@ impl Attempt {
                     self.state = vectorised!(feed.path, isa => self.optimise(isa, task, feed));
                     feed.tally().pivots += (self.pivots - before) as u64;
                     let is_optimum = self.state == State::Waiting && task.answer.outcome == Outcome::Optimal;
-                    if is_optimum && facets.prove(&task.answer, self.pricing.tolerance) {
+                    if is_optimum && proved.prove(&task.answer, self.pricing.tolerance) {
                         task.answer.is_unique = false;
-                        self.state = self.check(task, feed);
+                        self.state = self.check(task, feed, self.pricing.tolerance);
                     }
                 }
                 State::Failed if !self.is_last_try => self.try_again(task, feed),
@@ -134,7 +139,7 @@ impl Attempt {
             let tableau = &mut simplex.tableau;
             if simplex.goal == Goal::Objective && step_row.is_some_and(|row| flat(&tableau.values)[row] >= enough) {
                 task.answer.outcome = Outcome::Enough;
-                return self.check(task, feed);
+                return self.check(task, feed, 0.0);
             }
             let leaving = tableau.entering.and_then(
                 #[inline(always)]
@@ -188,9 +193,8 @@ impl Attempt {
         State::Waiting
     }
 
-    fn take_scan(&mut self, task: &mut Task, facets: &mut Facets, feed: &Feed) -> State {
+    fn take_scan(&mut self, task: &mut Task, proved: &mut ProvedHyperplanes, feed: &Feed) -> State {
         let (simplex, pricing, reference) = (&mut self.simplex, &mut self.pricing, feed.reference);
-        pricing.suggest(feed.path, reference);
         // With weights that sum to at most one, the highest point bounds the step.
         let (program, sum) = (&task.program, reference.space.sum);
         if simplex.goal == Goal::Objective && matches!(sum, Sum::One | Sum::AtMostOne) && program.rays.is_empty() {
@@ -212,12 +216,13 @@ impl Attempt {
             return if admit(&mut pricing.above) { State::Pivoting } else { State::Failed };
         }
         if pricing.tight.len() >= BROAD.max(2 * simplex.tableau.rows) && program.excluded.is_none() {
-            facets.keep(&task.answer, pricing.excess);
+            proved.keep(&task.answer, pricing.excess);
         }
         if simplex.goal == Goal::Objective || simplex.value_of(ARTIFICIAL) > tolerance::INFEASIBLE {
-            task.answer.is_unique = task.lp.tie_break.iter().any(|&weight| weight > 0.0)
-                && simplex.is_unique(&task.program, reference.space(), &pricing.tight);
-            return self.check(task, feed);
+            task.answer.is_unique =
+                task.breaks_ties && simplex.is_unique(&task.program, reference.space(), &pricing.tight);
+            let excess = pricing.excess;
+            return self.check(task, feed, excess);
         }
         vectorised!(feed.path, isa => {
             simplex.expel(isa, ARTIFICIAL);
@@ -226,7 +231,8 @@ impl Attempt {
         State::Pivoting
     }
 
-    fn check(&mut self, task: &mut Task, feed: &Feed) -> State {
+    /// `excess` is the largest share of its terms by which a point may lie above the answer's hyperplane.
+    fn check(&mut self, task: &mut Task, feed: &Feed, excess: f64) -> State {
         // At a degenerate vertex rounding stands in for zeros, and a steep facet would turn it into slack.
         if flat(&self.simplex.tableau.values)[..self.simplex.tableau.rows]
             .iter()
@@ -235,7 +241,7 @@ impl Attempt {
             vectorised!(feed.path, isa => self.simplex.solve_values(isa));
         }
         self.simplex.read_primal(&mut task.answer);
-        if task.answer.holds(&task.program, feed.reference, 1.0) && task.answer.is_decisive(&task.program) {
+        if task.answer.holds(&task.program, feed.reference, 1.0) && task.answer.is_decisive(&task.program, excess) {
             State::Solved
         } else {
             State::Failed

@@ -3,8 +3,8 @@
 use super::recent::VACANT;
 use super::tableau::{ARTIFICIAL, STEP, Tableau, Variable};
 use super::working_set::WorkingSet;
+use crate::lp::form::refill;
 use crate::lp::program::{Answer, Program};
-use crate::lp::question::refill;
 use crate::lp::scaled::Scaled;
 use crate::lp::simd::{Doubles, Isa, flat, flat_mut};
 use crate::lp::{Reference, Space, Sum, largest, tolerance};
@@ -13,6 +13,14 @@ use crate::lp::{Reference, Space, Sum, largest, tolerance};
 const MOST_ADMITTED: usize = 32;
 /// With this many places beyond a basis, new points replace old ones: every column slows each pivot.
 const MOST_SPARE: usize = 56;
+
+/// A basic variable that stands for a column of the program.
+pub enum Basic {
+    Surplus(usize),
+    Ray(usize),
+    /// By its position.
+    Point(u32),
+}
 
 /// What the tableau is maximising.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -35,7 +43,7 @@ pub struct Simplex {
     pub goal: Goal,
     /// A column before the basis inverse is applied.
     raw: Vec<Doubles>,
-    victims: Vec<(f64, usize)>,
+    victims: Vec<Doubles>,
 }
 
 impl Simplex {
@@ -92,7 +100,9 @@ impl Simplex {
             self.transform(isa, variable);
             let column = flat(&self.tableau.column);
             let open = (0..rows).filter(|&row| self.tableau.basis[row] == row && !wanted.contains(&row));
-            let Some(row) = lowest(open, |row| -column[row].abs()).filter(|&row| column[row].abs() > 1e-14) else {
+            let Some(row) =
+                lowest(open, |row| -column[row].abs()).filter(|&row| column[row].abs() > tolerance::SINGULAR)
+            else {
                 return false;
             };
             self.tableau.pivot(isa, row, variable, self.tableau.logical_blocks);
@@ -189,7 +199,7 @@ impl Simplex {
             self.tableau.widen(self.points.positions.len());
             places
         } else {
-            self.replace_worst(reference, above);
+            self.replace_worst(isa, reference, above);
             0
         };
         self.tableau.load(isa, &self.points.columns, first_changed);
@@ -198,22 +208,39 @@ impl Simplex {
     }
 
     /// Puts points in the places of the least promising nonbasic ones.
-    fn replace_worst(&mut self, reference: &Reference, positions: &[u32]) {
-        reference.warm(positions);
+    #[inline(always)]
+    fn replace_worst<I: Isa>(&mut self, isa: I, reference: &Reference, positions: &[u32]) {
         let first = self.tableau.first_point();
+        // Each place's loss, as a key that is tagged with the place. A vacant place is the first to go.
         self.victims.clear();
-        self.victims.extend(self.points.positions.iter().enumerate().map(|(place, &position)| {
-            (if position == VACANT { f64::MIN } else { self.tableau.reduced_cost(first + place) }, place)
-        }));
+        for block in 0..self.points.positions.len() / 8 {
+            let loss = isa.sub(Doubles::ZERO, self.tableau.reduced_costs(first / 8 + block));
+            self.victims.push(isa.tag(isa.max(loss, Doubles::splat(f64::MIN_POSITIVE)), 8 * block));
+        }
+        let keys: &mut [u64] = bytemuck::cast_slice_mut(&mut self.victims);
+        for (key, &position) in keys.iter_mut().zip(&self.points.positions) {
+            *key |= u64::from(position == VACANT) << 63;
+        }
         for place in self.tableau.basis.iter().filter_map(|variable| variable.checked_sub(first)) {
-            if let Some(victim) = self.victims.get_mut(place) {
-                victim.0 = f64::MAX;
+            if let Some(key) = keys.get_mut(place) {
+                *key = 0;
             }
         }
-        self.victims.select_nth_unstable_by(positions.len(), |a, b| a.0.total_cmp(&b.0));
-        for (&position, &(_, place)) in positions.iter().zip(&self.victims) {
-            self.points.put(place, position, reference, &self.scaled);
+        let (_, _, victims) = keys.select_nth_unstable(keys.len() - positions.len() - 1);
+        for (&position, &key) in positions.iter().zip(&*victims) {
+            self.points.put(isa, Doubles::tag_of(f64::from_bits(key)), position, reference, &self.scaled);
         }
+    }
+
+    pub fn basis(&self) -> impl Iterator<Item = Basic> {
+        let tableau = &self.tableau;
+        tableau.basis.iter().filter_map(move |&variable| match variable {
+            STEP | ARTIFICIAL => None,
+            surplus if surplus < tableau.rows => Some(Basic::Surplus(surplus)),
+            deficit if deficit < tableau.first_ray => None,
+            ray if ray < tableau.first_point() => Some(Basic::Ray(ray - tableau.first_ray)),
+            point => Some(Basic::Point(self.points.positions[point - tableau.first_point()])),
+        })
     }
 
     pub fn value_of(&self, variable: Variable) -> f64 {

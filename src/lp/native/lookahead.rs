@@ -4,20 +4,25 @@
 //! generation takes round after round to home in. The points nearest the unit are a far better
 //! start, but cost a scan. So they are sought only while programs have been needing the rounds.
 
-use super::LANES;
-use crate::lp::panel::Probe;
+use crate::lp::feed::Feed;
 use crate::lp::pricing::suggest;
-use crate::lp::session::Feed;
+use crate::lp::quantised::Probe;
 use crate::lp::simd::vectorised;
 use crate::lp::task::Task;
 use crate::lp::{Halt, Outcome, Space};
 
+/// As many as the scan serves at full speed.
+const AHEAD: usize = 8;
 /// Neighbours are sought while programs average more rounds than this.
 const WORTHWHILE: f64 = 0.9;
 /// The rounds that the search itself counts for: a little less, so that it stops once it is all they need.
 const SEARCH: f64 = 0.8;
 /// Where units usually travel farther than this, neighbours are sought where they are likely to land.
 const FAR: f64 = 0.4;
+/// About how many programs each running mean remembers. Rounds vary much from one to the next, while
+/// the step changes smoothly along the spatial order and is best known from the last few.
+const ROUNDS_MEMORY: f64 = 16.0;
+const STEP_MEMORY: f64 = 6.0;
 
 #[derive(Default)]
 pub struct Lookahead {
@@ -35,13 +40,14 @@ struct Experience {
     /// The length of the step.
     length: f64,
     /// How far it took the unit, as a share of the unit's size, up to one.
-    journey: f64,
+    relative_step: f64,
 }
 
 #[derive(Default)]
 struct Place {
     task: Task,
     probe: Probe,
+    neighbours: Vec<u32>,
 }
 
 impl Lookahead {
@@ -55,10 +61,14 @@ impl Lookahead {
         self.next = self.filled;
     }
 
+    pub fn learn_rounds(&mut self, rounds: f64) {
+        self.usual.rounds += (rounds - self.usual.rounds) / ROUNDS_MEMORY;
+    }
+
     /// Learns from a finished task.
     pub fn learn(&mut self, task: &Task, space: &Space, rounds: u32, had_neighbours: bool) {
+        self.learn_rounds(f64::from(rounds) + SEARCH * f64::from(had_neighbours));
         let (usual, lp, solution) = (&mut self.usual, &task.lp, &task.solution);
-        usual.rounds += (f64::from(rounds) + SEARCH * f64::from(had_neighbours) - usual.rounds) / 16.0;
         if solution.outcome != Outcome::Optimal || lp.enough.is_some() {
             return;
         }
@@ -69,8 +79,8 @@ impl Lookahead {
             travelled += (lp.rhs[row] + moved - lp.unit[row]).abs() * scale;
             size += lp.unit[row].abs() * scale;
         }
-        usual.length += (length - usual.length) / 6.0;
-        usual.journey += ((travelled / size).min(1.0) - usual.journey) / 6.0;
+        usual.length += (length - usual.length) / STEP_MEMORY;
+        usual.relative_step += ((travelled / size).min(1.0) - usual.relative_step) / STEP_MEMORY;
     }
 
     /// Puts the next task in `task` and the positions of its neighbours, if they were sought, in
@@ -78,7 +88,7 @@ impl Lookahead {
     pub fn next(&mut self, feed: &mut Feed, task: &mut Task, neighbours: &mut Vec<u32>) -> Result<bool, Halt> {
         neighbours.clear();
         if self.next == self.filled {
-            if self.usual.rounds <= WORTHWHILE {
+            if self.usual.rounds <= WORTHWHILE || !feed.reference.repays_seeking_neighbours() {
                 return feed.next(task);
             }
             self.refill(feed)?;
@@ -86,17 +96,17 @@ impl Lookahead {
         let Some(place) = self.places[..self.filled].get_mut(self.next) else { return Ok(false) };
         self.next += 1;
         std::mem::swap(task, &mut place.task);
-        vectorised!(feed.path, isa => suggest(isa, &place.probe, feed.reference, task.lp.excluded, neighbours));
+        std::mem::swap(neighbours, &mut place.neighbours);
         Ok(true)
     }
 
     fn refill(&mut self, feed: &mut Feed) -> Result<(), Halt> {
-        self.places.resize_with(LANES, Place::default);
+        self.places.resize_with(AHEAD, Place::default);
         (self.next, self.filled) = (0, 0);
-        while self.filled < LANES && feed.next(&mut self.places[self.filled].task)? {
-            let Place { task, probe } = &mut self.places[self.filled];
+        while self.filled < AHEAD && feed.next(&mut self.places[self.filled].task)? {
+            let Place { task, probe, .. } = &mut self.places[self.filled];
             let lp = &task.lp;
-            if self.usual.journey > FAR && task.program.has_direction {
+            if self.usual.relative_step > FAR && task.program.has_direction {
                 let step = self.usual.length / task.program.direction.iter().sum::<f64>();
                 let landing: Vec<f64> =
                     lp.rhs.iter().zip(&lp.direction).map(|(rhs, direction)| rhs + step * direction).collect();
@@ -108,6 +118,9 @@ impl Lookahead {
         }
         let mut probes: Vec<_> = self.places[..self.filled].iter_mut().map(|place| &mut place.probe).collect();
         feed.reference.nearness().scan(feed.path, &mut probes);
+        for Place { task, probe, neighbours } in &mut self.places[..self.filled] {
+            vectorised!(feed.path, isa => suggest(isa, probe, feed.reference, task.lp.excluded, neighbours));
+        }
         feed.tally().scans += self.filled as u64;
         Ok(())
     }

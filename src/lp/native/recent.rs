@@ -1,8 +1,8 @@
 //! The points that were peers lately: the first working set of the next program.
 
 use crate::lp::Reference;
+use crate::lp::form::refill;
 use crate::lp::program::Program;
-use crate::lp::question::refill;
 use crate::lp::simd::{Doubles, Isa, VectorPath, ones, vectorised};
 
 /// Marks a place with no point in it.
@@ -25,7 +25,8 @@ impl Recent {
         if self.arrangement == reference.arrangement {
             return;
         }
-        let places = (2 * reference.dimension() + 12).next_multiple_of(8);
+        // Room for the peers of a few programs, and more where no neighbours join them. Each slows every pivot.
+        let places = (if reference.is_frontier { 2 } else { 3 } * reference.dimension() + 12).next_multiple_of(8);
         refill(&mut self.positions, places, VACANT);
         refill(&mut self.coordinates, places / 8 * reference.dimension(), Doubles::ZERO);
         refill(&mut self.was_used, places, false);

@@ -4,7 +4,7 @@
 //! together hold the basis inverse, then any deficits, then any rays. The rest are the working set. The step and
 //! the artificial variable have no column, since neither ever enters a second time.
 
-use crate::lp::question::refill;
+use crate::lp::form::refill;
 use crate::lp::simd::{Doubles, Isa, flat, flat_mut, ones};
 use crate::lp::tolerance;
 
@@ -109,6 +109,11 @@ impl Tableau {
     }
 
     #[inline(always)]
+    pub fn reduced_costs(&self, block: usize) -> Doubles {
+        self.cells[block * (self.rows + 1) + self.rows]
+    }
+
+    #[inline(always)]
     pub fn dual(&self, row: usize) -> f64 {
         flat(&self.costs)[row] - self.reduced_cost(row)
     }
@@ -139,12 +144,11 @@ impl Tableau {
         self.tight_rows.extend((0..rows).filter(|&row| !is_slack[row]));
         let (logical, points) = self.cells[..self.bars.len() * height].split_at_mut(self.logical_blocks * height);
         // Rows are taken in fours; the spare entries of the last are never stored.
-        self.inverse.clear();
-        for first in (0..rows).step_by(4) {
-            let entries = |&tight: &usize| {
-                [0, 1, 2, 3].map(|offset| logical[tight / 8 * height + rows.min(first + offset)].0[tight % 8])
-            };
-            self.inverse.extend(self.tight_rows.iter().map(entries));
+        self.inverse.resize(rows.div_ceil(4) * self.tight_rows.len(), [0.0; 4]);
+        for (index, &tight) in self.tight_rows.iter().enumerate() {
+            for (row, entries) in logical[tight / 8 * height..][..rows].iter().enumerate() {
+                self.inverse[row / 4 * self.tight_rows.len() + index][row % 4] = entries.0[tight % 8];
+            }
         }
         let product = Product { basis: &self.basis, tight_rows: &self.tight_rows, inverse: &self.inverse };
         let mut blocks = points.chunks_exact_mut(height).zip(columns.chunks_exact(rows)).skip(first_place / 8);

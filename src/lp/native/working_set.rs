@@ -2,9 +2,9 @@
 
 use super::recent::{Recent, VACANT};
 use crate::lp::Reference;
-use crate::lp::question::refill;
+use crate::lp::form::refill;
 use crate::lp::scaled::Scaled;
-use crate::lp::simd::{Doubles, Isa, flat, flat_mut};
+use crate::lp::simd::{Doubles, Isa, flat, flat_mut, retain};
 
 /// In choosing the first point, a miss on a hard row costs this many times the objective's size.
 const MISS_PENALTY: f64 = 3.0;
@@ -19,6 +19,8 @@ pub struct WorkingSet {
     /// By position.
     is_held: Vec<bool>,
     rows: usize,
+    /// The program's row factors, padded to whole vectors.
+    factors: Vec<Doubles>,
     staging: Vec<Doubles>,
 }
 
@@ -33,6 +35,8 @@ impl WorkingSet {
     #[inline(always)]
     pub fn fill<I: Isa>(&mut self, isa: I, recent: &Recent, scaled: &Scaled, reference_size: usize) {
         self.rows = scaled.rows();
+        refill(&mut self.factors, scaled.factors.len().div_ceil(8), Doubles::ZERO);
+        flat_mut(&mut self.factors)[..scaled.factors.len()].copy_from_slice(&scaled.factors);
         self.positions.iter().for_each(|&position| mark(&mut self.is_held, position, false));
         self.is_held.resize(reference_size, false);
         self.positions.clone_from(&recent.positions);
@@ -43,13 +47,7 @@ impl WorkingSet {
     /// Removes from `positions` those that have a column already.
     #[inline(always)]
     pub fn drop_held(&self, positions: &mut Vec<u32>) {
-        // With no branch, as about half are held and there is no telling which.
-        let mut count = 0;
-        for index in 0..positions.len() {
-            positions[count] = positions[index];
-            count += usize::from(!self.is_held[positions[index] as usize]);
-        }
-        positions.truncate(count);
+        retain(positions, |position| !self.is_held[position as usize]);
     }
 
     /// Adds blocks for the points at `positions`.
@@ -59,7 +57,6 @@ impl WorkingSet {
         self.positions.extend(positions);
         positions.iter().for_each(|&position| mark(&mut self.is_held, position, true));
         self.positions.resize(self.positions.len().next_multiple_of(8), VACANT);
-        reference.warm(positions);
         let mut coordinates = std::mem::take(&mut self.staging);
         coordinates.resize(positions.len().div_ceil(8) * dimension, Doubles::ZERO);
         for (block, positions) in coordinates.chunks_exact_mut(dimension).zip(positions.chunks(8)) {
@@ -109,9 +106,21 @@ impl WorkingSet {
         self.columns[place / 8 * self.rows..][..self.rows].iter_mut().for_each(|entries| entries.0[place % 8] = 0.0);
     }
 
-    pub fn put(&mut self, place: usize, position: u32, reference: &Reference, scaled: &Scaled) {
-        let block = &mut self.columns[place / 8 * self.rows..];
-        let size = scaled.column(reference.point(position as usize), |row, entry| block[row].0[place % 8] = -entry);
+    #[inline(always)]
+    pub fn put<I: Isa>(&mut self, isa: I, place: usize, position: u32, reference: &Reference, scaled: &Scaled) {
+        let mut largest = Doubles::splat(scaled.sum_entry.abs().max(1e-300));
+        for (&values, &factors) in reference.vectors(position as usize).iter().zip(&self.factors) {
+            largest = isa.max(largest, isa.abs(isa.mul(values, factors)));
+        }
+        let size = isa.top(largest);
+        let (block, shrink) = (&mut self.columns[place / 8 * self.rows..][..self.rows], -1.0 / size);
+        for ((entries, value), factor) in block.iter_mut().zip(reference.point(position as usize)).zip(&scaled.factors)
+        {
+            entries.0[place % 8] = value * factor * shrink;
+        }
+        if let Some(entries) = block.get_mut(scaled.factors.len()) {
+            entries.0[place % 8] = scaled.sum_entry * shrink;
+        }
         flat_mut(&mut self.sizes)[place] = size;
         mark(&mut self.is_held, std::mem::replace(&mut self.positions[place], position), false);
         mark(&mut self.is_held, position, true);

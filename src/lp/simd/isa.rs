@@ -34,6 +34,7 @@ pub trait Isa: Copy {
     fn top(self, a: Doubles) -> f64;
     fn sum(self, a: Doubles) -> f64;
 
+    fn abs32(self, a: Singles) -> Singles;
     fn max32(self, a: Singles, b: Singles) -> Singles;
     fn mul_add32(self, a: Singles, b: Singles, c: Singles) -> Singles;
     /// `yes` where `a > b`, else `no`.
@@ -164,6 +165,11 @@ where
     fn sum(self, Doubles(a): Doubles) -> f64 {
         // One fixed order, so that every instruction set rounds alike.
         ((a[0] + a[4]) + (a[2] + a[6])) + ((a[1] + a[5]) + (a[3] + a[7]))
+    }
+
+    #[inline(always)]
+    fn abs32(self, a: Singles) -> Singles {
+        each_register!(self, simd, f32s, a => simd.abs_f32s(a))
     }
 
     #[inline(always)]

@@ -138,6 +138,24 @@ pub fn flat_mut(vectors: &mut [Doubles]) -> &mut [f64] {
     bytemuck::cast_slice_mut(vectors)
 }
 
+/// As [`Vec::retain`], where there is no telling which values pass. The tests are made into bits first,
+/// so that neither a mispredicted branch nor a store to an unknown address holds up the next one's loads.
+#[inline(always)]
+pub fn retain(values: &mut Vec<u32>, passes: impl Fn(u32) -> bool) {
+    let mut count = 0;
+    for first in (0..values.len()).step_by(32) {
+        let mut bits = 0;
+        for (bit, &value) in values[first..].iter().take(32).enumerate() {
+            bits |= u32::from(passes(value)) << bit;
+        }
+        for bit in ones(bits) {
+            values[count] = values[first + bit];
+            count += 1;
+        }
+    }
+    values.truncate(count);
+}
+
 /// The positions of the bits that are set, lowest first.
 #[inline(always)]
 pub fn ones(mut bits: u32) -> impl Iterator<Item = usize> {

@@ -1,15 +1,17 @@
 //! The parts that the engine's own tests cannot see: the scan's bound, the check's teeth, and the
 //! exact solver on LPs that the others can solve too.
 
+mod facets;
 mod general;
+mod plain;
 
 use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::panel::{GROUP, Probe, TILE};
+use super::feed::{Backend, Feed};
 use super::pricing::Pricing;
-use super::session::{Backend, Feed};
+use super::quantised::{GROUP, Probe, TILE};
 use super::task::{Next, Task};
 use super::{Batch, Halt, Lp, Row, Session, Solution, Solver, Tally, Watcher, exact};
 use super::{Outcome, Reference, Space, Sum, VectorPath, dot, tolerance};
@@ -24,7 +26,7 @@ proptest! {
 
     #[test]
     fn a_scan_never_misses_a_point_on_or_above_its_threshold(
-        seed: u64, dimension in 2..40usize, count in 1..1500usize, decades in 0..12, probe_count in 1..=16usize,
+        seed: u64, dimension in prop_oneof![2..9usize, 2..40usize], count in 1..4500usize, decades in 0..12, probe_count in 1..=16usize,
     ) {
         let mut random = Pcg64Mcg::seed_from_u64(seed);
         let mut size = |zeros: f64| f64::from(!random.random_bool(zeros)) * 10f64.powf(random.random_range(0.0..0.1 + f64::from(decades)));
@@ -36,7 +38,7 @@ proptest! {
             let threshold = |index: usize| dot(&planes[index], reference.point(index * 7919 % count));
             let mut probes: Vec<Probe> = planes.iter().map(|_| Probe::default()).collect();
             probes.iter_mut().enumerate().for_each(|(index, probe)| probe.aim(&planes[index], threshold(index)));
-            reference.panel.scan(path, &mut probes.iter_mut().collect::<Vec<_>>());
+            reference.quantised.scan(path, &mut probes.iter_mut().collect::<Vec<_>>());
             for (index, probe) in probes.iter().enumerate() {
                 for position in (0..count).filter(|&position| dot(&planes[index], reference.point(position)) >= threshold(index)) {
                     let listed = probe.hits().any(|(tile, bests)| tile == position / TILE && bests.0[position % TILE / GROUP] > probe.threshold);

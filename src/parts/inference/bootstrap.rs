@@ -3,6 +3,8 @@
 //! Everything happens on the reciprocal scale, δ = 1 / efficiency ≥ 1. There a correction can only
 //! move a unit away from the frontier and never past zero, so every result stays in (0, 1].
 
+use std::ops::RangeInclusive;
+
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
@@ -12,6 +14,7 @@ use utoipa::ToSchema;
 
 use super::pseudo_sample::Estimates;
 use crate::dea::{Detail, Extra, Rts, Run};
+use crate::lp::map_parts;
 use crate::parts::assessor::{Assessor, cancelled};
 use crate::parts::common::{DETAIL, FIXED, REFERENCE, RTS, SCORES_NO_UNIT, SUPER_EFFICIENCY};
 use crate::parts::declare::{
@@ -77,8 +80,13 @@ fn method() -> Vec<Sentence> {
 
 /// The most replicated scores held at once. Past it, units are taken a block at a time.
 const BUDGET: usize = 16 << 20;
-/// Replications between two trimmings of the units' tails.
+/// Replications that run side by side before their scores are taken in: two for each of 64 threads.
 const WAVE: usize = 128;
+/// A wave is taken in for this many units at a time, whose tails then stay in the cache.
+const UNITS_AT_ONCE: usize = 32;
+
+/// About what one unit's LP takes while it is kept for all replications.
+const LINE_BYTES: usize = 320;
 
 /// The smoothed bootstrap of Simar and Wilson (1998).
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -125,7 +133,7 @@ impl Supplement for Bootstrap {
 
     fn effort(&self, units: usize) -> Effort {
         let held = (units * (self.replications + 2 * WAVE)).min(BUDGET);
-        let bytes = held * size_of::<f64>() + units * size_of::<[Option<f64>; 4]>();
+        let bytes = held * size_of::<f64>() + units * (size_of::<[Option<f64>; 4]>() + LINE_BYTES);
         Effort {
             passes: self.replications as f64,
             bytes: bytes as f64,
@@ -161,21 +169,25 @@ impl Bootstrap {
         let replications: Vec<u64> = (0..self.replications as u64).collect();
         run.begin_phase2_step("bootstrap", self.replications * units.len().div_ceil(block_size));
         for (block, distances) in units.chunks(block_size).zip(distances.chunks(block_size)) {
+            let resampler = estimates.resampler(assessor, block);
             let replicate = |within: &Run, number: &[u64]| {
                 // A stream of its own, so that it does not matter which thread draws it, or when.
                 let seed = self.seed.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(number[0]);
                 let drawn = smoother.draw(&estimates.distances, &mut Pcg64Mcg::seed_from_u64(seed));
-                Ok(estimates
-                    .replicate(&Assessor { run: within, ..*assessor }, &drawn, block)
-                    .inspect(|_| run.advance(1)))
+                Ok(resampler.replicate(&Assessor { run: within, ..*assessor }, &drawn).inspect(|_| run.advance(1)))
             };
-            let mut draws = vec![Draws::default(); block.len()];
+            let mut draws = vec![Draws::new(tail); block.len()];
             for wave in replications.chunks(WAVE) {
                 let replicated = run.chunks(wave, 1, replicate).map_err(|_| cancelled())?;
                 let replicated = replicated.into_iter().collect::<Result<Vec<_>, _>>()?;
-                for (index, draws) in draws.iter_mut().enumerate() {
-                    draws.add(replicated.iter().map(|all| all[index]), tail);
-                }
+                run.with_threads(block.len() * wave.len() / UNITS_AT_ONCE, || {
+                    map_parts(&mut draws, UNITS_AT_ONCE, |(part, draws)| {
+                        for distances in &replicated {
+                            let distances = &distances[part * UNITS_AT_ONCE..];
+                            draws.iter_mut().zip(distances).for_each(|(draws, &distance)| draws.add(distance));
+                        }
+                    })
+                });
             }
             for ((&unit, &distance), draws) in block.iter().zip(distances).zip(&mut draws) {
                 results[unit as usize] = draws.estimates(distance, self).map(Some);
@@ -229,21 +241,34 @@ impl Smoother {
 }
 
 /// One unit's replicated distances: their sum, and only as many extremes as its interval needs.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 struct Draws {
     sum: f64,
     extremes: Vec<f64>,
+    /// How many are needed at each end.
+    tail: usize,
+    /// That many lie at or beyond each end of this range already, so no distance within it is needed.
+    middle: RangeInclusive<f64>,
 }
 
 impl Draws {
-    fn add(&mut self, distances: impl Iterator<Item = f64>, tail: usize) {
-        self.extremes.reserve_exact(distances.size_hint().0);
-        self.extremes.extend(distances.inspect(|distance| self.sum += distance));
-        let count = self.extremes.len();
-        if count > 2 * tail {
-            self.extremes.select_nth_unstable_by(tail, f64::total_cmp);
-            self.extremes[tail..].select_nth_unstable_by(count - 2 * tail, f64::total_cmp);
-            self.extremes.drain(tail..count - tail);
+    fn new(tail: usize) -> Self {
+        Self { sum: 0.0, extremes: Vec::new(), tail, middle: f64::INFINITY..=f64::NEG_INFINITY }
+    }
+
+    fn add(&mut self, distance: f64) {
+        self.sum += distance;
+        if self.middle.contains(&distance) {
+            return;
+        }
+        let (tail, most) = (self.tail, 2 * self.tail + WAVE);
+        self.extremes.reserve_exact(most - self.extremes.len());
+        self.extremes.push(distance);
+        if self.extremes.len() == most {
+            let low = *self.extremes.select_nth_unstable_by(tail - 1, f64::total_cmp).1;
+            let high = *self.extremes[tail..].select_nth_unstable_by(WAVE, f64::total_cmp).1;
+            self.extremes.drain(tail..tail + WAVE);
+            self.middle = low..=high;
         }
     }
 

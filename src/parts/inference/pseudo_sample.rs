@@ -1,17 +1,25 @@
 //! The step that every bootstrap of a radial measure repeats: move each unit to a drawn distance from
 //! the frontier, and score the real units against the sample that results.
+//!
+//! The real units' LPs are the same in every replication, so they are posed and ordered once. Only
+//! their steps are asked for, which the solver finds on a few facets that it keeps.
 
 use std::sync::Arc;
 
 use crate::dea::procedures::Method;
-use crate::dea::{Frontier, FrontierKind, Halt, Orientation};
+use crate::dea::{Data, Halt, Orientation, Role, Rts, Technology};
+use crate::lp::{Dominators, Lines, Lp, Reference, Space, VectorPath, keeps_facets, spatial_order, tolerance};
 use crate::parts::assessor::Assessor;
-use crate::parts::envelope::{Cohort, Envelope};
+use crate::parts::envelope::Envelope;
 use crate::parts::technology::Sample;
 use crate::problem::Problem;
 
 /// Up to this many units, scoring against them all is quicker than finding their frame first.
 const FEW_UNITS: usize = 500;
+/// It still is up to this many if the solver keeps no facets, since a scan then costs less than an LP.
+const FEW_TO_SCAN: usize = 8000;
+/// If it does keep them, each costs a pass over the units, and Phase 1 costs about this many passes.
+const FEW_FACETS: usize = 1200;
 
 /// A sample, and its units' distances from its own frontier on the reciprocal scale, δ = 1 / efficiency.
 pub struct Estimates {
@@ -19,6 +27,20 @@ pub struct Estimates {
     /// The units that have a distance, in ascending order.
     pub units: Vec<u32>,
     pub distances: Vec<f64>,
+    /// All points in spatial order, where a pseudo-sample is best used whole and not by its frame.
+    whole: Option<Vec<u32>>,
+    space: Space,
+}
+
+/// Some real units, ready to be scored against one pseudo-sample after another.
+pub struct Resampler<'a> {
+    estimates: &'a Estimates,
+    scored: &'a [u32],
+    /// Their LPs, neighbours first, and the index in `scored` of each.
+    lines: Lines,
+    order: Vec<u32>,
+    /// The side that those LPs scale.
+    side: Orientation,
 }
 
 impl Estimates {
@@ -28,31 +50,107 @@ impl Estimates {
         let distance =
             |unit: u32| scores[unit as usize].efficiency.filter(|&score| score > 0.0).map(|score| (unit, 1.0 / score));
         let (units, distances) = all.into_iter().filter_map(distance).unzip();
-        Ok(Self { sample: envelope.sample.clone(), units, distances })
+        let technology = envelope.technology();
+        let whole = is_best_whole(&technology, envelope.frontier.units.len())
+            .then(|| technology.reference(&technology.data.all()).ids().to_vec());
+        Ok(Self { sample: envelope.sample.clone(), units, distances, whole, space: technology.space })
     }
 
-    /// The distances of the real units `scored` from the frontier of a pseudo-sample, in which each of
-    /// `self.units` has been moved to the frontier and then back by its `drawn` distance.
-    pub fn replicate(&self, assessor: &Assessor, drawn: &[f64], scored: &[u32]) -> Result<Vec<f64>, Problem> {
-        let side = assessor.measure.scaled_side().expect("only a radial measure is resampled");
-        let (mut pseudo, data) = (Sample::clone(&self.sample), &self.sample.data);
+    /// Poses the LPs of `scored`, which are among `self.units`.
+    pub fn resampler<'a>(&'a self, assessor: &Assessor, scored: &'a [u32]) -> Resampler<'a> {
+        let (data, assumptions) = (&self.sample.data, assessor.assumptions);
+        // Outputs with losses cannot be scaled, but under constant returns θ tells φ.
+        let has_losses = (0..data.dimension()).any(|it| data.roles[it] == Role::Output && self.space.lowest[it] < 0.0);
+        let side = if has_losses && assumptions.rts == Rts::Crs { Orientation::Input } else { scaled_side(assessor) };
+        let (columns, mut lp) = (scaled_columns(assessor, side), Lp::default());
+        let pose = |unit: u32, lp: &mut Lp| {
+            lp.reset_for(data.point(unit));
+            lp.rays.extend(&assumptions.rays);
+            lp.scale_from_origin(&columns);
+        };
+        let mut keys = vec![0.0; scored.len() * data.dimension()];
+        for (&unit, key) in scored.iter().zip(keys.chunks_exact_mut(data.dimension())) {
+            pose(unit, &mut lp);
+            self.space.locate_lp(&lp, key);
+        }
+        let (order, mut lines) = (spatial_order(&keys, data.dimension(), 2), Lines::default());
+        for &index in &order {
+            pose(scored[index as usize], &mut lp);
+            lines.push(&lp);
+        }
+        Resampler { estimates: self, scored, lines, order, side }
+    }
+
+    /// The sample with each of `self.units` moved to the frontier, and then back by its `drawn` distance.
+    fn pseudo_sample(&self, assessor: &Assessor, drawn: &[f64]) -> Data {
+        let (side, mut pseudo) = (scaled_side(assessor), self.sample.data.clone());
+        let (columns, dimension) = (scaled_columns(assessor, side), pseudo.dimension());
         for ((&unit, distance), drawn) in self.units.iter().zip(&self.distances).zip(drawn) {
             let factor = if side == Orientation::Input { drawn / distance } else { distance / drawn };
-            let point = pseudo.data.points[unit as usize * data.dimension()..].iter_mut().zip(&data.roles);
-            point.filter(|&(_, &role)| side.moves(role)).for_each(|(value, _)| *value *= factor);
+            columns.iter().for_each(|column| pseudo.points[unit as usize * dimension + column] *= factor);
         }
-        let (sample, assumptions) = (Arc::new(pseudo), assessor.assumptions.clone());
-        let envelope = match data.len() {
-            ..=FEW_UNITS => {
-                Envelope { assumptions, sample, frontier: Frontier::new(FrontierKind::Boundary, data.all()) }
-            }
-            _ => Assessor { method: &Method::default(), ..*assessor }.envelope_within(sample, &data.all())?,
-        };
-        let scores = assessor.efficiencies(Cohort { envelope: &envelope, scored: &self.sample, units: scored })?;
-        let distance = |&unit: &u32| {
-            let unsolved = || assessor.explain(Halt::Unsolved(unit as usize), &self.sample);
-            scores[unit as usize].efficiency.map(f64::recip).ok_or_else(unsolved)
-        };
-        scored.iter().map(distance).collect()
+        pseudo
     }
+
+    /// `points`, which are in spatial order, without those that a few others dominate. The few are the
+    /// point that was drawn nearest the frontier in each stretch of that order.
+    fn drop_dominated(&self, path: VectorPath, pseudo: &Data, points: &[u32], drawn: &[f64]) -> Vec<u32> {
+        let mut distances = vec![f64::INFINITY; pseudo.len()];
+        self.units.iter().zip(drawn).for_each(|(&unit, &drawn)| distances[unit as usize] = drawn);
+        // The bits of positive numbers sort as they do.
+        let nearest = |stretch: &[u32]| stretch.iter().copied().min_by_key(|&it| distances[it as usize].to_bits());
+        let chosen = points.chunks(points.len().div_ceil(Dominators::MOST)).filter_map(nearest);
+        Dominators::new(pseudo.dimension(), chosen.map(|point| pseudo.point(point))).spare(path, &pseudo.points, points)
+    }
+}
+
+impl Resampler<'_> {
+    /// The distances of the scored units, in their order, from the frontier of the pseudo-sample that
+    /// `drawn` makes: it has a distance for each unit of the estimates. This takes one thread, so it
+    /// belongs in a chunk of [`Run::chunks`](crate::dea::Run::chunks).
+    pub fn replicate(&self, assessor: &Assessor, drawn: &[f64]) -> Result<Vec<f64>, Problem> {
+        let (run, estimates) = (assessor.run, self.estimates);
+        let explain = |halt| assessor.explain(halt, &estimates.sample);
+        let unsolved = |line: usize| explain(Halt::Unsolved(self.scored[self.order[line] as usize] as usize));
+        let pseudo = estimates.pseudo_sample(assessor, drawn);
+        let technology = Technology::new(&pseudo, assessor.assumptions.rts);
+        let reference = match &estimates.whole {
+            Some(points) if points.len() > FEW_UNITS && keeps_facets(&technology.space) => {
+                let undominated = estimates.drop_dominated(run.path, &pseudo, points, drawn);
+                Reference::in_order(&technology.space, &pseudo.points, &undominated)
+            }
+            Some(points) => Reference::in_order(&technology.space, &pseudo.points, points),
+            None => {
+                technology.reference(&Method::default().find(run, &technology, &pseudo.all()).map_err(explain)?.units)
+            }
+        };
+        let steps = run.session().steps(&reference, &self.lines).map_err(|halt| match halt {
+            Halt::Unsolved(line) => unsolved(line),
+            Halt::Cancelled => explain(halt),
+        })?;
+        let mut distances = vec![0.0; steps.len()];
+        for (line, (step, &index)) in steps.into_iter().zip(&self.order).enumerate() {
+            let score = step.ok_or_else(|| unsolved(line))?.abs();
+            let distance = if self.side == Orientation::Input { 1.0 / score } else { score };
+            distances[index as usize] = if (distance - 1.0).abs() <= tolerance::ZERO { 1.0 } else { distance };
+        }
+        Ok(distances)
+    }
+}
+
+fn scaled_side(assessor: &Assessor) -> Orientation {
+    assessor.measure.scaled_side().expect("only a radial measure is resampled")
+}
+
+fn scaled_columns(assessor: &Assessor, side: Orientation) -> Vec<usize> {
+    let (roles, fixed) = (&assessor.assumptions.roles, &assessor.assumptions.fixed);
+    (0..roles.len()).filter(|&column| side.moves(roles[column]) && !fixed[column]).collect()
+}
+
+/// Whether a sample like this one is scored against sooner whole than after finding its frame.
+fn is_best_whole(technology: &Technology, frontier_size: usize) -> bool {
+    let (units, dimension) = (technology.data.len(), technology.data.dimension());
+    // In real data the facets for each unit of the frame about double with each column.
+    let has_few_facets = || frontier_size << (dimension - 1) <= FEW_FACETS;
+    units <= FEW_UNITS || if keeps_facets(&technology.space) { has_few_facets() } else { units <= FEW_TO_SCAN }
 }

@@ -11,20 +11,20 @@ use super::{Data, Role, Rts};
 use crate::lp::{Solution, Space, Sum, dot, tolerance};
 
 #[derive(Clone, Copy)]
-pub struct Rays<'a> {
+pub struct Normalised<'a> {
     pub rts: Rts,
     /// By unit, then by coordinate.
     pub points: &'a [f64],
     pub space: &'a Space,
 }
 
-/// The coordinates of a technology whose units can be scaled up.
-pub struct Normalised {
+/// The points divided by their sizes, for a technology whose units can be scaled up.
+pub struct Resized {
     pub points: Vec<f64>,
     pub space: Space,
 }
 
-impl Normalised {
+impl Resized {
     pub fn new(data: &Data, rts: Rts, space: &Space) -> Self {
         let dimension = data.dimension() + usize::from(rts == Rts::Ndrs);
         let mut points = Vec::with_capacity(data.len() * dimension);
@@ -45,13 +45,13 @@ impl Normalised {
     }
 }
 
-impl<'a> Rays<'a> {
+impl<'a> Normalised<'a> {
     pub fn of(&self, unit: u32) -> &'a [f64] {
         let dimension = self.space.dimension();
         &self.points[unit as usize * dimension..][..dimension]
     }
 
-    /// A unit that uses nothing and makes nothing has no ray.
+    /// A unit that uses nothing and makes nothing has no size to divide by.
     pub fn is_origin(&self, unit: u32) -> bool {
         self.rts != Rts::Vrs && self.of(unit).iter().all(|&value| value == 0.0)
     }

@@ -1,7 +1,7 @@
 //! Sorts and copies that are shared with a thread pool, where the caller has asked for that.
 //!
-//! Being on a pool's thread is no such leave. A thread that waits for its parts takes other work
-//! meanwhile, and that work could wait for something that the thread itself holds.
+//! Work is split only inside [`sharing`], even on a pool's thread. A thread that waits for its parts
+//! takes other work meanwhile, and that work could wait for something that the thread itself holds.
 
 use std::cell::Cell;
 
@@ -27,7 +27,7 @@ pub(super) fn may_share() -> bool {
 }
 
 /// The results of `work` on each part of `values` and the index of that part, in order.
-pub(super) fn map_parts<T: Send, R: Send>(
+pub fn map_parts<T: Send, R: Send>(
     values: &mut [T],
     size: usize,
     work: impl Fn((usize, &mut [T])) -> R + Sync + Send,
@@ -51,7 +51,7 @@ mod tests {
         let (space, ids) = (Space::fit(&points, 3, Sum::One), (0..5000).collect::<Vec<u32>>());
         let build = || {
             let reference = Reference::new(&space, &points, &ids);
-            (may_share(), format!("{:?} {:?}", reference.ids, reference.panel))
+            (may_share(), format!("{:?} {:?}", reference.ids, reference.quantised))
         };
         let (shared, alone) = (sharing(&pool, build), pool.install(build));
         assert_eq!((shared.0, alone.0), (true, false));

@@ -68,6 +68,14 @@ impl Lp {
         (self.excluded, self.enough, self.give_up_below) = (None, None, None);
     }
 
+    /// Asks for the greatest step from zero towards the unit's values in `columns`, or away from them
+    /// where they are negative. Its size is the factor by which those values can be scaled.
+    pub fn scale_from_origin(&mut self, columns: &[usize]) {
+        for &column in columns {
+            (self.rhs[column], self.direction[column]) = (0.0, self.unit[column].abs());
+        }
+    }
+
     pub fn has_direction(&self) -> bool {
         self.direction.iter().any(|&step| step != 0.0)
     }
@@ -87,7 +95,7 @@ pub enum Outcome {
     Infeasible,
     /// The objective has no limit, as rays can bring about. Nothing else in the solution is set.
     Unbounded,
-    /// The objective can reach `enough`. Nothing else in the solution is set.
+    /// The objective can reach `enough`, with the peers given. Nothing else in the solution is set.
     Enough,
     /// It stays below `give_up_below`, as the weights show. Nothing else is set.
     GaveUp,

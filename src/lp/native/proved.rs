@@ -11,21 +11,21 @@ pub const BROAD: usize = 64;
 const MOST_KEPT: usize = 8;
 
 #[derive(Default)]
-pub struct Facets {
+pub struct ProvedHyperplanes {
     /// The arrangement and the size of the reference set that they hold for.
     reference: (u64, usize),
     /// The oldest first.
-    kept: Vec<Facet>,
+    kept: Vec<Hyperplane>,
 }
 
-struct Facet {
+struct Hyperplane {
     /// The weights, then the intercept, as shares of the largest weight.
     shares: Vec<f64>,
     /// No point lies above it by more than this share of its terms.
     excess: f64,
 }
 
-impl Facets {
+impl ProvedHyperplanes {
     pub fn follow(&mut self, reference: &Reference) {
         let now = (reference.arrangement, reference.len());
         if std::mem::replace(&mut self.reference, now) != now {
@@ -38,7 +38,7 @@ impl Facets {
         if self.kept.len() == MOST_KEPT {
             self.kept.remove(0);
         }
-        self.kept.push(Facet { shares: shares(answer).collect(), excess });
+        self.kept.push(Hyperplane { shares: shares(answer).collect(), excess });
     }
 
     /// Whether no point can lie above the hyperplane of `answer` by the share `tolerance` of its terms.
@@ -64,17 +64,17 @@ mod tests {
     #[test]
     fn only_a_multiple_of_a_kept_hyperplane_is_proved() {
         let plane = |weights: [f64; 3], intercept| Answer { weights: weights.into(), intercept, ..Answer::default() };
-        let mut facets = Facets::default();
-        facets.keep(&plane([1.0, 1e-6, 0.0], -2.0), 1e-12);
-        assert!(facets.prove(&plane([3.0, 3e-6 + 1e-18, 0.0], -6.0), 1e-10));
-        assert!(!facets.prove(&plane([3.0, 3e-6, 0.0], -6.0), 1e-12), "it was kept with a greater excess");
+        let mut proved = ProvedHyperplanes::default();
+        proved.keep(&plane([1.0, 1e-6, 0.0], -2.0), 1e-12);
+        assert!(proved.prove(&plane([3.0, 3e-6 + 1e-18, 0.0], -6.0), 1e-10));
+        assert!(!proved.prove(&plane([3.0, 3e-6, 0.0], -6.0), 1e-12), "it was kept with a greater excess");
         for other in [
             plane([1.0, 1.000_001e-6, 0.0], -2.0),
             plane([1.0, 1e-6, 1e-30], -2.0),
             plane([1.0, 1e-6, 0.0], -1.999_999_999),
             plane([0.0; 3], 0.0),
         ] {
-            assert!(!facets.prove(&other, 1e-10), "{other:?}");
+            assert!(!proved.prove(&other, 1e-10), "{other:?}");
         }
     }
 }

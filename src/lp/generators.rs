@@ -1,0 +1,116 @@
+//! The columns of an LP with at most eight rows, as the generators of a cone.
+//!
+//! A point is a column with its entry in the sum row. A surplus and a ray are columns with none.
+//! All that an LP can reach is the cone that they generate, so its facets pass through the origin,
+//! and one pass in double precision can prove a facet or find its neighbour.
+
+use super::simd::{Doubles, Isa, VectorPath, vectorised};
+use super::{largest, tolerance};
+
+/// A generator's rows fit one vector.
+pub const MOST_ROWS: usize = 8;
+/// Generators are about one in size, and so are normals: a depth below this is rounding.
+const LEAST_DEPTH: f64 = 1e-15;
+
+/// Calls a pass with its number of rows as a constant, so that its weights stay in registers.
+macro_rules! pass {
+    ($self:ident, $path:ident, $pass:ident($($argument:ident),*)) => {
+        vectorised!($path, isa => match $self.rows {
+            2 => $self.$pass::<_, 2>(isa, $($argument),*),
+            3 => $self.$pass::<_, 3>(isa, $($argument),*),
+            4 => $self.$pass::<_, 4>(isa, $($argument),*),
+            5 => $self.$pass::<_, 5>(isa, $($argument),*),
+            6 => $self.$pass::<_, 6>(isa, $($argument),*),
+            7 => $self.$pass::<_, 7>(isa, $($argument),*),
+            _ => $self.$pass::<_, MOST_ROWS>(isa, $($argument),*),
+        })
+    };
+}
+
+#[derive(Debug, Default)]
+pub struct Generators {
+    rows: usize,
+    /// By block of eight generators, then by row.
+    blocks: Vec<Doubles>,
+    /// The power of two that each was multiplied by, to bring its largest entry near one.
+    pub factors: Vec<f64>,
+    /// Places in the blocks that hold only zeros.
+    blanks: u32,
+}
+
+impl Generators {
+    /// `write` fills in the rows of one generator, which start as zeros.
+    pub fn new(rows: usize, count: usize, write: impl Fn(usize, &mut [f64])) -> Self {
+        let mut blocks = vec![Doubles::ZERO; count.div_ceil(8) * rows];
+        let (mut factors, mut blanks) = (Vec::with_capacity(count), count.next_multiple_of(8) - count);
+        for index in 0..count {
+            let mut entries = [0.0; MOST_ROWS];
+            write(index, &mut entries[..rows]);
+            let size = largest(entries.iter().map(|entry| entry.abs()));
+            let factor = 1.0 / f64::from_bits(size.max(f64::MIN_POSITIVE).to_bits() & f64::INFINITY.to_bits());
+            for (lanes, entry) in blocks[index / 8 * rows..][..rows].iter_mut().zip(entries) {
+                lanes.0[index % 8] = entry * factor;
+            }
+            factors.push(factor);
+            blanks += usize::from(size == 0.0);
+        }
+        Self { rows, blocks, factors, blanks: blanks as u32 }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> Doubles {
+        let mut generator = Doubles::ZERO;
+        for (entry, lanes) in generator.0.iter_mut().zip(&self.blocks[index / 8 * self.rows..][..self.rows]) {
+            *entry = lanes.0[index % 8];
+        }
+        generator
+    }
+
+    /// Turns the hyperplane `normal` about a ridge, towards `outward`, and returns the first generator
+    /// that it meets, with its ratio of lead along `outward` to depth below `normal`. This is the
+    /// ratio test of the dual simplex.
+    pub fn first_met(&self, path: VectorPath, normal: &Doubles, outward: &Doubles) -> (f64, usize) {
+        pass!(self, path, first_met_with(normal, outward))
+    }
+
+    #[inline(always)]
+    fn first_met_with<I: Isa, const ROWS: usize>(&self, isa: I, normal: &Doubles, outward: &Doubles) -> (f64, usize) {
+        let (mut best, mut best_block) = (Doubles::splat(f64::MIN), Doubles::ZERO);
+        let (downward, mut number) = (isa.sub(Doubles::ZERO, *normal), Doubles::ZERO);
+        for block in self.blocks.as_chunks::<ROWS>().0 {
+            // The lead starts below zero, so that the ridge's own generators are not met by rounding.
+            let (mut depth, mut lead) = (Doubles::ZERO, Doubles::splat(-tolerance::ENTER));
+            for ((&entries, &down), &out) in block.iter().zip(&downward.0).zip(&outward.0) {
+                depth = isa.mul_add(entries, Doubles::splat(down), depth);
+                lead = isa.mul_add(entries, Doubles::splat(out), lead);
+            }
+            let ratio = isa.div(lead, isa.max(depth, Doubles::splat(LEAST_DEPTH)));
+            best_block = isa.max(best_block, isa.keep_if_above(ratio, best, number));
+            (best, number) = (isa.max(best, ratio), isa.add(number, Doubles::splat(1.0)));
+        }
+        let top = isa.top(best);
+        let lane = (!isa.above(Doubles::splat(top), best)).trailing_zeros() as usize % 8;
+        (top, 8 * best_block.0[lane] as usize + lane)
+    }
+
+    /// How many generators lie on the hyperplane `normal`, or `None` if one lies above it by more
+    /// than the tightest tolerance that any LP asks for.
+    pub fn count_on(&self, path: VectorPath, normal: &Doubles) -> Option<u32> {
+        pass!(self, path, count_on_with(normal))
+    }
+
+    #[inline(always)]
+    fn count_on_with<I: Isa, const ROWS: usize>(&self, isa: I, normal: &Doubles) -> Option<u32> {
+        let (sizes, mut any_above, mut below) = (isa.abs(*normal), 0, 0);
+        for block in self.blocks.as_chunks::<ROWS>().0 {
+            let (mut height, mut terms) = (Doubles::ZERO, Doubles::ZERO);
+            for ((&entries, &weight), &size) in block.iter().zip(&normal.0).zip(&sizes.0) {
+                height = isa.mul_add(entries, Doubles::splat(weight), height);
+                terms = isa.mul_add(isa.abs(entries), Doubles::splat(size), terms);
+            }
+            any_above |= isa.above(height, isa.mul(terms, Doubles::splat(tolerance::DUAL_ROUNDING)));
+            below += isa.above(isa.mul(terms, Doubles::splat(-tolerance::TIGHT)), height).count_ones();
+        }
+        (any_above == 0).then(|| (self.blocks.len() / self.rows * 8) as u32 - self.blanks - below)
+    }
+}

@@ -1,0 +1,179 @@
+//! One facet of the cone of [`Generators`](crate::lp::generators::Generators), with the basis inverse
+//! that tells where any line meets it.
+
+use crate::lp::generators::MOST_ROWS;
+use crate::lp::simd::{Doubles, Isa};
+use crate::lp::tolerance;
+
+/// The lane of the inverse that holds the normal. The lanes before it belong to the facet's corners.
+const NORMAL: usize = MOST_ROWS - 1;
+/// Marks a place with no generator, or a neighbour that is not known yet.
+pub const NONE: u32 = u32::MAX;
+
+/// The indices of the generators that span a facet, one fewer than there are rows, in ascending order.
+pub type Corners = [u32; NORMAL];
+
+/// The points `origin + step·direction`.
+pub struct Line {
+    pub origin: Doubles,
+    pub direction: Doubles,
+}
+
+/// Where a line meets a facet's hyperplane.
+pub struct Meeting {
+    pub step: f64,
+    /// `normal·direction`.
+    pub rate: f64,
+    /// By corner: how much of it that point takes.
+    pub amounts: Doubles,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Proof {
+    Untried,
+    /// Some generator lies above the hyperplane, by rounding.
+    Failed,
+    /// None does. With `is_simplex`, only the corners lie on it.
+    Holds {
+        is_simplex: bool,
+    },
+}
+
+pub struct Facet {
+    /// By row, then by corner.
+    inverse: [Doubles; MOST_ROWS],
+    /// By corner, then by row.
+    generators: [Doubles; NORMAL],
+    pub normal: Doubles,
+    /// By corner: what turns its amount into a distance from the ridge opposite.
+    distance_factors: Doubles,
+    pub corners: Corners,
+    /// By corner: the facet across the ridge opposite.
+    pub neighbours: [u32; NORMAL],
+    pub proof: Proof,
+    rows: usize,
+}
+
+impl Facet {
+    /// Inverts the basis of `generators` by Gauss-Jordan elimination. `rough_normal` only tells the
+    /// outside from the inside. `None` if they span no hyperplane.
+    #[inline(always)]
+    pub fn new<I: Isa>(
+        isa: I,
+        rows: usize,
+        corners: Corners,
+        generators: [Doubles; NORMAL],
+        rough_normal: Doubles,
+    ) -> Option<Self> {
+        let (mut left, mut inverse) = ([Doubles::ZERO; MOST_ROWS], [Doubles::ZERO; MOST_ROWS]);
+        for corner in 0..rows - 1 {
+            (left[corner], inverse[corner].0[corner]) = (generators[corner], 1.0);
+        }
+        // The axis nearest the normal completes the basis, and its row of the inverse is the normal.
+        let axis = Doubles::tag_of(isa.top(isa.tag(isa.abs(rough_normal), 0)));
+        (left[rows - 1].0[axis], inverse[rows - 1].0[NORMAL]) = (rough_normal.0[axis].signum(), 1.0);
+        for row in 0..rows {
+            let mut chosen = row;
+            for other in row + 1..rows {
+                chosen = if left[other].0[row].abs() > left[chosen].0[row].abs() { other } else { chosen };
+            }
+            let pivot = left[chosen].0[row];
+            if pivot.abs() < tolerance::SINGULAR {
+                return None;
+            }
+            let shrink = Doubles::splat(1.0 / pivot);
+            let (pivot_left, pivot_right) = (isa.mul(left[chosen], shrink), isa.mul(inverse[chosen], shrink));
+            (left[chosen], inverse[chosen]) = (left[row], inverse[row]);
+            for other in 0..rows {
+                let multiplier = Doubles::splat(-left[other].0[row]);
+                left[other] = isa.mul_add(multiplier, pivot_left, left[other]);
+                inverse[other] = isa.mul_add(multiplier, pivot_right, inverse[other]);
+            }
+            (left[row], inverse[row]) = (pivot_left, pivot_right);
+        }
+        let mut norms = Doubles::splat(f64::MIN_POSITIVE);
+        for &entries in &inverse[..rows] {
+            norms = isa.add(norms, isa.abs(entries));
+        }
+        let mut facet = Self {
+            inverse,
+            generators,
+            normal: Doubles::ZERO,
+            distance_factors: isa.div(Doubles::splat(1.0), norms),
+            corners,
+            neighbours: [NONE; NORMAL],
+            proof: Proof::Untried,
+            rows,
+        };
+        facet.refine_normal(isa);
+        Some(facet)
+    }
+
+    /// One round of iterative refinement, after which weights that are mere rounding become zero.
+    #[inline(always)]
+    fn refine_normal<I: Isa>(&mut self, isa: I) {
+        let (rough, mut heights) = (Doubles(self.inverse.map(|entries| entries.0[NORMAL])), Doubles::ZERO);
+        for corner in 0..self.rows - 1 {
+            heights.0[corner] = isa.sum(isa.mul(rough, self.generators[corner]));
+        }
+        for row in 0..self.rows {
+            let weight = rough.0[row] - isa.sum(isa.mul(heights, self.inverse[row]));
+            self.normal.0[row] = if weight.abs() > tolerance::DUAL_NOISE { weight } else { 0.0 };
+            self.inverse[row].0[NORMAL] = self.normal.0[row];
+        }
+    }
+
+    /// A normal of the ridge opposite `corner` that points out of this facet, at most one in size.
+    pub fn outward(&self, corner: usize) -> Doubles {
+        Doubles(self.inverse.map(|entries| -entries.0[corner] * self.distance_factors.0[corner]))
+    }
+
+    /// `None` if the line never leaves the cone through this hyperplane.
+    #[inline(always)]
+    pub fn meet<I: Isa>(&self, isa: I, line: &Line) -> Option<Meeting> {
+        let (mut from, mut along) = (Doubles::ZERO, Doubles::ZERO);
+        for ((&entries, &origin), &direction) in
+            self.inverse[..self.rows].iter().zip(&line.origin.0).zip(&line.direction.0)
+        {
+            from = isa.mul_add(entries, Doubles::splat(origin), from);
+            along = isa.mul_add(entries, Doubles::splat(direction), along);
+        }
+        let (rate, step) = (along.0[NORMAL], -from.0[NORMAL] / along.0[NORMAL]);
+        let corners_only = Doubles([1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.0]);
+        let amounts = isa.mul(isa.mul_add(along, Doubles::splat(step), from), corners_only);
+        let noise = Doubles::splat(tolerance::PEER * isa.top(amounts));
+        let amounts = isa.keep_if_above(isa.abs(amounts), noise, amounts);
+        (rate > 0.0 && step.is_finite()).then_some(Meeting { step, rate, amounts })
+    }
+
+    /// The corner opposite the ridge that `meeting` lies farthest beyond, unless it is on the facet.
+    #[inline(always)]
+    pub fn exit<I: Isa>(&self, isa: I, meeting: &Meeting) -> Option<usize> {
+        if isa.above(Doubles::ZERO, meeting.amounts) == 0 {
+            return None;
+        }
+        let distances = isa.mul(isa.sub(Doubles::ZERO, meeting.amounts), self.distance_factors);
+        Some(Doubles::tag_of(isa.top(isa.tag(distances, 0))).min(self.rows - 2))
+    }
+
+    /// The primal half of the proof, which does not trust the inverse: the corners, in these amounts,
+    /// give the line's point in every row, and the facet is not so steep that their rounding matters.
+    /// The dual half is [`Self::proof`], and the step is the dual objective, so there is no gap.
+    #[inline(always)]
+    pub fn reaches<I: Isa>(&self, isa: I, line: &Line, meeting: &Meeting) -> bool {
+        let moved = isa.mul(line.direction, Doubles::splat(meeting.step));
+        let target = isa.add(line.origin, moved);
+        let mut miss = isa.sub(Doubles::ZERO, target);
+        let mut terms = isa.mul_add(isa.abs(moved), Doubles::splat(tolerance::CANCELLED), isa.abs(target));
+        for (&generator, &amount) in self.generators[..self.rows - 1].iter().zip(&meeting.amounts.0) {
+            miss = isa.mul_add(generator, Doubles::splat(amount), miss);
+            terms = isa.mul_add(isa.abs(generator), Doubles::splat(amount), terms);
+        }
+        let (weights, steps) = (isa.abs(self.normal), isa.abs(line.direction));
+        let moving_terms = isa.keep_if_above(steps, Doubles::ZERO, isa.max(isa.abs(target), isa.abs(moved)));
+        let objective = isa.sum(isa.mul(weights, moving_terms)) * meeting.rate;
+        let all = isa.sum(isa.mul(weights, terms)) * isa.sum(isa.mul(weights, steps));
+        isa.above(isa.abs(miss), isa.mul(terms, Doubles::splat(tolerance::PRIMAL))) == 0
+            && tolerance::PRIMAL * all <= tolerance::OBJECTIVE * objective
+    }
+}

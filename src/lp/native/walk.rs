@@ -1,0 +1,315 @@
+//! A dual simplex over facets that are kept, for LPs with a direction and at most eight rows.
+//!
+//! With few columns a frontier has far fewer facets than there are units. Such an LP asks where a
+//! line leaves the frontier, so it starts on the last LP's [`Facet`] and crosses ridges until it
+//! lands inside one. What lies across a ridge does not depend on the line. So only the first crossing
+//! takes a pass over the points, as does the proof of a facet, and later LPs follow the links.
+//!
+//! Where facets are as many as LPs this is slower than the tableau. The walk therefore keeps an
+//! account of the time that it saves, and stands back while that is spent.
+
+use std::collections::HashMap;
+
+use super::basis::Basic;
+use super::facet::{Corners, Facet, Line, Meeting, NONE, Proof};
+use crate::lp::generators::{Generators, MOST_ROWS};
+use crate::lp::program::{Answer, Program};
+use crate::lp::scaled::sum_entry;
+use crate::lp::simd::{Doubles, Isa, VectorPath, vectorised};
+use crate::lp::task::Task;
+use crate::lp::{Lines, Outcome, Reference, Space, Sum, largest, tolerance};
+
+// Costs are in nanoseconds, as measured. They are constants so that results never depend on a clock.
+/// What the tableau spends on an LP, for each of its rows.
+const TABLEAU_ROW_COST: i64 = 500;
+/// To try one facet, and to invert one basis.
+const MEETING_COST: i64 = 15;
+const INVERSION_COST: i64 = 300;
+/// A pass reads this many entries of the generators in a nanosecond.
+const ENTRIES_PER_NANOSECOND: usize = 16;
+/// The first facets are dear, so the walk may begin by losing one part in this many of the tableau's time.
+const ADVANCE: i64 = 8;
+/// Fewer LPs than this seldom meet a facet twice.
+const FEWEST_LPS: usize = 48;
+/// A walk that is longer is circling among points that tie.
+const MOST_CROSSINGS: usize = 100;
+/// About 4 MiB. When there are more, all are forgotten: LPs come in a spatial order, and have moved on.
+const MOST_FACETS: usize = 4096;
+
+#[derive(Default)]
+pub struct Walk {
+    /// The arrangement and the size of the reference set that all this holds for.
+    reference: (u64, usize),
+    rows: usize,
+    /// The rays of the programs that it serves.
+    rays: Vec<f64>,
+    /// A surplus for each row, then the rays. The points are numbered after these.
+    moves: Generators,
+    facets: Vec<Facet>,
+    by_corners: HashMap<Corners, u32>,
+    /// Where the last LP ended, if there are any facets.
+    current: usize,
+    /// Time saved and not yet spent.
+    credit: i64,
+    pass_cost: i64,
+    /// Crossings since they were last counted.
+    pub pivots: u64,
+}
+
+/// Whether LPs in this space have few enough rows for the walk.
+pub fn keeps_facets(space: &Space) -> bool {
+    space.sum != Sum::Single && (2..=MOST_ROWS).contains(&space.equations())
+}
+
+impl Walk {
+    /// Starts afresh for `count` LPs, unless `reference` is the one that it has been walking on.
+    pub fn follow(&mut self, reference: &Reference, count: usize) {
+        let now = (reference.arrangement, reference.len());
+        if std::mem::replace(&mut self.reference, now) == now {
+            return;
+        }
+        self.forget();
+        self.rows = reference.space().equations();
+        self.pass_cost = (reference.len() * self.rows / ENTRIES_PER_NANOSECOND) as i64;
+        let advance = count as i64 * self.rows as i64 * TABLEAU_ROW_COST / ADVANCE;
+        // It takes some passes for each row to get anywhere at all.
+        let is_promising = count >= FEWEST_LPS && advance > 8 * self.rows as i64 * self.pass_cost;
+        self.credit = if is_promising && keeps_facets(reference.space()) { advance } else { 0 };
+    }
+
+    /// The same buffers, with nothing learnt: a session's answers must not depend on earlier ones.
+    pub fn without_experience(self) -> Self {
+        Self { reference: (0, 0), pivots: 0, ..self }
+    }
+
+    fn forget(&mut self) {
+        self.facets.clear();
+        self.by_corners.clear();
+    }
+
+    /// Whether `program` is of the kind that the walk solves, and the walk can afford to try.
+    pub fn takes(&self, program: &Program) -> bool {
+        self.credit > 0
+            && program.has_direction
+            && program.enough.is_none()
+            && program.excluded.is_none()
+            && (self.facets.is_empty() || program.rays.iter().eq(&self.rays))
+    }
+
+    /// Moves to the facet where the tableau solved `task`, which the walk [takes](Self::takes).
+    pub fn learn(&mut self, path: VectorPath, reference: &Reference, task: &Task, basis: impl Iterator<Item = Basic>) {
+        let space = reference.space();
+        if self.facets.is_empty() {
+            self.rays.clone_from(&task.program.rays);
+            self.moves = moves(space, &task.program);
+        }
+        let generator = |basic| match basic {
+            Basic::Surplus(row) if row == space.rows() => Some(space.dimension()),
+            Basic::Surplus(row) => (!space.is_exact(row)).then_some(row),
+            Basic::Ray(ray) => Some(self.rows + ray),
+            Basic::Point(position) => Some(self.moves.factors.len() + position as usize),
+        };
+        let generators: Vec<u32> = basis.filter_map(generator).map(|index| index as u32).collect();
+        if generators.len() == self.rows - 1 {
+            let corners = std::array::from_fn(|corner| generators.get(corner).copied().unwrap_or(NONE));
+            let normal = normal_of(&task.answer, space);
+            let found = self.facet_at(path, reference.generators(), corners, normal);
+            self.current = found.unwrap_or(self.current);
+        }
+    }
+
+    /// Whether `task` now has a checked answer.
+    pub fn solve(&mut self, path: VectorPath, reference: &Reference, task: &mut Task) -> bool {
+        if self.facets.is_empty() || !self.takes(&task.program) {
+            return false;
+        }
+        let (space, program) = (reference.space(), &task.program);
+        let line = Line {
+            origin: padded(&program.rhs[..space.dimension()], sum_entry(space.sum)),
+            direction: padded(&program.direction[..space.dimension()], 0.0),
+        };
+        let Some(meeting) = vectorised!(path, isa => self.land(isa, path, reference.generators(), &line)) else {
+            return false;
+        };
+        self.write_answer(&meeting, reference, task);
+        task.answer.combine_peers(&task.program, reference)
+    }
+
+    /// Fills in the `steps` of `lines` from `first` on, up to one that needs the tableau, and says how
+    /// many it did. The tableau must have solved one of these lines, so that the rays are theirs.
+    pub fn solve_lines(
+        &mut self,
+        path: VectorPath,
+        reference: &Reference,
+        lines: &Lines,
+        first: usize,
+        steps: &mut [Option<f64>],
+    ) -> usize {
+        if self.facets.is_empty() {
+            return 0;
+        }
+        let (space, points) = (reference.space(), reference.generators());
+        let (scale, shift) = (padded(&space.scale, 1.0), padded(&space.shift, -sum_entry(space.sum)));
+        vectorised!(path, isa => {
+            for (done, step) in steps.iter_mut().enumerate() {
+                let (rhs, direction) = lines.get(first + done);
+                let line = Line { origin: isa.mul(isa.sub(rhs[0], shift), scale), direction: isa.mul(direction[0], scale) };
+                let Some(meeting) = self.land(isa, path, points, &line) else { return done };
+                *step = Some(meeting.step);
+            }
+            steps.len()
+        })
+    }
+
+    /// Walks to the facet where `line` leaves the cone, and proves that it does.
+    #[inline(always)]
+    fn land<I: Isa>(&mut self, isa: I, path: VectorPath, points: &Generators, line: &Line) -> Option<Meeting> {
+        if self.facets.len() >= MOST_FACETS {
+            self.forget();
+            return None;
+        }
+        let mut here = self.current;
+        for _ in 0..MOST_CROSSINGS {
+            self.credit -= MEETING_COST;
+            let facet = &self.facets[here];
+            let meeting = facet.meet(isa, line)?;
+            let Some(corner) = facet.exit(isa, &meeting) else {
+                self.current = here;
+                let is_proved = facet.reaches(isa, line, &meeting)
+                    && (matches!(facet.proof, Proof::Holds { .. }) || self.prove(path, points, here));
+                self.credit += i64::from(is_proved) * self.rows as i64 * TABLEAU_ROW_COST;
+                return is_proved.then_some(meeting);
+            };
+            self.pivots += 1;
+            here = match facet.neighbours[corner] {
+                NONE => self.cross(path, points, here, corner)?,
+                known => known as usize,
+            };
+        }
+        None
+    }
+
+    /// Whether no generator lies above a facet.
+    fn prove(&mut self, path: VectorPath, points: &Generators, index: usize) -> bool {
+        let facet = &mut self.facets[index];
+        if facet.proof == Proof::Untried {
+            self.credit -= self.pass_cost;
+            facet.proof = match (self.moves.count_on(path, &facet.normal), points.count_on(path, &facet.normal)) {
+                (Some(moves), Some(points)) => Proof::Holds { is_simplex: (moves + points) as usize == self.rows - 1 },
+                _ => Proof::Failed,
+            };
+        }
+        facet.proof != Proof::Failed
+    }
+
+    /// Finds the facet across the ridge opposite one corner of another, and links the two.
+    fn cross(&mut self, path: VectorPath, points: &Generators, from: usize, corner: usize) -> Option<usize> {
+        if self.credit <= 0 {
+            return None;
+        }
+        self.credit -= self.pass_cost;
+        let facet = &self.facets[from];
+        let (normal, outward, mut corners) = (facet.normal, facet.outward(corner), facet.corners);
+        let by_move = self.moves.first_met(path, &normal, &outward);
+        let by_point = points.first_met(path, &normal, &outward);
+        let (ratio, entering) =
+            if by_move.0 >= by_point.0 { by_move } else { (by_point.0, self.moves.factors.len() + by_point.1) };
+        if corners.contains(&(entering as u32)) || entering >= self.moves.factors.len() + points.factors.len() {
+            return None;
+        }
+        corners[corner] = entering as u32;
+        let turned = Doubles(std::array::from_fn(|row| ratio * normal.0[row] + outward.0[row]));
+        let to = self.facet_at(path, points, corners, turned)?;
+        self.facets[from].neighbours[corner] = to as u32;
+        // Among points that tie, the way back may be another.
+        if ratio * tolerance::TIGHT < 1.0 {
+            let back = self.facets[to].corners.iter().position(|&other| other == entering as u32)?;
+            self.facets[to].neighbours[back] = from as u32;
+        }
+        Some(to)
+    }
+
+    /// The index of the facet with these corners, which is made if it is new.
+    fn facet_at(
+        &mut self,
+        path: VectorPath,
+        points: &Generators,
+        mut corners: Corners,
+        normal: Doubles,
+    ) -> Option<usize> {
+        corners.sort_unstable();
+        if let Some(&known) = self.by_corners.get(&corners) {
+            return Some(known as usize);
+        }
+        self.credit -= INVERSION_COST;
+        let mut generators = [Doubles::ZERO; MOST_ROWS - 1];
+        for (generator, &corner) in generators.iter_mut().zip(&corners[..self.rows - 1]) {
+            *generator = match (corner as usize).checked_sub(self.moves.factors.len()) {
+                Some(position) => points.get(position),
+                None => self.moves.get(corner as usize),
+            };
+        }
+        self.facets.push(vectorised!(path, isa => Facet::new(isa, self.rows, corners, generators, normal))?);
+        self.by_corners.insert(corners, self.facets.len() as u32 - 1);
+        Some(self.facets.len() - 1)
+    }
+
+    fn write_answer(&self, meeting: &Meeting, reference: &Reference, task: &mut Task) {
+        let (facet, space, points) = (&self.facets[self.current], reference.space(), reference.generators());
+        let (program, answer) = (&task.program, &mut task.answer);
+        (answer.outcome, answer.step) = (Outcome::Optimal, meeting.step);
+        answer.peers.clear();
+        answer.ray_multipliers.clear();
+        answer.ray_multipliers.resize(self.moves.factors.len() - self.rows, 0.0);
+        for (&corner, &amount) in facet.corners.iter().zip(&meeting.amounts.0).filter(|&(_, &amount)| amount > 0.0) {
+            let corner = corner as usize;
+            if let Some(position) = corner.checked_sub(self.moves.factors.len()) {
+                answer.peers.push((position as u32, amount * points.factors[position]));
+            } else if let Some(ray) = corner.checked_sub(self.rows) {
+                answer.ray_multipliers[ray] = amount * self.moves.factors[corner];
+            }
+        }
+        let (normal, shrink) = (&facet.normal.0[..self.rows], 1.0 / meeting.rate);
+        answer.weights.clear();
+        answer.weights.extend(normal[..space.dimension()].iter().map(|weight| weight * shrink));
+        space.split_weights(&mut answer.weights);
+        answer.intercept = normal.get(space.dimension()).map_or(0.0, |weight| weight * shrink * sum_entry(space.sum));
+        answer.is_unique = facet.proof == Proof::Holds { is_simplex: true }
+            && task.breaks_ties
+            && !has_slight_weight(normal, &program.own_size[..space.dimension()]);
+    }
+}
+
+/// The generators that are not points. A row that can have no surplus has a blank.
+fn moves(space: &Space, program: &Program) -> Generators {
+    let (dimension, rows) = (space.dimension(), space.equations());
+    Generators::new(rows, rows + program.rays().len(), |index, entries| match index.checked_sub(rows) {
+        Some(ray) => entries[..dimension].copy_from_slice(&program.rays[ray * space.rows()..][..dimension]),
+        None if index == dimension => entries[index] = if space.sum == Sum::One { 0.0 } else { -1.0 },
+        None => entries[index] = if space.is_exact(index) { 0.0 } else { -1.0 },
+    })
+}
+
+fn normal_of(answer: &Answer, space: &Space) -> Doubles {
+    let mut normal = padded(&answer.weights[..space.dimension()], answer.intercept * sum_entry(space.sum));
+    for (mirror, &column) in answer.weights[space.dimension()..].iter().zip(&space.exact) {
+        normal.0[column] -= mirror;
+    }
+    normal
+}
+
+/// Whether some weight is so small that its row could have slack in what is all but an optimum.
+fn has_slight_weight(normal: &[f64], own_size: &[f64]) -> bool {
+    let terms = || normal.iter().zip(own_size.iter().chain(&[1.0])).map(|(weight, size)| weight.abs() * size);
+    let slight = tolerance::TIGHT * largest(terms());
+    terms().any(|term| term > 0.0 && term < slight)
+}
+
+/// `values`, then `in_sum_row` if there is room for that row, then zeros.
+fn padded(values: &[f64], in_sum_row: f64) -> Doubles {
+    Doubles(std::array::from_fn(|row| match values.get(row) {
+        Some(&value) => value,
+        None if row == values.len() => in_sum_row,
+        None => 0.0,
+    }))
+}
