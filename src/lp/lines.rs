@@ -12,7 +12,7 @@ pub struct Lines {
     /// By line: the right-hand side, then the direction, each padded to whole vectors.
     vectors: Vec<Doubles>,
     units: Vec<f64>,
-    rays: Vec<f64>,
+    pub(super) rays: Vec<f64>,
 }
 
 impl Lines {

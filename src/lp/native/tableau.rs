@@ -16,7 +16,7 @@ pub const ARTIFICIAL: Variable = usize::MAX - 1;
 /// The ratio test marks rows in a `u128`.
 pub const MOST_ROWS: usize = 127;
 /// With the deficits and a full working set, every column's index still fits a lane's tag.
-pub const MOST_RAYS: usize = 512;
+pub const MOST_RAYS: usize = 256;
 
 #[derive(Default)]
 pub struct Tableau {

@@ -136,7 +136,7 @@ impl Walk {
     }
 
     /// Fills in the `steps` of `lines` from `first` on, up to one that needs the tableau, and says how
-    /// many it did. The tableau must have solved one of these lines, so that the rays are theirs.
+    /// many it did.
     pub fn solve_lines(
         &mut self,
         path: VectorPath,
@@ -145,10 +145,12 @@ impl Walk {
         first: usize,
         steps: &mut [Option<f64>],
     ) -> usize {
-        if self.facets.is_empty() {
+        let (space, mut rays) = (reference.space(), Vec::new());
+        lines.rays.chunks_exact(space.dimension()).for_each(|ray| space.push_move(&mut rays, ray));
+        if self.facets.is_empty() || rays != self.rays {
             return 0;
         }
-        let (space, points) = (reference.space(), reference.generators());
+        let points = reference.generators();
         let (scale, shift) = (padded(&space.scale, 1.0), padded(&space.shift, -sum_entry(space.sum)));
         vectorised!(path, isa => {
             for (done, step) in steps.iter_mut().enumerate() {
