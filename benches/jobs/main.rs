@@ -3,6 +3,7 @@
 //!
 //!     cargo bench --bench jobs -- targets models
 
+mod cliffs;
 mod networks;
 mod panels;
 mod regression;
@@ -27,6 +28,8 @@ fn main() {
         ("networks", networks::run),
         ("panels", panels::run),
         ("regression", regression::run),
+        ("bootstraps", cliffs::bootstraps),
+        ("cliffs", cliffs::run),
         ("vectors", vectors),
         ("formats", formats),
         ("growth", growth),

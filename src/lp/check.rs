@@ -7,6 +7,10 @@ use super::form::refill;
 use super::program::{Answer, Program};
 use super::{Outcome, Reference, Space, Sum, dot, largest, tolerance};
 
+/// Points that lie above a hyperplane by some share of their terms move its objective by at most this
+/// many times that share of its own: the peers' terms are about twice those, and twice that leaves room.
+const DOUBT_PER_EXCESS: f64 = 4.0;
+
 impl Answer {
     /// Puts the dual values within their bounds, so that the scan tests what will be reported.
     /// Those below the share `noise` of the largest become zero.
@@ -85,10 +89,18 @@ impl Answer {
     pub fn dual_tolerance(&self, program: &Program) -> f64 {
         let (all, objective) = self.dual_sizes(program);
         if all == 0.0 {
-            tolerance::DUAL
-        } else {
-            (tolerance::OBJECTIVE * objective / all).clamp(tolerance::DUAL_ROUNDING, tolerance::DUAL)
+            return tolerance::DUAL;
         }
+        let allowed = (tolerance::OBJECTIVE * objective / all).clamp(tolerance::DUAL_ROUNDING, tolerance::DUAL);
+        // An optimum that is only just short of `enough` is decisive only if the points are closer still.
+        let close_call = |shortfall: f64| (shortfall / all / (2.0 * DOUBT_PER_EXCESS)).max(2.0 * tolerance::ENTER);
+        self.shortfall(program).map_or(allowed, |shortfall| allowed.min(close_call(shortfall)))
+    }
+
+    /// How far the dual objective of an optimum is below `enough`.
+    fn shortfall(&self, program: &Program) -> Option<f64> {
+        let enough = program.enough.filter(|_| self.outcome == Outcome::Optimal)?;
+        Some(enough + dot(&self.weights, &program.rhs) + self.intercept)
     }
 
     /// Whether floating point is enough to tell that an optimum that holds is one, and is short of `enough`.
@@ -100,12 +112,10 @@ impl Answer {
             true => 0.0,
             false => dot(&self.weights, &self.reached_size) + dot(&self.weights, &program.own_size),
         };
-        // The peers' terms are about twice the right-hand side's, and twice that leaves room.
-        let doubt = (4.0 * excess + tolerance::GAP_ROUNDING).min(tolerance::DUAL);
-        let shortfall = |enough: f64| enough + dot(&self.weights, &program.rhs) + self.intercept;
+        let doubt = (DOUBT_PER_EXCESS * excess + tolerance::GAP_ROUNDING).min(tolerance::DUAL);
         self.outcome != Outcome::Optimal
             || all.max(cancelling) <= tolerance::STEEPEST * objective
-                && program.enough.is_none_or(|enough| shortfall(enough) > doubt * all)
+                && self.shortfall(program).is_none_or(|shortfall| shortfall > doubt * all)
     }
 
     /// Whether the answer is what its outcome says, given that no point lies above its hyperplane.

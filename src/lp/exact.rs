@@ -87,7 +87,13 @@ fn solve_with(task: &mut Task, feed: &mut Feed, ray_loss: f64) -> bool {
         }
     }
     answer.is_unique = false;
-    while let Some(exact) = simplex.optimise(|| feed.watcher().is_cancelled()) {
+    while let Some(mut exact) = simplex.optimise(|| feed.watcher().is_cancelled()) {
+        // An exact column's two duals can both be huge, so their difference is taken before they are rounded.
+        for (mirror, &column) in (reference.space.dimension()..).zip(&reference.space.exact) {
+            let shared = exact.digits[column].clone().min(exact.digits[mirror].clone());
+            exact.digits[column] -= &shared;
+            exact.digits[mirror] -= shared;
+        }
         let mut duals: Vec<f64> =
             exact.digits.iter().map(|dual| quotient(dual, &simplex.determinant, exact.exponent)).collect();
         answer.outcome = if simplex.seeks_feasibility { Outcome::Infeasible } else { Outcome::Optimal };

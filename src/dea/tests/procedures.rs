@@ -157,9 +157,9 @@ fn with_weak_disposal_few_points_tie_on_the_boundary() {
 #[test]
 fn units_on_a_fine_curve_keep_their_scores_with_next_to_no_fallbacks() {
     // Neighbours are so close that each lies beyond their chord by about the check's own tolerance.
-    let input = |unit: usize| 1.0 + 0.1 * (unit as f64 * 0.618_033_988_749_895).fract();
+    let input = |unit: usize| 1.0 + 0.04 * (unit as f64 * 0.618_033_988_749_895).fract();
     let share = |unit: usize| if unit.is_multiple_of(2) { 1.0 } else { 0.99 };
-    let data = Data::new(&[Role::Input, Role::Output], 5000, |unit, column| {
+    let data = Data::new(&[Role::Input, Role::Output], 2000, |unit, column| {
         if column == 0 { input(unit) } else { share(unit) * input(unit).sqrt() }
     });
     let done = Job::new(&data, Rts::Vrs).run();
@@ -167,7 +167,7 @@ fn units_on_a_fine_curve_keep_their_scores_with_next_to_no_fallbacks() {
         let expected = (share(unit).powi(2) * input(unit)).max(1.0) / input(unit);
         assert!((score.score.unwrap() - expected).abs() < 2e-8, "{score:?}, expected {expected}");
     }
-    assert!(done.metrics.steps.iter().map(|step| step.fallbacks).sum::<u64>() < 100, "{:?}", done.metrics.steps);
+    assert!(done.metrics.steps.iter().map(|step| step.fallbacks).sum::<u64>() < 50, "{:?}", done.metrics.steps);
 }
 
 #[test]

@@ -187,9 +187,7 @@ impl Distance for Scaling {
     /// The step starts from the origin, not from the unit: it is −θ or φ itself, so a score near
     /// zero keeps all its digits.
     fn pose(&self, _: u32, lp: &mut Lp) -> bool {
-        for &column in &self.columns {
-            (lp.rhs[column], lp.direction[column]) = (0.0, lp.unit[column].abs());
-        }
+        lp.scale_from_origin(&self.columns);
         lp.has_direction()
     }
 

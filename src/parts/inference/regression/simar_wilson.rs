@@ -141,10 +141,11 @@ fn mean_replicated(
     settings: &RegressionSettings,
 ) -> Result<Vec<f64>, Problem> {
     let (run, means) = (assessor.run, model.basis.predict(&design.values, &model.fit.coordinates));
+    let resampler = strata.resampler(assessor);
     let replicate = |within: &Run, one: &[usize]| {
         let mut drawn = model.draw(&means, stream(settings.seed, Stage::Bias, one[0]));
         drawn.iter_mut().for_each(|inefficiency| *inefficiency += 1.0);
-        Ok(strata.replicate(&Assessor { run: within, ..*assessor }, &drawn).inspect(|_| run.advance(1)))
+        Ok(resampler.replicate(&Assessor { run: within, ..*assessor }, &drawn).inspect(|_| run.advance(1)))
     };
     let mut sums = vec![0.0; means.len()];
     for wave in Vec::from_iter(0..settings.inner_replications).chunks(WAVE) {

@@ -4,7 +4,7 @@
 use crate::dea::procedures::Method;
 use crate::parts::assessor::Assessor;
 use crate::parts::envelope::Envelope;
-use crate::parts::inference::pseudo_sample::Estimates;
+use crate::parts::inference::pseudo_sample::{Estimates, Resampler};
 use crate::problem::Problem;
 
 pub struct Strata {
@@ -36,12 +36,23 @@ impl Strata {
         Ok(Self { strata: all.into_iter().map(placed).collect(), rows, distances })
     }
 
+    /// Poses every row's LP, once for all replications.
+    pub fn resampler(&self, assessor: &Assessor) -> StratifiedResampler<'_> {
+        let scored = self.strata.iter().filter(|(_, positions)| !positions.is_empty());
+        StratifiedResampler(scored.map(|(it, positions)| (it.resampler(assessor, &it.units), &positions[..])).collect())
+    }
+}
+
+/// Each stratum's resampler, with the position of each of its units among the rows.
+pub struct StratifiedResampler<'a>(Vec<(Resampler<'a>, &'a [usize])>);
+
+impl StratifiedResampler<'_> {
     /// Each row's distance from the frontier of its own stratum, once every row is moved to its `drawn` distance.
     pub fn replicate(&self, assessor: &Assessor, drawn: &[f64]) -> Result<Vec<f64>, Problem> {
         let mut distances = vec![0.0; drawn.len()];
-        for (estimates, positions) in self.strata.iter().filter(|(_, positions)| !positions.is_empty()) {
+        for (resampler, positions) in &self.0 {
             let own: Vec<f64> = positions.iter().map(|&position| drawn[position]).collect();
-            let found = estimates.replicate(assessor, &own, &estimates.units)?;
+            let found = resampler.replicate(assessor, &own)?;
             positions.iter().zip(found).for_each(|(&position, distance)| distances[position] = distance);
         }
         Ok(distances)
