@@ -117,7 +117,7 @@ fn other_columns_settle_the_mark_when_they_agree() {
 #[test]
 fn three_decimals_beside_whole_numbers_are_reported_as_a_guess() {
     assert_eq!(warnings(&table("n;x;y\na;25.110;2.5\nb;426;3\n")), ["guessed_decimal"]);
-    // Opposite readings get a warning each.
+    // Opposite readings share one warning.
     assert_eq!(warnings(&table("n;x;y;z\na;25.110;2.5;5,378\nb;426;3;7\n")), ["guessed_decimal"]);
     assert!(warnings(&table("n;x;y\na;25.110;2.5\nb;426.000;3\n")).is_empty());
 }
