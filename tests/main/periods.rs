@@ -48,12 +48,12 @@ fn an_order_of_periods_is_right_or_refused_or_doubted_aloud() {
 #[test]
 fn names_are_repeated_only_within_the_jobs_own_periods() {
     let app = TestApp::start();
-    let clean = "name,t,code,x1,y1\nA,1,a,1,2\nB,1,b,1,1\nA,2,c,1,3\n";
+    let clean = "name,visit,code,x1,y1\nA,1,a,1,2\nB,1,b,1,1\nA,2,c,1,3\n";
     for (table, spec, is_repeated) in [
         (clean.to_owned(), json!({}), true),
-        (clean.to_owned(), json!({"period": "t"}), false),
+        (clean.to_owned(), json!({"period": "visit"}), false),
         (clean.to_owned(), json!({"id": "code"}), false),
-        (format!("{clean}A,2,d,1,1\n"), json!({"period": "t"}), true),
+        (format!("{clean}A,2,d,1,1\n"), json!({"period": "visit"}), true),
     ] {
         assert_eq!(has_warning(&app.run(&app.upload(table), spec.clone()), "repeated_names"), is_repeated, "{spec}");
     }
