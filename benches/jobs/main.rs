@@ -1,16 +1,16 @@
 //! Whole jobs through the real service, timed from submitting until they have succeeded, as the
 //! Markdown tables of `docs/performance.md`. Name sections to run only those:
 //!
-//!     cargo bench --bench jobs -- targets models
+//!     cargo bench --bench jobs -- typical models
 
 mod cliffs;
 mod networks;
 mod panels;
 mod regression;
 mod service;
+mod typical;
 
 use std::path::Path;
-use std::process::Command;
 use std::time::Instant;
 
 use serde_json::{Value, json};
@@ -18,11 +18,11 @@ use service::{Service, generate};
 
 /// Outside data, and the script that times the baseline. Generated twins stand in without them.
 const REFERENCE: &str = "../shared";
-const PAPER_FILE: &str = "data/paper/05by100000at01.csv";
 
 fn main() {
     let sections: &[(&str, fn())] = &[
-        ("targets", targets),
+        ("typical", typical::run),
+        ("baselines", typical::baselines),
         ("families", families),
         ("models", models),
         ("networks", networks::run),
@@ -54,111 +54,6 @@ fn reference_or(file: &str, query: &'static str, twin: &str) -> (Vec<u8>, &'stat
         eprintln!("{file} is not here: using {twin} in its place");
         (generate(twin), "")
     })
-}
-
-/// The seconds of sequential BuildHull on one warm HiGHS model: by the reference script if it is
-/// here and runs, else by our own HiGHS back end.
-fn baseline(service: &Service, csv: &[u8], query: &str, inputs: usize) -> f64 {
-    let file = tempfile::NamedTempFile::new().expect("a scratch file");
-    std::fs::write(&file, csv).expect("room for the data");
-    let script = Command::new("python3")
-        .arg(Path::new(REFERENCE).join("tools/highs_baseline.py"))
-        .arg(file.path())
-        .arg(inputs.to_string())
-        .output();
-    let printed = script.map(|done| String::from_utf8_lossy(&done.stdout).into_owned()).unwrap_or_default();
-    printed.split_whitespace().nth(2).and_then(|seconds| seconds.parse().ok()).unwrap_or_else(|| {
-        eprintln!("the baseline script did not run: timing our own HiGHS back end in its place");
-        let spec = json!({"procedure": "buildhull", "solver": "highs", "threads": 1, "detail": "frontier"});
-        service.time(&service.upload(csv, query), spec, 1).seconds
-    })
-}
-
-fn targets() {
-    let service = Service::start("");
-    let (paper, query) = reference_or(PAPER_FILE, "?inputs=1-2&outputs=3-5", "suite 05by100000at01");
-    let (ten, b) = (generate("suite 10by25000at10"), median((0..3).map(|_| baseline(&service, &paper, query, 2))));
-    println!("B = {b:.2} s\n");
-    header(&["Work", "Threads", "Seconds", "Measured", "Target"]);
-    for (name, csv, query, procedure, base, target) in [
-        ("The paper's file, frontier", &paper, query, "auto", b, 150),
-        ("The same by `buildhull`", &paper, query, "buildhull", b, 50),
-        ("suite 10by25000at10, frontier", &ten, "", "auto", baseline(&service, &ten, "", 5), 200),
-    ] {
-        let seconds = service
-            .time(&service.upload(csv, query), json!({"procedure": procedure, "detail": "frontier", "threads": 1}), 7)
-            .seconds;
-        println!("| {name} | 1 | {seconds:.3} | {:.0} × its baseline | {target} × |", base / seconds);
-    }
-    let row = |name: &str, seconds: f64, target: f64| {
-        println!("| {name} | 2 | {seconds:.3} | {:.4} B | {target} B |", seconds / b)
-    };
-    let time = |dataset: &str, detail: &str, orientation: &str| {
-        service.time(dataset, json!({"detail": detail, "orientation": orientation, "threads": 2}), 5).seconds
-    };
-    let hard = service.upload(&generate("suite 20by100000at25"), "");
-    row("suite 20by100000at25, frontier", time(&hard, "frontier", "input"), 0.18);
-    row("suite 20by100000at25, scores, input", time(&hard, "scores", "input"), 0.43);
-    row("suite 20by100000at25, scores, output", time(&hard, "scores", "output"), 0.43);
-    for (data, target) in [("cobb 10by100000", 0.37), ("shallow 10by100000at10", 0.2)] {
-        row(&format!("{data}, scores"), time(&service.upload(&generate(data), ""), "scores", "input"), target);
-    }
-
-    let (alone, million) = (Service::start(""), generate("suite 10by1000000at01"));
-    let (dataset, upload) = timed(|| alone.upload(&million, ""));
-    row("suite 10by1000000at01, uploaded and stored", upload, 0.25);
-    let job = alone.time(&dataset, json!({"threads": 2}), 1);
-    row("suite 10by1000000at01, full detail", job.seconds, 1.5);
-    alone.download(&job);
-    println!(
-        "| The server's peak through that upload, job and download | 2 | | {:.0} MiB | 1,024 MiB |",
-        alone.peak_mib()
-    );
-
-    let spec = |detail: &str, threads: usize| json!({"detail": detail, "threads": threads});
-    for (name, service, dataset, specs, target) in [
-        (
-            "20by100000at25, frontier, one thread against two",
-            &service,
-            &hard,
-            [spec("frontier", 1), spec("frontier", 2)],
-            1.7,
-        ),
-        (
-            "20by100000at25, scores, one thread against two",
-            &service,
-            &hard,
-            [spec("scores", 1), spec("scores", 2)],
-            1.7,
-        ),
-        ("20by100000at25, full detail against scores", &service, &hard, [spec("full", 2), spec("scores", 2)], 1.5),
-        ("10by1000000at01, full detail against scores", &alone, &dataset, [spec("full", 2), spec("scores", 2)], 1.5),
-    ] {
-        // In turns, since a shared machine's speed drifts.
-        let ratio = |_| specs.clone().map(|spec| service.time(dataset, spec, 1).seconds);
-        println!(
-            "| {name} | | | {:.2} × | {target} × |",
-            median((0..5).map(ratio).map(|[first, second]| first / second))
-        );
-    }
-    row("70 units, one multipart request with `?wait`", one_request(&service), 0.003);
-    let (farms, query) = reference_or("data/real/milkprod.csv", "?inputs=energy,vet,cows&outputs=milk", "cobb 4by108");
-    row(
-        "108 dairy farms, 2,000 bootstrap replications",
-        service.time(&service.upload(&farms, query), json!({"bootstrap": {}, "threads": 2}), 5).seconds,
-        0.05,
-    );
-}
-
-fn one_request(service: &Service) -> f64 {
-    let head = b"--cut\r\nContent-Disposition: form-data; name=\"file\"; filename=\"a.csv\"\r\n\r\n";
-    let form = [&head[..], &generate("cobb 8by70"), b"\r\n--cut--\r\n"].concat();
-    let time = |_| {
-        let began = Instant::now();
-        assert_eq!(service.post("/v1/jobs?wait=60", "multipart/form-data; boundary=cut", &form)["status"], "succeeded");
-        began.elapsed().as_secs_f64()
-    };
-    median((0..21).map(time))
 }
 
 fn median(values: impl Iterator<Item = f64>) -> f64 {
@@ -264,19 +159,18 @@ fn models() {
 }
 
 fn vectors() {
-    header(&["`HULLMARK_VECTORS`", "suite 20by100000at25", "cobb 10by100000", "shallow 10by100000at10"]);
-    let files = ["suite 20by100000at25", "cobb 10by100000", "shallow 10by100000at10"].map(generate);
-    for path in ["avx512", "avx2", "portable"] {
-        let service = Service::start(path);
-        let times = files.each_ref().map(|csv| {
-            format!("{:.2}", service.time(&service.upload(csv, ""), json!({"detail": "scores"}), 1).seconds)
-        });
-        println!("| {path} | {} |", times.join(" | "));
+    header(&["Scores", "`avx2`, times `avx512`", "`portable`, times `avx512`"]);
+    let services = ["avx512", "avx2", "portable"].map(Service::start);
+    for data in ["suite 10by100000at01", "suite 20by25000at25"] {
+        let csv = generate(data);
+        let [fastest, avx2, portable] =
+            services.each_ref().map(|it| it.time(&it.upload(&csv, ""), json!({"detail": "scores"}), 1).seconds);
+        println!("| {data} | {:.1} | {:.1} |", avx2 / fastest, portable / fastest);
     }
 }
 
 fn growth() {
-    sizes(&["10by10000at10", "10by100000at01", "10by100000at10", "10by1000000at01"]);
+    sizes(&["10by10000at10", "10by1000000at01"]);
 }
 
 /// As many rows and cells as a file may have. It takes long, so it runs only when named.

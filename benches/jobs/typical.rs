@@ -1,0 +1,80 @@
+//! Ordinary jobs in seconds, and Phase 1 beside a general LP solver.
+
+use std::path::Path;
+use std::process::Command;
+use std::time::Instant;
+
+use serde_json::json;
+
+use crate::service::{Service, generate};
+use crate::{REFERENCE, header, median, reference_or};
+
+const PAPER_FILE: &str = "data/paper/05by100000at01.csv";
+const PAPER_ROLES: &str = "?inputs=1-2&outputs=3-5";
+
+pub fn run() {
+    let service = Service::start("");
+    header(&["Data", "Job", "Seconds"]);
+    println!("| 70 units | Upload and job in one request | {:.3} |", one_request(&service));
+    let (hospitals, farms) =
+        ("?inputs=labor,capital&outputs=inpatients,outpatients", "?inputs=x1,x2,x3,x4,x5,x6&outputs=y1,y2,y3,y4");
+    for (file, query, twin, spec) in [
+        ("data/real/japan_hospitals.csv", hospitals, "cobb 4by958", json!({})),
+        ("data/real/japan_hospitals.csv", hospitals, "cobb 4by958", json!({"model": "sbm"})),
+        ("data/real/norway_dairy_pooled.csv", farms, "cobb 10by2727", json!({})),
+        (PAPER_FILE, PAPER_ROLES, "suite 05by100000at01", json!({"detail": "scores"})),
+    ] {
+        let (csv, query) = reference_or(file, query, twin);
+        println!("| {file} | `{spec}` | {:.3} |", service.time(&service.upload(&csv, query), spec.clone(), 5).seconds);
+    }
+    let hard = service.upload(&generate("suite 20by100000at25"), "");
+    for spec in [json!({"detail": "frontier"}), json!({"detail": "scores"}), json!({"detail": "scores", "threads": 1})]
+    {
+        println!("| suite 20by100000at25 | `{spec}` | {:.2} |", service.time(&hard, spec.clone(), 3).seconds);
+    }
+}
+
+fn one_request(service: &Service) -> f64 {
+    let head = b"--cut\r\nContent-Disposition: form-data; name=\"file\"; filename=\"a.csv\"\r\n\r\n";
+    let form = [&head[..], &generate("cobb 8by70"), b"\r\n--cut--\r\n"].concat();
+    let time = |_| {
+        let began = Instant::now();
+        assert_eq!(service.post("/v1/jobs?wait=60", "multipart/form-data; boundary=cut", &form)["status"], "succeeded");
+        began.elapsed().as_secs_f64()
+    };
+    median((0..21).map(time))
+}
+
+pub fn baselines() {
+    let service = Service::start("");
+    let (paper, query) = reference_or(PAPER_FILE, PAPER_ROLES, "suite 05by100000at01");
+    header(&["Frontier on one thread", "Procedure", "Seconds", "Times faster than BuildHull on HiGHS"]);
+    for (name, csv, query, inputs) in
+        [("The paper's file", paper, query, 2), ("suite 10by25000at10", generate("suite 10by25000at10"), "", 5)]
+    {
+        let (slow, dataset) = (on_highs(&service, &csv, query, inputs), service.upload(&csv, query));
+        for procedure in ["auto", "buildhull"] {
+            let seconds =
+                service.time(&dataset, json!({"procedure": procedure, "detail": "frontier", "threads": 1}), 7).seconds;
+            println!("| {name} | `{procedure}` | {seconds:.3} | {:.0} |", slow / seconds);
+        }
+    }
+}
+
+/// The seconds of sequential BuildHull on one warm HiGHS model: by the reference script if it is
+/// here and runs, else by our own HiGHS back end.
+fn on_highs(service: &Service, csv: &[u8], query: &str, inputs: usize) -> f64 {
+    let file = tempfile::NamedTempFile::new().expect("a scratch file");
+    std::fs::write(&file, csv).expect("room for the data");
+    let script = Command::new("python3")
+        .arg(Path::new(REFERENCE).join("tools/highs_baseline.py"))
+        .arg(file.path())
+        .arg(inputs.to_string())
+        .output();
+    let printed = script.map(|done| String::from_utf8_lossy(&done.stdout).into_owned()).unwrap_or_default();
+    printed.split_whitespace().nth(2).and_then(|seconds| seconds.parse().ok()).unwrap_or_else(|| {
+        eprintln!("the baseline script did not run: timing our own HiGHS back end in its place");
+        let spec = json!({"procedure": "buildhull", "solver": "highs", "threads": 1, "detail": "frontier"});
+        service.time(&service.upload(csv, query), spec, 1).seconds
+    })
+}
