@@ -8,7 +8,8 @@ import { Draft } from "../../src/api/web/page/setup/draft.js";
 import { likelyPeriod } from "../../src/api/web/page/setup/panel.js";
 import { choose, chooseFile, mark, onPage, PANEL, press, run, specOf, unfold } from "./harness.js";
 
-const ROUNDS = 400;
+/** Past the first, rounds go on only until every model and option has been in a job. */
+const [LEAST_ROUNDS, MOST_ROUNDS] = [250, 4000];
 
 /** By option, or else by control. An option with choices needs none. */
 const EXAMPLES = {
@@ -62,8 +63,9 @@ test(
     let seed = 1;
     const below = (count) => (seed = (seed * 48271) % 2147483647) % count;
 
-    const [accepted, conflicts] = [[], new Set()];
-    for (let round = 0; round < ROUNDS; round++) {
+    const unmet = new Set([...catalogue.models, ...catalogue.options].map(({ name }) => name));
+    const conflicts = new Set();
+    for (let round = 0; round < (unmet.size > 0 ? MOST_ROUNDS : LEAST_ROUNDS); round++) {
       const draft = new Draft(dataset);
       fillAtRandom(draft, reference, below);
       const [settings, answer] = [draft.settings(), await post("jobs", draft.spec())];
@@ -79,7 +81,8 @@ test(
         const again = await post("jobs", new Draft(dataset, answer.spec).spec());
         assert.deepEqual(again.spec, answer.spec, context);
         for (const { id } of [answer, again]) await request.delete(`/v1/jobs/${id}`);
-        accepted.push(answer.spec);
+        unmet.delete(answer.spec.model);
+        for (const [name, value] of Object.entries(answer.spec)) if (isSet(value)) unmet.delete(name);
       } else {
         // Only the data can still be at fault, as when weak disposal finds no bad output.
         assert.ok(!catalogue.conflicts.some(({ reason }) => reason === answer.detail), context);
@@ -88,18 +91,7 @@ test(
     }
 
     assert.ok(conflicts.size >= 10, `only ${conflicts.size} conflicts were met`);
-    for (const { name } of catalogue.models)
-      assert.ok(
-        accepted.some(({ model }) => model === name),
-        `no ${name} job`,
-      );
-    for (const { name, section } of catalogue.options) {
-      if (section !== "procedure")
-        assert.ok(
-          accepted.some((spec) => isSet(spec[name])),
-          `no job has ${name}`,
-        );
-    }
+    assert.deepEqual([...unmet], []);
     for (const { reason } of catalogue.conflicts) assert.doesNotMatch(inPageWords(reason), /`|[a-z]_[a-z]/);
   }),
 );

@@ -178,6 +178,25 @@ test(
 );
 
 test(
+  "the group with the least distance does best, and costs below a reference's are no gain",
+  onPage(async (page) => {
+    const post = async (path, data) => (await page.request.post(`/v1/${path}`, { data })).json();
+    const store = async (content) => (await post("datasets", Buffer.from(content))).id;
+    const leadOf = async (spec) => {
+      await page.goto("/#/jobs");
+      await page.getByRole("heading", { name: "Jobs" }).waitFor();
+      await page.goto(`/#/jobs/${(await post("jobs?wait=60", spec)).id}`);
+      return page.locator(".finding h2").first().innerText();
+    };
+    const grouped = { dataset: await store(schools(false)), model: "directional", group: "programme" };
+    assert.match(await leadOf(grouped), /^Group 1 does best/);
+    const [dataset, reference] = [await store("name,x1,y1\na,4,5\nb,6,5\n"), await store("name,x1,y1\nc,8,5\nd,9,5\n")];
+    const priced = { dataset, reference, model: "cost", input_prices: { x1: 1 } };
+    assert.equal(await leadOf(priced), "Together the 2 units beat the frontier by 6, or 60%");
+  }),
+);
+
+test(
   "a bootstrap leads with its intervals, returns to scale are counted, and the solver's charts are folded away",
   onPage(async (page) => {
     await press(page, "Try the sample");

@@ -130,7 +130,7 @@ interface Summary {
   mean_score: number | null;
   geometric_mean_score?: number | null;
   mean_efficiency: number | null;
-  min_efficiency: number | null;
+  max_efficiency: number | null;
 }
 
 interface Job {

@@ -3,7 +3,7 @@
 import { catalogue, isSet } from "../lib/catalogue.js";
 import { h } from "../lib/dom.js";
 import { listed, number } from "../lib/format.js";
-import { brief, valueLabel } from "../lib/wording.js";
+import { brief, optionLabel, valueLabel } from "../lib/wording.js";
 import { figure, plotsOf } from "./plots.js";
 
 /** The controls that name columns or units. The other options are in the model's name. */
@@ -30,7 +30,9 @@ export function roleSummary(spec) {
       h("dd", {}, text),
     );
   });
-  return h("dl", { class: "role-summary", "aria-label": "Roles" }, items);
+  const source = h("dd", {}, h("a", { href: `#/datasets/${spec.reference}` }, "Another dataset"));
+  const reference = spec.reference && h("div", {}, h("dt", {}, optionLabel("reference")), source);
+  return h("dl", { class: "role-summary", "aria-label": "Roles" }, items, reference);
 }
 
 /**
@@ -42,7 +44,15 @@ export function unscoredNote(summary) {
     (status) => summary[status] > 0,
   );
   const counts = listed(statuses.map((status) => `${number(summary[status])} ${status}`));
-  return counts && h("p", { class: "muted" }, `Means and totals leave out the rows with no score: ${counts}.`);
+  return (
+    counts &&
+    h(
+      "p",
+      { class: "muted" },
+      `Means and totals leave out the rows with no score: ${counts}.`,
+      summary.infeasible > 0 && " A row is infeasible if no mix of the others can be compared with it.",
+    )
+  );
 }
 
 /**

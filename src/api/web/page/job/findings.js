@@ -5,8 +5,8 @@ import { call } from "../lib/api.js";
 import { h, table, td, th, tiles, tr } from "../lib/dom.js";
 import { amount, change, counted, listed, number, percent, score, words } from "../lib/format.js";
 import { inPageWords, optionLabel } from "../lib/wording.js";
-import { nameOf, shown } from "./result.js";
-import { countOf, groupTable, meanOf, targetTable } from "./tables.js";
+import { moneyGap, nameOf, shown } from "./result.js";
+import { countOf, groupTable, meanOf, targetTable, TOLERANCE } from "./tables.js";
 
 /**
  * @typedef {import("./result.js").Result} Result
@@ -60,13 +60,14 @@ async function meansBy(result, by, fields) {
 }
 
 /**
- * The groups that have a mean of a field, from the highest to the lowest; none if the page holds only some.
+ * The groups that have a mean of a field, from the best to the worst; none if the page holds only some.
  * @param {Summaries} summaries
- * @param {string} name
+ * @param {Field} field
  */
-function ranked({ groups, total }, name) {
+function ranked({ groups, total }, { name, kind }) {
   const means = groups.flatMap(({ key, means }) => (means[name] == null ? [] : { key, mean: means[name] }));
-  return total > groups.length ? [] : means.sort((one, other) => other.mean - one.mean);
+  const sign = kind === "distance" ? -1 : 1;
+  return total > groups.length ? [] : means.sort((one, other) => sign * (other.mean - one.mean));
 }
 
 /**
@@ -132,7 +133,7 @@ async function regression({ job, dataset, signal }) {
  */
 async function groups(result) {
   const { main, spec } = result;
-  const order = ranked(await result.summary("group"), main.name);
+  const order = ranked(await result.summary("group"), main);
   const [first, last] = [order[0], order.at(-1)];
   const isLevel = !first || !last || score(first.mean) === score(last.mean);
   const fields = [main, ...GROUP_FIELDS.map((name) => result.field(name))];
@@ -214,27 +215,18 @@ async function tiers(result) {
 }
 
 /**
- * Less money is better only for costs, and the optimum is never worse than what a unit does now.
- * @param {{ actual: number, optimal: number }} money
- */
-export const moneyGap = ({ actual, optimal }) => ({
-  verb: optimal < actual ? "save" : "gain",
-  gap: Math.abs(optimal - actual),
-  share: actual > 0 && percent(Math.abs(optimal - actual) / actual),
-});
-
-/**
  * @param {Result} result
  * @param {{ actual: number, optimal: number }} totals
  * @returns {Finding}
  */
 function money({ all, spec, noun }, totals) {
-  const { verb, gap, share } = moneyGap(totals);
+  const { verb, gap, share } = moneyGap(spec, totals);
+  const outcome = gap < 0 ? `beat the frontier by ${amount(-gap)}` : `could ${verb} ${amount(gap)}`;
   return {
     topic: "Money",
-    headline: `Together the ${counted(all.scored, noun)} could ${verb} ${amount(gap)}${share ? `, or ${share}` : ""}`,
+    headline: `Together the ${counted(all.scored, noun)} ${outcome}${share ? `, or ${share}` : ""}`,
     notes: [
-      `At their own prices their total is ${number(totals.actual)}, and at best it would be ${number(totals.optimal)}.`,
+      `At their own prices their total is ${number(totals.actual)}, and on the frontier it would be ${number(totals.optimal)}.`,
       "Amounts are in the units of the prices.",
     ],
     evidence: all.target && targetTable("Totals", spec, all.actual, all.target),
@@ -247,11 +239,15 @@ function money({ all, spec, noun }, totals) {
  * @param {Record<string, number>} target
  * @returns {Finding}
  */
-function targets({ all, spec, noun }, target) {
+function targets({ all, job, spec, noun }, target) {
   return {
     topic: "Totals against targets",
-    headline: `If every ${noun} met its targets`,
-    notes: [`These are sums over the ${counted(all.scored, noun)} with a score.`],
+    headline: "If every unit met its targets",
+    notes: [
+      `These are sums over the ${counted(all.scored, noun)} with a score.`,
+      (job.summary?.max_efficiency ?? 0) > 1 + TOLERANCE &&
+        "A unit beyond the frontier has a target that is worse than what it does now.",
+    ],
     evidence: targetTable("Totals", spec, all.actual, target),
     plot: "savings",
   };
@@ -268,7 +264,7 @@ async function productivity(result) {
     score(index) === score(1)
       ? "did not change"
       : `${index > 1 ? "rose" : "fell"} by ${percent(Math.abs(index - 1))} a period`;
-  const order = ranked(await result.summary("id"), "score");
+  const order = ranked(await result.summary("id"), result.main);
   const [best, worst] = [order[0], order.at(-1)];
   /** @param {string} name */
   const part = (name) => change((means[name] ?? 1) - 1);
@@ -312,15 +308,21 @@ async function scores(result, link) {
 
   const mean = `${main.label.charAt(0).toLowerCase()}${main.label.slice(1)} is ${shown(main, all.means[main.name])}`;
   const efficient = `${number(all.efficient)} of ${counted(all.scored, noun)} ${all.efficient === 1 ? "is" : "are"} efficient`;
+  const isAlone = hasWinner && best.slice(1, 2).every((next) => text(next) !== text(best[0]));
+  const lead = isAlone ? `${nameOf(best[0])} ranks first` : all.efficient != null && efficient;
   const weakly = result.job.summary?.weakly_efficient;
   const told = [...BOOTSTRAP_FIELDS, ...GROUP_FIELDS, ...SCALE_FIELDS, "tier", main.name];
   const parts = result.measures.filter(({ name, kind }) => !told.includes(name) && kind !== "money");
   const hasPeriods = result.has("period");
   return {
     topic: model.label,
-    headline: all.efficient == null ? `Mean ${mean}` : `${efficient}, and mean ${mean}`,
+    headline: lead ? `${lead}, and mean ${mean}` : `Mean ${mean}`,
     notes: [
-      isDistance ? "Smaller is better, and 0 is on the frontier." : "Larger is better, and 1 is on the frontier.",
+      isDistance
+        ? "Smaller is better, and 0 is on the frontier."
+        : `Larger is better${all.efficient == null ? "" : ", and 1 is on the frontier"}.`,
+      all.efficient == null && inPageWords(model.help),
+      isAlone && all.efficient != null && `${efficient}.`,
       Boolean(weakly) &&
         `Another ${number(weakly)} ${weakly === 1 ? "has" : "have"} that score, but could still improve in some column.`,
     ],

@@ -8,6 +8,7 @@ const STEPS = {
   starting: "Starting",
   preprocess: "Preparing",
   scoring: "Scoring the units",
+  rating: "Rating the units",
   bootstrap: "Bootstrapping",
   regression_bias: "Correcting the scores for the regression",
   regression: "Fitting the regression",

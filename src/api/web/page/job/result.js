@@ -2,7 +2,7 @@
 
 import { call } from "../lib/api.js";
 import { catalogue } from "../lib/catalogue.js";
-import { ABSENT, number, score, words } from "../lib/format.js";
+import { ABSENT, number, percent, score, words } from "../lib/format.js";
 import { fieldOf } from "../lib/wording.js";
 
 /** A unit's members that are not fields which a model adds. */
@@ -58,12 +58,17 @@ export class Result {
     const field = fieldOf(name, this.spec);
     // "Cost efficiency" says more than "Efficiency", where they are the same number.
     const { label } = catalogue.modelOf(this.spec).score;
-    return name === "efficiency" && label.endsWith(" efficiency") ? { ...field, label } : field;
+    return name === "efficiency" && label.endsWith("efficiency") ? { ...field, label } : field;
   }
 
   /** @param {string} name A field that the model adds. */
   has(name) {
     return [...this.labels, ...this.measures].some((field) => field.name === name);
+  }
+
+  /** @returns {string[]} The columns that have a role. */
+  variables() {
+    return catalogue.roles().flatMap(({ name }) => this.spec[name] ?? []);
   }
 
   /** The dataset's columns, less the units' names and any that a field of the same name stands for. */
@@ -128,6 +133,17 @@ export function keyLabel(by, key) {
   if (key === null) return "No value";
   return ["class", "status", "returns_to_scale"].includes(by) ? words(key) : key;
 }
+
+/**
+ * Less money is better only where outputs have no prices. The gap is negative for units beyond a reference's frontier.
+ * @param {Spec} spec
+ * @param {{ actual: number, optimal: number }} money
+ */
+export const moneyGap = ({ output_prices }, { actual, optimal }) => ({
+  verb: output_prices ? "gain" : "save",
+  gap: output_prices ? optimal - actual : actual - optimal,
+  share: actual > 0 && percent(Math.abs(optimal - actual) / actual),
+});
 
 /**
  * A unit's name, with its period in a panel.

@@ -6,6 +6,7 @@ import { change, number } from "../lib/format.js";
 import { actionButton } from "../lib/notices.js";
 import { paged } from "../lib/paging.js";
 import { figure } from "./plots.js";
+import { moneyGap } from "./result.js";
 import { countOf, groupRow, meanOf } from "./tables.js";
 
 /**
@@ -27,8 +28,8 @@ function means(result) {
     efficient != null && { label: "Efficient", value: (group) => group.efficient, text: number },
     ...result.measures.filter(({ kind }) => kind !== "money").map(meanOf),
     money != null && {
-      label: money.optimal < money.actual ? "Could save" : "Could gain",
-      value: (group) => group.money && Math.abs(group.money.optimal - group.money.actual),
+      label: `Could ${moneyGap(result.spec, money).verb}`,
+      value: (group) => group.money && moneyGap(result.spec, group.money).gap,
       text: number,
     },
   ];

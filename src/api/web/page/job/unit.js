@@ -1,15 +1,13 @@
 // One unit, over its job's page: its scores, its targets, its peers and its history. It prints as one page.
 
 import { call, isAbort } from "../lib/api.js";
-import { catalogue } from "../lib/catalogue.js";
 import { button, fill, h, remember, table, td, th, tiles, tr } from "../lib/dom.js";
 import { amount, cell, number, score, words } from "../lib/format.js";
 import { badge, problemNotice } from "../lib/notices.js";
 import { modelName } from "../lib/wording.js";
 import { roleSummary } from "./answer.js";
-import { moneyGap } from "./findings.js";
 import { history } from "./history.js";
-import { nameOf, shown } from "./result.js";
+import { moneyGap, nameOf, shown } from "./result.js";
 import { targetTable, TOLERANCE } from "./tables.js";
 
 /**
@@ -98,10 +96,11 @@ export function unitDialog(result, title) {
       unit.status !== "ok" && h("p", { class: "notice" }, STATUSES[unit.status]),
       scoreTiles(result, unit),
       unit.targets && [h("h3", {}, "Targets"), targetTable("Targets", spec, own, unit.targets)],
-      !unit.targets && own && [h("h3", {}, "Its values"), valueTable(spec, own)],
+      !unit.targets && own && [h("h3", {}, "Its values"), valueTable(result.variables(), own)],
       peers.length > 0 && [h("h3", {}, "Peers"), peerTable(unit, own, peers, peerCells, peerName)],
       past,
-      unit.weights && h("details", {}, h("summary", {}, "Slacks and weights"), weightTable(unit)),
+      unit.weights &&
+        h("details", {}, h("summary", {}, unit.slacks ? "Slacks and weights" : "Weights"), weightTable(unit)),
     ];
     const state = (unit.class || unit.status !== "ok") && badge(unit.class ?? unit.status);
     return { unit, name: [nameOf(unit), " ", state], content };
@@ -163,8 +162,12 @@ function scoreTiles(result, unit) {
     typeof optimal === "number" &&
     Math.abs(optimal - actual) > TOLERANCE * Math.abs(actual)
   ) {
-    const { verb, gap, share } = moneyGap({ actual, optimal });
-    items.splice(1, 0, [`Could ${verb}`, amount(gap), share || undefined]);
+    const { verb, gap, share } = moneyGap(result.spec, { actual, optimal });
+    items.splice(1, 0, [
+      gap < 0 ? "Beats the frontier by" : `Could ${verb}`,
+      amount(Math.abs(gap)),
+      share || undefined,
+    ]);
   }
   return tiles(items, "plain");
 }
@@ -197,12 +200,10 @@ function peerTable(unit, own, peers, peerCells, name) {
 }
 
 /**
- * @param {Spec} spec
+ * @param {string[]} columns
  * @param {Row} own
  */
-function valueTable(spec, own) {
-  /** @type {string[]} */
-  const columns = catalogue.roles().flatMap(({ name }) => spec[name] ?? []);
+function valueTable(columns, own) {
   return table(
     "Its values",
     columns.map((column) => th(column, "wrap")),
@@ -216,7 +217,7 @@ function weightTable({ slacks, weights, intercept }) {
   const lines = Object.entries(weights ?? {}).map(([column, weight]) => [column, slacks?.[column], weight]);
   lines.push(["Intercept", undefined, intercept]);
   const rows = lines.map(([name, slack, weight]) =>
-    tr(td(name, "name"), td(number(slack), "number"), td(number(weight), "number")),
+    tr(td(name, "name"), slacks && td(number(slack), "number"), td(number(weight), "number")),
   );
-  return table("Slacks and weights", [th("Column"), th("Slack", "number"), th("Weight", "number")], rows);
+  return table("Slacks and weights", [th("Column"), slacks && th("Slack", "number"), th("Weight", "number")], rows);
 }

@@ -34,8 +34,8 @@ function addableColumns(result) {
   if (result.main.name !== "score")
     columns.set("score", { label: "The model's own score", read: (unit) => unit.score });
   for (const part of /** @type {const} */ (["target", "slack", "weight"])) {
-    if (part === "weight" && !result.hasWeights) continue;
-    for (const name of Object.keys(result.all.target ?? {})) {
+    if (!(part === "weight" ? result.hasWeights : result.hasPeers)) continue;
+    for (const name of result.variables()) {
       columns.set(`${part}_${name}`, { label: `${words(part)}: ${name}`, read: (unit) => unit[`${part}s`]?.[name] });
     }
   }

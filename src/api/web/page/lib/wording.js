@@ -51,10 +51,15 @@ export function valueLabel(name, value) {
     return value.map((item) => valueLabel("", item)).join(typeof value[0] === "object" ? "; " : ", ");
   }
   if (typeof value === "object") {
-    return Object.entries(value ?? {})
-      .filter(([, member]) => isSet(member))
-      .map(([key, member]) => `${key}: ${valueLabel("", member)}`)
-      .join(", ");
+    const members = Object.entries(value ?? {}).filter(([, member]) => isSet(member));
+    const texts = members.map(
+      ([key, member]) =>
+        `${key}: ${[member]
+          .flat()
+          .map((item) => valueLabel("", item))
+          .join(" & ")}`,
+    );
+    return texts.join(", ");
   }
   if (catalogue.option(name)?.control === "settings") return words(String(value));
   const label = name === "layout" ? LAYOUTS[String(value)] : catalogue.choice(name, value)?.label;

@@ -72,6 +72,14 @@ export class Draft {
     return control === "output_prices" ? this.marked("outputs") : this.variables();
   }
 
+  /** The option, if the model needs one, whose records name the inputs and outputs in place of the marks. */
+  recordsWithRoles() {
+    const settings = this.settings();
+    return catalogue.options.find(
+      (option) => option.schema.items?.properties?.inputs && catalogue.offer(option, settings)?.required,
+    );
+  }
+
   /**
    * The roles that columns have and the model cannot use, each with the choices under which it could.
    * To run without those columns would answer another question.
@@ -92,7 +100,9 @@ export class Draft {
   /** @returns {Spec} Without what the service would fill in. */
   spec() {
     const settings = this.settings();
+    const namedInRecords = this.recordsWithRoles()?.schema.items?.properties ?? {};
     const sent = catalogue.options.filter((option) => {
+      if (catalogue.roles().includes(option) && option.name in namedInRecords) return false;
       const value = settings[option.name];
       // An empty list turns down the role that the dataset would give a column.
       const overrides = option.name in settings && catalogue.roles().includes(option) && this.#hasRole(option.name);

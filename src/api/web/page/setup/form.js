@@ -85,7 +85,9 @@ export function optionForm(draft, sources, changed) {
     const asked = catalogue.options.flatMap((option) => {
       const offer = catalogue.offer(option, settings);
       if (!offer || option.name === "dataset" || catalogue.roles().includes(option)) return [];
-      const isChosen = isSet(settings[option.name]) && !isSame(settings[option.name], offer.default);
+      // A job that is rerun has the service's own number of threads.
+      const isChosen =
+        option.name !== "threads" && isSet(settings[option.name]) && !isSame(settings[option.name], offer.default);
       return { option, isChosen, place: placeOf(option, offer), element: controlFor(option, offer, settings) };
     });
     /** @param {string} place */

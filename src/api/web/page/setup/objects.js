@@ -81,7 +81,9 @@ function members({ properties = {}, required = [] }, object, { draft }, changed)
     }
     return element;
   });
-  return h("div", { class: "fields compact" }, controls);
+  // Lists take a line each, so the others stand together before them.
+  controls.sort((one, other) => Number(one.matches("fieldset")) - Number(other.matches("fieldset")));
+  return h("div", { class: "members" }, controls);
 }
 
 /** @type {(value: string) => [string, string]} */

@@ -1,7 +1,7 @@
 // Giving each column its role, and saying so when the model cannot use one.
 
 import { catalogue } from "../lib/catalogue.js";
-import { button, h } from "../lib/dom.js";
+import { button, fill, h } from "../lib/dom.js";
 import { cell, listed, number } from "../lib/format.js";
 import { brief, valueLabel } from "../lib/wording.js";
 
@@ -9,6 +9,9 @@ import { brief, valueLabel } from "../lib/wording.js";
 
 /** It is a fact about the data, so it can be marked under any model. */
 const BAD_OUTPUTS = "undesirable";
+const ADVICE =
+  "Inputs are what a unit uses up, and outputs what it delivers. Bad outputs, such as emissions, come with them, " +
+  "and less is better.";
 
 /**
  * @param {Draft} draft
@@ -38,8 +41,17 @@ export function roleList(draft, changed) {
     return { column, choices, element };
   });
 
+  const advice = h("p", { class: "muted" });
+  const list = h(
+    "ul",
+    { class: "roles" },
+    rows.map(({ element }) => element),
+  );
+
   function refresh() {
-    const settings = draft.settings();
+    const [settings, records] = [draft.settings(), draft.recordsWithRoles()];
+    fill(advice, records ? `With this model you choose them under “${records.label}”.` : ADVICE);
+    list.hidden = Boolean(records);
     const inUse = catalogue.roles().filter(({ name }) => name in settings || draft.marked(name).length > 0);
     const shown = ["", BAD_OUTPUTS, ...inUse.map(({ name }) => name)];
     for (const { column, choices } of rows) {
@@ -50,8 +62,7 @@ export function roleList(draft, changed) {
     }
   }
 
-  const items = rows.map(({ element }) => element);
-  return { element: h("ul", { class: "roles" }, items), refresh };
+  return { element: [advice, list], refresh };
 }
 
 /** @param {Column} column */
@@ -77,7 +88,7 @@ export function strandedNotices(draft, apply) {
       remedies.map(({ name, to }) =>
         button(`Use ${brief(to.label)}`, () => apply(() => draft.enter(name, to.value)), "small"),
       ),
-      role.name === BAD_OUTPUTS && "inputs" in settings
+      role.name === BAD_OUTPUTS && !draft.recordsWithRoles()
         ? button(`Count ${columns.length > 1 ? "them as inputs" : "it as an input"}`, recast("inputs"), "small")
         : button(`Unmark ${columns.length > 1 ? "them" : "it"}`, recast(""), "small"),
     ];

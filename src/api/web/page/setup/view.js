@@ -122,11 +122,7 @@ function jobForm(draft, sources, period, tint, signal) {
       stranded.scrollIntoView({ block: "center" });
       throw new Error(`Choose a model that can use ${unusable.role.label.toLowerCase()}, or change their role.`);
     }
-    // Records, such as a network's divisions, may name the inputs and outputs in place of the marks.
-    const needsRecords = catalogue.options.some(
-      (option) => option.control === "records" && catalogue.offer(option, settings)?.required,
-    );
-    if (!needsRecords && (settings.inputs?.length === 0 || settings.outputs?.length === 0)) {
+    if (!draft.recordsWithRoles() && (settings.inputs.length === 0 || settings.outputs.length === 0)) {
       throw new Error("Mark at least one input and one output.");
     }
     fill(conflicts);
@@ -150,16 +146,13 @@ function jobForm(draft, sources, period, tint, signal) {
   }
 
   const runButton = h("button", { class: "button primary large" }, "Run");
-  const advice =
-    "Inputs are what a unit uses up, and outputs what it delivers. Bad outputs, such as emissions, " +
-    "come with them, and less is better.";
   refresh();
   return [
     offer,
     h(
       "form",
       { class: "columns", submit },
-      card("Inputs and outputs", h("p", { class: "muted" }, advice), roles.element, options.besideRoles),
+      card("Inputs and outputs", roles.element, options.besideRoles),
       card("Model", options.front, stranded, options.folds, conflicts, errors, runButton),
     ),
   ];
