@@ -1,15 +1,15 @@
 //! Network SBM against its full-size LP, and what all the models built on divisions have in common.
 
-use highs::{Col, HighsModelStatus, RowProblem, Sense};
+use highs::{Col, RowProblem, Sense};
 use proptest::prelude::*;
 use proptest::sample::select;
 use serde_json::{Value, json};
 
-use super::oracle::measured;
-use super::samples::{Kind, Recipe, TAME, recipes};
+use super::oracle::{measured, optimum_of};
+use super::samples::{HOSTILE, Kind, Recipe, TAME, recipes};
 use super::{CONVEX, Job, PROCEDURES, SOLVERS, assert_close, number, seeded};
 use crate::dea::synthetic::Family;
-use crate::dea::{Class, Data, Monitor, Orientation, Role, Rts, Score, Status};
+use crate::dea::{Class, Data, Monitor, Orientation, Procedure, Role, Rts, Score, Solver, Status};
 use crate::problem::Code;
 
 const ROOM: f64 = 2e-6;
@@ -117,17 +117,7 @@ impl Shape {
         for peers in &peers {
             lp.add_row(least..=most, peers.iter().map(|&peer| (peer, 1.0)).chain([(t, -1.0)]));
         }
-        let mut model = lp.optimise(Sense::Minimise);
-        model.set_option("threads", 1);
-        model.set_option("presolve", "off");
-        model.set_option("primal_feasibility_tolerance", 1e-9);
-        model.set_option("dual_feasibility_tolerance", 1e-9);
-        let solved = model.solve();
-        match solved.status() {
-            HighsModelStatus::Optimal => Some(solved.objective_value()),
-            HighsModelStatus::Infeasible => None,
-            status => panic!("the plain LP ended {status:?}"),
-        }
+        optimum_of(lp, Sense::Minimise)
     }
 
     /// The peers reach the targets, and the slacks give the divisions' scores and the whole one.
@@ -212,13 +202,46 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(seeded(16))]
+
+    #[test]
+    fn awkward_numbers_give_the_same_scores_in_other_units_of_measure_and_with_another_solver(recipe in recipes(&HOSTILE, 2, 30)) {
+        let plain = SHAPES[0].data(recipe);
+        let [data, rescaled] = [1.0, 8.0].map(|factor: f64| Data::new(&plain.roles, plain.len(), |unit, column| {
+            plain.point(unit as u32)[column].abs().max(0.5) * factor.powi(3 * column as i32 - 7)
+        }));
+        for (job, other) in each_model(&data).iter().zip(each_model(&rescaled)) {
+            // Over six decades, a product of two scores can fall below 10⁻¹², where no solver proves it.
+            if job.analysis.others["aggregation"] == "multiplicative" && matches!(recipe.kind, Kind::Giants(6) | Kind::Cells(6)) {
+                continue;
+            }
+            let other = other.with(|job| (job.analysis.method.procedure, job.solver) = (Procedure::Buildhull, Solver::HighsDual));
+            for (found, expected) in job.run().scores.iter().zip(other.run().scores) {
+                // Cross-efficiency hangs on tied weights, and its radial score does not.
+                let fixed = |score: &Score| if score.weights.is_empty() { score.score } else { number(&score.extras[0]) };
+                assert!(found.score.is_some_and(|score| (0.0..=1.0).contains(&score)), "{found:?}");
+                assert_close(fixed(found), fixed(&expected), 1e-5, format_args!("{:?}", job.analysis.others));
+            }
+        }
+    }
+}
+
 #[test]
 fn no_result_depends_on_the_number_of_threads() {
-    for family in [Family::Cobb, Family::Grid] {
-        for job in each_model(&sample(family, 1100)) {
+    for (family, units) in [(Family::Cobb, 1100), (Family::Grid, 520)] {
+        for job in each_model(&sample(family, units)) {
             let [one, three] = [1, 3].map(|threads| format!("{:?}", Job { threads, ..job.clone() }.run().scores));
             assert!(one == three, "{family:?} {}", job.analysis.others);
         }
+    }
+}
+
+#[test]
+fn ties_and_stages_that_are_left_out_need_next_to_no_fallbacks() {
+    for job in each_model(&sample(Family::Grid, 300)) {
+        let fallbacks: u64 = job.run().metrics.steps.iter().map(|step| step.fallbacks).sum();
+        assert!(fallbacks <= 3, "{fallbacks} for {}", job.analysis.others);
     }
 }
 

@@ -71,17 +71,7 @@ impl<'a> Oracle<'a> {
         }
         let mut envelope = Envelope { lp, oracle: self, weights, t };
         build(&mut envelope);
-        let mut model = envelope.lp.optimise(sense);
-        model.set_option("threads", 1);
-        model.set_option("presolve", "off");
-        model.set_option("primal_feasibility_tolerance", 1e-9);
-        model.set_option("dual_feasibility_tolerance", 1e-9);
-        let solved = model.solve();
-        match solved.status() {
-            HighsModelStatus::Optimal => Some(solved.objective_value()),
-            HighsModelStatus::Infeasible => None,
-            status => panic!("the plain LP ended {status:?}"),
-        }
+        optimum_of(envelope.lp, sense)
     }
 
     /// The least θ, or the greatest φ, on the `scaled` columns. Values here are as measured.
@@ -187,6 +177,21 @@ impl<'a> Oracle<'a> {
             }
         }
         rest.members
+    }
+}
+
+/// `None` if the LP has no solution.
+pub fn optimum_of(lp: RowProblem, sense: Sense) -> Option<f64> {
+    let mut model = lp.optimise(sense);
+    model.set_option("threads", 1);
+    model.set_option("presolve", "off");
+    model.set_option("primal_feasibility_tolerance", 1e-9);
+    model.set_option("dual_feasibility_tolerance", 1e-9);
+    let solved = model.solve();
+    match solved.status() {
+        HighsModelStatus::Optimal => Some(solved.objective_value()),
+        HighsModelStatus::Infeasible => None,
+        status => panic!("the plain LP ended {status:?}"),
     }
 }
 

@@ -7,7 +7,7 @@
 
 use super::network::Stack;
 use crate::dea::{Data, Halt, Run, Status, UnitLp};
-use crate::lp::{Batch, Lp, Outcome, Solution, dot, tolerance};
+use crate::lp::{Batch, Lp, Outcome, Solution, tolerance};
 
 /// π·numerator / π·denominator, to be maximised. No entry of the denominator is negative.
 #[derive(Clone)]

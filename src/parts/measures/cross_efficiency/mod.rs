@@ -5,6 +5,7 @@
 
 mod ratings;
 
+use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use self::ratings::Raters;
@@ -71,6 +72,9 @@ const FORM: Key<CrossForm> =
     Key::new(Section::Model, "cross_form", "Judge the others by", "How `cross_goal` judges the other units together.");
 
 const FIELDS: &[Field] = &[Field::new("self_score", "Own score", FieldKind::Ratio, "The unit's radial score.")];
+
+/// With many columns nearly every unit has weights of its own, and this many then make 10¹² ratings.
+const MOST_UNITS: usize = 1_000_000;
 
 fn declare() -> Part {
     Part {
@@ -151,17 +155,24 @@ struct Choices {
     weights: Vec<f64>,
 }
 
+impl Choices {
+    /// Where a unit's weights and intercept are.
+    fn span(&self, unit: u32) -> Range<usize> {
+        let length = self.weights.len() / self.radial_scores.len();
+        unit as usize * length..(unit as usize + 1) * length
+    }
+}
+
 impl Measure for CrossEfficiency {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
         let (run, units, data) = (assessment.run, assessment.cohort.units, &assessment.cohort.scored.data);
         run.begin_phase2_step("scoring", data.len());
-        let Choices { radial_scores, weights } = self.choose_weights(assessment)?;
+        let choices = self.choose_weights(assessment)?;
 
         run.begin_phase2_step("rating", units.len());
-        let (raters, dimension) = (Raters::new(run, data, &weights, self.inputs, self.side)?, data.dimension());
+        let (raters, dimension) = (Raters::new(run, data, &choices.weights, self.inputs, self.side)?, data.dimension());
         let score = |(&unit, mean): (&u32, f64)| {
-            let (radial, own) =
-                (radial_scores[unit as usize], &weights[unit as usize * (dimension + 1)..][..=dimension]);
+            let (radial, own) = (choices.radial_scores[unit as usize], &choices.weights[choices.span(unit)]);
             // A unit rates itself at its radial score. With an intercept, the formula for the others gives another.
             let mean = mean + (radial - raters.own_rating(data.point(unit), own)) / data.len() as f64;
             let Grade { score, efficiency, .. } = self.grade(mean.max(0.0));
@@ -212,6 +223,10 @@ impl Measure for CrossEfficiency {
 
     fn sees_every_row(&self) -> bool {
         true
+    }
+
+    fn most_units(&self) -> Option<usize> {
+        Some(MOST_UNITS)
     }
 
     fn effort(&self, units: usize, dimension: usize) -> Effort {
@@ -272,18 +287,14 @@ impl CrossEfficiency {
                 let mut choices = choices.lock().unwrap_or_else(PoisonError::into_inner);
                 for (unit, optimum) in &optima {
                     choices.radial_scores[*unit as usize] = optimum.value.abs();
-                    self.keep(
-                        &optimum.weights,
-                        1.0,
-                        &mut choices.weights[*unit as usize * (dimension + 1)..][..=dimension],
-                    );
+                    self.keep(&mut choices, *unit, &optimum.weights, 1.0);
                 }
                 for (goal, best) in goals.iter().zip(found) {
                     let (unit, Optimum { weights, .. }) = solved((goal.unit, best))?;
                     // Only where the others make nothing, and so all weights tie, can the unit itself go unweighed.
                     let own = dot(&weights, &goal.first.denominator);
                     if own > 0.0 {
-                        self.keep(&weights, own, &mut choices.weights[unit as usize * (dimension + 1)..][..=dimension]);
+                        self.keep(&mut choices, unit, &weights, own);
                     }
                 }
                 Ok(())
@@ -292,8 +303,10 @@ impl CrossEfficiency {
         Ok(choices.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
-    /// Writes an LP's weights, over `divisor`, as the variables' weights and an intercept.
-    fn keep(&self, weights: &[f64], divisor: f64, kept: &mut [f64]) {
+    /// Makes an LP's weights, over `divisor`, a unit's choice.
+    fn keep(&self, choices: &mut Choices, unit: u32, weights: &[f64], divisor: f64) {
+        let span = choices.span(unit);
+        let kept = &mut choices.weights[span];
         kept.iter_mut().zip(weights).for_each(|(kept, weight)| *kept = weight / divisor);
         let intercept = kept.last_mut().expect("room for the intercept");
         *intercept = *intercept * self.network.count_entry() + 0.0;
