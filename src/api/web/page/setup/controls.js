@@ -95,7 +95,8 @@ function pricesControl({ option, value, report, draft }) {
     showAmount(chosen === TYPED);
     const menu = select([["", "Choose…"], [TYPED, "One price for all units"], ...columns], chosen, (source) => {
       showAmount(source === TYPED);
-      set(source === TYPED ? (amount.value === "" ? undefined : Number(amount.value)) : source || undefined);
+      // Empty text, unlike no entry, turns down the column that the page would guess.
+      set(source === TYPED ? amount.value && Number(amount.value) : source);
     });
     const element = field(column, menu);
     element.append(amount);

@@ -127,7 +127,7 @@ export class Draft {
     /** @param {(column: string) => unknown} entry */
     const byColumn = (entry) => {
       const entries = this.columnsOf(option).map((column) => [column, entry(column)]);
-      return Object.fromEntries(entries.filter(([, value]) => value != null));
+      return Object.fromEntries(entries.filter(([, value]) => (value ?? "") !== ""));
     };
     /** @param {string} column */
     const own = (column) => (Object.hasOwn(entered ?? {}, column) ? entered[column] : undefined);

@@ -63,7 +63,11 @@ export function optionForm(draft, sources, changed) {
   function controlFor(option, offer, settings) {
     const { name, control } = option;
     const choices = option.choices.filter(({ value }) => !catalogue.rulesOut(option, value, settings));
-    const basis = JSON.stringify([offer, choices, BY_VARIABLE.includes(control) && draft.columnsOf(option)]);
+    const basis = JSON.stringify([
+      offer,
+      choices,
+      BY_VARIABLE.includes(control) && [draft.variables(), draft.columnsOf(option)],
+    ]);
     const known = built.get(name);
     if (known?.basis === basis) return known.element;
     /** @param {unknown} value */
