@@ -8,7 +8,6 @@ pub enum Role {
     Undesirable,
     /// A column with no free disposal, which a combination of units must match exactly: a weakly
     /// disposable undesirable output, or a link of a network.
-    #[allow(dead_code)]
     Exact,
 }
 

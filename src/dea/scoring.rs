@@ -227,7 +227,8 @@ impl<D: Distance> UnitLp for Scoring<'_, D> {
             true => Score { weights: solution.weights.clone(), intercept: Some(solution.intercept + 0.0), ..score },
             false => score,
         };
-        if let Some(grade) = self.extreme_grade(unit).filter(|_| solution.outcome == Outcome::Optimal) {
+        let is_for_weights = scorer.is_full && D::HAS_WEIGHTS && solution.outcome == Outcome::Optimal;
+        if is_for_weights && let Some(grade) = self.extreme_grade(unit) {
             return Some(with_weights(self.score_of_extreme(unit, unit, grade)));
         }
         // If others could improve on a unit at all, the optimum would give it no weight. So when it

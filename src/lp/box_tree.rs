@@ -23,6 +23,7 @@ pub struct Node {
 }
 
 impl BoxTree {
+    /// One point for each lane of a vector.
     pub const LEAF: usize = 8;
 
     /// `point` gives the coordinates at each position of `ids`.

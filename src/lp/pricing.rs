@@ -9,7 +9,8 @@ use super::quantised::{GROUP, MOST_PROBES, Probe, TILE};
 use super::simd::{Doubles, Isa, Singles, VectorPath, flat, flat_mut, ones, retain, vectorised};
 use super::{Reference, dot, largest, tolerance};
 
-/// Up to this many groups are all suggested. Of more, only the leaders of each lane are.
+/// Up to this many groups are all suggested, about what a working set takes in at once. Of more,
+/// only the leaders of each lane are.
 const FEW_GROUPS: u32 = 40;
 
 #[derive(Debug, Default)]

@@ -30,6 +30,7 @@ pub const MOST_PROBES: usize = 16;
 const DEEPEST: i32 = 32_764;
 /// The weights sum to at most this, so that no sum of products overflows.
 const WEIGHT_SUM: f64 = 65_000.0;
+/// The largest weight that 16 signed bits hold.
 const HEAVIEST: f64 = 32_767.0;
 
 #[derive(Clone, Debug)]

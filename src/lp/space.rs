@@ -21,10 +21,12 @@ pub struct Space {
     pub(super) exact: Vec<usize>,
 }
 
-/// A column that varies by less than this share of its size is shifted to start at zero.
+/// A column that varies by less than this share of its size is shifted to start at zero, or else
+/// its rows would be nearly parallel to the sum row.
 const NARROW: f64 = 1e-3;
 /// No scaled value is larger, so that none overflows an `f32` sum.
 const WIDEST: f64 = 1e15;
+/// A scale is only a power of two, so the median of this many values settles it.
 const SAMPLE: usize = 255;
 
 impl Space {

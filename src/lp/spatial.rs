@@ -4,6 +4,7 @@ use super::sharing::may_share;
 
 /// Below this many points a split is not worth handing to another thread.
 const PARALLEL: usize = 1024;
+/// Enough points to tell which axis is widest. A near miss only makes a split a little worse.
 const SAMPLE: usize = 32;
 
 /// Orders the points whose `dimension` coordinates are in `keys`. Splits fall on multiples of `leaf`.

@@ -12,7 +12,8 @@ use crate::lp::simd::{Doubles, Isa, flat, flat_mut, vectorised};
 use crate::lp::task::Task;
 use crate::lp::{Outcome, Space, Sum, dot, tolerance};
 
-/// The tableau is computed afresh after this many pivots for each of its rows.
+/// The tableau is computed afresh after this many pivots for each of its rows. Most programs end
+/// within three, so only a long one pays for it.
 const REFACTORISE_AFTER: usize = 12;
 /// A try ends after this many for each row: it is cycling, or lost in rounding.
 const GIVE_UP_AFTER: usize = 200;

@@ -9,7 +9,7 @@ use crate::lp::scaled::Scaled;
 use crate::lp::simd::{Doubles, Isa, flat, flat_mut};
 use crate::lp::{Reference, Space, Sum, largest, tolerance};
 
-/// The most points that one scan adds to the working set.
+/// The most points that one scan adds to the working set. Half as many took a tenth more scans.
 const MOST_ADMITTED: usize = 32;
 /// With this many places beyond a basis, new points replace old ones: every column slows each pivot.
 const MOST_SPARE: usize = 56;

@@ -13,11 +13,12 @@ use crate::lp::{Halt, Outcome, Space};
 
 /// As many as the scan serves at full speed.
 const AHEAD: usize = 8;
-/// Neighbours are sought while programs average more rounds than this.
+/// Neighbours are sought while programs average more rounds than this, as the search costs about one.
 const WORTHWHILE: f64 = 0.9;
 /// The rounds that the search itself counts for: a little less, so that it stops once it is all they need.
 const SEARCH: f64 = 0.8;
-/// Where units usually travel farther than this, neighbours are sought where they are likely to land.
+/// Where steps are usually above this share of the unit, its own neighbours are no guide to its peers,
+/// and those of the point where it is likely to land are sought instead.
 const FAR: f64 = 0.4;
 /// About how many programs each running mean remembers. Rounds vary much from one to the next, while
 /// the step changes smoothly along the spatial order and is best known from the last few.

@@ -8,6 +8,7 @@ use crate::lp::{Reference, largest};
 
 /// A facet with fewer points is cheaper to prove again.
 pub const BROAD: usize = 64;
+/// Neighbouring LPs meet few broad facets, and every optimum is compared with all that are kept.
 const MOST_KEPT: usize = 8;
 
 #[derive(Default)]

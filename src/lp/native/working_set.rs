@@ -6,7 +6,8 @@ use crate::lp::form::refill;
 use crate::lp::scaled::Scaled;
 use crate::lp::simd::{Doubles, Isa, flat, flat_mut, retain};
 
-/// In choosing the first point, a miss on a hard row costs this many times the objective's size.
+/// In choosing the first point, a miss on a hard row costs this many times the objective's size:
+/// enough to prefer a point that nearly fits, while the objective still steers the first pivots.
 const MISS_PENALTY: f64 = 3.0;
 
 #[derive(Default)]
