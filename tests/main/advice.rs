@@ -44,7 +44,10 @@ fn every_remedy_for_negative_values_works_on_that_data() {
             if (input, output) == (-1, -2) {
                 assert!(!refusal["detail"].as_str().unwrap().contains("`orientation: "), "{refusal}");
             }
-            followed += remedies.into_iter().map(|remedy| app.run(&data, remedy)).count();
+            for remedy in remedies {
+                app.run(&data, remedy);
+                followed += 1;
+            }
         }
     }
     assert!(followed > 20, "{followed}");
