@@ -216,7 +216,7 @@ proptest! {
             if job.analysis.others["aggregation"] == "multiplicative" && matches!(recipe.kind, Kind::Giants(6) | Kind::Cells(6)) {
                 continue;
             }
-            let other = other.with(|job| (job.analysis.method.procedure, job.solver) = (Procedure::Buildhull, Solver::HighsDual));
+            let other = other.with(|job| (job.analysis.method.procedure, job.solver) = (Procedure::Standard, Solver::HighsDual));
             for (found, expected) in job.run().scores.iter().zip(other.run().scores) {
                 // Cross-efficiency hangs on tied weights, and its radial score does not.
                 let fixed = |score: &Score| if score.weights.is_empty() { score.score } else { number(&score.extras[0]) };
