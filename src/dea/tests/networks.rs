@@ -228,6 +228,29 @@ proptest! {
 }
 
 #[test]
+fn a_trace_of_a_giant_does_not_drop_an_extreme_unit_from_the_boundary() {
+    let rows = [
+        [4e6, 0.5, 2e6, 4e6, 2e6, 2e6],
+        [3e6, 4e6, 3e6, 1e6, 4e6, 3e6],
+        [2e6, 2e6, 1e6, 4e6, 0.5, 0.5],
+        [1e6, 0.5, 3e6, 0.5, 1e6, 3e6],
+        [1.0, 0.5, 1.0, 0.5, 3.0, 3.0],
+        [1.0, 2.0, 0.5, 3.0, 4.0, 4.0],
+    ];
+    let roles = [Role::Input, Role::Input, Role::Input, Role::Output, Role::Output, Role::Exact];
+    let data = Data::new(&roles, rows.len(), |unit, column| rows[unit][column]);
+    let job = Job::new(&data, Rts::Vrs).and(SHAPES[0].options(false));
+    let expected = job.with(|job| job.analysis.method.procedure = Procedure::Buildhull).run();
+    for solver in SOLVERS {
+        let found = job.with(|job| (job.analysis.method.procedure, job.solver) = (Procedure::Standard, solver)).run();
+        assert!(found.frontier.units.contains(&3), "{:?} with {solver}", found.frontier);
+        for (found, expected) in found.scores.iter().zip(&expected.scores) {
+            assert_close(found.score, expected.score, ROOM, format_args!("{solver}"));
+        }
+    }
+}
+
+#[test]
 fn no_result_depends_on_the_number_of_threads() {
     for (family, units) in [(Family::Cobb, 1100), (Family::Grid, 520)] {
         for job in each_model(&sample(family, units)) {
