@@ -16,26 +16,26 @@ pub fn run() {
             "links": [{"column": "y1", "from": "first", "to": "second"}],
         })
     };
-    header(&["Data", "Model", "Seconds", "Times radial", "Target", "Peak MiB"]);
+    header(&["Data", "Model", "Seconds", "Times radial", "Peak MiB"]);
     for family in ["suite", "cobb"] {
         let large = [
             ("`two_stage`", two_stage.clone()),
             ("`two_stage`, additive, `vrs`", additive.clone()),
             ("`cross_efficiency`", json!({"model": "cross_efficiency"})),
         ];
-        compare(&format!("{family} 6by100000at01"), &large, 10);
+        compare(&format!("{family} 6by100000at01"), &large);
         let small = [("`network_sbm`", network("free")), ("`network_sbm`, fixed links", network("fixed"))];
-        compare(&format!("{family} 6by10000at01"), &small, 30);
+        compare(&format!("{family} 6by10000at01"), &small);
     }
 }
 
-fn compare(data: &str, jobs: &[(&str, Value)], target: u32) {
+fn compare(data: &str, jobs: &[(&str, Value)]) {
     let service = Service::start("");
     let dataset = service.upload(&generate(data), "");
     let radial = service.time(&dataset, json!({}), 3).seconds;
     for (name, spec) in jobs {
         let seconds = service.time(&dataset, spec.clone(), 3).seconds;
         let (times, peak) = (seconds / radial, service.peak_mib());
-        println!("| {data} | {name} | {seconds:.2} | {times:.1} | {target} | {peak:.0} |");
+        println!("| {data} | {name} | {seconds:.2} | {times:.1} | {peak:.0} |");
     }
 }

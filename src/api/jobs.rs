@@ -47,6 +47,10 @@ pub struct JobDocument {
     /// Why it failed.
     error: Option<ProblemDocument>,
     links: Links,
+    // Not among the links, since clients may take each of those for one path.
+    /// By name, the paths of the plots that fit the job, the most telling first. Until it has succeeded, those of its metrics.
+    #[schema(value_type = HashMap<String, String>)]
+    plots: serde_json::Map<String, serde_json::Value>,
 }
 
 /// The paths of a job's parts. Its results and frontier answer once it has succeeded.
@@ -67,9 +71,6 @@ struct Links {
     summary: Option<String>,
     /// Null for `detail: frontier`.
     report: Option<String>,
-    /// By name, the plots that fit the job, the most telling first. Until it has succeeded, those of its metrics.
-    #[schema(value_type = HashMap<String, String>)]
-    plots: serde_json::Map<String, serde_json::Value>,
 }
 
 impl From<Job> for JobDocument {
@@ -86,9 +87,9 @@ impl From<Job> for JobDocument {
             regression: job.has_regression().then(|| path("/regression")),
             summary: job.has_records().then(|| path("/summary")),
             report: job.has_records().then(|| path("/report")),
-            plots: Plot::fitting(&job.spec, job.summary.as_ref()).into_iter().map(linked).collect(),
         };
-        Self { error: job.error.take().map(Into::into), job, links }
+        let plots = Plot::fitting(&job.spec, job.summary.as_ref()).into_iter().map(linked).collect();
+        Self { error: job.error.take().map(Into::into), job, links, plots }
     }
 }
 

@@ -70,7 +70,7 @@ struct PlotOptions {
 
 /// Draw a plot
 ///
-/// A job's `links.plots` lists those that fit it, and any other is refused with the reason. `steps` and `growth` can be
+/// A job's `plots` lists those that fit it, and any other is refused with the reason. `steps` and `growth` can be
 /// drawn while the job runs. `frontier`, `savings` and `regression` show the data, so the caller must be able to read
 /// the dataset.
 #[utoipa::path(

@@ -160,7 +160,7 @@ fn a_job_links_the_plots_that_fit_it_and_refuses_the_others_with_the_reason() {
         (run(&app, PANEL, json!({"model": "malmquist", "period": "year"})), "trend scores frontier steps growth"),
     ];
     for (job, expected) in &jobs {
-        let links = job["links"]["plots"].as_object().unwrap();
+        let links = job["plots"].as_object().unwrap();
         assert_eq!(links.keys().cloned().collect::<Vec<_>>().join(" "), *expected);
         for name in ["regression", "groups", "intervals", "trend", "scores", "savings", "frontier", "peers"] {
             match links.get(name) {

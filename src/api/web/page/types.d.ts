@@ -146,7 +146,7 @@ interface Job {
   summary: Summary | null;
   warnings: Warning[];
   error: Problem | null;
-  links: { plots: Record<string, string> };
+  plots: Record<string, string>;
 }
 
 interface Unit {

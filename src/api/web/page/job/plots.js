@@ -30,7 +30,7 @@ const RESIZE_DELAY_MS = 200;
  * @param {Dataset | undefined} dataset
  */
 export const plotsOf = (job, dataset) =>
-  Object.keys(job.links.plots).filter((name) => dataset || !OF_THE_DATA.includes(name));
+  Object.keys(job.plots).filter((name) => dataset || !OF_THE_DATA.includes(name));
 
 /**
  * @param {{ id: string, spec: Spec }} job
