@@ -33,6 +33,8 @@
 mod analysis;
 #[cfg(feature = "service")]
 mod api;
+#[doc(hidden)]
+pub mod binding;
 #[cfg(feature = "service")]
 #[doc(hidden)]
 pub mod cli;

@@ -45,7 +45,7 @@ impl Plan<'_> {
         self.analysis.run(run, &self.observations, sink)
     }
 
-    fn layout(&self) -> Layout {
+    pub fn layout(&self) -> Layout {
         let contents = self.analysis.contents();
         let is_last = |name: &&String| Catalogue::get().field(name).is_some_and(|field| field.is_last_in_csv);
         let has_peer_periods = contents.has_projection && self.observations.source.period.is_some();

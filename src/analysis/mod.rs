@@ -15,6 +15,7 @@ mod label_columns;
 #[cfg(test)]
 mod manual;
 mod outcome;
+mod partitions;
 mod plan;
 mod record;
 mod rules;

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Layout, Regression};
+use super::{Layout, Record, Regression};
 use crate::dea::{FrontierKind, Metrics};
-use crate::problem::Warning;
+use crate::problem::{Code, Problem, Warning};
 
 pub struct Outcome {
     pub summary: Summary,
@@ -83,7 +83,13 @@ impl Results {
         self.spans.len()
     }
 
-    /// The record at this position in row order, for [`Record::unpack`](super::Record::unpack).
+    /// Reads the record at this position in row order over `record`.
+    pub fn unpack(&self, position: usize, record: &mut Record) -> Result<(), Problem> {
+        let unpacked = record.unpack(&mut self.packed(position), &self.layout);
+        unpacked.ok_or_else(|| Problem::new(Code::Internal, "A result could not be read back."))
+    }
+
+    /// The record at this position in row order, for [`Record::unpack`].
     pub fn packed(&self, position: usize) -> &[u8] {
         let span = self.spans[position];
         &self.pages[span.page as usize][span.start as usize..span.end as usize]

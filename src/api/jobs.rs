@@ -17,7 +17,7 @@ use super::extract::{Departure, Id, NoOptions, Query};
 use super::list::{List, Listing, Paging};
 use super::openapi::{JobForm, example};
 use super::upload::{self, Intake};
-use super::{App, auth, plots};
+use super::{App, auth};
 use crate::analysis::Spec;
 use crate::jobs::Submission;
 use crate::options::{Fields, Shape};
@@ -76,7 +76,7 @@ struct Links {
 impl From<Job> for JobDocument {
     fn from(mut job: Job) -> Self {
         let path = |part: &str| format!("/v1/jobs/{}{part}", job.id);
-        let linked = |plot: Plot| (plot.name(), path(&format!("/plots/{}", plots::file_name(plot))).into());
+        let linked = |plot: Plot| (plot.name(), path(&format!("/plots/{}", plot.file_name())).into());
         let links = Links {
             own: path(""),
             dataset: format!("/v1/datasets/{}", job.spec.dataset.as_deref().unwrap_or_default()),
@@ -177,12 +177,12 @@ async fn submit(
     };
     let (spec, read_options) = read_spec(&fields, spool.is_some())?;
 
-    let fingerprint = spec.fingerprint()?;
-    let idempotency = key.map(|key| {
+    let identify = |key| {
         let digest = spool.as_ref().and_then(|spool| spool.digest.clone()).unwrap_or_default();
-        let options = serde_json::json!([fingerprint, read_options]).to_string();
-        Idempotency { key, request_hash: digest.chain_update(options).finalize().to_vec() }
-    });
+        let options = serde_json::json!([spec.fingerprint()?, read_options]).to_string();
+        Ok::<_, Problem>(Idempotency { key, request_hash: digest.chain_update(options).finalize().to_vec() })
+    };
+    let idempotency = key.map(identify).transpose()?;
     if let Some(id) = app.jobs.precheck(caller, idempotency.as_ref()).await? {
         return Ok(id);
     }

@@ -9,19 +9,19 @@ use axum::response::IntoResponse;
 use serde::Deserialize;
 use utoipa::openapi::RefOr;
 use utoipa::openapi::schema::{ObjectBuilder, Schema, Type};
-use utoipa::{IntoParams, PartialSchema, ToSchema};
+use utoipa::{PartialSchema, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::App;
 use super::extract::{Id, Query};
 use super::finished::Finished;
-use crate::problem::{Code, Problem, nearest};
+use crate::problem::Problem;
 use crate::quota::Allowance;
-use crate::report::plot::{self, DEFAULT_WIDTH, FrontierPlot, Plot, WIDTHS};
+use crate::report::plot::{self, FrontierPlot, Plot, PlotOptions};
 use crate::report::{Attribute, not_shared};
 use crate::store::{Caller, Job};
-use crate::table::{ColumnName, Table};
+use crate::table::Table;
 
 /// The most that a plot holds for each unit while it is drawn.
 const BYTES_PER_UNIT: u64 = 48;
@@ -30,17 +30,12 @@ pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(get_plot))
 }
 
-/// The router cannot match part of a segment, so the extension is part of the name.
-pub fn file_name(plot: Plot) -> String {
-    plot.name() + ".svg"
-}
-
-/// The schema of those names.
+/// The schema of [`Plot::file_name`]. The router cannot match part of a segment, so the extension is part of the name.
 struct FileName;
 
 impl PartialSchema for FileName {
     fn schema() -> RefOr<Schema> {
-        ObjectBuilder::new().schema_type(Type::String).enum_values(Some(Plot::ALL.map(file_name))).into()
+        ObjectBuilder::new().schema_type(Type::String).enum_values(Some(Plot::ALL.map(Plot::file_name))).into()
     }
 }
 
@@ -49,23 +44,6 @@ impl ToSchema for FileName {}
 #[derive(Deserialize)]
 struct Named {
     name: String,
-}
-
-#[derive(Deserialize, ToSchema, IntoParams)]
-#[into_params(parameter_in = Query)]
-struct PlotOptions {
-    /// The width in pixels for which the plot is laid out; by default 720.
-    #[schema(minimum = 280, maximum = 2000)]
-    #[param(minimum = 280, maximum = 2000)]
-    width: Option<u32>,
-    /// For `frontier`: the input across; by default the job's first.
-    #[param(value_type = Option<String>)]
-    input: Option<ColumnName>,
-    /// For `frontier`: the output up; by default the job's first.
-    #[param(value_type = Option<String>)]
-    output: Option<ColumnName>,
-    /// For `groups`: a field of the results, or else a column of the dataset; by default `group`.
-    by: Option<String>,
 }
 
 /// Draw a plot
@@ -86,7 +64,7 @@ async fn get_plot(
     named: Result<Path<Named>, PathRejection>,
     Query(options): Query<PlotOptions>,
 ) -> Result<impl IntoResponse, Problem> {
-    let plot = plot_named(&named.map(|Path(named)| named.name).unwrap_or_default())?;
+    let plot = Plot::of_file(&named.map(|Path(named)| named.name).unwrap_or_default())?;
     let width = options.checked_width(plot)?;
     let svg = match plot {
         Plot::Steps => plot::steps(&app.jobs.metrics(&job).await?, width),
@@ -103,35 +81,6 @@ async fn get_plot(
         }
     };
     Ok(([(header::CONTENT_TYPE, "image/svg+xml"), (header::CONTENT_SECURITY_POLICY, "default-src 'none'")], svg))
-}
-
-fn plot_named(name: &str) -> Result<Plot, Problem> {
-    Plot::ALL.into_iter().find(|&plot| file_name(plot) == name).ok_or_else(|| {
-        let names = Plot::ALL.map(file_name);
-        let (likely, all) = (nearest(name, names.iter().map(String::as_str)).unwrap_or_default(), names.join(", "));
-        Problem::new(Code::NotFound, format!("There is no such plot. Did you mean `{likely}`? The plots are {all}."))
-    })
-}
-
-impl PlotOptions {
-    /// The width, once every option has been found to suit `plot`.
-    fn checked_width(&self, plot: Plot) -> Result<u32, Problem> {
-        let options = [
-            ("input", self.input.is_some(), Plot::Frontier),
-            ("output", self.output.is_some(), Plot::Frontier),
-            ("by", self.by.is_some(), Plot::Groups),
-        ];
-        for (field, is_given, owner) in options {
-            if is_given && plot != owner {
-                let detail = format!("`{field}` applies to the plot `{}` only. Leave it out.", owner.name());
-                return Err(Problem::field(Code::InapplicableField, field, detail));
-            }
-        }
-        Some(self.width.unwrap_or(DEFAULT_WIDTH)).filter(|width| WIDTHS.contains(width)).ok_or_else(|| {
-            let detail = format!("`width` must be from {} to {}.", WIDTHS.start(), WIDTHS.end());
-            Problem::field(Code::InvalidValue, "width", detail)
-        })
-    }
 }
 
 async fn of_results(

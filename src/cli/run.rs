@@ -16,10 +16,9 @@ use std::time::Instant;
 use anyhow::Context;
 use clap::{Parser, ValueHint};
 
-use self::output::Finished;
 use crate::analysis::{Plan, Spec};
 use crate::problem::{Code, Problem, Warning};
-use crate::report::Attribute;
+use crate::report::{Attribute, LocalJob};
 use crate::table::{self, ReadOptions, Roles, Table};
 
 const EXAMPLES: &str = "\
@@ -89,8 +88,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 
     let name = file.file_name().filter(|name| *name != "-").map(|name| name.to_string_lossy());
     let (reference, source) = (reference.as_ref(), name.as_deref());
-    let finished = Finished { spec: plan.spec(), outcome: &outcome, table: &table, reference, source, with: &with };
-    finished.write(&args.writing, product)?;
+    let job = LocalJob { spec: plan.spec(), outcome: &outcome, table: &table, reference, source };
+    output::write(&job, &with, &args.writing, product)?;
     if is_watched {
         eprintln!("{}", watch::summary(&outcome, started.elapsed()));
     }

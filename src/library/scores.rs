@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::analysis::{self, Extra, Layout, Outcome, Record, Spec};
 use crate::dea::{Class, Status};
-use crate::problem::{Code, Problem};
+use crate::problem::Problem;
 
 /// The results of [`Dea::run`](super::Dea::run). Units are numbered from 0, in the order of the columns' values.
 #[derive(Clone, Debug)]
@@ -104,8 +104,7 @@ impl Scores {
         let layout = Arc::new(results.layout.clone());
         let unit = |position| {
             let mut record = Record::default();
-            let unpacked = record.unpack(&mut results.packed(position), &layout);
-            unpacked.ok_or_else(|| Problem::new(Code::Internal, "A result could not be read back."))?;
+            results.unpack(position, &mut record)?;
             Ok(Unit::of(record, layout.clone()))
         };
         Ok(Self {

@@ -39,7 +39,7 @@ impl Watch {
         Progress { step, done, total, lps }
     }
 
-    pub(super) fn monitor(&self) -> &Monitor {
+    pub(crate) fn monitor(&self) -> &Monitor {
         &self.0
     }
 }

@@ -16,7 +16,7 @@ pub struct Shape {
     items: Option<Box<Shape>>,
     bounds: Vec<(&'static Bound, f64)>,
     pub(super) required: Vec<String>,
-    pub(super) choices: Vec<String>,
+    pub choices: Vec<String>,
     pub(super) longest: Option<usize>,
 }
 
@@ -105,7 +105,7 @@ impl Shape {
         !self.fields.is_empty()
     }
 
-    pub(super) fn field(&self, name: &str) -> Option<&Self> {
+    pub fn field(&self, name: &str) -> Option<&Self> {
         self.fields.iter().find(|(known, _)| known == name).map(|(_, shape)| shape)
     }
 

@@ -9,7 +9,7 @@ use super::inference;
 use super::inference::regression::{Regression, SecondStage};
 use super::measure::{Contents, Effort, Measure, names_of};
 use super::model::{MODEL, Model, measure_of};
-use super::observations::Observations;
+use super::observations::{Observations, rows_of};
 use super::setup::Setup;
 use super::supplement::{Declaration, Supplement};
 use super::technology::Assumptions;
@@ -100,7 +100,7 @@ impl<'a> Analysis<'a> {
         })
     }
 
-    pub(super) fn assessor<'b>(&'b self, run: &'b Run, observations: &'b Observations) -> Assessor<'b> {
+    pub fn assessor<'b>(&'b self, run: &'b Run, observations: &'b Observations) -> Assessor<'b> {
         Assessor {
             run,
             observations,
@@ -111,6 +111,15 @@ impl<'a> Analysis<'a> {
             scores_beyond: false,
             yardstick: None,
         }
+    }
+
+    /// The rows that can stand for all the job's rows, in every technology that its parts use.
+    pub fn frame(&self, run: &Run, observations: &Observations) -> Result<Vec<u32>, Problem> {
+        // The frame under variable returns holds that of any other convex technology.
+        let rts = if self.returns_to_scale().len() > 1 { Rts::Vrs } else { self.technology.rts };
+        let assumptions = Assumptions { rts, ..self.technology.clone() };
+        let assessor = Assessor { assumptions: &assumptions, ..self.assessor(run, observations) };
+        Ok(assessor.envelope(rows_of(&observations.periods))?.frontier_rows())
     }
 
     /// Finds the frontier and, unless that is all the detail asked for, passes each result to `sink`.

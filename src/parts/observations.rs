@@ -12,6 +12,8 @@ pub struct Observations<'a> {
     pub periods: Vec<Period>,
     /// The dataset that spans the technology in their place, with its usable rows.
     pub reference: Option<(Source<'a>, Vec<u32>)>,
+    /// Set where the table is one partition of a larger one, followed from this row on by the frame of the whole.
+    pub frame_start: Option<u32>,
     /// By row: the index of its period, or `u32::MAX` if it is left out.
     period_of_row: Vec<u32>,
 }
@@ -33,7 +35,7 @@ impl<'a> Observations<'a> {
         for (index, period) in (0..).zip(&periods) {
             period.rows.iter().for_each(|&row| period_of_row[row as usize] = index);
         }
-        Ok(Self { source, periods, reference: None, period_of_row })
+        Ok(Self { source, periods, reference: None, frame_start: None, period_of_row })
     }
 
     /// The index of a row's period; `None` if the row is left out.

@@ -35,8 +35,7 @@ impl Records for Results {
     fn read(&self, positions: Option<Vec<u32>>, visit: &mut dyn FnMut(&Record)) -> Result<(), Problem> {
         let mut record = Record::default();
         for position in positions.unwrap_or_else(|| (0..self.len() as u32).collect()) {
-            let unpacked = record.unpack(&mut self.packed(position as usize), &self.layout);
-            unpacked.ok_or_else(|| Problem::new(Code::Internal, "A result could not be read back."))?;
+            self.unpack(position as usize, &mut record)?;
             visit(&record);
         }
         Ok(())

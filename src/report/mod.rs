@@ -3,13 +3,14 @@
 //! Each is a function of a [`FinishedJob`], so the service and `hullmark run` share them and write the same bytes.
 //!
 //! - A [`ResultsWriter`] turns records into one [`Format`], a record at a time, so that a download streams.
-//!   A [`RowsWriter`] does the same for a dataset.
+//!   A [`RowsWriter`] does the same for a dataset. [`arrays`] holds the same columns in memory, for a data frame.
 //! - An [`Attribute`] is a field of the records or a column of the dataset. [`Criteria`] filter and sort by any,
 //!   and a [`Breakdown`] sums the records up by one.
 //! - [`findings`] puts those sums into sentences and small tables, and [`plot`] into figures. The [`report`], the
 //!   workbook and the terminal's table are made of them.
 //! - [`comparison`] holds one job against another.
 
+mod arrays;
 mod attribute;
 mod benchmarks;
 mod columns;
@@ -21,6 +22,7 @@ mod grouping;
 mod html;
 mod job;
 mod json;
+mod local;
 mod numbers;
 mod parquet;
 pub mod plot;
@@ -43,9 +45,11 @@ pub use self::csv::{frontier_csv, header_line as csv_line, terms_csv};
 pub use self::parquet::WORKING_BYTES as PARQUET_BYTES;
 use crate::analysis::Record;
 use crate::problem::{Code, Problem};
+pub use arrays::{Array, Values, arrays, empty_arrays};
 pub use attribute::Attribute;
 pub use html::{CONTENT_POLICY, REPORT_BYTES, report};
 pub use job::{FinishedJob, Records, not_shared};
+pub use local::{LocalJob, WriteError};
 pub use rows::RowsWriter;
 pub use schema::{ResultsPage, RowsPage};
 pub use selection::{Condition, Criteria};

@@ -95,7 +95,6 @@ pub fn read(bytes: &[u8], options: &ReadOptions, roles: &Roles) -> Result<Table,
 
 /// Makes a table of columns in memory, with the default roles, unit names and warnings that a file of them would get.
 /// A row's line is its number, from 1.
-#[allow(dead_code, reason = "for bindings to other languages")]
 pub fn from_columns(columns: &[NamedColumn], options: &ReadOptions, roles: &Roles) -> Result<Table, Problem> {
     options.forbid(&["sheet", "encoding", "separator", "header_row"], "a table in memory")?;
     let mut reading = Reading::new(options, limits::MAX_UNPACKED_BYTES)?;

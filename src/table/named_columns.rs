@@ -26,7 +26,6 @@ impl NamedColumn {
     }
 
     /// Each text is read as a file's cell would be, so `"12.5"` is a number and `"NA"` is missing.
-    #[allow(dead_code, reason = "for bindings to other languages")]
     pub fn text(name: &str, cells: impl IntoIterator<Item = Option<impl AsRef<str>>>) -> Result<Self, Problem> {
         let mut column = Self::numbers(name, Vec::new());
         for cell in cells {

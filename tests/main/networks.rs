@@ -127,6 +127,7 @@ fn an_unsound_spec_is_refused_with_its_cause() {
         (network(), json!({"/divisions/0/inputs": []}), "invalid_value", "uses nothing"),
         (network(), json!({"/divisions/1/inputs": "x1"}), "invalid_value", "Give each column one role"),
         (network(), json!({"/divisions/1/name": "make"}), "invalid_value", "the name of an earlier one"),
+        (network(), json!({"/divisions/1/name": "sell|lend"}), "invalid_value", "separates the items of a list"),
         (network(), json!({"/divisions/0/weight": 1}), "invalid_value", "to all or to none"),
         (network(), json!({"/divisions/0/weight": 0, "/divisions/1/weight": 1}), "invalid_value", "weight"),
         (network(), json!({"/inputs": "y2"}), "invalid_value", "`divisions` gives the roles"),

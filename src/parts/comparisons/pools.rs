@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::{Comparison, Findings, Report, panel};
-use crate::dea::{Extra, Score};
+use crate::dea::{Extra, Frontier, FrontierKind, Score};
 use crate::options::choice;
 use crate::parts::assessor::Assessor;
 use crate::parts::common::{PERIOD, REFERENCE, SUPER_EFFICIENCY};
@@ -159,6 +159,9 @@ impl Comparison for Pools {
     fn run(&self, assessor: &Assessor, report: &Report) -> Result<Findings, Problem> {
         let mut round = Round { assessor, report, findings: Findings::default(), window: None };
         let periods = &assessor.observations.periods[..];
+        if let Some(frame_start) = assessor.observations.frame_start {
+            return round.within_frame(frame_start).map(|()| round.findings);
+        }
         match (&assessor.observations.reference, self.window, self.pool) {
             (Some((source, rows)), ..) => round.against(assessor.assumptions.sample(&source.values, rows.clone())),
             (None, Some(width), _) => round.in_windows(periods, width),
@@ -188,6 +191,21 @@ impl Round<'_> {
         let warnings =
             self.deliver(assessor, Cohort { envelope: &envelope, scored: &scored, units: &scored.units() })?;
         self.keep(&envelope, "", warnings);
+        Ok(())
+    }
+
+    /// A partition against a frame that was found elsewhere. Its units are the technology's own, as they are not
+    /// against a reference, so that rounding cannot leave one beyond the frontier.
+    fn within_frame(&mut self, frame_start: u32) -> Result<(), Problem> {
+        let assessor = self.assessor;
+        let sample = Arc::new(assessor.sample(rows_of(&assessor.observations.periods)));
+        let (scored, frame) = sample.rows.split_at(sample.rows.partition_point(|&row| row < frame_start));
+        let units = sample.units_of(scored);
+        // It may serve wider returns to scale too, so not every unit of it need be extreme.
+        let frontier = Frontier::new(FrontierKind::Boundary, sample.points_of(frame));
+        let envelope = Envelope { assumptions: assessor.assumptions.clone(), sample, frontier };
+        let warnings = self.deliver(assessor, envelope.cohort(&units))?;
+        self.findings.warn("", warnings);
         Ok(())
     }
 

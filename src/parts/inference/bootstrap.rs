@@ -3,15 +3,21 @@
 //! Everything happens on the reciprocal scale, δ = 1 / efficiency ≥ 1. There a correction can only
 //! move a unit away from the frontier and never past zero, so every result stays in (0, 1].
 
-use std::ops::RangeInclusive;
+mod batch;
+mod draws;
+mod smoother;
 
-use rand::{RngExt, SeedableRng};
-use rand_distr::StandardNormal;
+use std::ops::Range;
+
+use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
 
+pub use self::batch::Batch;
+use self::draws::Draws;
+use self::smoother::Smoother;
 use super::pseudo_sample::Estimates;
 use crate::dea::{Detail, Extra, Rts, Run};
 use crate::lp::map_parts;
@@ -28,7 +34,7 @@ use crate::problem::{Problem, Warning};
 pub const BOOTSTRAP: Declaration =
     Declaration { declare, build: |setup| Ok(setup.settings.get(SETTINGS).map(|it| Box::new(it) as _)) };
 
-const SETTINGS: Key<Bootstrap> = Key::new(
+pub const SETTINGS: Key<Bootstrap> = Key::new(
     Section::Inference,
     "bootstrap",
     "Bootstrap: correct for bias, with intervals",
@@ -152,146 +158,76 @@ impl Bootstrap {
         cohort: Cohort,
         warnings: &mut Vec<Warning>,
     ) -> Result<Vec<[Option<f64>; 4]>, Problem> {
-        let (run, estimates) = (assessor.run, Estimates::new(assessor, cohort.envelope)?);
-        let is_wanted = |&(unit, _): &(&u32, &f64)| cohort.units.binary_search(unit).is_ok();
-        let (units, distances): (Vec<u32>, Vec<f64>) =
-            estimates.units.iter().zip(&estimates.distances).filter(is_wanted).unzip();
+        let estimates = Estimates::new(assessor, cohort.envelope)?;
+        let (units, distances) = estimates.among(|unit| cohort.units.binary_search(&unit).is_ok());
         let mut results = vec![[None; 4]; cohort.scored.rows.len()];
         let Some(smoother) = Smoother::new(&estimates.distances) else {
-            let message = "Every unit is efficient, so the bootstrap has no inefficiency to resample: it gives a bias of 0 \
-                and intervals of no width, which say nothing of the true scores. Use more units or fewer columns.";
-            warnings.push(Warning::new("bootstrap_degenerate", message));
+            warnings.push(nothing_to_resample());
             units.iter().for_each(|&unit| results[unit as usize] = [0.0, 1.0, 1.0, 1.0].map(Some));
             return Ok(results);
         };
-        let tail = (self.alpha / 2.0 * self.replications as f64) as usize + 2;
-        let block_size = (budget / (2 * tail + 2 * WAVE)).max(1);
-        let replications: Vec<u64> = (0..self.replications as u64).collect();
-        run.begin_phase2_step("bootstrap", self.replications * units.len().div_ceil(block_size));
+        let block_size = (budget / (2 * self.tail() + 2 * WAVE)).max(1);
+        assessor.run.begin_phase2_step("bootstrap", self.replications * units.len().div_ceil(block_size));
         for (block, distances) in units.chunks(block_size).zip(distances.chunks(block_size)) {
-            let resampler = estimates.resampler(assessor, block);
-            let replicate = |within: &Run, number: &[u64]| {
-                // A stream of its own, so that it does not matter which thread draws it, or when.
-                let seed = self.seed.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(number[0]);
-                let drawn = smoother.draw(&estimates.distances, &mut Pcg64Mcg::seed_from_u64(seed));
-                Ok(resampler.replicate(&Assessor { run: within, ..*assessor }, &drawn).inspect(|_| run.advance(1)))
-            };
-            let mut draws = vec![Draws::new(tail); block.len()];
-            for wave in replications.chunks(WAVE) {
-                let replicated = run.chunks(wave, 1, replicate).map_err(|_| cancelled())?;
-                let replicated = replicated.into_iter().collect::<Result<Vec<_>, _>>()?;
-                run.with_threads(block.len() * wave.len() / UNITS_AT_ONCE, || {
-                    map_parts(&mut draws, UNITS_AT_ONCE, |(part, draws)| {
-                        for distances in &replicated {
-                            let distances = &distances[part * UNITS_AT_ONCE..];
-                            draws.iter_mut().zip(distances).for_each(|(draws, &distance)| draws.add(distance));
-                        }
-                    })
-                });
-            }
+            let mut draws = self.replicate(assessor, &estimates, &smoother, block, 0..self.replications as u64)?;
             for ((&unit, &distance), draws) in block.iter().zip(distances).zip(&mut draws) {
-                results[unit as usize] = draws.estimates(distance, self).map(Some);
+                results[unit as usize] = self.fields_from(distance, draws).map(Some);
             }
         }
         Ok(results)
     }
-}
 
-/// Draws distances from a kernel density estimate that is reflected about one.
-struct Smoother {
-    bandwidth: f64,
-    /// Takes out the variance that the kernel adds.
-    shrink: f64,
-}
-
-impl Smoother {
-    /// Silverman's rule on the reflected distances of the inefficient units, rescaled to the whole
-    /// sample, as Simar and Wilson (2008) advise. `None` if there are no such units.
-    fn new(distances: &[f64]) -> Option<Self> {
-        let mut reflected: Vec<f64> =
-            distances.iter().filter(|&&distance| distance > 1.0).flat_map(|&d| [d, 2.0 - d]).collect();
-        if reflected.is_empty() {
-            return None;
-        }
-        reflected.sort_unstable_by(f64::total_cmp);
-        let quartile = |share: f64| {
-            interpolate(share * (reflected.len() - 1) as f64, |rank| reflected[rank.min(reflected.len() - 1)])
+    /// What the replications with these `numbers` make of each unit of `block`.
+    fn replicate(
+        &self,
+        assessor: &Assessor,
+        estimates: &Estimates,
+        smoother: &Smoother,
+        block: &[u32],
+        numbers: Range<u64>,
+    ) -> Result<Vec<Draws>, Problem> {
+        let (run, resampler) = (assessor.run, estimates.resampler(assessor, block));
+        let replicate = |within: &Run, number: &[u64]| {
+            // A stream of its own, so that it does not matter which thread or machine draws it, or when.
+            let seed = self.seed.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(number[0]);
+            let drawn = smoother.draw(&estimates.distances, &mut Pcg64Mcg::seed_from_u64(seed));
+            Ok(resampler.replicate(&Assessor { run: within, ..*assessor }, &drawn).inspect(|_| run.advance(1)))
         };
-        let (spread, count) = (variance(&reflected).sqrt(), distances.len() as f64);
-        let robust_share = ((quartile(0.75) - quartile(0.25)) / 1.349 / spread).min(1.0);
-        let bandwidth = 0.9 * robust_share * variance(distances).sqrt() * count.powf(-0.2);
-        let reflected_variance = distances.iter().map(|distance| (distance - 1.0).powi(2)).sum::<f64>() / count;
-        Some(Self { bandwidth, shrink: 1.0 / (1.0 + bandwidth.powi(2) / reflected_variance).sqrt() })
-    }
-
-    fn draw(&self, distances: &[f64], random: &mut Pcg64Mcg) -> Vec<f64> {
-        let mut pick = |_| {
-            let distance = distances[random.random_range(0..distances.len())];
-            if random.random() { distance } else { 2.0 - distance }
-        };
-        let mut drawn: Vec<f64> = distances.iter().map(&mut pick).collect();
-        let mean = drawn.iter().sum::<f64>() / drawn.len() as f64;
-        for value in &mut drawn {
-            let smoothed =
-                mean + self.shrink * (*value + self.bandwidth * random.sample::<f64, _>(StandardNormal) - mean);
-            *value = 1.0 + (smoothed - 1.0).abs();
+        let mut draws = vec![Draws::new(self.tail()); block.len()];
+        for wave in Vec::from_iter(numbers).chunks(WAVE) {
+            let replicated = run.chunks(wave, 1, replicate).map_err(|_| cancelled())?;
+            let replicated = replicated.into_iter().collect::<Result<Vec<_>, _>>()?;
+            run.with_threads(block.len() * wave.len() / UNITS_AT_ONCE, || {
+                map_parts(&mut draws, UNITS_AT_ONCE, |(part, draws)| {
+                    for distances in &replicated {
+                        let distances = &distances[part * UNITS_AT_ONCE..];
+                        draws.iter_mut().zip(distances).for_each(|(draws, &distance)| draws.add(distance));
+                    }
+                })
+            });
         }
-        drawn
-    }
-}
-
-/// One unit's replicated distances: their sum, and only as many extremes as its interval needs.
-#[derive(Clone)]
-struct Draws {
-    sum: f64,
-    extremes: Vec<f64>,
-    /// How many are needed at each end.
-    tail: usize,
-    /// That many lie at or beyond each end of this range already, so no distance within it is needed.
-    middle: RangeInclusive<f64>,
-}
-
-impl Draws {
-    fn new(tail: usize) -> Self {
-        Self { sum: 0.0, extremes: Vec::new(), tail, middle: f64::INFINITY..=f64::NEG_INFINITY }
+        Ok(draws)
     }
 
-    fn add(&mut self, distance: f64) {
-        self.sum += distance;
-        if self.middle.contains(&distance) {
-            return;
-        }
-        let (tail, most) = (self.tail, 2 * self.tail + WAVE);
-        self.extremes.reserve_exact(most - self.extremes.len());
-        self.extremes.push(distance);
-        if self.extremes.len() == most {
-            let low = *self.extremes.select_nth_unstable_by(tail - 1, f64::total_cmp).1;
-            let high = *self.extremes[tail..].select_nth_unstable_by(WAVE, f64::total_cmp).1;
-            self.extremes.drain(tail..tail + WAVE);
-            self.middle = low..=high;
-        }
+    /// How many of a unit's replicated distances its interval needs at each end.
+    fn tail(&self) -> usize {
+        (self.alpha / 2.0 * self.replications as f64) as usize + 2
     }
 
-    fn estimates(&mut self, distance: f64, bootstrap: &Bootstrap) -> [f64; 4] {
-        self.extremes.sort_unstable_by(f64::total_cmp);
-        let (rank, last) = (bootstrap.alpha / 2.0 * (bootstrap.replications - 1) as f64, self.extremes.len() - 1);
-        let (low, high) =
-            (interpolate(rank, |rank| self.extremes[rank]), interpolate(rank, |rank| self.extremes[last - rank]));
+    /// The values of [`FIELDS`] for a unit at this `distance`, once it has the draws of every replication.
+    fn fields_from(&self, distance: f64, draws: &mut Draws) -> [f64; 4] {
+        let [low, high] = draws.ends(self.alpha / 2.0 * (self.replications - 1) as f64);
         // The replicated distance stands to the estimate as the estimate stands to the truth.
         let efficiency = |replicated: f64| 1.0 / (2.0 * distance - replicated.min(distance));
-        let corrected = efficiency(self.sum / bootstrap.replications as f64);
+        let corrected = efficiency(draws.sum / self.replications as f64);
         [1.0 / distance - corrected, corrected, efficiency(low), efficiency(high)]
     }
 }
 
-fn interpolate(rank: f64, value_at: impl Fn(usize) -> f64) -> f64 {
-    let below = value_at(rank as usize);
-    below + rank.fract() * (value_at(rank as usize + 1) - below)
-}
-
-fn variance(values: &[f64]) -> f64 {
-    let mean = values.iter().sum::<f64>() / values.len() as f64;
-    values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (values.len() as f64 - 1.0).max(1.0)
+fn nothing_to_resample() -> Warning {
+    let message = "Every unit is efficient, so the bootstrap has no inefficiency to resample: it gives a bias of 0 and \
+        intervals of no width, which say nothing of the true scores. Use more units or fewer columns.";
+    Warning::new("bootstrap_degenerate", message)
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! Inference: how sure the scores are, and what explains them.
 
-mod bootstrap;
+pub mod bootstrap;
 mod pseudo_sample;
 pub mod regression;
 

@@ -56,6 +56,11 @@ impl Estimates {
         Ok(Self { sample: envelope.sample.clone(), units, distances, whole, space: technology.space })
     }
 
+    /// The units that pass a test, and their distances.
+    pub fn among(&self, is_wanted: impl Fn(u32) -> bool) -> (Vec<u32>, Vec<f64>) {
+        self.units.iter().zip(&self.distances).filter(|&(&unit, _)| is_wanted(unit)).unzip()
+    }
+
     /// Poses the LPs of `scored`, which are among `self.units`.
     pub fn resampler<'a>(&'a self, assessor: &Assessor, scored: &'a [u32]) -> Resampler<'a> {
         let (data, assumptions) = (&self.sample.data, assessor.assumptions);

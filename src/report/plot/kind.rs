@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{groups, intervals, peers, savings, scores, terms, trend};
 use crate::analysis::{Spec, Summary};
 use crate::dea::Detail;
-use crate::problem::{Code, Problem};
+use crate::problem::{Code, Problem, nearest};
 use crate::report::job::FinishedJob;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -51,6 +51,21 @@ impl Plot {
 
     pub fn name(self) -> String {
         format!("{self:?}").to_lowercase()
+    }
+
+    pub fn file_name(self) -> String {
+        self.name() + ".svg"
+    }
+
+    pub fn of_file(name: &str) -> Result<Self, Problem> {
+        Self::ALL.into_iter().find(|plot| plot.file_name() == name).ok_or_else(|| {
+            let names = Self::ALL.map(Self::file_name);
+            let (likely, all) = (nearest(name, names.iter().map(String::as_str)).unwrap_or_default(), names.join(", "));
+            Problem::new(
+                Code::NotFound,
+                format!("There is no such plot. Did you mean `{likely}`? The plots are {all}."),
+            )
+        })
     }
 
     /// Those that a job has, the most telling first. `summary` is absent until it has succeeded.

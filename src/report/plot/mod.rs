@@ -13,6 +13,7 @@ mod groups;
 mod intervals;
 mod kind;
 mod lines;
+mod options;
 mod peers;
 mod pooling;
 mod ranges;
@@ -26,10 +27,11 @@ mod work;
 
 pub use super::numbers::count;
 pub use axis::{Axis, round_step};
-pub use canvas::{DEFAULT_WIDTH, WIDTHS};
+pub use canvas::DEFAULT_WIDTH;
 pub use frontier::FrontierPlot;
 pub use kind::Plot;
 pub use lines::{LineChart, Series};
+pub use options::PlotOptions;
 pub use work::{growth, steps};
 
 #[cfg(test)]

@@ -2,6 +2,7 @@ use std::collections::BTreeMap;
 
 use proptest::prelude::*;
 
+use super::canvas::WIDTHS;
 use super::envelope::corners;
 use super::*;
 use crate::analysis::{Frontier, FrontierUnit, Layout, Peer, Record, Spec, Summary};

@@ -135,6 +135,7 @@ fn check_divisions(divisions: &[Division]) -> Result<(), Problem> {
             !name.trim().is_empty() && name.chars().count() <= LONGEST_NAME && !name.contains(char::is_control);
         let fault = match weight {
             _ if !is_fit => format!("needs a `name` of 1 to {LONGEST_NAME} characters, on one line"),
+            _ if name.contains('|') => "has a `|` in its name, which separates the items of a list in results".into(),
             _ if divisions[..index].iter().any(|other| other.name == *name) => "has the name of an earlier one".into(),
             None if has_weights => "has no `weight`, and others have. Give one to all or to none".into(),
             Some(weight) if !(1e-100..=1e100).contains(weight) => "needs a `weight` from 1e-100 to 1e100".into(),

@@ -5,8 +5,10 @@ use num_bigint::BigInt;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
+use parquet::file::metadata::FileMetaData;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
+use serde::Deserialize;
 
 use super::budget::Budget;
 use super::cells::{Frame, SECONDS_PER_DAY, moment, push_integer, push_text, truth, widen};
@@ -71,7 +73,7 @@ pub fn read(bytes: &[u8], budget: &mut Budget) -> Result<Frame, Problem> {
         (0..groups.len()).try_fold(0usize, |rows, index| rows_in(index).map(|more| rows.saturating_add(more)))?;
     budget.spend_on_table(rows, schema.num_columns())?;
 
-    let mut frame = Frame::default();
+    let (mut frame, categorical) = (Frame::default(), categorical_columns(file.metadata().file_metadata()));
     for (position, descriptor) in schema.columns().iter().enumerate() {
         let Some(meaning) = Meaning::of(descriptor) else {
             let name = schema.get_column_root(position).name().to_owned();
@@ -80,6 +82,7 @@ pub fn read(bytes: &[u8], budget: &mut Budget) -> Result<Frame, Problem> {
         };
         let name = descriptor.path().string();
         let column = NamedColumn::numbers(&name, Vec::with_capacity(rows));
+        let column = if categorical.contains(&name) { column.categorical() } else { column };
         let mut sink = Sink { column, meaning, budget, present: descriptor.max_def_level(), is_binary: false };
         for index in 0..groups.len() {
             let reader = file.get_row_group(index).and_then(|it| it.get_column_reader(position)).map_err(unreadable)?;
@@ -88,6 +91,23 @@ pub fn read(bytes: &[u8], budget: &mut Budget) -> Result<Frame, Problem> {
         if sink.is_binary { frame.left_out.push(name) } else { frame.columns.push(sink.column) }
     }
     Ok(frame)
+}
+
+/// Parquet has no type for categories, so pandas lists its own in a note. They are then read as R's factors are.
+fn categorical_columns(file: &FileMetaData) -> Vec<String> {
+    #[derive(Deserialize)]
+    struct Note {
+        columns: Vec<Noted>,
+    }
+    #[derive(Deserialize)]
+    struct Noted {
+        field_name: String,
+        pandas_type: String,
+    }
+    let note = file.key_value_metadata().into_iter().flatten().find(|pair| pair.key == "pandas");
+    let note = note.and_then(|pair| serde_json::from_str::<Note>(pair.value.as_deref()?).ok());
+    let columns = note.into_iter().flat_map(|note| note.columns);
+    columns.filter(|column| column.pandas_type == "categorical").map(|column| column.field_name).collect()
 }
 
 /// One column, while its values are decoded.

@@ -1,0 +1,85 @@
+//! A finished job, and its parts.
+
+use std::io::{self, Write};
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use utoipa::ToSchema;
+
+use super::{Form, Inputs, Request, fields_of};
+use crate::analysis::Outcome;
+use crate::library::Watch;
+use crate::problem::{Code, Problem};
+use crate::report::plot::Plot;
+use crate::report::{self, Array, Breakdown, Format, LocalJob, WriteError};
+
+pub struct Job {
+    /// Its spec has the defaults filled in.
+    inputs: Inputs,
+    outcome: Outcome,
+}
+
+#[derive(Deserialize, ToSchema)]
+struct Query {
+    format: Option<Format>,
+    by: Option<String>,
+}
+
+impl Job {
+    /// Blocks until the job ends.
+    pub fn run(request: Request, watch: &Watch) -> Result<Self, Problem> {
+        let inputs = request.read()?;
+        let (spec, outcome) = {
+            let plan = inputs.plan()?;
+            (plan.spec().clone(), plan.run_within_limit(watch.monitor(), || ())?)
+        };
+        Ok(Self { inputs: Inputs { spec, ..inputs }, outcome })
+    }
+
+    fn local(&self) -> LocalJob<'_> {
+        let Inputs { spec, table, reference, source } = &self.inputs;
+        LocalJob { spec, outcome: &self.outcome, table, reference: reference.as_ref(), source: source.as_deref() }
+    }
+
+    /// The `spec`, `summary`, `warnings` and `plots` of the service's document of a job, as JSON.
+    pub fn document(&self) -> String {
+        let Outcome { summary, warnings, .. } = &self.outcome;
+        let plots: Vec<String> = self.local().plots().into_iter().map(Plot::name).collect();
+        json!({"spec": self.inputs.spec, "summary": summary, "warnings": warnings, "plots": plots}).to_string()
+    }
+
+    pub fn units(&self) -> Result<Vec<Array>, Problem> {
+        report::arrays(self.local().scored()?)
+    }
+
+    /// Writes what the service gives at `/v1/jobs/{id}/{part}?{query}` to what `open` gives, unless it is refused.
+    pub fn write<W: Write>(
+        &self,
+        part: &str,
+        query: &Form,
+        open: impl FnOnce() -> io::Result<W>,
+    ) -> Result<(), WriteError> {
+        let (job, fields) = (self.local(), fields_of(query));
+        let Query { format, by } = fields.pick()?;
+        let bytes = match part.split_once('/').unwrap_or((part, "")) {
+            ("results", _) => return job.write_results(format.unwrap_or_default(), &[], open),
+            ("frontier", _) if format == Some(Format::Csv) => report::frontier_csv(&self.outcome.frontier),
+            ("frontier", _) => to_json(&self.outcome.frontier),
+            ("metrics", _) => to_json(&self.outcome.metrics),
+            ("regression", _) => to_json(job.scored()?.fitted_regression()?),
+            ("report", _) => report::report(&job.scored()?)?.into(),
+            ("plots", file) => job.draw(Plot::of_file(file)?, &fields.parse()?)?.into(),
+            ("summary", _) => {
+                let mut bytes = Vec::new();
+                Breakdown::new(&job.scored()?, by.as_deref())?.write_json(0, usize::MAX, &mut bytes)?;
+                bytes
+            }
+            _ => return Err(Problem::new(Code::NotFound, format!("A job has no part `{part}`.")).into()),
+        };
+        Ok(open()?.write_all(&bytes)?)
+    }
+}
+
+fn to_json(value: &impl Serialize) -> Vec<u8> {
+    serde_json::to_vec(value).expect("every key is text")
+}

@@ -1,0 +1,89 @@
+//! A job that ran in this process, with no service: what `hullmark run` and the Python package write from.
+
+use std::io::{self, Write};
+
+use super::plot::{self, FrontierPlot, Plot, PlotOptions};
+use super::{Attribute, FinishedJob, Format, Heading, ResultsWriter};
+use crate::analysis::{Outcome, Record, Spec};
+use crate::problem::{Code, Problem};
+use crate::table::Table;
+
+const WRITE_BYTES: usize = 1 << 16;
+
+#[derive(Clone, Copy)]
+pub struct LocalJob<'a> {
+    pub spec: &'a Spec,
+    pub outcome: &'a Outcome,
+    pub table: &'a Table,
+    pub reference: Option<&'a Table>,
+    /// The name of the table's file.
+    pub source: Option<&'a str>,
+}
+
+/// Why results were not written.
+#[derive(Debug, thiserror::Error)]
+pub enum WriteError {
+    #[error(transparent)]
+    Refused(#[from] Problem),
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+impl<'a> LocalJob<'a> {
+    /// Refuses a job that found the frontier alone.
+    pub fn scored(&self) -> Result<FinishedJob<'a>, Problem> {
+        let Outcome { summary, warnings, results, regression, .. } = self.outcome;
+        let records = results.as_ref().ok_or_else(no_scores)?;
+        let (table, source, regression) = (Some(self.table), self.source, regression.as_ref());
+        Ok(FinishedJob { spec: self.spec, summary, warnings, records, table, source, regression })
+    }
+
+    pub fn plots(&self) -> Vec<Plot> {
+        Plot::fitting(self.spec, Some(&self.outcome.summary))
+    }
+
+    pub fn draw(&self, plot: Plot, options: &PlotOptions) -> Result<String, Problem> {
+        let Outcome { summary, metrics, frontier, .. } = self.outcome;
+        let (width, by) = (options.checked_width(plot)?, options.by.as_deref());
+        plot.check(self.spec, summary, by)?;
+        Ok(match plot {
+            Plot::Steps => plot::steps(metrics, width),
+            Plot::Growth => plot::growth(metrics, width),
+            Plot::Frontier => {
+                let (input, output) = (options.input.as_ref(), options.output.as_ref());
+                FrontierPlot::new(self.spec, self.table, self.reference, frontier, input, output)?.svg(width)
+            }
+            _ => plot.of_results(&self.scored()?, by, width)?,
+        })
+    }
+
+    /// Every unit, beside the table's columns in `with`. `open` is called only once nothing is left to refuse.
+    pub fn write_results<W: Write>(
+        &self,
+        format: Format,
+        with: &[Attribute],
+        open: impl FnOnce() -> io::Result<W>,
+    ) -> Result<(), WriteError> {
+        let results = self.outcome.results.as_ref().ok_or_else(no_scores)?;
+        let total = results.len();
+        let mut writer =
+            ResultsWriter::new(format, Heading { job: self.scored()?, with, total, offset: 0, count: total })?;
+        let (mut sink, mut buffer, mut record) = (open()?, Vec::new(), Record::default());
+        for position in 0..total {
+            results.unpack(position, &mut record)?;
+            writer.push(&record, &mut buffer)?;
+            if buffer.len() >= WRITE_BYTES {
+                sink.write_all(&buffer)?;
+                buffer.clear();
+            }
+        }
+        writer.finish(&mut buffer)?;
+        sink.write_all(&buffer)?;
+        Ok(sink.flush()?)
+    }
+}
+
+fn no_scores() -> Problem {
+    let detail = "A job with `detail: frontier` scores no units. Ask for its frontier, or run it with more detail.";
+    Problem::new(Code::NoResults, detail)
+}
