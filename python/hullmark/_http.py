@@ -1,0 +1,91 @@
+"""Requests to a service, repeated for as long as that is safe and may help."""
+
+import io
+import time
+from typing import IO, Any
+
+import requests
+
+from hullmark._errors import Error, error_from
+
+# The service refused the request before acting on it, and asks for patience.
+REFUSED_FOR_NOW = (429, 503)
+# A proxy lost the service, which may or may not have acted.
+LOST_BY_PROXY = (502, 504)
+LOST = (requests.ConnectionError, requests.Timeout, requests.exceptions.ChunkedEncodingError)
+
+# A service that has never answered is more likely mistyped than restarting.
+FIRST_CONTACT_SECONDS = 2.0
+FIRST_PAUSE_SECONDS = 0.1
+LONGEST_PAUSE_SECONDS = 5.0
+# To connect, and for each read. The service can take minutes to read a large upload or to build a workbook.
+TIMEOUTS = (10.0, 900.0)
+CHUNK_BYTES = 1 << 20
+
+
+class Connection:
+    def __init__(self, url: str, token: str | None, retry_seconds: float) -> None:
+        self.url = (url if "://" in url else f"http://{url}").rstrip("/")
+        self._token, self._retry_seconds = token, retry_seconds
+        self._has_answered = False
+        self._session = requests.Session()
+        # As `auth` and not as a header, which an entry in ~/.netrc would replace.
+        self._session.auth = self._authorize if token else None
+
+    def _authorize(self, request: requests.PreparedRequest) -> requests.PreparedRequest:
+        request.headers["Authorization"] = f"Bearer {self._token}"
+        return request
+
+    def close(self) -> None:
+        self._session.close()
+
+    def call(self, method: str, path: str, **arguments: Any) -> bytes:
+        body = io.BytesIO()
+        self.stream(body, method, path, **arguments)
+        return body.getvalue()
+
+    def call_once(self, method: str, path: str, seconds: float) -> bool:
+        """For tidying up, where a failure must not hide the error that led to it. Tells whether it worked."""
+        try:
+            return self._session.request(method, self.url + path, timeout=seconds).ok
+        except requests.RequestException:
+            return False
+
+    def stream(self, sink: IO[bytes], method: str, path: str, *, is_repeatable: bool = True, **arguments: Any) -> None:
+        """Writes the reply's body to `sink`. A request that is not repeatable is sent again only after a refusal."""
+        deadline, pause = None, FIRST_PAUSE_SECONDS
+        while True:
+            asked_pause = 0.0
+            try:
+                with self._session.request(
+                    method, self.url + path, timeout=TIMEOUTS, stream=True, **arguments
+                ) as reply:
+                    self._has_answered = True
+                    if reply.ok:
+                        sink.seek(0)
+                        sink.truncate()
+                        sink.writelines(reply.iter_content(CHUNK_BYTES))
+                        return
+                    error, asked_pause = self._error_of(reply), _seconds(reply.headers.get("Retry-After", ""))
+                    may_retry = reply.status_code in REFUSED_FOR_NOW + LOST_BY_PROXY * is_repeatable
+            except requests.RequestException as cause:
+                error = Error(f"The service at {self.url} cannot be reached: {cause}", "unreachable")
+                may_retry = (
+                    is_repeatable and isinstance(cause, LOST) and not isinstance(cause, requests.exceptions.SSLError)
+                )
+            patience = self._retry_seconds if self._has_answered else min(self._retry_seconds, FIRST_CONTACT_SECONDS)
+            deadline = deadline or time.monotonic() + patience
+            if not may_retry or time.monotonic() + max(pause, asked_pause) > deadline:
+                raise error
+            time.sleep(max(pause, asked_pause))
+            pause = min(2 * pause, LONGEST_PAUSE_SECONDS)
+
+    def _error_of(self, reply: requests.Response) -> Error:
+        if reply.headers.get("Content-Type", "").startswith("application/problem+json"):
+            return error_from(reply.content)
+        message = f"{self.url} answered {reply.status_code} {reply.reason}, and not as a Hullmark service does."
+        return Error(message, "unreachable")
+
+
+def _seconds(retry_after: str) -> float:
+    return float(retry_after) if retry_after.isdecimal() else 0.0

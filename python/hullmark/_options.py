@@ -1,0 +1,72 @@
+"""A job's options. The engine defines and checks them; this module only passes them on and shows their help."""
+
+import inspect
+import json
+import textwrap
+from collections.abc import Callable, Iterable, Mapping
+from itertools import groupby
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from hullmark import _native
+from hullmark._errors import option_error
+
+Form: TypeAlias = list[tuple[str, str]]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+OPTIONS: dict[str, dict[str, Any]] = {option["name"]: option for option in json.loads(_native.options())}
+# These mean something only to a service.
+OF_SERVICE = ("dataset", "shared")
+
+
+def form_of(options: Mapping[str, Any]) -> Form:
+    """Options as the fields of a form, which the engine and the service read with the same code."""
+    return [(name, _field(name, value)) for name, value in options.items() if value is not None]
+
+
+def _field(name: str, value: Any) -> str:
+    try:
+        plain = _plain(value)
+        return plain if isinstance(plain, str) else json.dumps(plain, allow_nan=False)
+    except (TypeError, ValueError) as cause:
+        raise option_error(name, f"`{name}` cannot be read: {cause}.") from None
+
+
+def _plain(value: Any) -> Any:
+    """A value in JSON's types, also where it is made of NumPy's or pandas', as `frame.columns[1:3]` is."""
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if getattr(value, "ndim", 1) > 1 or hasattr(value, "columns"):
+        raise TypeError("it is a table. Name its columns, or leave the data out and pass every column as an array")
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return [_plain(item) for item in value]
+    return value
+
+
+def lists_options(but: Iterable[str] = ()) -> Callable[[Function], Function]:
+    """Adds the options to a function's docstring and signature, where help() and a notebook's Tab key find them."""
+    shown = [option for name, option in OPTIONS.items() if name not in but]
+
+    def decorate(function: Function) -> Function:
+        function.__doc__ = "\n\n".join([inspect.cleandoc(function.__doc__ or ""), *_sections(shown)])
+        signature = inspect.signature(function)
+        own = [it for it in signature.parameters.values() if it.kind != it.VAR_KEYWORD]
+        added = [inspect.Parameter(it["name"], inspect.Parameter.KEYWORD_ONLY, default=None) for it in shown]
+        function.__dict__["__signature__"] = signature.replace(parameters=own + added)
+        return function
+
+    return decorate
+
+
+def _sections(options: list[dict[str, Any]]) -> Iterable[str]:
+    for section, members in groupby(options, key=lambda option: option["section"]):
+        yield "\n".join([f"Options ({section}):", *map(_entry, members)])
+
+
+def _entry(option: dict[str, Any]) -> str:
+    choices = f" Values: {', '.join(option['choices'])}." if option["choices"] else ""
+    text = f"{option['name']}: {option['help']}{choices}"
+    return textwrap.fill(text, 100, initial_indent="    ", subsequent_indent="        ")

@@ -1,0 +1,187 @@
+"""What a finished job has to show, wherever it ran."""
+
+import html
+import json
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Protocol
+
+import pyarrow as pa
+
+from hullmark._columns import TEXT, TYPES
+from hullmark._documents import Plot, Report, check_suffix, replacing
+from hullmark._errors import Error, HullmarkWarning, warnings_from
+from hullmark._options import Form, form_of
+from hullmark._peers import peers_of
+from hullmark._request import Origin
+from hullmark._tables import Frame, frame_of
+
+SHOWN_ROWS = 10
+FRONTIER = pa.schema({"row": TYPES["int64"], "id": TYPES["large_string"]})
+# The prefix that the CSV of a summary gives to the members of each object in its JSON.
+SUMMARY_PREFIXES = {"means": "mean", "actual": "actual", "target": "target", "money": "money"}
+
+
+class Job(Protocol):
+    """A job that has succeeded. Its parts have the names of the service's routes."""
+
+    document: dict[str, Any]
+
+    def units(self) -> pa.Table: ...
+    def read(self, part: str, query: Form) -> bytes: ...
+    def save(self, part: str, query: Form, path: Path) -> None: ...
+
+
+class Result:
+    """The results of `run` or `Client.run`.
+
+    Its tables are of the same kind as the data was, and pandas' for arrays and files. Each is made when it is first
+    asked for. A `row` counts the data's rows from 1.
+    """
+
+    def __init__(self, job: Job, origin: Origin) -> None:
+        self._job, self._origin = job, origin
+
+    @property
+    def id(self) -> str | None:
+        """The job's id on the service, for `Client.result`. None for a job that ran in this process."""
+        return self._job.document.get("id")
+
+    @property
+    def spec(self) -> dict[str, Any]:
+        """Every option that applied, with defaults filled in."""
+        return dict(self._job.document["spec"])
+
+    @property
+    def warnings(self) -> list[HullmarkWarning]:
+        """The doubts about the data."""
+        return warnings_from(self._job.document["warnings"])
+
+    @property
+    def plots(self) -> list[str]:
+        """The names of the plots that fit the job, the most telling first."""
+        return list(self._job.document["plots"])
+
+    @cached_property
+    def units(self) -> Frame:
+        """A row for each result, with the columns of the service's CSV. A pandas frame is on the data's index."""
+        return frame_of(self._units, self._origin.kind, self._origin.index)
+
+    @cached_property
+    def peers(self) -> Frame:
+        """A row for each unit and peer: the unit's `row` and `id`, then `peer_row`, `peer` and `weight`."""
+        if "peer_rows" not in self._units.column_names:
+            raise Error("The job found no peers. That takes `detail: full`, and a model that has them.", "no_results")
+        spanning = self._frontier if "reference" in self.spec else self._units
+        return frame_of(peers_of(self._units, spanning), self._origin.kind)
+
+    @cached_property
+    def frontier(self) -> Frame:
+        """The `row` and `id` of the units that span the frontier. With a `reference`, they are its units."""
+        return frame_of(self._frontier, self._origin.kind, None if "reference" in self.spec else self._origin.index)
+
+    @cached_property
+    def regression(self) -> Frame | None:
+        """With `covariates`: each term's `estimate`, `std_error`, `low` and `high`. See `regression_fit` for its sign."""
+        if self._regression is None:
+            return None
+        dependent = {"dependent": self._regression["dependent"]}
+        return frame_of(
+            pa.Table.from_pylist([term | dependent for term in self._regression["terms"]]), self._origin.kind
+        )
+
+    @property
+    def regression_fit(self) -> dict[str, Any] | None:
+        """With `covariates`: the regression's `method`, `interpretation`, `observations`, `sigma` and `baselines`."""
+        return self._regression and {key: value for key, value in self._regression.items() if key != "terms"}
+
+    @cached_property
+    def metrics(self) -> dict[str, Any]:
+        """The number, size and time of LPs, by phase and by step."""
+        return self._json("metrics")
+
+    def summary(self, by: str | int | None = None) -> Frame:
+        """Counts, means and totals: a row for each value of a field or a column of the data, or else one for all."""
+        page = self._json("summary", by=by)
+        groups = [page["all"]] if by is None else page["groups"]
+        columns: dict[str, Any] = {} if by is None else {page["by"]: pa.array([it["key"] for it in groups], TEXT)}
+        for key, value in page["all"].items():
+            if key not in SUMMARY_PREFIXES:
+                columns[key] = pa.array([group[key] for group in groups], pa.int64())
+                continue
+            for name in value:
+                columns[f"{SUMMARY_PREFIXES[key]}_{name}"] = pa.array([it[key][name] for it in groups], pa.float64())
+        return frame_of(pa.table(columns), self._origin.kind)
+
+    def plot(self, name: str | None = None, **options: Any) -> Plot:
+        """Draws one of `plots`, by default the most telling.
+
+        Args:
+            name: Such as `scores`, `trend` or `frontier`.
+            options: `width` in pixels; `by` for `groups`; `input` and `output` for `frontier`.
+        """
+        name = name or ("groups" if "by" in options else self.plots[0])
+        return Plot(name, self._job.read(f"plots/{name}.svg", form_of(options)).decode())
+
+    def report(self) -> Report:
+        """The findings, figures, method and references, on a page that is fit to hand in."""
+        return Report(self._job.read("report", []).decode())
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the report to an .html file, a workbook to .xlsx, or every unit to .csv, .json or .parquet."""
+        path = Path(path).expanduser()
+        if any(path.exists() and file.exists() and path.samefile(file) for file in self._origin.files):
+            raise Error("The results would replace the data. Name another file.", "invalid_value")
+        if self._has_scores:
+            part, suffix = "results", check_suffix(path, ".html", ".htm", ".xlsx", ".csv", ".json", ".parquet")
+        else:
+            part, suffix = "frontier", check_suffix(path, ".csv", ".json")
+        if suffix.startswith(".htm"):
+            return self.report().save(path)
+        with replacing(path) as draft:
+            self._job.save(part, form_of({"format": suffix[1:]}), draft)
+
+    def __repr__(self) -> str:
+        return f"<hullmark.Result: {self._headline()}>"
+
+    def _repr_html_(self) -> str:
+        table = self._units if self._has_scores else self._frontier
+        # The lists and the columns for each variable would not fit across the page.
+        names = table.column_names
+        head = table.select(names[: names.index("peers") + 1] if "peers" in names else names).slice(0, SHOWN_ROWS)
+        rest = f"<p>The first {SHOWN_ROWS} of {len(table):,} rows.</p>" if len(table) > SHOWN_ROWS else ""
+        shown = head.to_pandas().to_html(index=False, na_rep="", float_format="{:.4g}".format, border=0)
+        return f"<p><strong>{html.escape(self._headline())}</strong></p>{shown}{rest}"
+
+    def _headline(self) -> str:
+        summary, spec = self._job.document["summary"], self.spec
+        figures = {"efficient": "{:,} efficient", "infeasible": "{:,} infeasible", "skipped": "{:,} skipped"}
+        means = {
+            "geometric_mean_score": "geometric mean index",
+            "mean_efficiency": "mean efficiency",
+            "mean_score": "mean score",
+        }
+        parts = [f"{spec['model']}, {spec['rts']}: {summary['units']:,} rows"]
+        parts += [text.format(summary[key]) for key, text in figures.items() if summary[key]]
+        found = [f"{text} {summary[key]:.3f}" for key, text in means.items() if summary.get(key) is not None]
+        return ", ".join(parts + (found[:1] or [f"{summary['frontier_size']:,} on the frontier"]))
+
+    @property
+    def _has_scores(self) -> bool:
+        return bool(self.spec["detail"] != "frontier")
+
+    @cached_property
+    def _units(self) -> pa.Table:
+        return self._job.units()
+
+    @cached_property
+    def _frontier(self) -> pa.Table:
+        return pa.Table.from_pylist(self._json("frontier")["units"], FRONTIER)
+
+    @cached_property
+    def _regression(self) -> dict[str, Any] | None:
+        return self._json("regression") if self.spec.get("covariates") else None
+
+    def _json(self, part: str, **query: Any) -> dict[str, Any]:
+        return dict(json.loads(self._job.read(part, form_of(query))))

@@ -1,0 +1,113 @@
+"""The caller's data as a table for the engine, and results in the caller's kind of frame."""
+
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from hullmark._columns import Column, from_arrow, from_pandas
+from hullmark._errors import HullmarkWarning
+
+Kind: TypeAlias = Literal["pandas", "polars", "arrow"]
+# A pandas or Polars frame or an Arrow table: the same kind as the data was.
+Frame: TypeAlias = Any
+
+
+@dataclass
+class Table:
+    columns: list[Column] = field(default_factory=list)
+    kind: Kind = "pandas"
+    index: "pd.Index[Any] | None" = None
+    # The names of the last columns, which hold the levels of the index.
+    levels: list[str] = field(default_factory=list)
+    # The names of the columns that were left out.
+    skipped: list[str] = field(default_factory=list)
+
+    def add(self, name: str, column: Column | None) -> None:
+        if column is None:
+            self.skipped.append(name)
+        else:
+            self.columns.append(column)
+
+    def add_index(self, index: "pd.Index[Any]") -> None:
+        """An index's levels come last, so that the positions of the columns stay as the caller sees them."""
+        self.index, taken = index, {column.name for column in self.columns}
+        for level, label in enumerate(index.names):
+            values = index.get_level_values(level)
+            # What is left of pandas' own numbering after a filter or a sort is not data.
+            if label is None and index.nlevels == 1 and values.dtype.kind in "iu":
+                continue
+            name = name_of(label) if label is not None else "index" if index.nlevels == 1 else f"level_{level}"
+            if name not in taken:
+                self.add(name, from_pandas(name, values))
+            self.levels.append(name)
+
+    def warnings(self) -> list[HullmarkWarning]:
+        message = "Columns that hold neither numbers nor text were left out, and have no position: {}."
+        return [HullmarkWarning(message.format(", ".join(self.skipped)), "skipped_columns")] if self.skipped else []
+
+
+def name_of(label: Any) -> str:
+    return " ".join(map(str, label)).strip() if isinstance(label, tuple) else str(label)
+
+
+def source_of(data: Any) -> Table | Path:
+    return Path(data).expanduser() if isinstance(data, str | os.PathLike) else table_of(data)
+
+
+def table_of(data: Any) -> Table:
+    if isinstance(data, Mapping):
+        data = pd.DataFrame(data)
+    elif isinstance(data, np.ndarray | list | tuple):
+        data = pd.DataFrame(data)
+        # The names of a file with no header, so that numbers in the options are positions from 1 here too.
+        data = data.rename(columns=lambda label: f"c{label + 1}" if isinstance(label, int) else label)
+    if isinstance(data, pd.DataFrame):
+        table = _gathered("pandas", data.items())
+        table.add_index(data.index)
+        return table
+    if is_polars(data, "DataFrame"):
+        arrow = data.to_arrow()
+        return _gathered("polars", zip(arrow.column_names, arrow.columns, strict=True))
+    if hasattr(data, "__arrow_c_stream__"):
+        arrow = pa.table(data)
+        return _gathered("arrow", zip(arrow.column_names, arrow.columns, strict=True))
+    advice = " Use `hullmark.dask.run`." if hasattr(data, "dask") else " Collect it first." * hasattr(data, "collect")
+    raise TypeError(
+        "The data must be a pandas or Polars frame, an Arrow table, an array or a path, "
+        f"not {type(data).__module__}.{type(data).__name__}.{advice}"
+    )
+
+
+def _gathered(kind: Kind, labelled: Iterable[tuple[Any, Any]]) -> Table:
+    table, convert = Table(kind=kind), from_pandas if kind == "pandas" else from_arrow
+    for position, (label, values) in enumerate(labelled, 1):
+        name = name_of(label).strip() or f"c{position}"
+        table.add(name, convert(name, values))
+    return table
+
+
+def is_polars(value: Any, class_name: str) -> bool:
+    """Polars is not imported for this. Whoever has one of its objects has done so already."""
+    polars = sys.modules.get("polars")
+    return polars is not None and isinstance(value, getattr(polars, class_name))
+
+
+def frame_of(table: pa.Table, kind: Kind, index: "pd.Index[Any] | None" = None) -> Frame:
+    """With an `index`, each row gets the label of the caller's row that its `row` counts to, from 1."""
+    if kind == "arrow":
+        return table
+    if kind == "polars":
+        return sys.modules["polars"].from_arrow(table)
+    frame = table.to_pandas(use_threads=False)
+    if index is not None:
+        positions = table["row"].to_numpy() - 1
+        is_whole = len(positions) == len(index) and bool((positions[1:] > positions[:-1]).all())
+        frame.index = index.copy() if is_whole else index.take(positions)
+    return frame

@@ -1,0 +1,35 @@
+"""The tests run against the installed package, and against the service that its own command starts."""
+
+import pandas as pd
+import pytest
+from support import EXAMPLES, Service
+
+import hullmark
+
+
+@pytest.fixture(scope="session")
+def service(tmp_path_factory):
+    with Service(tmp_path_factory.mktemp("service")) as running:
+        yield running
+
+
+@pytest.fixture
+def client(service):
+    with hullmark.Client(service.url) as connected:
+        yield connected
+
+
+@pytest.fixture(params=["here", "on the service"])
+def run(request):
+    """Whatever holds for a job in this process must hold for one on a service."""
+    return hullmark.run if request.param == "here" else request.getfixturevalue("client").run
+
+
+@pytest.fixture
+def branches():
+    return pd.read_csv(EXAMPLES / "branches.csv")
+
+
+@pytest.fixture
+def emissions():
+    return pd.read_csv(EXAMPLES / "emissions.csv")
