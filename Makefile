@@ -1,8 +1,10 @@
 # Everything builds in the release profile: HiGHS takes minutes to compile, once for each profile.
-BINARY := $(or $(CARGO_TARGET_DIR),target)/release/hullmark
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+BINARY := $(TARGET)/release/hullmark
+PYTHON := $(TARGET)/python/bin/python
 
-.PHONY: run test build lint bench study tools
-.PHONY: lint-page lint-scripts test-page test-examples test-package
+.PHONY: run test build wheel lint bench study tools install-wheel
+.PHONY: lint-page lint-scripts test-page test-examples test-python test-package bench-python
 
 ## Builds Hullmark and serves it on loopback.
 run: build
@@ -15,25 +17,35 @@ test: tools
 build: tools
 	cargo build --release --locked
 
+## Writes the Python package, with the command in it, to dist/.
+wheel: tools
+	scripts/build-wheel.sh
+
 ## Times whole jobs and the solver's kernels, in about ten minutes. ONLY names sections of the first.
 bench: tools
 	cargo bench --locked --bench jobs -- $(ONLY)
 	$(if $(ONLY),,cargo bench --locked --bench kernels)
 
+## Times the Python package: single calls, DEAPack beside it, and a cluster.
+bench-python: install-wheel
+	@scripts/python-tools.sh bench >/dev/null
+	$(PYTHON) python/benches/calls.py
+	$(PYTHON) python/benches/cluster.py
+
 ## Reruns the comparison of procedures, and rewrites the tables and figures of docs/study.md.
 study: build
-	scripts/study.sh $(BINARY) $(or $(CARGO_TARGET_DIR),target)/study
+	scripts/study.sh $(BINARY) $(TARGET)/study
 
 ## Checks formatting and lints.
 lint: tools
-	cargo fmt --check
-	cargo clippy --all-targets -- -D warnings
+	cargo fmt --check --all
+	cargo clippy --all-targets --workspace --release -- -D warnings
 
 ## Formats, lints and type-checks the web page. Only this and test-page need Node.js.
 lint-page: node_modules/.package-lock.json
 	npm run --silent lint
 
-## Lints the shell, Python and R, and type-checks the Python.
+## Lints the shell, Python, R and workflows, and type-checks the Python.
 lint-scripts:
 	scripts/lint-scripts.sh
 
@@ -47,9 +59,17 @@ test-examples: build
 	@scripts/ensure-packages.sh jq python3
 	scripts/check-examples.sh $(BINARY)
 
-## Installs the last commit from its package and from git, and tries both. Takes two more builds.
-test-package: tools
-	CARGO_TARGET_DIR=$(or $(CARGO_TARGET_DIR),target) scripts/check-package.sh
+## Runs the Python tests, the example notebook and the docs' Python against the installed wheel.
+test-python: install-wheel
+	$(PYTHON) -m pytest --quiet
+
+## Installs the last commit outside the checkout in every way that a user can, and tries each. Takes several builds.
+test-package: wheel
+	CARGO_TARGET_DIR=$(TARGET) scripts/check-package.sh
+
+install-wheel: wheel
+	@scripts/python-tools.sh test >/dev/null
+	$(PYTHON) -m pip install --quiet --disable-pip-version-check --force-reinstall --no-deps dist/hullmark-*.whl
 
 node_modules/.package-lock.json: package-lock.json
 	@scripts/ensure-packages.sh node npm

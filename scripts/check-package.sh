@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs the last commit outside the checkout in both ways that a user can, from the packaged crate
-# and from git, and checks that each program serves, shows the page and runs a job.
+# Installs Hullmark outside the checkout in every way that a user can: the wheel in dist/, and the last commit as a
+# Python package, a crate and a library. Each program must serve, show the page and run a job.
 # Set CARGO_TARGET_DIR to a folder with a release build in it to save compiling the dependencies.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -8,6 +8,7 @@ root=$PWD
 source scripts/service.sh
 CARGO_TARGET_DIR=$(realpath -m "${CARGO_TARGET_DIR:-$scratch/target}")
 export CARGO_TARGET_DIR
+tools=$(scripts/python-tools.sh wheel)
 cd "$scratch"
 
 get() {
@@ -25,6 +26,19 @@ try_installed() {
     stop_service
 }
 
+try_python() {
+    try_installed "$1"
+    expect '[1.0, 0.5]' "$1/bin/python" -W ignore -c \
+        'import hullmark; print(hullmark.run(inputs=[1, 2], outputs=[1, 1]).units["score"].round(9).tolist())'
+}
+
+wheel=$(echo "$root"/dist/hullmark-*-abi3-*.whl)
+[[ $(uname) != Linux ]] || expect manylinux "$tools/auditwheel" show "$wheel"
+python3 -m venv from-wheel
+# With no other program on the path, there is no compiler to fall back on.
+PATH=$scratch/from-wheel/bin pip install --quiet --only-binary :all: "$wheel"
+try_python "$scratch/from-wheel"
+
 git clone --quiet "$root" clone
 (cd clone && cargo package --locked --no-verify --target-dir "$scratch/packaged")
 mkdir crate
@@ -33,8 +47,26 @@ cargo install --locked --path crate --root "$scratch/from-crate"
 
 cargo install --locked --git "file://$scratch/clone" --root "$scratch/from-git" hullmark
 
+python3 -m venv from-git-by-pip
+from-git-by-pip/bin/pip install --quiet "hullmark[dask] @ git+file://$scratch/clone"
+
+cargo new --quiet --vcs none user
+cp crate/Cargo.lock user
+(cd user && cargo add --quiet --path ../crate --no-default-features)
+cat >user/src/main.rs <<'RUST'
+fn main() {
+    let scores = hullmark::Dea::new().input("x", [1.0, 2.0]).output("y", [1.0, 1.0]).run().unwrap();
+    println!("{:.3}", scores.units[1].score.unwrap());
+}
+RUST
+expect 0.500 cargo run --quiet --release --manifest-path user/Cargo.toml
+built=$(cargo tree --manifest-path user/Cargo.toml --prefix none)
+! grep -E '^(axum|clap|sqlx|tokio) ' <<<"$built" || fail "the library alone needs a crate of the service"
+
 # An installed program must need nothing of its source.
 rm -rf clone crate
 try_installed "$scratch/from-crate"
 try_installed "$scratch/from-git"
-echo "Both installations work."
+try_python "$scratch/from-git-by-pip"
+from-git-by-pip/bin/python -c 'import hullmark.dask'
+echo "Every installation works."

@@ -17,6 +17,8 @@ from running_service import Client, Json, Service, random_table, require
 
 RELEASES = Path(__file__).resolve().parent.parent / "tests/fixtures/releases"
 
+NOT_JSON = ("events", "report")
+
 # Between them, every part of a stored record and every kind of spec field.
 SPECS: list[Json] = [
     {"name": "Filialen: Übersicht", "shared": True},
@@ -29,6 +31,20 @@ SPECS: list[Json] = [
     {"model": "sbm", "outputs": ["y1"], "undesirable": ["y2"]},
     {"model": "cost", "input_prices": ["p1", "p2"]},
     {"model": "malmquist", "period": "year"},
+    {"model": "malmquist", "period": "year", "measure": "sbm", "pool": "global", "exclude": ["Ulm"]},
+    {"model": "directional", "outputs": ["y1"], "undesirable": ["y2"], "disposability": "weak", "period": "year"},
+    {"period": "year", "window": 2, "weight_restrictions": [{"column": "x1", "per": "x2", "min": 0.5}]},
+    {"group": "year", "tiers": True},
+    {"covariates": ["p1"], "regression": "tobit", "inputs": ["x1"], "outputs": ["y1"], "rts": "crs"},
+    {"model": "profit", "input_prices": {"x1": 2, "x2": "p2"}, "output_prices": {"y1": 3, "y2": 1}},
+    {"model": "partial_frontier", "order_m": 3},
+    {"model": "cross_efficiency"},
+    {"model": "two_stage", "inputs": ["x1"], "intermediates": ["p1"]},
+    {
+        "model": "network_sbm",
+        "divisions": [{"name": "make", "inputs": ["x1"]}, {"name": "sell", "outputs": ["y1"]}],
+        "links": [{"column": "p1", "from": "make", "to": "sell"}],
+    },
 ]
 
 
@@ -49,7 +65,9 @@ def ended_work(client: Client, dataset: Json, busy: Json) -> list[str]:
     jobs = [client.run(dataset, missing="skip", **spec) for spec in SPECS]
     jobs.append(client.run(dataset, missing="skip", reference=client.upload(panel())["id"]))
     paths = [f"/v1/datasets/{dataset['id']}{rest}" for rest in ("", "/rows")]
-    paths += [link for job in jobs for name, link in job["links"].items() if link and name != "events"]
+    paths += [link for job in jobs for name, link in job["links"].items() if link and name not in NOT_JSON]
+    wide = client.upload(b"name,x1 2024,y1 2024,x1 2025,y1 2025\na,1,2,1,3\nb,2,3,2,5\n", "layout=wide")
+    paths += [f"/v1/datasets/{wide['id']}{rest}" for rest in ("", "/rows")]
     many_chunks = client.run(busy, detail="scores")
     paths += [f"{many_chunks['links']['results']}?{page}&limit=4" for page in ("offset=254", "sort=efficiency")]
     failed = client.submit(busy, wait=60, procedure="standard", solver="highs", time_limit=0.01)
