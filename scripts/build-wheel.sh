@@ -8,7 +8,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch" build python/hullmark.egg-info' EXIT
 
 # An environment of its own for each build would have PyO3 compiled again each time.
-"$programs/python" -m build --wheel --no-isolation --outdir "$scratch" --config-setting=--quiet
+"$programs/python" -m build --wheel --no-isolation --outdir "$scratch" --config-setting=--quiet=
 mkdir -p dist
 rm -f dist/hullmark-*.whl
 if [[ $(uname) == Linux ]]; then

@@ -11,8 +11,7 @@ shellcheck --external-sources "${shell[@]}"
 mapfile -t python < <(git ls-files '*.py' '*.pyi' '*.ipynb')
 "$tools/ruff" check --no-cache "${python[@]}"
 "$tools/ruff" format --no-cache --check "${python[@]}"
-mapfile -t source < <(git ls-files '*.py' '*.pyi' ':!python/tests')
-"$tools/mypy" --cache-dir "$tools/../mypy-cache" "${source[@]}"
+"$tools/mypy" --cache-dir "$tools/../mypy-cache"
 
 "$tools/check-jsonschema" --builtin-schema github-workflows .github/workflows/*.yml
 "$tools/zizmor" --offline --quiet .github/workflows

@@ -44,12 +44,13 @@ def overhead(shape: str, family: str, runs: int, **options: Any) -> None:
     frame, calls = generated(shape, family), []
     for _ in range(runs):
         seconds, result = timed(lambda: with_units(frame, **options))
-        calls.append((result.metrics["seconds"], seconds - result.metrics["seconds"]))
+        in_steps = sum(step["seconds"] for step in result.metrics["steps"])
+        calls.append((in_steps, seconds - in_steps))
     engine, rest = (1000 * statistics.median(times) for times in zip(*calls, strict=True))
     print(f"| {shape}, {family} | {options.get('detail', 'full')} | {engine:.2f} | {rest:.2f} | {rest / engine:.0%} |")
 
 
-def beside_deapack(label: str, frame: pd.DataFrame, model: Any, **options: Any) -> None:
+def beside_deapack(label: str, frame: pd.DataFrame, model: Any, /, **options: Any) -> None:
     period = options.get("period")
     data = deapack.DEAData.from_frame(frame, dmu="dmu", period=period, **ROLES)
     theirs, fitted = timed(lambda: model.fit(data).summary())

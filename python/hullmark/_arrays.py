@@ -10,29 +10,27 @@ import pyarrow as pa
 
 from hullmark._columns import Column
 from hullmark._errors import option_error
-from hullmark._options import OPTIONS
+from hullmark._options import TAKE_COLUMNS, control_of
 from hullmark._tables import Table, is_polars, table_of
 
 # The letters that the literature uses. Another array's columns are named after its option.
 PREFIXES = {"inputs": "x", "outputs": "y", "undesirable": "b"}
-TAKE_ONE = ("column",)
-TAKE_SEVERAL = ("columns", "input_prices", "output_prices")
+PRICED = {"input_prices": "inputs", "output_prices": "outputs"}
 
 
 def is_array(option: str, value: Any) -> bool:
     """Whether an option's value is data. Text and lists of text name the columns of other arrays."""
-    control = OPTIONS.get(option, {}).get("control")
-    if control not in TAKE_ONE + TAKE_SEVERAL or not hasattr(value, "__len__") or isinstance(value, str | Mapping):
+    if control_of(option) not in TAKE_COLUMNS or not hasattr(value, "__len__") or isinstance(value, str | Mapping):
         return False
     is_names = isinstance(value, list | tuple) and all(isinstance(item, str) for item in value)
-    return control in TAKE_ONE or not is_names
+    return control_of(option) == "column" or not is_names
 
 
 def gather(arrays: Mapping[str, Any]) -> tuple[Table, dict[str, Any]]:
     """One table of all the arrays, and the options that name their columns in it."""
     parts = {option: _table_of(option, value) for option, value in arrays.items()}
     columns: dict[str, Column] = {}
-    named: dict[str, Any] = {}
+    named = _take_shared_prices(parts)
     for option, part in parts.items():
         for column in part.columns:
             if not _are_alike(columns.setdefault(column.name, column), column):
@@ -40,7 +38,7 @@ def gather(arrays: Mapping[str, Any]) -> tuple[Table, dict[str, Any]]:
                     option, f'`{option}` has a column "{column.name}" that differs from another. Rename it.'
                 )
         names = [column.name for column in part.columns]
-        named[option] = names[0] if OPTIONS[option]["control"] in TAKE_ONE and len(names) == 1 else names
+        named[option] = names[0] if control_of(option) == "column" and len(names) == 1 else names
 
     table = Table(list(columns.values()), next((it.kind for it in parts.values() if it.kind != "pandas"), "pandas"))
     indexes = [(option, part.index) for option, part in parts.items() if part.index is not None]
@@ -54,6 +52,21 @@ def gather(arrays: Mapping[str, Any]) -> tuple[Table, dict[str, Any]]:
     if indexes:
         table.add_index(indexes[0][1])
     return table, named
+
+
+def _take_shared_prices(parts: dict[str, Table]) -> dict[str, Any]:
+    """Takes out the prices that are one number for each column and not for each unit, and gives them as options."""
+    options: dict[str, Any] = {}
+    for option, side in PRICED.items():
+        if option in parts and side in parts and len(parts[option].columns) == 1:
+            prices, priced, labels = parts[option].columns[0].cells, parts[side].columns, parts[option].index
+            if len(prices) == len(priced) != len(priced[0].cells):
+                names = [column.name for column in priced]
+                if labels is not None and labels.inferred_type == "string":
+                    names = list(labels)
+                options[option] = dict(zip(names, prices.to_pylist(), strict=True))
+                del parts[option]
+    return options
 
 
 def _table_of(option: str, value: Any) -> Table:

@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from hullmark import _native
 from hullmark._errors import option_error
@@ -19,18 +20,47 @@ OPTIONS: dict[str, dict[str, Any]] = {option["name"]: option for option in json.
 # These mean something only to a service.
 OF_SERVICE = ("dataset", "shared")
 
+# The controls of the options that name columns of the data, and of those that can have a number for each column.
+TAKE_COLUMNS = ("column", "columns", "input_prices", "output_prices")
+BY_COLUMN = ("input_prices", "output_prices", "steps")
+
 
 def form_of(options: Mapping[str, Any]) -> Form:
     """Options as the fields of a form, which the engine and the service read with the same code."""
     return [(name, _field(name, value)) for name, value in options.items() if value is not None]
 
 
+def name_of(label: Any) -> str:
+    """The header for a column's label, which in pandas can be a number or a tuple too."""
+    return " ".join(map(str, label)).strip() if isinstance(label, tuple) else str(label)
+
+
+def control_of(option: str) -> str | None:
+    """What an option takes, as `GET /v1/models` says it."""
+    return OPTIONS.get(option, {}).get("control")
+
+
 def _field(name: str, value: Any) -> str:
     try:
-        plain = _plain(value)
+        plain = _plain(_as_meant(control_of(name), value))
         return plain if isinstance(plain, str) else json.dumps(plain, allow_nan=False)
     except (TypeError, ValueError) as cause:
         raise option_error(name, f"`{name}` cannot be read: {cause}.") from None
+
+
+def _as_meant(control: str | None, value: Any) -> Any:
+    """Settles the values that would mean something else as a plain list, in which a number is a column's position."""
+    is_series = hasattr(value, "to_frame") and not isinstance(value, pd.Index)
+    if control in BY_COLUMN and isinstance(value, pd.Series) and value.index.inferred_type == "string":
+        return value.to_dict()
+    is_data = is_series and not all(isinstance(item, str) for item in value)
+    if control in TAKE_COLUMNS and (is_data or getattr(value, "ndim", 1) > 1 or hasattr(value, "columns")):
+        raise TypeError("it holds data. Name the columns, or leave the frame out and pass every column as an array")
+    if control == "column" and isinstance(value, tuple):
+        return name_of(value)
+    if control in ("columns", "variables") and isinstance(value, list | pd.Index):
+        return [name_of(item) if isinstance(item, tuple) else item for item in value]
+    return value
 
 
 def _plain(value: Any) -> Any:
@@ -38,9 +68,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if getattr(value, "ndim", 1) > 1 or hasattr(value, "columns"):
-        raise TypeError("it is a table. Name its columns, or leave the data out and pass every column as an array")
+        return {name_of(key): _plain(item) for key, item in value.items()}
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         return [_plain(item) for item in value]
     return value

@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from hullmark._columns import Column, from_arrow, from_pandas
 from hullmark._errors import HullmarkWarning
+from hullmark._options import name_of
 
 Kind: TypeAlias = Literal["pandas", "polars", "arrow"]
 # A pandas or Polars frame or an Arrow table: the same kind as the data was.
@@ -53,10 +54,6 @@ class Table:
         return [HullmarkWarning(message.format(", ".join(self.skipped)), "skipped_columns")] if self.skipped else []
 
 
-def name_of(label: Any) -> str:
-    return " ".join(map(str, label)).strip() if isinstance(label, tuple) else str(label)
-
-
 def source_of(data: Any) -> Table | Path:
     return Path(data).expanduser() if isinstance(data, str | os.PathLike) else table_of(data)
 
@@ -75,7 +72,7 @@ def table_of(data: Any) -> Table:
     if is_polars(data, "DataFrame"):
         arrow = data.to_arrow()
         return _gathered("polars", zip(arrow.column_names, arrow.columns, strict=True))
-    if hasattr(data, "__arrow_c_stream__"):
+    if hasattr(data, "__arrow_c_stream__") and not hasattr(data, "to_frame"):
         arrow = pa.table(data)
         return _gathered("arrow", zip(arrow.column_names, arrow.columns, strict=True))
     advice = " Use `hullmark.dask.run`." if hasattr(data, "dask") else " Collect it first." * hasattr(data, "collect")

@@ -147,6 +147,31 @@ def test_every_option_that_takes_columns_takes_arrays(run, emissions):
     pd.testing.assert_frame_equal(result.units, expected.units)
 
 
+def test_prices_by_column_are_never_taken_for_positions(run, emissions):
+    # The fourth and fifth columns hold numbers, so they would pass for prices.
+    prices = {"labour": 4, "capital": 5}
+    expected = scores_of(run(emissions, **GREEN, model="cost", input_prices=prices))
+    arrays = {option: emissions[names] for option, names in GREEN.items()}
+    for result in (
+        run(emissions, **GREEN, model="cost", input_prices=pd.Series(prices)),
+        run(**arrays, model="cost", input_prices=pd.Series(prices)[::-1]),
+        run(**arrays, model="cost", input_prices=[4, 5]),
+    ):
+        assert result.spec["input_prices"] == prices
+        assert scores_of(result) == pytest.approx(expected)
+
+
+def test_groups_that_are_the_only_text_do_not_name_the_units(run, emissions):
+    units = run(inputs=emissions["labour"], outputs=emissions["value_added"], group=emissions["coast"]).units
+    assert units["id"].tolist() == [str(row) for row in units["row"]]
+
+
+def test_columns_of_two_levels_are_named_by_their_tuples(run):
+    frame = pd.concat({"2024": ladder()}, axis="columns")
+    result = run(frame, inputs=[("2024", "staff")], outputs=frame.columns[1:], rts="crs")
+    assert scores_of(result) == pytest.approx(ladder_scores())
+
+
 def test_a_reference_is_a_frame_a_file_or_arrays(run, tmp_path):
     best = ladder().assign(staff=lambda frame: frame["staff"] / 2, name=list("abcdef"))
     best.to_csv(tmp_path / "best.csv", index=False)

@@ -24,7 +24,8 @@ import hullmark
         ({"direction": "ones"}, "inapplicable_field", "`model: directional`"),
         ({"bootstrap": {"replications": 1}}, "invalid_value", "`bootstrap.replications`"),
         ({"threads": object()}, "invalid_value", "`threads` cannot be read"),
-        ({"inputs": np.ones((6, 2))}, "invalid_value", "leave the data out"),
+        ({"inputs": np.ones((6, 2))}, "invalid_value", "leave the frame out"),
+        ({"inputs": pd.Series([1, 2])}, "invalid_value", "it holds data"),
         ({"sheet": "2024"}, "inapplicable_field", "`sheet` does not apply"),
     ],
 )
@@ -69,6 +70,8 @@ def test_arrays_that_may_not_be_of_the_same_units_are_refused(run):
 def test_what_is_no_table_is_refused(run, tmp_path):
     with pytest.raises(TypeError, match="Collect it first"):
         run(pl.from_pandas(ladder()).lazy(), **LADDER)
+    with pytest.raises(TypeError, match="Series"):
+        run(ladder()["staff"])
     with pytest.raises(FileNotFoundError):
         run(tmp_path / "absent.csv")
     for empty in (ladder().iloc[:0], pd.DataFrame()):

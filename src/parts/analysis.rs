@@ -2,7 +2,7 @@
 
 use super::assessor::Assessor;
 use super::catalogue::Catalogue;
-use super::common::{self, DETAIL, UNDESIRABLE};
+use super::common::{self, DETAIL, ID, UNDESIRABLE};
 use super::comparisons::{self, Comparison, Findings, Report, Sink, exclusion, malmquist, pools};
 use super::declare::Settings;
 use super::inference;
@@ -45,6 +45,7 @@ impl<'a> Analysis<'a> {
             Some(find) => find(&mut settings, table)?,
             None => Variables::of_roles(&mut settings, table, takes_undesirable)?,
         };
+        let has_given_names = settings.get(ID).is_some();
         let mut setup = Setup::new(settings, table, variables)?;
         setup.source.excluded = exclusion::rows(&setup)?;
         let is_index = setup.settings.get(MODEL) == Some(Model::MALMQUIST);
@@ -57,6 +58,9 @@ impl<'a> Analysis<'a> {
             method: common::method(&setup.settings),
             detail: setup.settings.get(DETAIL).unwrap_or_default(),
         };
+        if !has_given_names {
+            setup.reconsider_guessed_names();
+        }
         Ok((analysis, setup))
     }
 

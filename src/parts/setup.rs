@@ -39,6 +39,18 @@ impl<'a> Setup<'a> {
         Ok(Self { settings, variables, source })
     }
 
+    /// The only text in a table may be its groups or a covariate. If that was taken for the units' names and does not
+    /// tell them apart, they go by their rows.
+    pub(super) fn reconsider_guessed_names(&mut self) {
+        let Source { table, id, period, needs, excluded, .. } = &self.source;
+        let is_category =
+            |id: usize| needs.iter().any(|need| need.0 == id) && table.repeated_names(id, *period).is_some();
+        if excluded.is_empty() && id.is_some_and(is_category) {
+            self.source.id = None;
+            self.settings.remove(ID.name());
+        }
+    }
+
     /// The column that an option names, in which each row then needs a value.
     pub fn needed_column(&mut self, key: Key<ColumnName>) -> Result<Option<usize>, Problem> {
         let column = resolve_one(&mut self.settings, self.source.table, key)?;

@@ -222,3 +222,12 @@ fn a_partial_frontier_takes_no_more_units_than_it_can_compare() {
         app.try_submit(&many, json!({"model": "partial_frontier", "order_m": 5})).problem(422, "unusable_data");
     assert_mentions(refusal, "at most 100000");
 }
+
+#[test]
+fn groups_that_are_the_only_text_do_not_name_the_units() {
+    let app = TestApp::start();
+    let shops = app.upload("kind,x1,y1\ntown,1,1\ntown,2,1\nfarm,4,1\n");
+    let ids = |spec| column(&app.units(&app.run(&shops, spec), ""), "id");
+    assert_eq!(ids(json!({"group": "kind"})), json!(["1", "2", "3"]));
+    assert_eq!(ids(json!({"group": "kind", "id": "kind"})), json!(["town", "town", "farm"]));
+}

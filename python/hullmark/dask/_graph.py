@@ -7,7 +7,8 @@ import dask.dataframe as dd
 from dask.delayed import delayed
 
 from hullmark._errors import Error, warn_caller
-from hullmark._tables import frame_of, name_of
+from hullmark._options import name_of
+from hullmark._tables import frame_of
 from hullmark.dask import _bootstrap, _frames
 from hullmark.dask._job import Job, settle
 
