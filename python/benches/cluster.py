@@ -22,9 +22,9 @@ MEMORY_LIMIT = 2 << 30
 
 
 def write_data(folder: Path) -> None:
-    """The partitions are samples of one Cobb-Douglas technology."""
+    """The partitions are samples of one population."""
     for seed in range(PARTITIONS):
-        options = [f"06by{ROWS_IN_EACH}", "--family", "cobb", "--seed", str(seed)]
+        options = [f"06by{ROWS_IN_EACH}", "--family", "uniform", "--seed", str(seed)]
         text = subprocess.check_output([str(Path(sys.executable).parent / "hullmark"), "generate", *options])
         pd.read_csv(io.BytesIO(text), engine="pyarrow").to_parquet(folder / f"part.{seed}.parquet", index=False)
 
