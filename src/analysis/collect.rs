@@ -73,13 +73,30 @@ impl<'a> Collector<'a> {
 
     pub fn finish(self) -> Results {
         let mut results = self.results.into_inner().unwrap_or_else(PoisonError::into_inner);
-        results.spans.sort_unstable_by_key(|span| (span.row, span.place));
+        results.spans = in_row_order(&results.spans, self.observations.source.rows());
         let source = self.observations.technology_source();
         let peers = (0..).zip(self.is_peer).filter(|(_, is_peer)| is_peer.load(Ordering::Relaxed));
         let peer_ids = peers.map(|(row, _)| (row + 1, source.name(row).into_owned())).collect();
         Results { layout: self.layout, peer_ids, ..results }
     }
 }
+
+/// A counting sort, since this is time in which the other threads are idle.
+fn in_row_order(spans: &[Span], rows: usize) -> Vec<Span> {
+    let mut next = vec![0u32; rows + 1];
+    spans.iter().for_each(|span| next[span.row as usize + 1] += 1);
+    (0..rows).for_each(|row| next[row + 1] += next[row]);
+    let mut sorted = spans.to_vec();
+    for &span in spans {
+        sorted[next[span.row as usize] as usize] = span;
+        next[span.row as usize] += 1;
+    }
+    sorted.chunk_by_mut(|a, b| a.row == b.row).for_each(|row| row.sort_unstable_by_key(|span| span.place));
+    sorted
+}
+
+/// Records lie scattered, and are fetched this many at a time so that their cache misses overlap.
+const FETCHED: usize = 64;
 
 impl Summary {
     /// Summed in row order, so that the means do not depend on which thread came first.
@@ -89,6 +106,10 @@ impl Summary {
         let (mut record, mut score_sum, mut efficiency_sum) = (Record::default(), 0.0, 0.0);
         let mut log_sum = 0.0;
         for position in 0..results.len() {
+            if position % FETCHED == 0 {
+                let ahead = position..results.len().min(position + FETCHED);
+                std::hint::black_box(ahead.fold(0, |bits, position| bits ^ results.packed(position)[0]));
+            }
             record.unpack_head(&mut results.packed(position)).expect("the record was just packed");
             *match record.status {
                 Status::Ok => &mut summary.scored,
@@ -102,7 +123,9 @@ impl Summary {
                 *count = count.map(|count| count + usize::from(record.class == Some(class)));
             }
             score_sum += record.score.unwrap_or(0.0);
-            log_sum += record.score.filter(|_| is_index).map_or(0.0, f64::ln);
+            if is_index {
+                log_sum += record.score.map_or(0.0, f64::ln);
+            }
             if let Some(efficiency) = record.efficiency {
                 efficiency_sum += efficiency;
                 summary.min_efficiency = Some(summary.min_efficiency.map_or(efficiency, |least| least.min(efficiency)));

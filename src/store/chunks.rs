@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use sqlx::QueryBuilder;
 use tokio::task::JoinHandle;
 
 use super::writer::{Survives, Transaction};
@@ -15,6 +16,8 @@ use crate::problem::Problem;
 
 /// About 30 ms of writing, which is the longest that another write waits.
 const BATCH_BYTES: usize = 8 << 20;
+/// Each statement is a round trip to the database's thread, which takes longer than writing a small chunk.
+const CHUNKS_PER_INSERT: usize = 64;
 
 /// The memory that storing `bytes` takes: the batch being made, and the one being written.
 pub fn storing_bytes(bytes: u64) -> u64 {
@@ -113,9 +116,15 @@ impl DraftName {
     async fn write(&self, batch: Batch, survives: Survives) -> Result<Transaction, Problem> {
         self.store.ensure_room(batch.bytes as u64).await?;
         let mut transaction = self.store.writer.begin(survives).await?;
-        for Chunk { part, position, bytes } in batch.chunks {
-            let insert = sqlx::query("INSERT INTO chunks (content, part, position, bytes) VALUES (?, ?, ?, ?)");
-            insert.bind(&self.content).bind(part).bind(position).bind(bytes).execute(transaction.db()).await?;
+        let mut chunks = batch.chunks.into_iter();
+        while chunks.len() > 0 {
+            // Powers of two, so that there are few statements to prepare.
+            let count = 1 << chunks.len().min(CHUNKS_PER_INSERT).ilog2();
+            let mut insert = QueryBuilder::new("INSERT INTO chunks (content, part, position, bytes) ");
+            insert.push_values(chunks.by_ref().take(count), |mut row, Chunk { part, position, bytes }| {
+                row.push_bind(&self.content).push_bind(part).push_bind(position).push_bind(bytes);
+            });
+            insert.build().execute(transaction.db()).await?;
         }
         Ok(transaction)
     }
