@@ -1,5 +1,7 @@
 //! Units as points a = (−x, y), so that more is better in every coordinate.
 
+use crate::lp::tolerance;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Input,
@@ -55,6 +57,16 @@ impl Data {
 
     pub fn point(&self, unit: u32) -> &[f64] {
         &self.points[unit as usize * self.dimension()..][..self.dimension()]
+    }
+
+    /// The unit itself or a copy of it, if that has nearly all the weight among its `peers`.
+    ///
+    /// If others could improve on a unit at all, its optimum would give it no weight. So the rest is then
+    /// rounding, which a steep facet would make look like a gain.
+    pub fn own_peer(&self, unit: u32, peers: &[(u32, f64)]) -> Option<u32> {
+        // The weights come first, since they are at hand and the points are not.
+        let whole = peers.iter().filter(|&&(_, weight)| (weight - 1.0).abs() <= tolerance::ITSELF);
+        whole.map(|&(peer, _)| peer).find(|&peer| self.point(peer) == self.point(unit))
     }
 
     /// A point's values as they were measured, with no sign applied.

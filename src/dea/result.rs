@@ -49,16 +49,20 @@ pub struct Frontier {
     pub kind: FrontierKind,
     /// In ascending order.
     pub units: Vec<u32>,
+    /// A bit for each unit, up to the last of those.
+    members: Vec<u64>,
 }
 
 impl Frontier {
     pub fn new(kind: FrontierKind, mut units: Vec<u32>) -> Self {
         units.sort_unstable();
-        Self { kind, units }
+        let mut members = vec![0; units.last().map_or(0, |&last| last as usize / 64 + 1)];
+        units.iter().for_each(|&unit| members[unit as usize / 64] |= 1 << (unit % 64));
+        Self { kind, units, members }
     }
 
     pub fn contains(&self, unit: u32) -> bool {
-        self.units.binary_search(&unit).is_ok()
+        self.members.get(unit as usize / 64).is_some_and(|word| word >> (unit % 64) & 1 == 1)
     }
 }
 

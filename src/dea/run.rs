@@ -11,7 +11,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::monitor::Turn;
 use super::{Data, Halt, Metrics, Monitor, Solver, Technology};
-use crate::lp::{Batch, Lp, Reference, Session, Solution, VectorPath, Watcher, sharing, spatial_order};
+use crate::lp::{Batch, Lp, Reference, Session, Solution, VectorPath, Watcher, keeps_facets, sharing, spatial_order};
 
 #[derive(Clone)]
 pub struct Run<'a> {
@@ -46,6 +46,8 @@ pub(super) const LEAST_CHUNK: usize = 256;
 const LONGEST_CHUNK: usize = 1024;
 /// Between those lengths, LPs are cut into this many chunks: one for each thread of a large machine.
 const CHUNKS: usize = 64;
+/// Where the solver keeps facets, each chunk must find them anew, so chunks are this many times as long.
+const STRETCH_FOR_FACETS: usize = 4;
 /// Fewer points than this are sorted or copied before another thread could wake.
 const LEAST_SHARED: usize = 2048;
 /// This many neighbours share nearly all their peers, in whatever order they come.
@@ -189,7 +191,8 @@ impl<'a> Run<'a> {
         units: &[u32],
         gather: impl Fn(Vec<(u32, U::Answer)>) -> R + Sync,
     ) -> Result<Vec<R>, Halt> {
-        let size = (units.len() / CHUNKS).clamp(unit_lp.least_chunk(), LONGEST_CHUNK);
+        let stretch = if keeps_facets(reference.space()) { STRETCH_FOR_FACETS } else { 1 };
+        let size = (stretch * units.len() / CHUNKS).clamp(unit_lp.least_chunk(), stretch * LONGEST_CHUNK);
         let is_worth_sorting = reference.len() > SMALL_REFERENCE && units.len() > size;
         let sorted =
             if is_worth_sorting { Some(self.neighbours_first(unit_lp, reference, data, units)?) } else { None };

@@ -8,6 +8,8 @@ use crate::lp::{Lp, Outcome, Reference, Row, Solution, tolerance};
 pub trait Distance: Sync {
     /// Whether the LP's dual is worth reporting.
     const HAS_WEIGHTS: bool = false;
+    /// Whether the LP has a direction, and its grade depends on the step alone.
+    const GRADES_STEP: bool = false;
     /// The grade of a unit with nothing to gain.
     const BEST: Grade;
     /// Whether every extreme unit has that grade, as it has unless prices favour some of them.
@@ -208,6 +210,7 @@ impl<D: Distance> UnitLp for Scoring<'_, D> {
             lp.tie_break.iter_mut().zip(scorer.fixed).for_each(|(weight, &is_fixed)| *weight = f64::from(!is_fixed));
         }
         lp.rays.extend_from_slice(scorer.rays);
+        lp.is_brief = D::GRADES_STEP && !scorer.is_full;
         lp.excluded = scorer.excludes_self.then_some(unit);
         if !self.distance.pose(unit, lp) {
             return Some(Some(Score { unit, status: Status::Unbounded, ..Score::default() }));
@@ -231,13 +234,8 @@ impl<D: Distance> UnitLp for Scoring<'_, D> {
         if is_for_weights && let Some(grade) = self.extreme_grade(unit) {
             return Some(with_weights(self.score_of_extreme(unit, unit, grade)));
         }
-        // If others could improve on a unit at all, the optimum would give it no weight. So when it
-        // has nearly all, the rest is rounding, which a steep facet would make look like slack.
-        let is_itself = |&&(peer, weight): &&(u32, f64)| {
-            (weight - 1.0).abs() < tolerance::ITSELF && scorer.data.point(peer) == lp.unit
-        };
         let is_own_optimum = scorer.own.is_some() && scorer.rays.is_empty() && solution.outcome == Outcome::Optimal;
-        if let Some(&(copy, _)) = solution.peers.iter().filter(|_| is_own_optimum).find(is_itself) {
+        if is_own_optimum && let Some(copy) = scorer.data.own_peer(unit, &solution.peers) {
             return Some(with_weights(self.score_of_extreme(unit, copy, D::BEST)));
         }
         let grade = (solution.outcome == Outcome::Optimal).then(|| self.distance.grade(unit, lp, solution)).flatten();

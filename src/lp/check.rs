@@ -22,13 +22,17 @@ impl Answer {
         }
         let scaled = self.weights.iter().zip(&program.row_size).map(|(weight, size)| weight * size);
         let noise = noise * largest(scaled);
-        let is_infeasible = self.outcome == Outcome::Infeasible;
-        for (row, weight) in self.weights.iter_mut().enumerate() {
-            if *weight * program.row_size[row] <= noise || is_infeasible && program.loss[row].is_finite() {
-                *weight = 0.0;
-            }
-            if !is_infeasible && !program.has_direction {
-                *weight = weight.clamp(program.gain[row], program.loss[row]);
+        for (weight, size) in self.weights.iter_mut().zip(&program.row_size) {
+            *weight = if *weight * size > noise { *weight } else { 0.0 };
+        }
+        let (is_infeasible, prices) = (self.outcome == Outcome::Infeasible, program.gain.iter().zip(&program.loss));
+        if is_infeasible || !program.has_direction {
+            for (weight, (&gain, &loss)) in self.weights.iter_mut().zip(prices) {
+                *weight = match is_infeasible {
+                    true if loss.is_finite() => 0.0,
+                    true => *weight,
+                    false => weight.clamp(gain, loss),
+                };
             }
         }
         self.intercept = match space.sum {
@@ -47,6 +51,11 @@ impl Answer {
             self.weights.iter_mut().for_each(|weight| *weight *= shrink);
             self.intercept *= shrink;
         }
+    }
+
+    /// Whether tidying has made `weights·direction` one, as it does unless no weight meets the direction.
+    pub fn is_normalised(&self, program: &Program) -> bool {
+        !program.has_direction || dot(&self.weights, &program.direction) > 0.5
     }
 
     /// Makes `weights·direction` zero, so that a proof of infeasibility holds at every step.
@@ -131,12 +140,12 @@ impl Answer {
             // Only exact arithmetic can tell this from a very long way to an optimum.
             Outcome::Unbounded => false,
             Outcome::GaveUp => true,
-            Outcome::Enough => self.combine_peers(program, reference) && self.is_enough(program),
+            Outcome::Enough => self.combine_peers(program, reference) && self.is_enough(program, reference),
             Outcome::Optimal => {
                 if !self.combine_peers(program, reference) {
                     return false;
                 }
-                if self.is_enough(program) {
+                if self.is_enough(program, reference) {
                     self.outcome = Outcome::Enough;
                     return true;
                 }
@@ -218,14 +227,8 @@ impl Answer {
 
     /// Works out what the peers and rays reach. False if their weights' sum is not what it must be.
     pub fn add_up(&mut self, program: &Program, reference: &Reference) -> bool {
-        let sum = reference.space.sum;
         let total: f64 = self.peers.iter().map(|(_, weight)| weight).sum();
-        let wanted = match sum {
-            Sum::Any => total,
-            Sum::One | Sum::Single => 1.0,
-            Sum::AtMostOne => total.min(1.0),
-            Sum::AtLeastOne => total.max(1.0),
-        };
+        let wanted = reference.space.sum.nearest(total);
         refill(&mut self.reached, reference.dimension(), 0.0);
         refill(&mut self.reached_size, reference.dimension(), 0.0);
         for (position, weight) in &mut self.peers {
@@ -247,8 +250,28 @@ impl Answer {
         (total - wanted).abs() <= tolerance::ZERO
     }
 
-    fn is_enough(&self, program: &Program) -> bool {
-        program.enough.is_some_and(|enough| self.is_feasible(program, enough, tolerance::INSIDE))
+    /// Whether the peers reach `enough`, and not by what the tolerance lets them break.
+    fn is_enough(&self, program: &Program, reference: &Reference) -> bool {
+        let Some(enough) = program.enough else { return false };
+        let is_honest = |row: usize| {
+            let miss = -self.slack(program, row, enough) / self.terms(program, row, enough);
+            miss <= tolerance::ROW_ROUNDING
+                || program.loss[row].is_finite()
+                || miss * self.leverage(program, reference, row, enough) <= tolerance::OBJECTIVE
+        };
+        self.is_feasible(program, enough, tolerance::INSIDE) && (0..program.rhs.len()).all(is_honest)
+    }
+
+    /// The most that one peer adds to any row for what it adds to `row`, each as a share of that row's terms.
+    /// It is huge for a trace of a giant, which lifts one row and breaks the others by what passes for rounding.
+    fn leverage(&self, program: &Program, reference: &Reference, row: usize, step: f64) -> f64 {
+        // Where the weights' sum is limited, a peer also takes its weight from the others.
+        let displaced = f64::from(reference.space.sum != Sum::Any);
+        largest(self.peers.iter().map(|&(position, _)| {
+            let point = reference.point(position as usize);
+            let share = |row: usize| point[row].abs() / self.terms(program, row, step) + displaced;
+            if share(row) > 0.0 { largest((0..point.len()).map(share)) / share(row) } else { 0.0 }
+        }))
     }
 
     fn is_feasible(&self, program: &Program, step: f64, tolerance: f64) -> bool {
@@ -284,7 +307,7 @@ impl Answer {
             gap += multiplier * dot(&self.weights, ray).abs();
         }
         gap += (self.intercept * (total - 1.0)).abs();
-        let is_normalised = !program.has_direction || dot(&self.weights, &program.direction) > 0.5;
-        is_normalised && gap <= leniency * (tolerance::GAP * objective_terms + tolerance::GAP_ROUNDING * all_terms)
+        self.is_normalised(program)
+            && gap <= leniency * (tolerance::GAP * objective_terms + tolerance::GAP_ROUNDING * all_terms)
     }
 }

@@ -5,7 +5,7 @@
 
 use super::form::refill;
 use super::task::{Next, Task, Unsolved};
-use super::{Batch, Lines, Outcome, Reference, Sum, VectorPath};
+use super::{Batch, Lines, Lp, Outcome, Reference, Solution, Sum, VectorPath};
 
 /// Why a batch was not finished.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,6 +123,15 @@ impl<'a, 'w> Feed<'a, 'w> {
 
     /// Puts the next LP in `task`, or returns false when there is none left.
     pub fn next(&mut self, task: &mut Task) -> Result<bool, Halt> {
+        self.next_unless(task, |_, _| false)
+    }
+
+    /// The same, but passes over each LP to which `shortcut` gives a proved solution as it is posed.
+    pub fn next_unless(
+        &mut self,
+        task: &mut Task,
+        mut shortcut: impl FnMut(&Lp, &mut Solution) -> bool,
+    ) -> Result<bool, Halt> {
         while self.remaining() > 0 {
             if self.meter.watcher.is_cancelled() {
                 return Err(Halt::Cancelled);
@@ -130,6 +139,11 @@ impl<'a, 'w> Feed<'a, 'w> {
             task.index = self.next;
             self.next += 1;
             if !self.batch.pose(task.index, &mut task.lp) {
+                continue;
+            }
+            if shortcut(&task.lp, &mut task.solution) {
+                self.meter.count(1, self.reference.len() as u64 + 1);
+                self.batch.accept(task.index, &task.lp, &task.solution);
                 continue;
             }
             task.begin(self.reference.space());

@@ -21,6 +21,18 @@ pub enum Sum {
     Single,
 }
 
+impl Sum {
+    /// The sum that is allowed and nearest to `total`.
+    pub(super) fn nearest(self, total: f64) -> f64 {
+        match self {
+            Self::Any => total,
+            Self::One | Self::Single => 1.0,
+            Self::AtMostOne => total.min(1.0),
+            Self::AtLeastOne => total.max(1.0),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Row {
     /// The slack is zero or more.
@@ -53,6 +65,8 @@ pub struct Lp {
     pub enough: Option<f64>,
     /// The solver may also stop as soon as it has shown that the objective stays below this.
     pub give_up_below: Option<f64>,
+    /// Of an optimum, only the step and the peers will be read, so the solver may leave the rest unset.
+    pub is_brief: bool,
 }
 
 impl Lp {
@@ -65,7 +79,7 @@ impl Lp {
         }
         refill(&mut self.rows, unit.len(), Row::AtLeast);
         self.rays.clear();
-        (self.excluded, self.enough, self.give_up_below) = (None, None, None);
+        (self.excluded, self.enough, self.give_up_below, self.is_brief) = (None, None, None, false);
     }
 
     /// Asks for the greatest step from zero towards the unit's values in `columns`, or away from them

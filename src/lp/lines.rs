@@ -62,6 +62,7 @@ impl Batch for Stretch<'_> {
         lp.rhs.copy_from_slice(&flat(rhs)[..dimension]);
         lp.direction.copy_from_slice(&flat(direction)[..dimension]);
         lp.rays.extend(&self.lines.rays);
+        lp.is_brief = true;
         true
     }
 

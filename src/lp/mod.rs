@@ -83,6 +83,6 @@ pub fn preload(points: &[f64], dimension: usize, ids: &[u32]) {
 
 /// The largest of some values, or zero if none is above it.
 fn largest(values: impl Iterator<Item = f64>) -> f64 {
-    // The bits of positive values sort as they do, and an integer maximum is a quarter of the latency.
-    f64::from_bits(values.map(|value| value.to_bits() as i64).fold(0, i64::max) as u64)
+    // Not `f64::max`, whose care for NaN triples the latency.
+    values.fold(0.0, |largest, value| if value > largest { value } else { largest })
 }

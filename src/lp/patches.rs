@@ -1,158 +1,253 @@
-//! Bounds on `weights·a` over patches of neighbouring points, measured along each patch's normal.
+//! Bounds on `weights·a` over patches of neighbouring points, each under a curved cap.
 //!
-//! A box's upper corner stands far above a slanting patch of a curved frontier, so by corners alone a
-//! scan reads a share of all tiles. For any vector n, any α ≥ 0 and the middle m of the patch's box,
+//! A box's upper corner stands far above a slanting patch of a frontier, and a flat lid far above the rim of
+//! a curved one. So each patch has a cap, with u = a − m measured from the middle m of its box:
 //!
 //! ```text
-//! weights·a = weights·m + α·n·(a − m) + (weights − α·n)·(a − m)
+//! n·u + Σ kⱼ uⱼ² ≤ h,   k ≥ 0
 //! ```
 //!
-//! The second term is at most α times the patch's lift along n, and the box bounds the third. With n
-//! the patch's normal and α = weights·n, only patches that nearly face the weights pass, and those are
-//! about as many however fine the frontier is. A poor normal makes a bound loose, never wrong.
+//! For any α > 0, and with c = weights − α·n, that gives
+//!
+//! ```text
+//! weights·a ≤ weights·m + α·h + Σ (cⱼ uⱼ − α kⱼ uⱼ²)
+//! ```
+//!
+//! Each term of the sum is a parabola in one coordinate, whose top within the box has a closed form. With
+//! α the weights' share along n, only the patches around the place where a hyperplane touches the frontier pass, and those
+//! are about as many however fine the frontier is. A poor fit makes a bound loose, never wrong.
 
 use super::dot;
 use super::simd::{Isa, Singles};
 
 /// With more coordinates, even a small patch faces too many ways for its bound to rule it out.
 pub const MOST_DIMENSION: usize = 8;
-/// A normal is fitted to at most this many points of a patch.
+/// A cap is fitted to at most this many points of a patch.
 const SAMPLE: usize = 64;
 /// After the first fit, each is to the upper points of the last, so that deep points do not tilt it.
 const FITS: usize = 3;
-/// Added to a scatter matrix, as a share of its trace, so that points in a plane still give a normal.
+/// Added to a scatter matrix, as a share of its trace, so that points in a plane still give a fit.
 const RIDGE: f64 = 1e-10;
+/// A parabola whose slope at the side of its box is outside this range is left flat. It would gain
+/// nothing, and its terms might not fit single precision.
+const SLOPES: std::ops::Range<f64> = 1e-6..1e3;
+/// The best α gives the flattest coordinates the most say. A slope of this much counts as flat.
+const FLAT: f64 = 0.01;
+/// The distance to a patch is that to its box, plus this share of that to its middle: boxes can overlap.
+const TO_MIDDLE: f32 = 0.1;
 
+/// Patches of one size, in order.
 #[derive(Clone, Debug, Default)]
 pub struct Patches {
     /// By sixteen patches, then by coordinate.
-    axes: Vec<Axis>,
-    /// By sixteen patches.
+    axes: Vec<Axis<Singles>>,
+    /// By sixteen patches: h.
     lifts: Vec<Singles>,
+    len: usize,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Axis {
-    normal: Singles,
-    middle: Singles,
-    half_width: Singles,
+struct Axis<T> {
+    normal: T,
+    /// α is the weights' product with this.
+    gauge: T,
+    middle: T,
+    half_width: T,
+    /// The slope of k·u² at the side of the box.
+    slope: T,
+    /// 1 / 4k, or zero where both k and the slope are.
+    focus: T,
 }
 
 /// One patch's bound, with every number rounded so that it stays one in single precision.
 pub struct Patch {
-    /// By coordinate: the normal, the middle and half the width.
-    axes: Vec<[f32; 3]>,
+    axes: Vec<Axis<f32>>,
     lift: f32,
 }
 
 impl Patch {
-    /// With `is_cone`, the frontier passes through the origin and the points' sizes mean nothing.
-    pub fn fit(points: &[f64], dimension: usize, is_cone: bool) -> Self {
-        let each = || points.chunks_exact(dimension);
-        let single = |value: f64| f64::from(value as f32);
-        let normal = fit_normal(each().step_by(each().len().div_ceil(SAMPLE)).collect(), is_cone).map(single);
-        let top = each().map(|point| dot(point, &normal)).fold(f64::MIN, f64::max);
-        // Several times what the products and sums of a bound can lose, as a share of their terms.
-        let margin = 2.0 * (dimension + 12) as f64 * f64::from(f32::EPSILON);
-        let (mut axes, mut lift, mut lift_terms) = (Vec::with_capacity(dimension), top, 0.0);
-        for (column, &normal) in normal[..dimension].iter().enumerate() {
+    pub fn fit(points: &[f64], dimension: usize) -> Self {
+        let (each, single) = (|| points.chunks_exact(dimension), |value: f64| f64::from(value as f32));
+        let (mut middles, mut half_widths) = ([0.0; MOST_DIMENSION], [0.0; MOST_DIMENSION]);
+        for column in 0..dimension {
             let widen = |(low, high): (f64, f64), point: &[f64]| (low.min(point[column]), high.max(point[column]));
             let (low, high) = each().fold((f64::MAX, f64::MIN), widen);
-            let middle = single((low + high) / 2.0);
-            let half_width = (high - middle).max(middle - low);
-            lift -= normal * middle;
-            lift_terms += normal.abs() * (half_width + f64::from(f32::EPSILON) * middle.abs());
-            let raised = middle + margin * (middle.abs() + half_width);
-            axes.push([normal, raised, half_width * (1.0 + margin)].map(|value| value as f32));
+            middles[column] = single((low + high) / 2.0);
+            half_widths[column] = if high > low { (high - middles[column]).max(middles[column] - low) } else { 0.0 };
         }
-        Self { axes, lift: (lift + margin * lift_terms) as f32 }
+        let terms = |point: &[f64], scales: &[f64]| {
+            let mut terms = Terms::default();
+            for (column, value) in point.iter().enumerate() {
+                let offset = (value - middles[column]) * scales[column];
+                (terms[2 * column], terms[2 * column + 1]) = (offset, offset * offset);
+            }
+            terms
+        };
+        // The fit is made in a box of half-width one, where all its terms are of a size.
+        let scales = half_widths.map(|width| if width > 0.0 { 1.0 / width } else { 0.0 });
+        let sample = each().step_by(each().len().div_ceil(SAMPLE)).map(|point| terms(point, &scales));
+        let fitted = fit_cap(sample.collect(), &scales[..dimension]);
+
+        // Several times what the products and sums of a bound can lose, as a share of their terms.
+        let margin = 2.0 * (dimension + 12) as f64 * f64::from(f32::EPSILON);
+        let (mut axes, mut cap, mut lift_terms) = (Vec::with_capacity(dimension), Terms::default(), 0.0);
+        for (column, &middle) in middles[..dimension].iter().enumerate() {
+            let half_width = half_widths[column] + f64::from(f32::EPSILON) * middle.abs();
+            let (normal, bend) = (single(fitted[2 * column]), fitted[2 * column + 1]);
+            let (slope, focus) = (2.0 * bend * half_widths[column], (0.25 / bend) as f32);
+            let (slope, focus) = if SLOPES.contains(&slope) && focus.is_normal() { (slope, focus) } else { (0.0, 0.0) };
+            cap[2 * column] = normal;
+            cap[2 * column + 1] = if focus > 0.0 { 0.25 / f64::from(focus) } else { 0.0 };
+            lift_terms += (normal.abs() + slope) * half_width;
+            axes.push(Axis {
+                normal: normal as f32,
+                gauge: (normal * half_width / (slope + FLAT)) as f32,
+                middle: (middle + margin * (middle.abs() + half_width)) as f32,
+                half_width: (half_width * (1.0 + margin)) as f32,
+                slope: slope as f32,
+                focus,
+            });
+        }
+        let along: f32 = axes.iter().map(|axis| axis.gauge * axis.normal).sum();
+        axes.iter_mut().for_each(|axis| axis.gauge = if along.is_normal() { axis.gauge / along } else { axis.normal });
+        let height = |point| dot(&terms(point, &[1.0; MOST_DIMENSION]), &cap[..2 * dimension]);
+        Self { axes, lift: (each().map(height).fold(f64::MIN, f64::max) + margin * lift_terms) as f32 }
     }
 }
 
 impl Patches {
-    pub fn set(&mut self, index: usize, patch: &Patch) {
-        let (block, lane, dimension) = (index / 16, index % 16, patch.axes.len());
-        self.lifts.resize(self.lifts.len().max(block + 1), Singles::default());
-        self.axes.resize(self.lifts.len() * dimension, Axis::default());
-        self.lifts[block].0[lane] = patch.lift;
-        for (axis, values) in self.axes[block * dimension..].iter_mut().zip(&patch.axes) {
-            [axis.normal.0[lane], axis.middle.0[lane], axis.half_width.0[lane]] = *values;
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn push(&mut self, patch: &Patch) {
+        let (group, lane, dimension) = (self.len / 16, self.len % 16, patch.axes.len());
+        self.len += 1;
+        self.lifts.resize(group + 1, Singles::default());
+        self.axes.resize((group + 1) * dimension, Axis::default());
+        self.lifts[group].0[lane] = patch.lift;
+        for (axes, axis) in self.axes[group * dimension..].iter_mut().zip(&patch.axes) {
+            (axes.normal.0[lane], axes.middle.0[lane]) = (axis.normal, axis.middle);
+            (axes.half_width.0[lane], axes.slope.0[lane]) = (axis.half_width, axis.slope);
+            (axes.focus.0[lane], axes.gauge.0[lane]) = (axis.focus, axis.gauge);
         }
     }
 
-    /// A bit for each of a block's sixteen patches that may have a point above `threshold`.
+    /// A bit for each of the `group`th sixteen patches that may have a point above `threshold`, or is
+    /// not fitted. The weights are a probe's, which run to thousands.
     #[inline(always)]
-    pub fn open<I: Isa>(&self, isa: I, block: usize, weights: &[f32], threshold: f32) -> u32 {
-        let (axes, zero) = (&self.axes[block * weights.len()..][..weights.len()], Singles::default());
-        let (mut along, mut bounds) = (zero, zero);
+    pub fn open<I: Isa>(&self, isa: I, group: usize, weights: &[f32], threshold: f32) -> u32 {
+        let Some(&lifts) = self.lifts.get(group) else { return 0xFFFF };
+        let (axes, zero) = (&self.axes[group * weights.len()..][..weights.len()], Singles::default());
+        let (mut along, mut bounds, mut bends) = (zero, zero, zero);
         for (axis, &weight) in axes.iter().zip(weights) {
-            along = isa.mul_add32(axis.normal, Singles([weight; 16]), along);
+            along = isa.mul_add32(axis.gauge, Singles([weight; 16]), along);
             bounds = isa.mul_add32(axis.middle, Singles([weight; 16]), bounds);
         }
-        let along = isa.max32(along, zero);
-        bounds = isa.mul_add32(along, self.lifts[block], bounds);
+        let along = isa.max32(along, Singles([1.0; 16]));
         for (axis, &weight) in axes.iter().zip(weights) {
+            // The parabola takes up as much of c as its slope can, and the box bounds the rest.
             let across = isa.abs32(isa.mul_add32(along, axis.normal, Singles([-weight; 16])));
-            bounds = isa.mul_add32(across, axis.half_width, bounds);
+            let taken = isa.min32(across, isa.mul32(along, axis.slope));
+            bounds = isa.mul_add32(isa.sub32(across, taken), axis.half_width, bounds);
+            bends = isa.mul_add32(isa.mul32(taken, axis.focus), taken, bends);
         }
-        isa.above32(bounds, Singles([threshold; 16]))
+        bounds = isa.mul_add32(along, lifts, bounds);
+        bounds = isa.mul_add32(bends, isa.div32(Singles([1.0; 16]), along), bounds);
+        isa.above32(bounds, Singles([threshold; 16])) | 0xFFFF << (self.len - 16 * group).min(16) & 0xFFFF
+    }
+
+    /// How far `point` is from each of the `group`th sixteen patches, as squares whose bits sort as they do.
+    /// A patch that is not fitted is at zero.
+    #[inline(always)]
+    pub fn distances<I: Isa>(&self, isa: I, group: usize, point: &[f32]) -> [u32; 16] {
+        let (zero, Some(axes)) = (Singles::default(), self.axes.chunks_exact(point.len()).nth(group)) else {
+            return [0; 16];
+        };
+        let (mut to_box, mut to_middle) = (zero, zero);
+        for (axis, &value) in axes.iter().zip(point) {
+            let offset = isa.abs32(isa.sub32(axis.middle, Singles([value; 16])));
+            let outside = isa.max32(isa.sub32(offset, axis.half_width), zero);
+            (to_box, to_middle) = (isa.mul_add32(outside, outside, to_box), isa.mul_add32(offset, offset, to_middle));
+        }
+        let mut distances: [u32; 16] = bytemuck::cast(isa.mul_add32(to_middle, Singles([TO_MIDDLE; 16]), to_box));
+        distances[(self.len - 16 * group).min(16)..].fill(0);
+        distances
     }
 }
 
-type Vector = [f64; MOST_DIMENSION];
+/// By coordinate: u and u², or their coefficients n and k.
+type Terms = [f64; 2 * MOST_DIMENSION];
 
-/// The upward direction in which the upper `points` spread least, of length one. Zero if there is none.
-fn fit_normal(mut points: Vec<&[f64]>, is_cone: bool) -> Vector {
-    let (dimension, mut normal) = (points[0].len(), [1.0; MOST_DIMENSION]);
-    for fit in 0..FITS {
-        if fit > 0 {
-            let kept = points.len() * 2 / 3;
-            if kept < 3 * dimension {
-                break;
-            }
-            let mut ranked: Vec<(f64, &[f64])> = points.iter().map(|&point| (dot(point, &normal), point)).collect();
-            ranked.select_nth_unstable_by(kept, |a, b| b.0.total_cmp(&a.0));
-            points = ranked[..kept].iter().map(|&(_, point)| point).collect();
+/// A cap that lies close above `points`, whose offsets were multiplied by `scales`. It is for the offsets as
+/// they were, and its normal has length one. Zero if there is none.
+fn fit_cap(mut points: Vec<Terms>, scales: &[f64]) -> Terms {
+    let (all, count) = (points.clone(), 2 * scales.len());
+    let mut best = (f64::INFINITY, Terms::default());
+    for _ in 0..FITS {
+        let cap = least_squares(&points, scales);
+        let height = |point: &Terms| dot(point, &cap[..count]);
+        let (top, sum) = all.iter().map(height).fold((f64::MIN, 0.0), |(top, sum), it| (it.max(top), sum + it));
+        let gap = top - sum / all.len() as f64;
+        if gap < best.0 {
+            best = (gap, cap);
         }
-        let scatter = scatter(&points, is_cone);
-        // Two rounds of inverse iteration.
-        normal = solve(scatter, solve(scatter, normal, dimension), dimension);
+        let kept = points.len() * 2 / 3;
+        let mut ranked: Vec<(f64, usize)> = points.iter().map(height).zip(0..).collect();
+        ranked.select_nth_unstable_by(kept, |a, b| b.0.total_cmp(&a.0));
+        points = ranked[..kept].iter().map(|&(_, index)| points[index]).collect();
     }
-    let upward = normal.iter().sum::<f64>().signum();
-    if normal.iter().all(|entry| entry.is_finite()) { normal.map(|entry| upward * entry) } else { Vector::default() }
+    let mut cap = best.1;
+    for (pair, scale) in cap.chunks_exact_mut(2).zip(scales) {
+        (pair[0], pair[1]) = (pair[0] * scale, pair[1] * scale * scale);
+    }
+    let length = cap.iter().step_by(2).map(|normal| normal * normal).sum::<f64>().sqrt();
+    let cap = cap.map(|coefficient| coefficient / length);
+    if cap.iter().all(|coefficient| coefficient.is_finite()) { cap } else { Terms::default() }
 }
 
-fn scatter(points: &[&[f64]], is_cone: bool) -> [Vector; MOST_DIMENSION] {
-    let (dimension, mut centre) = (points[0].len(), Vector::default());
-    let share = if is_cone { 0.0 } else { 1.0 / points.len() as f64 };
+/// The cap whose height varies least over `points`, among those whose n sums to one.
+fn least_squares(points: &[Terms], scales: &[f64]) -> Terms {
+    let (count, mut mean) = (2 * scales.len(), Terms::default());
     for point in points {
-        centre.iter_mut().zip(*point).for_each(|(centre, value)| *centre += share * value);
+        mean.iter_mut().zip(point).for_each(|(mean, term)| *mean += term);
     }
-    let mut scatter = [Vector::default(); MOST_DIMENSION];
+    let (mean, mut scatter) = (mean.map(|sum| sum / points.len() as f64), [Terms::default(); 2 * MOST_DIMENSION]);
     for point in points {
-        let offset: Vector =
-            std::array::from_fn(|column| point.get(column).map_or(0.0, |value| value - centre[column]));
-        for (row, factor) in scatter[..dimension].iter_mut().zip(offset) {
+        let offset: Terms = std::array::from_fn(|term| point[term] - mean[term]);
+        for (row, factor) in scatter[..count].iter_mut().zip(offset) {
             row.iter_mut().zip(offset).for_each(|(entry, value)| *entry += factor * value);
         }
     }
-    let ridge = RIDGE * (0..dimension).map(|row| scatter[row][row]).sum::<f64>();
-    (0..dimension).for_each(|row| scatter[row][row] += ridge);
-    scatter
+    let ridge = RIDGE * (0..count).map(|term| scatter[term][term]).sum::<f64>();
+    (0..count).for_each(|term| scatter[term][term] += ridge);
+    let is_linear = |term: usize| term < count && term.is_multiple_of(2) && scales[term / 2] > 0.0;
+    let sum: Terms = std::array::from_fn(|term| f64::from(is_linear(term)));
+    let mut terms: Vec<usize> = (0..count).collect();
+    loop {
+        let (cap, before) = (solve(scatter, sum, &terms), terms.len());
+        // A coordinate that bends the wrong way is left flat, and the others are fitted again.
+        terms.retain(|&term| term % 2 == 0 || cap[term] >= 0.0);
+        if terms.len() == before {
+            let shrink = 1.0 / dot(&cap, &sum);
+            return cap.map(|coefficient| coefficient * shrink);
+        }
+    }
 }
 
-/// The direction of `matrix⁻¹·values`. The matrix is positive definite, so it needs no pivoting.
-fn solve(mut matrix: [Vector; MOST_DIMENSION], mut values: Vector, dimension: usize) -> Vector {
-    for pivot in 0..dimension {
+/// `matrix⁻¹·values` on some of the `terms`. The matrix is positive definite, so it needs no pivoting.
+fn solve(mut matrix: [Terms; 2 * MOST_DIMENSION], mut values: Terms, terms: &[usize]) -> Terms {
+    for (done, &pivot) in terms.iter().enumerate() {
         let (pivot_row, pivot_value) = (matrix[pivot], values[pivot]);
-        for row in (0..dimension).filter(|&row| row != pivot) {
+        for &row in &terms[done + 1..] {
             let multiplier = matrix[row][pivot] / pivot_row[pivot];
             matrix[row].iter_mut().zip(pivot_row).for_each(|(entry, value)| *entry -= multiplier * value);
             values[row] -= multiplier * pivot_value;
         }
     }
-    let solution: Vector =
-        std::array::from_fn(|row| if row < dimension { values[row] / matrix[row][row] } else { 0.0 });
-    let length = dot(&solution, &solution).sqrt();
-    solution.map(|entry| entry / length)
+    let mut solution = Terms::default();
+    for &row in terms.iter().rev() {
+        solution[row] = (values[row] - dot(&matrix[row], &solution)) / matrix[row][row];
+    }
+    solution
 }

@@ -74,11 +74,15 @@ impl Pricing {
     #[inline(always)]
     fn decide_with<I: Isa>(&mut self, isa: I, reference: &Reference) {
         self.close.clear();
-        for (tile, bests) in self.probe.hits() {
-            for lane in ones(isa.above32(bests, Singles([self.probe.threshold; 16]))) {
-                self.close.extend(group(reference, tile, lane).map(|position| position as u32));
-            }
-        }
+        self.probe.each_group(
+            isa,
+            self.probe.threshold,
+            #[inline(always)]
+            |first, _| {
+                self.close.extend_from_slice(&std::array::from_fn::<_, GROUP, _>(|place| (first + place) as u32))
+            },
+        );
+        while self.close.pop_if(|position| *position as usize >= reference.len()).is_some() {}
         // Most of a group are far below the hyperplane, and are dropped first.
         let far_below = -tolerance::TIGHT
             * (largest(flat(&self.weights).iter().copied()) * reference.longest + self.intercept.abs());
@@ -169,25 +173,23 @@ pub(super) fn suggest<I: Isa>(
         // The better of each lane's two comes first, in case not all are taken.
         let ([a, b], [from_a, from_b]) = (leaders.values, leaders.tiles);
         let better = (isa.max32(a, b), isa.pick32(a, b, from_a, from_b));
-        for (values, tiles) in [better, (isa.pick32(a, b, b, a), isa.pick32(a, b, from_b, from_a))] {
+        for (values, tiles) in [better, (isa.min32(a, b), isa.pick32(a, b, from_b, from_a))] {
             for lane in ones(isa.above32(values, threshold)) {
                 positions.push(position(tiles.0[lane] as usize, lane, values.0[lane]));
             }
         }
     } else {
-        for (tile, bests) in probe.hits() {
-            for lane in ones(isa.above32(bests, threshold)) {
-                positions.push(position(tile, lane, bests.0[lane]));
-            }
-        }
+        probe.each_group(
+            isa,
+            probe.threshold,
+            #[inline(always)]
+            |first, value| positions.push(first as u32 + value.to_bits() % GROUP as u32),
+        );
     }
     positions
         .retain(|&at| (at as usize) < reference.len() && excluded.is_none_or(|id| id != reference.ids[at as usize]));
     reference.prefetch(isa, positions);
-    isa.max32(leaders.values[0], leaders.values[1])
-        .0
-        .into_iter()
-        .fold(f32::MIN, |top, value| if value > top { value } else { top })
+    isa.top32(isa.max32(leaders.values[0], leaders.values[1]))
 }
 
 #[inline(always)]

@@ -22,9 +22,13 @@ use super::simd::{Isa, Singles, VectorPath, Words, ones, vectorised};
 pub const GROUP: usize = 4;
 pub const TILE: usize = 16 * GROUP;
 /// The points of the sixteen tiles whose bounds are computed together.
-const BLOCK: usize = 16 * TILE;
+pub const BLOCK: usize = 16 * TILE;
 /// The most probes that one scan serves.
 pub const MOST_PROBES: usize = 16;
+
+/// A search for neighbours reads this many tiles, out of this many blocks. More found hardly any more peers.
+const NEAR_TILES: usize = 6;
+const NEAR_BLOCKS: usize = 4;
 
 /// The greatest depth. Depths are multiples of four, which leaves a sum's low bits for the tag.
 const DEEPEST: i32 = 32_764;
@@ -45,14 +49,11 @@ pub struct QuantisedPoints {
     levels: Option<Levels>,
 }
 
-/// Patches of two sizes.
+/// Patches of two sizes. Only those that are full are fitted, so that adding a point does not refit one.
 #[derive(Clone, Debug, Default)]
 struct Levels {
-    is_cone: bool,
     tiles: Patches,
-    /// Only the blocks that are full, so that adding a point does not refit one.
     blocks: Patches,
-    full_blocks: usize,
 }
 
 #[derive(Debug, Default)]
@@ -60,15 +61,15 @@ pub struct Probe {
     /// What the weights were divided by.
     pub unit: f64,
     pub threshold: f32,
-    /// Tiles that were read and not ruled out by their corner.
+    /// Tiles that were not ruled out unread.
     pub visited: u64,
+    /// For [`QuantisedPoints::scan_near`].
+    pub place: Vec<f32>,
     weights: Vec<f32>,
     /// The weights rounded down, two to a word.
     pairs: Vec<i32>,
-    /// At the corners of the sixteen tiles being scanned.
-    bounds: Singles,
-    /// For each of them that was read, the least depth by lane, and then the value that it gives.
-    least: [Words; 16],
+    /// How many of the `tiles` and `bests` are hits. The rest is room.
+    hits: usize,
     tiles: Vec<u32>,
     bests: Vec<Singles>,
 }
@@ -81,35 +82,34 @@ impl Probe {
         self.weights.clear();
         self.weights.extend(weights.iter().map(|weight| (weight * shrink) as f32));
         self.pairs.clear();
-        self.pairs.extend(
-            weights.chunks(2).map(|pair| pair.iter().rfold(0, |word, weight| word << 16 | (weight * shrink) as i32)),
-        );
+        let (whole, (pairs, odd)) = (|weight: f64| (weight * shrink) as i32, weights.as_chunks());
+        self.pairs.extend(pairs.iter().map(|&[low, high]| whole(high) << 16 | whole(low)));
+        self.pairs.extend(odd.first().map(|&last| whole(last)));
         self.threshold = self.lowered(threshold);
-        self.tiles.clear();
-        self.bests.clear();
-        self.visited = 0;
-    }
-
-    /// Turns the least depths of a block's `open` tiles into values, and keeps those that pass.
-    #[inline(always)]
-    fn keep_hits<I: Isa>(&mut self, isa: I, block: usize, open: u32, steps: &[f32]) {
-        let (threshold, mut passing) = (Singles([self.threshold; 16]), 0);
-        for lane in ones(open) {
-            let (least, bound) = (self.least[lane % 16], Singles([self.bounds.0[lane % 16]; 16]));
-            let values = isa.tag32(isa.mul_add32(isa.to_singles32(least), Singles([steps[lane]; 16]), bound), least);
-            self.least[lane % 16] = bytemuck::cast(values);
-            passing |= u32::from(isa.above32(values, threshold) != 0) << lane;
-        }
-        for lane in ones(passing) {
-            self.tiles.push((block * 16 + lane) as u32);
-            self.bests.push(bytemuck::cast(self.least[lane % 16]));
-        }
+        (self.hits, self.visited) = (0, 0);
     }
 
     /// The tiles with a point that may pass the threshold, and each one's best by lane.
     #[inline(always)]
     pub fn hits(&self) -> impl Iterator<Item = (usize, Singles)> {
-        self.tiles.iter().zip(&self.bests).map(|(&tile, &bests)| (tile as usize, bests))
+        self.tiles[..self.hits].iter().zip(&self.bests).map(|(&tile, &bests)| (tile as usize, bests))
+    }
+
+    /// Calls `visit` with the first position and the value of each group that is above `threshold`.
+    #[inline(always)]
+    pub fn each_group<I: Isa>(&self, isa: I, threshold: f32, mut visit: impl FnMut(usize, f32)) {
+        // Most hits have one or two such groups. Four share a loop, since the end of each is mispredicted.
+        for (tiles, bests) in self.tiles[..self.hits].chunks(4).zip(self.bests.chunks(4)) {
+            let (values, mut bits): (&[f32], u64) = (bytemuck::cast_slice(bests), 0);
+            for (index, &bests) in bests[..tiles.len()].iter().enumerate() {
+                bits |= u64::from(isa.above32(bests, Singles([threshold; 16]))) << (16 * index);
+            }
+            while bits != 0 {
+                let bit = bits.trailing_zeros() as usize;
+                visit(tiles[bit / 16] as usize * TILE + bit % 16 * GROUP, values[bit]);
+                bits &= bits - 1;
+            }
+        }
     }
 
     /// A threshold on the scan's scale, lowered for its own rounding and for products that underflow.
@@ -129,9 +129,13 @@ impl QuantisedPoints {
         dimension <= patches::MOST_DIMENSION && count > 2 * BLOCK
     }
 
-    /// For points that will come in spatial order. See [`Patch::fit`] for `is_cone`.
-    pub fn with_patches(self, is_cone: bool) -> Self {
-        Self { levels: Some(Levels { is_cone, ..Levels::default() }), ..self }
+    /// For points that will come in spatial order.
+    pub fn with_patches(self) -> Self {
+        Self { levels: Some(Levels::default()), ..self }
+    }
+
+    pub fn has_patches(&self) -> bool {
+        self.levels.is_some()
     }
 
     /// Writes the tiles from `first_tile` on, for `count` points in all. `point` appends one's coordinates.
@@ -143,27 +147,22 @@ impl QuantisedPoints {
             (index * size..count.min((index + 1) * size)).for_each(|position| point(position, &mut points));
             points
         };
-        let is_cone = self.levels.as_ref().map(|levels| levels.is_cone);
         let written = map_parts(&mut self.depths[first_tile * pairs..], pairs, |(index, depths)| {
-            let points = gather(first_tile + index, TILE);
-            (write_tile(depths, &points, dimension), is_cone.map(|is_cone| Patch::fit(&points, dimension, is_cone)))
+            write_tile(depths, &gather(first_tile + index, TILE), dimension)
         });
-        if let Some(levels) = &mut self.levels {
-            let mut blocks: Vec<usize> = (levels.full_blocks..count / BLOCK).collect();
-            let fitted =
-                map_parts(&mut blocks, 1, |(_, block)| Patch::fit(&gather(block[0], BLOCK), dimension, levels.is_cone));
-            blocks.into_iter().zip(&fitted).for_each(|(block, patch)| levels.blocks.set(block, patch));
-            levels.full_blocks = count / BLOCK;
+        if let Some(Levels { tiles, blocks }) = &mut self.levels {
+            for (patches, size) in [(tiles, TILE), (blocks, BLOCK)] {
+                let mut full: Vec<usize> = (patches.len()..count / size).collect();
+                let fitted = map_parts(&mut full, 1, |(_, index)| Patch::fit(&gather(index[0], size), dimension));
+                fitted.iter().for_each(|patch| patches.push(patch));
+            }
         }
         // A single-precision sum of m products is off by at most (m + 2)·ε/2 of their sizes, and
         // the last subtraction and its tag by 4ε more. This margin is well above both.
         let margin = (dimension + 12) as f64 * f64::from(f32::EPSILON);
         self.corners.resize(tiles.div_ceil(16) * dimension, Singles::default());
         self.steps.truncate(first_tile);
-        for (tile, ((corner, step), patch)) in (first_tile..).zip(written) {
-            if let (Some(levels), Some(patch)) = (&mut self.levels, patch) {
-                levels.tiles.set(tile, &patch);
-            }
+        for (tile, (corner, step)) in (first_tile..).zip(written) {
             for (corners, high) in self.corners[tile / 16 * dimension..].iter_mut().zip(corner) {
                 corners.0[tile % 16] = (high + high.abs() * margin) as f32;
             }
@@ -171,98 +170,148 @@ impl QuantisedPoints {
         }
     }
 
-    /// Runs all the probes in one pass, so that each tile is fetched from memory once.
+    /// Finds the hits of all the probes.
     pub fn scan(&self, path: VectorPath, probes: &mut [&mut Probe]) {
-        vectorised!(path, isa => self.scan_with(isa, probes));
+        match &self.levels {
+            Some(levels) => vectorised!(path, isa => for probe in probes {
+                self.descend(isa, levels, probe);
+            }),
+            None => vectorised!(path, isa => self.sweep(isa, probes)),
+        }
     }
 
+    /// Scans only the few tiles that are nearest each probe's place, if `layout` has patches to tell which.
+    /// It must have its points in the same order.
+    pub fn scan_near(&self, path: VectorPath, layout: &Self, probes: &mut [&mut Probe]) {
+        let Some(Levels { tiles, blocks }) = &layout.levels else { return self.scan(path, probes) };
+        let (count, mut keys) = (self.steps.len().div_ceil(16), Vec::new());
+        vectorised!(path, isa => for probe in probes {
+            keys.clear();
+            for group in 0..count.div_ceil(16) {
+                keys.extend(blocks.distances(isa, group, &probe.place));
+            }
+            let mut near = [0; NEAR_BLOCKS];
+            let near = least(&mut keys[..count], &mut near[..NEAR_BLOCKS.min(count)]);
+            keys.clear();
+            for &block in near {
+                let mut distances = tiles.distances(isa, block, &probe.place);
+                distances[(tiles.len().saturating_sub(16 * block)).min(16)..].fill(u32::MAX);
+                keys.extend(distances);
+            }
+            let mut wanted = [0; NEAR_BLOCKS];
+            for &index in least(&mut keys, &mut [0; NEAR_TILES]) {
+                wanted[index / 16] |= 1 << (index % 16);
+            }
+            for (&block, wanted) in near.iter().zip(wanted).filter(|&(_, wanted)| wanted != 0) {
+                self.scan_block::<_, 1, GROUP>(isa, block, wanted, std::array::from_mut(probe));
+            }
+        });
+    }
+
+    /// Reads only the tiles that their patches do not rule out. They are few, and not the same for two probes.
     #[inline(always)]
-    fn scan_with<I: Isa>(&self, isa: I, probes: &mut [&mut Probe]) {
-        let (mut open_tiles, mut open_blocks) = ([0; MOST_PROBES], [0; MOST_PROBES]);
-        let open_tiles = &mut open_tiles[..probes.len()];
-        for (block, corners) in self.corners.chunks_exact(self.dimension).enumerate() {
-            let present = (1u32 << (self.steps.len() - block * 16).min(16)) - 1;
-            if block % 16 == 0 {
-                self.open_blocks(isa, block, probes, &mut open_blocks);
-            }
-            if open_blocks.iter().fold(0, |any, open| any | open) >> (block % 16) & 1 == 0 {
-                continue;
-            }
-            for ((open, probe), blocks) in open_tiles.iter_mut().zip(probes.iter_mut()).zip(open_blocks) {
-                if blocks >> (block % 16) & 1 == 0 {
-                    *open = 0;
-                    continue;
+    fn descend<I: Isa>(&self, isa: I, levels: &Levels, probe: &mut &mut Probe) {
+        let blocks = self.steps.len().div_ceil(16);
+        for group in 0..blocks.div_ceil(16) {
+            let open = levels.blocks.open(isa, group, &probe.weights, probe.threshold);
+            for lane in ones(open & present(blocks, group)) {
+                let block = 16 * group + lane;
+                let open = levels.tiles.open(isa, block, &probe.weights, probe.threshold);
+                if open != 0 {
+                    self.scan_block::<I, 1, GROUP>(isa, block, open, std::array::from_mut(probe));
                 }
-                let mut bounds = Singles::default();
-                for (&corner, &weight) in corners.iter().zip(&probe.weights) {
-                    bounds = isa.mul_add32(corner, Singles([weight; 16]), bounds);
-                }
-                probe.bounds = bounds;
-                *open = isa.above32(bounds, Singles([probe.threshold; 16])) & present;
-                if let Some(levels) = self.levels.as_ref().filter(|_| *open != 0) {
-                    *open &= levels.tiles.open(isa, block, &probe.weights, probe.threshold);
-                }
-                probe.visited += u64::from(open.count_ones());
-            }
-            // Four probes read a tile if any of them must. Sorting out which costs more than it saves.
-            let (fours, rest) = probes.as_chunks_mut::<4>();
-            let (open_fours, open_rest) = open_tiles.as_chunks::<4>();
-            let mut open_by_four = [0; MOST_PROBES / 4];
-            open_by_four
-                .iter_mut()
-                .zip(open_fours)
-                .for_each(|(any, open)| *any = open[0] | open[1] | open[2] | open[3]);
-            for lane in ones(open_tiles.iter().fold(0, |any, open| any | open)) {
-                let tile = block * 16 + lane;
-                for (four, open) in fours.iter_mut().zip(open_by_four) {
-                    match I::REGISTERS {
-                        _ if open >> lane & 1 == 0 => {}
-                        1 => self.read::<I, 4, 4>(isa, tile, four),
-                        _ => self.read::<I, 4, 1>(isa, tile, four),
-                    }
-                }
-                for (one, open) in rest.iter_mut().zip(open_rest) {
-                    if open >> lane & 1 == 1 {
-                        self.read::<I, 1, 4>(isa, tile, std::array::from_mut(one));
-                    }
-                }
-            }
-            for (probe, &open) in probes.iter_mut().zip(&*open_tiles).filter(|&(_, &open)| open != 0) {
-                probe.keep_hits(isa, block, open, &self.steps[block * 16..]);
             }
         }
     }
 
-    /// Sets a bit, for each probe, for each of the sixteen blocks from `first` on that it must look into.
+    /// Runs all the probes in one pass, so that each tile is fetched from memory once.
     #[inline(always)]
-    fn open_blocks<I: Isa>(&self, isa: I, first: usize, probes: &[&mut Probe], open: &mut [u32]) {
-        for (open, probe) in open.iter_mut().zip(probes) {
-            *open = match &self.levels {
-                Some(levels) if first < levels.full_blocks => {
-                    let unbounded = u32::MAX << (levels.full_blocks - first).min(16);
-                    levels.blocks.open(isa, first / 16, &probe.weights, probe.threshold) | unbounded
+    fn sweep<I: Isa>(&self, isa: I, probes: &mut [&mut Probe]) {
+        let (fours, rest) = probes.as_chunks_mut::<4>();
+        for block in 0..self.steps.len().div_ceil(16) {
+            for four in fours.iter_mut() {
+                match I::REGISTERS {
+                    1 => self.scan_block::<I, 4, GROUP>(isa, block, u32::MAX, four),
+                    _ => self.scan_block::<I, 4, 1>(isa, block, u32::MAX, four),
                 }
-                _ => u32::MAX,
-            };
+            }
+            for one in rest.iter_mut() {
+                self.scan_block::<I, 1, GROUP>(isa, block, u32::MAX, std::array::from_mut(one));
+            }
         }
     }
 
-    /// Reads a tile, with as many vectors at a time as there are registers for.
+    /// Reads those of a block's `wanted` tiles that their corners do not rule out. All the probes read a
+    /// tile if any of them must, since sorting out which costs more than it saves.
+    #[inline(always)]
+    fn scan_block<I: Isa, const PROBES: usize, const VECTORS: usize>(
+        &self,
+        isa: I,
+        block: usize,
+        wanted: u32,
+        probes: &mut [&mut Probe; PROBES],
+    ) {
+        let (dimension, pairs) = (self.dimension, self.dimension.div_ceil(2));
+        let (wanted, mut open) = (wanted & present(self.steps.len(), block), 0);
+        let mut weights: [&[f32]; PROBES] = [&[]; PROBES];
+        let (mut bounds, mut thresholds) = ([Singles::default(); PROBES], [Singles::default(); PROBES]);
+        for index in 0..PROBES {
+            (weights[index], thresholds[index]) =
+                (&probes[index].weights[..dimension], Singles([probes[index].threshold; 16]));
+        }
+        let corners = &self.corners[block * dimension..][..dimension];
+        for column in 0..dimension {
+            for index in 0..PROBES {
+                bounds[index] = isa.mul_add32(corners[column], Singles([weights[index][column]; 16]), bounds[index]);
+            }
+        }
+        for index in 0..PROBES {
+            let passing = isa.above32(bounds[index], thresholds[index]) & wanted;
+            probes[index].visited += u64::from(passing.count_ones());
+            open |= passing;
+        }
+        if open == 0 {
+            return;
+        }
+        let (mut weights, mut rooms): ([&[i32]; PROBES], [&mut [Singles]; PROBES]) =
+            ([&[]; PROBES], std::array::from_fn(|_| Default::default()));
+        for (index, probe) in probes.iter_mut().enumerate() {
+            if probe.bests.len() < probe.hits + 16 {
+                probe.tiles.resize(probe.hits + 16, 0);
+                probe.bests.resize(probe.hits + 16, Singles::default());
+            }
+            (weights[index], rooms[index]) = (&probe.pairs[..pairs], &mut probe.bests[probe.hits..][..16]);
+        }
+        // Every tile is written down, and the next overwrites one that did not pass: a branch could not tell.
+        let (mut counts, mut tiles) = ([0; PROBES], [[0; 16]; PROBES]);
+        for lane in ones(open) {
+            let (tile, lane) = (16 * block + lane, lane % 16);
+            let least = self.least_depths::<I, PROBES, VECTORS>(isa, tile, weights);
+            let step = Singles([self.steps[tile]; 16]);
+            for index in 0..PROBES {
+                let value = isa.mul_add32(isa.to_singles32(least[index]), step, Singles([bounds[index].0[lane]; 16]));
+                let (value, count) = (isa.tag32(value, least[index]), counts[index] % 16);
+                (rooms[index][count], tiles[index][count]) = (value, tile as u32);
+                counts[index] = count + usize::from(isa.above32(value, thresholds[index]) != 0);
+            }
+        }
+        for (index, probe) in probes.iter_mut().enumerate() {
+            probe.tiles[probe.hits..][..16].copy_from_slice(&tiles[index]);
+            probe.hits += counts[index];
+        }
+    }
+
+    /// The least `weights·depth` in each lane of a tile, with as many vectors at a time as there are registers for.
     #[inline(always)]
     #[expect(clippy::needless_range_loop, reason = "constant ranges unroll into registers")]
-    fn read<I: Isa, const PROBES: usize, const VECTORS: usize>(
+    fn least_depths<I: Isa, const PROBES: usize, const VECTORS: usize>(
         &self,
         isa: I,
         tile: usize,
-        probes: &mut [&mut Probe; PROBES],
-    ) {
+        weights: [&[i32]; PROBES],
+    ) -> [Words; PROBES] {
         let pairs = self.dimension.div_ceil(2);
         let depths = &self.depths[tile * pairs..][..pairs];
-        let ahead = &self.depths[(tile + 2).min(self.steps.len() - 1) * pairs..][..pairs];
-        let mut weights: [&[i32]; PROBES] = [&[]; PROBES];
-        for probe in 0..PROBES {
-            weights[probe] = &probes[probe].pairs[..pairs];
-        }
         let mut least = [Words::default(); PROBES];
         for first in (0..GROUP).step_by(VECTORS) {
             // Each sum starts at its tag less four, so that the tag never deepens a point.
@@ -273,9 +322,6 @@ impl QuantisedPoints {
                 }
             }
             for pair in 0..pairs {
-                for vector in 0..VECTORS {
-                    isa.prefetch(&ahead[pair][first + vector]);
-                }
                 for probe in 0..PROBES {
                     let weight = Words([weights[probe][pair]; 16]);
                     for vector in 0..VECTORS {
@@ -287,14 +333,31 @@ impl QuantisedPoints {
             for probe in 0..PROBES {
                 for vector in 0..VECTORS {
                     let sum = sums[probe][vector];
-                    least[probe] = if first + vector == 0 { sum } else { isa.min32(least[probe], sum) };
+                    least[probe] = if first + vector == 0 { sum } else { isa.least32(least[probe], sum) };
                 }
             }
         }
-        for index in 0..PROBES {
-            probes[index].least[tile % 16] = least[index];
-        }
+        least
     }
+}
+
+/// Fills `indices` with those of the least `keys`, whose low bits it overwrites.
+#[inline(always)]
+fn least<'a>(keys: &mut [u32], indices: &'a mut [usize]) -> &'a [usize] {
+    let (mask, mut floor) = (keys.len().next_power_of_two() as u32 - 1, 0u32);
+    (0..).zip(keys.iter_mut()).for_each(|(index, key)| *key = *key & !mask | index);
+    for index in indices.iter_mut() {
+        // Keys that were taken wrap round to the top.
+        let key = keys.iter().fold(u32::MAX, |least, key| least.min(key.wrapping_sub(floor))).wrapping_add(floor);
+        (*index, floor) = ((key & mask) as usize, key.wrapping_add(1));
+    }
+    indices
+}
+
+/// A bit for each of the `group`th sixteen that is among the first `count`.
+#[inline(always)]
+fn present(count: usize, group: usize) -> u32 {
+    (1 << (count - 16 * group).min(16)) - 1
 }
 
 /// Writes the depths of one tile's points, and returns its upper corner and the size of a step.

@@ -8,14 +8,12 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::box_tree::BoxTree;
 use super::generators::Generators;
-use super::quantised::{Probe, QuantisedPoints, TILE};
+use super::quantised::{BLOCK, Probe, QuantisedPoints, TILE};
 use super::scaled::sum_entry;
 use super::sharing::map_parts;
 use super::simd::{Doubles, Isa, flat, flat_mut};
-use super::{Space, Sum, dot, largest, preload, spatial_order};
-
-/// The search for neighbours reads every point. Past this many, that costs several scans that skip most.
-const MOST_SEARCHED: usize = 16_384;
+use super::spatial::order_in_blocks;
+use super::{Space, Sum, dot, largest, preload};
 
 #[derive(Debug)]
 pub struct Reference {
@@ -43,7 +41,7 @@ impl Reference {
     pub fn new(space: &Space, points: &[f64], ids: &[u32]) -> Self {
         let mut quantised = QuantisedPoints::new(space.rows());
         if Self::gains_by_order(space, ids.len()) {
-            quantised = quantised.with_patches(space.sum == Sum::Any);
+            quantised = quantised.with_patches();
         }
         Self::build(space, points, &in_spatial_order(space, points, ids), quantised)
     }
@@ -112,11 +110,6 @@ impl Reference {
         }
     }
 
-    /// Whether the points nearest a unit are likely peers, and can be found for less than the rounds they save.
-    pub(super) fn repays_seeking_neighbours(&self) -> bool {
-        self.is_frontier && !(self.len() > MOST_SEARCHED && Self::gains_by_order(&self.space, self.len()))
-    }
-
     /// A copy in which the highest points are the nearest: since −|u − t|² = 2t·u − |u|² − |t|²,
     /// each point u has −|u|² as one more coordinate. It only guides the solver, and proves nothing.
     pub(super) fn nearness(&self) -> &QuantisedPoints {
@@ -138,6 +131,8 @@ impl Reference {
         let mut weights: Vec<f64> = self.space.place(point).collect();
         self.space.mirror(&mut weights, -1.0);
         let factor = self.space.rank_factor(&weights);
+        probe.place.clear();
+        probe.place.extend(weights.iter().map(|value| (value * factor) as f32));
         weights.iter_mut().for_each(|weight| *weight = 2.0 * (weight.abs() * factor).sqrt());
         weights.push(1.0);
         probe.aim(&weights, f64::NEG_INFINITY);
@@ -214,7 +209,8 @@ fn in_spatial_order(space: &Space, points: &[f64], ids: &[u32]) -> Vec<u32> {
             space.locate_point(point, key);
         }
     });
-    spatial_order(&keys, dimension, leaf).iter().map(|&at| ids[at as usize]).collect()
+    let block = if Reference::gains_by_order(space, ids.len()) { BLOCK } else { leaf };
+    order_in_blocks(&keys, dimension, leaf, block).iter().map(|&at| ids[at as usize]).collect()
 }
 
 /// The points of the `index`th tile's worth of `ids`.

@@ -10,14 +10,19 @@ const SAMPLE: usize = 32;
 /// Orders the points whose `dimension` coordinates are in `keys`. Splits fall on multiples of `leaf`.
 /// The order is the same whether or not the work is shared with a pool.
 pub fn spatial_order(keys: &[f32], dimension: usize, leaf: usize) -> Vec<u32> {
+    order_in_blocks(keys, dimension, leaf, leaf)
+}
+
+/// The same, where each run of `block` points, a multiple of `leaf`, is also one cell of the tree.
+pub(super) fn order_in_blocks(keys: &[f32], dimension: usize, leaf: usize, block: usize) -> Vec<u32> {
     let mut entries: Vec<u64> = (0..(keys.len() / dimension) as u64).collect();
-    split(&mut entries, keys, dimension, leaf, may_share());
+    split(&mut entries, keys, dimension, [leaf, block], may_share());
     entries.into_iter().map(|entry| entry as u32).collect()
 }
 
 /// An entry is a point's index, with its coordinate on the current axis above it.
-fn split(entries: &mut [u64], keys: &[f32], dimension: usize, leaf: usize, is_shared: bool) {
-    let count = entries.len();
+fn split(entries: &mut [u64], keys: &[f32], dimension: usize, sizes: [usize; 2], is_shared: bool) {
+    let (count, [leaf, block]) = (entries.len(), sizes);
     if count <= leaf {
         return;
     }
@@ -26,14 +31,17 @@ fn split(entries: &mut [u64], keys: &[f32], dimension: usize, leaf: usize, is_sh
         let index = *entry as u32;
         *entry = u64::from(ordered_bits(keys[index as usize * dimension + axis])) << 32 | u64::from(index);
     }
-    let middle = (count / 2).next_multiple_of(leaf);
+    let middle = (count / 2).next_multiple_of(if count > block { block } else { leaf });
     entries.select_nth_unstable(middle);
     let (low, high) = entries.split_at_mut(middle);
     if count >= PARALLEL && is_shared {
-        rayon::join(|| split(low, keys, dimension, leaf, is_shared), || split(high, keys, dimension, leaf, is_shared));
+        rayon::join(
+            || split(low, keys, dimension, sizes, is_shared),
+            || split(high, keys, dimension, sizes, is_shared),
+        );
     } else {
-        split(low, keys, dimension, leaf, is_shared);
-        split(high, keys, dimension, leaf, is_shared);
+        split(low, keys, dimension, sizes, is_shared);
+        split(high, keys, dimension, sizes, is_shared);
     }
 }
 

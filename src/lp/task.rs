@@ -109,6 +109,11 @@ impl Task {
             if let Some(next) = self.revise_ratio(space)? {
                 return Ok(next);
             }
+            if self.lp.is_brief {
+                self.keep_step();
+                self.keep_peers(reference);
+                return Ok(Next::Done);
+            }
             self.keep_duals(space);
             self.solution.has_unique_weights = self.answer.is_nondegenerate(&self.program, reference);
             self.keep_step();

@@ -9,6 +9,9 @@ pub const PRIMAL: f64 = 2e-11;
 /// The same, for an answer that drops a unit from the frontier. It is no wider, so that a dropped
 /// unit is still feasible when it is scored, and the exact solver's `LAST_RESORT` does not widen it.
 pub const INSIDE: f64 = PRIMAL;
+/// That share is cut until no peer could turn it into a gain of `OBJECTIVE` in another row, but never below
+/// this, which is the rounding of the row's sum.
+pub const ROW_ROUNDING: f64 = 1e-14;
 /// A point may lie above an optimal hyperplane by this share of its terms.
 pub const DUAL: f64 = 2e-10;
 /// On a steep facet that share is cut, until it could move the objective by no more than this share.

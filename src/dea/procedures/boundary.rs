@@ -38,14 +38,6 @@ impl<'a> Boundary<'a> {
         kept.sort_unstable();
         Ok(kept)
     }
-
-    /// Whether the unit, or copies of it, have nearly all the weight. Such an answer cannot show that the unit is
-    /// inside: a trace of a giant lifts φ, and what it breaks in the other rows passes for rounding.
-    fn is_own_peer(&self, unit: u32, solution: &Solution) -> bool {
-        let data = self.technology.data;
-        let copies = solution.peers.iter().filter(|&&(peer, _)| data.point(peer) == data.point(unit));
-        (copies.map(|(_, weight)| weight).sum::<f64>() - 1.0).abs() <= tolerance::ITSELF
-    }
 }
 
 /// Which set [`Boundary::of`] returns.
@@ -80,7 +72,9 @@ impl UnitLp for Boundary<'_> {
 
     fn read(&self, unit: u32, lp: &Lp, solution: &Solution) -> bool {
         match solution.outcome {
-            Outcome::Enough | Outcome::Optimal if self.is_own_peer(unit, solution) => true,
+            Outcome::Enough | Outcome::Optimal if self.technology.data.own_peer(unit, &solution.peers).is_some() => {
+                true
+            }
             Outcome::Enough | Outcome::Unbounded => false,
             Outcome::Infeasible | Outcome::GaveUp => true,
             // On a steep facet the weights are large, and so is the doubt about φ.

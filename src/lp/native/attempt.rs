@@ -3,7 +3,7 @@
 //! An answer that fails the check gets one more try, from the same basis with a fresh tableau.
 
 use super::basis::{Basic, Goal, Simplex};
-use super::proved::{BROAD, ProvedHyperplanes};
+use super::proved::ProvedHyperplanes;
 use super::recent::{Recent, VACANT};
 use super::tableau::{ARTIFICIAL, MOST_RAYS, MOST_ROWS, STEP};
 use crate::lp::feed::Feed;
@@ -33,8 +33,7 @@ pub enum State {
 
 #[derive(Default)]
 pub struct Attempt {
-    pub state: State,
-    pub pricing: Pricing,
+    state: State,
     /// Scans that brought in points.
     pub rounds: u32,
     simplex: Simplex,
@@ -46,16 +45,8 @@ pub struct Attempt {
 }
 
 impl Attempt {
-    pub fn start(&mut self, task: &mut Task, recent: &Recent, neighbours: &mut Vec<u32>, feed: &mut Feed) {
+    pub fn start(&mut self, task: &Task, recent: &Recent, neighbours: &mut Vec<u32>, feed: &Feed) {
         self.rounds = 0;
-        // One point alone is often enough, and then no tableau is needed.
-        if let Some(position) = recent.one_that_is_enough(feed.path, &task.program) {
-            task.answer.outcome = Outcome::Enough;
-            task.answer.peers.clear();
-            task.answer.peers.push((position, 1.0));
-            self.state = State::Solved;
-            return;
-        }
         let (reference, simplex) = (feed.reference, &mut self.simplex);
         simplex.scaled.set_rows(&task.program.row_size, reference.space.sum);
         if simplex.scaled.rows() > MOST_ROWS || task.program.rays().len() > MOST_RAYS {
@@ -107,10 +98,16 @@ impl Attempt {
 
     /// Works until it is waiting, solved or failed. If it was waiting, the scan must have been run
     /// and its points [suggested](Pricing::suggest).
-    pub fn work(&mut self, task: &mut Task, proved: &mut ProvedHyperplanes, feed: &mut Feed) {
+    pub fn work(
+        &mut self,
+        task: &mut Task,
+        pricing: &mut Pricing,
+        proved: &mut ProvedHyperplanes,
+        feed: &mut Feed,
+    ) -> State {
         if self.state == State::Waiting {
             feed.tally().scans += 1;
-            self.state = self.take_scan(task, proved, feed);
+            self.state = self.take_scan(task, pricing, proved, feed);
         }
         loop {
             match self.state {
@@ -119,13 +116,16 @@ impl Attempt {
                     self.state = vectorised!(feed.path, isa => self.optimise(isa, task, feed));
                     feed.tally().pivots += (self.pivots - before) as u64;
                     let is_optimum = self.state == State::Waiting && task.answer.outcome == Outcome::Optimal;
-                    if is_optimum && proved.prove(&task.answer, self.pricing.tolerance) {
+                    if self.state == State::Waiting {
+                        pricing.aim_at(&task.answer, &task.program);
+                    }
+                    if is_optimum && proved.prove(&task.answer, pricing.tolerance) {
                         task.answer.is_unique = false;
-                        self.state = self.check(task, feed, self.pricing.tolerance);
+                        self.state = self.check(task, feed, pricing.tolerance);
                     }
                 }
                 State::Failed if !self.is_last_try => self.try_again(task, feed),
-                _ => return,
+                state => return state,
             }
         }
     }
@@ -190,21 +190,20 @@ impl Attempt {
         answer.outcome = if simplex.goal == Goal::Objective { Outcome::Optimal } else { Outcome::Infeasible };
         simplex.scaled.read_duals(|row| simplex.tableau.dual(row), answer);
         answer.tidy_duals(&task.program, space, tolerance::DUAL_NOISE);
-        self.pricing.aim_at(answer, &task.program);
         State::Waiting
     }
 
-    fn take_scan(&mut self, task: &mut Task, proved: &mut ProvedHyperplanes, feed: &Feed) -> State {
-        let (simplex, pricing, reference) = (&mut self.simplex, &mut self.pricing, feed.reference);
-        // With weights that sum to at most one, the highest point bounds the step.
-        let (program, sum) = (&task.program, reference.space.sum);
-        if simplex.goal == Goal::Objective && matches!(sum, Sum::One | Sum::AtMostOne) && program.rays.is_empty() {
-            let ceiling = if sum == Sum::One { pricing.ceiling } else { pricing.ceiling.max(0.0) };
-            if program.give_up_below.is_some_and(|bar| ceiling - dot(&task.answer.weights, &program.rhs) < bar) {
-                (task.answer.outcome, task.answer.intercept) = (Outcome::GaveUp, -ceiling);
-                simplex.read_primal(&mut task.answer);
-                return State::Solved;
-            }
+    fn take_scan(
+        &mut self,
+        task: &mut Task,
+        pricing: &mut Pricing,
+        proved: &mut ProvedHyperplanes,
+        feed: &Feed,
+    ) -> State {
+        let (simplex, reference) = (&mut self.simplex, feed.reference);
+        if simplex.goal == Goal::Objective && gives_up(task, pricing, reference.space.sum) {
+            simplex.read_primal(&mut task.answer);
+            return State::Solved;
         }
         let mut admit = |above: &mut Vec<u32>| vectorised!(feed.path, isa => simplex.admit(isa, reference, above));
         if admit(&mut pricing.above) {
@@ -216,9 +215,7 @@ impl Attempt {
             // If none can enter, the tableau has drifted from the points it stands for.
             return if admit(&mut pricing.above) { State::Pivoting } else { State::Failed };
         }
-        if pricing.tight.len() >= BROAD.max(2 * simplex.tableau.rows) && program.excluded.is_none() {
-            proved.keep(&task.answer, pricing.excess);
-        }
+        proved.keep_if_broad(task, pricing);
         if simplex.goal == Goal::Objective || simplex.value_of(ARTIFICIAL) > tolerance::INFEASIBLE {
             task.answer.is_unique =
                 task.breaks_ties && simplex.is_unique(&task.program, reference.space(), &pricing.tight);
@@ -256,4 +253,18 @@ impl Attempt {
             self.state = State::Failed;
         }
     }
+}
+
+/// Whether the scan of its answer's hyperplane shows that `task` stays below where it may give up, and if
+/// so makes that the answer. With weights that sum to at most one, the highest point bounds the step.
+pub fn gives_up(task: &mut Task, pricing: &Pricing, sum: Sum) -> bool {
+    let (program, answer) = (&task.program, &mut task.answer);
+    let ceiling = if sum == Sum::One { pricing.ceiling } else { pricing.ceiling.max(0.0) };
+    let is_short = matches!(sum, Sum::One | Sum::AtMostOne)
+        && program.rays.is_empty()
+        && program.give_up_below.is_some_and(|bar| ceiling - dot(&answer.weights, &program.rhs) < bar);
+    if is_short {
+        (answer.outcome, answer.intercept) = (Outcome::GaveUp, -ceiling);
+    }
+    is_short
 }

@@ -9,12 +9,16 @@ use crate::lp::pricing::suggest;
 use crate::lp::quantised::Probe;
 use crate::lp::simd::vectorised;
 use crate::lp::task::Task;
-use crate::lp::{Halt, Outcome, Space};
+use crate::lp::{Halt, Lp, Outcome, Solution, Space};
 
 /// As many as the scan serves at full speed.
 const AHEAD: usize = 8;
 /// Neighbours are sought while programs average more rounds than this, as the search costs about one.
 const WORTHWHILE: f64 = 0.9;
+/// Patches make the search cheap, and a first round with a poor hyperplane dear. There it is made from a
+/// session's start, and stops only if many programs need no pivots at all.
+const WORTHWHILE_AMONG_PATCHES: f64 = 0.5;
+const FIRST_ROUNDS: f64 = 0.6;
 /// The rounds that the search itself counts for: a little less, so that it stops once it is all they need.
 const SEARCH: f64 = 0.8;
 /// Where steps are usually above this share of the unit, its own neighbours are no guide to its peers,
@@ -54,7 +58,7 @@ struct Place {
 impl Lookahead {
     /// The same buffers, with nothing learnt: a session's answers must not depend on earlier ones.
     pub fn without_experience(self) -> Self {
-        Self { usual: Experience::default(), ..self }
+        Self { usual: Experience { rounds: FIRST_ROUNDS, ..Experience::default() }, ..self }
     }
 
     /// Forgets the tasks of a batch that was cut short.
@@ -85,14 +89,22 @@ impl Lookahead {
     }
 
     /// Puts the next task in `task` and the positions of its neighbours, if they were sought, in
-    /// `neighbours`. False when there is none left.
-    pub fn next(&mut self, feed: &mut Feed, task: &mut Task, neighbours: &mut Vec<u32>) -> Result<bool, Halt> {
+    /// `neighbours`. False when there is none left. For `shortcut`, see [`Feed::next_unless`].
+    pub fn next(
+        &mut self,
+        feed: &mut Feed,
+        task: &mut Task,
+        neighbours: &mut Vec<u32>,
+        shortcut: impl FnMut(&Lp, &mut Solution) -> bool,
+    ) -> Result<bool, Halt> {
         neighbours.clear();
         if self.next == self.filled {
-            if self.usual.rounds <= WORTHWHILE || !feed.reference.repays_seeking_neighbours() {
-                return feed.next(task);
+            let worthwhile = if feed.reference.quantised.has_patches() { WORTHWHILE_AMONG_PATCHES } else { WORTHWHILE };
+            // The points nearest a unit are likely peers only if all the points are on the frontier.
+            if self.usual.rounds <= worthwhile || !feed.reference.is_frontier {
+                return feed.next_unless(task, shortcut);
             }
-            self.refill(feed)?;
+            self.refill(feed, shortcut)?;
         }
         let Some(place) = self.places[..self.filled].get_mut(self.next) else { return Ok(false) };
         self.next += 1;
@@ -101,10 +113,10 @@ impl Lookahead {
         Ok(true)
     }
 
-    fn refill(&mut self, feed: &mut Feed) -> Result<(), Halt> {
+    fn refill(&mut self, feed: &mut Feed, mut shortcut: impl FnMut(&Lp, &mut Solution) -> bool) -> Result<(), Halt> {
         self.places.resize_with(AHEAD, Place::default);
         (self.next, self.filled) = (0, 0);
-        while self.filled < AHEAD && feed.next(&mut self.places[self.filled].task)? {
+        while self.filled < AHEAD && feed.next_unless(&mut self.places[self.filled].task, &mut shortcut)? {
             let Place { task, probe, .. } = &mut self.places[self.filled];
             let lp = &task.lp;
             if self.usual.relative_step > FAR && task.program.has_direction {
@@ -118,7 +130,7 @@ impl Lookahead {
             self.filled += 1;
         }
         let mut probes: Vec<_> = self.places[..self.filled].iter_mut().map(|place| &mut place.probe).collect();
-        feed.reference.nearness().scan(feed.path, &mut probes);
+        feed.reference.nearness().scan_near(feed.path, &feed.reference.quantised, &mut probes);
         for Place { task, probe, neighbours } in &mut self.places[..self.filled] {
             vectorised!(feed.path, isa => suggest(isa, probe, feed.reference, task.lp.excluded, neighbours));
         }

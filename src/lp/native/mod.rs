@@ -6,7 +6,8 @@
 //! better points or proves that there are none. Several attempts wait together and share the scan,
 //! and one that ends on one of the [`ProvedHyperplanes`] needs none.
 //!
-//! Before all that, an LP with few rows tries the [`Walk`] over the facets of earlier ones.
+//! Most programs with a direction are solved sooner by a [`Scout`], which does the same in single precision
+//! and refines the basis that it ends on. Before either, an LP with few rows tries the [`Walk`] over the facets of earlier ones.
 
 mod attempt;
 mod basis;
@@ -14,6 +15,8 @@ mod facet;
 mod lookahead;
 mod proved;
 mod recent;
+mod rough;
+mod scout;
 mod tableau;
 mod walk;
 mod working_set;
@@ -24,15 +27,22 @@ use attempt::{Attempt, State};
 use lookahead::Lookahead;
 use proved::ProvedHyperplanes;
 use recent::Recent;
+use scout::Scout;
 use walk::Walk;
 pub use walk::keeps_facets;
 
 use super::feed::{Backend, Feed};
+use super::pricing::Pricing;
 use super::task::{Next, Task};
-use super::{Halt, Lines, Outcome, Reference, VectorPath, fallback};
+use super::{Halt, Lines, Lp, Outcome, Reference, Solution, VectorPath, fallback};
 
 /// Programs in flight. More would share each scan wider, but push the tableaus out of the cache.
 const LANES: usize = 8;
+/// No scout is sent while more than this share fail, as they do where many points tie.
+const MOST_IN_VAIN: f64 = 0.4;
+/// About how many programs that share remembers. It fades while none is sent, so that one is tried now and then.
+const SCOUTING_MEMORY: f64 = 16.0;
+const RESTING_MEMORY: f64 = 256.0;
 
 pub struct Native {
     lanes: Vec<Lane>,
@@ -46,12 +56,19 @@ struct Memory {
     proved: ProvedHyperplanes,
     lookahead: Lookahead,
     walk: Walk,
+    /// The share of recent scouts that left their task to the tableau.
+    scouting_in_vain: f64,
 }
 
 #[derive(Default)]
 struct Lane {
     task: Task,
+    state: State,
+    /// Whether the scout has the task, or else the attempt.
+    is_scouting: bool,
+    scout: Scout,
     attempt: Attempt,
+    pricing: Pricing,
     neighbours: Vec<u32>,
 }
 
@@ -82,21 +99,21 @@ impl Backend for Native {
         self.memory.proved.follow(feed.reference);
         self.memory.lookahead.clear();
         let lanes = &mut self.lanes[..width];
-        lanes.iter_mut().for_each(|lane| lane.attempt.state = State::Idle);
+        lanes.iter_mut().for_each(|lane| lane.state = State::Idle);
         loop {
             for lane in lanes.iter_mut() {
                 lane.work_until_scan(&mut self.memory, feed)?;
             }
-            let waiting = lanes.iter_mut().filter(|lane| lane.attempt.state == State::Waiting);
-            let mut probes: Vec<_> = waiting.map(|lane| &mut lane.attempt.pricing.probe).collect();
+            let waiting = lanes.iter_mut().filter(|lane| lane.state == State::Waiting);
+            let mut probes: Vec<_> = waiting.map(|lane| &mut lane.pricing.probe).collect();
             if probes.is_empty() {
                 feed.tally().pivots += std::mem::take(&mut self.memory.walk.pivots);
                 return Ok(());
             }
             feed.reference.quantised.scan(feed.path, &mut probes);
             // All at once, so that one lane's points arrive from memory while those before it pivot.
-            for lane in lanes.iter_mut().filter(|lane| lane.attempt.state == State::Waiting) {
-                lane.attempt.pricing.suggest(feed.path, feed.reference);
+            for lane in lanes.iter_mut().filter(|lane| lane.state == State::Waiting) {
+                lane.pricing.suggest(feed.path, feed.reference);
             }
         }
     }
@@ -121,42 +138,100 @@ impl Backend for Native {
 impl Lane {
     /// Takes in the last scan, then solves programs until one needs the next or none is left.
     fn work_until_scan(&mut self, memory: &mut Memory, feed: &mut Feed) -> Result<(), Halt> {
-        let (task, attempt) = (&mut self.task, &mut self.attempt);
-        let Memory { recent, proved, lookahead, walk } = memory;
         loop {
-            if attempt.state == State::Idle {
-                if !lookahead.next(feed, task, &mut self.neighbours)? {
-                    return Ok(());
-                }
-                if walk.solve(feed.path, feed.reference, task) {
-                    lookahead.learn_rounds(0.0);
-                    if feed.answered(task)? == Next::Done {
-                        continue;
-                    }
-                    // A tie-break is the tableau's work, and starts from these peers.
-                    recent.note(feed.reference, &task.answer.peers);
-                }
-                attempt.start(task, recent, &mut self.neighbours, feed);
+            if self.state == State::Idle && !self.begin(memory, feed)? {
+                return Ok(());
             }
-            attempt.work(task, proved, feed);
-            let is_own_answer = attempt.state == State::Solved;
-            match attempt.state {
+            let (task, pricing, proved) = (&mut self.task, &mut self.pricing, &mut memory.proved);
+            self.state = match self.is_scouting {
+                true => self.scout.work(self.state, task, pricing, proved, feed),
+                false => self.attempt.work(task, pricing, proved, feed),
+            };
+            match self.state {
                 State::Waiting => return Ok(()),
-                State::Solved => {}
-                _ => fallback::solve(task, feed)?,
-            }
-            recent.note(feed.reference, &task.answer.peers);
-            if is_own_answer && task.answer.outcome == Outcome::Optimal && walk.takes(&task.program) {
-                walk.learn(feed.path, feed.reference, task, attempt.basis());
-            }
-            match feed.answered(task)? {
-                Next::Done => {
-                    lookahead.learn(task, feed.reference.space(), attempt.rounds, !self.neighbours.is_empty());
-                    attempt.state = State::Idle;
+                State::Failed if self.is_scouting => {
+                    self.neighbours.clear();
+                    self.neighbours.extend(self.scout.found());
+                    self.hand_over(memory, feed);
                 }
-                Next::Resume if is_own_answer => attempt.resume(task, feed),
-                Next::Resume | Next::Restart => attempt.start(task, recent, &mut Vec::new(), feed),
+                _ => self.finish(memory, feed)?,
             }
         }
+    }
+
+    /// Starts on the next program that needs pivots. False when there is none left.
+    fn begin(&mut self, memory: &mut Memory, feed: &mut Feed) -> Result<bool, Halt> {
+        let Memory { recent, lookahead, walk, scouting_in_vain, .. } = memory;
+        let (task, path, reference) = (&mut self.task, feed.path, feed.reference);
+        loop {
+            let briefly = |lp: &Lp, solution: &mut Solution| walk.solve_briefly(path, reference, lp, solution);
+            if !lookahead.next(feed, task, &mut self.neighbours, briefly)? {
+                return Ok(false);
+            }
+            let is_solved = if let Some(position) = recent.one_that_is_enough(path, &task.program) {
+                task.answer.outcome = Outcome::Enough;
+                task.answer.peers.push((position, 1.0));
+                recent.note(reference, &task.answer.peers);
+                true
+            } else {
+                walk.solve(path, reference, task)
+            };
+            if !is_solved {
+                break;
+            }
+            lookahead.learn_rounds(0.0);
+            if feed.answered(task)? != Next::Done {
+                // A tie-break is the tableau's work, and starts from these peers.
+                recent.note(reference, &task.answer.peers);
+                break;
+            }
+        }
+        self.is_scouting = Scout::takes(&task.program, reference.space()) && *scouting_in_vain <= MOST_IN_VAIN;
+        *scouting_in_vain -= *scouting_in_vain / if self.is_scouting { SCOUTING_MEMORY } else { RESTING_MEMORY };
+        match self.is_scouting {
+            true => self.scout.start(task, recent, &mut self.neighbours, feed),
+            false => self.attempt.start(task, recent, &mut self.neighbours, feed),
+        }
+        self.state = State::Pivoting;
+        Ok(true)
+    }
+
+    /// Has the tableau start on the task.
+    fn hand_over(&mut self, memory: &mut Memory, feed: &Feed) {
+        memory.scouting_in_vain += f64::from(std::mem::take(&mut self.is_scouting)) / SCOUTING_MEMORY;
+        self.attempt.start(&self.task, &memory.recent, &mut self.neighbours, feed);
+        self.state = State::Pivoting;
+    }
+
+    /// Passes on the answer to a program that is solved, or has a fallback find one.
+    fn finish(&mut self, memory: &mut Memory, feed: &mut Feed) -> Result<(), Halt> {
+        let (task, path, reference) = (&mut self.task, feed.path, feed.reference);
+        let is_own_answer = self.state == State::Solved;
+        if !is_own_answer {
+            fallback::solve(task, feed)?;
+        }
+        memory.recent.note(reference, &task.answer.peers);
+        if is_own_answer && task.answer.outcome == Outcome::Optimal && memory.walk.takes(&task.program) {
+            match self.is_scouting {
+                true => memory.walk.learn(path, reference, task, self.scout.basis(reference.space())),
+                false => memory.walk.learn(path, reference, task, self.attempt.basis()),
+            }
+        }
+        match feed.answered(task)? {
+            Next::Done => {
+                let rounds = if self.is_scouting { self.scout.rounds } else { self.attempt.rounds };
+                memory.lookahead.learn(task, reference.space(), rounds, !self.neighbours.is_empty());
+                self.state = State::Idle;
+            }
+            Next::Resume if is_own_answer && !self.is_scouting => {
+                self.attempt.resume(task, feed);
+                self.state = State::Pivoting;
+            }
+            Next::Resume | Next::Restart => {
+                self.neighbours.clear();
+                self.hand_over(memory, feed);
+            }
+        }
+        Ok(())
     }
 }

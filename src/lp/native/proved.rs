@@ -3,11 +3,13 @@
 //! In data with many ties, thousands of points can lie on one facet. Low precision cannot tell them
 //! from points above it, so each LP that ends there would recheck them all.
 
+use crate::lp::pricing::Pricing;
 use crate::lp::program::Answer;
+use crate::lp::task::Task;
 use crate::lp::{Reference, largest};
 
 /// A facet with fewer points is cheaper to prove again.
-pub const BROAD: usize = 64;
+const BROAD: usize = 64;
 /// Neighbouring LPs meet few broad facets, and every optimum is compared with all that are kept.
 const MOST_KEPT: usize = 8;
 
@@ -34,8 +36,15 @@ impl ProvedHyperplanes {
         }
     }
 
+    /// Keeps the hyperplane of `task`, which `pricing` has just proved, if many points lie on it.
+    pub fn keep_if_broad(&mut self, task: &Task, pricing: &Pricing) {
+        if pricing.tight.len() >= BROAD.max(2 * task.program.rhs.len()) && task.program.excluded.is_none() {
+            self.keep(&task.answer, pricing.excess);
+        }
+    }
+
     /// Keeps the hyperplane of `answer`, which no point lies above by more than the share `excess`.
-    pub fn keep(&mut self, answer: &Answer, excess: f64) {
+    fn keep(&mut self, answer: &Answer, excess: f64) {
         if self.kept.len() == MOST_KEPT {
             self.kept.remove(0);
         }

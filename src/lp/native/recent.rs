@@ -3,7 +3,7 @@
 use crate::lp::Reference;
 use crate::lp::form::refill;
 use crate::lp::program::Program;
-use crate::lp::simd::{Doubles, Isa, VectorPath, ones, vectorised};
+use crate::lp::simd::{Doubles, Isa, Singles, VectorPath, drop_among, ones, vectorised};
 
 /// Marks a place with no point in it.
 pub const VACANT: u32 = u32::MAX;
@@ -15,6 +15,9 @@ pub struct Recent {
     pub positions: Vec<u32>,
     /// By block of eight places, then by coordinate.
     pub coordinates: Vec<Doubles>,
+    /// The same in single precision, by block of sixteen.
+    pub singles: Vec<Singles>,
+    /// For each place but the last two, which stay vacant.
     was_used: Vec<bool>,
     hand: usize,
 }
@@ -26,9 +29,11 @@ impl Recent {
             return;
         }
         // Room for the peers of a few programs, and more where no neighbours join them. Each slows every pivot.
-        let places = (if reference.is_frontier { 2 } else { 3 } * reference.dimension() + 12).next_multiple_of(8);
+        let places = (if reference.is_frontier { 2 } else { 3 } * reference.dimension() + 12).next_multiple_of(16);
         refill(&mut self.positions, places, VACANT);
         refill(&mut self.coordinates, places / 8 * reference.dimension(), Doubles::ZERO);
+        refill(&mut self.singles, places / 16 * reference.dimension(), Singles::default());
+        let places = places - 2;
         refill(&mut self.was_used, places, false);
         let count = reference.len().min(places);
         (0..count).for_each(|place| self.put(reference, place, (place * reference.len() / count) as u32));
@@ -67,8 +72,14 @@ impl Recent {
         })
     }
 
+    /// Removes from `positions` those that it holds.
+    #[inline(always)]
+    pub fn drop_held<I: Isa>(&self, isa: I, positions: &mut Vec<u32>) {
+        drop_among(isa, positions, &self.positions, 0);
+    }
+
     fn turn(&mut self) {
-        self.hand = if self.hand + 1 == self.positions.len() { 0 } else { self.hand + 1 };
+        self.hand = if self.hand + 1 == self.was_used.len() { 0 } else { self.hand + 1 };
     }
 
     fn put(&mut self, reference: &Reference, place: usize, position: u32) {
@@ -76,6 +87,10 @@ impl Recent {
         let block = &mut self.coordinates[place / 8 * reference.dimension()..];
         for (coordinate, &value) in block.iter_mut().zip(reference.point(position as usize)) {
             coordinate.0[place % 8] = value;
+        }
+        let block = &mut self.singles[place / 16 * reference.dimension()..];
+        for (coordinate, &value) in block.iter_mut().zip(reference.point(position as usize)) {
+            coordinate.0[place % 16] = value as f32;
         }
     }
 }

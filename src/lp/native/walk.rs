@@ -17,7 +17,7 @@ use crate::lp::program::{Answer, Program};
 use crate::lp::scaled::sum_entry;
 use crate::lp::simd::{Doubles, Isa, VectorPath, vectorised};
 use crate::lp::task::Task;
-use crate::lp::{Lines, Outcome, Reference, Space, Sum, largest, tolerance};
+use crate::lp::{Lines, Lp, Outcome, Reference, Solution, Space, Sum, largest, tolerance};
 
 // Costs are in nanoseconds, as measured. They are constants so that results never depend on a clock.
 /// What the tableau spends on an LP, for each of its rows.
@@ -41,6 +41,9 @@ pub struct Walk {
     /// The arrangement and the size of the reference set that all this holds for.
     reference: (u64, usize),
     rows: usize,
+    /// The space's, padded so that they give a point its entry in the sum row.
+    scale: Doubles,
+    shift: Doubles,
     /// The rays of the programs that it serves.
     rays: Vec<f64>,
     /// A surplus for each row, then the rays. The points are numbered after these.
@@ -69,12 +72,14 @@ impl Walk {
             return;
         }
         self.forget();
-        self.rows = reference.space().equations();
+        let space = reference.space();
+        self.rows = space.equations();
+        (self.scale, self.shift) = (padded(&space.scale, 1.0), padded(&space.shift, -sum_entry(space.sum)));
         self.pass_cost = (reference.len() * self.rows / ENTRIES_PER_NANOSECOND) as i64;
         let advance = count as i64 * self.rows as i64 * TABLEAU_ROW_COST / ADVANCE;
         // It takes some passes for each row to get anywhere at all.
         let is_promising = count >= FEWEST_LPS && advance > 8 * self.rows as i64 * self.pass_cost;
-        self.credit = if is_promising && keeps_facets(reference.space()) { advance } else { 0 };
+        self.credit = if is_promising && keeps_facets(space) { advance } else { 0 };
     }
 
     /// The same buffers, with nothing learnt: a session's answers must not depend on earlier ones.
@@ -135,6 +140,46 @@ impl Walk {
         task.answer.combine_peers(&task.program, reference)
     }
 
+    /// Whether `lp` is brief and now has a proved `solution`. Setting up a task and reading a full solution
+    /// would cost several times as much as the walk itself.
+    pub fn solve_briefly(&mut self, path: VectorPath, reference: &Reference, lp: &Lp, solution: &mut Solution) -> bool {
+        let is_plain = lp.enough.is_none() && lp.excluded.is_none() && lp.rays.is_empty() && self.rays.is_empty();
+        if !lp.is_brief || !is_plain || self.credit <= 0 || self.facets.is_empty() {
+            return false;
+        }
+        let points = reference.generators();
+        let (rhs, direction) = (padded(&lp.rhs, 0.0), padded(&lp.direction, 0.0));
+        let (landed, is_clear) = vectorised!(path, isa => {
+            let (line, unit) = (self.place(isa, rhs, direction), self.place(isa, padded(&lp.unit, 0.0), direction).origin);
+            let landed = self.land(isa, path, points, &line);
+            let moved = isa.mul(line.direction, Doubles::splat(landed.as_ref().map_or(0.0, |meeting| meeting.step)));
+            let least = isa.mul(isa.add(isa.abs(line.origin), isa.abs(unit)), Doubles::splat(tolerance::CLEAR));
+            (landed, isa.above(isa.abs(moved), least) != 0)
+        });
+        // Whether a very short step is zero is for the full solution to say.
+        let Some(meeting) = landed.filter(|_| is_clear) else { return false };
+        (solution.outcome, solution.step) = (Outcome::Optimal, meeting.step);
+        solution.peers.clear();
+        solution
+            .peers
+            .extend(self.peers(&meeting, points).map(|(position, weight)| (reference.ids[position as usize], weight)));
+        true
+    }
+
+    /// A line in the space's coordinates, with its entry in the sum row.
+    #[inline(always)]
+    fn place<I: Isa>(&self, isa: I, origin: Doubles, direction: Doubles) -> Line {
+        Line { origin: isa.mul(isa.sub(origin, self.shift), self.scale), direction: isa.mul(direction, self.scale) }
+    }
+
+    /// The positions and weights of the points that make up a `meeting` on the current facet.
+    fn peers(&self, meeting: &Meeting, points: &Generators) -> impl Iterator<Item = (u32, f64)> {
+        self.facets[self.current].corners.iter().zip(meeting.amounts.0).filter_map(|(&corner, amount)| {
+            let position = (corner as usize).checked_sub(self.moves.factors.len()).filter(|_| amount > 0.0)?;
+            Some((position as u32, amount * points.factors[position]))
+        })
+    }
+
     /// Fills in the `steps` of `lines` from `first` on, up to one that needs the tableau, and says how
     /// many it did.
     pub fn solve_lines(
@@ -151,11 +196,10 @@ impl Walk {
             return 0;
         }
         let points = reference.generators();
-        let (scale, shift) = (padded(&space.scale, 1.0), padded(&space.shift, -sum_entry(space.sum)));
         vectorised!(path, isa => {
             for (done, step) in steps.iter_mut().enumerate() {
                 let (rhs, direction) = lines.get(first + done);
-                let line = Line { origin: isa.mul(isa.sub(rhs[0], shift), scale), direction: isa.mul(direction[0], scale) };
+                let line = self.place(isa, rhs[0], direction[0]);
                 let Some(meeting) = self.land(isa, path, points, &line) else { return done };
                 *step = Some(meeting.step);
             }
@@ -261,14 +305,14 @@ impl Walk {
         let (program, answer) = (&task.program, &mut task.answer);
         (answer.outcome, answer.step) = (Outcome::Optimal, meeting.step);
         answer.peers.clear();
+        answer.peers.extend(self.peers(meeting, points));
         answer.ray_multipliers.clear();
         answer.ray_multipliers.resize(self.moves.factors.len() - self.rows, 0.0);
         for (&corner, &amount) in facet.corners.iter().zip(&meeting.amounts.0).filter(|&(_, &amount)| amount > 0.0) {
-            let corner = corner as usize;
-            if let Some(position) = corner.checked_sub(self.moves.factors.len()) {
-                answer.peers.push((position as u32, amount * points.factors[position]));
-            } else if let Some(ray) = corner.checked_sub(self.rows) {
-                answer.ray_multipliers[ray] = amount * self.moves.factors[corner];
+            if let Some(ray) =
+                (corner as usize).checked_sub(self.rows).filter(|&ray| ray < answer.ray_multipliers.len())
+            {
+                answer.ray_multipliers[ray] = amount * self.moves.factors[corner as usize];
             }
         }
         let (normal, shrink) = (&facet.normal.0[..self.rows], 1.0 / meeting.rate);

@@ -4,7 +4,7 @@ use bytemuck::{Pod, cast};
 use pulp::Simd;
 
 use super::instructions::Instructions;
-use super::{Doubles, Singles, TAG_MASK, Words};
+use super::{Doubles, INDEX_MASK, Singles, TAG_MASK, Words};
 
 /// Lane-wise operations. Those on 32-bit lanes end in `32`.
 pub trait Isa: Copy {
@@ -34,13 +34,22 @@ pub trait Isa: Copy {
     fn top(self, a: Doubles) -> f64;
     fn sum(self, a: Doubles) -> f64;
 
+    fn sub32(self, a: Singles, b: Singles) -> Singles;
+    fn mul32(self, a: Singles, b: Singles) -> Singles;
+    fn div32(self, a: Singles, b: Singles) -> Singles;
     fn abs32(self, a: Singles) -> Singles;
+    fn min32(self, a: Singles, b: Singles) -> Singles;
     fn max32(self, a: Singles, b: Singles) -> Singles;
     fn mul_add32(self, a: Singles, b: Singles, c: Singles) -> Singles;
     /// `yes` where `a > b`, else `no`.
     fn pick32(self, a: Singles, b: Singles, yes: Singles, no: Singles) -> Singles;
     fn above32(self, a: Singles, b: Singles) -> u32;
-    fn min32(self, a: Words, b: Words) -> Words;
+    /// As [`Self::tag`], for indices below 128.
+    fn index32(self, a: Singles, first: usize) -> Singles;
+    fn top32(self, a: Singles) -> f32;
+    /// A bit for each lane of `a` that is `value`.
+    fn matches32(self, a: [u32; 16], value: u32) -> u32;
+    fn least32(self, a: Words, b: Words) -> Words;
     /// Adds to each lane of `sum` the two products of its pairs in `a` and `b`.
     fn add_pair_products32(self, a: Words, b: Words, sum: Words) -> Words;
     fn to_singles32(self, a: Words) -> Singles;
@@ -120,7 +129,11 @@ where
         min: Doubles, f64s, min_f64s;
         max: Doubles, f64s, max_f64s;
         max32: Singles, f32s, max_f32s;
-        min32: Words, i32s, min_i32s;
+        min32: Singles, f32s, min_f32s;
+        sub32: Singles, f32s, sub_f32s;
+        mul32: Singles, f32s, mul_f32s;
+        div32: Singles, f32s, div_f32s;
+        least32: Words, i32s, min_i32s;
     }
     by_width!(Doubles, f64s, 8, mul_add: mul_add_f64s mul_f64s add_f64s, above: greater_than_f64s);
     by_width!(Singles, f32s, 16, mul_add32: mul_add_f32s mul_f32s add_f32s, above32: greater_than_f32s);
@@ -170,6 +183,33 @@ where
     #[inline(always)]
     fn abs32(self, a: Singles) -> Singles {
         each_register!(self, simd, f32s, a => simd.abs_f32s(a))
+    }
+
+    #[inline(always)]
+    fn index32(self, a: Singles, first: usize) -> Singles {
+        let lanes: [u32; 16] = std::array::from_fn(|lane| lane as u32);
+        each_register!(self, simd, u32s, a, lanes => {
+            simd.or_u32s(simd.and_u32s(a, simd.splat_u32s(!INDEX_MASK)), simd.add_u32s(simd.splat_u32s(first as u32), lanes))
+        })
+    }
+
+    #[inline(always)]
+    fn matches32(self, a: [u32; 16], value: u32) -> u32 {
+        let (simd, a, mut bits): (S, [S::u32s; N], u32) = (self.0.simd(), cast(a), 0);
+        for (index, &a) in a.iter().enumerate() {
+            bits |= self.0.bits(simd.equal_u32s(a, simd.splat_u32s(value)), 16 / N) << (index * 16 / N);
+        }
+        bits
+    }
+
+    #[inline(always)]
+    fn top32(self, a: Singles) -> f32 {
+        let (simd, a): (S, [S::f32s; N]) = (self.0.simd(), cast(a));
+        let mut top = a[0];
+        for &register in &a[1..] {
+            top = simd.max_f32s(top, register);
+        }
+        simd.reduce_max_f32s(top)
     }
 
     #[inline(always)]

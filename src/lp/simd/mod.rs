@@ -112,6 +112,15 @@ pub struct Words(pub [i32; 16]);
 
 /// Room for the index of any tableau column.
 const TAG_MASK: u64 = 1023;
+const INDEX_MASK: u32 = 127;
+
+impl Singles {
+    /// The index that [`Isa::index32`] hid in `value`.
+    #[inline(always)]
+    pub fn index_of(value: f32) -> usize {
+        (value.to_bits() & INDEX_MASK) as usize
+    }
+}
 
 impl Doubles {
     pub const ZERO: Self = Self([0.0; 8]);
@@ -152,6 +161,21 @@ pub fn retain(values: &mut Vec<u32>, passes: impl Fn(u32) -> bool) {
             values[count] = values[first + bit];
             count += 1;
         }
+    }
+    values.truncate(count);
+}
+
+/// Removes the `values` that, with `offset` added, are among `others`. Those come in sixteens.
+#[inline(always)]
+pub fn drop_among<I: Isa>(isa: I, values: &mut Vec<u32>, others: &[u32], offset: u32) {
+    let mut count = 0;
+    for index in 0..values.len() {
+        let (value, mut matches) = (values[index], 0);
+        for &others in others.as_chunks().0 {
+            matches |= isa.matches32(others, value + offset);
+        }
+        values[count] = value;
+        count += usize::from(matches == 0);
     }
     values.truncate(count);
 }

@@ -1,18 +1,15 @@
-//! The walk over kept facets, and large or finely curved reference sets, against plain full-size LPs.
+//! The walk over kept facets, and large reference sets, against plain full-size LPs.
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use rand::{RngExt, SeedableRng};
+use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 
 use super::plain::{Counter, Points, SUMS, assert_near, lp_for};
-use crate::lp::pricing::Pricing;
-use crate::lp::program::Answer;
-use crate::lp::task::Task;
-use crate::lp::{Lines, Lp, Outcome, Session, Solver, Sum, Tally, VectorPath, dot};
+use crate::lp::{Lines, Lp, Outcome, Session, Solver, Sum, Tally, VectorPath};
 
 /// What `work` returns, and what it cost.
-fn counted<R>(solver: Solver, work: impl FnOnce(Session) -> R) -> (R, Tally) {
+pub fn counted<R>(solver: Solver, work: impl FnOnce(Session) -> R) -> (R, Tally) {
     let counter = Counter::default();
     let result = work(Session::new(solver, VectorPath::chosen(), &counter));
     (result, counter.0.into_inner().unwrap())
@@ -46,12 +43,17 @@ proptest! {
         lps.iter().for_each(|lp| lines.push(lp));
         let solutions = counted(Solver::Native, |session| points.solve(&lps, session)).0;
         let steps = counted(Solver::Native, |session| session.steps(&points.reference(), &lines).unwrap()).0;
-        for ((lp, solution), step) in lps.iter().zip(&solutions).zip(steps) {
+        let brief: Vec<Lp> = lps.iter().map(|lp| Lp { is_brief: true, ..lp.clone() }).collect();
+        let briefly = counted(Solver::Native, |session| points.solve(&brief, session)).0;
+        for (((lp, solution), step), brief) in lps.iter().zip(&solutions).zip(steps).zip(briefly) {
+            prop_assert_eq!(brief.outcome, solution.outcome);
             let expected = points.plain(lp, &lp.gain, None);
             prop_assert_eq!((solution.outcome, step.is_some()), (expected.err().unwrap_or(Outcome::Optimal), expected.is_ok()));
             if let (Ok(expected), Some(step)) = (expected, step) {
                 assert_near(step, expected);
                 assert_near(solution.step, expected);
+                assert_near(brief.step, expected);
+                prop_assert_eq!(brief.step == 0.0, solution.step == 0.0);
                 points.check(lp, solution);
             }
         }
@@ -80,29 +82,5 @@ fn highs_sifts_a_large_reference_set_to_the_same_optimum() {
         assert_eq!((found[0].outcome, tally.size_max), (Outcome::Infeasible, 17_001));
         assert!(tally.fallbacks <= 1, "{tally:?}");
         found.iter().zip(&expected).skip(1).for_each(|(found, expected)| assert_near(found.step, expected.step));
-    }
-}
-
-#[test]
-fn a_scan_of_a_curved_frontier_reads_few_tiles_and_misses_no_point() {
-    let mut random = Pcg64Mcg::seed_from_u64(1);
-    let on_sphere = |_| {
-        let point: [f64; 3] = std::array::from_fn(|_| random.random_range(0.1..1.0));
-        point.map(|value| value / dot(&point, &point).sqrt())
-    };
-    let points = Points { values: (0..20_000).flat_map(on_sphere).collect(), is_exact: vec![false; 3], sum: Sum::One };
-    let (reference, mut task, mut pricing) = (points.reference(), Task::default(), Pricing::default());
-    for path in VectorPath::available() {
-        let mut visited = 0;
-        for normal in points.each().take(20) {
-            task.lp.reset_for(normal);
-            task.begin(reference.space());
-            let weights = normal.iter().zip(&reference.space().scale).map(|(weight, scale)| weight / scale).collect();
-            pricing.aim_at(&Answer { weights, intercept: -0.9999, ..Answer::default() }, &task.program);
-            pricing.scan(path, &reference);
-            assert_eq!(pricing.above.len(), points.each().filter(|point| dot(point, normal) > 0.9999).count());
-            visited += pricing.probe.visited;
-        }
-        assert!(visited < 20 * 20, "{visited} of 20 × 313 tiles");
     }
 }

@@ -4,49 +4,21 @@
 mod facets;
 mod general;
 mod plain;
+mod scans;
+mod scouts;
 
-use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::feed::{Backend, Feed};
 use super::pricing::Pricing;
-use super::quantised::{GROUP, Probe, TILE};
 use super::task::{Next, Task};
 use super::{Batch, Halt, Lp, Row, Session, Solution, Solver, Tally, Watcher, exact};
-use super::{Outcome, Reference, Space, Sum, VectorPath, dot, tolerance};
+use super::{Outcome, Reference, Space, Sum, VectorPath, tolerance};
 
 fn reference_of(points: &[f64], dimension: usize, sum: Sum) -> Reference {
     let ids: Vec<u32> = (0..(points.len() / dimension) as u32).collect();
     Reference::new(&Space::fit(points, dimension, sum), points, &ids)
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig { cases: 60, rng_seed: prop::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
-
-    #[test]
-    fn a_scan_never_misses_a_point_on_or_above_its_threshold(
-        seed: u64, dimension in prop_oneof![2..9usize, 2..40usize], count in 1..4500usize, decades in 0..12, probe_count in 1..=16usize,
-    ) {
-        let mut random = Pcg64Mcg::seed_from_u64(seed);
-        let mut size = |zeros: f64| f64::from(!random.random_bool(zeros)) * 10f64.powf(random.random_range(0.0..0.1 + f64::from(decades)));
-        let points: Vec<f64> = (0..count * dimension).map(|index| size(0.1) * if index % dimension % 2 == 0 { -1.0 } else { 1.0 }).collect();
-        let reference = reference_of(&points, dimension, Sum::One);
-        let planes: Vec<Vec<f64>> = (0..probe_count).map(|_| (0..dimension).map(|_| size(0.3)).collect()).collect();
-        for path in VectorPath::available() {
-            // Each threshold passes exactly through a point, where rounding would lose it.
-            let threshold = |index: usize| dot(&planes[index], reference.point(index * 7919 % count));
-            let mut probes: Vec<Probe> = planes.iter().map(|_| Probe::default()).collect();
-            probes.iter_mut().enumerate().for_each(|(index, probe)| probe.aim(&planes[index], threshold(index)));
-            reference.quantised.scan(path, &mut probes.iter_mut().collect::<Vec<_>>());
-            for (index, probe) in probes.iter().enumerate() {
-                for position in (0..count).filter(|&position| dot(&planes[index], reference.point(position)) >= threshold(index)) {
-                    let listed = probe.hits().any(|(tile, bests)| tile == position / TILE && bests.0[position % TILE / GROUP] > probe.threshold);
-                    prop_assert!(listed, "{} missed position {position}", path.name());
-                }
-            }
-        }
-    }
 }
 
 struct Unwatched;
@@ -181,4 +153,21 @@ fn the_check_passes_a_right_answer_and_fails_each_kind_of_wrong_one() {
         spoil(&mut task);
         assert!(!passes(&reference, &mut task), "passed {fault}");
     }
+}
+
+#[test]
+fn a_trace_of_a_giant_does_not_show_that_a_unit_is_inside() {
+    // The first point makes a hundred-thousandth less than the unit. A trace of the second makes up for
+    // that, and overspends the input by a share that would pass for rounding.
+    let points = [-1.0, 1.0, -2.0, 1e6, -0.5, 0.9];
+    let (reference, mut task) = (reference_of(&points, 2, Sum::One), Task::default());
+    let mut is_inside = |unit: [f64; 2], peers: &[(u32, f64)]| {
+        task.lp.reset_for(&unit);
+        (task.lp.direction, task.lp.enough) = (vec![1.0; 2], Some(0.0));
+        task.begin(reference.space());
+        (task.answer.outcome, task.answer.peers) = (Outcome::Enough, peers.to_vec());
+        task.answer.holds(&task.program, &reference, 1.0)
+    };
+    assert!(!is_inside([-1.0, 1.000_01], &[(0, 1.0 - 1.1e-11), (1, 1.1e-11)]));
+    assert!(is_inside([-0.75 + 1e-11, 0.95], &[(0, 0.5), (2, 0.5)]), "the same miss, with nothing to gain by it");
 }

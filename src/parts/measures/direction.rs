@@ -184,6 +184,7 @@ impl Steps<'_> {
 
 impl Distance for Steps<'_> {
     const HAS_WEIGHTS: bool = true;
+    const GRADES_STEP: bool = true;
     const BEST: Grade = Grade::NO_DISTANCE;
 
     fn pose(&self, _: u32, lp: &mut Lp) -> bool {

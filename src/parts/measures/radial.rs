@@ -182,6 +182,7 @@ impl Scaling {
 
 impl Distance for Scaling {
     const HAS_WEIGHTS: bool = true;
+    const GRADES_STEP: bool = true;
     const BEST: Grade = Grade::BEST;
 
     /// The step starts from the origin, not from the unit: it is −θ or φ itself, so a score near

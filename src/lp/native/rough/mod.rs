@@ -1,0 +1,315 @@
+//! A small simplex tableau in single precision, for programs with a direction.
+//!
+//! It only finds a basis, and proves nothing. So it can do without what makes the exact
+//! [`Tableau`](super::tableau::Tableau) slow: it has twice the lanes, no column for a basic variable,
+//! and no copy of its points. Each row reads `basic = value − Σ cell·nonbasic`.
+
+mod columns;
+mod start;
+mod vertex;
+
+use crate::lp::simd::{Isa, Singles};
+
+pub const MOST_ROWS: usize = 32;
+/// Columns come in blocks of sixteen.
+const MOST_BLOCKS: usize = 8;
+const MOST_COLUMNS: usize = 16 * MOST_BLOCKS;
+
+/// A variable is a row's surplus, by the number of that row, or one of these three, or a point.
+type Variable = u32;
+const STEP: Variable = MOST_ROWS as u32;
+const ARTIFICIAL: Variable = STEP + 1;
+const NOTHING: Variable = STEP + 2;
+/// A point is this plus its position.
+const FIRST_POINT: Variable = STEP + 3;
+
+/// Cells are about one in size. A smaller gain than this is rounding, and so is a smaller pivot than that.
+const LEAST_GAIN: f32 = 1e-6;
+const LEAST_PIVOT: f32 = 2e-5;
+/// No value falls below its floor. The floors differ from row to row, so the ratio test has no ties to cycle on.
+const FLOORS: [Singles; 2] = {
+    let (mut floors, mut row) = ([Singles([0.0; 16]); 2], 0);
+    while row < MOST_ROWS {
+        floors[row / 16].0[row % 16] = 2e-7 * (1.0 + (row as f32 * 0.618_034) % 1.0);
+        row += 1;
+    }
+    floors
+};
+
+const ZERO: Singles = Singles([0.0; 16]);
+const ONE: Singles = Singles([1.0; 16]);
+const LANES: Singles = Singles([0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.]);
+
+type ByRow = [Singles; MOST_ROWS / 16];
+type ByColumn = [Singles; MOST_BLOCKS];
+
+/// Why [`Rough::optimise`] stopped.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stop {
+    /// None of its points can improve on the basis.
+    Optimum,
+    Enough,
+    /// It met no bound, or ran out of pivots.
+    Lost,
+}
+
+pub struct Rough {
+    rows: usize,
+    blocks: usize,
+    /// By row, then by block.
+    cells: [[Singles; MOST_BLOCKS]; MOST_ROWS],
+    /// These are by column. The gain that it takes to enter is infinite for a variable that may not.
+    bars: [Singles; MOST_BLOCKS],
+    nonbasic: [Variable; MOST_COLUMNS],
+    /// What a point's column was divided by.
+    sizes: [Singles; MOST_BLOCKS],
+    /// These are by row.
+    basis: [Variable; MOST_ROWS],
+    basic_sizes: [f32; MOST_ROWS],
+    values: [Singles; 2],
+    /// One where the basic variable must stay above zero.
+    bounded: [Singles; 2],
+    /// What the program's rows were multiplied by.
+    factors: [f32; MOST_ROWS],
+    sum_entry: f32,
+    /// A bit for each variable below the points that is not basic, and the column that it then has.
+    tight: u64,
+    columns: [u8; FIRST_POINT as usize],
+    /// A bit for each row whose basic variable is a point.
+    point_rows: u32,
+    step_row: usize,
+    /// What the step was multiplied by.
+    step_factor: f32,
+    /// The artificial variable covers the rows that the step cannot. Its price is zero once it has left.
+    artificial_row: usize,
+    penalty: f32,
+    entering: Option<usize>,
+    /// A block of points on its way in, by row. The places past the most rows stay zero.
+    staging: [Singles; FIRST_POINT as usize],
+    pub pivots: usize,
+}
+
+impl Default for Rough {
+    fn default() -> Self {
+        Self {
+            rows: 0,
+            blocks: 0,
+            cells: [[ZERO; MOST_BLOCKS]; MOST_ROWS],
+            bars: [ZERO; MOST_BLOCKS],
+            nonbasic: [NOTHING; MOST_COLUMNS],
+            sizes: [ZERO; MOST_BLOCKS],
+            basis: [NOTHING; MOST_ROWS],
+            basic_sizes: [0.0; MOST_ROWS],
+            values: [ZERO; 2],
+            bounded: [ZERO; 2],
+            factors: [0.0; MOST_ROWS],
+            sum_entry: 0.0,
+            tight: 0,
+            columns: [0; FIRST_POINT as usize],
+            point_rows: 0,
+            step_row: 0,
+            step_factor: 0.0,
+            artificial_row: 0,
+            penalty: 0.0,
+            entering: None,
+            staging: [ZERO; FIRST_POINT as usize],
+            pivots: 0,
+        }
+    }
+}
+
+impl Rough {
+    /// Pivots until none of its points can improve the step, or that reaches `enough`.
+    #[inline(always)]
+    pub fn optimise<I: Isa>(&mut self, isa: I, enough: f64, most_pivots: usize) -> Stop {
+        let enough = enough as f32 * self.step_factor;
+        loop {
+            if self.is_feasible() && flat(&self.values)[self.step_row % MOST_ROWS] >= enough {
+                return Stop::Enough;
+            }
+            let Some(column) = self.entering else { return Stop::Optimum };
+            let (entries, mut fastest) = (self.column(column), ZERO);
+            for half in 0..2 {
+                // Rates, not ratios, so that the division need not wait for the column.
+                let raised = isa.max32(self.values[half], FLOORS[half]);
+                self.values[half] = isa.pick32(self.bounded[half], ZERO, raised, self.values[half]);
+                let rates = isa.mul32(entries[half], isa.div32(self.bounded[half], raised));
+                let rates = isa.pick32(entries[half], Singles([LEAST_PIVOT; 16]), isa.index32(rates, 16 * half), ZERO);
+                fastest = isa.max32(fastest, rates);
+            }
+            let reciprocals = [isa.div32(ONE, entries[0]), isa.div32(ONE, entries[1])];
+            let fastest = isa.top32(fastest);
+            if !fastest.is_normal() || self.pivots >= most_pivots {
+                return Stop::Lost;
+            }
+            let row = Singles::index_of(fastest) % MOST_ROWS;
+            if row == self.artificial_row {
+                (self.artificial_row, self.penalty) = (self.step_row, 0.0);
+                flat_mut(&mut self.bars)[column] = f32::INFINITY;
+            }
+            self.pivot(isa, row, column, [entries, reciprocals]);
+            self.pivots += 1;
+        }
+    }
+
+    #[inline(always)]
+    fn column(&self, column: usize) -> [Singles; 2] {
+        // Fixed counts, which are put together in registers. The spare rows hold zeros.
+        let entry = |row: usize| flat(&self.cells[row])[column % MOST_COLUMNS];
+        let (mut low, mut high) = (ZERO, ZERO);
+        match self.rows.div_ceil(4) {
+            ..=2 => (0..8).for_each(|row| low.0[row] = entry(row)),
+            3 => (0..12).for_each(|row| low.0[row] = entry(row)),
+            _ => (0..16).for_each(|row| low.0[row] = entry(row)),
+        }
+        match self.rows.div_ceil(4) {
+            ..=4 => {}
+            5 | 6 => (0..8).for_each(|row| high.0[row] = entry(16 + row)),
+            _ => (0..16).for_each(|row| high.0[row] = entry(16 + row)),
+        }
+        [low, high]
+    }
+
+    /// Exchanges the variables of `row` and of `column`, which has these `entries`, and chooses the next to enter.
+    #[inline(always)]
+    fn pivot<I: Isa>(&mut self, isa: I, row: usize, column: usize, [mut entries, reciprocals]: [ByRow; 2]) {
+        let (row, column) = (row % MOST_ROWS, column % MOST_COLUMNS);
+        let reciprocal = flat(&reciprocals)[row];
+        let growth = Singles([flat(&self.values)[row] * reciprocal; 16]);
+        for (half, (values, entries)) in self.values.iter_mut().zip(entries).enumerate() {
+            let moved = isa.sub32(*values, isa.mul32(entries, growth));
+            *values = isa.pick32(only(isa, half, row), ZERO, growth, moved);
+        }
+        let (entering, leaving) = (self.nonbasic[column], self.basis[row]);
+        (self.basis[row], self.nonbasic[column]) = (entering, leaving);
+        std::mem::swap(&mut self.basic_sizes[row], &mut flat_mut(&mut self.sizes)[column]);
+        self.tight = self.tight & !(1 << entering.min(NOTHING)) | 1 << leaving.min(NOTHING);
+        self.point_rows = self.point_rows & !(1 << row) | u32::from(entering >= FIRST_POINT) << row;
+        self.columns[leaving.min(NOTHING) as usize] = column as u8;
+
+        // With the pivot row cleared and its multiplier −1, one update serves every row.
+        flat_mut(&mut entries)[row] = -1.0;
+        let (mut best, mut first, multipliers) = (ZERO, 0, flat(&entries));
+        macro_rules! eliminate {
+            ($count:literal) => {{
+                best = isa.max32(best, self.eliminate::<I, $count>(isa, first, (row, column), reciprocal, multipliers));
+                first += $count;
+            }};
+        }
+        // As many blocks at a time as there are registers for.
+        while first < self.blocks {
+            match (self.blocks - first).min(6 / I::REGISTERS) {
+                1 => eliminate!(1),
+                2 => eliminate!(2),
+                3 => eliminate!(3),
+                4 => eliminate!(4),
+                5 => eliminate!(5),
+                _ => eliminate!(6),
+            }
+        }
+        self.choose(isa, best);
+    }
+
+    /// Updates `N` blocks from `first` on, and returns their steepest edges.
+    #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "constant ranges unroll into registers")]
+    fn eliminate<I: Isa, const N: usize>(
+        &mut self,
+        isa: I,
+        first: usize,
+        (row, column): (usize, usize),
+        reciprocal: f32,
+        multipliers: &[f32],
+    ) -> Singles {
+        let (first, factor) = (first.min(MOST_BLOCKS - N), Singles([-reciprocal; 16]));
+        let (mut pivot_row, mut norms) = ([ZERO; N], [ONE; N]);
+        for index in 0..N {
+            // One more in the pivot's own place turns its column into that of the variable that leaves.
+            let (own, cells) = (only(isa, first + index, column), &mut self.cells[row][first + index]);
+            pivot_row[index] = isa.mul_add32(*cells, factor, isa.mul32(own, factor));
+            *cells = isa.sub32(ZERO, own);
+        }
+        for (cells, &multiplier) in self.cells[..self.rows].iter_mut().zip(multipliers) {
+            for index in 0..N {
+                let cell = isa.mul_add32(Singles([multiplier; 16]), pivot_row[index], cells[first + index]);
+                (cells[first + index], norms[index]) = (cell, isa.mul_add32(cell, cell, norms[index]));
+            }
+        }
+        let mut best = ZERO;
+        for index in 0..N {
+            best = isa.max32(best, self.steepness(isa, first + index, norms[index]));
+        }
+        best
+    }
+
+    /// What each of a block's variables would add to the objective.
+    #[inline(always)]
+    fn gains<I: Isa>(&self, isa: I, block: usize) -> Singles {
+        let cells = |row: usize| self.cells[row % MOST_ROWS][block % MOST_BLOCKS];
+        isa.sub32(isa.mul32(cells(self.artificial_row), Singles([self.penalty; 16])), cells(self.step_row))
+    }
+
+    /// The squared gain per unit of distance of each column that may enter, marked with its index.
+    #[inline(always)]
+    fn steepness<I: Isa>(&self, isa: I, block: usize, norms: Singles) -> Singles {
+        let gains = self.gains(isa, block);
+        let steepness = isa.index32(isa.div32(isa.mul32(gains, gains), norms), 16 * block);
+        isa.pick32(gains, self.bars[block % MOST_BLOCKS], steepness, ZERO)
+    }
+
+    #[inline(always)]
+    fn choose<I: Isa>(&mut self, isa: I, steepest: Singles) {
+        let steepest = isa.top32(steepest);
+        self.entering = (steepest > 0.0).then(|| Singles::index_of(steepest));
+    }
+
+    /// Chooses the variable to enter among the blocks from `first` on, and says whether there is one.
+    #[inline(always)]
+    fn price<I: Isa>(&mut self, isa: I, first: usize) -> bool {
+        let mut best = ZERO;
+        for block in first..self.blocks.min(MOST_BLOCKS) {
+            let mut norms = ONE;
+            for cells in &self.cells[..self.rows] {
+                norms = isa.mul_add32(cells[block], cells[block], norms);
+            }
+            best = isa.max32(best, self.steepness(isa, block, norms));
+        }
+        self.choose(isa, best);
+        self.entering.is_some()
+    }
+
+    /// Raises the price of the artificial variable by `factor`.
+    #[inline(always)]
+    pub fn insist<I: Isa>(&mut self, isa: I, factor: f32) {
+        self.penalty *= factor;
+        self.price(isa, 0);
+    }
+
+    /// Whether the artificial variable has left, or was never needed.
+    #[inline(always)]
+    pub fn is_feasible(&self) -> bool {
+        self.penalty == 0.0
+    }
+
+    /// A bit for each row whose surplus is not basic.
+    pub fn tight_rows(&self) -> u32 {
+        self.tight as u32
+    }
+}
+
+/// The `block`th sixteen of a vector that is one at `index` and zero elsewhere.
+#[inline(always)]
+fn only<I: Isa>(isa: I, block: usize, index: usize) -> Singles {
+    let lane = (index as i32 - 16 * block as i32) as f32;
+    isa.pick32(isa.abs32(isa.sub32(LANES, Singles([lane; 16]))), ZERO, ZERO, ONE)
+}
+
+#[inline(always)]
+fn flat(vectors: &[Singles]) -> &[f32] {
+    bytemuck::cast_slice(vectors)
+}
+
+#[inline(always)]
+fn flat_mut(vectors: &mut [Singles]) -> &mut [f32] {
+    bytemuck::cast_slice_mut(vectors)
+}
