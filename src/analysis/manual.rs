@@ -10,8 +10,9 @@ use crate::parts::{Catalogue, Entry, Model};
 const INTRODUCTION: &str = "\
 # Options and result fields
 
-Every option is a field of a job's spec, a form field, and a flag of `hullmark run` with `-` for `_`. An option that
-does not apply is refused. In a form or a flag, a list of objects is JSON text. [Models](models.md) explains the choices,
+Every option is a field of a job's spec, a form field and a keyword in [Python](python.md). All but `dataset` and `shared`
+are flags of `hullmark run` too, with `-` for `_`. An option that does not apply is refused.
+In a form or a flag, a list of objects is JSON text. [Models](models.md) explains the choices,
 and `GET /v1/models` gives these same tables to a program.
 
 <!-- Written from the declarations in src/parts by `UPDATE_OPENAPI=1 make test`. -->

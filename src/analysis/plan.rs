@@ -6,7 +6,7 @@ use super::soundness::{Review, too_few_units};
 use super::usable_rows::usable_rows;
 use super::{extreme_units, label_columns};
 use crate::dea::{Detail, Procedure};
-use crate::parts::common::{MISSING, SUBSET_SIZE, THREADS, UNDESIRABLE};
+use crate::parts::common::{INPUTS, MISSING, OUTPUTS, SUBSET_SIZE, THREADS, UNDESIRABLE};
 use crate::parts::{Analysis, Catalogue, Observations, Settings, Setup, Source, Variables};
 use crate::problem::{Code, Problem, Warning};
 use crate::table::Table;
@@ -38,8 +38,10 @@ impl<'a> Plan<'a> {
     }
 
     fn checked(settings: Settings, table: &'a Table, reference: Option<&'a Table>) -> Result<Self, Problem> {
+        let names_all_but_bad_outputs =
+            [INPUTS, OUTPUTS, UNDESIRABLE].map(|role| settings.value(role.name()).is_some()) == [true, true, false];
         let (mut analysis, setup) = Analysis::new(settings, table)?;
-        let mut warnings = Vec::new();
+        let mut warnings = Vec::from_iter(names_all_but_bad_outputs.then(|| assumed_undesirable(&setup)).flatten());
         let rows = review(&analysis, &setup, &setup.source, reference.is_none(), &mut warnings)?;
         let reference = reference.map(|table| review_reference(&analysis, &setup, table, &mut warnings)).transpose()?;
         warnings.extend(unused_undesirable(&setup).into_iter().chain(label_columns::warning(&setup.source, &rows)));
@@ -142,4 +144,15 @@ fn unused_undesirable(Setup { settings, variables, source }: &Setup) -> Option<W
          {them}. To count {them}, choose the sbm or the directional measure, or name {them} among the `inputs`."
     );
     Some(Warning::new("undesirable_unused", message))
+}
+
+/// Someone who names both sides may not expect the dataset to add a third.
+fn assumed_undesirable(setup: &Setup) -> Option<Warning> {
+    let added = setup.settings.get(UNDESIRABLE).filter(|list| !list.0.is_empty())?.0;
+    let names = examples(added.iter().map(|name| quoted(name)), added.len());
+    let message = format!(
+        "The scores also count the bad outputs that the dataset marks: {names}. Set `undesirable` to say so, or to an empty \
+         list, `[]`, to leave them out."
+    );
+    Some(Warning::new("undesirable_assumed", message))
 }

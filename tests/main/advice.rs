@@ -75,6 +75,10 @@ fn a_column_marked_as_a_bad_output_counts_or_is_named_in_a_warning() {
 
     assert_mentions(warning(&app.run(&plants, json!({})), "undesirable_unused"), "\"smoke\"");
     assert!(!app.run(&plants, json!({"inputs": "x1,smoke"}))["warnings"].to_string().contains("undesirable_unused"));
+    let mut both_sides = json!({"model": "sbm", "inputs": "x1", "outputs": "y1"});
+    assert_mentions(warning(&app.run(&plants, both_sides.clone()), "undesirable_assumed"), "\"smoke\"");
+    both_sides["undesirable"] = json!(["smoke"]);
+    assert!(!app.run(&plants, both_sides)["warnings"].to_string().contains("undesirable_assumed"));
     let refusal = app.try_submit(&plants, json!({"undesirable": "smoke"})).problem(422, "inapplicable_field");
     assert!(!refusal.to_string().contains("Leave it out"), "{refusal}");
 }
