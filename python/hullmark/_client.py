@@ -88,7 +88,9 @@ class Client:
             # With the key, the service answers a repeat with the job that the first attempt made.
             key = {"Idempotency-Key": str(uuid.uuid4())}
             return self._json("POST", "/v1/jobs", files=parts + _text_parts({"reference": reference}), headers=key)
-        except (Error, KeyboardInterrupt):
+        except (Error, KeyboardInterrupt) as failure:
+            if isinstance(failure, KeyboardInterrupt):
+                failure.add_note(f"If the upload had ended, the job may be running. See {self._connection.url}/.")
             if request.reference is not None:
                 self._connection.call_once("DELETE", f"/v1/datasets/{reference}", TIDY_SECONDS)
             raise
@@ -147,7 +149,7 @@ def _parquet(table: Table) -> bytes:
     names, lengths = [column.name for column in table.columns], [len(column.cells) for column in table.columns]
     for name, length in zip(names, lengths, strict=True):
         if length != lengths[0]:
-            raise Error(f'Column "{name}" has {length} values where the first has {lengths[0]}.', "ragged_row")
+            raise Error(f'Column "{name}" has a length of {length}, and the first of {lengths[0]}.', "ragged_row")
     # The service takes its categories from the note that pandas leaves in a Parquet file.
     noted = [{"field_name": it.name, "pandas_type": "categorical"} for it in table.columns if it.is_categorical]
     arrow = pa.Table.from_arrays(

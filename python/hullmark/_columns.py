@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 if TYPE_CHECKING:
-    from hullmark._native import _Arrays, _Cells, _Table
+    from hullmark._native import _Arrays, _Cells
 
 # A float holds no larger integer exactly. Such a one may be a unit's code, so it keeps its digits, as text.
 LARGEST_EXACT = 2**53
@@ -23,6 +23,8 @@ class Column(NamedTuple):
     cells: Any
     # Categories are text to a regression, even where they are written in digits.
     is_categorical: bool = False
+    # The labels of ordered categories, in their order.
+    ranking: tuple[str, ...] = ()
 
 
 def from_pandas(name: str, values: "pd.Series[Any] | pd.Index[Any]") -> Column | None:
@@ -30,7 +32,7 @@ def from_pandas(name: str, values: "pd.Series[Any] | pd.Index[Any]") -> Column |
     dtype = values.dtype
     if isinstance(dtype, pd.CategoricalDtype):
         categories, codes = from_pandas(name, dtype.categories), pd.Categorical(values).codes
-        return categories and Column(name, categories.cells.take(pa.array(codes, mask=codes < 0)), is_categorical=True)
+        return categories and _categorical(categories, pa.array(codes, mask=codes < 0), bool(dtype.ordered))
     if isinstance(dtype, np.dtype) and dtype.kind == "f":
         return Column(name, pa.array(values.to_numpy(np.float64)))
     if not isinstance(dtype, pd.PeriodDtype | pd.IntervalDtype | pd.SparseDtype):
@@ -48,7 +50,7 @@ def from_arrow(name: str, cells: Any) -> Column | None:
     kind, types = cells.type, pa.types
     if types.is_dictionary(kind):
         categories = from_arrow(name, cells.dictionary)
-        return categories and Column(name, categories.cells.take(cells.indices), is_categorical=True)
+        return categories and _categorical(categories, cells.indices, kind.ordered)
     if types.is_floating(kind) or types.is_null(kind) or (types.is_integer(kind) and _are_exact(cells)):
         return Column(name, cells.cast(pa.float64()))
     if types.is_decimal(kind):
@@ -65,6 +67,11 @@ def from_arrow(name: str, cells: Any) -> Column | None:
     if types.is_nested(kind) or types.is_binary(kind) or types.is_large_binary(kind) or types.is_binary_view(kind):
         return None
     return Column(name, _spelled(cells.to_pylist()))
+
+
+def _categorical(categories: Column, codes: Any, is_ordered: bool) -> Column:
+    present = categories.cells.take(np.unique(codes.drop_null().to_numpy())).to_pylist() if is_ordered else []
+    return Column(categories.name, categories.cells.take(codes), True, tuple(_spelled(present).drop_null().to_pylist()))
 
 
 def _are_exact(integers: Any) -> bool:
@@ -100,8 +107,8 @@ def stacked(tables: Sequence[Sequence[Column]]) -> list[Column]:
     return [stack(parts) for parts in zip(*tables, strict=True)]
 
 
-def for_engine(columns: Sequence[Column]) -> "_Table":
-    return [(name, is_categorical, _buffers(cells)) for name, cells, is_categorical in columns]
+def for_engine(columns: Sequence[Column]) -> "list[tuple[str, bool, _Cells]]":
+    return [(column.name, column.is_categorical, _buffers(column.cells)) for column in columns]
 
 
 def _buffers(cells: Any) -> "_Cells":

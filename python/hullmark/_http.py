@@ -58,10 +58,10 @@ class Connection:
             asked_pause = 0.0
             try:
                 with self._session.request(
-                    method, self.url + path, timeout=TIMEOUTS, stream=True, **arguments
+                    method, self.url + path, timeout=TIMEOUTS, stream=True, allow_redirects=False, **arguments
                 ) as reply:
                     self._has_answered = True
-                    if reply.ok:
+                    if reply.ok and not reply.is_redirect:
                         sink.seek(0)
                         sink.truncate()
                         sink.writelines(reply.iter_content(CHUNK_BYTES))
@@ -81,6 +81,9 @@ class Connection:
             pause = min(2 * pause, LONGEST_PAUSE_SECONDS)
 
     def _error_of(self, reply: requests.Response) -> Error:
+        # To follow would turn a POST into a GET, or drop the token.
+        if reply.is_redirect:
+            return Error(f"{self.url} redirects to {reply.headers['Location']}. Use that address.", "unreachable")
         if reply.headers.get("Content-Type", "").startswith("application/problem+json"):
             return error_from(reply.content)
         message = f"{self.url} answered {reply.status_code} {reply.reason}, and not as a Hullmark service does."

@@ -40,6 +40,15 @@ def control_of(option: str) -> str | None:
     return OPTIONS.get(option, {}).get("control")
 
 
+def columns_in(option: str, value: Any) -> list[str | int]:
+    """The headers and numbers by which an option names columns."""
+    if control_of(option) not in TAKE_COLUMNS or isinstance(value, Mapping):
+        return []
+    text = _field(option, value)
+    items = [text] if isinstance(value, str) else json.loads(text) if text.startswith("[") else [_plain(value)]
+    return [item for item in items if isinstance(item, str | int)]
+
+
 def _field(name: str, value: Any) -> str:
     try:
         plain = _plain(_as_meant(control_of(name), value))

@@ -8,7 +8,9 @@ from typing import Any
 import pandas as pd
 
 from hullmark._arrays import gather, is_array
-from hullmark._errors import Error, HullmarkWarning
+from hullmark._errors import Error, HullmarkWarning, option_error
+from hullmark._labels import suited_to
+from hullmark._options import control_of
 from hullmark._tables import Kind, Table, source_of
 
 # With one of these, the units are not the frame's rows one for one.
@@ -44,9 +46,13 @@ class Request:
                 raise Error("There is no data. Pass a frame or a path first, or arrays as `inputs`.", "missing_field")
             source, named = gather(arrays)
             options |= named
-            if isinstance(reference, Mapping) and all(is_array(*item) for item in reference.items()):
-                return cls(source, gather(reference)[0], with_default_id(source, options))
-        return cls(source, None if reference is None else source_of(reference), with_default_id(source, options))
+            if _is_arrays(reference):
+                return cls(source, _reference_like(named, reference), suited_to(source, options))
+        if _is_arrays(reference):
+            message = "`reference` can be arrays only when the data is. Pass a table with the data's columns."
+            raise option_error("reference", message)
+        options = suited_to(source, options) if isinstance(source, Table) else options
+        return cls(source, None if reference is None else source_of(reference), options)
 
     def origin(self) -> Origin:
         files = tuple(it.absolute() for it in (self.data, self.reference) if isinstance(it, Path))
@@ -59,16 +65,14 @@ class Request:
         return self.data.warnings() if isinstance(self.data, Table) else []
 
 
-def with_default_id(data: Table | Path | None, options: dict[str, Any]) -> dict[str, Any]:
-    """An index that tells the rows apart names the units. In a panel, that takes a level beside the period's."""
-    if "id" in options or not isinstance(data, Table) or data.index is None or "layout" in options:
-        return options
-    free = [level for level in data.levels if not any(_names(value, level) for value in options.values())]
-    if free and data.index.is_unique and (data.index.nlevels > 1 or "period" not in options):
-        return {**options, "id": free[0]}
-    return options
+def _is_arrays(reference: Any) -> bool:
+    return isinstance(reference, Mapping) and "inputs" in reference and all(is_array(*it) for it in reference.items())
 
 
-def _names(value: Any, column: str) -> bool:
-    items = value.split(",") if isinstance(value, str) else value if isinstance(value, list | tuple) else ()
-    return any(isinstance(item, str) and item.strip().casefold() == column.casefold() for item in items)
+def _reference_like(named: Mapping[str, Any], arrays: Mapping[str, Any]) -> Table:
+    """A table may have columns to spare. In an array, a spare one would shift the others unnoticed."""
+    table, theirs = gather(arrays)
+    for option, names in theirs.items():
+        if control_of(option) == "columns" and len(names) != (count := len(named.get(option, ()))):
+            raise option_error("reference", f"`{option}` is {len(names)} wide in `reference`, and {count} in the data.")
+    return table

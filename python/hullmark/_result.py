@@ -3,6 +3,7 @@
 import html
 import json
 import os
+from copy import deepcopy
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Protocol
@@ -51,7 +52,7 @@ class Result:
     @property
     def spec(self) -> dict[str, Any]:
         """Every option that applied, with defaults filled in."""
-        return dict(self._job.document["spec"])
+        return deepcopy(dict(self._job.document["spec"]))
 
     @property
     def warnings(self) -> list[HullmarkWarning]:

@@ -12,12 +12,14 @@ import pandas as pd
 import pyarrow as pa
 
 from hullmark._columns import Column, from_arrow, from_pandas
-from hullmark._errors import HullmarkWarning
+from hullmark._errors import Error, HullmarkWarning
 from hullmark._options import name_of
 
 Kind: TypeAlias = Literal["pandas", "polars", "arrow"]
 # A pandas or Polars frame or an Arrow table: the same kind as the data was.
 Frame: TypeAlias = Any
+# Dask writes an index with no name under one of its own.
+UNNAMED = (None, "__null_dask_index__")
 
 
 @dataclass
@@ -25,8 +27,8 @@ class Table:
     columns: list[Column] = field(default_factory=list)
     kind: Kind = "pandas"
     index: "pd.Index[Any] | None" = None
-    # The names of the last columns, which hold the levels of the index.
-    levels: list[str] = field(default_factory=list)
+    # The names of the last columns, which hold the levels of the index, and how many rows each tells apart at most.
+    levels: dict[str, int] = field(default_factory=dict)
     # The names of the columns that were left out.
     skipped: list[str] = field(default_factory=list)
 
@@ -42,12 +44,12 @@ class Table:
         for level, label in enumerate(index.names):
             values = index.get_level_values(level)
             # What is left of pandas' own numbering after a filter or a sort is not data.
-            if label is None and index.nlevels == 1 and values.dtype.kind in "iu":
+            if label in UNNAMED and index.nlevels == 1 and values.dtype.kind in "iu":
                 continue
-            name = name_of(label) if label is not None else "index" if index.nlevels == 1 else f"level_{level}"
+            name = name_of(label) if label not in UNNAMED else "index" if index.nlevels == 1 else f"level_{level}"
             if name not in taken:
                 self.add(name, from_pandas(name, values))
-            self.levels.append(name)
+            self.levels[name] = values.nunique() if index.nlevels > 1 else len(values)
 
     def warnings(self) -> list[HullmarkWarning]:
         message = "Columns that hold neither numbers nor text were left out, and have no position: {}."
@@ -60,17 +62,18 @@ def source_of(data: Any) -> Table | Path:
 
 def table_of(data: Any) -> Table:
     if isinstance(data, Mapping):
-        data = pd.DataFrame(data)
+        data = _framed(data)
     elif isinstance(data, np.ndarray | list | tuple):
-        data = pd.DataFrame(data)
-        # The names of a file with no header, so that numbers in the options are positions from 1 here too.
-        data = data.rename(columns=lambda label: f"c{label + 1}" if isinstance(label, int) else label)
+        # With pandas' labels from 0, numbers in the options would not be positions from 1.
+        data = _framed(data).rename(columns=lambda label: f"v{label + 1}" if isinstance(label, int) else label)
     if isinstance(data, pd.DataFrame):
         table = _gathered("pandas", data.items())
         table.add_index(data.index)
         return table
     if is_polars(data, "DataFrame"):
-        arrow = data.to_arrow()
+        # Arrow has no integers of 128 bits.
+        too_wide = {name: str for name, kind in data.schema.items() if str(kind).endswith("Int128")}
+        arrow = data.cast(too_wide).to_arrow()
         return _gathered("polars", zip(arrow.column_names, arrow.columns, strict=True))
     if hasattr(data, "__arrow_c_stream__") and not hasattr(data, "to_frame"):
         arrow = pa.table(data)
@@ -80,6 +83,13 @@ def table_of(data: Any) -> Table:
         "The data must be a pandas or Polars frame, an Arrow table, an array or a path, "
         f"not {type(data).__module__}.{type(data).__name__}.{advice}"
     )
+
+
+def _framed(data: Any) -> pd.DataFrame:
+    try:
+        return pd.DataFrame(data)
+    except ValueError as cause:
+        raise Error(f"The data is no table with a value in each row and column: {cause}.", "unusable_data") from None
 
 
 def _gathered(kind: Kind, labelled: Iterable[tuple[Any, Any]]) -> Table:

@@ -17,14 +17,19 @@ mod _native {
     #[pymodule_export]
     use super::job::{Job, run};
     #[pymodule_export]
-    use super::options;
-    #[pymodule_export]
     use super::partitions::{bootstrap_columns, frame, merge_batches, replicate, score_within, settle};
+    #[pymodule_export]
+    use super::{options, order_in_time};
 }
 
 #[pyfunction]
 fn options() -> String {
     binding::options().to_string()
+}
+
+#[pyfunction]
+fn order_in_time(labels: Vec<String>) -> Option<Vec<usize>> {
+    binding::order_in_time(&labels)
 }
 
 /// The `hullmark.Error` that the service's document of this problem would make.

@@ -27,6 +27,8 @@ def proxy(service, faults):
             fault = faults.pop(faults.index(due[0]))[2] if due else None
             if fault == "busy":
                 return self.answer(503, "text/plain", b"", 0)
+            if fault == "moved":
+                return self.answer(302, "text/plain", b"", 0)
             headers = {name: value for name, value in self.headers.items() if name != "Host"}
             reply = requests.request(self.command, service.url + self.path, data=body, headers=headers)
             if fault != "lost":
@@ -37,6 +39,8 @@ def proxy(service, faults):
             self.send_response(status)
             self.send_header("Content-Type", kind)
             self.send_header("Content-Length", str(length))
+            if status == 302:
+                self.send_header("Location", service.url + self.path)
             self.end_headers()
             self.wfile.write(content)
 
@@ -74,6 +78,12 @@ def test_an_upload_that_may_have_been_stored_is_not_sent_again(service):
         client.run(ladder(), reference=ladder(), **LADDER)
     assert caught.value.code == "unreachable"
     assert len(listed(service, "datasets")) == datasets + 1
+
+
+def test_a_redirect_is_named_and_not_followed(service):
+    with proxy(service, [("POST", "/jobs", "moved")]) as client, pytest.raises(hullmark.Error) as caught:
+        client.run(ladder(), **LADDER)
+    assert f"redirects to {service.url}/v1/jobs" in str(caught.value)
 
 
 def test_a_refused_job_leaves_no_dataset(service, client):

@@ -117,6 +117,23 @@ def test_bad_data_names_its_partition_and_row(cell, code):
     assert caught.value.errors[0].items() >= {"partition": 2, "line": 7, "column": "x2"}.items()
 
 
+@pytest.mark.parametrize("header", ["x1 ", ""])
+def test_a_column_needs_a_header_of_its_own(header):
+    frame = farms(100, 6).rename(columns={"x2": header})
+    with pytest.raises(hullmark.Error, match="empty or repeated header"):
+        hullmark.dask.run(partitioned(frame, [50]), inputs=[1, 2], outputs=[3, 4])
+
+
+def test_rows_that_come_in_another_order_the_second_time_are_refused(tmp_path):
+    frame = farms(200, 6)
+    for number in range(2):
+        frame.iloc[100 * number : 100 * (number + 1)].to_pickle(tmp_path / str(number))
+    scores = hullmark.dask.run(dd.from_map(pd.read_pickle, sorted(tmp_path.iterdir()), meta=frame.iloc[:0]))
+    frame.iloc[:99:-1].to_pickle(tmp_path / "1")
+    with pytest.raises(hullmark.Error, match="In partition 1: The rows or their order changed"):
+        scores.compute()
+
+
 @pytest.mark.parametrize(
     ("spec", "field", "reason"),
     [

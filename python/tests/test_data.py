@@ -119,6 +119,42 @@ def test_integer_labels_are_labels_and_in_an_array_positions_count_from_one(run)
     assert scores_of(run(values, inputs=[1], outputs=[2], rts="crs")) == pytest.approx(ladder_scores())
 
 
+def test_labels_and_positions_are_never_mixed(run):
+    frame = pd.DataFrame(ladder().assign(spare=1.0).to_numpy())
+    with pytest.raises(hullmark.Error, match="No column has the label 3") as caught:
+        run(frame, inputs=[1], outputs=np.array([3]))
+    assert (caught.value.code, caught.value.errors[0]["field"]) == ("unknown_column", "outputs")
+    by_year = ladder().set_axis([2019, 2020], axis="columns")
+    assert scores_of(run(by_year, inputs=[1], outputs=[2020], rts="crs")) == pytest.approx(ladder_scores())
+
+
+def test_the_first_column_of_an_array_does_not_name_the_units(run):
+    values = np.c_[np.linspace(0.5, 0.75, 6), ladder()]
+    assert run(values, inputs=[2], outputs=[3]).units["id"].tolist() == list("123456")
+
+
+def test_of_several_levels_the_finest_names_the_units(run):
+    frame = ladder().assign(country=list("aaabbb"), firm=list("uvwxyz")).set_index(["country", "firm"])
+    assert run(frame, **LADDER).units["id"].tolist() == list("uvwxyz")
+    assert run(ladder().rename_axis("__null_dask_index__"), **LADDER).units["id"].tolist() == list("123456")
+
+
+def test_periods_whose_categories_have_another_order_are_refused(run):
+    def panel(order):
+        frame = pd.concat([ladder().assign(name=list("abcdef"), quarter=it) for it in order], ignore_index=True)
+        return frame.assign(quarter=pd.Categorical(frame["quarter"], ["Q0", *order], ordered=True))
+
+    spec = LADDER | {"model": "malmquist", "period": "quarter"}
+    assert run(panel(["Q1", "Q2", "Q3"]), **spec).units["period_from"].iloc[0] == "Q1"
+    for fiscal in (panel(["Q3", "Q4", "Q1", "Q2"]), pa.table(panel(["Q2", "Q1"]))):
+        with pytest.raises(hullmark.Error, match='from "Q1" to .* have another'):
+            run(fiscal, **spec)
+
+
+def test_the_widest_integers_of_polars_are_read(run):
+    assert scores_of(run(pl.from_pandas(ladder()).cast(pl.Int128), **LADDER)) == pytest.approx(ladder_scores())
+
+
 def test_options_may_be_made_of_numpy_and_pandas_values(run, branches):
     result = run(branches, inputs=branches.columns[1:3], outputs=np.array([4, 5]), threads=np.int64(1), scale=np.True_)
     assert result.spec.items() >= (BANK | {"threads": 1, "scale": True}).items()

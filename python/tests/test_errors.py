@@ -56,11 +56,15 @@ def test_an_unusable_cell_is_named(run, cell, code):
 
 def test_arrays_that_may_not_be_of_the_same_units_are_refused(run):
     staff, loans = ladder()["staff"], ladder()["loans"]
+    wider = {"inputs": ladder().to_numpy(), "outputs": loans.to_numpy()}
     for arrays, code, words in [
         ({"inputs": staff, "outputs": loans[::-1]}, "invalid_value", "different indexes"),
-        ({"inputs": staff.to_numpy(), "outputs": loans.to_numpy()[1:]}, "ragged_row", "5 values"),
+        ({"inputs": staff.to_numpy(), "outputs": loans.to_numpy()[1:]}, "ragged_row", '"y1" has .*5'),
         ({"inputs": staff, "outputs": loans.rename("staff")}, "invalid_value", "differs from another"),
         ({"inputs": ["staff"], "outputs": ["loans"]}, "missing_field", "no data"),
+        ({"inputs": [1, 2], "outputs": [1, 1], "reference": wider}, "invalid_value", "2 wide in `reference`, and 1"),
+        ({"data": ladder(), **LADDER, "reference": wider}, "invalid_value", "only when the data is"),
+        ({"data": {"staff": [1, 2], "loans": [1]}}, "unusable_data", "no table"),
     ]:
         with pytest.raises(hullmark.Error, match=words) as caught:
             run(**arrays)

@@ -1,6 +1,7 @@
 """The tasks that find the frame and score against it. Each runs on a worker."""
 
 import json
+import zlib
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,6 +29,8 @@ class Frame:
     rows: NDArray[np.int64]
     # The number of rows in each of the partitions.
     lengths: list[int]
+    # Of each partition's cells. Peers are known by their rows, so a second reading must give the same order.
+    checksums: list[int]
     # The first of each kind.
     warnings: dict[str, HullmarkWarning]
 
@@ -50,7 +53,15 @@ def of_partition(job: Job, partition: pd.DataFrame, number: int) -> Frame:
         if doubt.code != "too_few_units"
     }
     positions = np.array(rows, np.int64)
-    return Frame(take(columns, positions), positions, [len(partition)], warnings)
+    return Frame(take(columns, positions), positions, [len(partition)], [_checksum(columns)], warnings)
+
+
+def _checksum(columns: list[Column]) -> int:
+    checksum = 0
+    for *_, buffers in for_engine(columns):
+        for buffer in buffers:
+            checksum = zlib.crc32(np.ascontiguousarray(buffer).data, checksum)
+    return checksum
 
 
 def merged(job: Job, frames: list[Frame]) -> Frame:
@@ -59,7 +70,9 @@ def merged(job: Job, frames: list[Frame]) -> Frame:
     columns = stacked([frame.columns for frame in frames])
     kept = np.array(_native.frame(for_engine(columns), job.form())[0] if len(rows) else [], np.int64)
     warnings = {code: doubt for frame in reversed(frames) for code, doubt in frame.warnings.items()}
-    return Frame(take(columns, kept), rows[kept], [length for frame in frames for length in frame.lengths], warnings)
+    lengths = [length for frame in frames for length in frame.lengths]
+    checksums = [checksum for frame in frames for checksum in frame.checksums]
+    return Frame(take(columns, kept), rows[kept], lengths, checksums, warnings)
 
 
 def survey(frame: Frame) -> tuple[list[int], list[HullmarkWarning]]:
@@ -80,10 +93,12 @@ def listed(job: Job, frame: Frame) -> Any:
 def scored(job: Job, partition: pd.DataFrame, number: int, frame: Frame, estimates: Estimates | None) -> Any:
     start, length = sum(frame.lengths[:number]), frame.lengths[number]
     with in_partition(number):
-        if len(partition) != length:
-            raise Error("The data changed after its frame was found. Persist it, or save it first.", "unusable_data")
+        columns = job.columns_of(partition)
+        if len(partition) != length or _checksum(columns) != frame.checksums[number]:
+            message = "The rows or their order changed after the frame was found. Persist the data, or save it first."
+            raise Error(message, "unusable_data")
         numbers = (np.concatenate([np.arange(start, start + length), frame.rows]) + 1).astype(np.uint32)
-        table = for_engine(stacked([job.columns_of(partition), frame.columns]))
+        table = for_engine(stacked([columns, frame.columns]))
         units = from_engine(_native.score_within(table, job.form(bootstrap=None), length, numbers))
     if estimates is not None:
         for name in estimates.columns.column_names:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+from unicodedata import normalize
 
 import pandas as pd
 import pyarrow as pa
@@ -11,8 +12,9 @@ import pyarrow as pa
 from hullmark import _native
 from hullmark._columns import Column, for_engine, from_engine
 from hullmark._errors import Error, option_error
-from hullmark._options import Form, form_of
-from hullmark._request import REARRANGING, with_default_id
+from hullmark._labels import suited_to
+from hullmark._options import Form, form_of, name_of
+from hullmark._request import REARRANGING
 from hullmark._tables import table_of
 
 # How the engine refuses a table in which no row has all its values.
@@ -53,7 +55,7 @@ def settle(partition: pd.DataFrame, number: int, options: dict[str, Any]) -> Job
         if option in options:
             raise option_error(option, f"`{option}` does not apply on a cluster. Leave it out.", "inapplicable_field")
     table = table_of(partition)
-    options = with_default_id(table, {"threads": 1} | options)
+    options = suited_to(table, {"threads": 1} | options)
     # The engine gives the reason why a reference is refused, and needs only to know that there is one.
     form = form_of(options | {"reference": "given"} if "reference" in options else options)
     with in_partition(number), unless_no_usable_row(partition, options):
@@ -61,8 +63,18 @@ def settle(partition: pd.DataFrame, number: int, options: dict[str, Any]) -> Job
         settled = json.loads(document)
         # EHD's default subset suits this partition alone, and the threads this worker alone.
         own = {"subset_size": options.get("subset_size"), "threads": options["threads"], "decimal": settled["decimal"]}
-        return Job(settled["spec"] | own, [table.columns[at].name for at in settled["columns"]], from_engine(results))
+        used = [table.columns[at].name for at in settled["columns"]]
+        _check_headers(partition, [name for name in used if name not in table.levels or name in partition.columns])
+        return Job(settled["spec"] | own, used, from_engine(results))
     return None
+
+
+def _check_headers(partition: pd.DataFrame, used: list[str]) -> None:
+    """The other partitions' columns are found by their headers."""
+    headers = [normalize("NFC", name_of(label).strip()) for label in partition.columns]
+    for name in used:
+        if headers.count(normalize("NFC", name)) != 1:
+            raise Error(f'Column "{name}" has an empty or repeated header. Give it one of its own.', "unusable_data")
 
 
 @contextmanager
