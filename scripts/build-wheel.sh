@@ -13,7 +13,7 @@ mkdir -p dist
 rm -f dist/hullmark-*.whl
 if [[ $(uname) == Linux ]]; then
     # This checks that the wheel needs only the libraries that every Linux has, and tags it with the oldest that fits.
-    PATH=$programs:$PATH auditwheel repair --only-plat --wheel-dir dist "$scratch"/*.whl
+    "$programs/auditwheel" repair --patcher none --only-plat --wheel-dir dist "$scratch"/*.whl
 else
     mv "$scratch"/*.whl dist
 fi

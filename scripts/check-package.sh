@@ -6,7 +6,8 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 root=$PWD
 source scripts/service.sh
-CARGO_TARGET_DIR=$(realpath -m "${CARGO_TARGET_DIR:-$scratch/target}")
+mkdir -p "${CARGO_TARGET_DIR:=$scratch/target}"
+CARGO_TARGET_DIR=$(cd "$CARGO_TARGET_DIR" && pwd)
 export CARGO_TARGET_DIR
 tools=$(scripts/python-tools.sh wheel)
 cd "$scratch"

@@ -5,12 +5,10 @@ cd "$(dirname "$0")/.."
 scripts/ensure-packages.sh shellcheck
 tools=$(scripts/python-tools.sh lint)
 
-mapfile -t shell < <(git ls-files '*.sh' .ci/run)
-shellcheck --external-sources "${shell[@]}"
+git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck --external-sources
 
-mapfile -t python < <(git ls-files '*.py' '*.pyi' '*.ipynb')
-"$tools/ruff" check --no-cache "${python[@]}"
-"$tools/ruff" format --no-cache --check "${python[@]}"
+git ls-files -z '*.py' '*.pyi' '*.ipynb' | xargs -0 "$tools/ruff" check --no-cache
+git ls-files -z '*.py' '*.pyi' '*.ipynb' | xargs -0 "$tools/ruff" format --no-cache --check
 "$tools/mypy" --cache-dir "$tools/../mypy-cache"
 
 "$tools/check-jsonschema" --builtin-schema github-workflows .github/workflows/*.yml

@@ -4,7 +4,8 @@
 # Usage: scripts/study.sh BINARY FOLDER
 set -euo pipefail
 binary=$(realpath "$1")
-runs=$(realpath -m "$2")
+mkdir -p "$2"
+runs=$(realpath "$2")
 cd "$(dirname "$0")/.."
 procedures=auto,buildhull,ehd,ehd+buildhull,hd,hd+buildhull
 
