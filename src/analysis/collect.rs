@@ -95,9 +95,6 @@ fn in_row_order(spans: &[Span], rows: usize) -> Vec<Span> {
     sorted
 }
 
-/// Records lie scattered, and are fetched this many at a time so that their cache misses overlap.
-const FETCHED: usize = 64;
-
 impl Summary {
     /// Summed in row order, so that the means do not depend on which thread came first.
     pub(super) fn of(results: &Results, is_index: bool) -> Self {
@@ -106,10 +103,6 @@ impl Summary {
         let (mut record, mut score_sum, mut efficiency_sum) = (Record::default(), 0.0, 0.0);
         let mut log_sum = 0.0;
         for position in 0..results.len() {
-            if position % FETCHED == 0 {
-                let ahead = position..results.len().min(position + FETCHED);
-                std::hint::black_box(ahead.fold(0, |bits, position| bits ^ results.packed(position)[0]));
-            }
             record.unpack_head(&mut results.packed(position)).expect("the record was just packed");
             *match record.status {
                 Status::Ok => &mut summary.scored,

@@ -91,7 +91,13 @@ impl Results {
 
     /// The record at this position in row order, for [`Record::unpack`].
     pub fn packed(&self, position: usize) -> &[u8] {
-        let span = self.spans[position];
-        &self.pages[span.page as usize][span.start as usize..span.end as usize]
+        /// Records lie scattered but are read in order. Touching this many at once makes their cache misses overlap.
+        const FETCHED: usize = 64;
+        let bytes = |span: &Span| &self.pages[span.page as usize][span.start as usize..span.end as usize];
+        if position.is_multiple_of(FETCHED) {
+            let ahead = self.spans[position..].iter().take(FETCHED).map(bytes);
+            std::hint::black_box(ahead.fold(0, |bits, record| bits ^ record[0] ^ record[record.len() - 1]));
+        }
+        bytes(&self.spans[position])
     }
 }
