@@ -48,6 +48,8 @@ const LONGEST_CHUNK: usize = 1024;
 const CHUNKS: usize = 64;
 /// Where the solver keeps facets, each chunk must find them anew, so chunks are this many times as long.
 const STRETCH_FOR_FACETS: usize = 4;
+/// A chunk's answers are passed on this many at a time, while they are still in the cache.
+const LONGEST_BATCH: usize = 512;
 /// Fewer points than this are sorted or copied before another thread could wake.
 const LEAST_SHARED: usize = 2048;
 /// This many neighbours share nearly all their peers, in whatever order they come.
@@ -181,7 +183,7 @@ impl<'a> Run<'a> {
         Ok(chunks.into_iter().flatten().collect())
     }
 
-    /// Solves `unit_lp` for each of `units`, and passes each chunk's answers to `gather`. Units come
+    /// Solves `unit_lp` for each of `units`, and passes batches of answers to `gather`. Units come
     /// in an order that lets one LP's peers serve the next.
     pub fn solve_each<U: UnitLp, R: Send>(
         &self,
@@ -196,9 +198,13 @@ impl<'a> Run<'a> {
         let is_worth_sorting = reference.len() > SMALL_REFERENCE && units.len() > size;
         let sorted =
             if is_worth_sorting { Some(self.neighbours_first(unit_lp, reference, data, units)?) } else { None };
-        self.chunks(sorted.as_deref().unwrap_or(units), size, |run, units| {
-            answers(&mut run.session(), unit_lp, reference, data, units).map(&gather)
-        })
+        let chunks = self.chunks(sorted.as_deref().unwrap_or(units), size, |run, units| {
+            let mut session = run.session();
+            session.expect(reference, units.len());
+            let batches = units.chunks(units.len().div_ceil(units.len().div_ceil(LONGEST_BATCH)));
+            batches.map(|units| answers(&mut session, unit_lp, reference, data, units).map(&gather)).collect()
+        })?;
+        Ok(chunks.into_iter().flat_map(Vec::into_iter).collect())
     }
 
     fn neighbours_first<U: UnitLp>(

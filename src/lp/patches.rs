@@ -26,6 +26,8 @@ pub const MOST_DIMENSION: usize = 8;
 const SAMPLE: usize = 64;
 /// After the first fit, each is to the upper points of the last, so that deep points do not tilt it.
 const FITS: usize = 3;
+/// A cap needs no further fit if on average it is within this share of the box above the points.
+const CLOSE_FIT: f64 = 0.01;
 /// Added to a scatter matrix, as a share of its trace, so that points in a plane still give a fit.
 const RIDGE: f64 = 1e-10;
 /// A parabola whose slope at the side of its box is outside this range is left flat. It would gain
@@ -191,6 +193,9 @@ fn fit_cap(mut points: Vec<Terms>, scales: &[f64]) -> Terms {
         let gap = top - sum / all.len() as f64;
         if gap < best.0 {
             best = (gap, cap);
+        }
+        if gap < CLOSE_FIT {
+            break;
         }
         let kept = points.len() * 2 / 3;
         let mut ranked: Vec<(f64, usize)> = points.iter().map(height).zip(0..).collect();

@@ -131,26 +131,29 @@ impl Pricing {
         for (values, tiles) in leaders.values.into_iter().zip(leaders.tiles) {
             for lane in ones(isa.above32(values, Singles([self.probe.lowered(level - self.intercept); 16]))) {
                 for position in group(reference, tiles.0[lane] as usize, lane) {
-                    if wanted[reference.ids[position] as usize] {
-                        level = f64::max(level, self.height(isa, reference, position).0);
+                    let height = self.height(isa, reference, position).0;
+                    if height > level && wanted[reference.ids[position] as usize] {
+                        level = height;
                     }
                 }
             }
         }
-        let threshold = Singles([self.probe.lowered(level - self.intercept); 16]);
         let mut near = Vec::new();
-        for (tile, bests) in self.probe.hits() {
-            for lane in ones(isa.above32(bests, threshold)) {
-                for position in group(reference, tile, lane) {
-                    let id = reference.ids[position];
-                    if wanted[id as usize] {
-                        let (height, terms) = self.height(isa, reference, position);
+        self.probe.each_group(
+            isa,
+            self.probe.lowered(level - self.intercept),
+            #[inline(always)]
+            |first, _| {
+                for position in first..reference.len().min(first + GROUP) {
+                    let (height, terms) = self.height(isa, reference, position);
+                    let reach = height + tolerance::TIE * terms;
+                    if reach >= level && wanted[reference.ids[position] as usize] {
                         level = level.max(height);
-                        near.push((height + tolerance::TIE * terms, id));
+                        near.push((reach, reference.ids[position]));
                     }
                 }
-            }
-        }
+            },
+        );
         ties.clear();
         ties.extend(near.iter().filter(|(reach, _)| *reach >= level).map(|&(_, id)| id));
     }

@@ -68,6 +68,8 @@ pub struct Probe {
     weights: Vec<f32>,
     /// The weights rounded down, two to a word.
     pairs: Vec<i32>,
+    /// Scratch: blocks, each with a bit for the tiles that patches do not rule out.
+    open: Vec<(usize, u32)>,
     /// How many of the `tiles` and `bests` are hits. The rest is room.
     hits: usize,
     tiles: Vec<u32>,
@@ -190,8 +192,9 @@ impl QuantisedPoints {
             for group in 0..count.div_ceil(16) {
                 keys.extend(blocks.distances(isa, group, &probe.place));
             }
+            keys[count..].fill(u32::MAX);
             let mut near = [0; NEAR_BLOCKS];
-            let near = least(&mut keys[..count], &mut near[..NEAR_BLOCKS.min(count)]);
+            let near = least(isa, &mut keys, &mut near[..NEAR_BLOCKS.min(count)]);
             keys.clear();
             for &block in near {
                 let mut distances = tiles.distances(isa, block, &probe.place);
@@ -199,7 +202,7 @@ impl QuantisedPoints {
                 keys.extend(distances);
             }
             let mut wanted = [0; NEAR_BLOCKS];
-            for &index in least(&mut keys, &mut [0; NEAR_TILES]) {
+            for &index in least(isa, &mut keys, &mut [0; NEAR_TILES]) {
                 wanted[index / 16] |= 1 << (index % 16);
             }
             for (&block, wanted) in near.iter().zip(wanted).filter(|&(_, wanted)| wanted != 0) {
@@ -211,17 +214,31 @@ impl QuantisedPoints {
     /// Reads only the tiles that their patches do not rule out. They are few, and not the same for two probes.
     #[inline(always)]
     fn descend<I: Isa>(&self, isa: I, levels: &Levels, probe: &mut &mut Probe) {
-        let blocks = self.steps.len().div_ceil(16);
-        for group in 0..blocks.div_ceil(16) {
-            let open = levels.blocks.open(isa, group, &probe.weights, probe.threshold);
-            for lane in ones(open & present(blocks, group)) {
-                let block = 16 * group + lane;
-                let open = levels.tiles.open(isa, block, &probe.weights, probe.threshold);
-                if open != 0 {
-                    self.scan_block::<I, 1, GROUP>(isa, block, open, std::array::from_mut(probe));
-                }
+        let (blocks, mut open) = (self.steps.len().div_ceil(16), std::mem::take(&mut probe.open));
+        // A level at a time, so that no bound waits for a branch on the one before.
+        open.clear();
+        for first in (0..blocks.div_ceil(16)).step_by(4) {
+            let mut bits = 0;
+            for group in first..blocks.div_ceil(16).min(first + 4) {
+                let passing = levels.blocks.open(isa, group, &probe.weights, probe.threshold) & present(blocks, group);
+                bits |= u64::from(passing) << (16 * (group - first));
+            }
+            while bits != 0 {
+                open.push((16 * first + bits.trailing_zeros() as usize, 0));
+                bits &= bits - 1;
             }
         }
+        let mut count = 0;
+        for index in 0..open.len() {
+            let block = open[index].0;
+            let tiles = levels.tiles.open(isa, block, &probe.weights, probe.threshold);
+            open[count] = (block, tiles);
+            count += usize::from(tiles != 0);
+        }
+        for &(block, tiles) in &open[..count] {
+            self.scan_block::<I, 1, GROUP>(isa, block, tiles, std::array::from_mut(probe));
+        }
+        probe.open = open;
     }
 
     /// Runs all the probes in one pass, so that each tile is fetched from memory once.
@@ -341,14 +358,18 @@ impl QuantisedPoints {
     }
 }
 
-/// Fills `indices` with those of the least `keys`, whose low bits it overwrites.
+/// Fills `indices` with those of the least `keys`, which come in sixteens. It overwrites their low bits.
 #[inline(always)]
-fn least<'a>(keys: &mut [u32], indices: &'a mut [usize]) -> &'a [usize] {
+fn least<'a, I: Isa>(isa: I, keys: &mut [u32], indices: &'a mut [usize]) -> &'a [usize] {
     let (mask, mut floor) = (keys.len().next_power_of_two() as u32 - 1, 0u32);
     (0..).zip(keys.iter_mut()).for_each(|(index, key)| *key = *key & !mask | index);
     for index in indices.iter_mut() {
-        // Keys that were taken wrap round to the top.
-        let key = keys.iter().fold(u32::MAX, |least, key| least.min(key.wrapping_sub(floor))).wrapping_add(floor);
+        // Keys that were taken wrap round to the top, in the order of signed numbers.
+        let (shift, mut least) = (floor ^ 1 << 31, Words([i32::MAX; 16]));
+        for keys in keys.as_chunks::<16>().0 {
+            least = isa.least32(least, Words(keys.map(|key| key.wrapping_sub(shift) as i32)));
+        }
+        let key = (least.0.into_iter().fold(i32::MAX, i32::min) as u32).wrapping_add(shift);
         (*index, floor) = ((key & mask) as usize, key.wrapping_add(1));
     }
     indices

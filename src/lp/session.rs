@@ -32,8 +32,13 @@ impl<'a> Session<'a> {
         self.meter.flush();
     }
 
+    /// Says that `count` LPs are to come against `reference`, in any number of batches.
+    pub fn expect(&mut self, reference: &Reference, count: usize) {
+        self.backend.expect(reference, count);
+    }
+
     pub fn solve(&mut self, reference: &Reference, batch: &mut dyn Batch) -> Result<(), Halt> {
-        self.backend.expect(reference, batch.count());
+        self.expect(reference, batch.count());
         let mut feed = Feed::new(reference, self.path, batch, &mut self.meter);
         if reference.space.sum == Sum::Single { single::solve(&mut feed) } else { self.backend.solve(&mut feed) }
     }
@@ -41,7 +46,7 @@ impl<'a> Session<'a> {
     /// The step of each of `lines`, where it has an optimum. It is proved as any other, but nothing
     /// else of the solution is worked out, and a step within rounding of zero need not be exactly zero.
     pub fn steps(mut self, reference: &Reference, lines: &Lines) -> Result<Vec<Option<f64>>, Halt> {
-        self.backend.expect(reference, lines.len());
+        self.expect(reference, lines.len());
         let (mut steps, mut next, mut length) = (vec![None; lines.len()], 0, 1);
         while next < steps.len() {
             // A line that the back end cannot do at once is posed in full, and so are ever more while it does none.

@@ -50,7 +50,7 @@ struct Experience {
 
 #[derive(Default)]
 struct Place {
-    task: Task,
+    task: Box<Task>,
     probe: Probe,
     neighbours: Vec<u32>,
 }
@@ -93,7 +93,7 @@ impl Lookahead {
     pub fn next(
         &mut self,
         feed: &mut Feed,
-        task: &mut Task,
+        task: &mut Box<Task>,
         neighbours: &mut Vec<u32>,
         shortcut: impl FnMut(&Lp, &mut Solution) -> bool,
     ) -> Result<bool, Halt> {

@@ -62,7 +62,8 @@ struct Memory {
 
 #[derive(Default)]
 struct Lane {
-    task: Task,
+    /// Boxed, since the lookahead swaps it.
+    task: Box<Task>,
     state: State,
     /// Whether the scout has the task, or else the attempt.
     is_scouting: bool,

@@ -9,6 +9,7 @@
 //! account of the time that it saves, and stands back while that is spent.
 
 use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
 
 use super::basis::Basic;
 use super::facet::{Corners, Facet, Line, Meeting, NONE, Proof};
@@ -20,8 +21,8 @@ use crate::lp::task::Task;
 use crate::lp::{Lines, Lp, Outcome, Reference, Solution, Space, Sum, largest, tolerance};
 
 // Costs are in nanoseconds, as measured. They are constants so that results never depend on a clock.
-/// What the tableau spends on an LP, for each of its rows.
-const TABLEAU_ROW_COST: i64 = 500;
+/// What pivoting and scanning spend on an LP, for each of its rows.
+const TABLEAU_ROW_COST: i64 = 400;
 /// To try one facet, and to invert one basis.
 const MEETING_COST: i64 = 15;
 const INVERSION_COST: i64 = 300;
@@ -49,7 +50,7 @@ pub struct Walk {
     /// A surplus for each row, then the rays. The points are numbered after these.
     moves: Generators,
     facets: Vec<Facet>,
-    by_corners: HashMap<Corners, u32>,
+    by_corners: HashMap<Corners, u32, BuildHasherDefault<CornerHasher>>,
     /// Where the last LP ended, if there are any facets.
     current: usize,
     /// Time saved and not yet spent.
@@ -57,6 +58,22 @@ pub struct Walk {
     pass_cost: i64,
     /// Crossings since they were last counted.
     pub pivots: u64,
+}
+
+/// The standard hasher takes a third as long as inverting a facet, and there are too few facets to flood a table.
+#[derive(Default)]
+struct CornerHasher(u64);
+
+impl Hasher for CornerHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        for &word in bytes.as_chunks().0 {
+            self.0 = (self.0 ^ u64::from(u32::from_ne_bytes(word))).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(26);
+        }
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
 }
 
 /// Whether LPs in this space have few enough rows for the walk.
