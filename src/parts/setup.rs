@@ -43,8 +43,8 @@ impl<'a> Setup<'a> {
     /// tell them apart, they go by their rows.
     pub(super) fn reconsider_guessed_names(&mut self) {
         let Source { table, id, period, needs, excluded, .. } = &self.source;
-        let is_category =
-            |id: usize| needs.iter().any(|need| need.0 == id) && table.repeated_names(id, *period).is_some();
+        let is_only_needed_as_value = |id| needs.contains(&(id, Need::Value)) && !needs.contains(&(id, Need::Name));
+        let is_category = |id| is_only_needed_as_value(id) && table.repeated_names(id, *period).is_some();
         if excluded.is_empty() && id.is_some_and(is_category) {
             self.source.id = None;
             self.settings.remove(ID.name());

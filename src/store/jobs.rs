@@ -104,7 +104,9 @@ impl Store {
         let transaction = outcome.draft.complete(Survives::Kill).await?;
         job.content = Some(outcome.draft.content().into());
         job.summary = Some(outcome.summary);
-        job.warnings = outcome.warnings;
+        // A worker runs the completed spec, so it cannot repeat a warning about what the submitted one left out.
+        job.warnings.retain(|submitted| outcome.warnings.iter().all(|warning| warning.code != submitted.code));
+        job.warnings.extend(outcome.warnings);
         job.end(JobStatus::Succeeded, None);
         update(transaction, job, Some(&outcome.metrics)).await
     }
