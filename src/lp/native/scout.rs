@@ -90,6 +90,14 @@ impl Scout {
                 task.answer.outcome = Outcome::Enough;
                 self.check(task, feed, 0.0)
             }
+            Stop::Optimum if self.rough.is_near(enough) => {
+                // The unit is on the hull or all but, as many are among ties. Only double precision can tell.
+                (task.answer.outcome, self.may_give_up) = (Outcome::Enough, false);
+                match self.check(task, feed, 0.0) {
+                    State::Failed => self.request_scan(task, pricing, proved, feed),
+                    solved => solved,
+                }
+            }
             Stop::Optimum => self.request_scan(task, pricing, proved, feed),
         }
     }
@@ -151,27 +159,28 @@ impl Scout {
             self.rounds += 1;
             return State::Pivoting;
         }
-        pricing.decide(feed.path, reference);
-        let is_optimum = pricing.above.is_empty();
-        if admit(&mut pricing.above) {
-            return State::Pivoting;
-        }
-        if !self.rough.is_feasible() {
-            self.rises += 1;
-            vectorised!(feed.path, isa => self.rough.insist(isa, PRICE_RISE));
-            return if self.rises > MOST_RISES { State::Failed } else { State::Pivoting };
-        }
+        // A rough hyperplane is not worth deciding on: where points tie, half of them lie above it by its rounding.
         if !self.is_exact {
-            self.may_give_up = false;
-            return State::Pivoting;
+            return self.go_on_from_rough_optimum(feed);
         }
-        if !is_optimum {
-            return State::Failed;
+        pricing.decide(feed.path, reference);
+        if !pricing.above.is_empty() {
+            return if admit(&mut pricing.above) { State::Pivoting } else { State::Failed };
         }
         proved.keep_if_broad(task, pricing);
         task.answer.is_unique =
             task.breaks_ties && self.rough.is_unique(&task.program, &task.answer, reference.space.sum, &pricing.tight);
         self.check(task, feed, pricing.excess)
+    }
+
+    fn go_on_from_rough_optimum(&mut self, feed: &Feed) -> State {
+        if self.rough.is_feasible() {
+            self.may_give_up = false;
+            return State::Pivoting;
+        }
+        self.rises += 1;
+        vectorised!(feed.path, isa => self.rough.insist(isa, PRICE_RISE));
+        if self.rises > MOST_RISES { State::Failed } else { State::Pivoting }
     }
 
     /// `excess` is the largest share of its terms by which a point may lie above the answer's hyperplane.

@@ -26,6 +26,8 @@ const FIRST_POINT: Variable = STEP + 3;
 /// Cells are about one in size. A smaller gain than this is rounding, and so is a smaller pivot than that.
 const LEAST_GAIN: f32 = 1e-6;
 const LEAST_PIVOT: f32 = 2e-5;
+/// What the floors and some dozens of pivots can take from the step.
+const STEP_ROUNDING: f32 = 1e-5;
 /// No value falls below its floor. The floors differ from row to row, so the ratio test has no ties to cycle on.
 const FLOORS: [Singles; 2] = {
     let (mut floors, mut row) = ([Singles([0.0; 16]); 2], 0);
@@ -289,6 +291,11 @@ impl Rough {
     #[inline(always)]
     pub fn is_feasible(&self) -> bool {
         self.penalty == 0.0
+    }
+
+    /// Whether the step is feasible, and short of `enough` by no more than rounding.
+    pub fn is_near(&self, enough: f64) -> bool {
+        self.is_feasible() && flat(&self.values)[self.step_row] + STEP_ROUNDING >= enough as f32 * self.step_factor
     }
 
     /// A bit for each row whose surplus is not basic.
