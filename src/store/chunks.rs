@@ -91,10 +91,11 @@ impl Draft {
     /// The draft must outlive the commit.
     pub async fn complete(&mut self, survives: Survives) -> Result<Transaction, Problem> {
         let mut transaction = self.name.write(std::mem::take(&mut self.batch), survives).await?;
-        sqlx::query("DELETE FROM loose_content WHERE content = ?")
-            .bind(self.content())
-            .execute(transaction.db())
-            .await?;
+        let has_written_ahead = lock(&self.name.store.drafts).contains(self.content());
+        if has_written_ahead {
+            let unlist = sqlx::query("DELETE FROM loose_content WHERE content = ?").bind(self.content());
+            unlist.execute(transaction.db()).await?;
+        }
         Ok(transaction)
     }
 

@@ -9,7 +9,7 @@ use sqlx::sqlite::SqliteRow;
 use utoipa::ToSchema;
 
 use super::chunks::{Draft, Part};
-use super::page::COPIES_OF_A_ROW;
+use super::page::{COPIES_OF_A_ROW, LIGHT_ROW_BYTES};
 use super::writer::{Survives, Transaction};
 use super::{Caller, Page, Store, Stretch, from_json, new_id, now, to_json};
 use crate::problem::{Code, Problem};
@@ -120,8 +120,16 @@ impl Store {
 
     /// The dataset, if there is one that `caller` may read.
     pub async fn dataset(&self, caller: &Caller, id: &str, allowance: &Allowance) -> Result<Option<Dataset>, Problem> {
+        const IF_LIGHT: &str =
+            "SELECT * FROM datasets WHERE id = ? AND (? OR shared OR owner = ?) AND octet_length(description) <= ?";
         const WEIGH: &str =
             "SELECT octet_length(description) FROM datasets WHERE id = ? AND (? OR shared OR owner = ?)";
+        let if_light = sqlx::query(IF_LIGHT).bind(id).bind(caller.admin).bind(&caller.name).bind(LIGHT_ROW_BYTES);
+        if let Some(row) = if_light.fetch_optional(&self.readers).await? {
+            let dataset = dataset_from(&row)?;
+            allowance.hold(COPIES_OF_A_ROW * dataset.description_bytes).await?;
+            return Ok(Some(dataset));
+        }
         let weigh = sqlx::query_scalar::<_, u64>(WEIGH).bind(id).bind(caller.admin).bind(&caller.name);
         let Some(bytes) = weigh.fetch_optional(&self.readers).await? else { return Ok(None) };
         allowance.hold(COPIES_OF_A_ROW * bytes).await?;

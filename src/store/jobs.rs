@@ -3,16 +3,23 @@
 use sqlx::Row;
 use sqlx::sqlite::SqliteRow;
 
-use super::page::COPIES_OF_A_ROW;
+use super::page::{COPIES_OF_A_ROW, LIGHT_ROW_BYTES};
 use super::writer::{Survives, Transaction};
 use super::{Caller, Demand, Job, JobStatus, NewDataset, OutcomeDraft, Page, Store, Stretch, from_json, to_json};
 use crate::dea::Metrics;
 use crate::problem::{Code, Problem};
 use crate::quota::Allowance;
 
+/// The bytes of a job's row, which SQLite knows without reading the row's JSON.
+macro_rules! row_bytes {
+    () => {
+        "octet_length(spec) + octet_length(warnings) + coalesce(octet_length(summary), 0) + coalesce(octet_length(error), 0)"
+    };
+}
+
 /// Selects all but the metrics, which are large and seldom wanted.
 macro_rules! select_jobs {
-    ($rest:literal) => {
+    ($rest:expr) => {
         sqlx::query(concat!(
             "SELECT id, owner, status, attempts, work_estimate, memory_estimate, created_at, started_at,
                     finished_at, content, spec, warnings, progress, summary, error
@@ -22,15 +29,10 @@ macro_rules! select_jobs {
     };
 }
 
-/// Selects each id with the bytes of its row, without reading the row's JSON.
+/// Selects each id with the bytes of its row.
 macro_rules! weigh_jobs {
     ($rest:literal) => {
-        sqlx::query_as::<_, (String, u64)>(concat!(
-            "SELECT id, octet_length(spec) + octet_length(warnings) + coalesce(octet_length(summary), 0)
-                        + coalesce(octet_length(error), 0)
-             FROM jobs ",
-            $rest
-        ))
+        sqlx::query_as::<_, (String, u64)>(concat!("SELECT id, ", row_bytes!(), " FROM jobs ", $rest))
     };
 }
 
@@ -122,6 +124,13 @@ impl Store {
 
     /// The job, if there is one that `caller` may read.
     pub async fn job(&self, caller: &Caller, id: &str, allowance: &Allowance) -> Result<Option<Job>, Problem> {
+        let if_light = select_jobs!(concat!("WHERE id = ? AND (? OR shared OR owner = ?) AND ", row_bytes!(), " <= ?"));
+        let if_light = if_light.bind(id).bind(caller.admin).bind(&caller.name).bind(LIGHT_ROW_BYTES);
+        if let Some(row) = if_light.fetch_optional(&self.readers).await? {
+            let job = job_from(&row)?;
+            allowance.hold(COPIES_OF_A_ROW * job.row_bytes).await?;
+            return Ok(Some(job));
+        }
         let weigh =
             weigh_jobs!("WHERE id = ? AND (? OR shared OR owner = ?)").bind(id).bind(caller.admin).bind(&caller.name);
         let Some((_, bytes)) = weigh.fetch_optional(&self.readers).await? else { return Ok(None) };

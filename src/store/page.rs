@@ -8,6 +8,8 @@ use crate::quota::Allowance;
 const STRETCH_BYTES: u64 = 4 << 20;
 /// A row of JSON is in memory three times at once: in SQLite, in the driver, and parsed.
 pub const COPIES_OF_A_ROW: u64 = 3;
+/// A row of up to this size is read first and accounted for after, which spares most requests a query to weigh it.
+pub const LIGHT_ROW_BYTES: u32 = 8 << 10;
 
 /// Which stretch is wanted.
 pub struct Page {
