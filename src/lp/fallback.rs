@@ -23,7 +23,7 @@ pub fn solve(task: &mut Task, feed: &mut Feed) -> Result<(), Halt> {
         program.rays().len(),
         MOST_WHOLE,
     );
-    if afresh.solve(task, feed) || exact::solve(task, feed) {
+    if afresh.solve(task, feed) || exact::solve(task, feed) || task.loosen() && exact::solve(task, feed) {
         return Ok(());
     }
     Err(if watcher.is_cancelled() { Halt::Cancelled } else { Halt::Unsolved(task.index) })

@@ -195,6 +195,15 @@ impl Task {
         has_freedom
     }
 
+    /// A tie-break holds rows to levels that were rounded, so taken exactly it may have no solution. This gives
+    /// that rounding back. False for any other program, whose levels are the data's own.
+    pub fn loosen(&mut self) -> bool {
+        if self.is_breaking_ties {
+            self.program.rhs.iter_mut().for_each(|level| *level -= tolerance::ROW_ROUNDING * level.abs());
+        }
+        self.is_breaking_ties
+    }
+
     fn keep_duals(&mut self, space: &Space) {
         let solution = &mut self.solution;
         solution.weights.clear();

@@ -286,3 +286,10 @@ fn a_facet_with_hundreds_of_units_is_proved_once_and_its_scores_hold() {
         assert!(scoring.scans < scoring.lps, "{rts}: {scoring:?}");
     }
 }
+
+#[test]
+fn a_tie_break_among_giants_survives_the_rounding_of_the_levels_it_must_keep() {
+    let data = Recipe { kind: Kind::Giants(6), dimension: 11, units: 259, seed: 312194 }.make();
+    let job = radial(&data, Rts::Ndrs, Orientation::Output, Procedure::Ehd);
+    prove(&job, &job.run());
+}
