@@ -6,7 +6,8 @@ use crate::parts::Source;
 use crate::table::Cell;
 
 /// Beside its records, an outcome may have a unit's name in the frontier, among the peers, and then in a chunk.
-const COPIES_OF_NAMES: f64 = 3.0;
+/// A page of records also takes twice its size while it grows.
+const COPIES_OF_NAMES: f64 = 4.0;
 
 impl Plan<'_> {
     /// The units to score, those that span the technology, and the dimension.
