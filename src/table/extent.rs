@@ -65,11 +65,19 @@ impl Extent {
         separator: Option<&str>,
     ) -> Result<Self, Problem> {
         let alignment = records.alignment();
-        let sample = Sample::take(records, options)?;
+        Self::of_sample(&Sample::take(records, options)?, alignment, options, separator)
+    }
+
+    pub fn of_sample(
+        sample: &Sample,
+        alignment: Alignment,
+        options: &ReadOptions,
+        separator: Option<&str>,
+    ) -> Result<Self, Problem> {
         let header = match options.header_row {
             Some(0) => None,
             Some(line) => Some(sample.rows.iter().find(|row| row.line == line).ok_or_else(|| blank_header(line))?),
-            None => find_header(&sample, alignment, options.first_row)?,
+            None => find_header(sample, alignment, options.first_row)?,
         };
         let header_line = header.map_or(0, |row| row.line);
         let is_unit = |row: &&Row| match (options.first_row, header) {
@@ -87,13 +95,13 @@ impl Extent {
         let mut extent = Self { first_line, has_notes: sample.usual_filled > 1, has_only_numbers, ..bare };
         let mut band_lines = Vec::new();
         if let Some(row) = header {
-            extent.take_header(row, &sample, alignment, separator);
+            extent.take_header(row, sample, alignment, separator);
             let is_near = |other: &&Row| other.line < first_line && other.line + BAND_LINES >= header_line;
             let others = sample.rows.iter().filter(|other| other.line != header_line).filter(is_near);
             for band in others {
                 // Where spaces separate cells, only a full row shows which column each heading stands over.
                 let is_aligned = alignment != Alignment::Exact || band.fields.len() == extent.width;
-                if is_aligned && is_band(band) && extent.take_band(band, &sample) {
+                if is_aligned && is_band(band) && extent.take_band(band, sample) {
                     band_lines.push(band.line);
                 }
             }
@@ -200,7 +208,7 @@ fn find_header<'s, 'a>(
     let candidates =
         || sample.rows.iter().filter(|row| row.line < data_begins && sample.could_be_header(row, alignment));
     // A band of roles is the header only if it names each column, or if no other row could be.
-    let is_only_a_band = |row: &Row| is_band(row) && !sample.names_every_column(row);
+    let is_only_a_band = |row: &Row| !sample.names_every_column(row) && is_band(row);
     let has_others = candidates().any(|row| !is_only_a_band(row));
     let above = || candidates().filter(|row| !(has_others && is_only_a_band(row)));
     // The row with the most names wins. Of two with as many, the upper is the header and the lower has units of

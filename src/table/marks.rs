@@ -39,7 +39,7 @@ impl Words {
     fn has_any(&self, list: &str) -> bool {
         let is_unspaced = |known: &str| known.starts_with(|first| first >= '\u{2e80}');
         let is_in = |known| self.0.iter().any(|word| word == known || (is_unspaced(known) && word.contains(known)));
-        list.split_whitespace().any(is_in)
+        list.split_ascii_whitespace().any(is_in)
     }
 
     /// The words other than numbers, run together.
@@ -159,7 +159,8 @@ pub fn has_bracketed_role(header: &str) -> bool {
 }
 
 fn is_bracketed(folded: &str, mark: &str) -> bool {
-    [format!("({mark})"), format!("{{{mark}}}"), format!("[{mark}]")].iter().any(|tag| is_at_an_end(folded, tag))
+    let is_in = |(open, close)| folded.contains(open) && is_at_an_end(folded, &format!("{open}{mark}{close}"));
+    [('(', ')'), ('{', '}'), ('[', ']')].into_iter().any(is_in)
 }
 
 fn is_at_an_end(folded: &str, tag: &str) -> bool {
@@ -172,7 +173,7 @@ pub fn names_units(header: &str) -> bool {
         nom nome nombre 决策单元 決策單元 決策單位 名称 名稱";
     header.len() < 32 && {
         let joined = words(header).concat();
-        HEADERS.split_whitespace().any(|known| known == joined)
+        HEADERS.split_ascii_whitespace().any(|known| known == joined)
     }
 }
 

@@ -29,9 +29,11 @@ pub fn read<'a>(source: Source<impl Records<'a>>, reading: &mut Reading) -> Resu
     if source.names.is_some() {
         return Err(no_blocks());
     }
-    let mut search = Search::run(&source, reading, Breaks::Marked, usize::MAX)?;
+    let (extent, sample) = (source.extent(reading)?, Sample::take(source.records.clone(), reading.options)?);
+    let search_at = |breaks| Search::run(&source, &sample, extent.clone(), reading, breaks, usize::MAX);
+    let mut search = search_at(Breaks::Marked)?;
     if search.blocks.len() < 2 {
-        search = Search::run(&source, reading, Breaks::AtBlankLines, usize::MAX)?;
+        search = search_at(Breaks::AtBlankLines)?;
     }
     if search.blocks.len() < 2 {
         return Err(no_blocks());
@@ -50,8 +52,20 @@ pub fn read<'a>(source: Source<impl Records<'a>>, reading: &mut Reading) -> Resu
 
 /// Whether the file has blocks with periods as their labels, or with the same units under repeated headers.
 pub fn is_likely<'a>(source: &Source<impl Records<'a>>, reading: &Reading) -> bool {
-    let search = source.names.is_none().then(|| Search::run(source, reading, Breaks::Marked, GLANCED_CELLS));
-    let Some(Ok(Search { blocks, .. })) = search else { return false };
+    let (extent, sample) = (source.extent(reading), Sample::take(source.records.clone(), reading.options));
+    source.names.is_none()
+        && matches!((extent, sample), (Ok(extent), Ok(sample)) if is_likely_in(source, &sample, &extent, reading))
+}
+
+/// The same, for a file whose sample and extent are at hand.
+pub fn is_likely_in<'a>(
+    source: &Source<impl Records<'a>>,
+    sample: &Sample,
+    extent: &Extent,
+    reading: &Reading,
+) -> bool {
+    let search = Search::run(source, sample, extent.clone(), reading, Breaks::Marked, GLANCED_CELLS);
+    let Ok(Search { blocks, .. }) = search else { return false };
     let [first, second, ..] = blocks.as_slice() else { return false };
     let shared = first.names.intersection(&second.names).count();
     let are_labelled = [first, second].iter().all(|block| block.label().is_some_and(is_label));
@@ -120,10 +134,16 @@ struct Search<R> {
 }
 
 impl<'a, R: Records<'a>> Search<R> {
-    fn run(source: &Source<R>, reading: &Reading, breaks: Breaks, most_cells: usize) -> Result<Self, Problem> {
-        let (extent, sample) = (source.extent(reading)?, Sample::take(source.records.clone(), reading.options)?);
-        let label_column = label_column(&sample, &extent);
-        let mut number_columns = sample.number_columns;
+    fn run(
+        source: &Source<R>,
+        sample: &Sample,
+        extent: Extent,
+        reading: &Reading,
+        breaks: Breaks,
+        most_cells: usize,
+    ) -> Result<Self, Problem> {
+        let label_column = label_column(sample, &extent);
+        let mut number_columns = sample.number_columns.clone();
         number_columns.retain(|&column| Some(column) != label_column);
         let skipped = Occurrences::default();
         let mut search = Self { extent, number_columns, label_column, blocks: Vec::new(), skipped };

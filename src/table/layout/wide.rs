@@ -31,7 +31,8 @@ const BY_YEAR: [Finder; 2] = [|header| years_in(header).pop(), |header| years_in
 const BY_COUNTER: [Finder; 3] = [last_word, first_word, last_digits];
 
 pub fn read<'a>(source: Source<impl Records<'a>>, reading: &mut Reading) -> Result<Filled, Problem> {
-    let (extent, splits) = match two_tiers(&source, reading) {
+    let sample = source.names.is_none().then(|| Sample::take(source.records.clone(), reading.options)).transpose()?;
+    let (extent, splits) = match sample.and_then(|sample| two_tiers(&sample, source.records.alignment(), reading)) {
         Some((line, header, splits)) => {
             let options = ReadOptions { header_row: Some(line), ..reading.options.clone() };
             let mut extent = Extent::detect(source.records.clone(), &options, reading.read_as.separator.as_deref())?;
@@ -89,8 +90,8 @@ pub fn is_likely(headers: &[String]) -> bool {
     BY_YEAR.into_iter().any(|finder| repeated_variables(&split_with(headers, finder)) > 1)
 }
 
-pub fn has_two_tiers<'a>(source: &Source<impl Records<'a>>, reading: &Reading) -> bool {
-    two_tiers(source, reading).is_some()
+pub fn has_two_tiers(sample: &Sample, alignment: Alignment, reading: &Reading) -> bool {
+    two_tiers(sample, alignment, reading).is_some()
 }
 
 fn split_headers(headers: &[String]) -> Option<Vec<Split>> {
@@ -147,12 +148,12 @@ fn repeated_variables(splits: &[Split]) -> usize {
 }
 
 /// The line of the lower tier, a whole header for each column, and the headers' parts.
-fn two_tiers<'a>(source: &Source<impl Records<'a>>, reading: &Reading) -> Option<(u64, Vec<String>, Vec<Split>)> {
-    if source.names.is_some() || source.records.alignment() == Alignment::Exact {
+fn two_tiers(sample: &Sample, alignment: Alignment, reading: &Reading) -> Option<(u64, Vec<String>, Vec<Split>)> {
+    if alignment == Alignment::Exact {
         return None;
     }
-    let sample = Sample::take(source.records.clone(), reading.options).ok()?;
-    let pairs = sample.rows.windows(2).take(SEARCHED_ROWS);
+    let has_words = |pair: &&[Row]| pair.iter().any(|row| row.contents.contains(&Content::Word));
+    let pairs = sample.rows.windows(2).take(SEARCHED_ROWS).filter(has_words);
     pairs.filter(|pair| reading.options.header_row.is_none_or(|line| line == pair[1].line)).find_map(|pair| {
         let (header, splits): (Vec<_>, Vec<_>) = join_tiers(&pair[0], &pair[1]).unzip();
         (repeated_variables(&splits) > 1).then_some((pair[1].line, header, splits))
