@@ -40,12 +40,12 @@ def with_units(frame: pd.DataFrame, **options: Any) -> hullmark.Result:
 
 
 def overhead(shape: str, family: str, runs: int, **options: Any) -> None:
-    """All that is not a step of the engine counts against the binding, the checks of the data too."""
+    """The binding's part is all from the caller's frame to the engine's table, and from its records to a frame."""
     frame, calls = generated(shape, family), []
     for _ in range(runs):
         seconds, result = timed(lambda: with_units(frame, **options))
-        in_steps = sum(step["seconds"] for step in result.metrics["steps"])
-        calls.append((in_steps, seconds - in_steps))
+        in_engine = result._job.document["engine_seconds"]
+        calls.append((in_engine, seconds - in_engine))
     engine, rest = (1000 * statistics.median(times) for times in zip(*calls, strict=True))
     print(f"| {shape}, {family} | {options.get('detail', 'full')} | {engine:.2f} | {rest:.2f} | {rest / engine:.0%} |")
 
@@ -66,7 +66,7 @@ def beside_deapack(label: str, frame: pd.DataFrame, model: Any, /, **options: An
 
 
 def main() -> None:
-    print("| Data | Detail | Engine, ms | The rest, ms | Share |")
+    print("| Data | Detail | Engine, ms | Binding, ms | Share |")
     overhead("04by70", "cobb", 500)
     overhead("05by1000000at01", "suite", 5, detail="scores")
     overhead("10by1000000at01", "suite", 3, detail="scores")

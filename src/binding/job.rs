@@ -1,6 +1,7 @@
 //! A finished job, and its parts.
 
 use std::io::{self, Write};
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -17,6 +18,8 @@ pub struct Job {
     /// Its spec has the defaults filled in.
     inputs: Inputs,
     outcome: Outcome,
+    /// What checking, solving and summing up took, which any caller of the library pays. The rest is the package's own.
+    engine_time: Duration,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -29,11 +32,12 @@ impl Job {
     /// Blocks until the job ends.
     pub fn run(request: Request, watch: &Watch) -> Result<Self, Problem> {
         let inputs = request.read()?;
+        let began = Instant::now();
         let (spec, outcome) = {
             let plan = inputs.plan()?;
             (plan.spec().clone(), plan.run_within_limit(watch.monitor(), || ())?)
         };
-        Ok(Self { inputs: Inputs { spec, ..inputs }, outcome })
+        Ok(Self { inputs: Inputs { spec, ..inputs }, outcome, engine_time: began.elapsed() })
     }
 
     fn local(&self) -> LocalJob<'_> {
@@ -41,11 +45,13 @@ impl Job {
         LocalJob { spec, outcome: &self.outcome, table, reference: reference.as_ref(), source: source.as_deref() }
     }
 
-    /// The `spec`, `summary`, `warnings` and `plots` of the service's document of a job, as JSON.
+    /// The `spec`, `summary`, `warnings` and `plots` of the service's document of a job, and `engine_seconds`, as JSON.
     pub fn document(&self) -> String {
         let Outcome { summary, warnings, .. } = &self.outcome;
         let plots: Vec<String> = self.local().plots().into_iter().map(Plot::name).collect();
-        json!({"spec": self.inputs.spec, "summary": summary, "warnings": warnings, "plots": plots}).to_string()
+        let (spec, seconds) = (&self.inputs.spec, self.engine_time.as_secs_f64());
+        json!({"spec": spec, "summary": summary, "warnings": warnings, "plots": plots, "engine_seconds": seconds})
+            .to_string()
     }
 
     pub fn units(&self) -> Result<Vec<Array>, Problem> {
