@@ -101,6 +101,6 @@ async fn caller_and_id(parts: &mut Parts, app: &App) -> Result<(Caller, String),
     Ok((Caller::from_request_parts(parts, app).await?, id))
 }
 
-fn not_found(kind: &str, id: &str) -> Problem {
+pub(super) fn not_found(kind: &str, id: &str) -> Problem {
     Problem::new(Code::NotFound, format!("You have no {kind} `{id:.60}`. `GET /v1/{kind}s` lists those you have."))
 }

@@ -13,7 +13,7 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::error::ProblemDocument;
-use super::extract::{Departure, Id, NoOptions, Query};
+use super::extract::{Departure, Id, NoOptions, Query, not_found};
 use super::list::{List, Listing, Paging};
 use super::openapi::{JobForm, example};
 use super::upload::{self, Intake};
@@ -110,11 +110,14 @@ impl Wait {
         id: &str,
         allowance: &Allowance,
     ) -> Result<Json<JobDocument>, Problem> {
-        if let Some(seconds) = self.wait {
-            let patience = Duration::from_secs_f64(seconds.min(LONGEST_WAIT_SECONDS));
-            app.shutdown.run_until_cancelled(tokio::time::timeout(patience, app.jobs.ended(id))).await;
-        }
-        Ok(Json(app.job(caller, id, allowance).await?.into()))
+        let wait = async {
+            if let Some(seconds) = self.wait {
+                let patience = Duration::from_secs_f64(seconds.min(LONGEST_WAIT_SECONDS));
+                app.shutdown.run_until_cancelled(tokio::time::timeout(patience, app.jobs.ended(id))).await;
+            }
+        };
+        let job = app.jobs.get_after(wait, caller, id, allowance).await?;
+        Ok(Json(job.ok_or_else(|| not_found("job", id))?.into()))
     }
 }
 

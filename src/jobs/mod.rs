@@ -140,7 +140,22 @@ impl Jobs {
 
     /// The job as it stands and as `caller` may see it, if there is one that they may read.
     pub async fn get(&self, caller: &Caller, id: &str, allowance: &Allowance) -> Result<Option<Job>, Problem> {
-        let mut job = match self.live(id) {
+        self.get_after(std::future::ready(()), caller, id, allowance).await
+    }
+
+    /// The same, once `wait` is over.
+    pub async fn get_after(
+        &self,
+        wait: impl Future<Output = ()>,
+        caller: &Caller,
+        id: &str,
+        allowance: &Allowance,
+    ) -> Result<Option<Job>, Problem> {
+        let watched = self.live(id);
+        wait.await;
+        // What a job published as it succeeded is what it stored, and need not be read back.
+        let succeeded = watched.filter(|live| live.inspect(|job| job.status == JobStatus::Succeeded));
+        let mut job = match succeeded.or_else(|| self.live(id)) {
             Some(live) if live.inspect(|job| caller.may_read(job.owner.as_deref(), job.is_shared())) => {
                 allowance.hold(COPIES_OF_A_ROW * live.inspect(|job| job.row_bytes)).await?;
                 Some(self.current(&live))

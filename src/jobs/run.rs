@@ -13,7 +13,7 @@ use crate::dea::Metrics;
 use crate::fault::{internal, lock};
 use crate::problem::{Code, Problem};
 use crate::quota::Allowance;
-use crate::store::{Caller, Job, JobStatus, OutcomeDraft};
+use crate::store::{Caller, Dataset, Job, JobStatus, OutcomeDraft};
 use crate::table::Table;
 
 /// How often progress is published and the time limit checked.
@@ -58,17 +58,23 @@ impl Jobs {
         job: Job,
         allowance: Allowance,
     ) -> Result<OutcomeDraft, Problem> {
-        // The attempt is on record before any work that could take the process down.
-        if !self.store.update_job(&job, None).await? {
+        // The attempt is on record before any work that could take the process down, such as loading a table.
+        let describe = |id| self.describe(id, &allowance);
+        let (is_there, dataset, reference) = tokio::join!(
+            self.store.update_job(&job, None),
+            describe(job.spec.dataset.as_deref()),
+            describe(job.spec.reference.as_deref()),
+        );
+        if !is_there? {
             return Err(Problem::new(Code::NotFound, "The job was deleted."));
         }
         self.telemetry.count_start(&job);
         live.publish(job.clone());
-        let table = self
-            .load(job.spec.dataset.as_deref(), &allowance)
-            .await?
-            .ok_or_else(|| internal("a job has no dataset"))?;
-        let reference = self.load(job.spec.reference.as_deref(), &allowance).await?;
+        let table = self.store.table(&dataset?.ok_or_else(|| internal("a job has no dataset"))?, &allowance).await?;
+        let reference = match reference? {
+            Some(reference) => Some(self.store.table(&reference, &allowance).await?),
+            None => None,
+        };
 
         let (sender, outcome) = oneshot::channel();
         let (jobs, worker_live, spec) = (self.clone(), live.clone(), job.spec.clone());
@@ -88,12 +94,11 @@ impl Jobs {
         }
     }
 
-    async fn load(&self, dataset: Option<&str>, allowance: &Allowance) -> Result<Option<Arc<Table>>, Problem> {
+    async fn describe(&self, dataset: Option<&str>, allowance: &Allowance) -> Result<Option<Dataset>, Problem> {
         let Some(id) = dataset else { return Ok(None) };
         // Access was checked when the job was accepted.
         let dataset = self.store.dataset(&Caller::ANYONE, id, allowance).await?;
-        let dataset = dataset.ok_or_else(|| Problem::new(Code::NotFound, "The job's dataset was deleted."))?;
-        self.store.table(&dataset, allowance).await.map(Some)
+        dataset.map(Some).ok_or_else(|| Problem::new(Code::NotFound, "The job's dataset was deleted."))
     }
 
     fn work(
