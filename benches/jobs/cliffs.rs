@@ -47,6 +47,8 @@ pub fn run() {
     let spec = json!({"procedure": "ehd", "super_efficiency": true});
     row("Half on a plane, `ehd` with super-efficiency", none_on_it, spec, planes());
 
+    row("20,000 units whose four outputs are shares, to six decimals", "Not rounded", scores(), [6, 17].map(shares));
+
     let copies = |count| format!("x1,x2,y1\n{}", "1,2,1\n2,1,1\n".repeat(count)).into_bytes();
     row("`fdh` on 30,000 copies of two units", "3,000 copies", json!({"rts": "fdh"}), [15_000, 1500].map(copies));
 }
@@ -63,4 +65,16 @@ fn simulated(inputs: usize, efficient_share: f64, frontier: fn(f64, f64) -> f64)
     };
     let names = if inputs == 1 { "x1,y1\n" } else { "x1,x2,y1\n" };
     (names.to_owned() + &(0..20_000).map(unit).collect::<String>()).into_bytes()
+}
+
+/// Only their rounding tells the sums of such outputs apart, so many facets are too steep for floating point.
+fn shares(decimals: usize) -> Vec<u8> {
+    let mut random = Pcg64Mcg::seed_from_u64(1);
+    let unit = |_| {
+        let mut cells: [f64; 9] = std::array::from_fn(|_| (0.5 * random.sample::<f64, _>(StandardNormal)).exp());
+        let whole: f64 = cells[5..].iter().sum();
+        cells[5..].iter_mut().for_each(|output| *output /= whole);
+        cells.map(|cell| format!("{cell:.decimals$}")).join(",") + "\n"
+    };
+    ("x1,x2,x3,x4,x5,y1,y2,y3,y4\n".to_owned() + &(0..20_000).map(unit).collect::<String>()).into_bytes()
 }

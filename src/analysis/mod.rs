@@ -18,6 +18,7 @@ mod outcome;
 mod partitions;
 mod plan;
 mod record;
+mod rounded_shares;
 mod rules;
 mod soundness;
 mod spec;

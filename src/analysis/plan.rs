@@ -4,7 +4,7 @@ use super::Spec;
 use super::advice::with_remedies;
 use super::soundness::{Review, too_few_units};
 use super::usable_rows::usable_rows;
-use super::{extreme_units, label_columns};
+use super::{extreme_units, label_columns, rounded_shares};
 use crate::dea::{Detail, Procedure};
 use crate::parts::common::{INPUTS, MISSING, OUTPUTS, SUBSET_SIZE, THREADS, UNDESIRABLE};
 use crate::parts::{Analysis, Catalogue, Observations, Settings, Setup, Source, Variables};
@@ -45,6 +45,7 @@ impl<'a> Plan<'a> {
         let rows = review(&analysis, &setup, &setup.source, reference.is_none(), &mut warnings)?;
         let reference = reference.map(|table| review_reference(&analysis, &setup, table, &mut warnings)).transpose()?;
         warnings.extend(unused_undesirable(&setup).into_iter().chain(label_columns::warning(&setup.source, &rows)));
+        warnings.extend(rounded_shares::warnings(&setup.source, &setup.variables, &rows));
         // Which columns go unused, and so might name the units, depends on the job.
         warnings.retain(|warning| warning.code != "unnamed_units");
         warnings.extend(setup.source.id.is_none().then(|| table.unnamed_units(&setup.variables.columns)).flatten());

@@ -111,6 +111,24 @@ fn a_unit_that_sets_the_frontier_by_a_slip_is_named_and_clean_data_is_not_doubte
 }
 
 #[test]
+fn shares_are_doubted_only_where_rounding_tells_their_sums_apart() {
+    let app = TestApp::start();
+    // Twenty shops sell three kinds of goods. The last has the mix of the first, and twice its cost.
+    let run = |third_share: fn(u32, u32) -> u32| {
+        let shop = |index: u32| {
+            let (cost, first, second) = (10 + index / 19 * 10, 10 + index % 19 * 2, 10 + index % 19 * 7 % 31);
+            format!("{cost},{first},{second},{}\n", third_share(index, 100 - first - second))
+        };
+        let job = app.run(&app.upload(format!("x1,y1,y2,y3\n{}", (0..20).map(shop).collect::<String>())), json!({}));
+        (job["warnings"].to_string().contains("rounded_shares"), app.units(&job, "")[19]["score"].as_f64().unwrap())
+    };
+    let (is_doubted, score) = run(|_, rest| rest);
+    assert!(!is_doubted && (score - 0.5).abs() < 1e-9, "{score}");
+    assert_eq!(run(|index, rest| rest + index / 19), (true, 1.0));
+    assert!(!run(|index, _| 50 + index).0);
+}
+
+#[test]
 fn a_year_or_a_code_used_as_an_input_is_doubted() {
     let app = TestApp::start();
     let job = app.run(&app.upload(farms(1.0)), json!({"inputs": "x1,built"}));
