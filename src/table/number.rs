@@ -83,13 +83,17 @@ pub fn means_missing(text: &str) -> bool {
 }
 
 /// Reads trimmed text. `presumed` decides only where the text leaves the mark in doubt.
-#[inline]
+/// Returning a numeral through memory takes about as long as finding it, so the usual case is always inlined.
+#[inline(always)]
 pub fn parse(text: &str, presumed: Mark) -> Option<Numeral> {
-    parse_bare(text, presumed).or_else(|| parse_dressed(text, presumed))
+    match parse_bare(text, presumed) {
+        None => parse_dressed(text, presumed),
+        bare => bare,
+    }
 }
 
 /// The common case, in one scan: a minus sign, digits and at most one decimal mark.
-#[inline]
+#[inline(always)]
 fn parse_bare(text: &str, presumed: Mark) -> Option<Numeral> {
     let unsigned = text.strip_prefix('-').unwrap_or(text).as_bytes();
     let mut mantissa = 0u64;

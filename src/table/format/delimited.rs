@@ -119,7 +119,7 @@ impl<'a> Delimited<'a> {
         byte == one || byte == another || byte == b'\n' || byte == b'\r'
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&self, cell: Cow<'a, str>, fields: &mut Vec<Field<'a>>) -> Result<(), Problem> {
         if cell.len() > MAX_CELL_BYTES {
             return Err(limits::cell_too_long(self.line));
