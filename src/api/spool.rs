@@ -1,4 +1,4 @@
-//! A file as it arrives. All but its first bytes go straight to disk, so that a slow client holds no memory.
+//! A file as it arrives. All but its first bytes go to disk, so that a slow client holds little memory.
 
 use std::fs::File;
 use std::io::Write;
@@ -6,12 +6,17 @@ use std::io::Write;
 use bytes::Bytes;
 use sha2::{Digest, Sha256};
 
+use super::connections::BUFFER_BYTES;
 use crate::problem::Problem;
 use crate::quota::Allowance;
 use crate::store::{Store, file_problem};
 
 /// Enough to tell a file's format and to estimate its memory. A file no longer than this never touches the disk.
 const FIRST_BYTES: usize = 16 << 10;
+/// Handing a piece to a blocking thread takes longer than writing it. So a large file is written in batches,
+/// whose memory is little beside what reading the file will take.
+const BATCHED_FROM: u64 = 4 << 20;
+const BATCH_BYTES: usize = 1 << 20;
 
 #[derive(Default)]
 pub struct Spool {
@@ -22,9 +27,15 @@ pub struct Spool {
     /// All of it, if that is more than `first_bytes`.
     pub file: Option<File>,
     pub digest: Option<Sha256>,
+    unwritten: Vec<u8>,
+    batch_room: Option<Allowance>,
 }
 
 impl Spool {
+    pub fn new(name: Option<String>, wants_digest: bool) -> Self {
+        Self { name, digest: wants_digest.then(Sha256::new), ..Self::default() }
+    }
+
     pub async fn push(&mut self, store: &Store, allowance: &Allowance, piece: Bytes) -> Result<(), Problem> {
         self.size += piece.len() as u64;
         if let Some(digest) = &mut self.digest {
@@ -35,16 +46,42 @@ impl Spool {
         if kept == piece.len() {
             return Ok(());
         }
-        store.ensure_free(piece.len() as u64).await?;
-        let (mut file, unwritten) = match self.file.take() {
-            Some(file) => (file, Vec::new()),
-            None => (store.folder().scratch_file().map_err(file_problem)?, self.first_bytes.clone()),
-        };
+        if self.size > BATCHED_FROM && self.batch_room.is_none() {
+            let room = allowance.part();
+            room.hold(BATCH_BYTES as u64).await?;
+            self.unwritten.reserve_exact(BATCH_BYTES);
+            self.batch_room = Some(room);
+        }
+        if self.file.is_none() {
+            self.unwritten.extend_from_slice(&self.first_bytes);
+        }
+        self.unwritten.extend_from_slice(&piece[kept..]);
+        let has_room = self.batch_room.is_some() && self.unwritten.len() + BUFFER_BYTES <= BATCH_BYTES;
+        if has_room && self.file.is_some() { Ok(()) } else { self.write(store, allowance).await }
+    }
+
+    /// Must follow the last piece.
+    pub async fn finish(mut self, store: &Store, allowance: &Allowance) -> Result<Self, Problem> {
+        if !self.unwritten.is_empty() {
+            self.write(store, allowance).await?;
+        }
+        Ok(Self { unwritten: Vec::new(), batch_room: None, ..self })
+    }
+
+    async fn write(&mut self, store: &Store, allowance: &Allowance) -> Result<(), Problem> {
+        store.ensure_free(self.unwritten.len() as u64).await?;
+        let mut file = self.file.take().map_or_else(|| store.folder().scratch_file(), Ok).map_err(file_problem)?;
+        let mut bytes = std::mem::take(&mut self.unwritten);
         let write = move || {
-            file.write_all(&unwritten).and_then(|()| file.write_all(&piece[kept..])).map_err(file_problem)?;
-            Ok(file)
+            file.write_all(&bytes).map_err(file_problem)?;
+            bytes.clear();
+            Ok((file, bytes))
         };
-        self.file = Some(allowance.blocking(write).await?);
+        let (file, emptied) = allowance.blocking(write).await?;
+        self.file = Some(file);
+        if self.batch_room.is_some() {
+            self.unwritten = emptied;
+        }
         Ok(())
     }
 }

@@ -12,7 +12,6 @@ use axum::http::header;
 use bytes::Bytes;
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use serde::Deserialize;
-use sha2::{Digest, Sha256};
 use tower_http::timeout::TimeoutError;
 use utoipa::ToSchema;
 
@@ -95,8 +94,7 @@ impl Intake<'_> {
                     return Err(Problem::field(Code::InvalidValue, "file", "A form may hold only one `file`."));
                 }
                 ("file", name) => {
-                    let empty = Spool { name, digest: wants_digest.then(Sha256::new), ..Spool::default() };
-                    let file = spool.insert(self.fill(empty, pieces).await?);
+                    let file = spool.insert(self.fill(Spool::new(name, wants_digest), pieces).await?);
                     if file.name.is_none() && file.size < 256 && !file.first_bytes.iter().any(u8::is_ascii_control) {
                         let detail =
                             "`file` holds a name, not a table. With curl, put @ before it: `-F file=@data.csv`.";
@@ -163,7 +161,7 @@ impl Intake<'_> {
             }
             spool.push(&self.app.store, self.allowance, piece).await?;
         }
-        Ok(spool)
+        spool.finish(&self.app.store, self.allowance).await
     }
 
     async fn receive_options<E: Error + 'static>(

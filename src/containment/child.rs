@@ -1,5 +1,6 @@
-//! The process that reads one file. Its standard input is a socket to the server.
+//! The process that reads one file. Its standard input is that file, and its standard output a socket to the server.
 
+use std::fs::File;
 use std::io::{self, Read};
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
@@ -14,11 +15,15 @@ use crate::table;
 pub const COMMAND: &str = "read-for-server";
 
 pub fn main() -> anyhow::Result<()> {
-    let server = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
+    let server = UnixStream::from(io::stdout().as_fd().try_clone_to_owned()?);
+    // What a library prints must not be taken for a frame.
+    rustix::stdio::dup2_stdout(File::options().write(true).open("/dev/null")?)?;
     let Order { memory_bytes, options, roles } = serde_json::from_slice(&wire::receive(&server, u64::MAX)?)?;
     confine(memory_bytes)?;
-    let file = wire::receive(&server, u64::MAX)?;
     exit_when_unwanted(server.try_clone()?)?;
+    let mut input = File::from(io::stdin().as_fd().try_clone_to_owned()?);
+    let mut file = vec![0; input.metadata()?.len() as usize];
+    input.read_exact(&mut file)?;
 
     let table = table::read(&file, &options, &roles);
     // The server builds its own copy of the table in the memory that this frees.
@@ -45,7 +50,7 @@ fn confine(memory_bytes: u64) -> io::Result<()> {
     Ok(())
 }
 
-/// The server sends nothing after the file, so a read returns only when it has closed the socket or died.
+/// The server sends nothing after its order, so a read returns only when it has closed the socket or died.
 fn exit_when_unwanted(mut server: UnixStream) -> io::Result<()> {
     const STACK_BYTES: usize = 64 << 10;
     let watch = move || {

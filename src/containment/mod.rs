@@ -10,7 +10,8 @@ mod process;
 mod wire;
 
 use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Seek};
+use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -91,8 +92,7 @@ async fn read_in_process(
     let Ok(turn) = tokio::time::timeout(IN_PROCESS_PATIENCE, TURN.lock()).await else { return Ok(None) };
     let (store, upload) = (store.clone(), upload.clone());
     let read = move || {
-        let (_turn, mut file) = (turn, Vec::new());
-        upload.copy_to(&mut file).map_err(file_problem)?;
+        let (_turn, file) = (turn, upload.bytes().map_err(file_problem)?);
         let table = table::read(&file, &upload.options, &upload.roles)?;
         unless_too_large(draft(&store, &upload, table.description().clone(), table.chunks().map(Ok), bytes))
     };
@@ -125,10 +125,20 @@ fn unless_too_large(attempt: Result<NewDataset, Failure>) -> Result<Option<NewDa
 }
 
 impl Upload {
-    fn copy_to(&self, out: &mut impl Write) -> io::Result<()> {
-        let Some(mut file) = self.file.as_ref() else { return out.write_all(&self.first_bytes) };
-        file.rewind()?;
-        io::copy(&mut file.take(self.size), out).map(drop)
+    fn bytes(&self) -> io::Result<Vec<u8>> {
+        let Some(file) = &self.file else { return Ok(self.first_bytes.clone()) };
+        let mut bytes = vec![0; self.size as usize];
+        file.read_exact_at(&mut bytes, 0).map(|()| bytes)
+    }
+
+    /// All of it as a file, at its start.
+    fn open(&self, store: &Store) -> io::Result<File> {
+        let Some(file) = &self.file else {
+            let file = store.folder().scratch_file()?;
+            return file.write_all_at(&self.first_bytes, 0).map(|()| file);
+        };
+        let mut file = file.try_clone()?;
+        file.rewind().map(|()| file)
     }
 }
 

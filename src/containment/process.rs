@@ -1,5 +1,6 @@
 //! One attempt to read a file in a child process, as the server sees it.
 
+use std::fs::File;
 use std::io::{self, Read};
 use std::net::Shutdown;
 use std::os::fd::OwnedFd;
@@ -16,7 +17,7 @@ use super::{Failure, Upload, child, draft, unless_too_large};
 use crate::fault::internal;
 use crate::problem::{Code, Problem};
 use crate::quota::{Allowance, MIB};
-use crate::store::{NewDataset, Store};
+use crate::store::{NewDataset, Store, file_problem};
 
 /// The pages of the program that a reader touches, which the kernel's limit does not count.
 pub const PROGRAM_BYTES: u64 = 6 * MIB;
@@ -44,7 +45,8 @@ pub async fn read(
     let _hang_up = HangUpOnDrop(socket.try_clone().map_err(internal)?);
     let (store, upload) = (store.clone(), upload.clone());
     let converse = move || {
-        let mut reader = Reader::start(socket, childs_end).map_err(internal)?;
+        let file = upload.open(&store).map_err(file_problem)?;
+        let mut reader = Reader::start(file, socket, childs_end).map_err(internal)?;
         unless_too_large(reader.converse(&store, &upload, room))
     };
     allowance.blocking(converse).await
@@ -66,10 +68,10 @@ struct Reader {
 }
 
 impl Reader {
-    fn start(socket: UnixStream, childs_end: UnixStream) -> io::Result<Self> {
+    fn start(file: File, socket: UnixStream, childs_end: UnixStream) -> io::Result<Self> {
         let mut command = Command::new(program()?);
         command.arg0("hullmark").arg(child::COMMAND).env_remove("RUST_BACKTRACE");
-        command.stdin(OwnedFd::from(childs_end)).stdout(Stdio::null()).stderr(Stdio::piped());
+        command.stdin(file).stdout(OwnedFd::from(childs_end)).stderr(Stdio::piped());
         Ok(Self { process: command.spawn()?, socket })
     }
 
@@ -92,9 +94,7 @@ impl Reader {
 
     fn order(&mut self, upload: &Upload, memory_bytes: u64) -> io::Result<()> {
         let order = Order { memory_bytes, options: upload.options.clone(), roles: upload.roles.clone() };
-        wire::send(&self.socket, &serde_json::to_vec(&order)?)?;
-        wire::send_length(&self.socket, upload.size)?;
-        upload.copy_to(&mut self.socket)
+        wire::send(&self.socket, &serde_json::to_vec(&order)?)
     }
 
     fn receive(&mut self, most: u64) -> Result<Vec<u8>, Failure> {

@@ -1,6 +1,6 @@
 //! What the server and a reader send each other: frames, each after its length as a little-endian u64.
 //!
-//! The server sends an [`Order`] and the file, and keeps the socket open for as long as it wants the answer.
+//! The server sends an [`Order`], and keeps the socket open for as long as it wants the answer.
 //! The reader sends a [`Verdict`] and, if that is a description, the table's chunks and an empty frame.
 
 use std::io::{self, Read, Write};
@@ -20,12 +20,8 @@ pub struct Order {
 
 pub type Verdict = Result<Description, Problem>;
 
-pub fn send_length(mut socket: impl Write, length: u64) -> io::Result<()> {
-    socket.write_all(&length.to_le_bytes())
-}
-
 pub fn send(mut socket: impl Write, frame: &[u8]) -> io::Result<()> {
-    send_length(&mut socket, frame.len() as u64)?;
+    socket.write_all(&(frame.len() as u64).to_le_bytes())?;
     socket.write_all(frame)
 }
 
