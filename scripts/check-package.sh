@@ -49,7 +49,8 @@ cargo install --locked --path crate --root "$scratch/from-crate"
 cargo install --locked --git "file://$scratch/clone" --root "$scratch/from-git" hullmark
 
 python3 -m venv from-git-by-pip
-from-git-by-pip/bin/pip install --quiet "hullmark[dask] @ git+file://$scratch/clone"
+# Before version 24, pip takes no URL without a host.
+from-git-by-pip/bin/pip install --quiet "hullmark[dask] @ git+file://localhost$scratch/clone"
 
 cargo new --quiet --vcs none user
 cp crate/Cargo.lock user
