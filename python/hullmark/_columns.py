@@ -124,7 +124,7 @@ def _buffers(cells: Any) -> "_Cells":
 
 def from_engine(arrays: "_Arrays") -> pa.Table:
     columns = [
-        pa.Array.from_buffers(TYPES[kind], length, [pa.py_buffer(buffer) for buffer in buffers])
+        pa.Array.from_buffers(TYPES[kind], length, [pa.foreign_buffer(it.address, it.size, it) for it in buffers])
         for _, kind, length, buffers in arrays
     ]
     return pa.Table.from_arrays(columns, [name for name, *_ in arrays])

@@ -8,12 +8,18 @@ from numpy.typing import NDArray
 _Form: TypeAlias = list[tuple[str, str]]
 _Cells: TypeAlias = tuple[NDArray[np.float64]] | tuple[NDArray[np.int64], NDArray[np.uint8]]
 _Table: TypeAlias = list[tuple[str, bool, _Cells]] | tuple[str, bytes]
-_Arrays: TypeAlias = list[tuple[str, str, int, list[bytes]]]
+_Arrays: TypeAlias = list[tuple[str, str, int, list[Buffer]]]
 _Batch: TypeAlias = tuple[int, bytes]
 
 VERSION: str
 
 @final
+class Buffer:
+    @property
+    def address(self) -> int: ...
+    @property
+    def size(self) -> int: ...
+
 class Job:
     def document(self) -> str: ...
     def units(self) -> _Arrays: ...

@@ -65,17 +65,33 @@ fn text_column(name: &str, offsets: &[i64], bytes: &[u8]) -> Option<Result<Named
     Some(NamedColumn::text(name, offsets.windows(2).map(cell).collect::<Option<Vec<_>>>()?))
 }
 
-/// A column's name, the name of its Arrow type, its length, and its buffers in Arrow's order.
-pub type Exported<'py> = (String, &'static str, usize, Vec<Bound<'py, PyBytes>>);
+/// Memory that Arrow reads where it lies, for as long as it holds this object.
+#[pyclass(frozen, module = "hullmark._native")]
+pub struct Buffer {
+    #[pyo3(get)]
+    address: usize,
+    #[pyo3(get)]
+    size: usize,
+    _values: Box<dyn Send + Sync>,
+}
 
-pub fn export(py: Python<'_>, arrays: Vec<Array>) -> Vec<Exported<'_>> {
+impl Buffer {
+    fn of<T: bytemuck::Pod + Send + Sync>(values: Vec<T>) -> Self {
+        Self { address: values.as_ptr().expose_provenance(), size: size_of_val(&values[..]), _values: Box::new(values) }
+    }
+}
+
+/// A column's name, the name of its Arrow type, its length, and its buffers in Arrow's order.
+pub type Exported = (String, &'static str, usize, Vec<Buffer>);
+
+pub fn export(arrays: Vec<Array>) -> Vec<Exported> {
     let export = |Array { name, values, validity }| {
-        let validity = bytes_of(py, &validity);
+        let validity = Buffer::of(validity);
         match values {
-            Values::Integers(integers) => (name, "int64", integers.len(), vec![validity, bytes_of(py, &integers)]),
-            Values::Numbers(numbers) => (name, "float64", numbers.len(), vec![validity, bytes_of(py, &numbers)]),
+            Values::Integers(integers) => (name, "int64", integers.len(), vec![validity, Buffer::of(integers)]),
+            Values::Numbers(numbers) => (name, "float64", numbers.len(), vec![validity, Buffer::of(numbers)]),
             Values::Texts { offsets, bytes } => {
-                (name, "large_string", offsets.len() - 1, vec![validity, bytes_of(py, &offsets), bytes_of(py, &bytes)])
+                (name, "large_string", offsets.len() - 1, vec![validity, Buffer::of(offsets), Buffer::of(bytes)])
             }
         }
     };

@@ -26,9 +26,9 @@ impl Job {
         self.0.document()
     }
 
-    fn units<'py>(&self, py: Python<'py>) -> PyResult<Vec<Exported<'py>>> {
+    fn units(&self, py: Python) -> PyResult<Vec<Exported>> {
         let job = self.0.clone();
-        Ok(columns::export(py, wait_for(py, None, move |_| job.units())?))
+        Ok(columns::export(wait_for(py, None, move |_| job.units())?))
     }
 
     fn read(&self, py: Python, part: String, query: Form) -> PyResult<Vec<u8>> {

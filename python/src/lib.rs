@@ -15,6 +15,8 @@ mod _native {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
     #[pymodule_export]
+    use super::columns::Buffer;
+    #[pymodule_export]
     use super::job::{Job, run};
     #[pymodule_export]
     use super::partitions::{bootstrap_columns, frame, merge_batches, replicate, score_within, settle};

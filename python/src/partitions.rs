@@ -14,10 +14,10 @@ type Sent<'py> = (usize, Bound<'py, PyBytes>);
 type Received = (usize, PyBackedBytes);
 
 #[pyfunction]
-pub fn settle(py: Python<'_>, data: Table, form: Form) -> PyResult<(String, Vec<Exported<'_>>)> {
+pub fn settle(py: Python, data: Table, form: Form) -> PyResult<(String, Vec<Exported>)> {
     let request = request(py, data, None, form)?;
     let (settled, fields) = wait_for(py, None, |_| request.settle())?;
-    Ok((settled, columns::export(py, fields)))
+    Ok((settled, columns::export(fields)))
 }
 
 #[pyfunction]
@@ -27,15 +27,9 @@ pub fn frame(py: Python, data: Table, form: Form) -> PyResult<(Vec<u32>, String)
 }
 
 #[pyfunction]
-pub fn score_within(
-    py: Python<'_>,
-    data: Table,
-    form: Form,
-    rows: u32,
-    numbers: PyBuffer<u32>,
-) -> PyResult<Vec<Exported<'_>>> {
+pub fn score_within(py: Python, data: Table, form: Form, rows: u32, numbers: PyBuffer<u32>) -> PyResult<Vec<Exported>> {
     let (request, numbers) = (request(py, data, None, form)?, numbers.to_vec(py)?);
-    Ok(columns::export(py, wait_for(py, None, move |watch| request.score_within(rows, &numbers, watch))?))
+    Ok(columns::export(wait_for(py, None, move |watch| request.score_within(rows, &numbers, watch))?))
 }
 
 #[pyfunction]

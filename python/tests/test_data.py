@@ -1,6 +1,7 @@
 """Every way of passing data gives the same, right scores."""
 
 import datetime
+import gc
 from decimal import Decimal
 
 import numpy as np
@@ -232,3 +233,13 @@ def test_a_file_is_read_with_its_options(run, branches, tmp_path):
 def test_a_column_of_lists_is_left_out_with_a_warning(run):
     with pytest.warns(hullmark.HullmarkWarning, match="have no position: tags"):
         assert scores_of(run(ladder().assign(tags=[[1]] * 6), **LADDER)) == pytest.approx(ladder_scores())
+
+
+def test_an_arrow_table_of_results_outlives_its_result():
+    count = 100_000
+    data = pa.table({"x1": np.linspace(1, 2, count), "y1": np.ones(count)})
+    units = hullmark.run(data, inputs="x1", outputs="y1", detail="scores").units
+    gc.collect()
+    hullmark.run(data, inputs="y1", outputs="x1", detail="scores").summary()
+    np.testing.assert_allclose(units["score"], 1 / data["x1"].to_numpy())
+    assert units["id"][-1].as_py() == str(count)
