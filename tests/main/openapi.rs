@@ -62,3 +62,41 @@ fn the_examples_show_only_fields_that_real_replies_have() {
         assert!(keeps(&outline(&reply), &outline(&examples[name])), "the example `{name}` should be like {reply}");
     }
 }
+
+/// Whether `value`, and all that it holds, has a type that `schema` allows.
+fn has_types_of(value: &Value, schema: &Value, document: &Value) -> bool {
+    let fits = |value, schema| has_types_of(value, schema, document);
+    if let Some(reference) = schema["$ref"].as_str() {
+        return fits(value, document.pointer(&reference[1..]).unwrap());
+    }
+    let kind = match value {
+        Value::Null => "null",
+        Value::Bool(_) => "boolean",
+        Value::Number(number) if !number.is_f64() && schema["type"].to_string().contains("integer") => "integer",
+        Value::Number(_) => "number",
+        Value::String(_) => "string",
+        Value::Array(_) => "array",
+        Value::Object(_) => "object",
+    };
+    schema.get("type").is_none_or(|allowed| allowed.to_string().contains(kind))
+        && schema["allOf"].as_array().is_none_or(|parts| parts.iter().all(|part| fits(value, part)))
+        && schema["oneOf"].as_array().is_none_or(|choices| choices.iter().any(|choice| fits(value, choice)))
+        && value.as_array().into_iter().flatten().all(|item| fits(item, &schema["items"]))
+        && value.as_object().into_iter().flatten().all(|(name, field)| fits(field, &schema["properties"][name]))
+}
+
+/// Two Rust types of one name would share a schema, and nothing else would notice.
+#[test]
+fn real_replies_have_the_types_that_the_document_gives_them() {
+    let app = TestApp::start();
+    let (document, dataset) = (app.get("/openapi.json").json(200), app.upload(SHOPS));
+    let job = app.run(&dataset, serde_json::json!({}));
+    let of_job = ["", "/results", "/frontier", "/metrics", "/summary"]
+        .map(|part| (format!("/v1/jobs/{{id}}{part}"), job_path(&job, part)));
+    for (route, path) in of_job.into_iter().chain(["/v1/jobs", "/v1/datasets"].map(|path| (path.into(), path.into()))) {
+        let schema = &document["paths"][&route]["get"]["responses"]["200"]["content"]["application/json"]["schema"];
+        let reply = app.get(&path).json(200);
+        assert!(has_types_of(&reply, schema, &document), "{route}: {reply}");
+        assert!(!has_types_of(&Value::Bool(true), schema, &document), "{route} has no schema");
+    }
+}

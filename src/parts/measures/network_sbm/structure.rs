@@ -18,7 +18,7 @@ pub const DIVISIONS: Key<Divisions> = Key::new(
     "Divisions",
     r#"The parts of a unit, as in `[{"name": "care", "inputs": ["nurses"], "outputs": ["patients"], "weight": 2}]`."#,
 );
-pub const LINKS: Key<Links> = Key::new(
+pub const LINKS: Key<NetworkLinks> = Key::new(
     Section::Model,
     "links",
     "Links",
@@ -52,7 +52,7 @@ pub struct Division {
 
 /// The links of a network.
 #[derive(Default, Serialize, Deserialize, ToSchema)]
-pub struct Links(pub Vec<Link>);
+pub struct NetworkLinks(pub Vec<Link>);
 
 /// Something that passes between two divisions.
 #[derive(Serialize, Deserialize, ToSchema)]
@@ -70,7 +70,7 @@ impl OptionValue for Divisions {
     const CONTROL: Control = Control::Records;
 }
 
-impl OptionValue for Links {
+impl OptionValue for NetworkLinks {
     const CONTROL: Control = Control::Records;
 }
 
