@@ -64,8 +64,9 @@ test-python: install-wheel
 	$(PYTHON) -m pytest --quiet
 
 ## Installs the last commit outside the checkout in every way that a user can, and tries each. Takes several builds.
+# Cargo would take what they leave for a build of the checkout, so its sources are then marked as newer.
 test-package: wheel
-	CARGO_TARGET_DIR=$(TARGET) scripts/check-package.sh
+	trap 'touch src/lib.rs src/main.rs python/src/lib.rs' EXIT; CARGO_TARGET_DIR=$(TARGET) scripts/check-package.sh
 
 install-wheel: wheel
 	@scripts/python-tools.sh test >/dev/null
