@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 use lp::{
-    Batch, Dominators, Farthest, Lp, Reference, Session, Solution, Solver, Space, Sum, Tally, VectorPath, Watcher,
+    Dominators, Farthest, Lp, LpBatch, Reference, Session, Solution, Solver, Space, Sum, Tally, VectorPath, Watcher,
 };
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -56,7 +56,7 @@ impl Watcher for Pivots {
 /// How far each point can be stretched.
 struct Stretches<'a>(Vec<&'a [f64]>);
 
-impl Batch for Stretches<'_> {
+impl LpBatch for Stretches<'_> {
     fn count(&self) -> usize {
         self.0.len()
     }
@@ -85,7 +85,7 @@ fn main() {
         let queries: Vec<&[f64]> = points.chunks_exact(dimension).take(QUERIES).collect();
         let (tangents, wanted): (Vec<_>, _) =
             (queries.iter().map(|&point| (point, point)).collect(), vec![true; POINTS]);
-        let dominators = Dominators::new(dimension, queries.iter().copied().take(Dominators::MOST));
+        let dominators = Dominators::new(dimension, queries.iter().copied().take(Dominators::MAX_POINTS));
         for path in VectorPath::available() {
             let mut farthest = Farthest::default();
             let [alone, together] = [1, 16].map(|width| {
@@ -105,7 +105,7 @@ fn main() {
             };
             let (pivot, whole) = (nanoseconds(|| solve(&few)), nanoseconds(|| solve(&all).min(QUERIES)));
             let dominance = nanoseconds(|| {
-                queries.iter().map(|point| black_box(dominators.over(path, point))).fold(0, |count, _| count + 1)
+                queries.iter().map(|point| black_box(dominators.dominating(path, point))).fold(0, |count, _| count + 1)
             });
             println!(
                 "| {dimension} | {} | {alone:.0} | {together:.0} | {pivot:.0} | {whole:.0} | {dominance:.0} |",

@@ -65,7 +65,7 @@ impl Data {
     /// rounding, which a steep facet would make look like a gain.
     pub fn own_peer(&self, unit: u32, peers: &[(u32, f64)]) -> Option<u32> {
         // The weights come first, since they are at hand and the points are not.
-        let whole = peers.iter().filter(|&&(_, weight)| (weight - 1.0).abs() <= tolerance::ITSELF);
+        let whole = peers.iter().filter(|&&(_, weight)| (weight - 1.0).abs() <= tolerance::OWN_WEIGHT);
         whole.map(|&(peer, _)| peer).find(|&peer| self.point(peer) == self.point(unit))
     }
 

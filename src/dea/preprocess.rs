@@ -21,7 +21,7 @@ pub fn dimension_sorting(technology: &Technology, units: &[u32]) -> Vec<u32> {
                     .then_with(|| normalised.break_tie(unit, *holder))
                     .is_ge()
             {
-                (*holder, *bar) = (unit, value - tolerance::NARROW * value.abs());
+                (*holder, *bar) = (unit, value - tolerance::NEAR_TIE * value.abs());
             }
         }
     }
@@ -90,7 +90,7 @@ pub fn drop_dominated(run: &Run, technology: &Technology, units: &[u32]) -> Resu
     let data = technology.data;
     let chosen = choose_dominators(run, technology, units);
     let dominators = Dominators::new(data.dimension(), chosen.iter().map(|&unit| data.point(unit)));
-    let kept = run.chunks(units, FILTER_CHUNK, |_, units| Ok(dominators.spare(run.path, &data.points, units)))?;
+    let kept = run.chunks(units, FILTER_CHUNK, |_, units| Ok(dominators.undominated(run.path, &data.points, units)))?;
     Ok(kept.concat())
 }
 
@@ -107,10 +107,11 @@ fn choose_dominators(run: &Run, technology: &Technology, units: &[u32]) -> Vec<u
         leaders[..SAMPLE / 2].iter().map(|leader| leader.1).chain(sample.iter().copied().step_by(2)).collect();
 
     let mut covers = vec![[0u64; SAMPLE / 64]; candidates.len()];
-    for (candidates, covers) in candidates.chunks(Dominators::MOST).zip(covers.chunks_mut(Dominators::MOST)) {
+    for (candidates, covers) in candidates.chunks(Dominators::MAX_POINTS).zip(covers.chunks_mut(Dominators::MAX_POINTS))
+    {
         let dominators = Dominators::new(data.dimension(), candidates.iter().map(|&unit| data.point(unit)));
         for (index, &unit) in sample.iter().enumerate() {
-            let bits = dominators.over(run.path, data.point(unit));
+            let bits = dominators.dominating(run.path, data.point(unit));
             for (candidate, cover) in covers.iter_mut().enumerate() {
                 cover[index / 64] |= u64::from(bits >> candidate & 1) << (index % 64);
             }
@@ -126,5 +127,5 @@ fn choose_dominators(run: &Run, technology: &Technology, units: &[u32]) -> Vec<u
         covered.iter_mut().zip(&covers[best]).for_each(|(covered, cover)| *covered |= cover);
         candidates[best]
     };
-    (0..Dominators::MOST).map(|_| take_best()).collect()
+    (0..Dominators::MAX_POINTS).map(|_| take_best()).collect()
 }

@@ -11,7 +11,9 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::monitor::Turn;
 use super::{Data, Halt, Metrics, Monitor, Solver, Technology};
-use crate::lp::{Batch, Lp, Reference, Session, Solution, VectorPath, Watcher, keeps_facets, sharing, spatial_order};
+use crate::lp::{
+    Lp, LpBatch, Reference, Session, Solution, VectorPath, Watcher, sharing, spatial_order, suits_facet_walk,
+};
 
 #[derive(Clone)]
 pub struct Run<'a> {
@@ -193,14 +195,14 @@ impl<'a> Run<'a> {
         units: &[u32],
         gather: impl Fn(Vec<(u32, U::Answer)>) -> R + Sync,
     ) -> Result<Vec<R>, Halt> {
-        let stretch = if keeps_facets(reference.space()) { STRETCH_FOR_FACETS } else { 1 };
+        let stretch = if suits_facet_walk(reference.space()) { STRETCH_FOR_FACETS } else { 1 };
         let size = (stretch * units.len() / CHUNKS).clamp(unit_lp.least_chunk(), stretch * LONGEST_CHUNK);
         let is_worth_sorting = reference.len() > SMALL_REFERENCE && units.len() > size;
         let sorted =
             if is_worth_sorting { Some(self.neighbours_first(unit_lp, reference, data, units)?) } else { None };
         let chunks = self.chunks(sorted.as_deref().unwrap_or(units), size, |run, units| {
             let mut session = run.session();
-            session.expect(reference, units.len());
+            session.prepare_for(reference, units.len());
             let batches = units.chunks(units.len().div_ceil(units.len().div_ceil(LONGEST_BATCH)));
             batches.map(|units| answers(&mut session, unit_lp, reference, data, units).map(&gather)).collect()
         })?;
@@ -257,7 +259,7 @@ struct UnitBatch<'a, U: UnitLp> {
     answers: Vec<(u32, U::Answer)>,
 }
 
-impl<U: UnitLp> Batch for UnitBatch<'_, U> {
+impl<U: UnitLp> LpBatch for UnitBatch<'_, U> {
     fn count(&self) -> usize {
         self.units.len()
     }

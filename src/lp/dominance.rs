@@ -2,14 +2,14 @@
 
 use super::simd::{Doubles, Isa, VectorPath, retain, vectorised};
 
-/// Up to [`Self::MOST`] points, laid out so that one point is compared with all of them at once.
+/// Up to [`Self::MAX_POINTS`] points, laid out so that one point is compared with all of them at once.
 pub struct Dominators {
     /// By coordinate.
     values: Vec<[Doubles; 4]>,
 }
 
 impl Dominators {
-    pub const MOST: usize = 32;
+    pub const MAX_POINTS: usize = 32;
 
     pub fn new<'a>(dimension: usize, points: impl Iterator<Item = &'a [f64]>) -> Self {
         let mut values = vec![[Doubles::splat(f64::NEG_INFINITY); 4]; dimension];
@@ -20,23 +20,23 @@ impl Dominators {
     }
 
     /// A bit for each of these points that is nowhere below `point` and somewhere above it.
-    pub fn over(&self, path: VectorPath, point: &[f64]) -> u32 {
-        vectorised!(path, isa => self.over_with(isa, point))
+    pub fn dominating(&self, path: VectorPath, point: &[f64]) -> u32 {
+        vectorised!(path, isa => self.dominating_with(isa, point))
     }
 
     /// Those of `ids` that none of these points dominates. `points` holds all points, by id.
-    pub fn spare(&self, path: VectorPath, points: &[f64], ids: &[u32]) -> Vec<u32> {
-        let (dimension, mut spared) = (self.values.len(), ids.to_vec());
+    pub fn undominated(&self, path: VectorPath, points: &[f64], ids: &[u32]) -> Vec<u32> {
+        let (dimension, mut undominated) = (self.values.len(), ids.to_vec());
         vectorised!(path, isa => retain(
-            &mut spared,
+            &mut undominated,
             #[inline(always)]
-            |id| self.over_with(isa, &points[id as usize * dimension..][..dimension]) == 0,
+            |id| self.dominating_with(isa, &points[id as usize * dimension..][..dimension]) == 0,
         ));
-        spared
+        undominated
     }
 
     #[inline(always)]
-    fn over_with<I: Isa>(&self, isa: I, point: &[f64]) -> u32 {
+    fn dominating_with<I: Isa>(&self, isa: I, point: &[f64]) -> u32 {
         let (mut least, mut most) = ([Doubles::ZERO; 4], [Doubles::ZERO; 4]);
         for (values, &value) in self.values.iter().zip(point) {
             for part in 0..4 {

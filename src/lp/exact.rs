@@ -1,9 +1,9 @@
 //! The last resort of both back ends: a plain two-phase simplex in exact arithmetic.
 //!
-//! Units that differ in their eighth digit, or cells many decades apart, can make every optimal
-//! basis too ill-conditioned for floating point. Each `f64` is an integer times a power of two, so
-//! Edmonds' integer pivoting finds that basis with no rounding at all, and the answer still passes
-//! the check once it is rounded. This is far slower than the other solvers, and seldom runs.
+//! Units that differ in their eighth digit, or cells many decades apart, can make every optimal basis too
+//! ill-conditioned for floating point. Each `f64` is an integer times a power of two, so Edmonds' fraction-free
+//! pivoting finds an optimal basis with no rounding at all. The answer is then rounded to `f64` and checked. This is
+//! far slower than the other solvers, and seldom runs.
 
 use num_bigint::BigInt;
 use num_traits::{Float, Signed, ToPrimitive, Zero};
@@ -15,53 +15,61 @@ use super::scaled::sum_entry;
 use super::task::Task;
 use super::{Outcome, Sum, largest, tolerance};
 
-/// After this many pivots for each row, Bland's rule takes over, which cannot cycle.
-const BLAND_AFTER: usize = 30;
-/// Every column is priced in big integers at every pivot, so a scan adds few.
-const MOST_ADMITTED: usize = 16;
+/// After this many pivots per row, Bland's rule chooses the entering column, so that the simplex cannot cycle.
+const BLAND_AFTER_PIVOTS_PER_ROW: usize = 30;
+/// The most points that one scan adds. They are few, because every pivot prices every column in big integers.
+const MAX_EXACT_ADMITTED: usize = 16;
 
+/// The variable that a column stands for.
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Artificial,
+    /// A surplus or a deficit.
     Slack,
-    /// One of the two signs of the step.
+    /// The step is free, so it is split as β = β⁺ − β⁻. This is the part with the given sign.
     Step(f64),
     Ray(usize),
+    /// By its position.
     Point(u32),
 }
 
-/// Numbers as `digits × 2^exponent`.
+/// A vector as `digits × 2^exponent`, exactly.
 struct Integers {
     digits: Vec<BigInt>,
     exponent: i32,
 }
 
-/// The simplex works with the digits alone, so its variable is the real one times `2^exponent`.
+/// The simplex sees only a column's digits, so its variable is the real one times `2^exponent`.
 struct Column {
     kind: Kind,
-    /// While seeking feasibility, and after.
+    /// In phase one, and in phase two.
     costs: [f64; 2],
     entries: Integers,
+    /// The largest absolute entry. Pricing divides the reduced cost by it.
     size: f64,
 }
 
-/// Minimises cost, where `Σ λⱼ aⱼ + Σ μₖ rayₖ − β·direction − surplus + deficit = rhs`.
-struct Simplex {
+/// A revised simplex that minimises cost subject to `Σ λⱼ aⱼ + Σ μₖ rayₖ − β·direction − surplus + deficit = rhs`.
+/// Its first columns are the artificial variables, one for each row.
+struct ExactSimplex {
     columns: Vec<Column>,
     basis: Vec<usize>,
     /// By row: the basis inverse, then the basic value, all times `determinant`.
     table: Vec<Vec<BigInt>>,
+    /// The absolute value of the basis's determinant: the common denominator of `table`.
     determinant: BigInt,
-    /// What the values are multiplied by besides, and the right-hand side's exponent.
+    /// A further factor in the basic values, from [`Self::end_phase_one`], and the right-hand side's exponent.
     value_scale: (BigInt, i32),
-    seeks_feasibility: bool,
+    is_phase_one: bool,
     pivots: usize,
 }
 
-/// Whether `task` now has a checked answer.
+/// Solves the program of `task`, and returns whether it now has an answer. An optimum or a Farkas certificate has
+/// passed the check. [`Outcome::Unbounded`] rests on the exact ratio test alone.
 pub fn solve(task: &mut Task, feed: &mut Feed) -> bool {
-    // Taken exactly, a rounded ray could cut off weights that it was meant to allow. Lowered a
-    // little it cannot. But if the answer then hangs on that little, the rays were meant as they are.
+    // Taken exactly, a rounded ray could cut off dual solutions that it was meant to allow, so the rays are first
+    // lowered a little. If that gives no decisive answer, or makes the program infeasible, they are taken as they
+    // are.
     let is_solved_lowered = !task.program.rays.is_empty()
         && solve_with(task, feed, tolerance::RAY_ROUNDING)
         && task.answer.outcome != Outcome::Infeasible
@@ -69,11 +77,14 @@ pub fn solve(task: &mut Task, feed: &mut Feed) -> bool {
     is_solved_lowered || solve_with(task, feed, 0.0)
 }
 
-/// Solves with each entry of the rays lowered by the share `ray_loss`, but for exact columns.
+/// Column generation, with each entry of the rays outside exact columns lowered by the share `ray_loss`.
 fn solve_with(task: &mut Task, feed: &mut Feed, ray_loss: f64) -> bool {
-    let (reference, program, answer) = (feed.reference, &task.program, &mut task.answer);
+    let reference = feed.reference;
+    let program = &task.program;
+    let answer = &mut task.answer;
     let sum = reference.space.sum;
-    let (mut simplex, mut pricing) = (Simplex::new(program, sum), Pricing::default());
+    let mut simplex = ExactSimplex::new(program, sum);
+    let mut pricing = Pricing::default();
     for (index, ray) in program.rays().enumerate() {
         let loss = |row: usize| if reference.space.is_exact(row) { 0.0 } else { ray_loss * ray[row].abs() };
         let entries: Vec<f64> = (0..ray.len()).map(|row| ray[row] - loss(row)).chain([0.0]).collect();
@@ -96,20 +107,20 @@ fn solve_with(task: &mut Task, feed: &mut Feed, ray_loss: f64) -> bool {
         }
         let mut duals: Vec<f64> =
             exact.digits.iter().map(|dual| quotient(dual, &simplex.determinant, exact.exponent)).collect();
-        answer.outcome = if simplex.seeks_feasibility { Outcome::Infeasible } else { Outcome::Optimal };
+        answer.outcome = if simplex.is_phase_one { Outcome::Infeasible } else { Outcome::Optimal };
         answer.intercept = duals.split_off(program.rhs.len()).first().map_or(0.0, |dual| dual * sum_entry(sum));
         answer.weights = duals;
         answer.tidy_duals(program, reference.space(), 0.0);
-        pricing.aim_at(answer, program);
+        pricing.set_hyperplane_of(answer, program);
         pricing.scan(feed.path, reference);
-        // The rounded duals only say which points to look at, those that seem highest first.
+        // The rounded duals only nominate points, highest first. The sign of the exact reduced cost decides.
         let is_above = |&position: &u32| {
             let entries = Integers::of(&column(position)[..exact.digits.len()]);
             Some(reference.ids[position as usize]) != program.excluded
-                && product(&exact.digits, &entries.digits).is_positive()
+                && exact_dot(&exact.digits, &entries.digits).is_positive()
         };
         let mut admitted: Vec<u32> =
-            pricing.above.iter().chain(pricing.close()).copied().filter(is_above).take(MOST_ADMITTED).collect();
+            pricing.above.iter().chain(pricing.close()).copied().filter(is_above).take(MAX_EXACT_ADMITTED).collect();
         admitted.sort_unstable();
         admitted.dedup();
         admitted.iter().for_each(|&position| simplex.add(Kind::Point(position), [0.0; 2], &column(position)));
@@ -118,18 +129,21 @@ fn solve_with(task: &mut Task, feed: &mut Feed, ray_loss: f64) -> bool {
         }
         answer.ray_multipliers = vec![0.0; program.rays().len()];
         simplex.read_primal(answer);
-        let holds = answer.holds(program, reference, tolerance::LAST_RESORT);
-        if holds || !simplex.seeks_feasibility {
+        let sum_error = answer.tidy_primal(program, reference);
+        let checked = answer.checked_outcome(program, reference, sum_error, tolerance::EXACT_LENIENCY);
+        answer.outcome = checked.unwrap_or(answer.outcome);
+        if checked.is_some() || !simplex.is_phase_one {
             feed.tally().pivots += simplex.pivots as u64;
-            return holds;
+            return checked.is_some();
         }
-        simplex.accept_feasibility();
+        // Phase one ended with no Farkas certificate, so the program is feasible or very nearly so.
+        simplex.end_phase_one();
     }
     answer.outcome = Outcome::Unbounded;
     !feed.watcher().is_cancelled()
 }
 
-impl Simplex {
+impl ExactSimplex {
     /// Starts from an artificial variable in each row, with no points yet.
     fn new(program: &Program, sum: Sum) -> Self {
         let dimension = program.rhs.len();
@@ -137,7 +151,8 @@ impl Simplex {
         let unit = |row: usize, entry: f64| {
             (0..rhs.len()).map(|other| if other == row { entry } else { 0.0 }).collect::<Vec<f64>>()
         };
-        let (Integers { digits: values, exponent }, sign) = (Integers::of(&rhs), |row: usize| 1f64.copysign(rhs[row]));
+        let Integers { digits: values, exponent } = Integers::of(&rhs);
+        let sign = |row: usize| 1f64.copysign(rhs[row]);
         let table_row = |(row, value): (usize, BigInt)| {
             unit(row, sign(row)).into_iter().map(|entry| BigInt::from(entry as i8)).chain([value.abs()]).collect()
         };
@@ -147,11 +162,11 @@ impl Simplex {
             table: values.into_iter().enumerate().map(table_row).collect(),
             determinant: 1.into(),
             value_scale: (1.into(), exponent),
-            seeks_feasibility: true,
+            is_phase_one: true,
             pivots: 0,
         };
         for (row, level) in rhs.iter().enumerate() {
-            // Priced so that what is written off falls where the check has room for it.
+            // The cost is inverse to the row's size, so leftover infeasibility falls where the check allows most.
             let room = program.own_size.get(row).map_or(1.0, |size| level.abs() + tolerance::PEER * size);
             simplex.add(Kind::Artificial, [1.0 / room, 0.0], &unit(row, sign(row)));
         }
@@ -168,7 +183,7 @@ impl Simplex {
         simplex
     }
 
-    /// `entries` may end in one for a sum row that there is not.
+    /// Adds a column. If the program has no sum row, a last entry for that row is ignored.
     fn add(&mut self, kind: Kind, costs: [f64; 2], entries: &[f64]) {
         let entries = &entries[..self.basis.len()];
         self.columns.push(Column {
@@ -179,10 +194,11 @@ impl Simplex {
         });
     }
 
-    /// Pivots to the optimum over the columns so far, and returns its duals times the determinant.
-    /// `None` if there is no optimum, since nothing blocks a column that gains, or if it was cancelled.
+    /// Pivots to the optimum over the columns so far, and returns its duals times the determinant. `None` if the
+    /// program is unbounded, or if the solve was cancelled.
     fn optimise(&mut self, is_cancelled: impl Fn() -> bool) -> Option<Integers> {
-        let (rows, phase) = (self.basis.len(), usize::from(!self.seeks_feasibility));
+        let rows = self.basis.len();
+        let phase = usize::from(!self.is_phase_one);
         let costs = self.columns.iter().map(|column| column.costs[phase] * f64::from(-column.entries.exponent).exp2());
         let costs = Integers::of(&costs.collect::<Vec<f64>>());
         while !is_cancelled() {
@@ -191,13 +207,16 @@ impl Simplex {
             };
             let duals: Vec<BigInt> = (0..rows).map(dual).collect();
             let gain = |(index, column): (usize, &Column)| {
-                let gain = product(&duals, &column.entries.digits) - &costs.digits[index] * &self.determinant;
+                let gain = exact_dot(&duals, &column.entries.digits) - &costs.digits[index] * &self.determinant;
                 gain.is_positive()
                     .then(|| (quotient(&gain, &self.determinant, column.entries.exponent) / column.size, index))
             };
             let mut gains = self.columns.iter().enumerate().skip(rows).filter_map(gain);
-            let entering =
-                if self.pivots < BLAND_AFTER * rows { gains.max_by(|a, b| a.0.total_cmp(&b.0)) } else { gains.next() };
+            let entering = if self.pivots < BLAND_AFTER_PIVOTS_PER_ROW * rows {
+                gains.max_by(|a, b| a.0.total_cmp(&b.0))
+            } else {
+                gains.next()
+            };
             match entering {
                 Some((_, entering)) => self.pivot(entering)?,
                 None => return Some(Integers { digits: duals, exponent: costs.exponent }),
@@ -206,19 +225,23 @@ impl Simplex {
         None
     }
 
+    /// Runs the ratio test, with ties going to the lowest variable, and pivots. `None` if no row blocks `entering`.
     fn pivot(&mut self, entering: usize) -> Option<()> {
         let rows = self.basis.len();
         let column: Vec<BigInt> =
-            self.table.iter().map(|row| product(row, &self.columns[entering].entries.digits)).collect();
-        // An artificial variable that is left over must stay at zero, whichever way it would move.
-        let is_pinned = |row: usize| !self.seeks_feasibility && self.basis[row] < rows;
+            self.table.iter().map(|row| exact_dot(row, &self.columns[entering].entries.digits)).collect();
+        // An artificial variable that is still basic in phase two must stay at zero, so it blocks in both directions.
+        let is_pinned = |row: usize| !self.is_phase_one && self.basis[row] < rows;
         let blocking =
             (0..rows).filter(|&row| column[row].is_positive() || column[row].is_negative() && is_pinned(row));
         let rank = |row: usize, other: usize| (&self.table[row][rows] * column[other].abs(), self.basis[row]);
         let leaving = blocking.min_by(|&a, &b| rank(a, b).cmp(&rank(b, a)))?;
 
-        let (pivot, sign) = (&column[leaving], column[leaving].signum());
-        let (pivot_row, divisor) = (self.table[leaving].clone(), &self.determinant * &sign);
+        // Edmonds' update. The division by the last determinant leaves no remainder.
+        let pivot = &column[leaving];
+        let sign = column[leaving].signum();
+        let pivot_row = self.table[leaving].clone();
+        let divisor = &self.determinant * &sign;
         for (row, (entries, multiplier)) in self.table.iter_mut().zip(&column).enumerate() {
             for (entry, subtracted) in entries.iter_mut().zip(&pivot_row) {
                 *entry = if row == leaving {
@@ -228,24 +251,28 @@ impl Simplex {
                 };
             }
         }
-        (self.determinant, self.basis[leaving]) = (pivot.abs(), entering);
+        self.determinant = pivot.abs();
+        self.basis[leaving] = entering;
         self.pivots += 1;
         Some(())
     }
 
-    /// Writes off what infeasibility is left, which is too little to prove, and turns to the objective.
-    fn accept_feasibility(&mut self) {
+    /// Starts phase two. Artificial variables that are still positive, by too little to certify infeasibility, are
+    /// set to zero, which moves the right-hand side by that much.
+    fn end_phase_one(&mut self) {
         let rows = self.basis.len();
-        // The right-hand side that this leaves is a fraction. Scaled, it is whole again.
+        // The moved right-hand side is a fraction. Multiplying by the determinant makes it whole again.
         for (entries, &basic) in self.table.iter_mut().zip(&self.basis) {
             entries[rows] = if basic < rows { BigInt::ZERO } else { &entries[rows] * &self.determinant };
         }
-        (self.value_scale.0, self.seeks_feasibility) = (self.determinant.clone(), false);
+        self.value_scale.0 = self.determinant.clone();
+        self.is_phase_one = false;
     }
 
     fn read_primal(&self, answer: &mut Answer) {
         let divisor = &self.determinant * &self.value_scale.0;
-        (answer.step, answer.peers) = (0.0, Vec::new());
+        answer.step = 0.0;
+        answer.peers = Vec::new();
         for (&basic, entries) in self.basis.iter().zip(&self.table) {
             let column = &self.columns[basic];
             let value = quotient(&entries[self.basis.len()], &divisor, self.value_scale.1 - column.entries.exponent);
@@ -278,7 +305,7 @@ impl Integers {
     }
 }
 
-fn product(left: &[BigInt], right: &[BigInt]) -> BigInt {
+fn exact_dot(left: &[BigInt], right: &[BigInt]) -> BigInt {
     left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 

@@ -9,7 +9,7 @@ use super::task::Task;
 use super::{Halt, Solver, exact};
 
 /// HiGHS solves with this many columns in about the time that a second round of sifting takes.
-const MOST_WHOLE: usize = 256;
+const MAX_UNSIFTED_IN_FALLBACK: usize = 256;
 
 /// Has HiGHS solve it on a new model scaled to it alone, or failing that, the exact solver.
 pub fn solve(task: &mut Task, feed: &mut Feed) -> Result<(), Halt> {
@@ -21,9 +21,9 @@ pub fn solve(task: &mut Task, feed: &mut Feed) -> Result<(), Halt> {
         feed.reference,
         &program.row_size,
         program.rays().len(),
-        MOST_WHOLE,
+        MAX_UNSIFTED_IN_FALLBACK,
     );
-    if afresh.solve(task, feed) || exact::solve(task, feed) || task.loosen() && exact::solve(task, feed) {
+    if afresh.solve(task, feed) || exact::solve(task, feed) || task.relax_tie_break() && exact::solve(task, feed) {
         return Ok(());
     }
     Err(if watcher.is_cancelled() { Halt::Cancelled } else { Halt::Unsolved(task.index) })

@@ -5,7 +5,7 @@
 
 use super::form::refill;
 use super::task::{Next, Task, Unsolved};
-use super::{Batch, Lines, Lp, Outcome, Reference, Solution, Sum, VectorPath};
+use super::{Lines, Lp, LpBatch, Outcome, Reference, Solution, Sum, VectorPath};
 
 /// Why a batch was not finished.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +49,7 @@ pub(super) trait Backend {
     fn solve(&mut self, feed: &mut Feed) -> Result<(), Halt>;
 
     /// Says that `count` LPs are to come against `reference`, in any number of batches.
-    fn expect(&mut self, _reference: &Reference, _count: usize) {}
+    fn prepare_for(&mut self, _reference: &Reference, _count: usize) {}
 
     /// Fills in the `steps` of `lines` from `first` on, for as long as it can do so without tasks.
     /// Returns how many it did, and their pivots.
@@ -99,13 +99,18 @@ impl<'a> Meter<'a> {
 pub(super) struct Feed<'a, 'w> {
     pub reference: &'a Reference,
     pub path: VectorPath,
-    batch: &'a mut dyn Batch,
+    batch: &'a mut dyn LpBatch,
     next: usize,
     meter: &'a mut Meter<'w>,
 }
 
 impl<'a, 'w> Feed<'a, 'w> {
-    pub fn new(reference: &'a Reference, path: VectorPath, batch: &'a mut dyn Batch, meter: &'a mut Meter<'w>) -> Self {
+    pub fn new(
+        reference: &'a Reference,
+        path: VectorPath,
+        batch: &'a mut dyn LpBatch,
+        meter: &'a mut Meter<'w>,
+    ) -> Self {
         Self { reference, path, batch, next: 0, meter }
     }
 

@@ -135,7 +135,7 @@ pub struct Solution {
 }
 
 /// LPs to be solved together. They are posed in order and may be answered in any.
-pub trait Batch {
+pub trait LpBatch {
     fn count(&self) -> usize;
     /// Fills in `lp`, or returns false if this index needs none.
     fn pose(&mut self, index: usize, lp: &mut Lp) -> bool;

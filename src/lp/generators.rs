@@ -8,9 +8,9 @@ use super::simd::{Doubles, Isa, VectorPath, vectorised};
 use super::{largest, tolerance};
 
 /// A generator's rows fit one vector.
-pub const MOST_ROWS: usize = 8;
+pub const MAX_WALK_ROWS: usize = 8;
 /// Generators are about one in size, and so are normals: a depth below this is rounding.
-const LEAST_DEPTH: f64 = 1e-15;
+const MIN_DEPTH: f64 = 1e-15;
 
 /// Calls a pass with its number of rows as a constant, so that its weights stay in registers.
 macro_rules! pass {
@@ -22,7 +22,7 @@ macro_rules! pass {
             5 => $self.$pass::<_, 5>(isa, $($argument),*),
             6 => $self.$pass::<_, 6>(isa, $($argument),*),
             7 => $self.$pass::<_, 7>(isa, $($argument),*),
-            _ => $self.$pass::<_, MOST_ROWS>(isa, $($argument),*),
+            _ => $self.$pass::<_, MAX_WALK_ROWS>(isa, $($argument),*),
         })
     };
 }
@@ -44,7 +44,7 @@ impl Generators {
         let mut blocks = vec![Doubles::ZERO; count.div_ceil(8) * rows];
         let (mut factors, mut blanks) = (Vec::with_capacity(count), count.next_multiple_of(8) - count);
         for index in 0..count {
-            let mut entries = [0.0; MOST_ROWS];
+            let mut entries = [0.0; MAX_WALK_ROWS];
             write(index, &mut entries[..rows]);
             let size = largest(entries.iter().map(|entry| entry.abs()));
             let factor = 1.0 / f64::from_bits(size.max(f64::MIN_POSITIVE).to_bits() & f64::INFINITY.to_bits());
@@ -69,23 +69,23 @@ impl Generators {
     /// Turns the hyperplane `normal` about a ridge, towards `outward`, and returns the first generator
     /// that it meets, with its ratio of lead along `outward` to depth below `normal`. This is the
     /// ratio test of the dual simplex.
-    pub fn first_met(&self, path: VectorPath, normal: &Doubles, outward: &Doubles) -> (f64, usize) {
-        pass!(self, path, first_met_with(normal, outward))
+    pub fn ratio_test(&self, path: VectorPath, normal: &Doubles, outward: &Doubles) -> (f64, usize) {
+        pass!(self, path, ratio_test_with(normal, outward))
     }
 
     #[inline(always)]
-    fn first_met_with<I: Isa, const ROWS: usize>(&self, isa: I, normal: &Doubles, outward: &Doubles) -> (f64, usize) {
+    fn ratio_test_with<I: Isa, const ROWS: usize>(&self, isa: I, normal: &Doubles, outward: &Doubles) -> (f64, usize) {
         let (mut best, mut best_block) = (Doubles::splat(f64::MIN), Doubles::ZERO);
         let (downward, mut number) = (isa.sub(Doubles::ZERO, *normal), Doubles::ZERO);
         for block in self.blocks.as_chunks::<ROWS>().0 {
             // The lead starts below zero, so that the ridge's own generators are not met by rounding.
-            let (mut depth, mut lead) = (Doubles::ZERO, Doubles::splat(-tolerance::ENTER));
+            let (mut depth, mut lead) = (Doubles::ZERO, Doubles::splat(-tolerance::REDUCED_COST));
             for ((&entries, &down), &out) in block.iter().zip(&downward.0).zip(&outward.0) {
                 depth = isa.mul_add(entries, Doubles::splat(down), depth);
                 lead = isa.mul_add(entries, Doubles::splat(out), lead);
             }
-            let ratio = isa.div(lead, isa.max(depth, Doubles::splat(LEAST_DEPTH)));
-            best_block = isa.max(best_block, isa.keep_if_above(ratio, best, number));
+            let ratio = isa.div(lead, isa.max(depth, Doubles::splat(MIN_DEPTH)));
+            best_block = isa.max(best_block, isa.zero_unless_above(ratio, best, number));
             (best, number) = (isa.max(best, ratio), isa.add(number, Doubles::splat(1.0)));
         }
         let top = isa.top(best);
@@ -95,12 +95,12 @@ impl Generators {
 
     /// How many generators lie on the hyperplane `normal`, or `None` if one lies above it by more
     /// than the tightest tolerance that any LP asks for.
-    pub fn count_on(&self, path: VectorPath, normal: &Doubles) -> Option<u32> {
-        pass!(self, path, count_on_with(normal))
+    pub fn count_tight(&self, path: VectorPath, normal: &Doubles) -> Option<u32> {
+        pass!(self, path, count_tight_with(normal))
     }
 
     #[inline(always)]
-    fn count_on_with<I: Isa, const ROWS: usize>(&self, isa: I, normal: &Doubles) -> Option<u32> {
+    fn count_tight_with<I: Isa, const ROWS: usize>(&self, isa: I, normal: &Doubles) -> Option<u32> {
         let (sizes, mut any_above, mut below) = (isa.abs(*normal), 0, 0);
         for block in self.blocks.as_chunks::<ROWS>().0 {
             let (mut height, mut terms) = (Doubles::ZERO, Doubles::ZERO);

@@ -11,7 +11,7 @@ use super::{Halt, Solver, Watcher, fallback};
 /// HiGHS gets a column for every point of a reference set up to this size. One of its ratio tests
 /// cannot be interrupted, and among columns that all cost nothing it takes time in their square: a
 /// fraction of a second here, but up to half a minute for 100,000.
-const MOST_WHOLE: usize = 16_384;
+const MAX_UNSIFTED_POINTS: usize = 16_384;
 
 pub struct Highs<'a> {
     solver: Solver,
@@ -33,7 +33,7 @@ impl Backend for Highs<'_> {
             self.warm.take_if(|warm| !warm.suits(reference, &task.program));
             let warm = self.warm.get_or_insert_with(|| {
                 let (unscaled, rays) = (vec![1.0; reference.dimension()], task.program.rays().len());
-                Formulation::new(self.solver, self.watcher, reference, &unscaled, rays, MOST_WHOLE)
+                Formulation::new(self.solver, self.watcher, reference, &unscaled, rays, MAX_UNSIFTED_POINTS)
             });
             loop {
                 if !warm.solve(task, feed) {

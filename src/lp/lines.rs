@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::simd::{Doubles, flat, flat_mut};
-use super::{Batch, Lp, Outcome, Solution};
+use super::{Lp, LpBatch, Outcome, Solution};
 
 /// LPs that each follow a line from a right-hand side along a direction. They share their rays.
 #[derive(Debug, Default)]
@@ -50,7 +50,7 @@ pub(super) struct Stretch<'a> {
     pub steps: &'a mut [Option<f64>],
 }
 
-impl Batch for Stretch<'_> {
+impl LpBatch for Stretch<'_> {
     fn count(&self) -> usize {
         self.range.len()
     }

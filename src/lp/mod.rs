@@ -1,7 +1,7 @@
 //! Small dense LPs over a long list of points. Nothing here knows of DEA procedures.
 //!
 //! A [`Reference`] holds the points, in the [`Space`] that scales their columns. An [`Lp`] asks how
-//! far a combination of them can get beyond a right-hand side. A [`Session`] takes a [`Batch`] of
+//! far a combination of them can get beyond a right-hand side. A [`Session`] takes a [`LpBatch`] of
 //! LPs to one [`Solver`], checks each answer, and hands back [`Solution`]s. `docs/solver.md` tells
 //! the whole method.
 
@@ -32,13 +32,14 @@ mod spatial;
 mod task;
 #[cfg(test)]
 mod tests;
+mod tidy;
 pub mod tolerance;
 
 pub use dominance::Dominators;
 pub use feed::{Halt, Tally, Watcher};
-pub use form::{Batch, Lp, Outcome, Row, Solution, Sum};
+pub use form::{Lp, LpBatch, Outcome, Row, Solution, Sum};
 pub use lines::Lines;
-pub use native::keeps_facets;
+pub use native::suits_facet_walk;
 pub use pricing::Farthest;
 pub use reference::Reference;
 pub use session::Session;

@@ -21,11 +21,11 @@ use super::dot;
 use super::simd::{Isa, Singles};
 
 /// With more coordinates, even a small patch faces too many ways for its bound to rule it out.
-pub const MOST_DIMENSION: usize = 8;
+pub const MAX_PATCH_DIMENSION: usize = 8;
 /// A cap is fitted to at most this many points of a patch.
-const SAMPLE: usize = 64;
+const FIT_SAMPLE: usize = 64;
 /// After the first fit, each is to the upper points of the last, so that deep points do not tilt it.
-const FITS: usize = 3;
+const MAX_FITS: usize = 3;
 /// A cap needs no further fit if on average it is within this share of the box above the points.
 const CLOSE_FIT: f64 = 0.01;
 /// Added to a scatter matrix, as a share of its trace, so that points in a plane still give a fit.
@@ -70,7 +70,7 @@ pub struct Patch {
 impl Patch {
     pub fn fit(points: &[f64], dimension: usize) -> Self {
         let (each, single) = (|| points.chunks_exact(dimension), |value: f64| f64::from(value as f32));
-        let (mut middles, mut half_widths) = ([0.0; MOST_DIMENSION], [0.0; MOST_DIMENSION]);
+        let (mut middles, mut half_widths) = ([0.0; MAX_PATCH_DIMENSION], [0.0; MAX_PATCH_DIMENSION]);
         for column in 0..dimension {
             let widen = |(low, high): (f64, f64), point: &[f64]| (low.min(point[column]), high.max(point[column]));
             let (low, high) = each().fold((f64::MAX, f64::MIN), widen);
@@ -87,7 +87,7 @@ impl Patch {
         };
         // The fit is made in a box of half-width one, where all its terms are of a size.
         let scales = half_widths.map(|width| if width > 0.0 { 1.0 / width } else { 0.0 });
-        let sample = each().step_by(each().len().div_ceil(SAMPLE)).map(|point| terms(point, &scales));
+        let sample = each().step_by(each().len().div_ceil(FIT_SAMPLE)).map(|point| terms(point, &scales));
         let fitted = fit_cap(sample.collect(), &scales[..dimension]);
 
         // Several times what the products and sums of a bound can lose, as a share of their terms.
@@ -112,7 +112,7 @@ impl Patch {
         }
         let along: f32 = axes.iter().map(|axis| axis.gauge * axis.normal).sum();
         axes.iter_mut().for_each(|axis| axis.gauge = if along.is_normal() { axis.gauge / along } else { axis.normal });
-        let height = |point| dot(&terms(point, &[1.0; MOST_DIMENSION]), &cap[..2 * dimension]);
+        let height = |point| dot(&terms(point, &[1.0; MAX_PATCH_DIMENSION]), &cap[..2 * dimension]);
         Self { axes, lift: (each().map(height).fold(f64::MIN, f64::max) + margin * lift_terms) as f32 }
     }
 }
@@ -179,14 +179,14 @@ impl Patches {
 }
 
 /// By coordinate: u and u², or their coefficients n and k.
-type Terms = [f64; 2 * MOST_DIMENSION];
+type Terms = [f64; 2 * MAX_PATCH_DIMENSION];
 
 /// A cap that lies close above `points`, whose offsets were multiplied by `scales`. It is for the offsets as
 /// they were, and its normal has length one. Zero if there is none.
 fn fit_cap(mut points: Vec<Terms>, scales: &[f64]) -> Terms {
     let (all, count) = (points.clone(), 2 * scales.len());
     let mut best = (f64::INFINITY, Terms::default());
-    for _ in 0..FITS {
+    for _ in 0..MAX_FITS {
         let cap = least_squares(&points, scales);
         let height = |point: &Terms| dot(point, &cap[..count]);
         let (top, sum) = all.iter().map(height).fold((f64::MIN, 0.0), |(top, sum), it| (it.max(top), sum + it));
@@ -217,7 +217,7 @@ fn least_squares(points: &[Terms], scales: &[f64]) -> Terms {
     for point in points {
         mean.iter_mut().zip(point).for_each(|(mean, term)| *mean += term);
     }
-    let (mean, mut scatter) = (mean.map(|sum| sum / points.len() as f64), [Terms::default(); 2 * MOST_DIMENSION]);
+    let (mean, mut scatter) = (mean.map(|sum| sum / points.len() as f64), [Terms::default(); 2 * MAX_PATCH_DIMENSION]);
     for point in points {
         let offset: Terms = std::array::from_fn(|term| point[term] - mean[term]);
         for (row, factor) in scatter[..count].iter_mut().zip(offset) {
@@ -241,7 +241,7 @@ fn least_squares(points: &[Terms], scales: &[f64]) -> Terms {
 }
 
 /// `matrix⁻¹·values` on some of the `terms`. The matrix is positive definite, so it needs no pivoting.
-fn solve(mut matrix: [Terms; 2 * MOST_DIMENSION], mut values: Terms, terms: &[usize]) -> Terms {
+fn solve(mut matrix: [Terms; 2 * MAX_PATCH_DIMENSION], mut values: Terms, terms: &[usize]) -> Terms {
     for (done, &pivot) in terms.iter().enumerate() {
         let (pivot_row, pivot_value) = (matrix[pivot], values[pivot]);
         for &row in &terms[done + 1..] {

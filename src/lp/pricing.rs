@@ -5,7 +5,7 @@
 
 use super::form::refill;
 use super::program::{Answer, Program};
-use super::quantised::{GROUP, MOST_PROBES, Probe, TILE};
+use super::quantised::{GROUP, MAX_PROBES, Probe, TILE};
 use super::simd::{Doubles, Isa, Singles, VectorPath, flat, flat_mut, ones, retain, vectorised};
 use super::{Reference, dot, largest, tolerance};
 
@@ -21,58 +21,59 @@ pub(super) struct Pricing {
     /// The share of its terms by which a point may lie above the hyperplane.
     pub tolerance: f64,
     excluded: Option<u32>,
-    /// Positions of points above the hyperplane: see [`Self::suggest`] and [`Self::decide`].
+    /// Positions of points above the hyperplane: see [`Self::list_candidates`] and [`Self::recheck`].
     pub above: Vec<u32>,
-    /// After `decide`: the positions of the points on the hyperplane, if none is above it.
+    /// After `recheck`: the positions of the points on the hyperplane, if none is above it.
     pub tight: Vec<u32>,
-    /// After `decide`: the largest share of its terms by which one of those lies above it, or zero.
+    /// After `recheck`: the largest share of its terms by which one of those lies above it, or zero.
     pub excess: f64,
-    /// After `suggest`: no point has a larger `weights·a`. Only for sums that are bounded above.
+    /// After `list_candidates`: no point has a larger `weights·a`. Only for sums that are bounded above.
     pub ceiling: f64,
     close: Vec<u32>,
     heights: Vec<(f64, u32)>,
 }
 
 impl Pricing {
-    pub fn aim_at(&mut self, answer: &Answer, program: &Program) {
-        self.aim(&answer.weights, answer.intercept, program.excluded);
+    pub fn set_hyperplane_of(&mut self, answer: &Answer, program: &Program) {
+        self.set_hyperplane(&answer.weights, answer.intercept, program.excluded);
         self.tolerance = answer.dual_tolerance(program);
     }
 
-    /// After `decide`: the positions of all points that may be on or above the hyperplane.
+    /// After `recheck`: the positions of all points that may be on or above the hyperplane.
     pub fn close(&self) -> &[u32] {
         &self.close
     }
 
-    fn aim(&mut self, weights: &[f64], intercept: f64, excluded: Option<u32>) {
+    fn set_hyperplane(&mut self, weights: &[f64], intercept: f64, excluded: Option<u32>) {
         refill(&mut self.weights, weights.len().div_ceil(8), Doubles::ZERO);
         flat_mut(&mut self.weights)[..weights.len()].copy_from_slice(weights);
         (self.intercept, self.excluded) = (intercept, excluded);
-        self.probe.aim(weights, -intercept);
+        self.probe.set_query(weights, -intercept);
     }
 
     /// Scans for this hyperplane alone, and decides.
     pub fn scan(&mut self, path: VectorPath, reference: &Reference) {
         reference.quantised.scan(path, &mut [&mut self.probe]);
-        self.decide(path, reference);
+        self.recheck(path, reference);
     }
 
     /// Lists some of the highest points that the probe found, without rechecking them in double precision.
-    pub fn suggest(&mut self, path: VectorPath, reference: &Reference) {
-        let top = vectorised!(path, isa => suggest(isa, &self.probe, reference, self.excluded, &mut self.above));
-        self.ceiling = f64::from(top) * self.probe.unit;
+    pub fn list_candidates(&mut self, path: VectorPath, reference: &Reference) {
+        let top =
+            vectorised!(path, isa => list_candidates(isa, &self.probe, reference, self.excluded, &mut self.above));
+        self.ceiling = f64::from(top) * self.probe.weight_scale;
     }
 
     /// Rechecks all that the probe found, and lists every point above the hyperplane, highest first.
-    pub fn decide(&mut self, path: VectorPath, reference: &Reference) {
-        vectorised!(path, isa => self.decide_with(isa, reference));
+    pub fn recheck(&mut self, path: VectorPath, reference: &Reference) {
+        vectorised!(path, isa => self.recheck_with(isa, reference));
         self.heights.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         self.above.clear();
         self.above.extend(self.heights.iter().map(|&(_, position)| position));
     }
 
     #[inline(always)]
-    fn decide_with<I: Isa>(&mut self, isa: I, reference: &Reference) {
+    fn recheck_with<I: Isa>(&mut self, isa: I, reference: &Reference) {
         self.close.clear();
         self.probe.each_group(
             isa,
@@ -85,7 +86,7 @@ impl Pricing {
         while self.close.pop_if(|position| *position as usize >= reference.len()).is_some() {}
         // Most of a group are far below the hyperplane, and are dropped first.
         let far_below = -tolerance::TIGHT
-            * (largest(flat(&self.weights).iter().copied()) * reference.longest + self.intercept.abs());
+            * (largest(flat(&self.weights).iter().copied()) * reference.max_norm + self.intercept.abs());
         let mut close = std::mem::take(&mut self.close);
         retain(
             &mut close,
@@ -161,7 +162,7 @@ impl Pricing {
 
 /// Lists the positions of some of the highest points that `probe` found, and returns its highest value.
 #[inline(always)]
-pub(super) fn suggest<I: Isa>(
+pub(super) fn list_candidates<I: Isa>(
     isa: I,
     probe: &Probe,
     reference: &Reference,
@@ -244,8 +245,8 @@ impl Farthest {
         mut found: impl FnMut(usize, &[u32]),
     ) {
         let space = reference.space();
-        self.pricings.resize_with(self.pricings.len().max(hyperplanes.len().min(MOST_PROBES)), Pricing::default);
-        for (batch, hyperplanes) in hyperplanes.chunks(MOST_PROBES).enumerate() {
+        self.pricings.resize_with(self.pricings.len().max(hyperplanes.len().min(MAX_PROBES)), Pricing::default);
+        for (batch, hyperplanes) in hyperplanes.chunks(MAX_PROBES).enumerate() {
             let pricings = &mut self.pricings[..hyperplanes.len()];
             for (pricing, (weights, point)) in pricings.iter_mut().zip(hyperplanes) {
                 let mut weights: Vec<f64> =
@@ -253,7 +254,7 @@ impl Farthest {
                 space.split_weights(&mut weights);
                 let mut placed = vec![0.0; space.rows()];
                 space.place_rows(point, &mut placed);
-                pricing.aim(&weights, -dot(&weights, &placed), None);
+                pricing.set_hyperplane(&weights, -dot(&weights, &placed), None);
             }
             reference
                 .quantised
@@ -261,7 +262,7 @@ impl Farthest {
             for (index, pricing) in pricings.iter_mut().enumerate() {
                 self.inner_products += (pricing.probe.visited * TILE as u64).min(reference.len() as u64);
                 vectorised!(path, isa => pricing.highest(isa, reference, wanted, &mut self.ties));
-                found(batch * MOST_PROBES + index, &self.ties);
+                found(batch * MAX_PROBES + index, &self.ties);
             }
         }
     }

@@ -37,8 +37,8 @@ impl Program {
 
     pub fn size_rows(&mut self, space: &Space, unit: &[f64]) {
         self.own_size.clear();
-        let sizes = space.place(unit).zip(&space.least);
-        self.own_size.extend(sizes.map(|(value, &least)| if value == 0.0 { least } else { value.abs() }));
+        let sizes = space.place(unit).zip(&space.min_size);
+        self.own_size.extend(sizes.map(|(value, &min_size)| if value == 0.0 { min_size } else { value.abs() }));
         let floor = ROW_FLOOR * self.own_size.iter().sum::<f64>() / unit.len() as f64;
         space.mirror(&mut self.own_size, 1.0);
         self.row_size.clear();

@@ -24,18 +24,18 @@ pub const TILE: usize = 16 * GROUP;
 /// The points of the sixteen tiles whose bounds are computed together.
 pub const BLOCK: usize = 16 * TILE;
 /// The most probes that one scan serves.
-pub const MOST_PROBES: usize = 16;
+pub const MAX_PROBES: usize = 16;
 
 /// A search for neighbours reads this many tiles, out of this many blocks. More found hardly any more peers.
 const NEAR_TILES: usize = 6;
 const NEAR_BLOCKS: usize = 4;
 
 /// The greatest depth. Depths are multiples of four, which leaves a sum's low bits for the tag.
-const DEEPEST: i32 = 32_764;
+const MAX_DEPTH: i32 = 32_764;
 /// The weights sum to at most this, so that no sum of products overflows.
-const WEIGHT_SUM: f64 = 65_000.0;
+const MAX_WEIGHT_SUM: f64 = 65_000.0;
 /// The largest weight that 16 signed bits hold.
-const HEAVIEST: f64 = 32_767.0;
+const MAX_WEIGHT: f64 = 32_767.0;
 
 #[derive(Clone, Debug)]
 pub struct QuantisedPoints {
@@ -59,7 +59,7 @@ struct Levels {
 #[derive(Debug, Default)]
 pub struct Probe {
     /// What the weights were divided by.
-    pub unit: f64,
+    pub weight_scale: f64,
     pub threshold: f32,
     /// Tiles that were not ruled out unread.
     pub visited: u64,
@@ -77,10 +77,10 @@ pub struct Probe {
 }
 
 impl Probe {
-    pub fn aim(&mut self, weights: &[f64], threshold: f64) {
+    pub fn set_query(&mut self, weights: &[f64], threshold: f64) {
         let (heaviest, sum) = (largest(weights.iter().copied()), weights.iter().sum::<f64>());
-        self.unit = (heaviest / HEAVIEST).max(sum / WEIGHT_SUM).max(f64::MIN_POSITIVE);
-        let shrink = 1.0 / self.unit;
+        self.weight_scale = (heaviest / MAX_WEIGHT).max(sum / MAX_WEIGHT_SUM).max(f64::MIN_POSITIVE);
+        let shrink = 1.0 / self.weight_scale;
         self.weights.clear();
         self.weights.extend(weights.iter().map(|weight| (weight * shrink) as f32));
         self.pairs.clear();
@@ -116,7 +116,7 @@ impl Probe {
 
     /// A threshold on the scan's scale, lowered for its own rounding and for products that underflow.
     pub fn lowered(&self, threshold: f64) -> f32 {
-        let threshold = (threshold / self.unit).clamp(-1e35, 1e35);
+        let threshold = (threshold / self.weight_scale).clamp(-1e35, 1e35);
         (threshold - threshold.abs() * 2.0 * f64::from(f32::EPSILON) - 1e-25) as f32
     }
 }
@@ -128,7 +128,7 @@ impl QuantisedPoints {
 
     /// Whether patches repay their fitting. Two blocks are read as quickly as they are bounded.
     pub fn suits_patches(dimension: usize, count: usize) -> bool {
-        dimension <= patches::MOST_DIMENSION && count > 2 * BLOCK
+        dimension <= patches::MAX_PATCH_DIMENSION && count > 2 * BLOCK
     }
 
     /// For points that will come in spatial order.
@@ -389,9 +389,9 @@ fn write_tile(depths: &mut [[Words; GROUP]], points: &[f64], dimension: usize) -
             (*high, *low) = (if value > *high { value } else { *high }, if value < *low { value } else { *low });
         }
     }
-    let step = (largest(high.iter().zip(&low).map(|(high, low)| high - low)) / f64::from(DEEPEST)).max(1e-34);
+    let step = (largest(high.iter().zip(&low).map(|(high, low)| high - low)) / f64::from(MAX_DEPTH)).max(1e-34);
     // Places with no point are as deep as any, so they never hide one.
-    depths.fill([Words([DEEPEST << 16 | DEEPEST; 16]); GROUP]);
+    depths.fill([Words([MAX_DEPTH << 16 | MAX_DEPTH; 16]); GROUP]);
     let per_step = 1.0 / step;
     for (pair, words) in depths.iter_mut().enumerate() {
         // With an odd dimension the last pair's second weight is zero, so any depth will do for it.

@@ -24,7 +24,7 @@ pub struct Reference {
     vectors_per_point: usize,
     pub(super) quantised: QuantisedPoints,
     /// The largest sum of one point's sizes.
-    pub(super) longest: f64,
+    pub(super) max_norm: f64,
     /// Names this arrangement of positions, so that a solver can tell when its own are stale.
     pub(super) arrangement: u64,
     /// How many points there were when they were last put in spatial order.
@@ -60,7 +60,7 @@ impl Reference {
             points: Vec::with_capacity(ids.len() * vectors_per_point),
             vectors_per_point,
             quantised,
-            longest: 0.0,
+            max_norm: 0.0,
             arrangement: ARRANGEMENTS.fetch_add(1, Ordering::Relaxed),
             arranged: ids.len(),
             is_frontier: true,
@@ -87,7 +87,7 @@ impl Reference {
         let (dimension, first_tile) = (self.dimension(), self.len() / TILE);
         let (space, width, start) = (&self.space, self.vectors_per_point, self.points.len());
         self.points.resize(start + ids.len() * width, Doubles::ZERO);
-        let longest = map_parts(&mut self.points[start..], TILE * width, |(part, vectors)| {
+        let max_norm = map_parts(&mut self.points[start..], TILE * width, |(part, vectors)| {
             largest(vectors.chunks_exact_mut(width).zip(tile_of(points, space.dimension(), ids, part)).map(
                 |(vectors, point)| {
                     let placed = &mut flat_mut(vectors)[..dimension];
@@ -96,7 +96,7 @@ impl Reference {
                 },
             ))
         });
-        self.longest = largest(longest.into_iter().chain([self.longest]));
+        self.max_norm = largest(max_norm.into_iter().chain([self.max_norm]));
         self.ids.extend(ids);
         let mut quantised = std::mem::replace(&mut self.quantised, QuantisedPoints::new(dimension));
         quantised.rebuild_from(first_tile, self.len(), |position, out| {
@@ -127,7 +127,7 @@ impl Reference {
         out.push(-dot(&out[start..], &out[start..]));
     }
 
-    pub(super) fn aim_at_neighbours(&self, probe: &mut Probe, point: &[f64]) {
+    pub(super) fn set_neighbour_query(&self, probe: &mut Probe, point: &[f64]) {
         let mut weights: Vec<f64> = self.space.place(point).collect();
         self.space.mirror(&mut weights, -1.0);
         let factor = self.space.rank_factor(&weights);
@@ -135,7 +135,7 @@ impl Reference {
         probe.place.extend(weights.iter().map(|value| (value * factor) as f32));
         weights.iter_mut().for_each(|weight| *weight = 2.0 * (weight.abs() * factor).sqrt());
         weights.push(1.0);
-        probe.aim(&weights, f64::NEG_INFINITY);
+        probe.set_query(&weights, f64::NEG_INFINITY);
     }
 
     pub(super) fn rank_factor(&self, position: usize) -> f64 {

@@ -4,13 +4,13 @@ use super::feed::{Backend, Feed, Meter};
 use super::highs_backend::Highs;
 use super::lines::Stretch;
 use super::native::Native;
-use super::{Batch, Halt, Lines, Reference, Solver, Sum, VectorPath, Watcher, single};
+use super::{Halt, Lines, LpBatch, Reference, Solver, Sum, VectorPath, Watcher, single};
 
 /// Roughly the nanoseconds that an LP takes, which set how often work is reported.
 const NATIVE_EFFORT: u64 = 4_000;
 const HIGHS_EFFORT: u64 = 1_000_000;
 /// The most lines between two looks at the cancel flag: a few milliseconds' worth.
-const LONGEST_STRETCH: usize = 4096;
+const MAX_STRETCH_LINES: usize = 4096;
 
 pub struct Session<'a> {
     pub(super) backend: Box<dyn Backend + 'a>,
@@ -33,12 +33,12 @@ impl<'a> Session<'a> {
     }
 
     /// Says that `count` LPs are to come against `reference`, in any number of batches.
-    pub fn expect(&mut self, reference: &Reference, count: usize) {
-        self.backend.expect(reference, count);
+    pub fn prepare_for(&mut self, reference: &Reference, count: usize) {
+        self.backend.prepare_for(reference, count);
     }
 
-    pub fn solve(&mut self, reference: &Reference, batch: &mut dyn Batch) -> Result<(), Halt> {
-        self.expect(reference, batch.count());
+    pub fn solve(&mut self, reference: &Reference, batch: &mut dyn LpBatch) -> Result<(), Halt> {
+        self.prepare_for(reference, batch.count());
         let mut feed = Feed::new(reference, self.path, batch, &mut self.meter);
         if reference.space.sum == Sum::Single { single::solve(&mut feed) } else { self.backend.solve(&mut feed) }
     }
@@ -46,7 +46,7 @@ impl<'a> Session<'a> {
     /// The step of each of `lines`, where it has an optimum. It is proved as any other, but nothing
     /// else of the solution is worked out, and a step within rounding of zero need not be exactly zero.
     pub fn steps(mut self, reference: &Reference, lines: &Lines) -> Result<Vec<Option<f64>>, Halt> {
-        self.expect(reference, lines.len());
+        self.prepare_for(reference, lines.len());
         let (mut steps, mut next, mut length) = (vec![None; lines.len()], 0, 1);
         while next < steps.len() {
             // A line that the back end cannot do at once is posed in full, and so are ever more while it does none.
@@ -57,11 +57,11 @@ impl<'a> Session<'a> {
                 Halt::Cancelled => halt,
             })?;
             next = range.end;
-            let end = steps.len().min(next + LONGEST_STRETCH);
+            let end = steps.len().min(next + MAX_STRETCH_LINES);
             let (done, pivots) = self.backend.solve_lines(self.path, reference, lines, next, &mut steps[next..end]);
             self.meter.tally.pivots += pivots;
             self.meter.count(done as u64, reference.len() as u64 + 1);
-            (next, length) = (next + done, if done > 0 { 1 } else { LONGEST_STRETCH.min(2 * length) });
+            (next, length) = (next + done, if done > 0 { 1 } else { MAX_STRETCH_LINES.min(2 * length) });
         }
         Ok(steps)
     }

@@ -33,7 +33,7 @@ pub fn solve(feed: &mut Feed) -> Result<(), Halt> {
             answer.peers.push((position as u32, 1.0));
             answer.weights.clear();
             answer.is_unique = true;
-            answer.combine_peers(&task.program, reference);
+            answer.tidy_primal(&task.program, reference);
             last_found = position;
         }
         feed.answered(&mut task)?;
@@ -74,7 +74,7 @@ impl Search<'_> {
     }
 
     /// What a point or a box must exceed to be worth a look. Bounds round a little, too.
-    fn bar(&self) -> f64 {
+    fn cutoff(&self) -> f64 {
         self.best.map_or(f64::MIN, |(best, _)| best - 2.0 * TIED * best.abs() - f64::MIN_POSITIVE)
     }
 
@@ -85,7 +85,7 @@ impl Search<'_> {
         let per_step: Vec<f64> = program.direction.iter().map(|step| 1.0 / step).collect();
         let mut stack = vec![(f64::MAX, tree.nodes.len() - 1)];
         while let Some((bound, index)) = stack.pop().filter(|_| !self.is_enough()) {
-            if bound <= self.bar() {
+            if bound <= self.cutoff() {
                 continue;
             }
             let (mut bounds, mut shortfalls) =
@@ -107,7 +107,7 @@ impl Search<'_> {
             let (node, first) = (&tree.nodes[index], stack.len());
             let present = (1 << node.children.len()) - 1;
             for lane in
-                ones(present & isa.above(bounds, Doubles::splat(self.bar())) & !isa.above(Doubles::ZERO, shortfalls))
+                ones(present & isa.above(bounds, Doubles::splat(self.cutoff())) & !isa.above(Doubles::ZERO, shortfalls))
             {
                 if node.is_leaf {
                     self.try_point(node.children[lane])
@@ -121,7 +121,7 @@ impl Search<'_> {
 
     fn try_point(&mut self, position: usize) {
         let reference = self.reference;
-        let Some(value) = self.value(reference.point(position)).filter(|&value| value > self.bar()) else { return };
+        let Some(value) = self.value(reference.point(position)).filter(|&value| value > self.cutoff()) else { return };
         let wins = self.best.is_none_or(|(best, holder)| {
             // After the slack sum come the coordinates, so that no dominated point wins, then the lowest id.
             let rank = |at: usize| (dot(&self.tie_break, reference.point(at)), reference.point(at), !reference.ids[at]);

@@ -16,29 +16,29 @@ pub struct Space {
     pub lowest: Vec<f64>,
     pub range: Vec<f64>,
     /// Each column's smallest size other than zero, after scaling: what a zero is measured against.
-    pub(super) least: Vec<f64>,
+    pub(super) min_size: Vec<f64>,
     /// The exact columns, in the order of their mirror rows.
     pub(super) exact: Vec<usize>,
 }
 
 /// A column that varies by less than this share of its size is shifted to start at zero, or else
 /// its rows would be nearly parallel to the sum row.
-const NARROW: f64 = 1e-3;
+const MIN_UNSHIFTED_RANGE: f64 = 1e-3;
 /// No scaled value is larger, so that none overflows an `f32` sum.
-const WIDEST: f64 = 1e15;
+const MAX_SCALED_VALUE: f64 = 1e15;
 /// A scale is only a power of two, so the median of this many values settles it.
-const SAMPLE: usize = 255;
+const MEDIAN_SAMPLE: usize = 255;
 
 impl Space {
     /// Fits `points`, which are `dimension` values each.
     pub fn fit(points: &[f64], dimension: usize, sum: Sum) -> Self {
         let (mut low, mut high) = (vec![f64::INFINITY; dimension], vec![f64::NEG_INFINITY; dimension]);
-        let mut least = vec![f64::INFINITY; dimension];
+        let mut min_size = vec![f64::INFINITY; dimension];
         for point in points.chunks_exact(dimension) {
-            for (((low, high), least), &value) in low.iter_mut().zip(&mut high).zip(&mut least).zip(point) {
+            for (((low, high), min_size), &value) in low.iter_mut().zip(&mut high).zip(&mut min_size).zip(point) {
                 *low = if value < *low { value } else { *low };
                 *high = if value > *high { value } else { *high };
-                *least = if value != 0.0 && value.abs() < *least { value.abs() } else { *least };
+                *min_size = if value != 0.0 && value.abs() < *min_size { value.abs() } else { *min_size };
             }
         }
         let mut space = Self {
@@ -47,23 +47,24 @@ impl Space {
             shift: Vec::new(),
             lowest: low.clone(),
             range: Vec::new(),
-            least,
+            min_size,
             exact: Vec::new(),
         };
-        let stride = dimension * (points.len() / dimension).div_ceil(SAMPLE).max(1);
+        let stride = dimension * (points.len() / dimension).div_ceil(MEDIAN_SAMPLE).max(1);
         for column in 0..dimension {
             let (low, high) = (low[column], high[column]);
             let range = (high - low).max(0.0);
             let nearest = if low > 0.0 { low } else { high };
             // Only weights that sum to one let a shift cancel out.
-            let is_shifted = sum == Sum::One && range > 0.0 && range < NARROW * nearest.abs();
+            let is_shifted = sum == Sum::One && range > 0.0 && range < MIN_UNSHIFTED_RANGE * nearest.abs();
             let shift = if is_shifted { nearest } else { 0.0 };
             let sample = points.iter().skip(column).step_by(stride).map(|value| (value - shift).abs());
             let widest = (high - shift).abs().max((low - shift).abs());
-            let typical = median_size(sample).unwrap_or(widest).max(widest / WIDEST);
+            let typical = median_size(sample).unwrap_or(widest).max(widest / MAX_SCALED_VALUE);
             let scale = if typical.is_normal() { (-typical.log2().round()).exp2() } else { 1.0 };
-            let least = space.least[column];
-            space.least[column] = if is_shifted || least.is_infinite() { NARROW } else { least * scale };
+            let min_size = space.min_size[column];
+            space.min_size[column] =
+                if is_shifted || min_size.is_infinite() { MIN_UNSHIFTED_RANGE } else { min_size * scale };
             space.scale.push(scale);
             space.shift.push(shift);
             space.range.push(range);

@@ -3,9 +3,9 @@
 use super::sharing::may_share;
 
 /// Below this many points a split is not worth handing to another thread.
-const PARALLEL: usize = 1024;
+const MIN_PARALLEL_POINTS: usize = 1024;
 /// Enough points to tell which axis is widest. A near miss only makes a split a little worse.
-const SAMPLE: usize = 32;
+const AXIS_SAMPLE: usize = 32;
 
 /// Orders the points whose `dimension` coordinates are in `keys`. Splits fall on multiples of `leaf`.
 /// The order is the same whether or not the work is shared with a pool.
@@ -34,7 +34,7 @@ fn split(entries: &mut [u64], keys: &[f32], dimension: usize, sizes: [usize; 2],
     let middle = (count / 2).next_multiple_of(if count > block { block } else { leaf });
     entries.select_nth_unstable(middle);
     let (low, high) = entries.split_at_mut(middle);
-    if count >= PARALLEL && is_shared {
+    if count >= MIN_PARALLEL_POINTS && is_shared {
         rayon::join(
             || split(low, keys, dimension, sizes, is_shared),
             || split(high, keys, dimension, sizes, is_shared),
@@ -47,7 +47,7 @@ fn split(entries: &mut [u64], keys: &[f32], dimension: usize, sizes: [usize; 2],
 
 /// The axis on which a sample of the points is most spread out.
 fn widest_axis(entries: &[u64], keys: &[f32], dimension: usize) -> usize {
-    let sample = entries.iter().step_by(entries.len().div_ceil(SAMPLE));
+    let sample = entries.iter().step_by(entries.len().div_ceil(AXIS_SAMPLE));
     let spread = |axis: usize| {
         let values = sample.clone().map(|&entry| keys[entry as u32 as usize * dimension + axis]);
         let (sum, squares) = values.fold((0.0, 0.0), |(sum, squares), value| (sum + value, squares + value * value));

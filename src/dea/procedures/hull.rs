@@ -237,7 +237,7 @@ impl UnitLp for Hull<'_> {
     fn read(&self, _: u32, lp: &Lp, solution: &Solution) -> Self::Answer {
         (solution.outcome != Outcome::Enough).then(|| {
             let terms = self.technology.space.terms(&solution.weights, &lp.unit);
-            let is_narrow = dot(&solution.weights, &lp.unit) + solution.intercept <= tolerance::NARROW * terms;
+            let is_narrow = dot(&solution.weights, &lp.unit) + solution.intercept <= tolerance::NEAR_TIE * terms;
             Separator { normal: self.normalised.normal(solution), is_narrow }
         })
     }

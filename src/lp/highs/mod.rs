@@ -17,9 +17,9 @@ use super::task::Task;
 use super::{Outcome, Reference, Solver, Sum, Watcher, dot, tolerance};
 
 /// The most points that one scan adds. A solve costs HiGHS far more than this many columns do.
-const MOST_ADMITTED: usize = 64;
+const MAX_HIGHS_ADMITTED: usize = 64;
 /// A sifted model that has gathered more points is begun anew, as most were for LPs long past.
-const MOST_SIFTED: usize = 2048;
+const MAX_SIFTED_POINTS: usize = 2048;
 
 /// Equality rows over these columns: a surplus and a deficit for each row, the step, the rays, the points.
 /// The objective is negated, as HiGHS minimises.
@@ -28,7 +28,7 @@ pub struct Formulation<'a> {
     arrangement: u64,
     scaled: Scaled,
     /// A reference set of more points than this is sifted.
-    most_whole: usize,
+    max_unsifted: usize,
     /// By point's column: its position, and what it was divided by.
     points: Vec<(u32, f64)>,
     held: HashSet<u32>,
@@ -47,7 +47,7 @@ impl<'a> Formulation<'a> {
         reference: &Reference,
         row_sizes: &[f64],
         ray_slots: usize,
-        most_whole: usize,
+        max_unsifted: usize,
     ) -> Self {
         let mut scaled = Scaled::default();
         scaled.set_rows(row_sizes, reference.space.sum);
@@ -63,7 +63,7 @@ impl<'a> Formulation<'a> {
             model,
             arrangement,
             scaled,
-            most_whole,
+            max_unsifted,
             points: Vec::new(),
             held: HashSet::new(),
             ray_slots,
@@ -85,17 +85,17 @@ impl<'a> Formulation<'a> {
     pub fn suits(&self, reference: &Reference, program: &Program) -> bool {
         self.arrangement == reference.arrangement
             && self.ray_slots >= program.rays().len()
-            && (reference.len() <= self.most_whole || self.points.len() <= MOST_SIFTED)
+            && (reference.len() <= self.max_unsifted || self.points.len() <= MAX_SIFTED_POINTS)
     }
 
     /// Whether `task` now has a checked answer.
     pub fn solve(&mut self, task: &mut Task, feed: &mut Feed) -> bool {
         let (reference, program, answer) = (feed.reference, &task.program, &mut task.answer);
         let count = reference.len() as u32;
-        if reference.len() <= self.most_whole {
+        if reference.len() <= self.max_unsifted {
             self.admit(reference, self.points.len() as u32..count);
         } else {
-            let spread = (0..count).step_by(reference.len().div_ceil(MOST_ADMITTED));
+            let spread = (0..count).step_by(reference.len().div_ceil(MAX_HIGHS_ADMITTED));
             self.admit(reference, answer.peers.iter().map(|&(position, _)| position).chain(spread));
         }
         self.pose(program, reference);
@@ -107,8 +107,11 @@ impl<'a> Formulation<'a> {
                 Status::Optimal { values, duals } => {
                     self.read_primal(&values, answer);
                     answer.outcome = Outcome::Enough;
-                    if program.enough.is_some() && answer.holds(program, reference, 1.0) {
-                        return true;
+                    if program.enough.is_some() {
+                        let sum_error = answer.tidy_primal(program, reference);
+                        if answer.checked_outcome(program, reference, sum_error, 1.0).is_some() {
+                            return true;
+                        }
                     }
                     answer.outcome = Outcome::Optimal;
                     self.scaled.read_duals(|row| duals[row], answer);
@@ -121,13 +124,16 @@ impl<'a> Formulation<'a> {
                 Status::Failed => return false,
             }
             answer.tidy_duals(program, reference.space(), tolerance::DUAL_NOISE);
-            self.pricing.aim_at(answer, program);
+            self.pricing.set_hyperplane_of(answer, program);
             self.pricing.scan(feed.path, reference);
             if self.pricing.above.is_empty() {
-                return answer.holds(program, reference, 1.0) && answer.is_decisive(program, self.pricing.excess);
+                let sum_error = answer.tidy_primal(program, reference);
+                let Some(outcome) = answer.checked_outcome(program, reference, sum_error, 1.0) else { return false };
+                answer.outcome = outcome;
+                return answer.is_decisive(program, self.pricing.excess);
             }
             let above = self.pricing.above.iter().copied().filter(|position| !self.held.contains(position));
-            let missing: Vec<u32> = above.take(MOST_ADMITTED).collect();
+            let missing: Vec<u32> = above.take(MAX_HIGHS_ADMITTED).collect();
             if missing.is_empty() {
                 return false;
             }
@@ -163,8 +169,8 @@ impl<'a> Formulation<'a> {
         let [mut costs, mut lower, mut upper] = [(); 3].map(|()| vec![0.0; first_point]);
         upper[step + 1..][..scaled.ray_sizes.len()].fill(f64::INFINITY);
         for row in 0..rows {
-            let is_barred = row == reference.dimension() && reference.space.sum == Sum::One;
-            (costs[row], upper[row]) = (-scaled.gain[row], if is_barred { 0.0 } else { f64::INFINITY });
+            let is_forbidden = row == reference.dimension() && reference.space.sum == Sum::One;
+            (costs[row], upper[row]) = (-scaled.gain[row], if is_forbidden { 0.0 } else { f64::INFINITY });
             if scaled.loss[row].is_finite() {
                 (costs[rows + row], upper[rows + row]) = (scaled.loss[row], f64::INFINITY);
             }

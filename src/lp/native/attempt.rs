@@ -3,9 +3,9 @@
 //! An answer that fails the check gets one more try, from the same basis with a fresh tableau.
 
 use super::basis::{Basic, Goal, Simplex};
-use super::proved::ProvedHyperplanes;
 use super::recent::{Recent, VACANT};
-use super::tableau::{ARTIFICIAL, MOST_RAYS, MOST_ROWS, STEP};
+use super::scanned::ScannedHyperplanes;
+use super::tableau::{ARTIFICIAL, MAX_TABLEAU_RAYS, MAX_TABLEAU_ROWS, STEP};
 use crate::lp::feed::Feed;
 use crate::lp::pricing::Pricing;
 use crate::lp::simd::{Doubles, Isa, flat, flat_mut, vectorised};
@@ -14,9 +14,9 @@ use crate::lp::{Outcome, Space, Sum, dot, tolerance};
 
 /// The tableau is computed afresh after this many pivots for each of its rows. Most programs end
 /// within three, so only a long one pays for it.
-const REFACTORISE_AFTER: usize = 12;
+const REFACTORISE_AFTER_PIVOTS_PER_ROW: usize = 12;
 /// A try ends after this many for each row: it is cycling, or lost in rounding.
-const GIVE_UP_AFTER: usize = 200;
+const MAX_TABLEAU_PIVOTS_PER_ROW: usize = 200;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum State {
@@ -49,7 +49,7 @@ impl Attempt {
         self.rounds = 0;
         let (reference, simplex) = (feed.reference, &mut self.simplex);
         simplex.scaled.set_rows(&task.program.row_size, reference.space.sum);
-        if simplex.scaled.rows() > MOST_ROWS || task.program.rays().len() > MOST_RAYS {
+        if simplex.scaled.rows() > MAX_TABLEAU_ROWS || task.program.rays().len() > MAX_TABLEAU_RAYS {
             (self.state, self.is_last_try) = (State::Failed, true);
             return;
         }
@@ -90,24 +90,24 @@ impl Attempt {
         let simplex = &mut self.simplex;
         simplex.scaled.set_program(&task.program);
         vectorised!(feed.path, isa => {
-            simplex.expel(isa, STEP);
+            simplex.pivot_out(isa, STEP);
             simplex.solve_values(isa);
-            simplex.aim(isa, Goal::Objective);
+            simplex.set_goal(isa, Goal::Objective);
         });
     }
 
     /// Works until it is waiting, solved or failed. If it was waiting, the scan must have been run
-    /// and its points [suggested](Pricing::suggest).
+    /// and its points [suggested](Pricing::list_candidates).
     pub fn work(
         &mut self,
         task: &mut Task,
         pricing: &mut Pricing,
-        proved: &mut ProvedHyperplanes,
+        scanned: &mut ScannedHyperplanes,
         feed: &mut Feed,
     ) -> State {
         if self.state == State::Waiting {
             feed.tally().scans += 1;
-            self.state = self.take_scan(task, pricing, proved, feed);
+            self.state = self.take_scan(task, pricing, scanned, feed);
         }
         loop {
             match self.state {
@@ -117,9 +117,9 @@ impl Attempt {
                     feed.tally().pivots += (self.pivots - before) as u64;
                     let is_optimum = self.state == State::Waiting && task.answer.outcome == Outcome::Optimal;
                     if self.state == State::Waiting {
-                        pricing.aim_at(&task.answer, &task.program);
+                        pricing.set_hyperplane_of(&task.answer, &task.program);
                     }
-                    if is_optimum && proved.prove(&task.answer, pricing.tolerance) {
+                    if is_optimum && scanned.covers(&task.answer, pricing.tolerance) {
                         task.answer.is_unique = false;
                         self.state = self.check(task, feed, pricing.tolerance);
                     }
@@ -159,24 +159,24 @@ impl Attempt {
                     self.pivots += 1;
                 }
                 None if simplex.goal != Goal::Objective && simplex.value_of(ARTIFICIAL) <= tolerance::ARTIFICIAL => {
-                    simplex.expel(isa, ARTIFICIAL);
+                    simplex.pivot_out(isa, ARTIFICIAL);
                     new_goal = Some(Goal::Objective);
                 }
-                None if matches!(simplex.goal, Goal::Penalised(_)) => new_goal = Some(Goal::Feasibility),
+                None if matches!(simplex.goal, Goal::BigM(_)) => new_goal = Some(Goal::PhaseOne),
                 None => {
                     let Some(unblocked) = simplex.tableau.entering else { break };
                     // Either its gain is rounding, or the program is unbounded and the check will fail.
-                    simplex.tableau.bar(unblocked);
+                    simplex.tableau.forbid_entering(unblocked);
                     new_goal = Some(simplex.goal);
                 }
             }
             if let Some(goal) = new_goal {
-                simplex.aim(isa, goal);
+                simplex.set_goal(isa, goal);
             }
             let rows = simplex.tableau.rows;
-            if self.pivots >= self.refactorised_at + REFACTORISE_AFTER * rows {
+            if self.pivots >= self.refactorised_at + REFACTORISE_AFTER_PIVOTS_PER_ROW * rows {
                 self.refactorised_at = self.pivots;
-                if self.pivots > GIVE_UP_AFTER * rows || !simplex.refactorise(isa, program, sum) {
+                if self.pivots > MAX_TABLEAU_PIVOTS_PER_ROW * rows || !simplex.refactorise(isa, program, sum) {
                     return State::Failed;
                 }
                 step_row = simplex.tableau.row_of(STEP);
@@ -197,11 +197,11 @@ impl Attempt {
         &mut self,
         task: &mut Task,
         pricing: &mut Pricing,
-        proved: &mut ProvedHyperplanes,
+        scanned: &mut ScannedHyperplanes,
         feed: &Feed,
     ) -> State {
         let (simplex, reference) = (&mut self.simplex, feed.reference);
-        if simplex.goal == Goal::Objective && gives_up(task, pricing, reference.space.sum) {
+        if simplex.goal == Goal::Objective && try_give_up(task, pricing, reference.space.sum) {
             simplex.read_primal(&mut task.answer);
             return State::Solved;
         }
@@ -210,12 +210,12 @@ impl Attempt {
             self.rounds += 1;
             return State::Pivoting;
         }
-        pricing.decide(feed.path, reference);
+        pricing.recheck(feed.path, reference);
         if !pricing.above.is_empty() {
             // If none can enter, the tableau has drifted from the points it stands for.
             return if admit(&mut pricing.above) { State::Pivoting } else { State::Failed };
         }
-        proved.keep_if_broad(task, pricing);
+        scanned.cache_if_many_tight(task, pricing);
         if simplex.goal == Goal::Objective || simplex.value_of(ARTIFICIAL) > tolerance::INFEASIBLE {
             task.answer.is_unique =
                 task.breaks_ties && simplex.is_unique(&task.program, reference.space(), &pricing.tight);
@@ -223,8 +223,8 @@ impl Attempt {
             return self.check(task, feed, excess);
         }
         vectorised!(feed.path, isa => {
-            simplex.expel(isa, ARTIFICIAL);
-            simplex.aim(isa, Goal::Objective);
+            simplex.pivot_out(isa, ARTIFICIAL);
+            simplex.set_goal(isa, Goal::Objective);
         });
         State::Pivoting
     }
@@ -234,16 +234,18 @@ impl Attempt {
         // At a degenerate vertex rounding stands in for zeros, and a steep facet would turn it into slack.
         if flat(&self.simplex.tableau.values)[..self.simplex.tableau.rows]
             .iter()
-            .any(|value| *value != 0.0 && value.abs() < tolerance::SUSPECT)
+            .any(|value| *value != 0.0 && value.abs() < tolerance::REFINE_BELOW)
         {
             vectorised!(feed.path, isa => self.simplex.solve_values(isa));
         }
         self.simplex.read_primal(&mut task.answer);
-        if task.answer.holds(&task.program, feed.reference, 1.0) && task.answer.is_decisive(&task.program, excess) {
-            State::Solved
-        } else {
-            State::Failed
-        }
+        let (program, answer) = (&task.program, &mut task.answer);
+        let sum_error = answer.tidy_primal(program, feed.reference);
+        let Some(outcome) = answer.checked_outcome(program, feed.reference, sum_error, 1.0) else {
+            return State::Failed;
+        };
+        answer.outcome = outcome;
+        if answer.is_decisive(program, excess) { State::Solved } else { State::Failed }
     }
 
     fn try_again(&mut self, task: &Task, feed: &Feed) {
@@ -257,12 +259,12 @@ impl Attempt {
 
 /// Whether the scan of its answer's hyperplane shows that `task` stays below where it may give up, and if
 /// so makes that the answer. With weights that sum to at most one, the highest point bounds the step.
-pub fn gives_up(task: &mut Task, pricing: &Pricing, sum: Sum) -> bool {
+pub fn try_give_up(task: &mut Task, pricing: &Pricing, sum: Sum) -> bool {
     let (program, answer) = (&task.program, &mut task.answer);
     let ceiling = if sum == Sum::One { pricing.ceiling } else { pricing.ceiling.max(0.0) };
     let is_short = matches!(sum, Sum::One | Sum::AtMostOne)
         && program.rays.is_empty()
-        && program.give_up_below.is_some_and(|bar| ceiling - dot(&answer.weights, &program.rhs) < bar);
+        && program.give_up_below.is_some_and(|limit| ceiling - dot(&answer.weights, &program.rhs) < limit);
     if is_short {
         (answer.outcome, answer.intercept) = (Outcome::GaveUp, -ceiling);
     }

@@ -10,9 +10,9 @@ use crate::lp::simd::{Doubles, Isa, flat, flat_mut};
 use crate::lp::{Reference, Space, Sum, largest, tolerance};
 
 /// The most points that one scan adds to the working set. Half as many took a tenth more scans.
-const MOST_ADMITTED: usize = 32;
+const MAX_TABLEAU_ADMITTED: usize = 32;
 /// With this many places beyond a basis, new points replace old ones: every column slows each pivot.
-const MOST_SPARE: usize = 56;
+const MAX_SPARE_PLACES: usize = 56;
 
 /// A basic variable that stands for a column of the program.
 pub enum Basic {
@@ -26,9 +26,9 @@ pub enum Basic {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Goal {
     /// The program's objective, less this price times the artificial variable.
-    Penalised(f64),
+    BigM(f64),
     /// Minus the artificial variable.
-    Feasibility,
+    PhaseOne,
     #[default]
     Objective,
 }
@@ -51,9 +51,11 @@ impl Simplex {
         let (rows, dimension) = (self.scaled.rows(), program.rhs.len());
         let deficits = if program.has_deficits { dimension } else { 0 };
         self.tableau.reset(rows, deficits, &self.scaled.rays, self.points.positions.len());
-        (0..deficits).filter(|&row| program.loss[row].is_infinite()).for_each(|row| self.tableau.bar(rows + row));
+        (0..deficits)
+            .filter(|&row| program.loss[row].is_infinite())
+            .for_each(|row| self.tableau.forbid_entering(rows + row));
         if sum == Sum::One {
-            self.tableau.bar(dimension);
+            self.tableau.forbid_entering(dimension);
         }
         refill(&mut self.raw, rows.div_ceil(8), Doubles::ZERO);
     }
@@ -87,7 +89,7 @@ impl Simplex {
             }
         }
         self.tableau.load(isa, &self.points.columns, 0);
-        self.aim(isa, if artificial_row.is_some() { Goal::Penalised(penalty) } else { Goal::Objective });
+        self.set_goal(isa, if artificial_row.is_some() { Goal::BigM(penalty) } else { Goal::Objective });
     }
 
     /// Computes the tableau afresh from its basis, which sheds the rounding of past pivots.
@@ -109,7 +111,7 @@ impl Simplex {
         }
         self.solve_values(isa);
         self.tableau.load(isa, &self.points.columns, 0);
-        self.aim(isa, self.goal);
+        self.set_goal(isa, self.goal);
         true
     }
 
@@ -149,10 +151,10 @@ impl Simplex {
 
     /// Takes a variable that is at zero out of the basis for good, on the largest pivot there is.
     #[inline(always)]
-    pub fn expel<I: Isa>(&mut self, isa: I, variable: Variable) {
+    pub fn pivot_out<I: Isa>(&mut self, isa: I, variable: Variable) {
         let tableau = &mut self.tableau;
         let Some(row) = tableau.row_of(variable) else { return };
-        let open = (0..8 * tableau.blocks()).filter(|&column| !tableau.is_barred(column));
+        let open = (0..8 * tableau.blocks()).filter(|&column| !tableau.is_forbidden(column));
         let column = lowest(open, |column| -tableau.entry(row, column).abs()).expect("surpluses may enter");
         flat_mut(&mut tableau.values)[row] = 0.0;
         tableau.fetch_column(column);
@@ -161,12 +163,12 @@ impl Simplex {
 
     /// Sets the costs for `goal`, and prices every column.
     #[inline(always)]
-    pub fn aim<I: Isa>(&mut self, isa: I, goal: Goal) {
+    pub fn set_goal<I: Isa>(&mut self, isa: I, goal: Goal) {
         self.goal = goal;
         let (tableau, rows) = (&mut self.tableau, self.scaled.rows());
         let (share, penalty) = match goal {
-            Goal::Penalised(penalty) => (1.0, penalty),
-            Goal::Feasibility => (0.0, 1.0),
+            Goal::BigM(penalty) => (1.0, penalty),
+            Goal::PhaseOne => (0.0, 1.0),
             Goal::Objective => (1.0, 0.0),
         };
         let costs = flat_mut(&mut tableau.costs);
@@ -193,8 +195,8 @@ impl Simplex {
         if above.is_empty() {
             return false;
         }
-        let (above, places) = (&above[..above.len().min(MOST_ADMITTED)], self.points.positions.len());
-        let first_changed = if places < self.tableau.rows + MOST_SPARE {
+        let (above, places) = (&above[..above.len().min(MAX_TABLEAU_ADMITTED)], self.points.positions.len());
+        let first_changed = if places < self.tableau.rows + MAX_SPARE_PLACES {
             self.points.append(isa, above, reference, &self.scaled);
             self.tableau.widen(self.points.positions.len());
             places
@@ -203,7 +205,7 @@ impl Simplex {
             0
         };
         self.tableau.load(isa, &self.points.columns, first_changed);
-        self.aim(isa, self.goal);
+        self.set_goal(isa, self.goal);
         self.tableau.entering.is_some()
     }
 

@@ -1,12 +1,12 @@
 //! One facet of the cone of [`Generators`](crate::lp::generators::Generators), with the basis inverse
 //! that tells where any line meets it.
 
-use crate::lp::generators::MOST_ROWS;
+use crate::lp::generators::MAX_WALK_ROWS;
 use crate::lp::simd::{Doubles, Isa};
 use crate::lp::tolerance;
 
 /// The lane of the inverse that holds the normal. The lanes before it belong to the facet's corners.
-const NORMAL: usize = MOST_ROWS - 1;
+const NORMAL: usize = MAX_WALK_ROWS - 1;
 /// Marks a place with no generator, or a neighbour that is not known yet.
 pub const NONE: u32 = u32::MAX;
 
@@ -20,7 +20,7 @@ pub struct Line {
 }
 
 /// Where a line meets a facet's hyperplane.
-pub struct Meeting {
+pub struct Intersection {
     pub step: f64,
     /// `normal·direction`.
     pub rate: f64,
@@ -29,19 +29,19 @@ pub struct Meeting {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Proof {
-    Untried,
+pub enum Support {
+    Untested,
     /// Some generator lies above the hyperplane, by rounding.
-    Failed,
+    Violated,
     /// None does. With `is_simplex`, only the corners lie on it.
-    Holds {
+    Supporting {
         is_simplex: bool,
     },
 }
 
 pub struct Facet {
     /// By row, then by corner.
-    inverse: [Doubles; MOST_ROWS],
+    inverse: [Doubles; MAX_WALK_ROWS],
     /// By corner, then by row.
     generators: [Doubles; NORMAL],
     pub normal: Doubles,
@@ -50,7 +50,7 @@ pub struct Facet {
     pub corners: Corners,
     /// By corner: the facet across the ridge opposite.
     pub neighbours: [u32; NORMAL],
-    pub proof: Proof,
+    pub support: Support,
     rows: usize,
 }
 
@@ -65,7 +65,7 @@ impl Facet {
         generators: [Doubles; NORMAL],
         rough_normal: Doubles,
     ) -> Option<Self> {
-        let (mut left, mut inverse) = ([Doubles::ZERO; MOST_ROWS], [Doubles::ZERO; MOST_ROWS]);
+        let (mut left, mut inverse) = ([Doubles::ZERO; MAX_WALK_ROWS], [Doubles::ZERO; MAX_WALK_ROWS]);
         for corner in 0..rows - 1 {
             (left[corner], inverse[corner].0[corner]) = (generators[corner], 1.0);
         }
@@ -102,7 +102,7 @@ impl Facet {
             distance_factors: isa.div(Doubles::splat(1.0), norms),
             corners,
             neighbours: [NONE; NORMAL],
-            proof: Proof::Untried,
+            support: Support::Untested,
             rows,
         };
         facet.refine_normal(isa);
@@ -130,7 +130,7 @@ impl Facet {
 
     /// `None` if the line never leaves the cone through this hyperplane.
     #[inline(always)]
-    pub fn meet<I: Isa>(&self, isa: I, line: &Line) -> Option<Meeting> {
+    pub fn intersect<I: Isa>(&self, isa: I, line: &Line) -> Option<Intersection> {
         let (mut from, mut along) = (Doubles::ZERO, Doubles::ZERO);
         for ((&entries, &origin), &direction) in
             self.inverse[..self.rows].iter().zip(&line.origin.0).zip(&line.direction.0)
@@ -142,36 +142,36 @@ impl Facet {
         let corners_only = Doubles([1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.0]);
         let amounts = isa.mul(isa.mul_add(along, Doubles::splat(step), from), corners_only);
         let noise = Doubles::splat(tolerance::PEER * isa.top(amounts));
-        let amounts = isa.keep_if_above(isa.abs(amounts), noise, amounts);
-        (rate > 0.0 && step.is_finite()).then_some(Meeting { step, rate, amounts })
+        let amounts = isa.zero_unless_above(isa.abs(amounts), noise, amounts);
+        (rate > 0.0 && step.is_finite()).then_some(Intersection { step, rate, amounts })
     }
 
-    /// The corner opposite the ridge that `meeting` lies farthest beyond, unless it is on the facet.
+    /// The corner opposite the ridge that `intersection` lies farthest beyond, unless it is on the facet.
     #[inline(always)]
-    pub fn exit<I: Isa>(&self, isa: I, meeting: &Meeting) -> Option<usize> {
-        if isa.above(Doubles::ZERO, meeting.amounts) == 0 {
+    pub fn leaving_corner<I: Isa>(&self, isa: I, intersection: &Intersection) -> Option<usize> {
+        if isa.above(Doubles::ZERO, intersection.amounts) == 0 {
             return None;
         }
-        let distances = isa.mul(isa.sub(Doubles::ZERO, meeting.amounts), self.distance_factors);
+        let distances = isa.mul(isa.sub(Doubles::ZERO, intersection.amounts), self.distance_factors);
         Some(Doubles::tag_of(isa.top(isa.tag(distances, 0))).min(self.rows - 2))
     }
 
     /// The primal half of the proof, which does not trust the inverse: the corners, in these amounts,
     /// give the line's point in every row, and the facet is not so steep that their rounding matters.
-    /// The dual half is [`Self::proof`], and the step is the dual objective, so there is no gap.
+    /// The dual half is [`Self::support`], and the step is the dual objective, so there is no gap.
     #[inline(always)]
-    pub fn reaches<I: Isa>(&self, isa: I, line: &Line, meeting: &Meeting) -> bool {
-        let moved = isa.mul(line.direction, Doubles::splat(meeting.step));
+    pub fn is_primal_feasible<I: Isa>(&self, isa: I, line: &Line, intersection: &Intersection) -> bool {
+        let moved = isa.mul(line.direction, Doubles::splat(intersection.step));
         let target = isa.add(line.origin, moved);
         let mut miss = isa.sub(Doubles::ZERO, target);
-        let mut terms = isa.mul_add(isa.abs(moved), Doubles::splat(tolerance::CANCELLED), isa.abs(target));
-        for (&generator, &amount) in self.generators[..self.rows - 1].iter().zip(&meeting.amounts.0) {
+        let mut terms = isa.mul_add(isa.abs(moved), Doubles::splat(tolerance::STEP_CANCELLATION), isa.abs(target));
+        for (&generator, &amount) in self.generators[..self.rows - 1].iter().zip(&intersection.amounts.0) {
             miss = isa.mul_add(generator, Doubles::splat(amount), miss);
             terms = isa.mul_add(isa.abs(generator), Doubles::splat(amount), terms);
         }
         let (weights, steps) = (isa.abs(self.normal), isa.abs(line.direction));
-        let moving_terms = isa.keep_if_above(steps, Doubles::ZERO, isa.max(isa.abs(target), isa.abs(moved)));
-        let objective = isa.sum(isa.mul(weights, moving_terms)) * meeting.rate;
+        let moving_terms = isa.zero_unless_above(steps, Doubles::ZERO, isa.max(isa.abs(target), isa.abs(moved)));
+        let objective = isa.sum(isa.mul(weights, moving_terms)) * intersection.rate;
         let all = isa.sum(isa.mul(weights, terms)) * isa.sum(isa.mul(weights, steps));
         isa.above(isa.abs(miss), isa.mul(terms, Doubles::splat(tolerance::PRIMAL))) == 0
             && tolerance::PRIMAL * all <= tolerance::OBJECTIVE * objective

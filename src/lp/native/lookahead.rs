@@ -5,25 +5,25 @@
 //! start, but cost a scan. So they are sought only while programs have been needing the rounds.
 
 use crate::lp::feed::Feed;
-use crate::lp::pricing::suggest;
+use crate::lp::pricing::list_candidates;
 use crate::lp::quantised::Probe;
 use crate::lp::simd::vectorised;
 use crate::lp::task::Task;
 use crate::lp::{Halt, Lp, Outcome, Solution, Space};
 
 /// As many as the scan serves at full speed.
-const AHEAD: usize = 8;
+const TASKS_AHEAD: usize = 8;
 /// Neighbours are sought while programs average more rounds than this, as the search costs about one.
-const WORTHWHILE: f64 = 0.9;
+const MIN_ROUNDS_TO_SEARCH: f64 = 0.9;
 /// Patches make the search cheap, and a first round with a poor hyperplane dear. There it is made from a
 /// session's start, and stops only if many programs need no pivots at all.
-const WORTHWHILE_AMONG_PATCHES: f64 = 0.5;
-const FIRST_ROUNDS: f64 = 0.6;
+const MIN_ROUNDS_TO_SEARCH_PATCHES: f64 = 0.5;
+const INITIAL_ROUNDS: f64 = 0.6;
 /// The rounds that the search itself counts for: a little less, so that it stops once it is all they need.
-const SEARCH: f64 = 0.8;
+const ROUNDS_PER_SEARCH: f64 = 0.8;
 /// Where steps are usually above this share of the unit, its own neighbours are no guide to its peers,
 /// and those of the point where it is likely to land are sought instead.
-const FAR: f64 = 0.4;
+const LONG_STEP: f64 = 0.4;
 /// About how many programs each running mean remembers. Rounds vary much from one to the next, while
 /// the step changes smoothly along the spatial order and is best known from the last few.
 const ROUNDS_MEMORY: f64 = 16.0;
@@ -31,16 +31,16 @@ const STEP_MEMORY: f64 = 6.0;
 
 #[derive(Default)]
 pub struct Lookahead {
-    places: Vec<Place>,
+    queue: Vec<Queued>,
     /// The places from here to `filled` hold tasks.
     next: usize,
     filled: usize,
-    usual: Experience,
+    means: RunningMeans,
 }
 
 /// Running means over the session's programs.
 #[derive(Default)]
-struct Experience {
+struct RunningMeans {
     rounds: f64,
     /// The length of the step.
     length: f64,
@@ -49,7 +49,7 @@ struct Experience {
 }
 
 #[derive(Default)]
-struct Place {
+struct Queued {
     task: Box<Task>,
     probe: Probe,
     neighbours: Vec<u32>,
@@ -57,8 +57,8 @@ struct Place {
 
 impl Lookahead {
     /// The same buffers, with nothing learnt: a session's answers must not depend on earlier ones.
-    pub fn without_experience(self) -> Self {
-        Self { usual: Experience { rounds: FIRST_ROUNDS, ..Experience::default() }, ..self }
+    pub fn with_history_cleared(self) -> Self {
+        Self { means: RunningMeans { rounds: INITIAL_ROUNDS, ..RunningMeans::default() }, ..self }
     }
 
     /// Forgets the tasks of a batch that was cut short.
@@ -67,13 +67,13 @@ impl Lookahead {
     }
 
     pub fn learn_rounds(&mut self, rounds: f64) {
-        self.usual.rounds += (rounds - self.usual.rounds) / ROUNDS_MEMORY;
+        self.means.rounds += (rounds - self.means.rounds) / ROUNDS_MEMORY;
     }
 
     /// Learns from a finished task.
     pub fn learn(&mut self, task: &Task, space: &Space, rounds: u32, had_neighbours: bool) {
-        self.learn_rounds(f64::from(rounds) + SEARCH * f64::from(had_neighbours));
-        let (usual, lp, solution) = (&mut self.usual, &task.lp, &task.solution);
+        self.learn_rounds(f64::from(rounds) + ROUNDS_PER_SEARCH * f64::from(had_neighbours));
+        let (means, lp, solution) = (&mut self.means, &task.lp, &task.solution);
         if solution.outcome != Outcome::Optimal || lp.enough.is_some() {
             return;
         }
@@ -84,8 +84,8 @@ impl Lookahead {
             travelled += (lp.rhs[row] + moved - lp.unit[row]).abs() * scale;
             size += lp.unit[row].abs() * scale;
         }
-        usual.length += (length - usual.length) / STEP_MEMORY;
-        usual.relative_step += ((travelled / size).min(1.0) - usual.relative_step) / STEP_MEMORY;
+        means.length += (length - means.length) / STEP_MEMORY;
+        means.relative_step += ((travelled / size).min(1.0) - means.relative_step) / STEP_MEMORY;
     }
 
     /// Puts the next task in `task` and the positions of its neighbours, if they were sought, in
@@ -99,40 +99,44 @@ impl Lookahead {
     ) -> Result<bool, Halt> {
         neighbours.clear();
         if self.next == self.filled {
-            let worthwhile = if feed.reference.quantised.has_patches() { WORTHWHILE_AMONG_PATCHES } else { WORTHWHILE };
+            let min_rounds = if feed.reference.quantised.has_patches() {
+                MIN_ROUNDS_TO_SEARCH_PATCHES
+            } else {
+                MIN_ROUNDS_TO_SEARCH
+            };
             // The points nearest a unit are likely peers only if all the points are on the frontier.
-            if self.usual.rounds <= worthwhile || !feed.reference.is_frontier {
+            if self.means.rounds <= min_rounds || !feed.reference.is_frontier {
                 return feed.next_unless(task, shortcut);
             }
             self.refill(feed, shortcut)?;
         }
-        let Some(place) = self.places[..self.filled].get_mut(self.next) else { return Ok(false) };
+        let Some(queued) = self.queue[..self.filled].get_mut(self.next) else { return Ok(false) };
         self.next += 1;
-        std::mem::swap(task, &mut place.task);
-        std::mem::swap(neighbours, &mut place.neighbours);
+        std::mem::swap(task, &mut queued.task);
+        std::mem::swap(neighbours, &mut queued.neighbours);
         Ok(true)
     }
 
     fn refill(&mut self, feed: &mut Feed, mut shortcut: impl FnMut(&Lp, &mut Solution) -> bool) -> Result<(), Halt> {
-        self.places.resize_with(AHEAD, Place::default);
+        self.queue.resize_with(TASKS_AHEAD, Queued::default);
         (self.next, self.filled) = (0, 0);
-        while self.filled < AHEAD && feed.next_unless(&mut self.places[self.filled].task, &mut shortcut)? {
-            let Place { task, probe, .. } = &mut self.places[self.filled];
+        while self.filled < TASKS_AHEAD && feed.next_unless(&mut self.queue[self.filled].task, &mut shortcut)? {
+            let Queued { task, probe, .. } = &mut self.queue[self.filled];
             let lp = &task.lp;
-            if self.usual.relative_step > FAR && task.program.has_direction {
-                let step = self.usual.length / task.program.direction.iter().sum::<f64>();
+            if self.means.relative_step > LONG_STEP && task.program.has_direction {
+                let step = self.means.length / task.program.direction.iter().sum::<f64>();
                 let landing: Vec<f64> =
                     lp.rhs.iter().zip(&lp.direction).map(|(rhs, direction)| rhs + step * direction).collect();
-                feed.reference.aim_at_neighbours(probe, &landing);
+                feed.reference.set_neighbour_query(probe, &landing);
             } else {
-                feed.reference.aim_at_neighbours(probe, &lp.unit);
+                feed.reference.set_neighbour_query(probe, &lp.unit);
             }
             self.filled += 1;
         }
-        let mut probes: Vec<_> = self.places[..self.filled].iter_mut().map(|place| &mut place.probe).collect();
+        let mut probes: Vec<_> = self.queue[..self.filled].iter_mut().map(|queued| &mut queued.probe).collect();
         feed.reference.nearness().scan_near(feed.path, &feed.reference.quantised, &mut probes);
-        for Place { task, probe, neighbours } in &mut self.places[..self.filled] {
-            vectorised!(feed.path, isa => suggest(isa, probe, feed.reference, task.lp.excluded, neighbours));
+        for Queued { task, probe, neighbours } in &mut self.queue[..self.filled] {
+            vectorised!(feed.path, isa => list_candidates(isa, probe, feed.reference, task.lp.excluded, neighbours));
         }
         feed.tally().scans += self.filled as u64;
         Ok(())

@@ -4,7 +4,7 @@
 //! [`WorkingSet`](working_set::WorkingSet) of points, which starts from the [`Recent`] peers of its
 //! neighbours. At each optimum it waits for a scan of the whole reference set, which brings in
 //! better points or proves that there are none. Several attempts wait together and share the scan,
-//! and one that ends on one of the [`ProvedHyperplanes`] needs none.
+//! and one that ends on one of the [`ScannedHyperplanes`] needs none.
 //!
 //! Most programs with a direction are solved sooner by a [`Scout`], which does the same in single precision
 //! and refines the basis that it ends on. Before either, an LP with few rows tries the [`Walk`] over the facets of earlier ones.
@@ -13,9 +13,9 @@ mod attempt;
 mod basis;
 mod facet;
 mod lookahead;
-mod proved;
 mod recent;
 mod rough;
+mod scanned;
 mod scout;
 mod tableau;
 mod walk;
@@ -25,11 +25,11 @@ use std::cell::Cell;
 
 use attempt::{Attempt, State};
 use lookahead::Lookahead;
-use proved::ProvedHyperplanes;
 use recent::Recent;
+use scanned::ScannedHyperplanes;
 use scout::Scout;
 use walk::Walk;
-pub use walk::keeps_facets;
+pub use walk::suits_facet_walk;
 
 use super::feed::{Backend, Feed};
 use super::pricing::Pricing;
@@ -37,15 +37,15 @@ use super::task::{Next, Task};
 use super::{Halt, Lines, Lp, Outcome, Reference, Solution, VectorPath, fallback};
 
 /// Programs in flight. More would share each scan wider, but push the tableaus out of the cache.
-const LANES: usize = 8;
+const SLOTS: usize = 8;
 /// No scout is sent while more than this share fail, as they do where many points tie.
-const MOST_IN_VAIN: f64 = 0.4;
+const MAX_SCOUT_FAILURE_RATE: f64 = 0.4;
 /// About how many programs that share remembers. It fades while none is sent, so that one is tried now and then.
 const SCOUTING_MEMORY: f64 = 16.0;
 const RESTING_MEMORY: f64 = 256.0;
 
 pub struct Native {
-    lanes: Vec<Lane>,
+    slots: Vec<Slot>,
     memory: Memory,
 }
 
@@ -53,15 +53,15 @@ pub struct Native {
 #[derive(Default)]
 struct Memory {
     recent: Recent,
-    proved: ProvedHyperplanes,
+    scanned: ScannedHyperplanes,
     lookahead: Lookahead,
     walk: Walk,
     /// The share of recent scouts that left their task to the tableau.
-    scouting_in_vain: f64,
+    scout_failure_rate: f64,
 }
 
 #[derive(Default)]
-struct Lane {
+struct Slot {
     /// Boxed, since the lookahead swaps it.
     task: Box<Task>,
     state: State,
@@ -75,52 +75,52 @@ struct Lane {
 
 thread_local! {
     /// The buffers of this thread's last session. Sessions are short, and growing them anew is dear.
-    static SPARE: Cell<(Vec<Lane>, Memory)> = Cell::default();
+    static SPARE_BUFFERS: Cell<(Vec<Slot>, Memory)> = Cell::default();
 }
 
 impl Native {
     pub fn new() -> Self {
-        let (lanes, Memory { lookahead, walk, .. }) = SPARE.take();
-        let (lookahead, walk) = (lookahead.without_experience(), walk.without_experience());
-        Self { lanes, memory: Memory { lookahead, walk, ..Memory::default() } }
+        let (slots, Memory { lookahead, walk, .. }) = SPARE_BUFFERS.take();
+        let (lookahead, walk) = (lookahead.with_history_cleared(), walk.with_history_cleared());
+        Self { slots, memory: Memory { lookahead, walk, ..Memory::default() } }
     }
 }
 
 impl Drop for Native {
     fn drop(&mut self) {
-        SPARE.set((std::mem::take(&mut self.lanes), std::mem::take(&mut self.memory)));
+        SPARE_BUFFERS.set((std::mem::take(&mut self.slots), std::mem::take(&mut self.memory)));
     }
 }
 
 impl Backend for Native {
     fn solve(&mut self, feed: &mut Feed) -> Result<(), Halt> {
-        let width = feed.remaining().min(LANES);
-        self.lanes.resize_with(self.lanes.len().max(width), Lane::default);
-        self.memory.recent.follow(feed.reference);
-        self.memory.proved.follow(feed.reference);
+        let width = feed.remaining().min(SLOTS);
+        self.slots.resize_with(self.slots.len().max(width), Slot::default);
+        self.memory.recent.switch_to(feed.reference);
+        self.memory.scanned.switch_to(feed.reference);
         self.memory.lookahead.clear();
-        let lanes = &mut self.lanes[..width];
-        lanes.iter_mut().for_each(|lane| lane.state = State::Idle);
+        let slots = &mut self.slots[..width];
+        slots.iter_mut().for_each(|slot| slot.state = State::Idle);
         loop {
-            for lane in lanes.iter_mut() {
-                lane.work_until_scan(&mut self.memory, feed)?;
+            for slot in slots.iter_mut() {
+                slot.work_until_scan(&mut self.memory, feed)?;
             }
-            let waiting = lanes.iter_mut().filter(|lane| lane.state == State::Waiting);
-            let mut probes: Vec<_> = waiting.map(|lane| &mut lane.pricing.probe).collect();
+            let waiting = slots.iter_mut().filter(|slot| slot.state == State::Waiting);
+            let mut probes: Vec<_> = waiting.map(|slot| &mut slot.pricing.probe).collect();
             if probes.is_empty() {
                 feed.tally().pivots += std::mem::take(&mut self.memory.walk.pivots);
                 return Ok(());
             }
             feed.reference.quantised.scan(feed.path, &mut probes);
             // All at once, so that one lane's points arrive from memory while those before it pivot.
-            for lane in lanes.iter_mut().filter(|lane| lane.state == State::Waiting) {
-                lane.pricing.suggest(feed.path, feed.reference);
+            for slot in slots.iter_mut().filter(|slot| slot.state == State::Waiting) {
+                slot.pricing.list_candidates(feed.path, feed.reference);
             }
         }
     }
 
-    fn expect(&mut self, reference: &Reference, count: usize) {
-        self.memory.walk.follow(reference, count);
+    fn prepare_for(&mut self, reference: &Reference, count: usize) {
+        self.memory.walk.switch_to(reference, count);
     }
 
     fn solve_lines(
@@ -136,24 +136,24 @@ impl Backend for Native {
     }
 }
 
-impl Lane {
+impl Slot {
     /// Takes in the last scan, then solves programs until one needs the next or none is left.
     fn work_until_scan(&mut self, memory: &mut Memory, feed: &mut Feed) -> Result<(), Halt> {
         loop {
             if self.state == State::Idle && !self.begin(memory, feed)? {
                 return Ok(());
             }
-            let (task, pricing, proved) = (&mut self.task, &mut self.pricing, &mut memory.proved);
+            let (task, pricing, scanned) = (&mut self.task, &mut self.pricing, &mut memory.scanned);
             self.state = match self.is_scouting {
-                true => self.scout.work(self.state, task, pricing, proved, feed),
-                false => self.attempt.work(task, pricing, proved, feed),
+                true => self.scout.work(self.state, task, pricing, scanned, feed),
+                false => self.attempt.work(task, pricing, scanned, feed),
             };
             match self.state {
                 State::Waiting => return Ok(()),
                 State::Failed if self.is_scouting => {
                     self.neighbours.clear();
-                    self.neighbours.extend(self.scout.found());
-                    self.hand_over(memory, feed);
+                    self.neighbours.extend(self.scout.basic_points());
+                    self.start_tableau(memory, feed);
                 }
                 _ => self.finish(memory, feed)?,
             }
@@ -162,17 +162,17 @@ impl Lane {
 
     /// Starts on the next program that needs pivots. False when there is none left.
     fn begin(&mut self, memory: &mut Memory, feed: &mut Feed) -> Result<bool, Halt> {
-        let Memory { recent, lookahead, walk, scouting_in_vain, .. } = memory;
+        let Memory { recent, lookahead, walk, scout_failure_rate, .. } = memory;
         let (task, path, reference) = (&mut self.task, feed.path, feed.reference);
         loop {
             let briefly = |lp: &Lp, solution: &mut Solution| walk.solve_briefly(path, reference, lp, solution);
             if !lookahead.next(feed, task, &mut self.neighbours, briefly)? {
                 return Ok(false);
             }
-            let is_solved = if let Some(position) = recent.one_that_is_enough(path, &task.program) {
+            let is_solved = if let Some(position) = recent.peer_reaching_enough(path, &task.program) {
                 task.answer.outcome = Outcome::Enough;
                 task.answer.peers.push((position, 1.0));
-                recent.note(reference, &task.answer.peers);
+                recent.record_peers(reference, &task.answer.peers);
                 true
             } else {
                 walk.solve(path, reference, task)
@@ -183,12 +183,13 @@ impl Lane {
             lookahead.learn_rounds(0.0);
             if feed.answered(task)? != Next::Done {
                 // A tie-break is the tableau's work, and starts from these peers.
-                recent.note(reference, &task.answer.peers);
+                recent.record_peers(reference, &task.answer.peers);
                 break;
             }
         }
-        self.is_scouting = Scout::takes(&task.program, reference.space()) && *scouting_in_vain <= MOST_IN_VAIN;
-        *scouting_in_vain -= *scouting_in_vain / if self.is_scouting { SCOUTING_MEMORY } else { RESTING_MEMORY };
+        self.is_scouting =
+            Scout::takes(&task.program, reference.space()) && *scout_failure_rate <= MAX_SCOUT_FAILURE_RATE;
+        *scout_failure_rate -= *scout_failure_rate / if self.is_scouting { SCOUTING_MEMORY } else { RESTING_MEMORY };
         match self.is_scouting {
             true => self.scout.start(task, recent, &mut self.neighbours, feed),
             false => self.attempt.start(task, recent, &mut self.neighbours, feed),
@@ -198,8 +199,8 @@ impl Lane {
     }
 
     /// Has the tableau start on the task.
-    fn hand_over(&mut self, memory: &mut Memory, feed: &Feed) {
-        memory.scouting_in_vain += f64::from(std::mem::take(&mut self.is_scouting)) / SCOUTING_MEMORY;
+    fn start_tableau(&mut self, memory: &mut Memory, feed: &Feed) {
+        memory.scout_failure_rate += f64::from(std::mem::take(&mut self.is_scouting)) / SCOUTING_MEMORY;
         self.attempt.start(&self.task, &memory.recent, &mut self.neighbours, feed);
         self.state = State::Pivoting;
     }
@@ -211,11 +212,11 @@ impl Lane {
         if !is_own_answer {
             fallback::solve(task, feed)?;
         }
-        memory.recent.note(reference, &task.answer.peers);
+        memory.recent.record_peers(reference, &task.answer.peers);
         if is_own_answer && task.answer.outcome == Outcome::Optimal && memory.walk.takes(&task.program) {
             match self.is_scouting {
-                true => memory.walk.learn(path, reference, task, self.scout.basis(reference.space())),
-                false => memory.walk.learn(path, reference, task, self.attempt.basis()),
+                true => memory.walk.adopt_basis(path, reference, task, self.scout.basis(reference.space())),
+                false => memory.walk.adopt_basis(path, reference, task, self.attempt.basis()),
             }
         }
         match feed.answered(task)? {
@@ -230,7 +231,7 @@ impl Lane {
             }
             Next::Resume | Next::Restart => {
                 self.neighbours.clear();
-                self.hand_over(memory, feed);
+                self.start_tableau(memory, feed);
             }
         }
         Ok(())

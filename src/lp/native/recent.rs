@@ -24,7 +24,7 @@ pub struct Recent {
 
 impl Recent {
     /// Starts afresh, from points spread over the reference set, unless it is the one already held.
-    pub fn follow(&mut self, reference: &Reference) {
+    pub fn switch_to(&mut self, reference: &Reference) {
         if self.arrangement == reference.arrangement {
             return;
         }
@@ -40,7 +40,7 @@ impl Recent {
         (self.arrangement, self.hand) = (reference.arrangement, count % places);
     }
 
-    pub fn note(&mut self, reference: &Reference, peers: &[(u32, f64)]) {
+    pub fn record_peers(&mut self, reference: &Reference, peers: &[(u32, f64)]) {
         for &(position, _) in peers {
             let place = find(&self.positions, position).unwrap_or_else(|| {
                 while std::mem::take(&mut self.was_used[self.hand]) {
@@ -56,7 +56,7 @@ impl Recent {
     }
 
     /// The position of a point that by itself takes `program` as far as is enough.
-    pub fn one_that_is_enough(&self, path: VectorPath, program: &Program) -> Option<u32> {
+    pub fn peer_reaching_enough(&self, path: VectorPath, program: &Program) -> Option<u32> {
         let enough = program.enough.filter(|_| program.excluded.is_none())?;
         vectorised!(path, isa => {
             for (block, positions) in self.coordinates.chunks_exact(program.rhs.len()).zip(self.positions.chunks(8)) {

@@ -4,11 +4,11 @@
 //! Its answer has the same scan and the same check as any other. If it fails them, an
 //! [`Attempt`](super::attempt::Attempt) starts from the points that it found.
 
-use super::attempt::{State, gives_up};
+use super::attempt::{State, try_give_up};
 use super::basis::Basic;
-use super::proved::ProvedHyperplanes;
 use super::recent::Recent;
-use super::rough::{MOST_ROWS, Rough, Stop};
+use super::rough::{MAX_SCOUT_ROWS, RoughTableau, Stop};
+use super::scanned::ScannedHyperplanes;
 use crate::lp::feed::Feed;
 use crate::lp::pricing::Pricing;
 use crate::lp::program::Program;
@@ -17,28 +17,28 @@ use crate::lp::task::Task;
 use crate::lp::{Outcome, Reference, Space, Sum, tolerance};
 
 /// It is lost after this many pivots for each row. Most programs end within three.
-const GIVE_UP_AFTER: usize = 16;
+const MAX_SCOUT_PIVOTS_PER_ROW: usize = 16;
 /// Where the artificial variable stays although no point can improve on it, its price is raised by this
 /// factor, this many times. After that the program is likely to be infeasible, which a scout cannot prove.
-const PRICE_RISE: f32 = 16.0;
-const MOST_RISES: u32 = 3;
+const PENALTY_FACTOR: f32 = 16.0;
+const MAX_PENALTY_RISES: u32 = 3;
 
 #[derive(Default)]
 pub struct Scout {
     /// Scans that brought in points.
     pub rounds: u32,
-    rough: Box<Rough>,
+    rough: Box<RoughTableau>,
     rises: u32,
     /// Whether a rough hyperplane may be all that the program needs.
     may_give_up: bool,
     /// Whether the hyperplane being scanned is the vertex's, and so can be a proof.
-    is_exact: bool,
+    is_refined: bool,
 }
 
 impl Scout {
     pub fn takes(program: &Program, space: &Space) -> bool {
         let is_plain = !program.has_deficits && program.rays.is_empty() && !space.has_exact();
-        program.has_direction && is_plain && space.equations() <= MOST_ROWS
+        program.has_direction && is_plain && space.equations() <= MAX_SCOUT_ROWS
     }
 
     pub fn start(&mut self, task: &Task, recent: &Recent, neighbours: &mut Vec<u32>, feed: &Feed) {
@@ -52,14 +52,14 @@ impl Scout {
     }
 
     /// The positions of the points of its last basis.
-    pub fn found(&self) -> impl Iterator<Item = u32> {
+    pub fn basic_points(&self) -> impl Iterator<Item = u32> {
         self.rough.peers().map(|(position, _)| position)
     }
 
     /// The basis of an optimum.
     pub fn basis(&self, space: &Space) -> impl Iterator<Item = Basic> {
         let slack_rows = !self.rough.tight_rows() & u32::MAX >> (32 - space.equations());
-        ones(slack_rows).map(Basic::Surplus).chain(self.found().map(Basic::Point))
+        ones(slack_rows).map(Basic::Surplus).chain(self.basic_points().map(Basic::Point))
     }
 
     /// Goes on from `state` until it is waiting, solved or failed.
@@ -68,23 +68,23 @@ impl Scout {
         mut state: State,
         task: &mut Task,
         pricing: &mut Pricing,
-        proved: &mut ProvedHyperplanes,
+        scanned: &mut ScannedHyperplanes,
         feed: &mut Feed,
     ) -> State {
         if state == State::Waiting {
             feed.tally().scans += 1;
-            state = self.take_scan(task, pricing, proved, feed);
+            state = self.take_scan(task, pricing, scanned, feed);
         }
         if state != State::Pivoting {
             return state;
         }
         let (reference, before) = (feed.reference, self.rough.pivots);
-        let (enough, most) =
-            (task.program.enough.unwrap_or(f64::INFINITY), GIVE_UP_AFTER * reference.space().equations());
-        let stop = vectorised!(feed.path, isa => self.rough.optimise(isa, enough, most));
+        let (enough, max_pivots) =
+            (task.program.enough.unwrap_or(f64::INFINITY), MAX_SCOUT_PIVOTS_PER_ROW * reference.space().equations());
+        let stop = vectorised!(feed.path, isa => self.rough.optimise(isa, enough, max_pivots));
         feed.tally().pivots += (self.rough.pivots - before) as u64;
         match stop {
-            Stop::Lost => State::Failed,
+            Stop::Failed => State::Failed,
             Stop::Enough if self.is_roughly_enough(task, reference) => State::Solved,
             Stop::Enough => {
                 task.answer.outcome = Outcome::Enough;
@@ -94,11 +94,11 @@ impl Scout {
                 // The unit is on the hull or all but, as many are among ties. Only double precision can tell.
                 (task.answer.outcome, self.may_give_up) = (Outcome::Enough, false);
                 match self.check(task, feed, 0.0) {
-                    State::Failed => self.request_scan(task, pricing, proved, feed),
+                    State::Failed => self.request_scan(task, pricing, scanned, feed),
                     solved => solved,
                 }
             }
-            Stop::Optimum => self.request_scan(task, pricing, proved, feed),
+            Stop::Optimum => self.request_scan(task, pricing, scanned, feed),
         }
     }
 
@@ -114,27 +114,28 @@ impl Scout {
         let total: f64 = answer.peers.iter().map(|(_, weight)| weight).sum();
         let shrink = reference.space.sum.nearest(total) / total;
         answer.peers.iter_mut().for_each(|(_, weight)| *weight *= shrink);
-        answer.holds(&task.program, reference, 1.0)
+        let sum_error = answer.tidy_primal(&task.program, reference);
+        answer.checked_outcome(&task.program, reference, sum_error, 1.0).is_some()
     }
 
     fn request_scan(
         &mut self,
         task: &mut Task,
         pricing: &mut Pricing,
-        proved: &ProvedHyperplanes,
+        scanned: &ScannedHyperplanes,
         feed: &Feed,
     ) -> State {
         let reference = feed.reference;
-        self.is_exact = self.rough.is_feasible() && !self.may_give_up;
-        vectorised!(feed.path, isa => self.rough.read_duals(isa, reference, self.is_exact, &mut task.answer));
+        self.is_refined = self.rough.is_feasible() && !self.may_give_up;
+        vectorised!(feed.path, isa => self.rough.read_duals(isa, reference, self.is_refined, &mut task.answer));
         let (answer, program) = (&mut task.answer, &task.program);
         answer.outcome = Outcome::Optimal;
         answer.tidy_duals(program, reference.space(), tolerance::DUAL_NOISE);
         if !answer.is_normalised(program) {
             return State::Failed;
         }
-        pricing.aim_at(answer, program);
-        if self.is_exact && proved.prove(answer, pricing.tolerance) {
+        pricing.set_hyperplane_of(answer, program);
+        if self.is_refined && scanned.covers(answer, pricing.tolerance) {
             answer.is_unique = false;
             return self.check(task, feed, pricing.tolerance);
         }
@@ -145,11 +146,11 @@ impl Scout {
         &mut self,
         task: &mut Task,
         pricing: &mut Pricing,
-        proved: &mut ProvedHyperplanes,
+        scanned: &mut ScannedHyperplanes,
         feed: &Feed,
     ) -> State {
         let (rough, reference) = (&mut self.rough, feed.reference);
-        if gives_up(task, pricing, reference.space.sum) {
+        if try_give_up(task, pricing, reference.space.sum) {
             task.answer.peers.clear();
             task.answer.peers.extend(rough.peers());
             return State::Solved;
@@ -160,14 +161,14 @@ impl Scout {
             return State::Pivoting;
         }
         // A rough hyperplane is not worth deciding on: where points tie, half of them lie above it by its rounding.
-        if !self.is_exact {
+        if !self.is_refined {
             return self.go_on_from_rough_optimum(feed);
         }
-        pricing.decide(feed.path, reference);
+        pricing.recheck(feed.path, reference);
         if !pricing.above.is_empty() {
             return if admit(&mut pricing.above) { State::Pivoting } else { State::Failed };
         }
-        proved.keep_if_broad(task, pricing);
+        scanned.cache_if_many_tight(task, pricing);
         task.answer.is_unique =
             task.breaks_ties && self.rough.is_unique(&task.program, &task.answer, reference.space.sum, &pricing.tight);
         self.check(task, feed, pricing.excess)
@@ -179,15 +180,19 @@ impl Scout {
             return State::Pivoting;
         }
         self.rises += 1;
-        vectorised!(feed.path, isa => self.rough.insist(isa, PRICE_RISE));
-        if self.rises > MOST_RISES { State::Failed } else { State::Pivoting }
+        vectorised!(feed.path, isa => self.rough.raise_penalty(isa, PENALTY_FACTOR));
+        if self.rises > MAX_PENALTY_RISES { State::Failed } else { State::Pivoting }
     }
 
     /// `excess` is the largest share of its terms by which a point may lie above the answer's hyperplane.
     fn check(&self, task: &mut Task, feed: &Feed, excess: f64) -> State {
         let (answer, program) = (&mut task.answer, &task.program);
         vectorised!(feed.path, isa => self.rough.read_primal(isa, feed.reference, program, answer));
-        let holds = answer.holds(program, feed.reference, 1.0) && answer.is_decisive(program, excess);
-        if holds { State::Solved } else { State::Failed }
+        let sum_error = answer.tidy_primal(program, feed.reference);
+        let Some(outcome) = answer.checked_outcome(program, feed.reference, sum_error, 1.0) else {
+            return State::Failed;
+        };
+        answer.outcome = outcome;
+        if answer.is_decisive(program, excess) { State::Solved } else { State::Failed }
     }
 }

@@ -14,9 +14,9 @@ pub const STEP: Variable = usize::MAX;
 pub const ARTIFICIAL: Variable = usize::MAX - 1;
 
 /// The ratio test marks rows in a `u128`.
-pub const MOST_ROWS: usize = 127;
+pub const MAX_TABLEAU_ROWS: usize = 127;
 /// With the deficits and a full working set, every column's index still fits a lane's tag.
-pub const MOST_RAYS: usize = 256;
+pub const MAX_TABLEAU_RAYS: usize = 256;
 
 #[derive(Default)]
 pub struct Tableau {
@@ -26,7 +26,7 @@ pub struct Tableau {
     /// By block, then by row, with the reduced costs as one more row.
     cells: Vec<Doubles>,
     /// By column: infinite for one that may not enter, else zero.
-    bars: Vec<Doubles>,
+    barriers: Vec<Doubles>,
     /// By logical column. Points have no cost.
     pub costs: Vec<Doubles>,
     pub basis: Vec<Variable>,
@@ -53,7 +53,7 @@ impl Tableau {
         let (height, vectors) = (rows + 1, (rows + 1).div_ceil(8));
         (self.rows, self.first_ray) = (rows, rows + deficits);
         self.logical_blocks = (self.first_ray + rays.len() / rows).div_ceil(8);
-        self.bars.clear();
+        self.barriers.clear();
         self.widen(places);
         self.cells[..self.logical_blocks * height].fill(Doubles::ZERO);
         for column in 0..rows + deficits {
@@ -77,7 +77,7 @@ impl Tableau {
 
     /// Makes room for a working set of this many places.
     pub fn widen(&mut self, places: usize) {
-        self.bars.resize(self.logical_blocks + places / 8, Doubles::ZERO);
+        self.barriers.resize(self.logical_blocks + places / 8, Doubles::ZERO);
         self.cells.resize(self.cells.len().max(self.blocks() * (self.rows + 1)), Doubles::ZERO);
     }
 
@@ -86,12 +86,12 @@ impl Tableau {
         8 * self.logical_blocks
     }
 
-    pub fn bar(&mut self, column: Variable) {
-        flat_mut(&mut self.bars)[column] = f64::INFINITY;
+    pub fn forbid_entering(&mut self, column: Variable) {
+        flat_mut(&mut self.barriers)[column] = f64::INFINITY;
     }
 
-    pub fn is_barred(&self, column: Variable) -> bool {
-        flat(&self.bars)[column] != 0.0
+    pub fn is_forbidden(&self, column: Variable) -> bool {
+        flat(&self.barriers)[column] != 0.0
     }
 
     pub fn row_of(&self, variable: Variable) -> Option<usize> {
@@ -142,7 +142,7 @@ impl Tableau {
         self.basis.iter().filter(|&&basic| basic < rows).for_each(|&basic| is_slack[basic] = true);
         self.tight_rows.clear();
         self.tight_rows.extend((0..rows).filter(|&row| !is_slack[row]));
-        let (logical, points) = self.cells[..self.bars.len() * height].split_at_mut(self.logical_blocks * height);
+        let (logical, points) = self.cells[..self.barriers.len() * height].split_at_mut(self.logical_blocks * height);
         // Rows are taken in fours; the spare entries of the last are never stored.
         self.inverse.resize(rows.div_ceil(4) * self.tight_rows.len(), [0.0; 4]);
         for (index, &tight) in self.tight_rows.iter().enumerate() {
@@ -164,7 +164,7 @@ impl Tableau {
     #[inline(always)]
     pub fn reprice<I: Isa>(&mut self, isa: I) {
         let (mut best, mut top_dual) = (Doubles::ZERO, Doubles::splat(1.0));
-        for (index, block) in self.cells.chunks_exact_mut(self.rows + 1).take(self.bars.len()).enumerate() {
+        for (index, block) in self.cells.chunks_exact_mut(self.rows + 1).take(self.barriers.len()).enumerate() {
             let mut reduced = self.costs.get(index).copied().unwrap_or(Doubles::ZERO);
             let mut norm = Doubles::splat(1.0);
             for (&cell, &cost) in block.iter().zip(&self.basic_costs) {
@@ -174,9 +174,9 @@ impl Tableau {
             block[self.rows] = reduced;
             if index < self.logical_blocks {
                 top_dual = isa.max(top_dual, isa.abs(reduced));
-                self.entry_threshold = tolerance::ENTER * isa.top(top_dual);
+                self.entry_threshold = tolerance::REDUCED_COST * isa.top(top_dual);
             }
-            best = isa.max(best, steepness(isa, reduced, norm, self.bars[index], self.entry_threshold, index));
+            best = isa.max(best, steepness(isa, reduced, norm, self.barriers[index], self.entry_threshold, index));
         }
         self.choose(isa.top(best));
     }
@@ -197,21 +197,21 @@ impl Tableau {
     /// The row whose variable first falls to zero as the entering one grows, if any does.
     #[inline(always)]
     pub fn ratio_test<I: Isa>(&mut self, isa: I) -> Option<usize> {
-        let least_pivot = Doubles::splat(tolerance::PIVOT);
+        let min_pivot = Doubles::splat(tolerance::PIVOT);
         // Rates, not ratios, so that the division need not wait for the column.
         let mut fastest = Doubles::ZERO;
         for ((&entries, &values), &bounded) in self.column.iter().zip(&self.values).zip(&self.bounded) {
             let room = isa.add(isa.max(values, Doubles::ZERO), Doubles::splat(tolerance::HARRIS));
             fastest =
-                isa.max(fastest, isa.keep_if_above(entries, least_pivot, isa.mul(entries, isa.div(bounded, room))));
+                isa.max(fastest, isa.zero_unless_above(entries, min_pivot, isa.mul(entries, isa.div(bounded, room))));
         }
         let fastest = Doubles::splat(isa.top(fastest) * (1.0 - 4.0 * f64::EPSILON));
         let mut tied = 0u128;
         for (index, ((&entries, &values), &bounded)) in
             self.column.iter().zip(&self.values).zip(&self.bounded).enumerate()
         {
-            let bar = isa.max(isa.mul(values, fastest), least_pivot);
-            tied |= u128::from(isa.above(isa.mul(entries, bounded), bar)) << (8 * index);
+            let min_entry = isa.max(isa.mul(values, fastest), min_pivot);
+            tied |= u128::from(isa.above(isa.mul(entries, bounded), min_entry)) << (8 * index);
         }
         if tied.count_ones() > 1 {
             return Some(self.break_tie(tied));
@@ -227,9 +227,9 @@ impl Tableau {
         if !std::mem::replace(&mut self.is_perturbed, true) {
             refill(&mut self.perturbation, self.rows, 0.0);
         }
-        let least_pivot = tolerance::PIVOT_SHARE * rows().map(|row| column[row]).fold(0.0, f64::max);
+        let min_pivot = tolerance::PIVOT_SHARE * rows().map(|row| column[row]).fold(0.0, f64::max);
         let mut best = (f64::INFINITY, tied.trailing_zeros() as usize);
-        for row in rows().filter(|&row| column[row] >= least_pivot) {
+        for row in rows().filter(|&row| column[row] >= min_pivot) {
             if self.basis[row] == ARTIFICIAL {
                 return row;
             }
@@ -266,14 +266,14 @@ impl Tableau {
         column[row] = -1.0;
         let update = Update { column, row, factor: Doubles::splat(-reciprocal), threshold: self.entry_threshold };
         let mut best = Doubles::ZERO;
-        let (mut cells, mut bars, mut first) = (&mut self.cells[..blocks * height], &self.bars[..blocks], 0);
+        let (mut cells, mut barriers, mut first) = (&mut self.cells[..blocks * height], &self.barriers[..blocks], 0);
         // Several blocks at a time share the loop and the loads of the multipliers.
-        while let Some((three, rest)) = bars.split_first_chunk::<3>() {
+        while let Some((three, rest)) = barriers.split_first_chunk::<3>() {
             let now = cells.split_off_mut(..3 * height).expect("a bar for each block");
             best = isa.max(best, update.apply(isa, now, three, first));
-            (bars, first) = (rest, first + 3);
+            (barriers, first) = (rest, first + 3);
         }
-        match *bars {
+        match *barriers {
             [a, b] => best = isa.max(best, update.apply(isa, cells, &[a, b], first)),
             [a] => best = isa.max(best, update.apply(isa, cells, &[a], first)),
             _ => {}
@@ -284,7 +284,7 @@ impl Tableau {
     }
 
     pub fn blocks(&self) -> usize {
-        self.bars.len()
+        self.barriers.len()
     }
 }
 
@@ -306,7 +306,7 @@ impl Update<'_> {
         &self,
         isa: I,
         mut cells: &mut [Doubles],
-        bars: &[Doubles; N],
+        barriers: &[Doubles; N],
         first: usize,
     ) -> Doubles {
         let rows = self.column.len() - 1;
@@ -327,7 +327,7 @@ impl Update<'_> {
         for index in 0..N {
             let reduced = isa.mul_add(Doubles::splat(self.column[rows]), pivot_rows[index], blocks[index][rows]);
             blocks[index][rows] = reduced;
-            best = isa.max(best, steepness(isa, reduced, norms[index], bars[index], self.threshold, first + index));
+            best = isa.max(best, steepness(isa, reduced, norms[index], barriers[index], self.threshold, first + index));
         }
         best
     }
@@ -371,7 +371,14 @@ impl Product<'_> {
 
 /// The squared gain per unit of distance of each column that may enter, tagged with its index.
 #[inline(always)]
-fn steepness<I: Isa>(isa: I, reduced: Doubles, norm: Doubles, bar: Doubles, threshold: f64, block: usize) -> Doubles {
+fn steepness<I: Isa>(
+    isa: I,
+    reduced: Doubles,
+    norm: Doubles,
+    barrier: Doubles,
+    threshold: f64,
+    block: usize,
+) -> Doubles {
     let steepness = isa.tag(isa.rough_div(isa.mul(reduced, reduced), norm), 8 * block);
-    isa.keep_if_above(reduced, isa.add(bar, Doubles::splat(threshold)), steepness)
+    isa.zero_unless_above(reduced, isa.add(barrier, Doubles::splat(threshold)), steepness)
 }

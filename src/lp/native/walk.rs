@@ -12,8 +12,8 @@ use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
 use super::basis::Basic;
-use super::facet::{Corners, Facet, Line, Meeting, NONE, Proof};
-use crate::lp::generators::{Generators, MOST_ROWS};
+use super::facet::{Corners, Facet, Intersection, Line, NONE, Support};
+use crate::lp::generators::{Generators, MAX_WALK_ROWS};
 use crate::lp::program::{Answer, Program};
 use crate::lp::scaled::sum_entry;
 use crate::lp::simd::{Doubles, Isa, VectorPath, vectorised};
@@ -24,18 +24,18 @@ use crate::lp::{Lines, Lp, Outcome, Reference, Solution, Space, Sum, largest, to
 /// What pivoting and scanning spend on an LP, for each of its rows.
 const TABLEAU_ROW_COST: i64 = 400;
 /// To try one facet, and to invert one basis.
-const MEETING_COST: i64 = 15;
+const INTERSECTION_COST: i64 = 15;
 const INVERSION_COST: i64 = 300;
 /// A pass reads this many entries of the generators in a nanosecond.
 const ENTRIES_PER_NANOSECOND: usize = 16;
 /// The first facets are dear, so the walk may begin by losing one part in this many of the tableau's time.
-const ADVANCE: i64 = 8;
+const INITIAL_CREDIT_DIVISOR: i64 = 8;
 /// Fewer LPs than this seldom meet a facet twice.
-const FEWEST_LPS: usize = 48;
+const MIN_LPS: usize = 48;
 /// A walk that is longer is circling among points that tie.
-const MOST_CROSSINGS: usize = 100;
+const MAX_CROSSINGS: usize = 100;
 /// About 4 MiB. When there are more, all are forgotten: LPs come in a spatial order, and have moved on.
-const MOST_FACETS: usize = 4096;
+const MAX_FACETS: usize = 4096;
 
 #[derive(Default)]
 pub struct Walk {
@@ -77,13 +77,13 @@ impl Hasher for CornerHasher {
 }
 
 /// Whether LPs in this space have few enough rows for the walk.
-pub fn keeps_facets(space: &Space) -> bool {
-    space.sum != Sum::Single && (2..=MOST_ROWS).contains(&space.equations())
+pub fn suits_facet_walk(space: &Space) -> bool {
+    space.sum != Sum::Single && (2..=MAX_WALK_ROWS).contains(&space.equations())
 }
 
 impl Walk {
     /// Starts afresh for `count` LPs, unless `reference` is the one that it has been walking on.
-    pub fn follow(&mut self, reference: &Reference, count: usize) {
+    pub fn switch_to(&mut self, reference: &Reference, count: usize) {
         let now = (reference.arrangement, reference.len());
         if std::mem::replace(&mut self.reference, now) == now {
             return;
@@ -93,14 +93,14 @@ impl Walk {
         self.rows = space.equations();
         (self.scale, self.shift) = (padded(&space.scale, 1.0), padded(&space.shift, -sum_entry(space.sum)));
         self.pass_cost = (reference.len() * self.rows / ENTRIES_PER_NANOSECOND) as i64;
-        let advance = count as i64 * self.rows as i64 * TABLEAU_ROW_COST / ADVANCE;
+        let initial_credit = count as i64 * self.rows as i64 * TABLEAU_ROW_COST / INITIAL_CREDIT_DIVISOR;
         // It takes some passes for each row to get anywhere at all.
-        let is_promising = count >= FEWEST_LPS && advance > 8 * self.rows as i64 * self.pass_cost;
-        self.credit = if is_promising && keeps_facets(space) { advance } else { 0 };
+        let is_promising = count >= MIN_LPS && initial_credit > 8 * self.rows as i64 * self.pass_cost;
+        self.credit = if is_promising && suits_facet_walk(space) { initial_credit } else { 0 };
     }
 
     /// The same buffers, with nothing learnt: a session's answers must not depend on earlier ones.
-    pub fn without_experience(self) -> Self {
+    pub fn with_history_cleared(self) -> Self {
         Self { reference: (0, 0), pivots: 0, ..self }
     }
 
@@ -119,7 +119,13 @@ impl Walk {
     }
 
     /// Moves to the facet where the tableau solved `task`, which the walk [takes](Self::takes).
-    pub fn learn(&mut self, path: VectorPath, reference: &Reference, task: &Task, basis: impl Iterator<Item = Basic>) {
+    pub fn adopt_basis(
+        &mut self,
+        path: VectorPath,
+        reference: &Reference,
+        task: &Task,
+        basis: impl Iterator<Item = Basic>,
+    ) {
         let space = reference.space();
         if self.facets.is_empty() {
             self.rays.clone_from(&task.program.rays);
@@ -150,11 +156,14 @@ impl Walk {
             origin: padded(&program.rhs[..space.dimension()], sum_entry(space.sum)),
             direction: padded(&program.direction[..space.dimension()], 0.0),
         };
-        let Some(meeting) = vectorised!(path, isa => self.land(isa, path, reference.generators(), &line)) else {
+        let Some(intersection) =
+            vectorised!(path, isa => self.walk_to_optimum(isa, path, reference.generators(), &line))
+        else {
             return false;
         };
-        self.write_answer(&meeting, reference, task);
-        task.answer.combine_peers(&task.program, reference)
+        self.write_answer(&intersection, reference, task);
+        let sum_error = task.answer.tidy_primal(&task.program, reference);
+        sum_error <= tolerance::ZERO
     }
 
     /// Whether `lp` is brief and now has a proved `solution`. Setting up a task and reading a full solution
@@ -168,18 +177,18 @@ impl Walk {
         let (rhs, direction) = (padded(&lp.rhs, 0.0), padded(&lp.direction, 0.0));
         let (landed, is_clear) = vectorised!(path, isa => {
             let (line, unit) = (self.place(isa, rhs, direction), self.place(isa, padded(&lp.unit, 0.0), direction).origin);
-            let landed = self.land(isa, path, points, &line);
-            let moved = isa.mul(line.direction, Doubles::splat(landed.as_ref().map_or(0.0, |meeting| meeting.step)));
-            let least = isa.mul(isa.add(isa.abs(line.origin), isa.abs(unit)), Doubles::splat(tolerance::CLEAR));
+            let landed = self.walk_to_optimum(isa, path, points, &line);
+            let moved = isa.mul(line.direction, Doubles::splat(landed.as_ref().map_or(0.0, |intersection| intersection.step)));
+            let least = isa.mul(isa.add(isa.abs(line.origin), isa.abs(unit)), Doubles::splat(tolerance::CLEARLY_POSITIVE));
             (landed, isa.above(isa.abs(moved), least) != 0)
         });
         // Whether a very short step is zero is for the full solution to say.
-        let Some(meeting) = landed.filter(|_| is_clear) else { return false };
-        (solution.outcome, solution.step) = (Outcome::Optimal, meeting.step);
+        let Some(intersection) = landed.filter(|_| is_clear) else { return false };
+        (solution.outcome, solution.step) = (Outcome::Optimal, intersection.step);
         solution.peers.clear();
-        solution
-            .peers
-            .extend(self.peers(&meeting, points).map(|(position, weight)| (reference.ids[position as usize], weight)));
+        solution.peers.extend(
+            self.peers(&intersection, points).map(|(position, weight)| (reference.ids[position as usize], weight)),
+        );
         true
     }
 
@@ -189,9 +198,9 @@ impl Walk {
         Line { origin: isa.mul(isa.sub(origin, self.shift), self.scale), direction: isa.mul(direction, self.scale) }
     }
 
-    /// The positions and weights of the points that make up a `meeting` on the current facet.
-    fn peers(&self, meeting: &Meeting, points: &Generators) -> impl Iterator<Item = (u32, f64)> {
-        self.facets[self.current].corners.iter().zip(meeting.amounts.0).filter_map(|(&corner, amount)| {
+    /// The positions and weights of the points that make up a `intersection` on the current facet.
+    fn peers(&self, intersection: &Intersection, points: &Generators) -> impl Iterator<Item = (u32, f64)> {
+        self.facets[self.current].corners.iter().zip(intersection.amounts.0).filter_map(|(&corner, amount)| {
             let position = (corner as usize).checked_sub(self.moves.factors.len()).filter(|_| amount > 0.0)?;
             Some((position as u32, amount * points.factors[position]))
         })
@@ -217,8 +226,8 @@ impl Walk {
             for (done, step) in steps.iter_mut().enumerate() {
                 let (rhs, direction) = lines.get(first + done);
                 let line = self.place(isa, rhs[0], direction[0]);
-                let Some(meeting) = self.land(isa, path, points, &line) else { return done };
-                *step = Some(meeting.step);
+                let Some(intersection) = self.walk_to_optimum(isa, path, points, &line) else { return done };
+                *step = Some(intersection.step);
             }
             steps.len()
         })
@@ -226,22 +235,28 @@ impl Walk {
 
     /// Walks to the facet where `line` leaves the cone, and proves that it does.
     #[inline(always)]
-    fn land<I: Isa>(&mut self, isa: I, path: VectorPath, points: &Generators, line: &Line) -> Option<Meeting> {
-        if self.facets.len() >= MOST_FACETS {
+    fn walk_to_optimum<I: Isa>(
+        &mut self,
+        isa: I,
+        path: VectorPath,
+        points: &Generators,
+        line: &Line,
+    ) -> Option<Intersection> {
+        if self.facets.len() >= MAX_FACETS {
             self.forget();
             return None;
         }
         let mut here = self.current;
-        for _ in 0..MOST_CROSSINGS {
-            self.credit -= MEETING_COST;
+        for _ in 0..MAX_CROSSINGS {
+            self.credit -= INTERSECTION_COST;
             let facet = &self.facets[here];
-            let meeting = facet.meet(isa, line)?;
-            let Some(corner) = facet.exit(isa, &meeting) else {
+            let intersection = facet.intersect(isa, line)?;
+            let Some(corner) = facet.leaving_corner(isa, &intersection) else {
                 self.current = here;
-                let is_proved = facet.reaches(isa, line, &meeting)
-                    && (matches!(facet.proof, Proof::Holds { .. }) || self.prove(path, points, here));
-                self.credit += i64::from(is_proved) * self.rows as i64 * TABLEAU_ROW_COST;
-                return is_proved.then_some(meeting);
+                let is_optimal = facet.is_primal_feasible(isa, line, &intersection)
+                    && (matches!(facet.support, Support::Supporting { .. }) || self.is_supporting(path, points, here));
+                self.credit += i64::from(is_optimal) * self.rows as i64 * TABLEAU_ROW_COST;
+                return is_optimal.then_some(intersection);
             };
             self.pivots += 1;
             here = match facet.neighbours[corner] {
@@ -253,16 +268,19 @@ impl Walk {
     }
 
     /// Whether no generator lies above a facet.
-    fn prove(&mut self, path: VectorPath, points: &Generators, index: usize) -> bool {
+    fn is_supporting(&mut self, path: VectorPath, points: &Generators, index: usize) -> bool {
         let facet = &mut self.facets[index];
-        if facet.proof == Proof::Untried {
+        if facet.support == Support::Untested {
             self.credit -= self.pass_cost;
-            facet.proof = match (self.moves.count_on(path, &facet.normal), points.count_on(path, &facet.normal)) {
-                (Some(moves), Some(points)) => Proof::Holds { is_simplex: (moves + points) as usize == self.rows - 1 },
-                _ => Proof::Failed,
+            facet.support = match (self.moves.count_tight(path, &facet.normal), points.count_tight(path, &facet.normal))
+            {
+                (Some(moves), Some(points)) => {
+                    Support::Supporting { is_simplex: (moves + points) as usize == self.rows - 1 }
+                }
+                _ => Support::Violated,
             };
         }
-        facet.proof != Proof::Failed
+        facet.support != Support::Violated
     }
 
     /// Finds the facet across the ridge opposite one corner of another, and links the two.
@@ -273,8 +291,8 @@ impl Walk {
         self.credit -= self.pass_cost;
         let facet = &self.facets[from];
         let (normal, outward, mut corners) = (facet.normal, facet.outward(corner), facet.corners);
-        let by_move = self.moves.first_met(path, &normal, &outward);
-        let by_point = points.first_met(path, &normal, &outward);
+        let by_move = self.moves.ratio_test(path, &normal, &outward);
+        let by_point = points.ratio_test(path, &normal, &outward);
         let (ratio, entering) =
             if by_move.0 >= by_point.0 { by_move } else { (by_point.0, self.moves.factors.len() + by_point.1) };
         if corners.contains(&(entering as u32)) || entering >= self.moves.factors.len() + points.factors.len() {
@@ -305,7 +323,7 @@ impl Walk {
             return Some(known as usize);
         }
         self.credit -= INVERSION_COST;
-        let mut generators = [Doubles::ZERO; MOST_ROWS - 1];
+        let mut generators = [Doubles::ZERO; MAX_WALK_ROWS - 1];
         for (generator, &corner) in generators.iter_mut().zip(&corners[..self.rows - 1]) {
             *generator = match (corner as usize).checked_sub(self.moves.factors.len()) {
                 Some(position) => points.get(position),
@@ -317,27 +335,28 @@ impl Walk {
         Some(self.facets.len() - 1)
     }
 
-    fn write_answer(&self, meeting: &Meeting, reference: &Reference, task: &mut Task) {
+    fn write_answer(&self, intersection: &Intersection, reference: &Reference, task: &mut Task) {
         let (facet, space, points) = (&self.facets[self.current], reference.space(), reference.generators());
         let (program, answer) = (&task.program, &mut task.answer);
-        (answer.outcome, answer.step) = (Outcome::Optimal, meeting.step);
+        (answer.outcome, answer.step) = (Outcome::Optimal, intersection.step);
         answer.peers.clear();
-        answer.peers.extend(self.peers(meeting, points));
+        answer.peers.extend(self.peers(intersection, points));
         answer.ray_multipliers.clear();
         answer.ray_multipliers.resize(self.moves.factors.len() - self.rows, 0.0);
-        for (&corner, &amount) in facet.corners.iter().zip(&meeting.amounts.0).filter(|&(_, &amount)| amount > 0.0) {
+        for (&corner, &amount) in facet.corners.iter().zip(&intersection.amounts.0).filter(|&(_, &amount)| amount > 0.0)
+        {
             if let Some(ray) =
                 (corner as usize).checked_sub(self.rows).filter(|&ray| ray < answer.ray_multipliers.len())
             {
                 answer.ray_multipliers[ray] = amount * self.moves.factors[corner as usize];
             }
         }
-        let (normal, shrink) = (&facet.normal.0[..self.rows], 1.0 / meeting.rate);
+        let (normal, shrink) = (&facet.normal.0[..self.rows], 1.0 / intersection.rate);
         answer.weights.clear();
         answer.weights.extend(normal[..space.dimension()].iter().map(|weight| weight * shrink));
         space.split_weights(&mut answer.weights);
         answer.intercept = normal.get(space.dimension()).map_or(0.0, |weight| weight * shrink * sum_entry(space.sum));
-        answer.is_unique = facet.proof == Proof::Holds { is_simplex: true }
+        answer.is_unique = facet.support == Support::Supporting { is_simplex: true }
             && task.breaks_ties
             && !has_slight_weight(normal, &program.own_size[..space.dimension()]);
     }

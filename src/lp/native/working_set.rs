@@ -90,7 +90,7 @@ impl WorkingSet {
                 .zip(&self.positions[8 * block..][..8])
                 .for_each(|(to, &position)| *to = position.into());
             let shrink =
-                isa.keep_if_above(Doubles::splat(VACANT.into()), positions, isa.div(Doubles::splat(-1.0), largest));
+                isa.zero_unless_above(Doubles::splat(VACANT.into()), positions, isa.div(Doubles::splat(-1.0), largest));
             let columns = &mut self.columns[block * self.rows..][..self.rows];
             for ((entries, &values), &factor) in columns.iter_mut().zip(source).zip(&scaled.factors) {
                 *entries = isa.mul(isa.mul(values, Doubles::splat(factor)), shrink);

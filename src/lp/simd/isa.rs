@@ -24,7 +24,7 @@ pub trait Isa: Copy {
     /// `a·b + c`.
     fn mul_add(self, a: Doubles, b: Doubles, c: Doubles) -> Doubles;
     /// `value` where `a > b`, else zero.
-    fn keep_if_above(self, a: Doubles, b: Doubles, value: Doubles) -> Doubles;
+    fn zero_unless_above(self, a: Doubles, b: Doubles, value: Doubles) -> Doubles;
     /// A bit for each lane where `a > b`.
     fn above(self, a: Doubles, b: Doubles) -> u32;
     /// `a / b` to within an eighth, for positive values, at the cost of a subtraction.
@@ -144,7 +144,7 @@ where
     }
 
     #[inline(always)]
-    fn keep_if_above(self, a: Doubles, b: Doubles, value: Doubles) -> Doubles {
+    fn zero_unless_above(self, a: Doubles, b: Doubles, value: Doubles) -> Doubles {
         each_register!(self, simd, f64s, a, b, value => {
             simd.select_f64s(simd.greater_than_f64s(a, b), value, simd.splat_f64s(0.0))
         })

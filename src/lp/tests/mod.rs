@@ -13,7 +13,7 @@ use rand_pcg::Pcg64Mcg;
 use super::feed::{Backend, Feed};
 use super::pricing::Pricing;
 use super::task::{Next, Task};
-use super::{Batch, Halt, Lp, Row, Session, Solution, Solver, Tally, Watcher, exact};
+use super::{Halt, Lp, LpBatch, Row, Session, Solution, Solver, Tally, Watcher, exact};
 use super::{Outcome, Reference, Space, Sum, VectorPath, tolerance};
 
 fn reference_of(points: &[f64], dimension: usize, sum: Sum) -> Reference {
@@ -54,7 +54,7 @@ struct Objectives<'a> {
     values: Vec<Option<f64>>,
 }
 
-impl Batch for Objectives<'_> {
+impl LpBatch for Objectives<'_> {
     fn count(&self) -> usize {
         3 * self.points.len()
     }
@@ -125,9 +125,11 @@ fn solved_example() -> (Reference, Task) {
 
 fn passes(reference: &Reference, task: &mut Task) -> bool {
     let mut pricing = Pricing::default();
-    pricing.aim_at(&task.answer, &task.program);
+    pricing.set_hyperplane_of(&task.answer, &task.program);
     pricing.scan(VectorPath::chosen(), reference);
-    pricing.above.is_empty() && task.answer.holds(&task.program, reference, tolerance::LAST_RESORT)
+    let sum_error = task.answer.tidy_primal(&task.program, reference);
+    pricing.above.is_empty()
+        && task.answer.checked_outcome(&task.program, reference, sum_error, tolerance::EXACT_LENIENCY).is_some()
 }
 
 #[test]
@@ -166,7 +168,8 @@ fn a_trace_of_a_giant_does_not_show_that_a_unit_is_inside() {
         (task.lp.direction, task.lp.enough) = (vec![1.0; 2], Some(0.0));
         task.begin(reference.space());
         (task.answer.outcome, task.answer.peers) = (Outcome::Enough, peers.to_vec());
-        task.answer.holds(&task.program, &reference, 1.0)
+        let sum_error = task.answer.tidy_primal(&task.program, &reference);
+        task.answer.checked_outcome(&task.program, &reference, sum_error, 1.0).is_some()
     };
     assert!(!is_inside([-1.0, 1.000_01], &[(0, 1.0 - 1.1e-11), (1, 1.1e-11)]));
     assert!(is_inside([-0.75 + 1e-11, 0.95], &[(0, 0.5), (2, 0.5)]), "the same miss, with nothing to gain by it");

@@ -6,7 +6,7 @@ use rand_pcg::Pcg64Mcg;
 
 use super::{ExactAlone, Unwatched};
 use crate::lp::{
-    Batch, Lp, Outcome, Reference, Session, Solution, Solver, Space, Sum, Tally, VectorPath, Watcher, dot,
+    Lp, LpBatch, Outcome, Reference, Session, Solution, Solver, Space, Sum, Tally, VectorPath, Watcher, dot,
 };
 
 pub const SUMS: [Sum; 4] = [Sum::One, Sum::Any, Sum::AtMostOne, Sum::AtLeastOne];
@@ -19,7 +19,7 @@ pub struct Points {
 
 struct Listed<'a>(&'a [Lp], Vec<Solution>);
 
-impl Batch for Listed<'_> {
+impl LpBatch for Listed<'_> {
     fn count(&self) -> usize {
         self.0.len()
     }

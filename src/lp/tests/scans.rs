@@ -21,7 +21,7 @@ fn scan_and_check(path: VectorPath, reference: &Reference, planes: &[Vec<f64>], 
     };
     let thresholds: Vec<f64> = (0..planes.len()).map(threshold).collect();
     let mut probes: Vec<Probe> = planes.iter().map(|_| Probe::default()).collect();
-    probes.iter_mut().enumerate().for_each(|(index, probe)| probe.aim(&planes[index], thresholds[index]));
+    probes.iter_mut().enumerate().for_each(|(index, probe)| probe.set_query(&planes[index], thresholds[index]));
     reference.quantised.scan(path, &mut probes.iter_mut().collect::<Vec<_>>());
     for ((probe, heights), &threshold) in probes.iter().zip(&heights).zip(&thresholds) {
         for position in (0..reference.len()).filter(|&position| heights[position] >= threshold) {

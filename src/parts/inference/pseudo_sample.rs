@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::dea::procedures::Method;
 use crate::dea::{Data, Halt, Orientation, Role, Rts, Technology};
-use crate::lp::{Dominators, Lines, Lp, Reference, Space, VectorPath, keeps_facets, spatial_order, tolerance};
+use crate::lp::{Dominators, Lines, Lp, Reference, Space, VectorPath, spatial_order, suits_facet_walk, tolerance};
 use crate::parts::assessor::Assessor;
 use crate::parts::envelope::Envelope;
 use crate::parts::technology::Sample;
@@ -104,8 +104,12 @@ impl Estimates {
         self.units.iter().zip(drawn).for_each(|(&unit, &drawn)| distances[unit as usize] = drawn);
         // The bits of positive numbers sort as they do.
         let nearest = |stretch: &[u32]| stretch.iter().copied().min_by_key(|&it| distances[it as usize].to_bits());
-        let chosen = points.chunks(points.len().div_ceil(Dominators::MOST)).filter_map(nearest);
-        Dominators::new(pseudo.dimension(), chosen.map(|point| pseudo.point(point))).spare(path, &pseudo.points, points)
+        let chosen = points.chunks(points.len().div_ceil(Dominators::MAX_POINTS)).filter_map(nearest);
+        Dominators::new(pseudo.dimension(), chosen.map(|point| pseudo.point(point))).undominated(
+            path,
+            &pseudo.points,
+            points,
+        )
     }
 }
 
@@ -120,7 +124,7 @@ impl Resampler<'_> {
         let pseudo = estimates.pseudo_sample(assessor, drawn);
         let technology = Technology::new(&pseudo, assessor.assumptions.rts);
         let reference = match &estimates.whole {
-            Some(points) if points.len() > FEW_UNITS && keeps_facets(&technology.space) => {
+            Some(points) if points.len() > FEW_UNITS && suits_facet_walk(&technology.space) => {
                 let undominated = estimates.drop_dominated(run.path, &pseudo, points, drawn);
                 Reference::in_order(&technology.space, &pseudo.points, &undominated)
             }
@@ -157,5 +161,5 @@ fn is_best_whole(technology: &Technology, frontier_size: usize) -> bool {
     let (units, dimension) = (technology.data.len(), technology.data.dimension());
     // In real data the facets for each unit of the frame about double with each column.
     let has_few_facets = || frontier_size << (dimension - 1) <= FEW_FACETS;
-    units <= FEW_UNITS || if keeps_facets(&technology.space) { has_few_facets() } else { units <= FEW_TO_SCAN }
+    units <= FEW_UNITS || if suits_facet_walk(&technology.space) { has_few_facets() } else { units <= FEW_TO_SCAN }
 }

@@ -7,7 +7,7 @@
 
 use super::network::Stack;
 use crate::dea::{Data, Halt, Run, Status, UnitLp};
-use crate::lp::{Batch, Lp, Outcome, Solution, tolerance};
+use crate::lp::{Lp, LpBatch, Outcome, Solution, tolerance};
 
 /// π·numerator / π·denominator, to be maximised. No entry of the denominator is negative.
 #[derive(Clone)]
@@ -163,7 +163,7 @@ struct SecondGoals<'a> {
     found: Vec<Best>,
 }
 
-impl Batch for SecondGoals<'_> {
+impl LpBatch for SecondGoals<'_> {
     fn count(&self) -> usize {
         self.open.len()
     }

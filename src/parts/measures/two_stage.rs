@@ -260,7 +260,7 @@ impl TwoStage {
 
         // Where the weights that were found leave a stage out, see whether any of the best give it a share.
         let has_intercepts = self.network.has_intercepts();
-        let is_left_out = |tied: &TiedStage| has_intercepts && tied.share <= tolerance::CLEAR;
+        let is_left_out = |tied: &TiedStage| has_intercepts && tied.share <= tolerance::CLEARLY_POSITIVE;
         let most_share = |tied: &TiedStage| {
             let overall = self.overall(data.point(optima[tied.index].0));
             goal(tied, Ratio { numerator: tied.ratio.denominator.clone(), ..overall }, 0.0, true)
@@ -301,7 +301,8 @@ struct TiedStage {
 
 fn end_of(goal: &SecondGoal, best: Best) -> Option<f64> {
     let Optimum { value, weights, .. } = best.ok()?;
-    let is_at_least_share = goal.least_share * dot(&weights, &goal.first.denominator) > 1.0 - tolerance::CLEAR;
+    let is_at_least_share =
+        goal.least_share * dot(&weights, &goal.first.denominator) > 1.0 - tolerance::CLEARLY_POSITIVE;
     (!is_at_least_share || value.abs() < RUNAWAY).then_some(value)
 }
 

@@ -1,27 +1,28 @@
-//! How points get columns in a [`Rough`] tableau, and lose them.
+//! How points get columns in a [`RoughTableau`] tableau, and lose them.
 
 use super::{
-    ByColumn, FIRST_POINT, LEAST_GAIN, MOST_BLOCKS, MOST_COLUMNS, MOST_ROWS, NOTHING, Rough, STEP, ZERO, flat, flat_mut,
+    ByColumn, FIRST_POINT, MAX_BLOCKS, MAX_COLUMNS, MAX_SCOUT_ROWS, MIN_REDUCED_COST, NOTHING, RoughTableau, STEP,
+    ZERO, flat, flat_mut,
 };
 use crate::lp::Reference;
 use crate::lp::native::recent::VACANT;
 use crate::lp::simd::{Isa, Singles, drop_among, ones};
 
 /// The most points that one scan adds: two blocks.
-const MOST_ADMITTED: usize = 32;
+const MAX_SCOUT_ADMITTED: usize = 32;
 /// With about this many columns beyond one for each row, new points replace old ones: every column slows each pivot.
-const MOST_SPARE: usize = 68;
+const MAX_SPARE_COLUMNS: usize = 68;
 
-impl Rough {
+impl RoughTableau {
     /// At an optimum, gives columns to the first of the points `above` that are not basic, and says whether one can enter.
     #[inline(always)]
     pub fn admit<I: Isa>(&mut self, isa: I, reference: &Reference, above: &mut Vec<u32>) -> bool {
         drop_among(isa, above, &self.basis, FIRST_POINT);
-        let count = above.len().min(MOST_ADMITTED).div_ceil(16);
+        let count = above.len().min(MAX_SCOUT_ADMITTED).div_ceil(16);
         if count == 0 {
             return false;
         }
-        let room = (self.rows + MOST_SPARE) / 16 - count;
+        let room = (self.rows + MAX_SPARE_COLUMNS) / 16 - count;
         if self.blocks > room {
             self.shrink_to(isa, room);
         }
@@ -53,8 +54,8 @@ impl Rough {
     /// Writes a block of columns as they are before any pivot, for the first sixteen `positions`.
     #[inline(always)]
     pub(super) fn fill<I: Isa>(&mut self, isa: I, block: usize, positions: &[u32], coordinates: Option<&[Singles]>) {
-        let (block, has_sum) = (block % MOST_BLOCKS, self.sum_entry != 0.0);
-        let (dimension, mut is_filled) = ((self.rows - usize::from(has_sum)).min(MOST_ROWS), ZERO);
+        let (block, has_sum) = (block % MAX_BLOCKS, self.sum_entry != 0.0);
+        let (dimension, mut is_filled) = ((self.rows - usize::from(has_sum)).min(MAX_SCOUT_ROWS), ZERO);
         let mut padded = [VACANT; 16];
         match positions.first_chunk() {
             Some(&full) => padded = full,
@@ -77,14 +78,14 @@ impl Rough {
             self.cells[dimension][block] = isa.mul32(shrink, Singles([self.sum_entry; 16]));
         }
         self.sizes[block] = isa.mul32(sizes, is_filled);
-        self.bars[block] = Singles([LEAST_GAIN; 16]);
+        self.entry_thresholds[block] = Singles([MIN_REDUCED_COST; 16]);
     }
 
     /// Multiplies a block by the basis inverse, whose columns are those of the surpluses.
     #[inline(always)]
     fn transform<I: Isa>(&mut self, isa: I, block: usize) {
         const AT_ONCE: usize = 8;
-        let (block, raw) = (block % MOST_BLOCKS, &mut self.staging);
+        let (block, raw) = (block % MAX_BLOCKS, &mut self.staging);
         raw.iter_mut().zip(&self.cells[..self.rows]).for_each(|(raw, cells)| *raw = cells[block]);
         for (cells, basis) in self.cells.as_chunks_mut::<AT_ONCE>().0[..self.rows.div_ceil(AT_ONCE)]
             .iter_mut()
@@ -95,10 +96,13 @@ impl Rough {
                 sums[index] = raw[basis[index].min(NOTHING) as usize];
             }
             for tight in ones(self.tight as u32) {
-                let column = usize::from(self.columns[tight % MOST_ROWS]) % MOST_COLUMNS;
+                let column = usize::from(self.columns[tight % MAX_SCOUT_ROWS]) % MAX_COLUMNS;
                 for index in 0..AT_ONCE {
-                    sums[index] =
-                        isa.mul_add32(Singles([flat(&cells[index])[column]; 16]), raw[tight % MOST_ROWS], sums[index]);
+                    sums[index] = isa.mul_add32(
+                        Singles([flat(&cells[index])[column]; 16]),
+                        raw[tight % MAX_SCOUT_ROWS],
+                        sums[index],
+                    );
                 }
             }
             // The spare rows must stay zero, even if these points overflow.
@@ -111,16 +115,16 @@ impl Rough {
     /// Drops the least promising points, until the rest and the surpluses fit in `blocks`.
     #[inline(always)]
     fn shrink_to<I: Isa>(&mut self, isa: I, blocks: usize) {
-        let mut losses = [ZERO; MOST_BLOCKS];
+        let mut losses = [ZERO; MAX_BLOCKS];
         for (block, losses) in losses[..self.blocks].iter_mut().enumerate() {
             let variables =
                 Singles(std::array::from_fn(|lane| self.nonbasic[16 * block + lane].min(FIRST_POINT) as f32));
-            let of_point = isa.max32(isa.sub32(ZERO, self.gains(isa, block)), Singles([LEAST_GAIN; 16]));
+            let of_point = isa.max32(isa.sub32(ZERO, self.reduced_costs(isa, block)), Singles([MIN_REDUCED_COST; 16]));
             let of_other = isa.pick32(Singles([STEP as f32; 16]), variables, ZERO, Singles([f32::MAX; 16]));
             *losses = isa.pick32(variables, Singles([NOTHING as f32; 16]), of_point, of_other);
         }
         // The bits of a float are nearly its logarithm. Six halvings find the limit to half of a doubling.
-        let (mut limit, losses) = (LEAST_GAIN.to_bits(), &losses[..self.blocks]);
+        let (mut limit, losses) = (MIN_REDUCED_COST.to_bits(), &losses[..self.blocks]);
         for halving in 0..6 {
             let (higher, mut count) = (limit + (1 << (27 - halving)), 0);
             for &losses in losses {
@@ -135,13 +139,13 @@ impl Rough {
         let (mut holes, mut outside) = (!kept, kept >> (16 * blocks) << (16 * blocks));
         while outside != 0 {
             let (from, to) =
-                (outside.trailing_zeros() as usize % MOST_COLUMNS, holes.trailing_zeros() as usize % MOST_COLUMNS);
+                (outside.trailing_zeros() as usize % MAX_COLUMNS, holes.trailing_zeros() as usize % MAX_COLUMNS);
             (outside, holes) = (outside & (outside - 1), holes & (holes - 1));
             let shift = |row: &mut ByColumn| flat_mut(row)[to] = flat(row)[from];
             for rows in &mut self.cells.as_chunks_mut::<4>().0[..self.rows.div_ceil(4)] {
                 rows.iter_mut().for_each(shift);
             }
-            [&mut self.bars, &mut self.sizes].into_iter().for_each(shift);
+            [&mut self.entry_thresholds, &mut self.sizes].into_iter().for_each(shift);
             self.nonbasic[to] = self.nonbasic[from];
             self.columns[self.nonbasic[to].min(NOTHING) as usize] = to as u8;
         }

@@ -10,28 +10,28 @@ mod vertex;
 
 use crate::lp::simd::{Isa, Singles};
 
-pub const MOST_ROWS: usize = 32;
+pub const MAX_SCOUT_ROWS: usize = 32;
 /// Columns come in blocks of sixteen.
-const MOST_BLOCKS: usize = 8;
-const MOST_COLUMNS: usize = 16 * MOST_BLOCKS;
+const MAX_BLOCKS: usize = 8;
+const MAX_COLUMNS: usize = 16 * MAX_BLOCKS;
 
 /// A variable is a row's surplus, by the number of that row, or one of these three, or a point.
 type Variable = u32;
-const STEP: Variable = MOST_ROWS as u32;
+const STEP: Variable = MAX_SCOUT_ROWS as u32;
 const ARTIFICIAL: Variable = STEP + 1;
 const NOTHING: Variable = STEP + 2;
 /// A point is this plus its position.
 const FIRST_POINT: Variable = STEP + 3;
 
 /// Cells are about one in size. A smaller gain than this is rounding, and so is a smaller pivot than that.
-const LEAST_GAIN: f32 = 1e-6;
-const LEAST_PIVOT: f32 = 2e-5;
+const MIN_REDUCED_COST: f32 = 1e-6;
+const MIN_PIVOT: f32 = 2e-5;
 /// What the floors and some dozens of pivots can take from the step.
 const STEP_ROUNDING: f32 = 1e-5;
 /// No value falls below its floor. The floors differ from row to row, so the ratio test has no ties to cycle on.
 const FLOORS: [Singles; 2] = {
     let (mut floors, mut row) = ([Singles([0.0; 16]); 2], 0);
-    while row < MOST_ROWS {
+    while row < MAX_SCOUT_ROWS {
         floors[row / 16].0[row % 16] = 2e-7 * (1.0 + (row as f32 * 0.618_034) % 1.0);
         row += 1;
     }
@@ -42,37 +42,37 @@ const ZERO: Singles = Singles([0.0; 16]);
 const ONE: Singles = Singles([1.0; 16]);
 const LANES: Singles = Singles([0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.]);
 
-type ByRow = [Singles; MOST_ROWS / 16];
-type ByColumn = [Singles; MOST_BLOCKS];
+type ByRow = [Singles; MAX_SCOUT_ROWS / 16];
+type ByColumn = [Singles; MAX_BLOCKS];
 
-/// Why [`Rough::optimise`] stopped.
+/// Why [`RoughTableau::optimise`] stopped.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stop {
     /// None of its points can improve on the basis.
     Optimum,
     Enough,
     /// It met no bound, or ran out of pivots.
-    Lost,
+    Failed,
 }
 
-pub struct Rough {
+pub struct RoughTableau {
     rows: usize,
     blocks: usize,
     /// By row, then by block.
-    cells: [[Singles; MOST_BLOCKS]; MOST_ROWS],
+    cells: [[Singles; MAX_BLOCKS]; MAX_SCOUT_ROWS],
     /// These are by column. The gain that it takes to enter is infinite for a variable that may not.
-    bars: [Singles; MOST_BLOCKS],
-    nonbasic: [Variable; MOST_COLUMNS],
+    entry_thresholds: [Singles; MAX_BLOCKS],
+    nonbasic: [Variable; MAX_COLUMNS],
     /// What a point's column was divided by.
-    sizes: [Singles; MOST_BLOCKS],
+    sizes: [Singles; MAX_BLOCKS],
     /// These are by row.
-    basis: [Variable; MOST_ROWS],
-    basic_sizes: [f32; MOST_ROWS],
+    basis: [Variable; MAX_SCOUT_ROWS],
+    basic_sizes: [f32; MAX_SCOUT_ROWS],
     values: [Singles; 2],
     /// One where the basic variable must stay above zero.
     bounded: [Singles; 2],
     /// What the program's rows were multiplied by.
-    factors: [f32; MOST_ROWS],
+    factors: [f32; MAX_SCOUT_ROWS],
     sum_entry: f32,
     /// A bit for each variable below the points that is not basic, and the column that it then has.
     tight: u64,
@@ -91,20 +91,20 @@ pub struct Rough {
     pub pivots: usize,
 }
 
-impl Default for Rough {
+impl Default for RoughTableau {
     fn default() -> Self {
         Self {
             rows: 0,
             blocks: 0,
-            cells: [[ZERO; MOST_BLOCKS]; MOST_ROWS],
-            bars: [ZERO; MOST_BLOCKS],
-            nonbasic: [NOTHING; MOST_COLUMNS],
-            sizes: [ZERO; MOST_BLOCKS],
-            basis: [NOTHING; MOST_ROWS],
-            basic_sizes: [0.0; MOST_ROWS],
+            cells: [[ZERO; MAX_BLOCKS]; MAX_SCOUT_ROWS],
+            entry_thresholds: [ZERO; MAX_BLOCKS],
+            nonbasic: [NOTHING; MAX_COLUMNS],
+            sizes: [ZERO; MAX_BLOCKS],
+            basis: [NOTHING; MAX_SCOUT_ROWS],
+            basic_sizes: [0.0; MAX_SCOUT_ROWS],
             values: [ZERO; 2],
             bounded: [ZERO; 2],
-            factors: [0.0; MOST_ROWS],
+            factors: [0.0; MAX_SCOUT_ROWS],
             sum_entry: 0.0,
             tight: 0,
             columns: [0; FIRST_POINT as usize],
@@ -120,13 +120,13 @@ impl Default for Rough {
     }
 }
 
-impl Rough {
+impl RoughTableau {
     /// Pivots until none of its points can improve the step, or that reaches `enough`.
     #[inline(always)]
-    pub fn optimise<I: Isa>(&mut self, isa: I, enough: f64, most_pivots: usize) -> Stop {
+    pub fn optimise<I: Isa>(&mut self, isa: I, enough: f64, max_pivots: usize) -> Stop {
         let enough = enough as f32 * self.step_factor;
         loop {
-            if self.is_feasible() && flat(&self.values)[self.step_row % MOST_ROWS] >= enough {
+            if self.is_feasible() && flat(&self.values)[self.step_row % MAX_SCOUT_ROWS] >= enough {
                 return Stop::Enough;
             }
             let Some(column) = self.entering else { return Stop::Optimum };
@@ -136,18 +136,18 @@ impl Rough {
                 let raised = isa.max32(self.values[half], FLOORS[half]);
                 self.values[half] = isa.pick32(self.bounded[half], ZERO, raised, self.values[half]);
                 let rates = isa.mul32(entries[half], isa.div32(self.bounded[half], raised));
-                let rates = isa.pick32(entries[half], Singles([LEAST_PIVOT; 16]), isa.index32(rates, 16 * half), ZERO);
+                let rates = isa.pick32(entries[half], Singles([MIN_PIVOT; 16]), isa.index32(rates, 16 * half), ZERO);
                 fastest = isa.max32(fastest, rates);
             }
             let reciprocals = [isa.div32(ONE, entries[0]), isa.div32(ONE, entries[1])];
             let fastest = isa.top32(fastest);
-            if !fastest.is_normal() || self.pivots >= most_pivots {
-                return Stop::Lost;
+            if !fastest.is_normal() || self.pivots >= max_pivots {
+                return Stop::Failed;
             }
-            let row = Singles::index_of(fastest) % MOST_ROWS;
+            let row = Singles::index_of(fastest) % MAX_SCOUT_ROWS;
             if row == self.artificial_row {
                 (self.artificial_row, self.penalty) = (self.step_row, 0.0);
-                flat_mut(&mut self.bars)[column] = f32::INFINITY;
+                flat_mut(&mut self.entry_thresholds)[column] = f32::INFINITY;
             }
             self.pivot(isa, row, column, [entries, reciprocals]);
             self.pivots += 1;
@@ -157,7 +157,7 @@ impl Rough {
     #[inline(always)]
     fn column(&self, column: usize) -> [Singles; 2] {
         // Fixed counts, which are put together in registers. The spare rows hold zeros.
-        let entry = |row: usize| flat(&self.cells[row])[column % MOST_COLUMNS];
+        let entry = |row: usize| flat(&self.cells[row])[column % MAX_COLUMNS];
         let (mut low, mut high) = (ZERO, ZERO);
         match self.rows.div_ceil(4) {
             ..=2 => (0..8).for_each(|row| low.0[row] = entry(row)),
@@ -175,12 +175,12 @@ impl Rough {
     /// Exchanges the variables of `row` and of `column`, which has these `entries`, and chooses the next to enter.
     #[inline(always)]
     fn pivot<I: Isa>(&mut self, isa: I, row: usize, column: usize, [mut entries, reciprocals]: [ByRow; 2]) {
-        let (row, column) = (row % MOST_ROWS, column % MOST_COLUMNS);
+        let (row, column) = (row % MAX_SCOUT_ROWS, column % MAX_COLUMNS);
         let reciprocal = flat(&reciprocals)[row];
         let growth = Singles([flat(&self.values)[row] * reciprocal; 16]);
         for (half, (values, entries)) in self.values.iter_mut().zip(entries).enumerate() {
             let moved = isa.sub32(*values, isa.mul32(entries, growth));
-            *values = isa.pick32(only(isa, half, row), ZERO, growth, moved);
+            *values = isa.pick32(unit_vector(isa, half, row), ZERO, growth, moved);
         }
         let (entering, leaving) = (self.nonbasic[column], self.basis[row]);
         (self.basis[row], self.nonbasic[column]) = (entering, leaving);
@@ -223,11 +223,11 @@ impl Rough {
         reciprocal: f32,
         multipliers: &[f32],
     ) -> Singles {
-        let (first, factor) = (first.min(MOST_BLOCKS - N), Singles([-reciprocal; 16]));
+        let (first, factor) = (first.min(MAX_BLOCKS - N), Singles([-reciprocal; 16]));
         let (mut pivot_row, mut norms) = ([ZERO; N], [ONE; N]);
         for index in 0..N {
             // One more in the pivot's own place turns its column into that of the variable that leaves.
-            let (own, cells) = (only(isa, first + index, column), &mut self.cells[row][first + index]);
+            let (own, cells) = (unit_vector(isa, first + index, column), &mut self.cells[row][first + index]);
             pivot_row[index] = isa.mul_add32(*cells, factor, isa.mul32(own, factor));
             *cells = isa.sub32(ZERO, own);
         }
@@ -246,17 +246,17 @@ impl Rough {
 
     /// What each of a block's variables would add to the objective.
     #[inline(always)]
-    fn gains<I: Isa>(&self, isa: I, block: usize) -> Singles {
-        let cells = |row: usize| self.cells[row % MOST_ROWS][block % MOST_BLOCKS];
+    fn reduced_costs<I: Isa>(&self, isa: I, block: usize) -> Singles {
+        let cells = |row: usize| self.cells[row % MAX_SCOUT_ROWS][block % MAX_BLOCKS];
         isa.sub32(isa.mul32(cells(self.artificial_row), Singles([self.penalty; 16])), cells(self.step_row))
     }
 
     /// The squared gain per unit of distance of each column that may enter, marked with its index.
     #[inline(always)]
     fn steepness<I: Isa>(&self, isa: I, block: usize, norms: Singles) -> Singles {
-        let gains = self.gains(isa, block);
-        let steepness = isa.index32(isa.div32(isa.mul32(gains, gains), norms), 16 * block);
-        isa.pick32(gains, self.bars[block % MOST_BLOCKS], steepness, ZERO)
+        let reduced_costs = self.reduced_costs(isa, block);
+        let steepness = isa.index32(isa.div32(isa.mul32(reduced_costs, reduced_costs), norms), 16 * block);
+        isa.pick32(reduced_costs, self.entry_thresholds[block % MAX_BLOCKS], steepness, ZERO)
     }
 
     #[inline(always)]
@@ -269,7 +269,7 @@ impl Rough {
     #[inline(always)]
     fn price<I: Isa>(&mut self, isa: I, first: usize) -> bool {
         let mut best = ZERO;
-        for block in first..self.blocks.min(MOST_BLOCKS) {
+        for block in first..self.blocks.min(MAX_BLOCKS) {
             let mut norms = ONE;
             for cells in &self.cells[..self.rows] {
                 norms = isa.mul_add32(cells[block], cells[block], norms);
@@ -282,7 +282,7 @@ impl Rough {
 
     /// Raises the price of the artificial variable by `factor`.
     #[inline(always)]
-    pub fn insist<I: Isa>(&mut self, isa: I, factor: f32) {
+    pub fn raise_penalty<I: Isa>(&mut self, isa: I, factor: f32) {
         self.penalty *= factor;
         self.price(isa, 0);
     }
@@ -306,7 +306,7 @@ impl Rough {
 
 /// The `block`th sixteen of a vector that is one at `index` and zero elsewhere.
 #[inline(always)]
-fn only<I: Isa>(isa: I, block: usize, index: usize) -> Singles {
+fn unit_vector<I: Isa>(isa: I, block: usize, index: usize) -> Singles {
     let lane = (index as i32 - 16 * block as i32) as f32;
     isa.pick32(isa.abs32(isa.sub32(LANES, Singles([lane; 16]))), ZERO, ZERO, ONE)
 }

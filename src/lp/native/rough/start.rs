@@ -1,8 +1,8 @@
-//! A [`Rough`] tableau's first columns and its first basis.
+//! A [`RoughTableau`] tableau's first columns and its first basis.
 
 use super::{
-    ARTIFICIAL, ByRow, FIRST_POINT, LANES, LEAST_GAIN, MOST_BLOCKS, MOST_ROWS, NOTHING, ONE, Rough, STEP, Variable,
-    ZERO, flat, flat_mut,
+    ARTIFICIAL, ByRow, FIRST_POINT, LANES, MAX_BLOCKS, MAX_SCOUT_ROWS, MIN_REDUCED_COST, NOTHING, ONE, RoughTableau,
+    STEP, Variable, ZERO, flat, flat_mut,
 };
 use crate::lp::native::recent::Recent;
 use crate::lp::program::Program;
@@ -14,7 +14,7 @@ use crate::lp::{Reference, Sum};
 /// point that nearly fits, while the step still steers the pivots.
 const MISS_PENALTY: f32 = 3.0;
 
-impl Rough {
+impl RoughTableau {
     /// Sets up `program` over the `recent` points and its `neighbours`, and starts from the best of them.
     #[inline(always)]
     pub fn start<I: Isa>(
@@ -27,12 +27,12 @@ impl Rough {
     ) {
         let (dimension, rows) = (reference.dimension(), reference.space().equations());
         if rows < self.rows {
-            self.cells[rows..].fill([ZERO; MOST_BLOCKS]);
+            self.cells[rows..].fill([ZERO; MAX_BLOCKS]);
         }
         (self.rows, self.sum_entry) = (rows, sum_entry(reference.space().sum) as f32);
         (self.tight, self.point_rows, self.pivots, self.penalty) = (0, 0, 0, 0.0);
         let (mut directions, mut rhs) = ([ZERO; 2], [ZERO; 2]);
-        for row in 0..dimension.min(MOST_ROWS) {
+        for row in 0..dimension.min(MAX_SCOUT_ROWS) {
             let factor = 1.0 / program.row_size[row];
             self.factors[row] = factor as f32;
             flat_mut(&mut rhs)[row] = (program.rhs[row] * factor) as f32;
@@ -54,7 +54,7 @@ impl Rough {
             self.fill(isa, block, &recent.positions[16 * block..], Some(coordinates));
         }
         self.blocks = held;
-        for positions in neighbours.chunks(16).take(MOST_BLOCKS - held) {
+        for positions in neighbours.chunks(16).take(MAX_BLOCKS - held) {
             self.append(isa, reference, positions);
         }
         if let Some(id) = program.excluded {
@@ -96,7 +96,8 @@ impl Rough {
                     row
                 }
                 FIRST_POINT.. if sum != Sum::Any => {
-                    flat_mut(&mut self.bars)[column] = if sum == Sum::One { f32::INFINITY } else { LEAST_GAIN };
+                    flat_mut(&mut self.entry_thresholds)[column] =
+                        if sum == Sum::One { f32::INFINITY } else { MIN_REDUCED_COST };
                     self.rows - 1
                 }
                 _ => continue,
@@ -116,15 +117,15 @@ impl Rough {
             best = isa.pick32(is_wanted, ZERO, isa.max32(best, isa.index32(negated, 16 * half)), best);
         }
         let top = isa.top32(best);
-        (Singles::index_of(top) % MOST_ROWS, -top)
+        (Singles::index_of(top) % MAX_SCOUT_ROWS, -top)
     }
 
     /// The column of the point that would be best if it took the whole weight, and a price for the artificial variable.
     #[inline(always)]
     fn best_start<I: Isa>(&self, isa: I, rhs: &[f32], directions: &[f32]) -> (usize, f32) {
         let dimension = self.rows - usize::from(self.sum_entry != 0.0);
-        let (mut steps, mut best) = ([ZERO; MOST_BLOCKS], Singles([f32::MIN; 16]));
-        let mut per_step = [0.0; MOST_ROWS];
+        let (mut steps, mut best) = ([ZERO; MAX_BLOCKS], Singles([f32::MIN; 16]));
+        let mut per_step = [0.0; MAX_SCOUT_ROWS];
         per_step.iter_mut().zip(directions).for_each(|(per_step, direction)| *per_step = -1.0 / direction);
         for (block, &sizes) in self.sizes[..self.blocks].iter().enumerate() {
             let (mut step, mut miss) = (Singles([1e30; 16]), ZERO);

@@ -1,51 +1,52 @@
-//! The primal and dual solutions of a [`Rough`] tableau's basis, in double precision.
+//! The primal and dual solutions of a [`RoughTableau`] tableau's basis, in double precision.
 //!
 //! Both come by iterative refinement: residuals are computed from the points themselves, and the rough
 //! basis inverse turns them into corrections. Each round gains about five digits.
 
-use super::{ByColumn, ByRow, FIRST_POINT, MOST_BLOCKS, MOST_COLUMNS, MOST_ROWS, Rough, ZERO, flat};
+use super::{ByColumn, ByRow, FIRST_POINT, MAX_BLOCKS, MAX_COLUMNS, MAX_SCOUT_ROWS, RoughTableau, ZERO, flat};
 use crate::lp::program::{Answer, Program};
 use crate::lp::simd::{self, Doubles, Isa, Singles, ones};
 use crate::lp::{Reference, Sum, largest, tolerance};
 
 /// By row, with the sum row last.
-type Rows = [Doubles; MOST_ROWS / 8];
+type Rows = [Doubles; MAX_SCOUT_ROWS / 8];
 
 /// A basis that needs more rounds is too near singular for single precision, and its answer fails the check.
-const MOST_ROUNDS: usize = 5;
+const MAX_REFINEMENTS: usize = 5;
 /// After a correction this small, the next would be rounding.
 const DUALS_SETTLED: f32 = 1e-10;
 /// The values go further, so that no error stands in for the zeros of a degenerate vertex.
 const VALUES_SETTLED: f32 = 1e-12;
 
-impl Rough {
+impl RoughTableau {
     /// The positions of the basic points, and roughly their weights.
     #[inline(always)]
     pub fn peers(&self) -> impl Iterator<Item = (u32, f64)> {
-        ones(self.point_rows).map(|row| self.basis[row % MOST_ROWS] - FIRST_POINT).zip(self.weights(&self.values))
+        ones(self.point_rows).map(|row| self.basis[row % MAX_SCOUT_ROWS] - FIRST_POINT).zip(self.weights(&self.values))
     }
 
     /// The weights of the basic points, at these `values`.
     #[inline(always)]
     fn weights(&self, values: &ByRow) -> impl Iterator<Item = f64> {
-        ones(self.point_rows).map(|row| f64::from(flat(values)[row % MOST_ROWS] / self.basic_sizes[row % MOST_ROWS]))
+        ones(self.point_rows)
+            .map(|row| f64::from(flat(values)[row % MAX_SCOUT_ROWS] / self.basic_sizes[row % MAX_SCOUT_ROWS]))
     }
 
     /// Sets the answer's hyperplane, up to a factor. Unless it `refines`, that is only as good as the tableau.
     #[inline(always)]
     pub fn read_duals<I: Isa>(&self, isa: I, reference: &Reference, refines: bool, answer: &mut Answer) {
-        let (mut weights, mut changes, mut error) = (Rows::default(), [ZERO; MOST_BLOCKS], f32::INFINITY);
+        let (mut weights, mut changes, mut error) = (Rows::default(), [ZERO; MAX_BLOCKS], f32::INFINITY);
         for (block, changes) in changes.iter_mut().enumerate() {
-            *changes = isa.sub32(ZERO, self.gains(isa, block));
+            *changes = isa.sub32(ZERO, self.reduced_costs(isa, block));
         }
         for round in 0.. {
-            for row in ones(self.tight_rows()).map(|row| row % MOST_ROWS) {
-                let change = flat(&changes)[usize::from(self.columns[row]) % MOST_COLUMNS];
+            for row in ones(self.tight_rows()).map(|row| row % MAX_SCOUT_ROWS) {
+                let change = flat(&changes)[usize::from(self.columns[row]) % MAX_COLUMNS];
                 simd::flat_mut(&mut weights)[row] += f64::from(change * self.factors[row]);
             }
             let in_sum_row = simd::flat(&weights).get(reference.dimension());
             answer.intercept = in_sum_row.map_or(0.0, |weight| weight * f64::from(self.sum_entry));
-            if !refines || round == MOST_ROUNDS || error < DUALS_SETTLED {
+            if !refines || round == MAX_REFINEMENTS || error < DUALS_SETTLED {
                 break;
             }
             (changes, error) = self.dual_changes(isa, reference, &weights, answer.intercept);
@@ -58,8 +59,8 @@ impl Rough {
     /// and how far off it the farthest is.
     #[inline(always)]
     fn dual_changes<I: Isa>(&self, isa: I, reference: &Reference, weights: &Rows, intercept: f64) -> (ByColumn, f32) {
-        let (mut changes, mut error) = ([ZERO; MOST_BLOCKS], 0.0);
-        for row in ones(self.point_rows).map(|row| row % MOST_ROWS) {
+        let (mut changes, mut error) = ([ZERO; MAX_BLOCKS], 0.0);
+        for row in ones(self.point_rows).map(|row| row % MAX_SCOUT_ROWS) {
             let mut height = Doubles::ZERO;
             for (&values, &weights) in reference.vectors((self.basis[row] - FIRST_POINT) as usize).iter().zip(weights) {
                 height = isa.mul_add(values, weights, height);
@@ -79,7 +80,7 @@ impl Rough {
         answer.step = f64::from(flat(&self.values)[self.step_row] / self.step_factor);
         answer.peers.clear();
         answer.peers.extend(self.peers());
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..MAX_REFINEMENTS {
             let changes = self.primal_changes(isa, reference, program, answer);
             answer.step += f64::from(flat(&changes)[self.step_row] / self.step_factor);
             answer.peers.iter_mut().zip(self.weights(&changes)).for_each(|((_, weight), change)| *weight += change);
@@ -100,7 +101,7 @@ impl Rough {
             }
             total += weight;
         }
-        for row in ones(self.tight_rows()).map(|row| row % MOST_ROWS) {
+        for row in ones(self.tight_rows()).map(|row| row % MAX_SCOUT_ROWS) {
             let surplus = match program.rhs.get(row) {
                 Some(rhs) => simd::flat(&reached)[row] - (rhs + answer.step * program.direction[row]),
                 None => f64::from(self.sum_entry) * (total - 1.0),

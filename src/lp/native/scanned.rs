@@ -9,16 +9,16 @@ use crate::lp::task::Task;
 use crate::lp::{Reference, largest};
 
 /// A facet with fewer points is cheaper to prove again.
-const BROAD: usize = 64;
+const MIN_TIGHT_POINTS: usize = 64;
 /// Neighbouring LPs meet few broad facets, and every optimum is compared with all that are kept.
-const MOST_KEPT: usize = 8;
+const MAX_HYPERPLANES: usize = 8;
 
 #[derive(Default)]
-pub struct ProvedHyperplanes {
+pub struct ScannedHyperplanes {
     /// The arrangement and the size of the reference set that they hold for.
     reference: (u64, usize),
     /// The oldest first.
-    kept: Vec<Hyperplane>,
+    cached: Vec<Hyperplane>,
 }
 
 struct Hyperplane {
@@ -28,36 +28,36 @@ struct Hyperplane {
     excess: f64,
 }
 
-impl ProvedHyperplanes {
-    pub fn follow(&mut self, reference: &Reference) {
+impl ScannedHyperplanes {
+    pub fn switch_to(&mut self, reference: &Reference) {
         let now = (reference.arrangement, reference.len());
         if std::mem::replace(&mut self.reference, now) != now {
-            self.kept.clear();
+            self.cached.clear();
         }
     }
 
     /// Keeps the hyperplane of `task`, which `pricing` has just proved, if many points lie on it.
-    pub fn keep_if_broad(&mut self, task: &Task, pricing: &Pricing) {
-        if pricing.tight.len() >= BROAD.max(2 * task.program.rhs.len()) && task.program.excluded.is_none() {
-            self.keep(&task.answer, pricing.excess);
+    pub fn cache_if_many_tight(&mut self, task: &Task, pricing: &Pricing) {
+        if pricing.tight.len() >= MIN_TIGHT_POINTS.max(2 * task.program.rhs.len()) && task.program.excluded.is_none() {
+            self.insert(&task.answer, pricing.excess);
         }
     }
 
     /// Keeps the hyperplane of `answer`, which no point lies above by more than the share `excess`.
-    fn keep(&mut self, answer: &Answer, excess: f64) {
-        if self.kept.len() == MOST_KEPT {
-            self.kept.remove(0);
+    fn insert(&mut self, answer: &Answer, excess: f64) {
+        if self.cached.len() == MAX_HYPERPLANES {
+            self.cached.remove(0);
         }
-        self.kept.push(Hyperplane { shares: shares(answer).collect(), excess });
+        self.cached.push(Hyperplane { shares: shares(answer).collect(), excess });
     }
 
     /// Whether no point can lie above the hyperplane of `answer` by the share `tolerance` of its terms.
     /// If every coefficient is within a share ε of a kept one's, heights differ by at most ε of the terms.
-    pub fn prove(&self, answer: &Answer, tolerance: f64) -> bool {
-        self.kept.iter().any(|facet| {
+    pub fn covers(&self, answer: &Answer, tolerance: f64) -> bool {
+        self.cached.iter().any(|hyperplane| {
             // Half, to leave room for the rounding of the shares.
-            let room = tolerance / 2.0 - facet.excess;
-            room > 0.0 && shares(answer).zip(&facet.shares).all(|(new, old)| (new - old).abs() <= room * old.abs())
+            let room = tolerance / 2.0 - hyperplane.excess;
+            room > 0.0 && shares(answer).zip(&hyperplane.shares).all(|(new, old)| (new - old).abs() <= room * old.abs())
         })
     }
 }
@@ -72,19 +72,19 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_a_multiple_of_a_kept_hyperplane_is_proved() {
+    fn only_a_multiple_of_a_cached_hyperplane_is_covered() {
         let plane = |weights: [f64; 3], intercept| Answer { weights: weights.into(), intercept, ..Answer::default() };
-        let mut proved = ProvedHyperplanes::default();
-        proved.keep(&plane([1.0, 1e-6, 0.0], -2.0), 1e-12);
-        assert!(proved.prove(&plane([3.0, 3e-6 + 1e-18, 0.0], -6.0), 1e-10));
-        assert!(!proved.prove(&plane([3.0, 3e-6, 0.0], -6.0), 1e-12), "it was kept with a greater excess");
+        let mut scanned = ScannedHyperplanes::default();
+        scanned.insert(&plane([1.0, 1e-6, 0.0], -2.0), 1e-12);
+        assert!(scanned.covers(&plane([3.0, 3e-6 + 1e-18, 0.0], -6.0), 1e-10));
+        assert!(!scanned.covers(&plane([3.0, 3e-6, 0.0], -6.0), 1e-12), "it was kept with a greater excess");
         for other in [
             plane([1.0, 1.000_001e-6, 0.0], -2.0),
             plane([1.0, 1e-6, 1e-30], -2.0),
             plane([1.0, 1e-6, 0.0], -1.999_999_999),
             plane([0.0; 3], 0.0),
         ] {
-            assert!(!proved.prove(&other, 1e-10), "{other:?}");
+            assert!(!scanned.covers(&other, 1e-10), "{other:?}");
         }
     }
 }
