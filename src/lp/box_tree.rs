@@ -40,7 +40,7 @@ impl BoxTree {
         let children: Vec<usize> = if is_leaf {
             positions.filter(|&position| point(position).is_some()).collect()
         } else {
-            // The odd levels go at the top, so that the many nodes below are full.
+            // A node spans three halvings. Any remainder goes at the top, so that the many nodes below are full.
             let halvings = (positions.len().div_ceil(Self::LEAF).next_power_of_two().trailing_zeros() - 1) % 3 + 1;
             let parts = (0..halvings).fold(vec![positions], |parts, _| parts.into_iter().flat_map(halves).collect());
             parts.into_iter().filter(|part| !part.is_empty()).map(|part| self.grow(point, part)).collect()
@@ -63,8 +63,8 @@ fn halves(positions: Range<usize>) -> [Range<usize>; 2] {
     [positions.start..middle, middle..positions.end]
 }
 
-/// By position: whether two copies of the point have lower ids. Of copies the lowest id wins, or the
-/// next if that is excluded, so the rest could only make a search tie with each in turn.
+/// By position: whether two copies of the point have lower ids. Among copies the lowest id wins, or the second
+/// lowest if that is excluded, so further copies would only slow the search.
 fn spare_copies<'a>(ids: &[u32], point: impl Fn(usize) -> &'a [f64]) -> Vec<bool> {
     let mut by_id: Vec<usize> = (0..ids.len()).collect();
     by_id.sort_unstable_by_key(|&position| ids[position]);

@@ -1,17 +1,19 @@
 //! What happens to a program whose answer failed the check.
 //!
-//! Both fallbacks start from the peers of that answer and bring in other points by scans, so they
-//! cost in proportion to the points near the optimum, not to the reference set.
+//! Both fallbacks start from the peers of that answer and add other points by scans, so their cost depends on the
+//! number of points near the optimum more than on the size of the reference set.
 
 use super::feed::Feed;
 use super::highs::Formulation;
 use super::task::Task;
 use super::{Halt, Solver, exact};
 
-/// HiGHS solves with this many columns in about the time that a second round of sifting takes.
+/// A larger reference set is sifted. HiGHS solves with this many columns in about the time that a second round of
+/// sifting takes.
 const MAX_UNSIFTED_IN_FALLBACK: usize = 256;
 
-/// Has HiGHS solve it on a new model scaled to it alone, or failing that, the exact solver.
+/// Tries HiGHS on a new model scaled to this program, then the exact simplex, and last, for a slack maximisation,
+/// the exact simplex with a relaxed right-hand side.
 pub fn solve(task: &mut Task, feed: &mut Feed) -> Result<(), Halt> {
     feed.tally().fallbacks += 1;
     let (watcher, program) = (feed.watcher(), &task.program);

@@ -23,6 +23,7 @@ pub struct Tally {
     pub size_max: u64,
     pub pivots: u64,
     pub scans: u64,
+    /// Programs that went to the fallback.
     pub fallbacks: u64,
 }
 
@@ -48,11 +49,11 @@ pub trait Watcher: Sync {
 pub(super) trait Backend {
     fn solve(&mut self, feed: &mut Feed) -> Result<(), Halt>;
 
-    /// Says that `count` LPs are to come against `reference`, in any number of batches.
+    /// Announces that `count` LPs will be solved against `reference`, in any number of batches.
     fn prepare_for(&mut self, _reference: &Reference, _count: usize) {}
 
-    /// Fills in the `steps` of `lines` from `first` on, for as long as it can do so without tasks.
-    /// Returns how many it did, and their pivots.
+    /// Fills in the `steps` of `lines` from `first` on, for as long as it can do so without tasks. Returns how many
+    /// it solved, and the pivots that they took.
     fn solve_lines(
         &mut self,
         _path: VectorPath,
@@ -73,7 +74,8 @@ pub(super) struct Meter<'a> {
     effort_per_lp: u64,
 }
 
-/// Often enough for progress and pauses to feel immediate, and seldom enough that the lock is free.
+/// Nanoseconds of work between reports: often enough for progress and pauses to feel immediate, and seldom enough
+/// that threads do not contend for the watcher's lock.
 const EFFORT_PER_REPORT: u64 = 4_000_000;
 
 impl<'a> Meter<'a> {
@@ -131,7 +133,8 @@ impl<'a, 'w> Feed<'a, 'w> {
         self.next_unless(task, |_, _| false)
     }
 
-    /// The same, but passes over each LP to which `shortcut` gives a proved solution as it is posed.
+    /// As [`Self::next`], but offers each LP to `shortcut` first. If that returns true, it has written a checked
+    /// solution, and the LP needs no task.
     pub fn next_unless(
         &mut self,
         task: &mut Task,
@@ -156,7 +159,7 @@ impl<'a, 'w> Feed<'a, 'w> {
             if !needs_a_point || self.reference.ids.iter().any(|&id| Some(id) != task.lp.excluded) {
                 return Ok(true);
             }
-            // With no point to take the weight, the intercept alone is the proof.
+            // No point may be used, so Σλ cannot reach one. π = 0 with π₀ = 1 is a Farkas certificate.
             (task.answer.outcome, task.answer.intercept) = (Outcome::Infeasible, 1.0);
             refill(&mut task.answer.weights, self.reference.dimension(), 0.0);
             self.answered(task)?;
@@ -164,7 +167,7 @@ impl<'a, 'w> Feed<'a, 'w> {
         Ok(false)
     }
 
-    /// Takes the checked answer in `task`, and says whether its LP needs more.
+    /// Takes the checked answer in `task`, and returns whether its LP needs another program.
     pub fn answered(&mut self, task: &mut Task) -> Result<Next, Halt> {
         let size = self.reference.len() as u64 + u64::from(task.lp.excluded.is_none());
         self.meter.count(u64::from(self.reference.space.sum != Sum::Single), size);

@@ -10,14 +10,14 @@
 //! denominator, minimises `(1 − gain·s) / (1 + denominator·s)`. Each [`Row`] limits its own slack s,
 //! but in an exact column of the [`Space`](super::Space) the slack is always zero.
 
-/// What the weights on the points must sum to.
+/// The limit on Σλ, the sum of the points' weights.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sum {
     Any,
     One,
     AtMostOne,
     AtLeastOne,
-    /// One point takes the whole weight: a search, not an LP.
+    /// One point takes the whole weight. This is solved by a search, not by the simplex.
     Single,
 }
 
@@ -33,6 +33,7 @@ impl Sum {
     }
 }
 
+/// The sign that a row's slack may have. An LP with a direction treats every row as [`Row::AtLeast`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Row {
     /// The slack is zero or more.
@@ -50,22 +51,25 @@ pub struct Lp {
     /// The point being judged. Tolerances are relative to it.
     pub unit: Vec<f64>,
     pub rhs: Vec<f64>,
+    /// What one unit of the step β adds to the right-hand side. All zero if the LP has no step.
     pub direction: Vec<f64>,
+    /// The objective's weights on the slacks, if there is no direction.
     pub gain: Vec<f64>,
+    /// If any entry is positive, the objective is a ratio, with these weights on the slacks in its denominator.
     pub denominator: Vec<f64>,
     pub rows: Vec<Row>,
-    /// Among the optima, take one that maximises this weighted sum of slacks.
+    /// Slack maximisation: among the optima, take one that maximises this weighted sum of slacks.
     pub tie_break: Vec<f64>,
     /// By ray, then by column: moves that may be added in any amount, outside the sum of weights.
     /// Each restricts the dual to `weights·ray ≤ 0`.
     pub rays: Vec<f64>,
     /// The id of a point that may not be used.
     pub excluded: Option<u32>,
-    /// Stop as soon as the objective reaches this.
+    /// The solver may stop, with [`Outcome::Enough`], as soon as the step can reach this value.
     pub enough: Option<f64>,
-    /// The solver may also stop as soon as it has shown that the objective stays below this.
+    /// The solver may stop, with [`Outcome::GaveUp`], as soon as it has shown that the step stays below this value.
     pub give_up_below: Option<f64>,
-    /// Of an optimum, only the step and the peers will be read, so the solver may leave the rest unset.
+    /// Only the step and the peers of an optimum will be read, so the solver may leave the rest unset.
     pub is_brief: bool,
 }
 
@@ -82,8 +86,8 @@ impl Lp {
         (self.excluded, self.enough, self.give_up_below, self.is_brief) = (None, None, None, false);
     }
 
-    /// Asks for the greatest step from zero towards the unit's values in `columns`, or away from them
-    /// where they are negative. Its size is the factor by which those values can be scaled.
+    /// Makes the LP radial in `columns`: their right-hand side becomes `β·|unit|`. So β is φ for outputs, and −θ for
+    /// inputs, which are stored negated.
     pub fn scale_from_origin(&mut self, columns: &[usize]) {
         for &column in columns {
             (self.rhs[column], self.direction[column]) = (0.0, self.unit[column].abs());
@@ -105,13 +109,14 @@ pub(super) fn refill<T: Copy>(vector: &mut Vec<T>, length: usize, value: T) {
 pub enum Outcome {
     #[default]
     Optimal,
-    /// The weights of the solution separate the right-hand side from all that can be reached.
+    /// The solution's weights and intercept are a Farkas certificate: a hyperplane that separates the right-hand
+    /// side from all that can be reached.
     Infeasible,
-    /// The objective has no limit, as rays can bring about. Nothing else in the solution is set.
+    /// The objective is unbounded, which rays can cause. Nothing else in the solution is set.
     Unbounded,
-    /// The objective can reach `enough`, with the peers given. Nothing else in the solution is set.
+    /// The step can reach `enough`, with the peers given. Nothing else in the solution is set.
     Enough,
-    /// It stays below `give_up_below`, as the weights show. Nothing else is set.
+    /// The step stays below `give_up_below`, as the weights and the intercept show. Nothing else is set.
     GaveUp,
 }
 
@@ -124,7 +129,7 @@ pub struct Solution {
     pub peers: Vec<(u32, f64)>,
     /// Σ λⱼ aⱼ + Σ μₖ rayₖ.
     pub reached: Vec<f64>,
-    /// Exactly zero where they are within rounding of it.
+    /// s. A slack within rounding of zero is exactly zero.
     pub slacks: Vec<f64>,
     /// The dual: `weights·a + intercept ≤ 0` for every point, and `weights·direction = 1`.
     /// Only the weight of an exact column can be negative.
@@ -139,5 +144,6 @@ pub trait LpBatch {
     fn count(&self) -> usize;
     /// Fills in `lp`, or returns false if this index needs none.
     fn pose(&mut self, index: usize, lp: &mut Lp) -> bool;
+    /// Takes the solution of the LP that was posed at `index`.
     fn accept(&mut self, index: usize, lp: &Lp, solution: &Solution);
 }

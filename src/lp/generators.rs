@@ -1,15 +1,16 @@
 //! The columns of an LP with at most eight rows, as the generators of a cone.
 //!
-//! A point is a column with its entry in the sum row. A surplus and a ray are columns with none.
-//! All that an LP can reach is the cone that they generate, so its facets pass through the origin,
-//! and one pass in double precision can prove a facet or find its neighbour.
+//! A point's generator has its entry in the sum row, and that of a surplus or a ray has zero there, except for the
+//! sum row's own surplus. All that an LP can reach is the cone that they generate, so its facets pass through the
+//! origin. One pass in double precision can test that a facet supports the cone, or find its neighbour.
 
 use super::simd::{Doubles, Isa, VectorPath, vectorised};
 use super::{largest, tolerance};
 
-/// A generator's rows fit one vector.
+/// The most rows for the facet walk: a generator must fit one vector.
 pub const MAX_WALK_ROWS: usize = 8;
-/// Generators are about one in size, and so are normals: a depth below this is rounding.
+/// The ratio test divides by no depth smaller than this. Generators and normals are about one in size, so a smaller
+/// depth is rounding.
 const MIN_DEPTH: f64 = 1e-15;
 
 /// Calls a pass with its number of rows as a constant, so that its weights stay in registers.
@@ -34,7 +35,7 @@ pub struct Generators {
     blocks: Vec<Doubles>,
     /// The power of two that each was multiplied by, to bring its largest entry near one.
     pub factors: Vec<f64>,
-    /// Places in the blocks that hold only zeros.
+    /// How many places in the blocks hold only zeros, as padding or as a surplus that does not exist.
     blanks: u32,
 }
 
@@ -66,9 +67,9 @@ impl Generators {
         generator
     }
 
-    /// Turns the hyperplane `normal` about a ridge, towards `outward`, and returns the first generator
-    /// that it meets, with its ratio of lead along `outward` to depth below `normal`. This is the
-    /// ratio test of the dual simplex.
+    /// The ratio test of the dual simplex. Turns the hyperplane `normal` about a ridge, towards `outward`, until it
+    /// meets a generator v. That is the one with the greatest `lead / depth`, where `lead = outward·v` and
+    /// `depth = −normal·v`. Returns that ratio and the generator's index.
     pub fn ratio_test(&self, path: VectorPath, normal: &Doubles, outward: &Doubles) -> (f64, usize) {
         pass!(self, path, ratio_test_with(normal, outward))
     }
@@ -78,7 +79,7 @@ impl Generators {
         let (mut best, mut best_block) = (Doubles::splat(f64::MIN), Doubles::ZERO);
         let (downward, mut number) = (isa.sub(Doubles::ZERO, *normal), Doubles::ZERO);
         for block in self.blocks.as_chunks::<ROWS>().0 {
-            // The lead starts below zero, so that the ridge's own generators are not met by rounding.
+            // The lead starts below zero, so that rounding cannot make one of the ridge's own generators enter.
             let (mut depth, mut lead) = (Doubles::ZERO, Doubles::splat(-tolerance::REDUCED_COST));
             for ((&entries, &down), &out) in block.iter().zip(&downward.0).zip(&outward.0) {
                 depth = isa.mul_add(entries, Doubles::splat(down), depth);
@@ -93,8 +94,8 @@ impl Generators {
         (top, 8 * best_block.0[lane] as usize + lane)
     }
 
-    /// How many generators lie on the hyperplane `normal`, or `None` if one lies above it by more
-    /// than the tightest tolerance that any LP asks for.
+    /// How many generators lie on the hyperplane `normal`, or `None` if one lies above it by more than
+    /// [`tolerance::DUAL_ROUNDING`], the tightest tolerance that any LP asks for.
     pub fn count_tight(&self, path: VectorPath, normal: &Doubles) -> Option<u32> {
         pass!(self, path, count_tight_with(normal))
     }

@@ -8,9 +8,9 @@ use super::highs::Formulation;
 use super::task::{Next, Task};
 use super::{Halt, Solver, Watcher, fallback};
 
-/// HiGHS gets a column for every point of a reference set up to this size. One of its ratio tests
-/// cannot be interrupted, and among columns that all cost nothing it takes time in their square: a
-/// fraction of a second here, but up to half a minute for 100,000.
+/// HiGHS gets a column for every point of a reference set up to this size, and a larger set is sifted. A HiGHS ratio
+/// test cannot be interrupted, and among columns with zero cost its time is quadratic in their number: a fraction of
+/// a second at this size, but up to half a minute for 100,000.
 const MAX_UNSIFTED_POINTS: usize = 16_384;
 
 pub struct Highs<'a> {

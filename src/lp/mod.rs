@@ -1,9 +1,13 @@
 //! Small dense LPs over a long list of points. Nothing here knows of DEA procedures.
 //!
-//! A [`Reference`] holds the points, in the [`Space`] that scales their columns. An [`Lp`] asks how
-//! far a combination of them can get beyond a right-hand side. A [`Session`] takes a [`LpBatch`] of
-//! LPs to one [`Solver`], checks each answer, and hands back [`Solution`]s. `docs/solver.md` tells
-//! the whole method.
+//! A [`Reference`] holds the points, in the [`Space`] that scales their columns. An [`Lp`] asks how far a
+//! combination of them can get beyond a right-hand side. A [`Session`] takes an [`LpBatch`] to one [`Solver`],
+//! checks each answer, and hands back [`Solution`]s.
+//!
+//! "Column" has two senses. A column of the data is one coordinate of the points, and so a row of the LP. A column
+//! of the LP, or of a tableau, is a variable, such as a point's weight.
+//!
+//! `docs/solver.md` follows one LP through these files, and `docs/glossary.md` defines the terms.
 
 mod box_tree;
 mod check;
@@ -76,7 +80,7 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
-/// Reads the ends of the points with these ids, so that their cache misses overlap instead of queueing.
+/// Reads the first and last value of each point with these ids, so that their cache misses overlap instead of queueing.
 pub fn preload(points: &[f64], dimension: usize, ids: &[u32]) {
     let ends = ids.iter().map(|&id| id as usize * dimension).map(|at| [points[at], points[at + dimension - 1]]);
     std::hint::black_box(ends.fold(0, |bits, [first, last]| bits ^ first.to_bits() ^ last.to_bits()));
@@ -84,6 +88,6 @@ pub fn preload(points: &[f64], dimension: usize, ids: &[u32]) {
 
 /// The largest of some values, or zero if none is above it.
 fn largest(values: impl Iterator<Item = f64>) -> f64 {
-    // Not `f64::max`, whose care for NaN triples the latency.
+    // `f64::max` is avoided because its handling of NaN triples the latency.
     values.fold(0.0, |largest, value| if value > largest { value } else { largest })
 }

@@ -24,16 +24,18 @@ use super::simd::{Isa, Singles};
 pub const MAX_PATCH_DIMENSION: usize = 8;
 /// A cap is fitted to at most this many points of a patch.
 const FIT_SAMPLE: usize = 64;
-/// After the first fit, each is to the upper points of the last, so that deep points do not tilt it.
+/// The most fits for one cap. Each after the first uses the highest two thirds of the last one's points, so that
+/// deep points do not tilt the cap.
 const MAX_FITS: usize = 3;
 /// A cap needs no further fit if on average it is within this share of the box above the points.
 const CLOSE_FIT: f64 = 0.01;
 /// Added to a scatter matrix, as a share of its trace, so that points in a plane still give a fit.
 const RIDGE: f64 = 1e-10;
-/// A parabola whose slope at the side of its box is outside this range is left flat. It would gain
-/// nothing, and its terms might not fit single precision.
+/// A parabola whose slope at the side of its box is outside this range is left flat. It would tighten no bound, and
+/// its terms might not fit single precision.
 const SLOPES: std::ops::Range<f64> = 1e-6..1e3;
-/// The best α gives the flattest coordinates the most say. A slope of this much counts as flat.
+/// α weighs each coordinate by `1 / (slope + FLAT)`, because a mismatch costs most where the cap is flattest. This
+/// term keeps the weight of a flat coordinate finite.
 const FLAT: f64 = 0.01;
 /// The distance to a patch is that to its box, plus this share of that to its middle: boxes can overlap.
 const TO_MIDDLE: f32 = 0.1;
@@ -48,11 +50,14 @@ pub struct Patches {
     len: usize,
 }
 
+/// One coordinate of a patch's box and cap.
 #[derive(Clone, Copy, Debug, Default)]
 struct Axis<T> {
+    /// nⱼ.
     normal: T,
-    /// α is the weights' product with this.
+    /// `α = Σ weightⱼ·gaugeⱼ`, or one if that is less.
     gauge: T,
+    /// mⱼ.
     middle: T,
     half_width: T,
     /// The slope of k·u² at the side of the box.
@@ -61,7 +66,7 @@ struct Axis<T> {
     focus: T,
 }
 
-/// One patch's bound, with every number rounded so that it stays one in single precision.
+/// One patch's bound, with every number rounded so that it is still an upper bound in single precision.
 pub struct Patch {
     axes: Vec<Axis<f32>>,
     lift: f32,
@@ -85,12 +90,12 @@ impl Patch {
             }
             terms
         };
-        // The fit is made in a box of half-width one, where all its terms are of a size.
+        // The fit is made in a box of half-width one, where all its terms are of similar size.
         let scales = half_widths.map(|width| if width > 0.0 { 1.0 / width } else { 0.0 });
         let sample = each().step_by(each().len().div_ceil(FIT_SAMPLE)).map(|point| terms(point, &scales));
         let fitted = fit_cap(sample.collect(), &scales[..dimension]);
 
-        // Several times what the products and sums of a bound can lose, as a share of their terms.
+        // Several times the rounding error of computing a bound, as a share of its terms.
         let margin = 2.0 * (dimension + 12) as f64 * f64::from(f32::EPSILON);
         let (mut axes, mut cap, mut lift_terms) = (Vec::with_capacity(dimension), Terms::default(), 0.0);
         for (column, &middle) in middles[..dimension].iter().enumerate() {
@@ -135,8 +140,8 @@ impl Patches {
         }
     }
 
-    /// A bit for each of the `group`th sixteen patches that may have a point above `threshold`, or is
-    /// not fitted. The weights are a probe's, which run to thousands.
+    /// A bit for each of the `group`th sixteen patches that may have a point above `threshold`, or is not fitted.
+    /// The weights are on a probe's scale, where the largest is in the thousands.
     #[inline(always)]
     pub fn open<I: Isa>(&self, isa: I, group: usize, weights: &[f32], threshold: f32) -> u32 {
         let Some(&lifts) = self.lifts.get(group) else { return 0xFFFF };
@@ -148,7 +153,8 @@ impl Patches {
         }
         let along = isa.max32(along, Singles([1.0; 16]));
         for (axis, &weight) in axes.iter().zip(weights) {
-            // The parabola takes up as much of c as its slope can, and the box bounds the rest.
+            // Up to `|c| = α·slope` the parabola's top is inside the box, and is `c² / 4αk`. The rest of |c| adds
+            // its product with the half-width.
             let across = isa.abs32(isa.mul_add32(along, axis.normal, Singles([-weight; 16])));
             let taken = isa.min32(across, isa.mul32(along, axis.slope));
             bounds = isa.mul_add32(isa.sub32(across, taken), axis.half_width, bounds);
@@ -159,8 +165,8 @@ impl Patches {
         isa.above32(bounds, Singles([threshold; 16])) | 0xFFFF << (self.len - 16 * group).min(16) & 0xFFFF
     }
 
-    /// How far `point` is from each of the `group`th sixteen patches, as squares whose bits sort as they do.
-    /// A patch that is not fitted is at zero.
+    /// The squared distance from `point` to each of the `group`th sixteen patches, as the bits of an `f32`, which
+    /// sort in the same order. A patch that is not fitted is at distance zero.
     #[inline(always)]
     pub fn distances<I: Isa>(&self, isa: I, group: usize, point: &[f32]) -> [u32; 16] {
         let (zero, Some(axes)) = (Singles::default(), self.axes.chunks_exact(point.len()).nth(group)) else {
@@ -181,8 +187,8 @@ impl Patches {
 /// By coordinate: u and u², or their coefficients n and k.
 type Terms = [f64; 2 * MAX_PATCH_DIMENSION];
 
-/// A cap that lies close above `points`, whose offsets were multiplied by `scales`. It is for the offsets as
-/// they were, and its normal has length one. Zero if there is none.
+/// A cap that lies close above `points`, whose offsets were multiplied by `scales`. The cap is for the unscaled
+/// offsets, and its normal has length one. Zero if no cap could be fitted.
 fn fit_cap(mut points: Vec<Terms>, scales: &[f64]) -> Terms {
     let (all, count) = (points.clone(), 2 * scales.len());
     let mut best = (f64::INFINITY, Terms::default());

@@ -1,7 +1,8 @@
-//! What a scan found, decided in double precision.
+//! Pricing for column generation: a scan's candidates, rechecked in double precision.
 //!
-//! [`Pricing`] finds the points above an LP's hyperplane. If it finds no such point, the LP is optimal.
-//! [`Farthest`] finds the points highest above one: BuildHull's hyperplane translation.
+//! A point's height above an LP's hyperplane, `weights·a + intercept`, is its reduced cost. [`Pricing`] finds the
+//! points with a positive height. If there are none, the hyperplane is dual feasible for the whole reference set.
+//! [`Farthest`] finds the highest points, which is BuildHull's hyperplane translation.
 
 use super::form::refill;
 use super::program::{Answer, Program};
@@ -9,8 +10,8 @@ use super::quantised::{GROUP, MAX_PROBES, Probe, TILE};
 use super::simd::{Doubles, Isa, Singles, VectorPath, flat, flat_mut, ones, retain, vectorised};
 use super::{Reference, dot, largest, tolerance};
 
-/// Up to this many groups are all suggested, about what a working set takes in at once. Of more,
-/// only the leaders of each lane are.
+/// If at most this many groups pass a scan, the best point of each is a candidate. That is about what a working set
+/// takes in at once. If more pass, only the [`Leaders`] are candidates.
 const FEW_GROUPS: u32 = 40;
 
 #[derive(Debug, Default)]
@@ -27,13 +28,15 @@ pub(super) struct Pricing {
     pub tight: Vec<u32>,
     /// After `recheck`: the largest share of its terms by which one of those lies above it, or zero.
     pub excess: f64,
-    /// After `list_candidates`: no point has a larger `weights·a`. Only for sums that are bounded above.
+    /// After `list_candidates`: an upper bound on `weights·a` over all points. It is not valid if Σλ is free,
+    /// because the scan then sees the points divided by their size.
     pub ceiling: f64,
     close: Vec<u32>,
     heights: Vec<(f64, u32)>,
 }
 
 impl Pricing {
+    /// Sets the hyperplane, the excluded point and the tolerance for the next scan.
     pub fn set_hyperplane_of(&mut self, answer: &Answer, program: &Program) {
         self.set_hyperplane(&answer.weights, answer.intercept, program.excluded);
         self.tolerance = answer.dual_tolerance(program);
@@ -51,20 +54,21 @@ impl Pricing {
         self.probe.set_query(weights, -intercept);
     }
 
-    /// Scans for this hyperplane alone, and decides.
+    /// Runs a scan for this hyperplane alone, and rechecks what it finds.
     pub fn scan(&mut self, path: VectorPath, reference: &Reference) {
         reference.quantised.scan(path, &mut [&mut self.probe]);
         self.recheck(path, reference);
     }
 
-    /// Lists some of the highest points that the probe found, without rechecking them in double precision.
+    /// Lists in `above` some of the highest points that the scan found, without rechecking them in double precision.
     pub fn list_candidates(&mut self, path: VectorPath, reference: &Reference) {
         let top =
             vectorised!(path, isa => list_candidates(isa, &self.probe, reference, self.excluded, &mut self.above));
         self.ceiling = f64::from(top) * self.probe.weight_scale;
     }
 
-    /// Rechecks all that the probe found, and lists every point above the hyperplane, highest first.
+    /// Rechecks in double precision all that the scan found, and lists in `above` every point that lies above the
+    /// hyperplane by more than the tolerance, highest first.
     pub fn recheck(&mut self, path: VectorPath, reference: &Reference) {
         vectorised!(path, isa => self.recheck_with(isa, reference));
         self.heights.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
@@ -84,7 +88,7 @@ impl Pricing {
             },
         );
         while self.close.pop_if(|position| *position as usize >= reference.len()).is_some() {}
-        // Most of a group are far below the hyperplane, and are dropped first.
+        // Most points of a group are far below the hyperplane, and a test on the height alone drops them first.
         let far_below = -tolerance::TIGHT
             * (largest(flat(&self.weights).iter().copied()) * reference.max_norm + self.intercept.abs());
         let mut close = std::mem::take(&mut self.close);
@@ -113,7 +117,7 @@ impl Pricing {
         }
     }
 
-    /// How far a point is above the hyperplane, and the sizes of the terms that make that up.
+    /// A point's height `weights·a + intercept`, and its terms `weights·|a| + |intercept|`.
     #[inline(always)]
     fn height<I: Isa>(&self, isa: I, reference: &Reference, position: usize) -> (f64, f64) {
         let (mut height, mut terms) = (Doubles::ZERO, Doubles::ZERO);
@@ -160,7 +164,8 @@ impl Pricing {
     }
 }
 
-/// Lists the positions of some of the highest points that `probe` found, and returns its highest value.
+/// Lists the positions of some of the highest points that `probe` found. Returns an upper bound on all points'
+/// values, on the scan's scale.
 #[inline(always)]
 pub(super) fn list_candidates<I: Isa>(
     isa: I,
@@ -174,7 +179,7 @@ pub(super) fn list_candidates<I: Isa>(
     let position =
         |tile: usize, lane: usize, value: f32| (tile * TILE + lane * GROUP) as u32 + value.to_bits() % GROUP as u32;
     if leaders.groups > FEW_GROUPS {
-        // The better of each lane's two comes first, in case not all are taken.
+        // The better of each lane's two leaders comes first, because the caller may not take them all.
         let ([a, b], [from_a, from_b]) = (leaders.values, leaders.tiles);
         let better = (isa.max32(a, b), isa.pick32(a, b, from_a, from_b));
         for (values, tiles) in [better, (isa.min32(a, b), isa.pick32(a, b, from_b, from_a))] {
@@ -202,7 +207,8 @@ fn group(reference: &Reference, tile: usize, lane: usize) -> std::ops::Range<usi
     first..(first + GROUP).min(reference.len())
 }
 
-/// The best group of each lane, among the odd and among the even tiles that a probe hit.
+/// Two high groups for each of the 16 lanes: the best among a probe's odd-numbered hits, and the best among its
+/// even-numbered ones.
 struct Leaders {
     values: [Singles; 2],
     tiles: [Singles; 2],
@@ -229,7 +235,7 @@ impl Leaders {
 pub struct Farthest {
     pricings: Vec<Pricing>,
     ties: Vec<u32>,
-    /// Those that were computed: points in tiles that were ruled out do not count.
+    /// How many were computed. Points in tiles that were ruled out unread do not count.
     pub inner_products: u64,
 }
 

@@ -1,5 +1,5 @@
-//! What a back end sees: one linear stage of an [`Lp`](super::Lp) in the space's coordinates, and
-//! the answer it gives.
+//! What a back end solves: a [`Program`], which is one linear program of an [`Lp`](super::Lp) in the space's
+//! coordinates, and the [`Answer`] that it gives.
 
 use super::{Outcome, Space};
 
@@ -12,12 +12,13 @@ pub struct Program {
     pub direction: Vec<f64>,
     /// By ray, then by row.
     pub rays: Vec<f64>,
+    /// By row: the objective's reward for a unit of surplus.
     pub gain: Vec<f64>,
-    /// Infinite where no deficit is allowed.
+    /// By row: the objective's cost for a unit of deficit. Infinite where no deficit is allowed.
     pub loss: Vec<f64>,
     pub has_direction: bool,
     pub has_deficits: bool,
-    /// The sizes of the unit's own values, none of them zero.
+    /// By row: the absolute value of the unit's own entry, or the column's `min_size` where that is zero.
     pub own_size: Vec<f64>,
     /// What a solver should divide each row by.
     pub row_size: Vec<f64>,
@@ -26,8 +27,8 @@ pub struct Program {
     pub give_up_below: Option<f64>,
 }
 
-/// Rows are scaled as if the unit's value were at least this share of its mean. A row scaled to
-/// a value near zero would swamp the others in the choice of pivots.
+/// No row size is below this share of the mean of the unit's own sizes. A row that is divided by a value near zero
+/// would dominate the choice of pivots.
 const ROW_FLOOR: f64 = 0.1;
 
 impl Program {
@@ -35,6 +36,7 @@ impl Program {
         self.rays.chunks_exact(self.rhs.len())
     }
 
+    /// Sets `own_size` and `row_size` for the point being judged.
     pub fn size_rows(&mut self, space: &Space, unit: &[f64]) {
         self.own_size.clear();
         let sizes = space.place(unit).zip(&space.min_size);
@@ -46,20 +48,22 @@ impl Program {
     }
 }
 
+/// A back end's primal and dual solution of one program, in the space's coordinates.
 #[derive(Debug, Default)]
 pub struct Answer {
     pub outcome: Outcome,
     pub step: f64,
-    /// Positions and weights.
+    /// The positions of the points in the solution, and their weights λ.
     pub peers: Vec<(u32, f64)>,
     /// By ray: its multiplier μ.
     pub ray_multipliers: Vec<f64>,
-    /// The dual solution, or the proof of infeasibility.
+    /// π, by row. With the intercept π₀ it is the dual solution, or a Farkas certificate.
     pub weights: Vec<f64>,
     pub intercept: f64,
-    /// Whether the back end knows that there is no other optimum.
+    /// Whether the back end knows that no other primal solution is optimal.
     pub is_unique: bool,
-    /// Set by the check: what the peers and rays reach, and the sizes of the terms of that.
+    /// `Σ λⱼ aⱼ + Σ μₖ rayₖ`, by row. Set by [`Self::tidy_primal`].
     pub reached: Vec<f64>,
+    /// `Σ λⱼ |aⱼ| + Σ μₖ |rayₖ|`, by row. Set by [`Self::tidy_primal`].
     pub reached_size: Vec<f64>,
 }

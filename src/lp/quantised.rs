@@ -26,8 +26,9 @@ pub const BLOCK: usize = 16 * TILE;
 /// The most probes that one scan serves.
 pub const MAX_PROBES: usize = 16;
 
-/// A search for neighbours reads this many tiles, out of this many blocks. More found hardly any more peers.
+/// A search for neighbours reads the nearest this many tiles. More find hardly any more peers.
 const NEAR_TILES: usize = 6;
+/// A search for neighbours takes its tiles from the nearest this many blocks.
 const NEAR_BLOCKS: usize = 4;
 
 /// The greatest depth. Depths are multiples of four, which leaves a sum's low bits for the tag.
@@ -56,21 +57,23 @@ struct Levels {
     blocks: Patches,
 }
 
+/// One query of a scan, which asks for the points with `weights·a > threshold`, and its hits.
 #[derive(Debug, Default)]
 pub struct Probe {
     /// What the weights were divided by.
     pub weight_scale: f64,
+    /// On the scan's scale, and lowered for rounding.
     pub threshold: f32,
     /// Tiles that were not ruled out unread.
     pub visited: u64,
-    /// For [`QuantisedPoints::scan_near`].
+    /// The point whose neighbours [`QuantisedPoints::scan_near`] looks for.
     pub place: Vec<f32>,
     weights: Vec<f32>,
     /// The weights rounded down, two to a word.
     pairs: Vec<i32>,
     /// Scratch: blocks, each with a bit for the tiles that patches do not rule out.
     open: Vec<(usize, u32)>,
-    /// How many of the `tiles` and `bests` are hits. The rest is room.
+    /// How many of the `tiles` and `bests` are hits. The rest is spare capacity.
     hits: usize,
     tiles: Vec<u32>,
     bests: Vec<Singles>,
@@ -126,12 +129,12 @@ impl QuantisedPoints {
         Self { dimension, depths: Vec::new(), steps: Vec::new(), corners: Vec::new(), levels: None }
     }
 
-    /// Whether patches repay their fitting. Two blocks are read as quickly as they are bounded.
+    /// Whether patches save more time than fitting them takes. Two blocks are read as quickly as they are bounded.
     pub fn suits_patches(dimension: usize, count: usize) -> bool {
         dimension <= patches::MAX_PATCH_DIMENSION && count > 2 * BLOCK
     }
 
-    /// For points that will come in spatial order.
+    /// Turns patches on. The points must then come in spatial order.
     pub fn with_patches(self) -> Self {
         Self { levels: Some(Levels::default()), ..self }
     }
@@ -182,8 +185,8 @@ impl QuantisedPoints {
         }
     }
 
-    /// Scans only the few tiles that are nearest each probe's place, if `layout` has patches to tell which.
-    /// It must have its points in the same order.
+    /// Scans only the few tiles that are nearest each probe's `place`, if `layout` has patches to tell which, and
+    /// otherwise all. `layout` must have the same points in the same order.
     pub fn scan_near(&self, path: VectorPath, layout: &Self, probes: &mut [&mut Probe]) {
         let Some(Levels { tiles, blocks }) = &layout.levels else { return self.scan(path, probes) };
         let (count, mut keys) = (self.steps.len().div_ceil(16), Vec::new());
@@ -215,7 +218,7 @@ impl QuantisedPoints {
     #[inline(always)]
     fn descend<I: Isa>(&self, isa: I, levels: &Levels, probe: &mut &mut Probe) {
         let (blocks, mut open) = (self.steps.len().div_ceil(16), std::mem::take(&mut probe.open));
-        // A level at a time, so that no bound waits for a branch on the one before.
+        // All blocks are bounded before any tile, so that no bound waits for a branch on the one before.
         open.clear();
         for first in (0..blocks.div_ceil(16)).step_by(4) {
             let mut bits = 0;
@@ -299,7 +302,8 @@ impl QuantisedPoints {
             }
             (weights[index], rooms[index]) = (&probe.pairs[..pairs], &mut probe.bests[probe.hits..][..16]);
         }
-        // Every tile is written down, and the next overwrites one that did not pass: a branch could not tell.
+        // Every tile's result is written, and the next overwrites it if it did not pass. A branch here would be
+        // unpredictable.
         let (mut counts, mut tiles) = ([0; PROBES], [[0; 16]; PROBES]);
         for lane in ones(open) {
             let (tile, lane) = (16 * block + lane, lane % 16);
@@ -331,7 +335,7 @@ impl QuantisedPoints {
         let depths = &self.depths[tile * pairs..][..pairs];
         let mut least = [Words::default(); PROBES];
         for first in (0..GROUP).step_by(VECTORS) {
-            // Each sum starts at its tag less four, so that the tag never deepens a point.
+            // Each sum starts at its tag minus four, which is negative, so that the tag never makes a point deeper.
             let mut sums = [[Words::default(); VECTORS]; PROBES];
             for vector in 0..VECTORS {
                 for probe in 0..PROBES {
@@ -358,13 +362,14 @@ impl QuantisedPoints {
     }
 }
 
-/// Fills `indices` with those of the least `keys`, which come in sixteens. It overwrites their low bits.
+/// Fills `indices` with the indices of the least `keys`, whose length is a multiple of 16. It overwrites the keys'
+/// low bits.
 #[inline(always)]
 fn least<'a, I: Isa>(isa: I, keys: &mut [u32], indices: &'a mut [usize]) -> &'a [usize] {
     let (mask, mut floor) = (keys.len().next_power_of_two() as u32 - 1, 0u32);
     (0..).zip(keys.iter_mut()).for_each(|(index, key)| *key = *key & !mask | index);
     for index in indices.iter_mut() {
-        // Keys that were taken wrap round to the top, in the order of signed numbers.
+        // After the shift, keys that were already taken wrap round to the largest signed numbers.
         let (shift, mut least) = (floor ^ 1 << 31, Words([i32::MAX; 16]));
         for keys in keys.as_chunks::<16>().0 {
             least = isa.least32(least, Words(keys.map(|key| key.wrapping_sub(shift) as i32)));
@@ -375,7 +380,7 @@ fn least<'a, I: Isa>(isa: I, keys: &mut [u32], indices: &'a mut [usize]) -> &'a 
     indices
 }
 
-/// A bit for each of the `group`th sixteen that is among the first `count`.
+/// A bit for each index in `16·group..16·group + 16` that is below `count`.
 #[inline(always)]
 fn present(count: usize, group: usize) -> u32 {
     (1 << (count - 16 * group).min(16)) - 1
@@ -390,7 +395,7 @@ fn write_tile(depths: &mut [[Words; GROUP]], points: &[f64], dimension: usize) -
         }
     }
     let step = (largest(high.iter().zip(&low).map(|(high, low)| high - low)) / f64::from(MAX_DEPTH)).max(1e-34);
-    // Places with no point are as deep as any, so they never hide one.
+    // Unused places get the greatest depth, so that they never outrank a point of their group.
     depths.fill([Words([MAX_DEPTH << 16 | MAX_DEPTH; 16]); GROUP]);
     let per_step = 1.0 / step;
     for (pair, words) in depths.iter_mut().enumerate() {

@@ -18,14 +18,16 @@ use super::{Space, Sum, dot, largest, preload};
 #[derive(Debug)]
 pub struct Reference {
     pub(super) space: Space,
+    /// By position: the point's id.
     pub(super) ids: Vec<u32>,
     /// In the space's coordinates, each padded to whole vectors.
     points: Vec<Doubles>,
     vectors_per_point: usize,
     pub(super) quantised: QuantisedPoints,
-    /// The largest sum of one point's sizes.
+    /// The largest 1-norm of a point.
     pub(super) max_norm: f64,
-    /// Names this arrangement of positions, so that a solver can tell when its own are stale.
+    /// Identifies this assignment of positions to points, so that a solver can tell when the positions it holds are
+    /// stale.
     pub(super) arrangement: u64,
     /// How many points there were when they were last put in spatial order.
     arranged: usize,
@@ -46,7 +48,8 @@ impl Reference {
         Self::build(space, points, &in_spatial_order(space, points, ids), quantised)
     }
 
-    /// For points that are in spatial order already or not worth sorting, and of which many are interior.
+    /// The points with these ids, in the order given. It is for sets with many interior points, which are in spatial
+    /// order already or not worth sorting.
     pub fn in_order(space: &Space, points: &[f64], ids: &[u32]) -> Self {
         Self { is_frontier: false, ..Self::build(space, points, ids, QuantisedPoints::new(space.rows())) }
     }
@@ -110,8 +113,9 @@ impl Reference {
         }
     }
 
-    /// A copy in which the highest points are the nearest: since −|u − t|² = 2t·u − |u|² − |t|²,
-    /// each point u has −|u|² as one more coordinate. It only guides the solver, and proves nothing.
+    /// A copy of the points in which a scan for the highest finds the nearest. Since −|u − t|² = 2t·u − |u|² − |t|²,
+    /// each point u gets −|u|² as one more coordinate, and the weights for a target t are (2t, 1). It only guides
+    /// the solver, so its errors cannot affect the check.
     pub(super) fn nearness(&self) -> &QuantisedPoints {
         self.nearness.get_or_init(|| {
             let mut quantised = QuantisedPoints::new(self.dimension() + 1);
@@ -120,13 +124,15 @@ impl Reference {
         })
     }
 
+    /// Appends a point's coordinates in [`Self::nearness`].
     fn lift(&self, position: usize, out: &mut Vec<f64>) {
         let (start, factor) = (out.len(), self.rank_factor(position));
-        // Roots, so that among units of very different size nearness is nearly relative.
+        // Square roots make distances closer to relative ones, which suits units of very different size.
         out.extend(self.point(position).iter().map(|value| (value.abs() * factor).sqrt()));
         out.push(-dot(&out[start..], &out[start..]));
     }
 
+    /// Sets `probe` to find the neighbours of `point` in [`Self::nearness`].
     pub(super) fn set_neighbour_query(&self, probe: &mut Probe, point: &[f64]) {
         let mut weights: Vec<f64> = self.space.place(point).collect();
         self.space.mirror(&mut weights, -1.0);
@@ -159,7 +165,7 @@ impl Reference {
         &self.space
     }
 
-    /// The coordinates of a placed point: one for each of the space's rows.
+    /// The number of coordinates of a placed point: one for each of the space's rows, mirror rows included.
     pub(super) fn dimension(&self) -> usize {
         self.space.rows()
     }

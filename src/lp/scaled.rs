@@ -1,7 +1,7 @@
-//! A program with its rows and objective scaled to about one, as both simplex back ends want it.
+//! A program with its rows and objective scaled to about one, for the double-precision tableau and for HiGHS.
 //!
-//! The limit on the weights' sum becomes one more row, after the others: `Σ λⱼ ≥ 1`, or
-//! `−Σ λⱼ ≥ −1` for "at most one". For "exactly one" its surplus is barred.
+//! The limit on Σλ becomes one more row after the others, the sum row. Σλ ≥ 1 is stored as it is, and Σλ ≤ 1 as −Σλ
+//! ≥ −1. Σλ = 1 is stored as Σλ ≥ 1 with a surplus that must stay zero.
 
 use super::program::{Answer, Program};
 use super::{Sum, largest};
@@ -10,8 +10,9 @@ use super::{Sum, largest};
 pub struct Scaled {
     /// What each of the program's rows was multiplied by.
     pub factors: Vec<f64>,
+    /// See [`sum_entry`].
     pub sum_entry: f64,
-    /// These four include the sum row.
+    /// By row, with the sum row, as are `direction`, `gain` and `loss`.
     pub rhs: Vec<f64>,
     pub direction: Vec<f64>,
     pub gain: Vec<f64>,
@@ -43,7 +44,7 @@ impl Scaled {
         self.factors.len() + usize::from(self.sum_entry != 0.0)
     }
 
-    /// Scales `program` by the rows that were set.
+    /// Scales `program` by the factors from [`Self::set_rows`].
     pub fn set_program(&mut self, program: &Program) {
         let rows = self.rows();
         let scale = |to: &mut Vec<f64>, from: &[f64], by: fn(f64, f64) -> f64, in_sum_row: f64| {

@@ -6,10 +6,10 @@ use super::lines::Stretch;
 use super::native::Native;
 use super::{Halt, Lines, LpBatch, Reference, Solver, Sum, VectorPath, Watcher, single};
 
-/// Roughly the nanoseconds that an LP takes, which set how often work is reported.
+/// Roughly the nanoseconds that an LP takes on each back end. They set how often work is reported.
 const NATIVE_EFFORT: u64 = 4_000;
 const HIGHS_EFFORT: u64 = 1_000_000;
-/// The most lines between two looks at the cancel flag: a few milliseconds' worth.
+/// The most lines that are solved between two looks at the cancel flag: a few milliseconds of work.
 const MAX_STRETCH_LINES: usize = 4096;
 
 pub struct Session<'a> {
@@ -32,7 +32,8 @@ impl<'a> Session<'a> {
         self.meter.flush();
     }
 
-    /// Says that `count` LPs are to come against `reference`, in any number of batches.
+    /// Announces that `count` LPs will be solved against `reference`, in any number of batches. The native back end
+    /// decides from this whether the facet walk can pay.
     pub fn prepare_for(&mut self, reference: &Reference, count: usize) {
         self.backend.prepare_for(reference, count);
     }
@@ -43,13 +44,14 @@ impl<'a> Session<'a> {
         if reference.space.sum == Sum::Single { single::solve(&mut feed) } else { self.backend.solve(&mut feed) }
     }
 
-    /// The step of each of `lines`, where it has an optimum. It is proved as any other, but nothing
-    /// else of the solution is worked out, and a step within rounding of zero need not be exactly zero.
+    /// The optimal step of each of `lines`, or `None` where there is no optimum. Each is checked as usual, but the
+    /// rest of the solution is not computed, and a step within rounding of zero need not be exactly zero.
     pub fn steps(mut self, reference: &Reference, lines: &Lines) -> Result<Vec<Option<f64>>, Halt> {
         self.prepare_for(reference, lines.len());
         let (mut steps, mut next, mut length) = (vec![None; lines.len()], 0, 1);
         while next < steps.len() {
-            // A line that the back end cannot do at once is posed in full, and so are ever more while it does none.
+            // Lines that the back end cannot solve directly are posed as full LPs: one at first, and twice as many
+            // each time that it then solves none directly.
             let range = next..steps.len().min(next + length);
             let mut stretch = Stretch { lines, range: range.clone(), steps: &mut steps };
             self.solve(reference, &mut stretch).map_err(|halt| match halt {

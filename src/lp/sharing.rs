@@ -1,7 +1,7 @@
 //! Sorts and copies that are shared with a thread pool, where the caller has asked for that.
 //!
-//! Work is split only inside [`sharing`], even on a pool's thread. A thread that waits for its parts
-//! takes other work meanwhile, and that work could wait for something that the thread itself holds.
+//! Work is split only inside [`sharing`], even on a pool's thread. A thread that waits for its parts takes other
+//! work meanwhile, which could deadlock on something that the thread itself holds.
 
 use std::cell::Cell;
 

@@ -1,7 +1,7 @@
 //! The back end for [`Sum::Single`](super::Sum::Single): the best one point, by branch and bound.
 //!
-//! Every objective grows with each coordinate, so the upper corner of a box bounds all its points.
-//! There is no LP and no rounding to speak of: dominance is decided exactly.
+//! Every objective grows with each coordinate, so the upper corner of a box bounds all its points. No LP is solved,
+//! and feasibility is decided by comparing values directly, with no tolerance.
 
 use super::feed::Feed;
 use super::program::Program;
@@ -19,7 +19,7 @@ pub fn solve(feed: &mut Feed) -> Result<(), Halt> {
         assert!(task.lp.rays.is_empty(), "the search for one point takes no rays");
         let tie_break = task.lp.tie_break.iter().zip(&reference.space.scale).map(|(weight, scale)| weight / scale);
         let mut search = Search { reference, program: &task.program, tie_break: tie_break.collect(), best: None };
-        // A neighbour's best point is a good first bound.
+        // The last LP was a neighbour's, so its best point gives a good first bound.
         search.try_point(last_found);
         vectorised!(feed.path, isa => search.descend(isa));
         let (best, is_enough) = (search.best, search.is_enough());
@@ -73,12 +73,13 @@ impl Search<'_> {
         self.best.zip(self.program.enough).is_some_and(|((value, _), enough)| value >= enough)
     }
 
-    /// What a point or a box must exceed to be worth a look. Bounds round a little, too.
+    /// The value that a point or a box must exceed to be examined. It is just below the best so far, to allow for
+    /// ties and for rounding in the bounds.
     fn cutoff(&self) -> f64 {
         self.best.map_or(f64::MIN, |(best, _)| best - 2.0 * TIED * best.abs() - f64::MIN_POSITIVE)
     }
 
-    /// Depth first, and the most promising box first.
+    /// Searches the tree depth first, taking the box with the highest bound first.
     #[inline(always)]
     fn descend<I: Isa>(&mut self, isa: I) {
         let (tree, program) = (self.reference.tree(), self.program);
@@ -123,7 +124,8 @@ impl Search<'_> {
         let reference = self.reference;
         let Some(value) = self.value(reference.point(position)).filter(|&value| value > self.cutoff()) else { return };
         let wins = self.best.is_none_or(|(best, holder)| {
-            // After the slack sum come the coordinates, so that no dominated point wins, then the lowest id.
+            // Ties go to the greater slack sum, then to the lexicographically greater point, so that no dominated
+            // point wins, and then to the lowest id.
             let rank = |at: usize| (dot(&self.tie_break, reference.point(at)), reference.point(at), !reference.ids[at]);
             value > best + TIED * best.abs() || rank(position) > rank(holder)
         });

@@ -1,8 +1,8 @@
 //! The coordinates that solvers work in: `(value − shift) × scale`, column by column.
 //!
-//! A solver has a row for each column, which asks for at least the right-hand side. An exact column
-//! must not exceed it either, so it has a second row with its sign reversed. These mirror rows come
-//! last, and never leave this module's parent.
+//! A solver has one row for each column of the data, which asks for at least the right-hand side. An exact column
+//! must not exceed it either, so it has a second row with the sign reversed, its mirror row. Mirror rows come after
+//! the others, and are never seen outside `lp`.
 
 use super::{Lp, Sum, dot, largest};
 
@@ -12,25 +12,27 @@ pub struct Space {
     /// Powers of two, so that scaling is exact and ties stay ties.
     pub scale: Vec<f64>,
     pub shift: Vec<f64>,
-    /// Each column's smallest value, and its largest less that, before scaling.
+    /// By column: the smallest value, before scaling.
     pub lowest: Vec<f64>,
+    /// By column: the largest value minus the smallest, before scaling.
     pub range: Vec<f64>,
-    /// Each column's smallest size other than zero, after scaling: what a zero is measured against.
+    /// By column: the smallest nonzero absolute value, after scaling. It stands in for a unit's value of zero in
+    /// tolerances. A shifted or all-zero column has `MIN_UNSHIFTED_RANGE` here.
     pub(super) min_size: Vec<f64>,
     /// The exact columns, in the order of their mirror rows.
     pub(super) exact: Vec<usize>,
 }
 
-/// A column that varies by less than this share of its size is shifted to start at zero, or else
-/// its rows would be nearly parallel to the sum row.
+/// Under Σλ = 1, a column whose range is below this share of its size is shifted by its value nearest zero.
+/// Otherwise its row would be nearly parallel to the sum row.
 const MIN_UNSHIFTED_RANGE: f64 = 1e-3;
-/// No scaled value is larger, so that none overflows an `f32` sum.
+/// No scaled value is larger than about this, so that none overflows an `f32` sum.
 const MAX_SCALED_VALUE: f64 = 1e15;
-/// A scale is only a power of two, so the median of this many values settles it.
+/// A column is scaled by its median, rounded to a power of two. A sample of this many values is precise enough.
 const MEDIAN_SAMPLE: usize = 255;
 
 impl Space {
-    /// Fits `points`, which are `dimension` values each.
+    /// Chooses a scale and a shift for each column of `points`, which have `dimension` values each.
     pub fn fit(points: &[f64], dimension: usize, sum: Sum) -> Self {
         let (mut low, mut high) = (vec![f64::INFINITY; dimension], vec![f64::NEG_INFINITY; dimension]);
         let mut min_size = vec![f64::INFINITY; dimension];
@@ -55,7 +57,7 @@ impl Space {
             let (low, high) = (low[column], high[column]);
             let range = (high - low).max(0.0);
             let nearest = if low > 0.0 { low } else { high };
-            // Only weights that sum to one let a shift cancel out.
+            // A shift cancels from both sides of a row only if Σλ = 1.
             let is_shifted = sum == Sum::One && range > 0.0 && range < MIN_UNSHIFTED_RANGE * nearest.abs();
             let shift = if is_shifted { nearest } else { 0.0 };
             let sample = points.iter().skip(column).step_by(stride).map(|value| (value - shift).abs());
@@ -72,7 +74,7 @@ impl Space {
         space
     }
 
-    /// Takes free disposal from the marked columns: a combination must match them exactly.
+    /// Makes the marked columns exact: they lose free disposal, so a combination must match them with no slack.
     pub fn with_exact(mut self, is_exact: &[bool]) -> Self {
         self.exact = (0..is_exact.len()).filter(|&column| is_exact[column]).collect();
         assert!(self.exact.is_empty() || self.sum != Sum::Single, "the search for one point needs free disposal");
@@ -88,11 +90,12 @@ impl Space {
         row >= self.dimension() || self.exact.contains(&row)
     }
 
+    /// The number of rows, with the mirror rows and without the sum row.
     pub(super) fn rows(&self) -> usize {
         self.dimension() + self.exact.len()
     }
 
-    /// The rows with no mirrors, and with the one that limits the weights' sum.
+    /// The number of rows, without the mirror rows and with the sum row.
     pub(super) fn equations(&self) -> usize {
         self.dimension() + usize::from(self.sum != Sum::Any)
     }
@@ -105,7 +108,7 @@ impl Space {
         }
     }
 
-    /// Appends the rows of a move, which unlike a point is not shifted.
+    /// Appends the rows of a direction or a ray, which is scaled but, unlike a point, not shifted.
     pub(super) fn push_move(&self, rows: &mut Vec<f64>, steps: &[f64]) {
         rows.extend(steps.iter().zip(&self.scale).map(|(step, scale)| step * scale));
         self.mirror(rows, -1.0);
@@ -124,7 +127,7 @@ impl Space {
         self.scale.len()
     }
 
-    /// Writes a point's rows.
+    /// Writes a point in the space's coordinates, with its mirror rows.
     pub(super) fn place_rows(&self, point: &[f64], rows: &mut [f64]) {
         rows.iter_mut().zip(self.place(point)).for_each(|(row, value)| *row = value);
         for (mirror, &column) in (self.dimension()..).zip(&self.exact) {
@@ -132,11 +135,12 @@ impl Space {
         }
     }
 
+    /// A point in the space's coordinates, without mirror rows.
     pub fn place<'a>(&'a self, point: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
         point.iter().zip(&self.shift).zip(&self.scale).map(|((value, shift), scale)| (value - shift) * scale)
     }
 
-    /// The sizes of the terms of `weights·point` as a solver meets them, which its rounding scales with.
+    /// `Σ |weightᵢ·(pointᵢ − shiftᵢ)|`, which the rounding error of `weights·point` in a solver is proportional to.
     pub fn terms(&self, weights: &[f64], point: &[f64]) -> f64 {
         weights
             .iter()
@@ -146,8 +150,8 @@ impl Space {
             .sum()
     }
 
-    /// What makes the heights of placed points above a hyperplane comparable. Under constant
-    /// returns a point's size means nothing, and must not put it ahead of better ones.
+    /// The factor on a placed point's height when points are ranked. If Σλ is free, a point can be scaled at will,
+    /// so its height is taken per unit of size. Otherwise the factor is one.
     pub(super) fn rank_factor(&self, placed: &[f64]) -> f64 {
         if self.sum == Sum::Any { 1.0 / largest(placed.iter().map(|value| value.abs())).max(1e-300) } else { 1.0 }
     }
@@ -157,7 +161,7 @@ impl Space {
         // Under constant returns only a point's direction matters.
         let size = if self.sum == Sum::Any { largest(self.place(point).map(f64::abs)).max(1e-300) } else { 1.0 };
         for (key, value) in key.iter_mut().zip(self.place(point)) {
-            // The root keeps a few giants from deciding every split.
+            // The square root keeps a few very large points from deciding every split.
             *key = ((value / size).abs() as f32).sqrt().copysign(value as f32);
         }
     }

@@ -4,7 +4,7 @@ use super::sharing::may_share;
 
 /// Below this many points a split is not worth handing to another thread.
 const MIN_PARALLEL_POINTS: usize = 1024;
-/// Enough points to tell which axis is widest. A near miss only makes a split a little worse.
+/// The widest axis is judged from this many points. A wrong choice only makes a split a little worse.
 const AXIS_SAMPLE: usize = 32;
 
 /// Orders the points whose `dimension` coordinates are in `keys`. Splits fall on multiples of `leaf`.
@@ -13,14 +13,15 @@ pub fn spatial_order(keys: &[f32], dimension: usize, leaf: usize) -> Vec<u32> {
     order_in_blocks(keys, dimension, leaf, leaf)
 }
 
-/// The same, where each run of `block` points, a multiple of `leaf`, is also one cell of the tree.
+/// As [`spatial_order`], but each run of `block` points, a multiple of `leaf`, is also one cell of the tree.
 pub(super) fn order_in_blocks(keys: &[f32], dimension: usize, leaf: usize, block: usize) -> Vec<u32> {
     let mut entries: Vec<u64> = (0..(keys.len() / dimension) as u64).collect();
     split(&mut entries, keys, dimension, [leaf, block], may_share());
     entries.into_iter().map(|entry| entry as u32).collect()
 }
 
-/// An entry is a point's index, with its coordinate on the current axis above it.
+/// Splits `entries` near the median of their widest axis, recursively. An entry has a point's index in its low 32
+/// bits, and its coordinate on the current axis in the high ones.
 fn split(entries: &mut [u64], keys: &[f32], dimension: usize, sizes: [usize; 2], is_shared: bool) {
     let (count, [leaf, block]) = (entries.len(), sizes);
     if count <= leaf {

@@ -19,7 +19,7 @@ pub enum Status {
         values: Vec<f64>,
         duals: Vec<f64>,
     },
-    /// Row multipliers that prove it, up to their sign.
+    /// The ray is a Farkas certificate, up to its sign.
     Infeasible {
         ray: Vec<f64>,
     },
@@ -38,7 +38,7 @@ pub struct Model<'a> {
 
 const SIMPLEX_INTERRUPT: HighsInt = 1;
 
-/// Lets a cancel reach into a single long solve.
+/// The callback that lets a cancel interrupt one long solve.
 unsafe extern "C" fn interrupt_if_cancelled(
     _: c_int,
     _: *const c_char,
@@ -60,11 +60,11 @@ impl<'a> Model<'a> {
         model.set_option("threads", 1);
         model.set_option("presolve", "off");
         model.set_option("simplex_strategy", if is_primal { 4 } else { 1 });
-        // The tightest that HiGHS takes.
+        // These are the tightest tolerances that HiGHS accepts.
         model.set_option("primal_feasibility_tolerance", 1e-10);
         model.set_option("dual_feasibility_tolerance", 1e-10);
         model.set_option("small_matrix_value", 1e-12);
-        // Far beyond any sound solve, so that a stalled one goes to the fallback.
+        // No healthy solve comes near this limit. It sends a stalled one to the fallback.
         model.set_option("simplex_iteration_limit", 100_000);
         let mut watcher = Box::new(watcher);
         // SAFETY: see the module; the callback has the signature that HiGHS declares.
@@ -75,7 +75,7 @@ impl<'a> Model<'a> {
         Self { model, rows, columns: 0, _watcher: watcher }
     }
 
-    /// Appends dense columns, each zero or more and free of cost.
+    /// Appends dense columns, for variables with a lower bound of zero and no cost.
     pub fn add_columns(&mut self, entries: &[f64]) {
         let count = entries.len() / self.rows;
         if count == 0 {

@@ -1,4 +1,4 @@
-//! Programs as HiGHS takes them, with its answers held to the check.
+//! Poses programs to HiGHS, and checks its answers.
 //!
 //! A small reference set goes into the model whole. A large one is sifted: the model starts with a few
 //! points, and a scan after each solve adds those that lie highest above its hyperplane.
@@ -16,9 +16,9 @@ use super::scaled::Scaled;
 use super::task::Task;
 use super::{Outcome, Reference, Solver, Sum, Watcher, dot, tolerance};
 
-/// The most points that one scan adds. A solve costs HiGHS far more than this many columns do.
+/// The most points that one scan adds. One more solve costs HiGHS far more than this many columns do.
 const MAX_HIGHS_ADMITTED: usize = 64;
-/// A sifted model that has gathered more points is begun anew, as most were for LPs long past.
+/// A sifted model with more points than this is rebuilt, because most of them were added for earlier LPs.
 const MAX_SIFTED_POINTS: usize = 2048;
 
 /// Equality rows over these columns: a surplus and a deficit for each row, the step, the rays, the points.
@@ -31,11 +31,13 @@ pub struct Formulation<'a> {
     max_unsifted: usize,
     /// By point's column: its position, and what it was divided by.
     points: Vec<(u32, f64)>,
+    /// The positions of the points that have a column.
     held: HashSet<u32>,
     /// How many columns there are for rays. Those that a program does not need are held at zero.
     ray_slots: usize,
     /// The columns of the step and the rays, as the model has them.
     moves: Vec<f64>,
+    /// The index in `points` of the point whose weight is fixed at zero.
     excluded: Option<usize>,
     pricing: Pricing,
 }
@@ -88,7 +90,7 @@ impl<'a> Formulation<'a> {
             && (reference.len() <= self.max_unsifted || self.points.len() <= MAX_SIFTED_POINTS)
     }
 
-    /// Whether `task` now has a checked answer.
+    /// Solves the program of `task` by column generation, and returns whether it now has a checked answer.
     pub fn solve(&mut self, task: &mut Task, feed: &mut Feed) -> bool {
         let (reference, program, answer) = (feed.reference, &task.program, &mut task.answer);
         let count = reference.len() as u32;
@@ -134,6 +136,7 @@ impl<'a> Formulation<'a> {
             }
             let above = self.pricing.above.iter().copied().filter(|position| !self.held.contains(position));
             let missing: Vec<u32> = above.take(MAX_HIGHS_ADMITTED).collect();
+            // Points that the model already has lie above its hyperplane, so HiGHS's optimum is not accurate enough.
             if missing.is_empty() {
                 return false;
             }
@@ -160,6 +163,7 @@ impl<'a> Formulation<'a> {
         self.model.add_columns(&entries);
     }
 
+    /// Changes the model's right-hand side, costs, bounds, step and rays to those of `program`.
     fn pose(&mut self, program: &Program, reference: &Reference) {
         self.scaled.set_program(program);
         let (scaled, rows, step) = (&self.scaled, self.scaled.rows(), self.step_column());

@@ -1,6 +1,6 @@
-//! The simplex method for one program, as a state machine that pauses for each scan.
+//! The primal simplex on the double-precision tableau, for one program, as a state machine that pauses for each scan.
 //!
-//! An answer that fails the check gets one more try, from the same basis with a fresh tableau.
+//! A try that fails gets one retry, from the same basis with a refactorised tableau.
 
 use super::basis::{Basic, Goal, Simplex};
 use super::recent::{Recent, VACANT};
@@ -12,10 +12,10 @@ use crate::lp::simd::{Doubles, Isa, flat, flat_mut, vectorised};
 use crate::lp::task::Task;
 use crate::lp::{Outcome, Space, Sum, dot, tolerance};
 
-/// The tableau is computed afresh after this many pivots for each of its rows. Most programs end
-/// within three, so only a long one pays for it.
+/// The tableau is refactorised after this many pivots per row. Most programs end within three per row, so only a
+/// long one pays for it.
 const REFACTORISE_AFTER_PIVOTS_PER_ROW: usize = 12;
-/// A try ends after this many for each row: it is cycling, or lost in rounding.
+/// A try fails after this many pivots per row: it is cycling, or rounding has overwhelmed it.
 const MAX_TABLEAU_PIVOTS_PER_ROW: usize = 200;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,28 +23,30 @@ pub enum State {
     #[default]
     Idle,
     Pivoting,
-    /// For a scan with the probe in `pricing`.
+    /// Waiting for a scan with the probe in `pricing`.
     Waiting,
     /// The task's answer has passed the check.
     Solved,
-    /// This try is lost; after [`Attempt::work`], all are.
+    /// This try has failed. When [`Attempt::work`] returns it, so has the retry.
     Failed,
 }
 
 #[derive(Default)]
 pub struct Attempt {
     state: State,
-    /// Scans that brought in points.
+    /// The rounds of column generation: scans that added points.
     pub rounds: u32,
     simplex: Simplex,
     is_last_try: bool,
-    /// Pivots in this try, and how many there had been at the last refactorisation.
+    /// The pivots of this try.
     pivots: usize,
+    /// The value of `pivots` at the last refactorisation.
     refactorised_at: usize,
     scratch: Vec<Doubles>,
 }
 
 impl Attempt {
+    /// Scales the program, fills the working set with the recent peers and `neighbours`, and finds a crash basis.
     pub fn start(&mut self, task: &Task, recent: &Recent, neighbours: &mut Vec<u32>, feed: &Feed) {
         self.rounds = 0;
         let (reference, simplex) = (feed.reference, &mut self.simplex);
@@ -84,7 +86,7 @@ impl Attempt {
         self.is_last_try = false;
     }
 
-    /// Goes on from the last optimum, after the task has changed its program.
+    /// Warm-starts from the last optimal basis, after the task has changed its program.
     pub fn resume(&mut self, task: &Task, feed: &Feed) {
         self.begin_try();
         let simplex = &mut self.simplex;
@@ -96,8 +98,8 @@ impl Attempt {
         });
     }
 
-    /// Works until it is waiting, solved or failed. If it was waiting, the scan must have been run
-    /// and its points [suggested](Pricing::list_candidates).
+    /// Works until the state is waiting, solved or failed. If it was waiting, the scan must have been run and its
+    /// [candidates listed](Pricing::list_candidates).
     pub fn work(
         &mut self,
         task: &mut Task,
@@ -130,7 +132,8 @@ impl Attempt {
         }
     }
 
-    /// Pivots to the optimum over the working set.
+    /// Pivots to the optimum over the working set, and asks for a scan. If the step reaches `enough` first, the
+    /// answer is checked at once.
     #[inline(always)]
     fn optimise<I: Isa>(&mut self, isa: I, task: &mut Task, feed: &Feed) -> State {
         let (simplex, program, sum) = (&mut self.simplex, &task.program, feed.reference.space.sum);
@@ -162,10 +165,12 @@ impl Attempt {
                     simplex.pivot_out(isa, ARTIFICIAL);
                     new_goal = Some(Goal::Objective);
                 }
+                // Big-M left the artificial variable positive, so phase one takes over.
                 None if matches!(simplex.goal, Goal::BigM(_)) => new_goal = Some(Goal::PhaseOne),
                 None => {
                     let Some(unblocked) = simplex.tableau.entering else { break };
-                    // Either its gain is rounding, or the program is unbounded and the check will fail.
+                    // No row blocks this column. Either its reduced cost is rounding, or the program is unbounded
+                    // and the check will fail.
                     simplex.tableau.forbid_entering(unblocked);
                     new_goal = Some(simplex.goal);
                 }
@@ -185,6 +190,7 @@ impl Attempt {
         self.request_scan(task, feed.reference.space())
     }
 
+    /// Writes the tidied duals to the answer for the scan. In phase one they are a candidate Farkas certificate.
     fn request_scan(&mut self, task: &mut Task, space: &Space) -> State {
         let (simplex, answer) = (&self.simplex, &mut task.answer);
         answer.outcome = if simplex.goal == Goal::Objective { Outcome::Optimal } else { Outcome::Infeasible };
@@ -193,6 +199,7 @@ impl Attempt {
         State::Waiting
     }
 
+    /// Adds the points that the scan found to the working set. If it found none, the answer goes to the check.
     fn take_scan(
         &mut self,
         task: &mut Task,
@@ -212,7 +219,7 @@ impl Attempt {
         }
         pricing.recheck(feed.path, reference);
         if !pricing.above.is_empty() {
-            // If none can enter, the tableau has drifted from the points it stands for.
+            // These points have positive reduced costs. If none can enter, rounding has corrupted the tableau.
             return if admit(&mut pricing.above) { State::Pivoting } else { State::Failed };
         }
         scanned.cache_if_many_tight(task, pricing);
@@ -222,6 +229,7 @@ impl Attempt {
             let excess = pricing.excess;
             return self.check(task, feed, excess);
         }
+        // Phase one has left an artificial value too small to certify, so it is taken as zero.
         vectorised!(feed.path, isa => {
             simplex.pivot_out(isa, ARTIFICIAL);
             simplex.set_goal(isa, Goal::Objective);
@@ -229,9 +237,11 @@ impl Attempt {
         State::Pivoting
     }
 
-    /// `excess` is the largest share of its terms by which a point may lie above the answer's hyperplane.
+    /// Reads the primal solution, tidies it and checks it. `excess` is the largest share of its terms by which a
+    /// point may lie above the answer's hyperplane.
     fn check(&mut self, task: &mut Task, feed: &Feed, excess: f64) -> State {
-        // At a degenerate vertex rounding stands in for zeros, and a steep facet would turn it into slack.
+        // At a degenerate vertex, values that should be zero hold rounding error, which a steep facet would magnify
+        // into slack. Refinement removes it.
         if flat(&self.simplex.tableau.values)[..self.simplex.tableau.rows]
             .iter()
             .any(|value| *value != 0.0 && value.abs() < tolerance::REFINE_BELOW)
@@ -257,8 +267,9 @@ impl Attempt {
     }
 }
 
-/// Whether the scan of its answer's hyperplane shows that `task` stays below where it may give up, and if
-/// so makes that the answer. With weights that sum to at most one, the highest point bounds the step.
+/// If the scan shows that the step stays below `give_up_below`, makes that the answer and returns true.
+///
+/// With Σλ = 1, no rays and `π·g = 1`, weak duality gives `β ≤ max π·aⱼ − π·b`. With Σλ ≤ 1, zero joins the maximum.
 pub fn try_give_up(task: &mut Task, pricing: &Pricing, sum: Sum) -> bool {
     let (program, answer) = (&task.program, &mut task.answer);
     let ceiling = if sum == Sum::One { pricing.ceiling } else { pricing.ceiling.max(0.0) };

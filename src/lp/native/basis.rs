@@ -1,4 +1,5 @@
-//! A [`Simplex`]: one program's tableau and working set, and the ways to give them a basis.
+//! A [`Simplex`] joins one program's tableau and working set. It builds the crash basis, refactorises, sets the
+//! costs and admits new points.
 
 use super::recent::VACANT;
 use super::tableau::{ARTIFICIAL, STEP, Tableau, Variable};
@@ -9,9 +10,10 @@ use crate::lp::scaled::Scaled;
 use crate::lp::simd::{Doubles, Isa, flat, flat_mut};
 use crate::lp::{Reference, Space, Sum, largest, tolerance};
 
-/// The most points that one scan adds to the working set. Half as many took a tenth more scans.
+/// The most points that one scan adds to the working set. Half as many takes a tenth more scans.
 const MAX_TABLEAU_ADMITTED: usize = 32;
-/// With this many places beyond a basis, new points replace old ones: every column slows each pivot.
+/// Once the working set has this many more places than rows, new points replace old ones, because every column slows
+/// each pivot.
 const MAX_SPARE_PLACES: usize = 56;
 
 /// A basic variable that stands for a column of the program.
@@ -25,16 +27,17 @@ pub enum Basic {
 /// What the tableau is maximising.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Goal {
-    /// The program's objective, less this price times the artificial variable.
+    /// The big-M method: the program's objective, minus this penalty times the artificial variable.
     BigM(f64),
-    /// Minus the artificial variable.
+    /// Phase one: minus the artificial variable.
     PhaseOne,
+    /// Phase two: the program's objective.
     #[default]
     Objective,
 }
 
-/// Rows read `surplus − deficit − Σ λⱼ aⱼ − Σ μₖ rayₖ + β·direction − artificial = −rhs`. The artificial
-/// variable covers the rows that neither the step nor a deficit can.
+/// Rows read `surplus − deficit − Σ λⱼ aⱼ − Σ μₖ rayₖ + β·direction − artificial = −rhs`. There is one artificial
+/// variable, with an entry in each row that neither the step nor a deficit can make feasible.
 #[derive(Default)]
 pub struct Simplex {
     pub scaled: Scaled,
@@ -43,6 +46,7 @@ pub struct Simplex {
     pub goal: Goal,
     /// A column before the basis inverse is applied.
     raw: Vec<Doubles>,
+    /// Scratch for [`Self::replace_worst`].
     victims: Vec<Doubles>,
 }
 
@@ -60,8 +64,9 @@ impl Simplex {
         refill(&mut self.raw, rows.div_ceil(8), Doubles::ZERO);
     }
 
-    /// A first basis: the point at `place` if the weights have a limit, the longest step from
-    /// there, and deficits or the artificial variable for the rows that still fall short.
+    /// Builds a crash basis. The point at `place` takes the whole weight if Σλ is limited, the step is the longest
+    /// from there, and deficits or the artificial variable cover the rows that still fall short. `penalty` is the
+    /// big-M.
     #[inline(always)]
     pub fn crash<I: Isa>(&mut self, isa: I, program: &Program, sum: Sum, place: usize, penalty: f64) {
         self.reset(program, sum);
@@ -92,8 +97,8 @@ impl Simplex {
         self.set_goal(isa, if artificial_row.is_some() { Goal::BigM(penalty) } else { Goal::Objective });
     }
 
-    /// Computes the tableau afresh from its basis, which sheds the rounding of past pivots.
-    /// False if the basis is singular.
+    /// Recomputes the tableau from its basis, which removes the rounding error of past pivots. False if the basis is
+    /// singular.
     #[inline(always)]
     pub fn refactorise<I: Isa>(&mut self, isa: I, program: &Program, sum: Sum) -> bool {
         let (wanted, rows) = (self.tableau.basis.clone(), self.tableau.rows);
@@ -135,6 +140,7 @@ impl Simplex {
         }
     }
 
+    /// Sets the entering column to the basis inverse times the column of `variable`.
     #[inline(always)]
     fn transform<I: Isa>(&mut self, isa: I, variable: Variable) {
         self.raw.fill(Doubles::ZERO);
@@ -142,14 +148,15 @@ impl Simplex {
         self.tableau.transform(isa, &self.raw);
     }
 
-    /// Pivots on the logical blocks alone: the working set is loaded afterwards.
+    /// Makes `variable` basic in `row`, updating only the logical blocks. The working set is loaded afterwards.
     #[inline(always)]
     fn enter<I: Isa>(&mut self, isa: I, variable: Variable, row: usize) {
         self.transform(isa, variable);
         self.tableau.pivot(isa, row, variable, self.tableau.logical_blocks);
     }
 
-    /// Takes a variable that is at zero out of the basis for good, on the largest pivot there is.
+    /// Removes a basic variable whose value is zero, by a degenerate pivot on the largest entry of its row. It is
+    /// for the step and the artificial variable, which have no column and so never enter again.
     #[inline(always)]
     pub fn pivot_out<I: Isa>(&mut self, isa: I, variable: Variable) {
         let tableau = &mut self.tableau;
@@ -188,7 +195,7 @@ impl Simplex {
         tableau.reprice(isa);
     }
 
-    /// Gives columns to those of the points `above` that have none, and says whether one can enter.
+    /// Adds to the working set the first of the points `above` that it lacks, and returns whether a column can enter.
     #[inline(always)]
     pub fn admit<I: Isa>(&mut self, isa: I, reference: &Reference, above: &mut Vec<u32>) -> bool {
         self.points.drop_held(above);
@@ -209,11 +216,12 @@ impl Simplex {
         self.tableau.entering.is_some()
     }
 
-    /// Puts points in the places of the least promising nonbasic ones.
+    /// Puts these points in vacant places, and then in those of the nonbasic points with the lowest reduced costs.
     #[inline(always)]
     fn replace_worst<I: Isa>(&mut self, isa: I, reference: &Reference, positions: &[u32]) {
         let first = self.tableau.first_point();
-        // Each place's loss, as a key that is tagged with the place. A vacant place is the first to go.
+        // A place's key is minus its reduced cost, tagged with its index. The largest keys are replaced, so a vacant
+        // place gets the top bit and a basic one gets zero.
         self.victims.clear();
         for block in 0..self.points.positions.len() / 8 {
             let loss = isa.sub(Doubles::ZERO, self.tableau.reduced_costs(first / 8 + block));
@@ -263,7 +271,8 @@ impl Simplex {
         }
     }
 
-    /// Whether no nonbasic variable could enter at no cost, given the positions of the `tight` points.
+    /// Whether the optimum is unique: every nonbasic variable has a clearly negative reduced cost. `tight` holds the
+    /// positions of the points on the hyperplane, which must all be basic.
     pub fn is_unique(&self, program: &Program, space: &Space, tight: &[u32]) -> bool {
         let (tableau, scaled, rows) = (&self.tableau, &self.scaled, self.tableau.rows);
         let no_cost = -tolerance::TIGHT * largest((0..rows).map(|row| tableau.dual(row).abs()));
@@ -273,7 +282,7 @@ impl Simplex {
         let counts = |column: usize| !is_free(column % rows) && !is_pinned(column % rows);
         let mut rays = tableau.first_ray..tableau.first_ray + scaled.ray_sizes.len();
         let mut logical = (0..rows).chain((0..rows).filter(|&row| scaled.loss[row].is_finite()).map(|row| rows + row));
-        // For a slack the size of the unit's own value, which may be far below the row's scale.
+        // A slack's reduced cost is taken per unit of the unit's own value, which may be far below the row's scale.
         let own_share = |row: usize| program.own_size.get(row).map_or(1.0, |size| size * scaled.factors[row]);
         let cost = |column: usize| tableau.reduced_cost(column) * own_share(column % rows);
         let position = |variable: &Variable| self.points.positions.get(variable.wrapping_sub(tableau.first_point()));
@@ -283,6 +292,7 @@ impl Simplex {
     }
 }
 
+/// Whether a row is hard: neither a shorter step nor a deficit can make up a shortfall in it.
 fn is_hard(scaled: &Scaled, row: usize) -> bool {
     scaled.direction[row] <= 0.0 && scaled.loss[row].is_infinite()
 }
@@ -311,6 +321,7 @@ fn add_column(
     }
 }
 
+/// The first of `indices` with the least `key`.
 #[inline(always)]
 fn lowest(indices: impl Iterator<Item = usize>, key: impl Fn(usize) -> f64) -> Option<usize> {
     indices

@@ -1,5 +1,8 @@
-//! One facet of the cone of [`Generators`](crate::lp::generators::Generators), with the basis inverse
-//! that tells where any line meets it.
+//! One facet of the cone of [`Generators`](crate::lp::generators::Generators), with the basis inverse that gives its
+//! intersection with any line.
+//!
+//! A facet's corners are the generators that span it: the basic variables other than the step. A ridge is the face
+//! spanned by all corners but one. Crossing it to the next facet is one dual simplex pivot.
 
 use crate::lp::generators::MAX_WALK_ROWS;
 use crate::lp::simd::{Doubles, Isa};
@@ -24,16 +27,17 @@ pub struct Intersection {
     pub step: f64,
     /// `normal·direction`.
     pub rate: f64,
-    /// By corner: how much of it that point takes.
+    /// By corner: its coefficient in the point of intersection. These are the basic values.
     pub amounts: Doubles,
 }
 
+/// Whether a facet's hyperplane supports the cone, which is dual feasibility.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Support {
     Untested,
-    /// Some generator lies above the hyperplane, by rounding.
+    /// Some generator lies above the hyperplane, through rounding in the ratio test or the inverse.
     Violated,
-    /// None does. With `is_simplex`, only the corners lie on it.
+    /// No generator lies above the hyperplane. With `is_simplex`, only the corners lie on it.
     Supporting {
         is_simplex: bool,
     },
@@ -44,19 +48,20 @@ pub struct Facet {
     inverse: [Doubles; MAX_WALK_ROWS],
     /// By corner, then by row.
     generators: [Doubles; NORMAL],
+    /// The outward normal: the dual solution, up to a positive factor.
     pub normal: Doubles,
-    /// By corner: what turns its amount into a distance from the ridge opposite.
+    /// By corner: the factor that turns its amount into a distance from the opposite ridge.
     distance_factors: Doubles,
     pub corners: Corners,
-    /// By corner: the facet across the ridge opposite.
+    /// By corner: the index of the facet across the opposite ridge, or [`NONE`].
     pub neighbours: [u32; NORMAL],
     pub support: Support,
     rows: usize,
 }
 
 impl Facet {
-    /// Inverts the basis of `generators` by Gauss-Jordan elimination. `rough_normal` only tells the
-    /// outside from the inside. `None` if they span no hyperplane.
+    /// Inverts the basis of `generators` by Gauss-Jordan elimination. `rough_normal` only has to point outwards.
+    /// `None` if the generators span no hyperplane.
     #[inline(always)]
     pub fn new<I: Isa>(
         isa: I,
@@ -109,7 +114,7 @@ impl Facet {
         Some(facet)
     }
 
-    /// One round of iterative refinement, after which weights that are mere rounding become zero.
+    /// One round of iterative refinement of the normal. Entries that are rounding noise become zero.
     #[inline(always)]
     fn refine_normal<I: Isa>(&mut self, isa: I) {
         let (rough, mut heights) = (Doubles(self.inverse.map(|entries| entries.0[NORMAL])), Doubles::ZERO);
@@ -128,7 +133,7 @@ impl Facet {
         Doubles(self.inverse.map(|entries| -entries.0[corner] * self.distance_factors.0[corner]))
     }
 
-    /// `None` if the line never leaves the cone through this hyperplane.
+    /// Where `line` meets this facet's hyperplane. `None` unless it crosses outwards, with `normal·direction > 0`.
     #[inline(always)]
     pub fn intersect<I: Isa>(&self, isa: I, line: &Line) -> Option<Intersection> {
         let (mut from, mut along) = (Doubles::ZERO, Doubles::ZERO);
@@ -146,7 +151,8 @@ impl Facet {
         (rate > 0.0 && step.is_finite()).then_some(Intersection { step, rate, amounts })
     }
 
-    /// The corner opposite the ridge that `intersection` lies farthest beyond, unless it is on the facet.
+    /// The corner that leaves the basis: of those with a negative amount, the one whose opposite ridge
+    /// `intersection` lies farthest beyond. `None` if no amount is negative, so that the point is on the facet.
     #[inline(always)]
     pub fn leaving_corner<I: Isa>(&self, isa: I, intersection: &Intersection) -> Option<usize> {
         if isa.above(Doubles::ZERO, intersection.amounts) == 0 {
@@ -156,9 +162,10 @@ impl Facet {
         Some(Doubles::tag_of(isa.top(isa.tag(distances, 0))).min(self.rows - 2))
     }
 
-    /// The primal half of the proof, which does not trust the inverse: the corners, in these amounts,
-    /// give the line's point in every row, and the facet is not so steep that their rounding matters.
-    /// The dual half is [`Self::support`], and the step is the dual objective, so there is no gap.
+    /// The primal half of the check, which does not rely on the inverse: the corners, in these amounts, reproduce
+    /// the line's point in every row, and the facet is not so steep that the residual could move the step.
+    ///
+    /// The dual half is [`Self::support`]. The step is computed as the dual objective, so there is no duality gap.
     #[inline(always)]
     pub fn is_primal_feasible<I: Isa>(&self, isa: I, line: &Line, intersection: &Intersection) -> bool {
         let moved = isa.mul(line.direction, Doubles::splat(intersection.step));

@@ -1,8 +1,8 @@
 //! Tasks that are posed ahead of their turn, so that one scan finds the neighbours of them all.
 //!
-//! In many dimensions the last program's peers are a poor guide to the next one's, and column
-//! generation takes round after round to home in. The points nearest the unit are a far better
-//! start, but cost a scan. So they are sought only while programs have been needing the rounds.
+//! In many dimensions the last program's peers are a poor guide to the next one's, and column generation needs many
+//! rounds. The points nearest the unit are a far better first working set, but finding them costs a scan. So they
+//! are sought only while recent programs have needed many rounds.
 
 use crate::lp::feed::Feed;
 use crate::lp::pricing::list_candidates;
@@ -11,28 +11,32 @@ use crate::lp::simd::vectorised;
 use crate::lp::task::Task;
 use crate::lp::{Halt, Lp, Outcome, Solution, Space};
 
-/// As many as the scan serves at full speed.
+/// How many tasks are posed together: as many as one scan serves at full speed.
 const TASKS_AHEAD: usize = 8;
-/// Neighbours are sought while programs average more rounds than this, as the search costs about one.
+/// Neighbours are sought while programs average more rounds than this, because the search costs about one round.
 const MIN_ROUNDS_TO_SEARCH: f64 = 0.9;
-/// Patches make the search cheap, and a first round with a poor hyperplane dear. There it is made from a
-/// session's start, and stops only if many programs need no pivots at all.
+/// The threshold for a reference set with [patches](crate::lp::patches). It is lower because they make the search
+/// cheap, and a first round with a poor hyperplane costly.
 const MIN_ROUNDS_TO_SEARCH_PATCHES: f64 = 0.5;
+/// The mean of the rounds at a session's start. It lies between the two thresholds, so the search is on from the
+/// start only where there are patches.
 const INITIAL_ROUNDS: f64 = 0.6;
-/// The rounds that the search itself counts for: a little less, so that it stops once it is all they need.
+/// The rounds that a search counts as. It is a little below `MIN_ROUNDS_TO_SEARCH`, so that searching stops once
+/// programs need no further rounds.
 const ROUNDS_PER_SEARCH: f64 = 0.8;
-/// Where steps are usually above this share of the unit, its own neighbours are no guide to its peers,
-/// and those of the point where it is likely to land are sought instead.
+/// If steps usually move the unit by more than this share of its size, its own neighbours are no guide to its peers.
+/// The neighbours of its likely projection on the frontier are sought instead.
 const LONG_STEP: f64 = 0.4;
-/// About how many programs each running mean remembers. Rounds vary much from one to the next, while
-/// the step changes smoothly along the spatial order and is best known from the last few.
+/// The mean of the rounds covers about this many programs. It is long, because rounds vary much between programs.
 const ROUNDS_MEMORY: f64 = 16.0;
+/// The means of the step cover about this many programs. They are short, because the step changes smoothly along the
+/// spatial order.
 const STEP_MEMORY: f64 = 6.0;
 
 #[derive(Default)]
 pub struct Lookahead {
     queue: Vec<Queued>,
-    /// The places from here to `filled` hold tasks.
+    /// `queue[next..filled]` holds the tasks that wait for their turn.
     next: usize,
     filled: usize,
     means: RunningMeans,
@@ -41,10 +45,11 @@ pub struct Lookahead {
 /// Running means over the session's programs.
 #[derive(Default)]
 struct RunningMeans {
+    /// Rounds of column generation.
     rounds: f64,
-    /// The length of the step.
+    /// `β·Σ direction`, in scaled coordinates.
     length: f64,
-    /// How far it took the unit, as a share of the unit's size, up to one.
+    /// How far the step moved the unit, as a share of the unit's size, and at most one.
     relative_step: f64,
 }
 
@@ -70,7 +75,7 @@ impl Lookahead {
         self.means.rounds += (rounds - self.means.rounds) / ROUNDS_MEMORY;
     }
 
-    /// Learns from a finished task.
+    /// Updates the means with a finished task.
     pub fn learn(&mut self, task: &Task, space: &Space, rounds: u32, had_neighbours: bool) {
         self.learn_rounds(f64::from(rounds) + ROUNDS_PER_SEARCH * f64::from(had_neighbours));
         let (means, lp, solution) = (&mut self.means, &task.lp, &task.solution);
@@ -117,6 +122,7 @@ impl Lookahead {
         Ok(true)
     }
 
+    /// Poses the next tasks, and finds the neighbours of them all in one scan.
     fn refill(&mut self, feed: &mut Feed, mut shortcut: impl FnMut(&Lp, &mut Solution) -> bool) -> Result<(), Halt> {
         self.queue.resize_with(TASKS_AHEAD, Queued::default);
         (self.next, self.filled) = (0, 0);

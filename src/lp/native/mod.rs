@@ -1,13 +1,17 @@
-//! The native back end: a dense primal simplex with column generation.
+//! The native back end: column generation, with three simplex engines.
 //!
-//! An [`Attempt`] pivots one program's small [`Tableau`](tableau::Tableau) over a
-//! [`WorkingSet`](working_set::WorkingSet) of points, which starts from the [`Recent`] peers of its
-//! neighbours. At each optimum it waits for a scan of the whole reference set, which brings in
-//! better points or proves that there are none. Several attempts wait together and share the scan,
-//! and one that ends on one of the [`ScannedHyperplanes`] needs none.
+//! | Engine | Method | Takes |
+//! |---|---|---|
+//! | The facet [`Walk`] | Dual simplex over cached facets | Programs with a direction and at most 8 rows |
+//! | The [`Scout`] | Primal simplex in `f32`, refined to `f64` | Plain programs with a direction and at most 32 rows |
+//! | An [`Attempt`] | Primal simplex on an `f64` [`Tableau`](tableau::Tableau) | Any program of at most 127 rows |
 //!
-//! Most programs with a direction are solved sooner by a [`Scout`], which does the same in single precision
-//! and refines the basis that it ends on. Before either, an LP with few rows tries the [`Walk`] over the facets of earlier ones.
+//! They are tried in that order, and what the last cannot solve goes to the [`fallback`].
+//!
+//! The scout and the tableau pivot over a small working set of points, which starts from the [`Recent`] peers. At
+//! each optimum over that set they wait for a scan, which prices the whole reference set: it adds points with a
+//! positive reduced cost, or shows that there are none. Several programs wait together and share one scan. An
+//! optimum on one of the [`ScannedHyperplanes`] needs no scan.
 
 mod attempt;
 mod basis;
@@ -36,12 +40,14 @@ use super::pricing::Pricing;
 use super::task::{Next, Task};
 use super::{Halt, Lines, Lp, Outcome, Reference, Solution, VectorPath, fallback};
 
-/// Programs in flight. More would share each scan wider, but push the tableaus out of the cache.
+/// How many programs are in progress at once. More would share each scan more widely, but push the tableaus out of
+/// the cache.
 const SLOTS: usize = 8;
-/// No scout is sent while more than this share fail, as they do where many points tie.
+/// The scout is not used while its failure rate is above this, as it is where many points tie.
 const MAX_SCOUT_FAILURE_RATE: f64 = 0.4;
-/// About how many programs that share remembers. It fades while none is sent, so that one is tried now and then.
+/// The failure rate is a running mean over about this many scouted programs.
 const SCOUTING_MEMORY: f64 = 16.0;
+/// While the scout is not used, the failure rate decays over about this many programs, so that it is tried again.
 const RESTING_MEMORY: f64 = 256.0;
 
 pub struct Native {
@@ -56,25 +62,28 @@ struct Memory {
     scanned: ScannedHyperplanes,
     lookahead: Lookahead,
     walk: Walk,
-    /// The share of recent scouts that left their task to the tableau.
+    /// The share of recent scouted programs that went on to the tableau, because the scout failed or their LP needed
+    /// a further program.
     scout_failure_rate: f64,
 }
 
+/// One program in progress, with the engines that work on it.
 #[derive(Default)]
 struct Slot {
-    /// Boxed, since the lookahead swaps it.
+    /// Boxed, because the lookahead swaps it.
     task: Box<Task>,
     state: State,
-    /// Whether the scout has the task, or else the attempt.
+    /// True while the scout has the task, and false while the attempt has it.
     is_scouting: bool,
     scout: Scout,
     attempt: Attempt,
     pricing: Pricing,
+    /// The positions of points that join the recent peers in the first working set.
     neighbours: Vec<u32>,
 }
 
 thread_local! {
-    /// The buffers of this thread's last session. Sessions are short, and growing them anew is dear.
+    /// The buffers of this thread's last session. Sessions are short, and allocating the buffers anew is costly.
     static SPARE_BUFFERS: Cell<(Vec<Slot>, Memory)> = Cell::default();
 }
 
@@ -112,7 +121,7 @@ impl Backend for Native {
                 return Ok(());
             }
             feed.reference.quantised.scan(feed.path, &mut probes);
-            // All at once, so that one lane's points arrive from memory while those before it pivot.
+            // Every slot prefetches its candidates now, so that they arrive from memory while earlier slots pivot.
             for slot in slots.iter_mut().filter(|slot| slot.state == State::Waiting) {
                 slot.pricing.list_candidates(feed.path, feed.reference);
             }
@@ -137,7 +146,7 @@ impl Backend for Native {
 }
 
 impl Slot {
-    /// Takes in the last scan, then solves programs until one needs the next or none is left.
+    /// Takes in the last scan, then solves programs until one needs another scan or none is left.
     fn work_until_scan(&mut self, memory: &mut Memory, feed: &mut Feed) -> Result<(), Halt> {
         loop {
             if self.state == State::Idle && !self.begin(memory, feed)? {
@@ -160,7 +169,8 @@ impl Slot {
         }
     }
 
-    /// Starts on the next program that needs pivots. False when there is none left.
+    /// Takes tasks from the feed until one needs the scout or the tableau, and starts that engine on it. Tasks that
+    /// one recent peer or the facet walk can answer are finished on the way. False when none is left.
     fn begin(&mut self, memory: &mut Memory, feed: &mut Feed) -> Result<bool, Halt> {
         let Memory { recent, lookahead, walk, scout_failure_rate, .. } = memory;
         let (task, path, reference) = (&mut self.task, feed.path, feed.reference);
@@ -182,7 +192,7 @@ impl Slot {
             }
             lookahead.learn_rounds(0.0);
             if feed.answered(task)? != Next::Done {
-                // A tie-break is the tableau's work, and starts from these peers.
+                // Slack maximisation needs the tableau, which starts from the recent peers.
                 recent.record_peers(reference, &task.answer.peers);
                 break;
             }
@@ -198,14 +208,15 @@ impl Slot {
         Ok(true)
     }
 
-    /// Has the tableau start on the task.
+    /// Starts the double-precision tableau on the task. If the scout had it, that counts as a failure of the scout.
     fn start_tableau(&mut self, memory: &mut Memory, feed: &Feed) {
         memory.scout_failure_rate += f64::from(std::mem::take(&mut self.is_scouting)) / SCOUTING_MEMORY;
         self.attempt.start(&self.task, &memory.recent, &mut self.neighbours, feed);
         self.state = State::Pivoting;
     }
 
-    /// Passes on the answer to a program that is solved, or has a fallback find one.
+    /// Passes on the answer to a solved program, or gets one from the fallback, and starts the LP's next program if
+    /// it has one.
     fn finish(&mut self, memory: &mut Memory, feed: &mut Feed) -> Result<(), Halt> {
         let (task, path, reference) = (&mut self.task, feed.path, feed.reference);
         let is_own_answer = self.state == State::Solved;

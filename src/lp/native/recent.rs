@@ -8,27 +8,29 @@ use crate::lp::simd::{Doubles, Isa, Singles, VectorPath, drop_among, ones, vecto
 /// Marks a place with no point in it.
 pub const VACANT: u32 = u32::MAX;
 
-/// A cache of points that evicts by the clock rule.
+/// A cache of points with clock (second-chance) eviction.
 #[derive(Default)]
 pub struct Recent {
     arrangement: u64,
     pub positions: Vec<u32>,
     /// By block of eight places, then by coordinate.
     pub coordinates: Vec<Doubles>,
-    /// The same in single precision, by block of sixteen.
+    /// `coordinates` in single precision, by block of sixteen places.
     pub singles: Vec<Singles>,
-    /// For each place but the last two, which stay vacant.
+    /// By place: the clock's reference bit. The last two places have none: they stay vacant, and the scout uses
+    /// their columns for the step and the artificial variable.
     was_used: Vec<bool>,
+    /// The clock's hand: the next place to consider for eviction.
     hand: usize,
 }
 
 impl Recent {
-    /// Starts afresh, from points spread over the reference set, unless it is the one already held.
+    /// Refills the cache with points spread over `reference`, unless it already holds points of that arrangement.
     pub fn switch_to(&mut self, reference: &Reference) {
         if self.arrangement == reference.arrangement {
             return;
         }
-        // Room for the peers of a few programs, and more where no neighbours join them. Each slows every pivot.
+        // Room for the peers of a few programs, and more if no neighbours will be added. Each place slows every pivot.
         let places = (if reference.is_frontier { 2 } else { 3 } * reference.dimension() + 12).next_multiple_of(16);
         refill(&mut self.positions, places, VACANT);
         refill(&mut self.coordinates, places / 8 * reference.dimension(), Doubles::ZERO);
@@ -55,7 +57,7 @@ impl Recent {
         }
     }
 
-    /// The position of a point that by itself takes `program` as far as is enough.
+    /// The position of a cached point that alone is feasible at `β = enough`: `a ≥ rhs + enough·direction`.
     pub fn peer_reaching_enough(&self, path: VectorPath, program: &Program) -> Option<u32> {
         let enough = program.enough.filter(|_| program.excluded.is_none())?;
         vectorised!(path, isa => {
@@ -72,7 +74,7 @@ impl Recent {
         })
     }
 
-    /// Removes from `positions` those that it holds.
+    /// Removes from `positions` those that are in the cache.
     #[inline(always)]
     pub fn drop_held<I: Isa>(&self, isa: I, positions: &mut Vec<u32>) {
         drop_among(isa, positions, &self.positions, 0);
@@ -95,7 +97,7 @@ impl Recent {
     }
 }
 
-/// The place that holds `position`. With no early exit, so that it compiles to vector code.
+/// The place that holds `position`. The loop has no early exit, so that it compiles to vector code.
 fn find(positions: &[u32], position: u32) -> Option<usize> {
     let place =
         (1..).zip(positions).fold(0u32, |found, (place, &held)| found | if held == position { place } else { 0 });

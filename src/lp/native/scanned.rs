@@ -1,21 +1,21 @@
-//! Hyperplanes that a scan has proved already, kept where that was dear.
+//! A cache of hyperplanes that a scan has shown to have no point above them.
 //!
-//! In data with many ties, thousands of points can lie on one facet. Low precision cannot tell them
-//! from points above it, so each LP that ends there would recheck them all.
+//! In data with many ties, thousands of points can lie on one facet. The low-precision scan cannot tell them from
+//! points above it, so without the cache each LP that ends on that facet would recheck them all.
 
 use crate::lp::pricing::Pricing;
 use crate::lp::program::Answer;
 use crate::lp::task::Task;
 use crate::lp::{Reference, largest};
 
-/// A facet with fewer points is cheaper to prove again.
+/// A hyperplane with fewer points on it is cheaper to scan again than to cache.
 const MIN_TIGHT_POINTS: usize = 64;
-/// Neighbouring LPs meet few broad facets, and every optimum is compared with all that are kept.
+/// The cache is small, because every optimum is compared with all of it and neighbouring LPs meet few such facets.
 const MAX_HYPERPLANES: usize = 8;
 
 #[derive(Default)]
 pub struct ScannedHyperplanes {
-    /// The arrangement and the size of the reference set that they hold for.
+    /// The arrangement and the size of the reference set that was scanned.
     reference: (u64, usize),
     /// The oldest first.
     cached: Vec<Hyperplane>,
@@ -29,6 +29,7 @@ struct Hyperplane {
 }
 
 impl ScannedHyperplanes {
+    /// Empties the cache if `reference` is not the set that was scanned.
     pub fn switch_to(&mut self, reference: &Reference) {
         let now = (reference.arrangement, reference.len());
         if std::mem::replace(&mut self.reference, now) != now {
@@ -36,14 +37,14 @@ impl ScannedHyperplanes {
         }
     }
 
-    /// Keeps the hyperplane of `task`, which `pricing` has just proved, if many points lie on it.
+    /// Caches the hyperplane of `task`, above which `pricing` has just found no point, if many points lie on it.
     pub fn cache_if_many_tight(&mut self, task: &Task, pricing: &Pricing) {
         if pricing.tight.len() >= MIN_TIGHT_POINTS.max(2 * task.program.rhs.len()) && task.program.excluded.is_none() {
             self.insert(&task.answer, pricing.excess);
         }
     }
 
-    /// Keeps the hyperplane of `answer`, which no point lies above by more than the share `excess`.
+    /// Caches the hyperplane of `answer`. No point lies above it by more than the share `excess` of its terms.
     fn insert(&mut self, answer: &Answer, excess: f64) {
         if self.cached.len() == MAX_HYPERPLANES {
             self.cached.remove(0);
@@ -51,11 +52,11 @@ impl ScannedHyperplanes {
         self.cached.push(Hyperplane { shares: shares(answer).collect(), excess });
     }
 
-    /// Whether no point can lie above the hyperplane of `answer` by the share `tolerance` of its terms.
-    /// If every coefficient is within a share ε of a kept one's, heights differ by at most ε of the terms.
+    /// Whether a cached hyperplane shows that no point lies above that of `answer` by the share `tolerance` of its
+    /// terms. If every coefficient is within a share ε of a cached one's, heights differ by at most ε of the terms.
     pub fn covers(&self, answer: &Answer, tolerance: f64) -> bool {
         self.cached.iter().any(|hyperplane| {
-            // Half, to leave room for the rounding of the shares.
+            // Half the tolerance is left for the rounding of the shares.
             let room = tolerance / 2.0 - hyperplane.excess;
             room > 0.0 && shares(answer).zip(&hyperplane.shares).all(|(new, old)| (new - old).abs() <= room * old.abs())
         })

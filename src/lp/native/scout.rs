@@ -1,8 +1,8 @@
-//! The quick way to solve a program with a direction: pivots in single precision, and the basis that they
-//! end on refined to double.
+//! The scout: the fast engine for a program with a direction. It pivots in single precision, and refines the
+//! solution of its last basis to double precision.
 //!
 //! Its answer has the same scan and the same check as any other. If it fails them, an
-//! [`Attempt`](super::attempt::Attempt) starts from the points that it found.
+//! [`Attempt`](super::attempt::Attempt) starts from the scout's basic points.
 
 use super::attempt::{State, try_give_up};
 use super::basis::Basic;
@@ -16,26 +16,28 @@ use crate::lp::simd::{ones, vectorised};
 use crate::lp::task::Task;
 use crate::lp::{Outcome, Reference, Space, Sum, tolerance};
 
-/// It is lost after this many pivots for each row. Most programs end within three.
+/// The scout fails after this many pivots per row. Most programs end within three per row.
 const MAX_SCOUT_PIVOTS_PER_ROW: usize = 16;
-/// Where the artificial variable stays although no point can improve on it, its price is raised by this
-/// factor, this many times. After that the program is likely to be infeasible, which a scout cannot prove.
+/// If the artificial variable is still basic when no point can enter, its big-M penalty is multiplied by this.
 const PENALTY_FACTOR: f32 = 16.0;
+/// After this many rises of the penalty the program is probably infeasible, which the scout cannot certify.
 const MAX_PENALTY_RISES: u32 = 3;
 
 #[derive(Default)]
 pub struct Scout {
-    /// Scans that brought in points.
+    /// The rounds of column generation: scans that added points.
     pub rounds: u32,
     rough: Box<RoughTableau>,
+    /// How often the big-M penalty has been raised.
     rises: u32,
-    /// Whether a rough hyperplane may be all that the program needs.
+    /// Whether an unrefined hyperplane may be enough, because the program can stop at `give_up_below`.
     may_give_up: bool,
-    /// Whether the hyperplane being scanned is the vertex's, and so can be a proof.
+    /// Whether the hyperplane being scanned was refined to double precision, and so can prove optimality.
     is_refined: bool,
 }
 
 impl Scout {
+    /// Whether the scout can solve programs of this kind.
     pub fn takes(program: &Program, space: &Space) -> bool {
         let is_plain = !program.has_deficits && program.rays.is_empty() && !space.has_exact();
         program.has_direction && is_plain && space.equations() <= MAX_SCOUT_ROWS
@@ -62,7 +64,7 @@ impl Scout {
         ones(slack_rows).map(Basic::Surplus).chain(self.basic_points().map(Basic::Point))
     }
 
-    /// Goes on from `state` until it is waiting, solved or failed.
+    /// Continues from `state` until it is waiting, solved or failed.
     pub fn work(
         &mut self,
         mut state: State,
@@ -91,7 +93,8 @@ impl Scout {
                 self.check(task, feed, 0.0)
             }
             Stop::Optimum if self.rough.is_near(enough) => {
-                // The unit is on the hull or all but, as many are among ties. Only double precision can tell.
+                // The step is within rounding of `enough`, as is common among ties. Only double precision can tell
+                // whether it gets there.
                 (task.answer.outcome, self.may_give_up) = (Outcome::Enough, false);
                 match self.check(task, feed, 0.0) {
                     State::Failed => self.request_scan(task, pricing, scanned, feed),
@@ -102,7 +105,8 @@ impl Scout {
         }
     }
 
-    /// Where the step moves every row, going beyond what is enough leaves room for the rounding of the weights.
+    /// Whether the unrefined weights already pass the check at `β = enough`. That is tried only if the step moves
+    /// every row, since a step beyond `enough` then leaves each row room for single-precision error.
     fn is_roughly_enough(&self, task: &mut Task, reference: &Reference) -> bool {
         if task.program.direction.contains(&0.0) {
             return false;
@@ -118,6 +122,7 @@ impl Scout {
         answer.checked_outcome(&task.program, reference, sum_error, 1.0).is_some()
     }
 
+    /// Writes the tidied duals to the answer, and waits for a scan unless an earlier one covers this hyperplane.
     fn request_scan(
         &mut self,
         task: &mut Task,
@@ -142,6 +147,8 @@ impl Scout {
         State::Waiting
     }
 
+    /// Adds the points that the scan found to the tableau. If a refined hyperplane has none above it, the answer
+    /// goes to the check.
     fn take_scan(
         &mut self,
         task: &mut Task,
@@ -160,7 +167,7 @@ impl Scout {
             self.rounds += 1;
             return State::Pivoting;
         }
-        // A rough hyperplane is not worth deciding on: where points tie, half of them lie above it by its rounding.
+        // An unrefined hyperplane is not worth a recheck: where points tie, its error puts half of them above it.
         if !self.is_refined {
             return self.go_on_from_rough_optimum(feed);
         }
@@ -174,6 +181,8 @@ impl Scout {
         self.check(task, feed, pricing.excess)
     }
 
+    /// No point can enter, and the duals were not refined. A feasible basis is scanned again with refined duals. An
+    /// infeasible one gets a higher big-M penalty.
     fn go_on_from_rough_optimum(&mut self, feed: &Feed) -> State {
         if self.rough.is_feasible() {
             self.may_give_up = false;
@@ -184,7 +193,8 @@ impl Scout {
         if self.rises > MAX_PENALTY_RISES { State::Failed } else { State::Pivoting }
     }
 
-    /// `excess` is the largest share of its terms by which a point may lie above the answer's hyperplane.
+    /// Refines the primal solution, tidies it and checks it. `excess` is the largest share of its terms by which a
+    /// point may lie above the answer's hyperplane.
     fn check(&self, task: &mut Task, feed: &Feed, excess: f64) -> State {
         let (answer, program) = (&mut task.answer, &task.program);
         vectorised!(feed.path, isa => self.rough.read_primal(isa, feed.reference, program, answer));

@@ -1,21 +1,21 @@
 //! A dense simplex tableau, with steepest-edge pricing and Harris's ratio test.
 //!
-//! Columns come in blocks of eight. The first blocks are logical: one surplus for each row, which
-//! together hold the basis inverse, then any deficits, then any rays. The rest are the working set. The step and
-//! the artificial variable have no column, since neither ever enters a second time.
+//! Columns come in blocks of eight. The first blocks hold the logical columns: one surplus for each row, which
+//! together hold the basis inverse, then any deficits, then any rays. The other blocks hold the working set. The
+//! step and the artificial variable have no column, because they enter only in the crash basis or a refactorisation.
 
 use crate::lp::form::refill;
 use crate::lp::simd::{Doubles, Isa, flat, flat_mut, ones};
 use crate::lp::tolerance;
 
-/// A column's index, or one of the two below.
+/// A column's index, or [`STEP`], or [`ARTIFICIAL`].
 pub type Variable = usize;
 pub const STEP: Variable = usize::MAX;
 pub const ARTIFICIAL: Variable = usize::MAX - 1;
 
-/// The ratio test marks rows in a `u128`.
+/// The ratio test marks rows in a `u128`, and the reduced costs take one more row.
 pub const MAX_TABLEAU_ROWS: usize = 127;
-/// With the deficits and a full working set, every column's index still fits a lane's tag.
+/// With this many rays, the deficits and a full working set, every column's index still fits in [`Isa::tag`].
 pub const MAX_TABLEAU_RAYS: usize = 256;
 
 #[derive(Default)]
@@ -25,22 +25,25 @@ pub struct Tableau {
     pub first_ray: Variable,
     /// By block, then by row, with the reduced costs as one more row.
     cells: Vec<Doubles>,
-    /// By column: infinite for one that may not enter, else zero.
+    /// By column: added to the reduced cost that it takes to enter. Infinite for a forbidden column, else zero.
     barriers: Vec<Doubles>,
     /// By logical column. Points have no cost.
     pub costs: Vec<Doubles>,
+    /// By row: its basic variable.
     pub basis: Vec<Variable>,
-    /// These are by row.
+    /// By row: the value of its basic variable.
     pub values: Vec<Doubles>,
     pub basic_costs: Vec<f64>,
-    /// One where the basic variable must stay at or above zero.
+    /// By row: one if the basic variable must not be negative, and zero for the step, which is free.
     bounded: Vec<Doubles>,
     /// The entering column, with its reduced cost last.
     pub column: Vec<Doubles>,
     /// An infinitesimal addition to the values that breaks ties in the ratio test, against cycling.
     perturbation: Vec<f64>,
     is_perturbed: bool,
+    /// The column with the steepest edge, or `None` at an optimum.
     pub entering: Option<Variable>,
+    /// The reduced cost that a column must exceed to enter.
     entry_threshold: f64,
     /// Scratch for [`Self::load`].
     inverse: Vec<[f64; 4]>,
@@ -113,6 +116,7 @@ impl Tableau {
         self.cells[block * (self.rows + 1) + self.rows]
     }
 
+    /// A row's dual value: the cost of its surplus minus that surplus's reduced cost.
     #[inline(always)]
     pub fn dual(&self, row: usize) -> f64 {
         flat(&self.costs)[row] - self.reduced_cost(row)
@@ -143,7 +147,7 @@ impl Tableau {
         self.tight_rows.clear();
         self.tight_rows.extend((0..rows).filter(|&row| !is_slack[row]));
         let (logical, points) = self.cells[..self.barriers.len() * height].split_at_mut(self.logical_blocks * height);
-        // Rows are taken in fours; the spare entries of the last are never stored.
+        // Rows are processed four at a time. Results for the padding of the last four are never stored.
         self.inverse.resize(rows.div_ceil(4) * self.tight_rows.len(), [0.0; 4]);
         for (index, &tight) in self.tight_rows.iter().enumerate() {
             for (row, entries) in logical[tight / 8 * height..][..rows].iter().enumerate() {
@@ -194,11 +198,12 @@ impl Tableau {
         }
     }
 
-    /// The row whose variable first falls to zero as the entering one grows, if any does.
+    /// Harris's ratio test on the entering column: the row that leaves the basis, or `None` if no row blocks.
     #[inline(always)]
     pub fn ratio_test<I: Isa>(&mut self, isa: I) -> Option<usize> {
         let min_pivot = Doubles::splat(tolerance::PIVOT);
-        // Rates, not ratios, so that the division need not wait for the column.
+        // The first pass finds the least `(value + HARRIS) / entry`. It maximises the reciprocal, so that the
+        // division does not have to wait for the entering column.
         let mut fastest = Doubles::ZERO;
         for ((&entries, &values), &bounded) in self.column.iter().zip(&self.values).zip(&self.bounded) {
             let room = isa.add(isa.max(values, Doubles::ZERO), Doubles::splat(tolerance::HARRIS));
@@ -206,6 +211,7 @@ impl Tableau {
                 isa.max(fastest, isa.zero_unless_above(entries, min_pivot, isa.mul(entries, isa.div(bounded, room))));
         }
         let fastest = Doubles::splat(isa.top(fastest) * (1.0 - 4.0 * f64::EPSILON));
+        // The second pass marks the rows whose `value / entry` is within that bound.
         let mut tied = 0u128;
         for (index, ((&entries, &values), &bounded)) in
             self.column.iter().zip(&self.values).zip(&self.bounded).enumerate()
@@ -220,7 +226,8 @@ impl Tableau {
         (tied != 0).then_some(tied.trailing_zeros() as usize)
     }
 
-    /// Of the tied rows with a sound pivot, the one that the perturbed program would take.
+    /// Chooses among tied rows whose pivot is not too small: the artificial variable's row, or else the one with the
+    /// least `perturbation / entry`.
     fn break_tie(&mut self, tied: u128) -> usize {
         let column = flat(&self.column);
         let rows = || (0..4).flat_map(|word| ones((tied >> (32 * word)) as u32).map(move |bit| 32 * word + bit));
@@ -234,7 +241,7 @@ impl Tableau {
                 return row;
             }
             if self.perturbation[row] <= 0.0 {
-                // Multiples of the golden ratio, which never tie in their turn.
+                // Fractional parts of multiples of the golden ratio, so that the perturbations do not tie themselves.
                 self.perturbation[row] = 1.0 + (row as f64 * 0.618_033_988_749_895).fract();
             }
             let ratio = self.perturbation[row] / column[row];
@@ -293,13 +300,13 @@ struct Update<'a> {
     /// The entering column, with its reduced cost last.
     column: &'a [f64],
     row: usize,
-    /// Minus one over the pivot.
+    /// −1 / pivot.
     factor: Doubles,
     threshold: f64,
 }
 
 impl Update<'_> {
-    /// Updates `N` blocks, the first of which is number `first`, and returns their steepest edges.
+    /// Updates `N` blocks, from block number `first` on, and returns the greatest [`steepness`] in each lane.
     #[inline(always)]
     #[expect(clippy::needless_range_loop, reason = "constant ranges unroll into registers")]
     fn apply<I: Isa, const N: usize>(
@@ -338,7 +345,7 @@ struct Product<'a> {
     basis: &'a [Variable],
     /// The rows whose surplus is not basic.
     tight_rows: &'a [usize],
-    /// Their columns of the inverse: by four rows, then by tight row.
+    /// The tight rows' columns of the inverse: by group of four rows, then by tight row.
     inverse: &'a [[f64; 4]],
 }
 
@@ -369,7 +376,8 @@ impl Product<'_> {
     }
 }
 
-/// The squared gain per unit of distance of each column that may enter, tagged with its index.
+/// The steepest-edge score `reduced cost² / (1 + ‖column‖²)` of each column in a block, roughly, and tagged with the
+/// column's index. Zero for a column that may not enter. `norm` is the denominator.
 #[inline(always)]
 fn steepness<I: Isa>(
     isa: I,

@@ -1,12 +1,13 @@
-//! A dual simplex over facets that are kept, for LPs with a direction and at most eight rows.
+//! The facet walk: a dual simplex over cached facets, for LPs with a direction and at most eight rows.
 //!
-//! With few columns a frontier has far fewer facets than there are units. Such an LP asks where a
-//! line leaves the frontier, so it starts on the last LP's [`Facet`] and crosses ridges until it
-//! lands inside one. What lies across a ridge does not depend on the line. So only the first crossing
-//! takes a pass over the points, as does the proof of a facet, and later LPs follow the links.
+//! With few columns a frontier has far fewer facets than there are units. Such an LP asks where a line leaves the
+//! frontier, so it starts on the last LP's [`Facet`] and crosses ridges until the line passes through the facet it
+//! is on. Which facet lies across a ridge does not depend on the line. So the ratio test of a ridge, and the test
+//! that a facet is dual feasible, each take one pass over the points, and later LPs reuse the result.
 //!
-//! Where facets are as many as LPs this is slower than the tableau. The walk therefore keeps an
-//! account of the time that it saves, and stands back while that is spent.
+//! Where facets are as many as LPs, this is slower than column generation. The walk therefore has a credit, which
+//! each solved LP adds to and its own work draws on. Once the credit is spent, it finds no new facets and takes no
+//! more tasks.
 
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
@@ -21,46 +22,50 @@ use crate::lp::task::Task;
 use crate::lp::{Lines, Lp, Outcome, Reference, Solution, Space, Sum, largest, tolerance};
 
 // Costs are in nanoseconds, as measured. They are constants so that results never depend on a clock.
-/// What pivoting and scanning spend on an LP, for each of its rows.
+/// What column generation spends on an LP, per row. The walk earns this for each LP that it solves.
 const TABLEAU_ROW_COST: i64 = 400;
-/// To try one facet, and to invert one basis.
+/// Intersecting a line with one facet.
 const INTERSECTION_COST: i64 = 15;
+/// Inverting the basis of a new facet.
 const INVERSION_COST: i64 = 300;
 /// A pass reads this many entries of the generators in a nanosecond.
 const ENTRIES_PER_NANOSECOND: usize = 16;
-/// The first facets are dear, so the walk may begin by losing one part in this many of the tableau's time.
+/// The first facets cost more than they save, so the walk starts with a credit: column generation's time for all the
+/// LPs, divided by this.
 const INITIAL_CREDIT_DIVISOR: i64 = 8;
-/// Fewer LPs than this seldom meet a facet twice.
+/// Fewer LPs than this seldom meet a facet twice, so the walk gets no credit.
 const MIN_LPS: usize = 48;
-/// A walk that is longer is circling among points that tie.
+/// A walk with more crossings than this is cycling among points that tie.
 const MAX_CROSSINGS: usize = 100;
-/// About 4 MiB. When there are more, all are forgotten: LPs come in a spatial order, and have moved on.
+/// About 4 MiB of facets. At this count all are dropped: LPs come in spatial order, so old facets are seldom needed.
 const MAX_FACETS: usize = 4096;
 
 #[derive(Default)]
 pub struct Walk {
-    /// The arrangement and the size of the reference set that all this holds for.
+    /// The arrangement and the size of the reference set that the facets belong to.
     reference: (u64, usize),
     rows: usize,
-    /// The space's, padded so that they give a point its entry in the sum row.
+    /// The space's scale and shift, padded so that `(point − shift)·scale` also gives the entry in the sum row.
     scale: Doubles,
     shift: Doubles,
     /// The rays of the programs that it serves.
     rays: Vec<f64>,
-    /// A surplus for each row, then the rays. The points are numbered after these.
+    /// The generators that are not points: a surplus for each row, then the rays. Points are numbered after them.
     moves: Generators,
     facets: Vec<Facet>,
     by_corners: HashMap<Corners, u32, BuildHasherDefault<CornerHasher>>,
-    /// Where the last LP ended, if there are any facets.
+    /// The index of the facet where the last LP ended, if there are any facets.
     current: usize,
-    /// Time saved and not yet spent.
+    /// Nanoseconds saved and not yet spent.
     credit: i64,
+    /// The cost of one pass over the points.
     pass_cost: i64,
     /// Crossings since they were last counted.
     pub pivots: u64,
 }
 
-/// The standard hasher takes a third as long as inverting a facet, and there are too few facets to flood a table.
+/// A multiplicative hash. The standard hasher takes a third as long as inverting a facet, and its defence against
+/// flooding is not needed for so few keys.
 #[derive(Default)]
 struct CornerHasher(u64);
 
@@ -82,7 +87,8 @@ pub fn suits_facet_walk(space: &Space) -> bool {
 }
 
 impl Walk {
-    /// Starts afresh for `count` LPs, unless `reference` is the one that it has been walking on.
+    /// Drops the facets and sets the credit for `count` LPs, unless `reference` is the set that is being walked
+    /// already.
     pub fn switch_to(&mut self, reference: &Reference, count: usize) {
         let now = (reference.arrangement, reference.len());
         if std::mem::replace(&mut self.reference, now) == now {
@@ -94,7 +100,7 @@ impl Walk {
         (self.scale, self.shift) = (padded(&space.scale, 1.0), padded(&space.shift, -sum_entry(space.sum)));
         self.pass_cost = (reference.len() * self.rows / ENTRIES_PER_NANOSECOND) as i64;
         let initial_credit = count as i64 * self.rows as i64 * TABLEAU_ROW_COST / INITIAL_CREDIT_DIVISOR;
-        // It takes some passes for each row to get anywhere at all.
+        // Reaching the first optima takes several passes per row, which the credit must cover.
         let is_promising = count >= MIN_LPS && initial_credit > 8 * self.rows as i64 * self.pass_cost;
         self.credit = if is_promising && suits_facet_walk(space) { initial_credit } else { 0 };
     }
@@ -118,7 +124,8 @@ impl Walk {
             && (self.facets.is_empty() || program.rays.iter().eq(&self.rays))
     }
 
-    /// Moves to the facet where the tableau solved `task`, which the walk [takes](Self::takes).
+    /// Moves to the facet of the optimal `basis` that another engine found for `task`, which the walk must
+    /// [take](Self::takes). This is how the walk gets its first facet.
     pub fn adopt_basis(
         &mut self,
         path: VectorPath,
@@ -146,7 +153,7 @@ impl Walk {
         }
     }
 
-    /// Whether `task` now has a checked answer.
+    /// Tries to solve the program of `task`, and returns whether it now has a checked answer.
     pub fn solve(&mut self, path: VectorPath, reference: &Reference, task: &mut Task) -> bool {
         if self.facets.is_empty() || !self.takes(&task.program) {
             return false;
@@ -166,8 +173,8 @@ impl Walk {
         sum_error <= tolerance::ZERO
     }
 
-    /// Whether `lp` is brief and now has a proved `solution`. Setting up a task and reading a full solution
-    /// would cost several times as much as the walk itself.
+    /// Tries to solve a [brief](Lp::is_brief) LP with no task, and returns whether `solution` now holds its checked
+    /// optimum. Setting up a task and reading a full solution would cost several times as much as the walk itself.
     pub fn solve_briefly(&mut self, path: VectorPath, reference: &Reference, lp: &Lp, solution: &mut Solution) -> bool {
         let is_plain = lp.enough.is_none() && lp.excluded.is_none() && lp.rays.is_empty() && self.rays.is_empty();
         if !lp.is_brief || !is_plain || self.credit <= 0 || self.facets.is_empty() {
@@ -182,7 +189,7 @@ impl Walk {
             let least = isa.mul(isa.add(isa.abs(line.origin), isa.abs(unit)), Doubles::splat(tolerance::CLEARLY_POSITIVE));
             (landed, isa.above(isa.abs(moved), least) != 0)
         });
-        // Whether a very short step is zero is for the full solution to say.
+        // A very short step is left to the full path, which decides whether it is zero.
         let Some(intersection) = landed.filter(|_| is_clear) else { return false };
         (solution.outcome, solution.step) = (Outcome::Optimal, intersection.step);
         solution.peers.clear();
@@ -198,7 +205,7 @@ impl Walk {
         Line { origin: isa.mul(isa.sub(origin, self.shift), self.scale), direction: isa.mul(direction, self.scale) }
     }
 
-    /// The positions and weights of the points that make up a `intersection` on the current facet.
+    /// The positions and weights of the points that make up an `intersection` with the current facet.
     fn peers(&self, intersection: &Intersection, points: &Generators) -> impl Iterator<Item = (u32, f64)> {
         self.facets[self.current].corners.iter().zip(intersection.amounts.0).filter_map(|(&corner, amount)| {
             let position = (corner as usize).checked_sub(self.moves.factors.len()).filter(|_| amount > 0.0)?;
@@ -206,8 +213,7 @@ impl Walk {
         })
     }
 
-    /// Fills in the `steps` of `lines` from `first` on, up to one that needs the tableau, and says how
-    /// many it did.
+    /// Fills in the `steps` of `lines` from `first` on, until one needs another engine, and returns how many it solved.
     pub fn solve_lines(
         &mut self,
         path: VectorPath,
@@ -233,7 +239,8 @@ impl Walk {
         })
     }
 
-    /// Walks to the facet where `line` leaves the cone, and proves that it does.
+    /// Walks to the facet where `line` leaves the cone, and checks primal and dual feasibility there. `None` if the
+    /// walk or the check fails.
     #[inline(always)]
     fn walk_to_optimum<I: Isa>(
         &mut self,
@@ -267,7 +274,7 @@ impl Walk {
         None
     }
 
-    /// Whether no generator lies above a facet.
+    /// Whether no generator lies above a facet. Only the first call for a facet takes a pass over the points.
     fn is_supporting(&mut self, path: VectorPath, points: &Generators, index: usize) -> bool {
         let facet = &mut self.facets[index];
         if facet.support == Support::Untested {
@@ -283,7 +290,7 @@ impl Walk {
         facet.support != Support::Violated
     }
 
-    /// Finds the facet across the ridge opposite one corner of another, and links the two.
+    /// One dual simplex pivot: finds the facet across the ridge opposite `corner` of facet `from`, and links the two.
     fn cross(&mut self, path: VectorPath, points: &Generators, from: usize, corner: usize) -> Option<usize> {
         if self.credit <= 0 {
             return None;
@@ -302,7 +309,7 @@ impl Walk {
         let turned = Doubles(std::array::from_fn(|row| ratio * normal.0[row] + outward.0[row]));
         let to = self.facet_at(path, points, corners, turned)?;
         self.facets[from].neighbours[corner] = to as u32;
-        // Among points that tie, the way back may be another.
+        // A huge ratio means that the entering generator ties with this facet, and the pivot back may lead elsewhere.
         if ratio * tolerance::TIGHT < 1.0 {
             let back = self.facets[to].corners.iter().position(|&other| other == entering as u32)?;
             self.facets[to].neighbours[back] = from as u32;
@@ -362,7 +369,7 @@ impl Walk {
     }
 }
 
-/// The generators that are not points. A row that can have no surplus has a blank.
+/// The generators that are not points: the surpluses, then the rays. A row with no surplus gets a zero generator.
 fn moves(space: &Space, program: &Program) -> Generators {
     let (dimension, rows) = (space.dimension(), space.equations());
     Generators::new(rows, rows + program.rays().len(), |index, entries| match index.checked_sub(rows) {
@@ -372,6 +379,7 @@ fn moves(space: &Space, program: &Program) -> Generators {
     })
 }
 
+/// An answer's hyperplane as a normal of the cone: no mirror rows, and the intercept in the sum row.
 fn normal_of(answer: &Answer, space: &Space) -> Doubles {
     let mut normal = padded(&answer.weights[..space.dimension()], answer.intercept * sum_entry(space.sum));
     for (mirror, &column) in answer.weights[space.dimension()..].iter().zip(&space.exact) {
@@ -380,7 +388,7 @@ fn normal_of(answer: &Answer, space: &Space) -> Doubles {
     normal
 }
 
-/// Whether some weight is so small that its row could have slack in what is all but an optimum.
+/// Whether some weight is nonzero but so small that its row could have slack at next to no cost in the objective.
 fn has_slight_weight(normal: &[f64], own_size: &[f64]) -> bool {
     let terms = || normal.iter().zip(own_size.iter().chain(&[1.0])).map(|(weight, size)| weight.abs() * size);
     let slight = tolerance::TIGHT * largest(terms());

@@ -1,4 +1,6 @@
-//! The few points that a tableau has columns for, scaled to its program.
+//! The working set: the few points that a tableau has columns for, scaled to its program.
+//!
+//! A point's position is its index in the reference set, and its place is its index in the working set.
 
 use super::recent::{Recent, VACANT};
 use crate::lp::Reference;
@@ -6,18 +8,19 @@ use crate::lp::form::refill;
 use crate::lp::scaled::Scaled;
 use crate::lp::simd::{Doubles, Isa, flat, flat_mut, retain};
 
-/// In choosing the first point, a miss on a hard row costs this many times the objective's size:
-/// enough to prefer a point that nearly fits, while the objective still steers the first pivots.
+/// The big-M penalty, as a multiple of the objective's size. It is large enough to prefer a point that is nearly
+/// feasible, and small enough that the objective still steers the first pivots.
 const MISS_PENALTY: f64 = 3.0;
 
 #[derive(Default)]
 pub struct WorkingSet {
+    /// By place: its point's position, or [`VACANT`].
     pub positions: Vec<u32>,
     /// By block of eight places, then by row. Negated, as in the tableau, and at most one in size.
     pub columns: Vec<Doubles>,
     /// What each column was divided by.
     sizes: Vec<Doubles>,
-    /// By position.
+    /// By position: whether that point has a place.
     is_held: Vec<bool>,
     rows: usize,
     /// The program's row factors, padded to whole vectors.
@@ -25,14 +28,15 @@ pub struct WorkingSet {
     staging: Vec<Doubles>,
 }
 
-/// The best single point to start from.
+/// The point that the crash basis starts from.
 pub struct Start {
     pub place: usize,
-    /// A price for infeasibility that suits this program's objective.
+    /// The big-M penalty that suits this program's objective.
     pub penalty: f64,
 }
 
 impl WorkingSet {
+    /// Replaces the working set with the recent peers.
     #[inline(always)]
     pub fn fill<I: Isa>(&mut self, isa: I, recent: &Recent, scaled: &Scaled, reference_size: usize) {
         self.rows = scaled.rows();
@@ -75,7 +79,7 @@ impl WorkingSet {
     #[inline(always)]
     fn scale_blocks<I: Isa>(&mut self, isa: I, first_block: usize, coordinates: &[Doubles], scaled: &Scaled) {
         let (dimension, blocks) = (scaled.factors.len(), self.positions.len() / 8);
-        // Never shrunk, since growing again would write zeros for nothing.
+        // The buffer is never shrunk, because growing it again would write zeros needlessly.
         self.columns.resize(self.columns.len().max(blocks * self.rows), Doubles::ZERO);
         self.sizes.resize(blocks, Doubles::ZERO);
         for (source, block) in coordinates.chunks_exact(dimension).zip(first_block..) {
@@ -107,6 +111,7 @@ impl WorkingSet {
         self.columns[place / 8 * self.rows..][..self.rows].iter_mut().for_each(|entries| entries.0[place % 8] = 0.0);
     }
 
+    /// Replaces the point at `place` with the one at `position`.
     #[inline(always)]
     pub fn put<I: Isa>(&mut self, isa: I, place: usize, position: u32, reference: &Reference, scaled: &Scaled) {
         let mut largest = Doubles::splat(scaled.sum_entry.abs().max(1e-300));
@@ -135,7 +140,8 @@ impl WorkingSet {
         self.columns[place / 8 * self.rows..][..self.rows].iter().map(move |entries| entries.0[place % 8])
     }
 
-    /// Ranks the points as if each took the whole weight. `scores` is scratch space.
+    /// Finds the point with the greatest `objective − penalty·miss` when it takes the whole weight. Its miss is its
+    /// largest shortfall in a row that neither the step nor a deficit can make up. `scores` is scratch space.
     #[inline(always)]
     pub fn best_start<I: Isa>(&self, isa: I, scaled: &Scaled, has_direction: bool, scores: &mut Vec<Doubles>) -> Start {
         let blocks = self.sizes.len();
@@ -144,7 +150,7 @@ impl WorkingSet {
         if has_direction {
             values.fill(Doubles::splat(f64::MAX));
         }
-        // Rows that the step works against come last, once the step is known.
+        // Rows with a negative direction come last, because their shortfall depends on the step.
         let rows = |is_against: bool| {
             (0..scaled.factors.len()).filter(move |&row| (scaled.direction[row] < 0.0) == is_against)
         };
@@ -176,7 +182,7 @@ impl WorkingSet {
         }
         let mut penalty = MISS_PENALTY;
         let mut place = 0;
-        // The second pass prices misses by the objective that the first one found.
+        // If the best point is infeasible, a second pass uses a penalty scaled to that point's objective.
         for _ in 0..2 {
             let mut best = Doubles::splat(f64::MIN);
             for (block, (&value, &miss)) in values.iter().zip(misses.iter()).enumerate() {
@@ -192,7 +198,7 @@ impl WorkingSet {
     }
 }
 
-/// Does nothing for a vacant place.
+/// Sets whether the point at `position` has a place. Does nothing for [`VACANT`].
 #[inline(always)]
 fn mark(is_held: &mut [bool], position: u32, value: bool) {
     if let Some(is_held) = is_held.get_mut(position as usize) {

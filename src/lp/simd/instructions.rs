@@ -1,4 +1,4 @@
-//! What pulp does not offer alike on every instruction set.
+//! The vector operations that the `pulp` crate does not offer in one form on every instruction set.
 
 use bytemuck::{NoUninit, cast, cast_mut};
 use pulp::Simd;
@@ -105,7 +105,7 @@ mod x86 {
         }
     }
 
-    /// Proof that this machine has AVX-512 with VNNI.
+    /// A token that exists only if this machine has AVX-512 with VNNI.
     #[derive(Clone, Copy, Debug)]
     pub struct Avx512(V4);
 
@@ -141,7 +141,7 @@ mod x86 {
         #[inline(always)]
         #[allow(unsafe_code)]
         fn add_pair_products(self, a: i32x16, b: i32x16, sum: i32x16) -> i32x16 {
-            /// Not the intrinsic, which LLVM splits into two instructions at half the throughput.
+            /// Inline assembly, because LLVM splits the intrinsic into two instructions at half the throughput.
             #[inline]
             #[target_feature(enable = "avx512f")]
             unsafe fn vpdpwssd(a: __m512i, b: __m512i, mut sum: __m512i) -> __m512i {

@@ -29,8 +29,9 @@ pub trait Isa: Copy {
     fn above(self, a: Doubles, b: Doubles) -> u32;
     /// `a / b` to within an eighth, for positive values, at the cost of a subtraction.
     fn rough_div(self, a: Doubles, b: Doubles) -> Doubles;
-    /// Hides `first + lane` in the low bits of each lane, so that a maximum tells where it was.
+    /// Replaces the low bits of each lane with `first + lane`, so that a maximum also tells which index had it.
     fn tag(self, a: Doubles, first: usize) -> Doubles;
+    /// The greatest lane.
     fn top(self, a: Doubles) -> f64;
     fn sum(self, a: Doubles) -> f64;
 
@@ -46,9 +47,11 @@ pub trait Isa: Copy {
     fn above32(self, a: Singles, b: Singles) -> u32;
     /// As [`Self::tag`], for indices below 128.
     fn index32(self, a: Singles, first: usize) -> Singles;
+    /// The greatest lane.
     fn top32(self, a: Singles) -> f32;
     /// A bit for each lane of `a` that is `value`.
     fn matches32(self, a: [u32; 16], value: u32) -> u32;
+    /// The lane-wise minimum of signed integers.
     fn least32(self, a: Words, b: Words) -> Words;
     /// Adds to each lane of `sum` the two products of its pairs in `a` and `b`.
     fn add_pair_products32(self, a: Words, b: Words, sum: Words) -> Words;
@@ -152,7 +155,7 @@ where
 
     #[inline(always)]
     fn rough_div(self, a: Doubles, b: Doubles) -> Doubles {
-        // The bits of a float are nearly its logarithm.
+        // The bits of a float are nearly its logarithm, so subtracting them nearly divides.
         each_register!(self, simd, u64s, a, b => simd.add_u64s(simd.sub_u64s(a, b), simd.splat_u64s(1f64.to_bits())))
     }
 

@@ -110,12 +110,13 @@ pub struct Singles(pub [f32; 16]);
 #[repr(C, align(64))]
 pub struct Words(pub [i32; 16]);
 
-/// Room for the index of any tableau column.
+/// The low bits that [`Isa::tag`] replaces: enough for the index of any column of the double-precision tableau.
 const TAG_MASK: u64 = 1023;
+/// The low bits that [`Isa::index32`] replaces: enough for the index of any column of the scout's tableau.
 const INDEX_MASK: u32 = 127;
 
 impl Singles {
-    /// The index that [`Isa::index32`] hid in `value`.
+    /// The index that [`Isa::index32`] stored in `value`.
     #[inline(always)]
     pub fn index_of(value: f32) -> usize {
         (value.to_bits() & INDEX_MASK) as usize
@@ -130,7 +131,7 @@ impl Doubles {
         Self([value; 8])
     }
 
-    /// The column index that [`Isa::tag`] hid in `value`.
+    /// The index that [`Isa::tag`] stored in `value`.
     #[inline(always)]
     pub fn tag_of(value: f64) -> usize {
         (value.to_bits() & TAG_MASK) as usize
@@ -147,8 +148,8 @@ pub fn flat_mut(vectors: &mut [Doubles]) -> &mut [f64] {
     bytemuck::cast_slice_mut(vectors)
 }
 
-/// As [`Vec::retain`], where there is no telling which values pass. The tests are made into bits first,
-/// so that neither a mispredicted branch nor a store to an unknown address holds up the next one's loads.
+/// As [`Vec::retain`], for tests whose results are unpredictable. The results are gathered as bits first, so that
+/// neither a mispredicted branch nor a store to an unknown address holds up the next test's loads.
 #[inline(always)]
 pub fn retain(values: &mut Vec<u32>, passes: impl Fn(u32) -> bool) {
     let mut count = 0;
@@ -165,7 +166,7 @@ pub fn retain(values: &mut Vec<u32>, passes: impl Fn(u32) -> bool) {
     values.truncate(count);
 }
 
-/// Removes the `values` that, with `offset` added, are among `others`. Those come in sixteens.
+/// Removes each of `values` that, with `offset` added, is among `others`, whose length is a multiple of 16.
 #[inline(always)]
 pub fn drop_among<I: Isa>(isa: I, values: &mut Vec<u32>, others: &[u32], offset: u32) {
     let mut count = 0;

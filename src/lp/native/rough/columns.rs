@@ -8,13 +8,15 @@ use crate::lp::Reference;
 use crate::lp::native::recent::VACANT;
 use crate::lp::simd::{Isa, Singles, drop_among, ones};
 
-/// The most points that one scan adds: two blocks.
+/// The most points that one scan adds, which fill two blocks.
 const MAX_SCOUT_ADMITTED: usize = 32;
-/// With about this many columns beyond one for each row, new points replace old ones: every column slows each pivot.
+/// Once there are about this many more columns than rows, new points replace old ones, because every column slows
+/// each pivot.
 const MAX_SPARE_COLUMNS: usize = 68;
 
 impl RoughTableau {
-    /// At an optimum, gives columns to the first of the points `above` that are not basic, and says whether one can enter.
+    /// At an optimum, gives columns to the first of the points `above` that are not basic, and returns whether one
+    /// can enter.
     #[inline(always)]
     pub fn admit<I: Isa>(&mut self, isa: I, reference: &Reference, above: &mut Vec<u32>) -> bool {
         drop_among(isa, above, &self.basis, FIRST_POINT);
@@ -51,7 +53,8 @@ impl RoughTableau {
         self.blocks += 1;
     }
 
-    /// Writes a block of columns as they are before any pivot, for the first sixteen `positions`.
+    /// Writes a block of columns, scaled but not multiplied by the basis inverse, for the first sixteen `positions`.
+    /// Their coordinates come from `staging` unless they are given.
     #[inline(always)]
     pub(super) fn fill<I: Isa>(&mut self, isa: I, block: usize, positions: &[u32], coordinates: Option<&[Singles]>) {
         let (block, has_sum) = (block % MAX_BLOCKS, self.sum_entry != 0.0);
@@ -105,14 +108,14 @@ impl RoughTableau {
                     );
                 }
             }
-            // The spare rows must stay zero, even if these points overflow.
+            // Rows past the program's last must stay zero, even if these points overflow.
             for index in (0..AT_ONCE).filter(|&index| basis[index] != NOTHING) {
                 cells[index][block] = sums[index];
             }
         }
     }
 
-    /// Drops the least promising points, until the rest and the surpluses fit in `blocks`.
+    /// Drops the points with the lowest reduced costs, until the other points and the surpluses fit in `blocks`.
     #[inline(always)]
     fn shrink_to<I: Isa>(&mut self, isa: I, blocks: usize) {
         let mut losses = [ZERO; MAX_BLOCKS];
@@ -123,7 +126,8 @@ impl RoughTableau {
             let of_other = isa.pick32(Singles([STEP as f32; 16]), variables, ZERO, Singles([f32::MAX; 16]));
             *losses = isa.pick32(variables, Singles([NOTHING as f32; 16]), of_point, of_other);
         }
-        // The bits of a float are nearly its logarithm. Six halvings find the limit to half of a doubling.
+        // Bisects for the greatest loss (minus the reduced cost) at which the columns below it still fit. A float's
+        // bits are nearly its logarithm, so six halvings on them find it to within a factor of about √2.
         let (mut limit, losses) = (MIN_REDUCED_COST.to_bits(), &losses[..self.blocks]);
         for halving in 0..6 {
             let (higher, mut count) = (limit + (1 << (27 - halving)), 0);
@@ -136,6 +140,7 @@ impl RoughTableau {
         for &losses in losses.iter().rev() {
             kept = kept << 16 | u128::from(isa.above32(Singles([f32::from_bits(limit); 16]), losses));
         }
+        // Each kept column beyond the new last block moves into the place of a dropped one.
         let (mut holes, mut outside) = (!kept, kept >> (16 * blocks) << (16 * blocks));
         while outside != 0 {
             let (from, to) =

@@ -1,8 +1,8 @@
-//! A small simplex tableau in single precision, for programs with a direction.
+//! The scout's simplex tableau, in single precision, for programs with a direction.
 //!
-//! It only finds a basis, and proves nothing. So it can do without what makes the exact
-//! [`Tableau`](super::tableau::Tableau) slow: it has twice the lanes, no column for a basic variable,
-//! and no copy of its points. Each row reads `basic = value − Σ cell·nonbasic`.
+//! It only has to find a basis, whose solution is then refined and checked. So it is faster than the
+//! double-precision [`Tableau`](super::tableau::Tableau): a vector holds twice the lanes, basic variables have no
+//! column, and there is no second copy of the points. Each row reads `basic = value − Σ cell·nonbasic`.
 
 mod columns;
 mod start;
@@ -15,20 +15,23 @@ pub const MAX_SCOUT_ROWS: usize = 32;
 const MAX_BLOCKS: usize = 8;
 const MAX_COLUMNS: usize = 16 * MAX_BLOCKS;
 
-/// A variable is a row's surplus, by the number of that row, or one of these three, or a point.
+/// A row's number for its surplus, or [`STEP`], [`ARTIFICIAL`] or [`NOTHING`], or a point from [`FIRST_POINT`] on.
 type Variable = u32;
 const STEP: Variable = MAX_SCOUT_ROWS as u32;
 const ARTIFICIAL: Variable = STEP + 1;
+/// Marks an unused row or column.
 const NOTHING: Variable = STEP + 2;
 /// A point is this plus its position.
 const FIRST_POINT: Variable = STEP + 3;
 
-/// Cells are about one in size. A smaller gain than this is rounding, and so is a smaller pivot than that.
+/// A column may enter if its reduced cost is above this. Cells are about one in size, so a smaller one is rounding.
 const MIN_REDUCED_COST: f32 = 1e-6;
+/// The ratio test considers only entries above this.
 const MIN_PIVOT: f32 = 2e-5;
-/// What the floors and some dozens of pivots can take from the step.
+/// The error in the scaled step that [`FLOORS`] and a few dozen pivots can cause.
 const STEP_ROUNDING: f32 = 1e-5;
-/// No value falls below its floor. The floors differ from row to row, so the ratio test has no ties to cycle on.
+/// Before each ratio test, basic values are raised to at least these. They differ from row to row, which perturbs a
+/// degenerate vertex so that the simplex does not cycle.
 const FLOORS: [Singles; 2] = {
     let (mut floors, mut row) = ([Singles([0.0; 16]); 2], 0);
     while row < MAX_SCOUT_ROWS {
@@ -48,10 +51,11 @@ type ByColumn = [Singles; MAX_BLOCKS];
 /// Why [`RoughTableau::optimise`] stopped.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stop {
-    /// None of its points can improve on the basis.
+    /// No column of the tableau can enter.
     Optimum,
+    /// The basis is feasible, and the step has reached `enough`.
     Enough,
-    /// It met no bound, or ran out of pivots.
+    /// No row blocked the entering column, or the limit on pivots was reached.
     Failed,
 }
 
@@ -60,33 +64,37 @@ pub struct RoughTableau {
     blocks: usize,
     /// By row, then by block.
     cells: [[Singles; MAX_BLOCKS]; MAX_SCOUT_ROWS],
-    /// These are by column. The gain that it takes to enter is infinite for a variable that may not.
+    /// By column: the reduced cost that it must exceed to enter. Infinite for a variable that may not enter.
     entry_thresholds: [Singles; MAX_BLOCKS],
+    /// By column: its variable.
     nonbasic: [Variable; MAX_COLUMNS],
     /// What a point's column was divided by.
     sizes: [Singles; MAX_BLOCKS],
-    /// These are by row.
+    /// By row: its basic variable.
     basis: [Variable; MAX_SCOUT_ROWS],
+    /// By row: what the column of its basic point was divided by.
     basic_sizes: [f32; MAX_SCOUT_ROWS],
     values: [Singles; 2],
-    /// One where the basic variable must stay above zero.
+    /// By row: one if the basic variable must not be negative, and zero for the step and for unused rows.
     bounded: [Singles; 2],
     /// What the program's rows were multiplied by.
     factors: [f32; MAX_SCOUT_ROWS],
     sum_entry: f32,
-    /// A bit for each variable below the points that is not basic, and the column that it then has.
+    /// Bit v is set if variable v, which is not a point, is nonbasic. A row whose surplus is nonbasic is tight.
     tight: u64,
+    /// By variable, for those in `tight`: its column.
     columns: [u8; FIRST_POINT as usize],
     /// A bit for each row whose basic variable is a point.
     point_rows: u32,
     step_row: usize,
     /// What the step was multiplied by.
     step_factor: f32,
-    /// The artificial variable covers the rows that the step cannot. Its price is zero once it has left.
+    /// The row of the artificial variable, which covers the rows that the step does not move.
     artificial_row: usize,
+    /// The big-M penalty on the artificial variable. Zero if that is not basic.
     penalty: f32,
     entering: Option<usize>,
-    /// A block of points on its way in, by row. The places past the most rows stay zero.
+    /// Scratch: a block of points that is being added, by row. Entries from `MAX_SCOUT_ROWS` on stay zero.
     staging: [Singles; FIRST_POINT as usize],
     pub pivots: usize,
 }
@@ -121,7 +129,7 @@ impl Default for RoughTableau {
 }
 
 impl RoughTableau {
-    /// Pivots until none of its points can improve the step, or that reaches `enough`.
+    /// Pivots until no column can enter, or the step reaches `enough`.
     #[inline(always)]
     pub fn optimise<I: Isa>(&mut self, isa: I, enough: f64, max_pivots: usize) -> Stop {
         let enough = enough as f32 * self.step_factor;
@@ -132,7 +140,7 @@ impl RoughTableau {
             let Some(column) = self.entering else { return Stop::Optimum };
             let (entries, mut fastest) = (self.column(column), ZERO);
             for half in 0..2 {
-                // Rates, not ratios, so that the division need not wait for the column.
+                // The ratio test maximises `entry / value`, so that the division does not have to wait for the column.
                 let raised = isa.max32(self.values[half], FLOORS[half]);
                 self.values[half] = isa.pick32(self.bounded[half], ZERO, raised, self.values[half]);
                 let rates = isa.mul32(entries[half], isa.div32(self.bounded[half], raised));
@@ -156,7 +164,7 @@ impl RoughTableau {
 
     #[inline(always)]
     fn column(&self, column: usize) -> [Singles; 2] {
-        // Fixed counts, which are put together in registers. The spare rows hold zeros.
+        // Loops of fixed length let the entries be gathered in registers. Unused rows hold zeros.
         let entry = |row: usize| flat(&self.cells[row])[column % MAX_COLUMNS];
         let (mut low, mut high) = (ZERO, ZERO);
         match self.rows.div_ceil(4) {
@@ -172,7 +180,8 @@ impl RoughTableau {
         [low, high]
     }
 
-    /// Exchanges the variables of `row` and of `column`, which has these `entries`, and chooses the next to enter.
+    /// Exchanges the basic variable of `row` with that of `column`, and chooses the next column to enter. `entries`
+    /// are those of `column`.
     #[inline(always)]
     fn pivot<I: Isa>(&mut self, isa: I, row: usize, column: usize, [mut entries, reciprocals]: [ByRow; 2]) {
         let (row, column) = (row % MAX_SCOUT_ROWS, column % MAX_COLUMNS);
@@ -212,7 +221,7 @@ impl RoughTableau {
         self.choose(isa, best);
     }
 
-    /// Updates `N` blocks from `first` on, and returns their steepest edges.
+    /// Updates `N` blocks from `first` on, and returns the greatest [`Self::steepness`] in each lane.
     #[inline(always)]
     #[expect(clippy::needless_range_loop, reason = "constant ranges unroll into registers")]
     fn eliminate<I: Isa, const N: usize>(
@@ -226,7 +235,7 @@ impl RoughTableau {
         let (first, factor) = (first.min(MAX_BLOCKS - N), Singles([-reciprocal; 16]));
         let (mut pivot_row, mut norms) = ([ZERO; N], [ONE; N]);
         for index in 0..N {
-            // One more in the pivot's own place turns its column into that of the variable that leaves.
+            // Adding one to the pivot's cell turns the entering column into the leaving variable's column.
             let (own, cells) = (unit_vector(isa, first + index, column), &mut self.cells[row][first + index]);
             pivot_row[index] = isa.mul_add32(*cells, factor, isa.mul32(own, factor));
             *cells = isa.sub32(ZERO, own);
@@ -244,14 +253,15 @@ impl RoughTableau {
         best
     }
 
-    /// What each of a block's variables would add to the objective.
+    /// The reduced costs of a block, for the objective `step − penalty·artificial`.
     #[inline(always)]
     fn reduced_costs<I: Isa>(&self, isa: I, block: usize) -> Singles {
         let cells = |row: usize| self.cells[row % MAX_SCOUT_ROWS][block % MAX_BLOCKS];
         isa.sub32(isa.mul32(cells(self.artificial_row), Singles([self.penalty; 16])), cells(self.step_row))
     }
 
-    /// The squared gain per unit of distance of each column that may enter, marked with its index.
+    /// The steepest-edge score `reduced cost² / (1 + ‖column‖²)` of each column in a block, tagged with the column's
+    /// index. Zero for a column that may not enter. `norms` are the denominators.
     #[inline(always)]
     fn steepness<I: Isa>(&self, isa: I, block: usize, norms: Singles) -> Singles {
         let reduced_costs = self.reduced_costs(isa, block);
@@ -265,7 +275,7 @@ impl RoughTableau {
         self.entering = (steepest > 0.0).then(|| Singles::index_of(steepest));
     }
 
-    /// Chooses the variable to enter among the blocks from `first` on, and says whether there is one.
+    /// Chooses the entering column among the blocks from `first` on, and returns whether there is one.
     #[inline(always)]
     fn price<I: Isa>(&mut self, isa: I, first: usize) -> bool {
         let mut best = ZERO;
@@ -280,7 +290,7 @@ impl RoughTableau {
         self.entering.is_some()
     }
 
-    /// Raises the price of the artificial variable by `factor`.
+    /// Multiplies the big-M penalty by `factor`, and chooses the entering column again.
     #[inline(always)]
     pub fn raise_penalty<I: Isa>(&mut self, isa: I, factor: f32) {
         self.penalty *= factor;
@@ -293,7 +303,7 @@ impl RoughTableau {
         self.penalty == 0.0
     }
 
-    /// Whether the step is feasible, and short of `enough` by no more than rounding.
+    /// Whether the basis is feasible, and its step is short of `enough` by no more than rounding.
     pub fn is_near(&self, enough: f64) -> bool {
         self.is_feasible() && flat(&self.values)[self.step_row] + STEP_ROUNDING >= enough as f32 * self.step_factor
     }
@@ -304,7 +314,7 @@ impl RoughTableau {
     }
 }
 
-/// The `block`th sixteen of a vector that is one at `index` and zero elsewhere.
+/// Entries `16·block..16·block + 16` of the vector that is one at `index` and zero elsewhere.
 #[inline(always)]
 fn unit_vector<I: Isa>(isa: I, block: usize, index: usize) -> Singles {
     let lane = (index as i32 - 16 * block as i32) as f32;

@@ -1,4 +1,4 @@
-//! A [`RoughTableau`] tableau's first columns and its first basis.
+//! A [`RoughTableau`]'s first columns and its crash basis.
 
 use super::{
     ARTIFICIAL, ByRow, FIRST_POINT, LANES, MAX_BLOCKS, MAX_SCOUT_ROWS, MIN_REDUCED_COST, NOTHING, ONE, RoughTableau,
@@ -10,8 +10,8 @@ use crate::lp::scaled::sum_entry;
 use crate::lp::simd::{Isa, Singles};
 use crate::lp::{Reference, Sum};
 
-/// A miss on a row that the step does not move costs this many times the step's size: enough to prefer a
-/// point that nearly fits, while the step still steers the pivots.
+/// The big-M penalty, as a multiple of the step's size. It is large enough to prefer a point that is nearly
+/// feasible, and small enough that the step still steers the pivots.
 const MISS_PENALTY: f32 = 3.0;
 
 impl RoughTableau {
@@ -74,8 +74,8 @@ impl RoughTableau {
         self.crash(isa, directions, [start, step, artificial], reference.space().sum, penalty);
     }
 
-    /// Enters three `columns`: a point takes the whole weight, the step goes as far as it can from there,
-    /// and the artificial variable covers the rows that still fall short.
+    /// Builds the crash basis from three `columns`: a point takes the whole weight if Σλ is limited, the step goes
+    /// as far as it can from there, and the artificial variable covers the rows that still fall short.
     #[inline(always)]
     fn crash<I: Isa>(&mut self, isa: I, directions: ByRow, columns: [usize; 3], sum: Sum, penalty: f32) {
         // A loop, so that the pivot is inlined once.
@@ -107,7 +107,8 @@ impl RoughTableau {
         }
     }
 
-    /// The row, among those whose first number is positive, whose value over the second is least, and that quotient.
+    /// The row with the least `value / divisor` among those with a positive selector, and that quotient. `numbers`
+    /// gives the selectors and the divisors of each sixteen rows.
     #[inline(always)]
     fn lowest<I: Isa>(&self, isa: I, numbers: impl Fn(usize) -> (Singles, Singles)) -> (usize, f32) {
         let mut best = Singles([f32::MIN; 16]);
@@ -120,7 +121,8 @@ impl RoughTableau {
         (Singles::index_of(top) % MAX_SCOUT_ROWS, -top)
     }
 
-    /// The column of the point that would be best if it took the whole weight, and a price for the artificial variable.
+    /// The column of the point with the greatest `step − MISS_PENALTY·miss` when it takes the whole weight, and the
+    /// big-M penalty. A point's miss is its largest shortfall in a row that the step does not move.
     #[inline(always)]
     fn best_start<I: Isa>(&self, isa: I, rhs: &[f32], directions: &[f32]) -> (usize, f32) {
         let dimension = self.rows - usize::from(self.sum_entry != 0.0);

@@ -1,7 +1,7 @@
 //! The primal and dual solutions of a [`RoughTableau`] tableau's basis, in double precision.
 //!
-//! Both come by iterative refinement: residuals are computed from the points themselves, and the rough
-//! basis inverse turns them into corrections. Each round gains about five digits.
+//! Both come by iterative refinement: residuals are computed in double precision from the points themselves, and the
+//! single-precision basis inverse turns them into corrections. Each round gains about five digits.
 
 use super::{ByColumn, ByRow, FIRST_POINT, MAX_BLOCKS, MAX_COLUMNS, MAX_SCOUT_ROWS, RoughTableau, ZERO, flat};
 use crate::lp::program::{Answer, Program};
@@ -11,15 +11,17 @@ use crate::lp::{Reference, Sum, largest, tolerance};
 /// By row, with the sum row last.
 type Rows = [Doubles; MAX_SCOUT_ROWS / 8];
 
-/// A basis that needs more rounds is too near singular for single precision, and its answer fails the check.
+/// A basis that needs more rounds of refinement is too near singular for single precision, and its answer fails the
+/// check.
 const MAX_REFINEMENTS: usize = 5;
-/// After a correction this small, the next would be rounding.
+/// The duals are final after a round whose residuals were below this, since the next would be rounding.
 const DUALS_SETTLED: f32 = 1e-10;
-/// The values go further, so that no error stands in for the zeros of a degenerate vertex.
+/// The basic values are final after a correction below this. It is tight so that the zeros of a degenerate vertex
+/// hold no visible error.
 const VALUES_SETTLED: f32 = 1e-12;
 
 impl RoughTableau {
-    /// The positions of the basic points, and roughly their weights.
+    /// The positions of the basic points, and their weights in single precision.
     #[inline(always)]
     pub fn peers(&self) -> impl Iterator<Item = (u32, f64)> {
         ones(self.point_rows).map(|row| self.basis[row % MAX_SCOUT_ROWS] - FIRST_POINT).zip(self.weights(&self.values))
@@ -32,7 +34,7 @@ impl RoughTableau {
             .map(|row| f64::from(flat(values)[row % MAX_SCOUT_ROWS] / self.basic_sizes[row % MAX_SCOUT_ROWS]))
     }
 
-    /// Sets the answer's hyperplane, up to a factor. Unless it `refines`, that is only as good as the tableau.
+    /// Sets the answer's hyperplane, up to a factor. It has only single precision unless `refines` is set.
     #[inline(always)]
     pub fn read_duals<I: Isa>(&self, isa: I, reference: &Reference, refines: bool, answer: &mut Answer) {
         let (mut weights, mut changes, mut error) = (Rows::default(), [ZERO; MAX_BLOCKS], f32::INFINITY);
@@ -55,8 +57,8 @@ impl RoughTableau {
         answer.weights.extend(&simd::flat(&weights)[..reference.dimension()]);
     }
 
-    /// The changes that put the basic points on a hyperplane, in the columns of the tight rows' surpluses,
-    /// and how far off it the farthest is.
+    /// One round of refinement: the corrections to the duals that put the basic points on the hyperplane, and the
+    /// largest residual. A tight row's correction is in the column of its surplus.
     #[inline(always)]
     fn dual_changes<I: Isa>(&self, isa: I, reference: &Reference, weights: &Rows, intercept: f64) -> (ByColumn, f32) {
         let (mut changes, mut error) = ([ZERO; MAX_BLOCKS], 0.0);
@@ -74,7 +76,7 @@ impl RoughTableau {
         (changes, error)
     }
 
-    /// Sets the answer's step and peers.
+    /// Sets the answer's step and peers, refined to double precision.
     #[inline(always)]
     pub fn read_primal<I: Isa>(&self, isa: I, reference: &Reference, program: &Program, answer: &mut Answer) {
         answer.step = f64::from(flat(&self.values)[self.step_row] / self.step_factor);
@@ -91,7 +93,8 @@ impl RoughTableau {
         answer.peers.retain(|&(_, weight)| weight > 0.0);
     }
 
-    /// The changes in the values that leave the tight rows of `answer` with no surplus.
+    /// One round of refinement: the corrections to the basic values that leave the tight rows of `answer` with no
+    /// surplus.
     #[inline(always)]
     fn primal_changes<I: Isa>(&self, isa: I, reference: &Reference, program: &Program, answer: &Answer) -> ByRow {
         let (mut reached, mut total, mut changes) = (Rows::default(), 0.0, [ZERO; 2]);
@@ -114,11 +117,12 @@ impl RoughTableau {
         changes
     }
 
-    /// Whether no nonbasic variable could enter at no cost, given the positions of the `tight` points.
+    /// Whether the optimum is unique: every nonbasic variable has a clearly negative reduced cost. `tight` holds the
+    /// positions of the points on the hyperplane, which must all be basic.
     pub fn is_unique(&self, program: &Program, answer: &Answer, sum: Sum, tight: &[u32]) -> bool {
         let duals = answer.weights.iter().zip(&program.row_size).map(|(weight, size)| weight * size);
         let no_cost = tolerance::TIGHT * largest(duals).max(answer.intercept.abs());
-        // For a slack the size of the unit's own value, which may be far below the row's scale.
+        // A slack's reduced cost is taken per unit of the unit's own value, which may be far below the row's scale.
         let has_cost = |row: usize| match answer.weights.get(row) {
             Some(weight) => weight * program.own_size[row] > no_cost,
             None => sum == Sum::One || answer.intercept.abs() > no_cost,
