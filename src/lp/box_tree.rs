@@ -28,15 +28,16 @@ impl BoxTree {
 
     /// `point` gives the coordinates at each position of `ids`.
     pub fn new<'a>(dimension: usize, ids: &[u32], point: impl Fn(usize) -> &'a [f64]) -> Self {
-        let (mut tree, is_spare) =
-            (Self { dimension, nodes: Vec::new(), corners: Vec::new() }, spare_copies(ids, &point));
+        let mut tree = Self { dimension, nodes: Vec::new(), corners: Vec::new() };
+        let is_spare = spare_copies(ids, &point);
         tree.grow(&|position| (!is_spare[position]).then(|| point(position)), 0..ids.len());
         tree
     }
 
     /// Adds the node for `positions` and those below it, and returns its index.
     fn grow<'a>(&mut self, point: &dyn Fn(usize) -> Option<&'a [f64]>, positions: Range<usize>) -> usize {
-        let (dimension, is_leaf) = (self.dimension, positions.len() <= Self::LEAF);
+        let dimension = self.dimension;
+        let is_leaf = positions.len() <= Self::LEAF;
         let children: Vec<usize> = if is_leaf {
             positions.filter(|&position| point(position).is_some()).collect()
         } else {
@@ -68,10 +69,12 @@ fn halves(positions: Range<usize>) -> [Range<usize>; 2] {
 fn spare_copies<'a>(ids: &[u32], point: impl Fn(usize) -> &'a [f64]) -> Vec<bool> {
     let mut by_id: Vec<usize> = (0..ids.len()).collect();
     by_id.sort_unstable_by_key(|&position| ids[position]);
-    let (mut copies, mut is_spare) = (HashMap::<&[u64], usize>::new(), vec![false; ids.len()]);
+    let mut copies = HashMap::<&[u64], usize>::new();
+    let mut is_spare = vec![false; ids.len()];
     for position in by_id {
         let seen = copies.entry(bytemuck::cast_slice(point(position))).or_default();
-        (is_spare[position], *seen) = (*seen >= 2, *seen + 1);
+        is_spare[position] = *seen >= 2;
+        *seen += 1;
     }
     is_spare
 }

@@ -26,7 +26,8 @@ impl Dominators {
 
     /// Those of `ids` that none of these points dominates. `points` holds all points, by id.
     pub fn undominated(&self, path: VectorPath, points: &[f64], ids: &[u32]) -> Vec<u32> {
-        let (dimension, mut undominated) = (self.values.len(), ids.to_vec());
+        let dimension = self.values.len();
+        let mut undominated = ids.to_vec();
         vectorised!(path, isa => retain(
             &mut undominated,
             #[inline(always)]

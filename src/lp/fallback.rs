@@ -16,7 +16,8 @@ const MAX_UNSIFTED_IN_FALLBACK: usize = 256;
 /// the exact simplex with a relaxed right-hand side.
 pub fn solve(task: &mut Task, feed: &mut Feed) -> Result<(), Halt> {
     feed.tally().fallbacks += 1;
-    let (watcher, program) = (feed.watcher(), &task.program);
+    let watcher = feed.watcher();
+    let program = &task.program;
     let mut afresh = Formulation::new(
         Solver::HighsDual,
         watcher,

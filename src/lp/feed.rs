@@ -160,7 +160,8 @@ impl<'a, 'w> Feed<'a, 'w> {
                 return Ok(true);
             }
             // No point may be used, so Σλ cannot reach one. π = 0 with π₀ = 1 is a Farkas certificate.
-            (task.answer.outcome, task.answer.intercept) = (Outcome::Infeasible, 1.0);
+            task.answer.outcome = Outcome::Infeasible;
+            task.answer.intercept = 1.0;
             refill(&mut task.answer.weights, self.reference.dimension(), 0.0);
             self.answered(task)?;
         }

@@ -83,14 +83,18 @@ impl Lp {
         }
         refill(&mut self.rows, unit.len(), Row::AtLeast);
         self.rays.clear();
-        (self.excluded, self.enough, self.give_up_below, self.is_brief) = (None, None, None, false);
+        self.excluded = None;
+        self.enough = None;
+        self.give_up_below = None;
+        self.is_brief = false;
     }
 
     /// Makes the LP radial in `columns`: their right-hand side becomes `β·|unit|`. So β is φ for outputs, and −θ for
     /// inputs, which are stored negated.
     pub fn scale_from_origin(&mut self, columns: &[usize]) {
         for &column in columns {
-            (self.rhs[column], self.direction[column]) = (0.0, self.unit[column].abs());
+            self.rhs[column] = 0.0;
+            self.direction[column] = self.unit[column].abs();
         }
     }
 

@@ -43,7 +43,8 @@ impl Generators {
     /// `write` fills in the rows of one generator, which start as zeros.
     pub fn new(rows: usize, count: usize, write: impl Fn(usize, &mut [f64])) -> Self {
         let mut blocks = vec![Doubles::ZERO; count.div_ceil(8) * rows];
-        let (mut factors, mut blanks) = (Vec::with_capacity(count), count.next_multiple_of(8) - count);
+        let mut factors = Vec::with_capacity(count);
+        let mut blanks = count.next_multiple_of(8) - count;
         for index in 0..count {
             let mut entries = [0.0; MAX_WALK_ROWS];
             write(index, &mut entries[..rows]);
@@ -76,18 +77,22 @@ impl Generators {
 
     #[inline(always)]
     fn ratio_test_with<I: Isa, const ROWS: usize>(&self, isa: I, normal: &Doubles, outward: &Doubles) -> (f64, usize) {
-        let (mut best, mut best_block) = (Doubles::splat(f64::MIN), Doubles::ZERO);
-        let (downward, mut number) = (isa.sub(Doubles::ZERO, *normal), Doubles::ZERO);
+        let mut best = Doubles::splat(f64::MIN);
+        let mut best_block = Doubles::ZERO;
+        let downward = isa.sub(Doubles::ZERO, *normal);
+        let mut number = Doubles::ZERO;
         for block in self.blocks.as_chunks::<ROWS>().0 {
             // The lead starts below zero, so that rounding cannot make one of the ridge's own generators enter.
-            let (mut depth, mut lead) = (Doubles::ZERO, Doubles::splat(-tolerance::REDUCED_COST));
+            let mut depth = Doubles::ZERO;
+            let mut lead = Doubles::splat(-tolerance::REDUCED_COST);
             for ((&entries, &down), &out) in block.iter().zip(&downward.0).zip(&outward.0) {
                 depth = isa.mul_add(entries, Doubles::splat(down), depth);
                 lead = isa.mul_add(entries, Doubles::splat(out), lead);
             }
             let ratio = isa.div(lead, isa.max(depth, Doubles::splat(MIN_DEPTH)));
             best_block = isa.max(best_block, isa.zero_unless_above(ratio, best, number));
-            (best, number) = (isa.max(best, ratio), isa.add(number, Doubles::splat(1.0)));
+            best = isa.max(best, ratio);
+            number = isa.add(number, Doubles::splat(1.0));
         }
         let top = isa.top(best);
         let lane = (!isa.above(Doubles::splat(top), best)).trailing_zeros() as usize % 8;
@@ -102,7 +107,9 @@ impl Generators {
 
     #[inline(always)]
     fn count_tight_with<I: Isa, const ROWS: usize>(&self, isa: I, normal: &Doubles) -> Option<u32> {
-        let (sizes, mut any_above, mut below) = (isa.abs(*normal), 0, 0);
+        let sizes = isa.abs(*normal);
+        let mut any_above = 0;
+        let mut below = 0;
         for block in self.blocks.as_chunks::<ROWS>().0 {
             let (mut height, mut terms) = (Doubles::ZERO, Doubles::ZERO);
             for ((&entries, &weight), &size) in block.iter().zip(&normal.0).zip(&sizes.0) {

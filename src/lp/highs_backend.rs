@@ -28,11 +28,13 @@ impl<'a> Highs<'a> {
 
 impl Backend for Highs<'_> {
     fn solve(&mut self, feed: &mut Feed) -> Result<(), Halt> {
-        let (reference, task) = (feed.reference, &mut self.task);
+        let reference = feed.reference;
+        let task = &mut self.task;
         while feed.next(task)? {
             self.warm.take_if(|warm| !warm.suits(reference, &task.program));
             let warm = self.warm.get_or_insert_with(|| {
-                let (unscaled, rays) = (vec![1.0; reference.dimension()], task.program.rays().len());
+                let unscaled = vec![1.0; reference.dimension()];
+                let rays = task.program.rays().len();
                 Formulation::new(self.solver, self.watcher, reference, &unscaled, rays, MAX_UNSIFTED_POINTS)
             });
             loop {

@@ -19,7 +19,8 @@ impl Lines {
     /// Adds an LP that has a direction, the rays of those before it, and no point excluded.
     pub fn push(&mut self, lp: &Lp) {
         if self.units.is_empty() {
-            (self.dimension, self.rays) = (lp.unit.len(), lp.rays.clone());
+            self.dimension = lp.unit.len();
+            self.rays = lp.rays.clone();
         }
         assert!(lp.has_direction() && lp.excluded.is_none() && lp.rays == self.rays, "not one of these lines");
         for values in [&lp.rhs, &lp.direction] {
@@ -56,7 +57,8 @@ impl LpBatch for Stretch<'_> {
     }
 
     fn pose(&mut self, index: usize, lp: &mut Lp) -> bool {
-        let (line, dimension) = (self.range.start + index, self.lines.dimension);
+        let line = self.range.start + index;
+        let dimension = self.lines.dimension;
         let (rhs, direction) = self.lines.get(line);
         lp.reset_for(&self.lines.units[line * dimension..][..dimension]);
         lp.rhs.copy_from_slice(&flat(rhs)[..dimension]);

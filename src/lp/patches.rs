@@ -14,8 +14,8 @@
 //! ```
 //!
 //! Each term of the sum is a parabola in one coordinate, whose top within the box has a closed form. With
-//! α the weights' share along n, only the patches around the place where a hyperplane touches the frontier pass, and those
-//! are about as many however fine the frontier is. A poor fit makes a bound loose, never wrong.
+//! α the weights' share along n, only the patches around the place where a hyperplane touches the frontier
+//! pass, and those are about as many however fine the frontier is. A poor fit makes a bound loose, never wrong.
 
 use super::dot;
 use super::simd::{Isa, Singles};
@@ -74,8 +74,10 @@ pub struct Patch {
 
 impl Patch {
     pub fn fit(points: &[f64], dimension: usize) -> Self {
-        let (each, single) = (|| points.chunks_exact(dimension), |value: f64| f64::from(value as f32));
-        let (mut middles, mut half_widths) = ([0.0; MAX_PATCH_DIMENSION], [0.0; MAX_PATCH_DIMENSION]);
+        let each = || points.chunks_exact(dimension);
+        let single = |value: f64| f64::from(value as f32);
+        let mut middles = [0.0; MAX_PATCH_DIMENSION];
+        let mut half_widths = [0.0; MAX_PATCH_DIMENSION];
         for column in 0..dimension {
             let widen = |(low, high): (f64, f64), point: &[f64]| (low.min(point[column]), high.max(point[column]));
             let (low, high) = each().fold((f64::MAX, f64::MIN), widen);
@@ -97,10 +99,13 @@ impl Patch {
 
         // Several times the rounding error of computing a bound, as a share of its terms.
         let margin = 2.0 * (dimension + 12) as f64 * f64::from(f32::EPSILON);
-        let (mut axes, mut cap, mut lift_terms) = (Vec::with_capacity(dimension), Terms::default(), 0.0);
+        let mut axes = Vec::with_capacity(dimension);
+        let mut cap = Terms::default();
+        let mut lift_terms = 0.0;
         for (column, &middle) in middles[..dimension].iter().enumerate() {
             let half_width = half_widths[column] + f64::from(f32::EPSILON) * middle.abs();
-            let (normal, bend) = (single(fitted[2 * column]), fitted[2 * column + 1]);
+            let normal = single(fitted[2 * column]);
+            let bend = fitted[2 * column + 1];
             let (slope, focus) = (2.0 * bend * half_widths[column], (0.25 / bend) as f32);
             let (slope, focus) = if SLOPES.contains(&slope) && focus.is_normal() { (slope, focus) } else { (0.0, 0.0) };
             cap[2 * column] = normal;
@@ -128,15 +133,20 @@ impl Patches {
     }
 
     pub fn push(&mut self, patch: &Patch) {
-        let (group, lane, dimension) = (self.len / 16, self.len % 16, patch.axes.len());
+        let group = self.len / 16;
+        let lane = self.len % 16;
+        let dimension = patch.axes.len();
         self.len += 1;
         self.lifts.resize(group + 1, Singles::default());
         self.axes.resize((group + 1) * dimension, Axis::default());
         self.lifts[group].0[lane] = patch.lift;
         for (axes, axis) in self.axes[group * dimension..].iter_mut().zip(&patch.axes) {
-            (axes.normal.0[lane], axes.middle.0[lane]) = (axis.normal, axis.middle);
-            (axes.half_width.0[lane], axes.slope.0[lane]) = (axis.half_width, axis.slope);
-            (axes.focus.0[lane], axes.gauge.0[lane]) = (axis.focus, axis.gauge);
+            axes.normal.0[lane] = axis.normal;
+            axes.middle.0[lane] = axis.middle;
+            axes.half_width.0[lane] = axis.half_width;
+            axes.slope.0[lane] = axis.slope;
+            axes.focus.0[lane] = axis.focus;
+            axes.gauge.0[lane] = axis.gauge;
         }
     }
 
@@ -145,8 +155,11 @@ impl Patches {
     #[inline(always)]
     pub fn open<I: Isa>(&self, isa: I, group: usize, weights: &[f32], threshold: f32) -> u32 {
         let Some(&lifts) = self.lifts.get(group) else { return 0xFFFF };
-        let (axes, zero) = (&self.axes[group * weights.len()..][..weights.len()], Singles::default());
-        let (mut along, mut bounds, mut bends) = (zero, zero, zero);
+        let axes = &self.axes[group * weights.len()..][..weights.len()];
+        let zero = Singles::default();
+        let mut along = zero;
+        let mut bounds = zero;
+        let mut bends = zero;
         for (axis, &weight) in axes.iter().zip(weights) {
             along = isa.mul_add32(axis.gauge, Singles([weight; 16]), along);
             bounds = isa.mul_add32(axis.middle, Singles([weight; 16]), bounds);
@@ -169,14 +182,14 @@ impl Patches {
     /// sort in the same order. A patch that is not fitted is at distance zero.
     #[inline(always)]
     pub fn distances<I: Isa>(&self, isa: I, group: usize, point: &[f32]) -> [u32; 16] {
-        let (zero, Some(axes)) = (Singles::default(), self.axes.chunks_exact(point.len()).nth(group)) else {
-            return [0; 16];
-        };
+        let Some(axes) = self.axes.chunks_exact(point.len()).nth(group) else { return [0; 16] };
+        let zero = Singles::default();
         let (mut to_box, mut to_middle) = (zero, zero);
         for (axis, &value) in axes.iter().zip(point) {
             let offset = isa.abs32(isa.sub32(axis.middle, Singles([value; 16])));
             let outside = isa.max32(isa.sub32(offset, axis.half_width), zero);
-            (to_box, to_middle) = (isa.mul_add32(outside, outside, to_box), isa.mul_add32(offset, offset, to_middle));
+            to_box = isa.mul_add32(outside, outside, to_box);
+            to_middle = isa.mul_add32(offset, offset, to_middle);
         }
         let mut distances: [u32; 16] = bytemuck::cast(isa.mul_add32(to_middle, Singles([TO_MIDDLE; 16]), to_box));
         distances[(self.len - 16 * group).min(16)..].fill(0);
@@ -190,7 +203,8 @@ type Terms = [f64; 2 * MAX_PATCH_DIMENSION];
 /// A cap that lies close above `points`, whose offsets were multiplied by `scales`. The cap is for the unscaled
 /// offsets, and its normal has length one. Zero if no cap could be fitted.
 fn fit_cap(mut points: Vec<Terms>, scales: &[f64]) -> Terms {
-    let (all, count) = (points.clone(), 2 * scales.len());
+    let all = points.clone();
+    let count = 2 * scales.len();
     let mut best = (f64::INFINITY, Terms::default());
     for _ in 0..MAX_FITS {
         let cap = least_squares(&points, scales);
@@ -219,11 +233,13 @@ fn fit_cap(mut points: Vec<Terms>, scales: &[f64]) -> Terms {
 
 /// The cap whose height varies least over `points`, among those whose n sums to one.
 fn least_squares(points: &[Terms], scales: &[f64]) -> Terms {
-    let (count, mut mean) = (2 * scales.len(), Terms::default());
+    let count = 2 * scales.len();
+    let mut mean = Terms::default();
     for point in points {
         mean.iter_mut().zip(point).for_each(|(mean, term)| *mean += term);
     }
-    let (mean, mut scatter) = (mean.map(|sum| sum / points.len() as f64), [Terms::default(); 2 * MAX_PATCH_DIMENSION]);
+    let mean = mean.map(|sum| sum / points.len() as f64);
+    let mut scatter = [Terms::default(); 2 * MAX_PATCH_DIMENSION];
     for point in points {
         let offset: Terms = std::array::from_fn(|term| point[term] - mean[term]);
         for (row, factor) in scatter[..count].iter_mut().zip(offset) {
@@ -236,7 +252,8 @@ fn least_squares(points: &[Terms], scales: &[f64]) -> Terms {
     let sum: Terms = std::array::from_fn(|term| f64::from(is_linear(term)));
     let mut terms: Vec<usize> = (0..count).collect();
     loop {
-        let (cap, before) = (solve(scatter, sum, &terms), terms.len());
+        let cap = solve(scatter, sum, &terms);
+        let before = terms.len();
         // A coordinate that bends the wrong way is left flat, and the others are fitted again.
         terms.retain(|&term| term % 2 == 0 || cap[term] >= 0.0);
         if terms.len() == before {
@@ -249,7 +266,8 @@ fn least_squares(points: &[Terms], scales: &[f64]) -> Terms {
 /// `matrix⁻¹·values` on some of the `terms`. The matrix is positive definite, so it needs no pivoting.
 fn solve(mut matrix: [Terms; 2 * MAX_PATCH_DIMENSION], mut values: Terms, terms: &[usize]) -> Terms {
     for (done, &pivot) in terms.iter().enumerate() {
-        let (pivot_row, pivot_value) = (matrix[pivot], values[pivot]);
+        let pivot_row = matrix[pivot];
+        let pivot_value = values[pivot];
         for &row in &terms[done + 1..] {
             let multiplier = matrix[row][pivot] / pivot_row[pivot];
             matrix[row].iter_mut().zip(pivot_row).for_each(|(entry, value)| *entry -= multiplier * value);

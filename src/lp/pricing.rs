@@ -50,7 +50,8 @@ impl Pricing {
     fn set_hyperplane(&mut self, weights: &[f64], intercept: f64, excluded: Option<u32>) {
         refill(&mut self.weights, weights.len().div_ceil(8), Doubles::ZERO);
         flat_mut(&mut self.weights)[..weights.len()].copy_from_slice(weights);
-        (self.intercept, self.excluded) = (intercept, excluded);
+        self.intercept = intercept;
+        self.excluded = excluded;
         self.probe.set_query(weights, -intercept);
     }
 
@@ -175,7 +176,8 @@ pub(super) fn list_candidates<I: Isa>(
     positions: &mut Vec<u32>,
 ) -> f32 {
     positions.clear();
-    let (leaders, threshold) = (Leaders::of(isa, probe), Singles([probe.threshold; 16]));
+    let leaders = Leaders::of(isa, probe);
+    let threshold = Singles([probe.threshold; 16]);
     let position =
         |tile: usize, lane: usize, value: f32| (tile * TILE + lane * GROUP) as u32 + value.to_bits() % GROUP as u32;
     if leaders.groups > FEW_GROUPS {
@@ -220,7 +222,9 @@ impl Leaders {
     #[inline(always)]
     fn of<I: Isa>(isa: I, probe: &Probe) -> Self {
         let threshold = Singles([probe.threshold; 16]);
-        let (mut values, mut tiles, mut groups) = ([threshold; 2], [Singles::default(); 2], 0);
+        let mut values = [threshold; 2];
+        let mut tiles = [Singles::default(); 2];
+        let mut groups = 0;
         for (tile, bests) in probe.hits() {
             tiles = [tiles[1], isa.pick32(bests, values[0], Singles([tile as f32; 16]), tiles[0])];
             values = [values[1], isa.max32(bests, values[0])];

@@ -81,17 +81,20 @@ pub struct Probe {
 
 impl Probe {
     pub fn set_query(&mut self, weights: &[f64], threshold: f64) {
-        let (heaviest, sum) = (largest(weights.iter().copied()), weights.iter().sum::<f64>());
+        let heaviest = largest(weights.iter().copied());
+        let sum = weights.iter().sum::<f64>();
         self.weight_scale = (heaviest / MAX_WEIGHT).max(sum / MAX_WEIGHT_SUM).max(f64::MIN_POSITIVE);
         let shrink = 1.0 / self.weight_scale;
         self.weights.clear();
         self.weights.extend(weights.iter().map(|weight| (weight * shrink) as f32));
         self.pairs.clear();
-        let (whole, (pairs, odd)) = (|weight: f64| (weight * shrink) as i32, weights.as_chunks());
+        let whole = |weight: f64| (weight * shrink) as i32;
+        let (pairs, odd) = weights.as_chunks();
         self.pairs.extend(pairs.iter().map(|&[low, high]| whole(high) << 16 | whole(low)));
         self.pairs.extend(odd.first().map(|&last| whole(last)));
         self.threshold = self.lowered(threshold);
-        (self.hits, self.visited) = (0, 0);
+        self.hits = 0;
+        self.visited = 0;
     }
 
     /// The tiles with a point that may pass the threshold, and each one's best by lane.
@@ -105,7 +108,8 @@ impl Probe {
     pub fn each_group<I: Isa>(&self, isa: I, threshold: f32, mut visit: impl FnMut(usize, f32)) {
         // Most hits have one or two such groups. Four share a loop, since the end of each is mispredicted.
         for (tiles, bests) in self.tiles[..self.hits].chunks(4).zip(self.bests.chunks(4)) {
-            let (values, mut bits): (&[f32], u64) = (bytemuck::cast_slice(bests), 0);
+            let values: &[f32] = bytemuck::cast_slice(bests);
+            let mut bits: u64 = 0;
             for (index, &bests) in bests[..tiles.len()].iter().enumerate() {
                 bits |= u64::from(isa.above32(bests, Singles([threshold; 16]))) << (16 * index);
             }
@@ -145,7 +149,9 @@ impl QuantisedPoints {
 
     /// Writes the tiles from `first_tile` on, for `count` points in all. `point` appends one's coordinates.
     pub fn rebuild_from(&mut self, first_tile: usize, count: usize, point: impl Fn(usize, &mut Vec<f64>) + Sync) {
-        let (dimension, pairs, tiles) = (self.dimension, self.dimension.div_ceil(2), count.div_ceil(TILE));
+        let dimension = self.dimension;
+        let pairs = self.dimension.div_ceil(2);
+        let tiles = count.div_ceil(TILE);
         self.depths.resize(tiles * pairs, [Words::default(); GROUP]);
         let gather = |index: usize, size: usize| {
             let mut points = Vec::with_capacity(size * dimension);
@@ -189,7 +195,8 @@ impl QuantisedPoints {
     /// otherwise all. `layout` must have the same points in the same order.
     pub fn scan_near(&self, path: VectorPath, layout: &Self, probes: &mut [&mut Probe]) {
         let Some(Levels { tiles, blocks }) = &layout.levels else { return self.scan(path, probes) };
-        let (count, mut keys) = (self.steps.len().div_ceil(16), Vec::new());
+        let count = self.steps.len().div_ceil(16);
+        let mut keys = Vec::new();
         vectorised!(path, isa => for probe in probes {
             keys.clear();
             for group in 0..count.div_ceil(16) {
@@ -217,7 +224,8 @@ impl QuantisedPoints {
     /// Reads only the tiles that their patches do not rule out. They are few, and not the same for two probes.
     #[inline(always)]
     fn descend<I: Isa>(&self, isa: I, levels: &Levels, probe: &mut &mut Probe) {
-        let (blocks, mut open) = (self.steps.len().div_ceil(16), std::mem::take(&mut probe.open));
+        let blocks = self.steps.len().div_ceil(16);
+        let mut open = std::mem::take(&mut probe.open);
         // All blocks are bounded before any tile, so that no bound waits for a branch on the one before.
         open.clear();
         for first in (0..blocks.div_ceil(16)).step_by(4) {
@@ -271,13 +279,16 @@ impl QuantisedPoints {
         wanted: u32,
         probes: &mut [&mut Probe; PROBES],
     ) {
-        let (dimension, pairs) = (self.dimension, self.dimension.div_ceil(2));
-        let (wanted, mut open) = (wanted & present(self.steps.len(), block), 0);
+        let dimension = self.dimension;
+        let pairs = self.dimension.div_ceil(2);
+        let wanted = wanted & present(self.steps.len(), block);
+        let mut open = 0;
         let mut weights: [&[f32]; PROBES] = [&[]; PROBES];
-        let (mut bounds, mut thresholds) = ([Singles::default(); PROBES], [Singles::default(); PROBES]);
+        let mut bounds = [Singles::default(); PROBES];
+        let mut thresholds = [Singles::default(); PROBES];
         for index in 0..PROBES {
-            (weights[index], thresholds[index]) =
-                (&probes[index].weights[..dimension], Singles([probes[index].threshold; 16]));
+            weights[index] = &probes[index].weights[..dimension];
+            thresholds[index] = Singles([probes[index].threshold; 16]);
         }
         let corners = &self.corners[block * dimension..][..dimension];
         for column in 0..dimension {
@@ -293,26 +304,31 @@ impl QuantisedPoints {
         if open == 0 {
             return;
         }
-        let (mut weights, mut rooms): ([&[i32]; PROBES], [&mut [Singles]; PROBES]) =
-            ([&[]; PROBES], std::array::from_fn(|_| Default::default()));
+        let mut weights: [&[i32]; PROBES] = [&[]; PROBES];
+        let mut rooms: [&mut [Singles]; PROBES] = std::array::from_fn(|_| Default::default());
         for (index, probe) in probes.iter_mut().enumerate() {
             if probe.bests.len() < probe.hits + 16 {
                 probe.tiles.resize(probe.hits + 16, 0);
                 probe.bests.resize(probe.hits + 16, Singles::default());
             }
-            (weights[index], rooms[index]) = (&probe.pairs[..pairs], &mut probe.bests[probe.hits..][..16]);
+            weights[index] = &probe.pairs[..pairs];
+            rooms[index] = &mut probe.bests[probe.hits..][..16];
         }
         // Every tile's result is written, and the next overwrites it if it did not pass. A branch here would be
         // unpredictable.
-        let (mut counts, mut tiles) = ([0; PROBES], [[0; 16]; PROBES]);
+        let mut counts = [0; PROBES];
+        let mut tiles = [[0; 16]; PROBES];
         for lane in ones(open) {
-            let (tile, lane) = (16 * block + lane, lane % 16);
+            let tile = 16 * block + lane;
+            let lane = lane % 16;
             let least = self.least_depths::<I, PROBES, VECTORS>(isa, tile, weights);
             let step = Singles([self.steps[tile]; 16]);
             for index in 0..PROBES {
                 let value = isa.mul_add32(isa.to_singles32(least[index]), step, Singles([bounds[index].0[lane]; 16]));
-                let (value, count) = (isa.tag32(value, least[index]), counts[index] % 16);
-                (rooms[index][count], tiles[index][count]) = (value, tile as u32);
+                let value = isa.tag32(value, least[index]);
+                let count = counts[index] % 16;
+                rooms[index][count] = value;
+                tiles[index][count] = tile as u32;
                 counts[index] = count + usize::from(isa.above32(value, thresholds[index]) != 0);
             }
         }
@@ -366,16 +382,19 @@ impl QuantisedPoints {
 /// low bits.
 #[inline(always)]
 fn least<'a, I: Isa>(isa: I, keys: &mut [u32], indices: &'a mut [usize]) -> &'a [usize] {
-    let (mask, mut floor) = (keys.len().next_power_of_two() as u32 - 1, 0u32);
+    let mask = keys.len().next_power_of_two() as u32 - 1;
+    let mut floor = 0u32;
     (0..).zip(keys.iter_mut()).for_each(|(index, key)| *key = *key & !mask | index);
     for index in indices.iter_mut() {
         // After the shift, keys that were already taken wrap round to the largest signed numbers.
-        let (shift, mut least) = (floor ^ 1 << 31, Words([i32::MAX; 16]));
+        let shift = floor ^ 1 << 31;
+        let mut least = Words([i32::MAX; 16]);
         for keys in keys.as_chunks::<16>().0 {
             least = isa.least32(least, Words(keys.map(|key| key.wrapping_sub(shift) as i32)));
         }
         let key = (least.0.into_iter().fold(i32::MAX, i32::min) as u32).wrapping_add(shift);
-        (*index, floor) = ((key & mask) as usize, key.wrapping_add(1));
+        *index = (key & mask) as usize;
+        floor = key.wrapping_add(1);
     }
     indices
 }

@@ -87,8 +87,11 @@ impl Reference {
     }
 
     fn append(&mut self, points: &[f64], ids: &[u32]) {
-        let (dimension, first_tile) = (self.dimension(), self.len() / TILE);
-        let (space, width, start) = (&self.space, self.vectors_per_point, self.points.len());
+        let dimension = self.dimension();
+        let first_tile = self.len() / TILE;
+        let space = &self.space;
+        let width = self.vectors_per_point;
+        let start = self.points.len();
         self.points.resize(start + ids.len() * width, Doubles::ZERO);
         let max_norm = map_parts(&mut self.points[start..], TILE * width, |(part, vectors)| {
             largest(vectors.chunks_exact_mut(width).zip(tile_of(points, space.dimension(), ids, part)).map(
@@ -126,7 +129,8 @@ impl Reference {
 
     /// Appends a point's coordinates in [`Self::nearness`].
     fn lift(&self, position: usize, out: &mut Vec<f64>) {
-        let (start, factor) = (out.len(), self.rank_factor(position));
+        let start = out.len();
+        let factor = self.rank_factor(position);
         // Square roots make distances closer to relative ones, which suits units of very different size.
         out.extend(self.point(position).iter().map(|value| (value.abs() * factor).sqrt()));
         out.push(-dot(&out[start..], &out[start..]));
@@ -195,7 +199,8 @@ impl Reference {
     }
 
     pub(super) fn generators(&self) -> &Generators {
-        let (columns, sum_entry) = (self.space.dimension(), sum_entry(self.space.sum));
+        let columns = self.space.dimension();
+        let sum_entry = sum_entry(self.space.sum);
         let write = |position: usize, rows: &mut [f64]| {
             rows.copy_from_slice(&self.vectors(position)[0].0[..rows.len()]);
             rows[columns..].fill(sum_entry);
@@ -205,7 +210,8 @@ impl Reference {
 }
 
 fn in_spatial_order(space: &Space, points: &[f64], ids: &[u32]) -> Vec<u32> {
-    let (dimension, leaf) = (space.dimension(), if space.sum == Sum::Single { BoxTree::LEAF } else { TILE });
+    let dimension = space.dimension();
+    let leaf = if space.sum == Sum::Single { BoxTree::LEAF } else { TILE };
     if ids.len() <= 2 * leaf {
         return ids.to_vec();
     }

@@ -48,7 +48,9 @@ impl<'a> Session<'a> {
     /// rest of the solution is not computed, and a step within rounding of zero need not be exactly zero.
     pub fn steps(mut self, reference: &Reference, lines: &Lines) -> Result<Vec<Option<f64>>, Halt> {
         self.prepare_for(reference, lines.len());
-        let (mut steps, mut next, mut length) = (vec![None; lines.len()], 0, 1);
+        let mut steps = vec![None; lines.len()];
+        let mut next = 0;
+        let mut length = 1;
         while next < steps.len() {
             // Lines that the back end cannot solve directly are posed as full LPs: one at first, and twice as many
             // each time that it then solves none directly.
@@ -63,7 +65,8 @@ impl<'a> Session<'a> {
             let (done, pivots) = self.backend.solve_lines(self.path, reference, lines, next, &mut steps[next..end]);
             self.meter.tally.pivots += pivots;
             self.meter.count(done as u64, reference.len() as u64 + 1);
-            (next, length) = (next + done, if done > 0 { 1 } else { MAX_STRETCH_LINES.min(2 * length) });
+            next += done;
+            length = if done > 0 { 1 } else { MAX_STRETCH_LINES.min(2 * length) };
         }
         Ok(steps)
     }

@@ -13,7 +13,8 @@ use super::{Halt, Outcome, Reference, dot};
 const TIED: f64 = 1e-12;
 
 pub fn solve(feed: &mut Feed) -> Result<(), Halt> {
-    let (reference, mut task) = (feed.reference, Task::default());
+    let reference = feed.reference;
+    let mut task = Task::default();
     let mut last_found = 0;
     while feed.next(&mut task)? {
         assert!(task.lp.rays.is_empty(), "the search for one point takes no rays");
@@ -22,7 +23,8 @@ pub fn solve(feed: &mut Feed) -> Result<(), Halt> {
         // The last LP was a neighbour's, so its best point gives a good first bound.
         search.try_point(last_found);
         vectorised!(feed.path, isa => search.descend(isa));
-        let (best, is_enough) = (search.best, search.is_enough());
+        let best = search.best;
+        let is_enough = search.is_enough();
 
         let answer = &mut task.answer;
         answer.outcome = Outcome::Infeasible;
@@ -53,7 +55,8 @@ impl Search<'_> {
     /// The objective with all weight on `point`, if that is feasible.
     fn value(&self, point: &[f64]) -> Option<f64> {
         let program = self.program;
-        let (mut step, mut gained) = (f64::INFINITY, 0.0);
+        let mut step = f64::INFINITY;
+        let mut gained = 0.0;
         for (row, value) in point.iter().enumerate() {
             let slack = value - program.rhs[row];
             if program.direction[row] > 0.0 {
@@ -82,15 +85,16 @@ impl Search<'_> {
     /// Searches the tree depth first, taking the box with the highest bound first.
     #[inline(always)]
     fn descend<I: Isa>(&mut self, isa: I) {
-        let (tree, program) = (self.reference.tree(), self.program);
+        let tree = self.reference.tree();
+        let program = self.program;
         let per_step: Vec<f64> = program.direction.iter().map(|step| 1.0 / step).collect();
         let mut stack = vec![(f64::MAX, tree.nodes.len() - 1)];
         while let Some((bound, index)) = stack.pop().filter(|_| !self.is_enough()) {
             if bound <= self.cutoff() {
                 continue;
             }
-            let (mut bounds, mut shortfalls) =
-                (Doubles::splat(if program.has_direction { f64::MAX } else { 0.0 }), Doubles::ZERO);
+            let mut bounds = Doubles::splat(if program.has_direction { f64::MAX } else { 0.0 });
+            let mut shortfalls = Doubles::ZERO;
             for (row, &corners) in tree.corners[index * per_step.len()..][..per_step.len()].iter().enumerate() {
                 let slacks = isa.sub(corners, Doubles::splat(program.rhs[row]));
                 if program.direction[row] > 0.0 {
@@ -105,7 +109,8 @@ impl Search<'_> {
                     shortfalls = isa.min(shortfalls, deficits);
                 }
             }
-            let (node, first) = (&tree.nodes[index], stack.len());
+            let node = &tree.nodes[index];
+            let first = stack.len();
             let present = (1 << node.children.len()) - 1;
             for lane in
                 ones(present & isa.above(bounds, Doubles::splat(self.cutoff())) & !isa.above(Doubles::ZERO, shortfalls))

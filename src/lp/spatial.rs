@@ -23,7 +23,8 @@ pub(super) fn order_in_blocks(keys: &[f32], dimension: usize, leaf: usize, block
 /// Splits `entries` near the median of their widest axis, recursively. An entry has a point's index in its low 32
 /// bits, and its coordinate on the current axis in the high ones.
 fn split(entries: &mut [u64], keys: &[f32], dimension: usize, sizes: [usize; 2], is_shared: bool) {
-    let (count, [leaf, block]) = (entries.len(), sizes);
+    let count = entries.len();
+    let [leaf, block] = sizes;
     if count <= leaf {
         return;
     }

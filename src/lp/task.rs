@@ -175,7 +175,7 @@ impl Task {
             return Ok(Some(Next::Done));
         }
         self.ratio = Some(revised);
-        self.rounds = self.rounds + 1;
+        self.rounds += 1;
         self.set_slack_costs(space);
         if self.rounds > MAX_DINKELBACH_ROUNDS { Err(Unsolved) } else { Ok(Some(Next::Resume)) }
     }

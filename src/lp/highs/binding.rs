@@ -89,7 +89,8 @@ impl<'a> Model<'a> {
                 values.push(entry);
             }
         }
-        let (zeros, upper) = (vec![0.0; count], vec![f64::INFINITY; count]);
+        let zeros = vec![0.0; count];
+        let upper = vec![f64::INFINITY; count];
         // SAFETY: see the module.
         unsafe {
             sys::Highs_addCols(
@@ -138,8 +139,11 @@ impl<'a> Model<'a> {
     /// Solves from the last basis, and counts the pivots. A change that HiGHS refused needs no
     /// handling here: the answer will fail the check.
     pub fn run(&mut self) -> (Status, u64) {
-        let (highs, mut pivots, mut has_ray) = (self.model.as_mut_ptr(), 0, 0);
-        let (mut values, mut duals) = (vec![0.0; self.columns], vec![0.0; self.rows]);
+        let highs = self.model.as_mut_ptr();
+        let mut pivots = 0;
+        let mut has_ray = 0;
+        let mut values = vec![0.0; self.columns];
+        let mut duals = vec![0.0; self.rows];
         // SAFETY: see the module. HiGHS skips the parts of a solution whose pointer is null.
         let status = unsafe {
             sys::Highs_run(highs);

@@ -57,10 +57,12 @@ impl<'a> Formulation<'a> {
         let mut model = Model::new(rows, solver == Solver::HighsPrimal, watcher);
         let mut logical = vec![0.0; (2 * rows + 1 + ray_slots) * rows];
         for row in 0..rows {
-            (logical[row * rows + row], logical[(rows + row) * rows + row]) = (-1.0, 1.0);
+            logical[row * rows + row] = -1.0;
+            logical[(rows + row) * rows + row] = 1.0;
         }
         model.add_columns(&logical);
-        let (arrangement, moves) = (reference.arrangement, vec![0.0; (1 + ray_slots) * rows]);
+        let arrangement = reference.arrangement;
+        let moves = vec![0.0; (1 + ray_slots) * rows];
         Self {
             model,
             arrangement,
@@ -92,7 +94,9 @@ impl<'a> Formulation<'a> {
 
     /// Solves the program of `task` by column generation, and returns whether it now has a checked answer.
     pub fn solve(&mut self, task: &mut Task, feed: &mut Feed) -> bool {
-        let (reference, program, answer) = (feed.reference, &task.program, &mut task.answer);
+        let reference = feed.reference;
+        let program = &task.program;
+        let answer = &mut task.answer;
         let count = reference.len() as u32;
         if reference.len() <= self.max_unsifted {
             self.admit(reference, self.points.len() as u32..count);
@@ -166,7 +170,9 @@ impl<'a> Formulation<'a> {
     /// Changes the model's right-hand side, costs, bounds, step and rays to those of `program`.
     fn pose(&mut self, program: &Program, reference: &Reference) {
         self.scaled.set_program(program);
-        let (scaled, rows, step) = (&self.scaled, self.scaled.rows(), self.step_column());
+        let scaled = &self.scaled;
+        let rows = self.scaled.rows();
+        let step = self.step_column();
         self.model.set_rhs(&scaled.rhs);
 
         let first_point = self.first_point();

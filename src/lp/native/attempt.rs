@@ -49,10 +49,12 @@ impl Attempt {
     /// Scales the program, fills the working set with the recent peers and `neighbours`, and finds a crash basis.
     pub fn start(&mut self, task: &Task, recent: &Recent, neighbours: &mut Vec<u32>, feed: &Feed) {
         self.rounds = 0;
-        let (reference, simplex) = (feed.reference, &mut self.simplex);
+        let reference = feed.reference;
+        let simplex = &mut self.simplex;
         simplex.scaled.set_rows(&task.program.row_size, reference.space.sum);
         if simplex.scaled.rows() > MAX_TABLEAU_ROWS || task.program.rays().len() > MAX_TABLEAU_RAYS {
-            (self.state, self.is_last_try) = (State::Failed, true);
+            self.state = State::Failed;
+            self.is_last_try = true;
             return;
         }
         simplex.scaled.set_program(&task.program);
@@ -72,7 +74,9 @@ impl Attempt {
 
     fn crash(&mut self, task: &Task, feed: &Feed) {
         self.begin_try();
-        let (simplex, program, sum) = (&mut self.simplex, &task.program, feed.reference.space.sum);
+        let simplex = &mut self.simplex;
+        let program = &task.program;
+        let sum = feed.reference.space.sum;
         let start = vectorised!(feed.path, isa => simplex.points.best_start(isa, &simplex.scaled, program.has_direction, &mut self.scratch));
         vectorised!(feed.path, isa => simplex.crash(isa, program, sum, start.place, start.penalty));
     }
@@ -82,7 +86,9 @@ impl Attempt {
     }
 
     fn begin_try(&mut self) {
-        (self.state, self.pivots, self.refactorised_at) = (State::Pivoting, 0, 0);
+        self.state = State::Pivoting;
+        self.pivots = 0;
+        self.refactorised_at = 0;
         self.is_last_try = false;
     }
 
@@ -136,7 +142,9 @@ impl Attempt {
     /// answer is checked at once.
     #[inline(always)]
     fn optimise<I: Isa>(&mut self, isa: I, task: &mut Task, feed: &Feed) -> State {
-        let (simplex, program, sum) = (&mut self.simplex, &task.program, feed.reference.space.sum);
+        let simplex = &mut self.simplex;
+        let program = &task.program;
+        let sum = feed.reference.space.sum;
         let enough = program.enough.map_or(f64::INFINITY, |enough| enough * simplex.scaled.objective_factor);
         let mut step_row = simplex.tableau.row_of(STEP);
         loop {
@@ -192,7 +200,8 @@ impl Attempt {
 
     /// Writes the tidied duals to the answer for the scan. In phase one they are a candidate Farkas certificate.
     fn request_scan(&mut self, task: &mut Task, space: &Space) -> State {
-        let (simplex, answer) = (&self.simplex, &mut task.answer);
+        let simplex = &self.simplex;
+        let answer = &mut task.answer;
         answer.outcome = if simplex.goal == Goal::Objective { Outcome::Optimal } else { Outcome::Infeasible };
         simplex.scaled.read_duals(|row| simplex.tableau.dual(row), answer);
         answer.tidy_duals(&task.program, space, tolerance::DUAL_NOISE);
@@ -207,7 +216,8 @@ impl Attempt {
         scanned: &mut ScannedHyperplanes,
         feed: &Feed,
     ) -> State {
-        let (simplex, reference) = (&mut self.simplex, feed.reference);
+        let simplex = &mut self.simplex;
+        let reference = feed.reference;
         if simplex.goal == Goal::Objective && try_give_up(task, pricing, reference.space.sum) {
             simplex.read_primal(&mut task.answer);
             return State::Solved;
@@ -249,7 +259,8 @@ impl Attempt {
             vectorised!(feed.path, isa => self.simplex.solve_values(isa));
         }
         self.simplex.read_primal(&mut task.answer);
-        let (program, answer) = (&task.program, &mut task.answer);
+        let program = &task.program;
+        let answer = &mut task.answer;
         let sum_error = answer.tidy_primal(program, feed.reference);
         let Some(outcome) = answer.checked_outcome(program, feed.reference, sum_error, 1.0) else {
             return State::Failed;
@@ -271,13 +282,15 @@ impl Attempt {
 ///
 /// With Σλ = 1, no rays and `π·g = 1`, weak duality gives `β ≤ max π·aⱼ − π·b`. With Σλ ≤ 1, zero joins the maximum.
 pub fn try_give_up(task: &mut Task, pricing: &Pricing, sum: Sum) -> bool {
-    let (program, answer) = (&task.program, &mut task.answer);
+    let program = &task.program;
+    let answer = &mut task.answer;
     let ceiling = if sum == Sum::One { pricing.ceiling } else { pricing.ceiling.max(0.0) };
     let is_short = matches!(sum, Sum::One | Sum::AtMostOne)
         && program.rays.is_empty()
         && program.give_up_below.is_some_and(|limit| ceiling - dot(&answer.weights, &program.rhs) < limit);
     if is_short {
-        (answer.outcome, answer.intercept) = (Outcome::GaveUp, -ceiling);
+        answer.outcome = Outcome::GaveUp;
+        answer.intercept = -ceiling;
     }
     is_short
 }

@@ -52,7 +52,8 @@ pub struct Simplex {
 
 impl Simplex {
     fn reset(&mut self, program: &Program, sum: Sum) {
-        let (rows, dimension) = (self.scaled.rows(), program.rhs.len());
+        let rows = self.scaled.rows();
+        let dimension = program.rhs.len();
         let deficits = if program.has_deficits { dimension } else { 0 };
         self.tableau.reset(rows, deficits, &self.scaled.rays, self.points.positions.len());
         (0..deficits)
@@ -70,19 +71,22 @@ impl Simplex {
     #[inline(always)]
     pub fn crash<I: Isa>(&mut self, isa: I, program: &Program, sum: Sum, place: usize, penalty: f64) {
         self.reset(program, sum);
-        let (rows, dimension) = (self.scaled.rows(), program.rhs.len());
+        let rows = self.scaled.rows();
+        let dimension = program.rhs.len();
         flat_mut(&mut self.tableau.values).iter_mut().zip(&self.scaled.rhs).for_each(|(value, rhs)| *value = -rhs);
         if sum != Sum::Any && self.points.positions[place] != VACANT {
             self.enter(isa, self.tableau.first_point() + place, dimension);
         }
-        let (values, scaled) = (flat(&self.tableau.values), &self.scaled);
+        let values = flat(&self.tableau.values);
+        let scaled = &self.scaled;
         let step_row = lowest((0..dimension).filter(|&row| scaled.direction[row] > 0.0), |row| {
             values[row] / scaled.direction[row]
         });
         if let Some(row) = step_row {
             self.enter(isa, STEP, row);
         }
-        let (values, scaled) = (flat(&self.tableau.values), &self.scaled);
+        let values = flat(&self.tableau.values);
+        let scaled = &self.scaled;
         let hard_rows = (0..dimension).filter(|&row| is_hard(scaled, row) && values[row] < 0.0);
         let artificial_row = lowest(hard_rows, |row| values[row]);
         if let Some(row) = artificial_row {
@@ -101,7 +105,8 @@ impl Simplex {
     /// singular.
     #[inline(always)]
     pub fn refactorise<I: Isa>(&mut self, isa: I, program: &Program, sum: Sum) -> bool {
-        let (wanted, rows) = (self.tableau.basis.clone(), self.tableau.rows);
+        let wanted = self.tableau.basis.clone();
+        let rows = self.tableau.rows;
         self.reset(program, sum);
         for &variable in wanted.iter().filter(|&&variable| variable >= rows) {
             self.transform(isa, variable);
@@ -172,7 +177,8 @@ impl Simplex {
     #[inline(always)]
     pub fn set_goal<I: Isa>(&mut self, isa: I, goal: Goal) {
         self.goal = goal;
-        let (tableau, rows) = (&mut self.tableau, self.scaled.rows());
+        let tableau = &mut self.tableau;
+        let rows = self.scaled.rows();
         let (share, penalty) = match goal {
             Goal::BigM(penalty) => (1.0, penalty),
             Goal::PhaseOne => (0.0, 1.0),
@@ -202,7 +208,8 @@ impl Simplex {
         if above.is_empty() {
             return false;
         }
-        let (above, places) = (&above[..above.len().min(MAX_TABLEAU_ADMITTED)], self.points.positions.len());
+        let above = &above[..above.len().min(MAX_TABLEAU_ADMITTED)];
+        let places = self.points.positions.len();
         let first_changed = if places < self.tableau.rows + MAX_SPARE_PLACES {
             self.points.append(isa, above, reference, &self.scaled);
             self.tableau.widen(self.points.positions.len());
@@ -274,7 +281,9 @@ impl Simplex {
     /// Whether the optimum is unique: every nonbasic variable has a clearly negative reduced cost. `tight` holds the
     /// positions of the points on the hyperplane, which must all be basic.
     pub fn is_unique(&self, program: &Program, space: &Space, tight: &[u32]) -> bool {
-        let (tableau, scaled, rows) = (&self.tableau, &self.scaled, self.tableau.rows);
+        let tableau = &self.tableau;
+        let scaled = &self.scaled;
+        let rows = self.tableau.rows;
         let no_cost = -tolerance::TIGHT * largest((0..rows).map(|row| tableau.dual(row).abs()));
         // A free row's surplus and deficit are one variable, which is always basic.
         let is_free = |row: usize| scaled.gain[row] == scaled.loss[row];
@@ -307,7 +316,8 @@ fn add_column(
     factor: f64,
     sum: &mut [f64],
 ) {
-    let (rows, first_point) = (scaled.rows(), tableau.first_point());
+    let rows = scaled.rows();
+    let first_point = tableau.first_point();
     match variable {
         STEP => sum.iter_mut().zip(&scaled.direction).for_each(|(sum, step)| *sum += factor * step),
         ARTIFICIAL => (0..scaled.factors.len()).filter(|&row| is_hard(scaled, row)).for_each(|row| sum[row] -= factor),

@@ -70,13 +70,16 @@ impl Facet {
         generators: [Doubles; NORMAL],
         rough_normal: Doubles,
     ) -> Option<Self> {
-        let (mut left, mut inverse) = ([Doubles::ZERO; MAX_WALK_ROWS], [Doubles::ZERO; MAX_WALK_ROWS]);
+        let mut left = [Doubles::ZERO; MAX_WALK_ROWS];
+        let mut inverse = [Doubles::ZERO; MAX_WALK_ROWS];
         for corner in 0..rows - 1 {
-            (left[corner], inverse[corner].0[corner]) = (generators[corner], 1.0);
+            left[corner] = generators[corner];
+            inverse[corner].0[corner] = 1.0;
         }
         // The axis nearest the normal completes the basis, and its row of the inverse is the normal.
         let axis = Doubles::tag_of(isa.top(isa.tag(isa.abs(rough_normal), 0)));
-        (left[rows - 1].0[axis], inverse[rows - 1].0[NORMAL]) = (rough_normal.0[axis].signum(), 1.0);
+        left[rows - 1].0[axis] = rough_normal.0[axis].signum();
+        inverse[rows - 1].0[NORMAL] = 1.0;
         for row in 0..rows {
             let mut chosen = row;
             for other in row + 1..rows {
@@ -117,7 +120,8 @@ impl Facet {
     /// One round of iterative refinement of the normal. Entries that are rounding noise become zero.
     #[inline(always)]
     fn refine_normal<I: Isa>(&mut self, isa: I) {
-        let (rough, mut heights) = (Doubles(self.inverse.map(|entries| entries.0[NORMAL])), Doubles::ZERO);
+        let rough = Doubles(self.inverse.map(|entries| entries.0[NORMAL]));
+        let mut heights = Doubles::ZERO;
         for corner in 0..self.rows - 1 {
             heights.0[corner] = isa.sum(isa.mul(rough, self.generators[corner]));
         }
@@ -143,7 +147,8 @@ impl Facet {
             from = isa.mul_add(entries, Doubles::splat(origin), from);
             along = isa.mul_add(entries, Doubles::splat(direction), along);
         }
-        let (rate, step) = (along.0[NORMAL], -from.0[NORMAL] / along.0[NORMAL]);
+        let rate = along.0[NORMAL];
+        let step = -from.0[NORMAL] / along.0[NORMAL];
         let corners_only = Doubles([1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.0]);
         let amounts = isa.mul(isa.mul_add(along, Doubles::splat(step), from), corners_only);
         let noise = Doubles::splat(tolerance::PEER * isa.top(amounts));
@@ -176,7 +181,8 @@ impl Facet {
             miss = isa.mul_add(generator, Doubles::splat(amount), miss);
             terms = isa.mul_add(isa.abs(generator), Doubles::splat(amount), terms);
         }
-        let (weights, steps) = (isa.abs(self.normal), isa.abs(line.direction));
+        let weights = isa.abs(self.normal);
+        let steps = isa.abs(line.direction);
         let moving_terms = isa.zero_unless_above(steps, Doubles::ZERO, isa.max(isa.abs(target), isa.abs(moved)));
         let objective = isa.sum(isa.mul(weights, moving_terms)) * intersection.rate;
         let all = isa.sum(isa.mul(weights, terms)) * isa.sum(isa.mul(weights, steps));

@@ -78,11 +78,15 @@ impl Lookahead {
     /// Updates the means with a finished task.
     pub fn learn(&mut self, task: &Task, space: &Space, rounds: u32, had_neighbours: bool) {
         self.learn_rounds(f64::from(rounds) + ROUNDS_PER_SEARCH * f64::from(had_neighbours));
-        let (means, lp, solution) = (&mut self.means, &task.lp, &task.solution);
+        let means = &mut self.means;
+        let lp = &task.lp;
+        let solution = &task.solution;
         if solution.outcome != Outcome::Optimal || lp.enough.is_some() {
             return;
         }
-        let (mut length, mut travelled, mut size) = (0.0, 0.0, f64::MIN_POSITIVE);
+        let mut length = 0.0;
+        let mut travelled = 0.0;
+        let mut size = f64::MIN_POSITIVE;
         for (row, scale) in space.scale.iter().enumerate().filter(|&(row, _)| lp.direction[row] > 0.0) {
             let moved = solution.step * lp.direction[row];
             length += moved * scale;
@@ -125,7 +129,8 @@ impl Lookahead {
     /// Poses the next tasks, and finds the neighbours of them all in one scan.
     fn refill(&mut self, feed: &mut Feed, mut shortcut: impl FnMut(&Lp, &mut Solution) -> bool) -> Result<(), Halt> {
         self.queue.resize_with(TASKS_AHEAD, Queued::default);
-        (self.next, self.filled) = (0, 0);
+        self.next = 0;
+        self.filled = 0;
         while self.filled < TASKS_AHEAD && feed.next_unless(&mut self.queue[self.filled].task, &mut shortcut)? {
             let Queued { task, probe, .. } = &mut self.queue[self.filled];
             let lp = &task.lp;

@@ -90,7 +90,8 @@ thread_local! {
 impl Native {
     pub fn new() -> Self {
         let (slots, Memory { lookahead, walk, .. }) = SPARE_BUFFERS.take();
-        let (lookahead, walk) = (lookahead.with_history_cleared(), walk.with_history_cleared());
+        let lookahead = lookahead.with_history_cleared();
+        let walk = walk.with_history_cleared();
         Self { slots, memory: Memory { lookahead, walk, ..Memory::default() } }
     }
 }
@@ -152,7 +153,9 @@ impl Slot {
             if self.state == State::Idle && !self.begin(memory, feed)? {
                 return Ok(());
             }
-            let (task, pricing, scanned) = (&mut self.task, &mut self.pricing, &mut memory.scanned);
+            let task = &mut self.task;
+            let pricing = &mut self.pricing;
+            let scanned = &mut memory.scanned;
             self.state = match self.is_scouting {
                 true => self.scout.work(self.state, task, pricing, scanned, feed),
                 false => self.attempt.work(task, pricing, scanned, feed),
@@ -173,7 +176,9 @@ impl Slot {
     /// one recent peer or the facet walk can answer are finished on the way. False when none is left.
     fn begin(&mut self, memory: &mut Memory, feed: &mut Feed) -> Result<bool, Halt> {
         let Memory { recent, lookahead, walk, scout_failure_rate, .. } = memory;
-        let (task, path, reference) = (&mut self.task, feed.path, feed.reference);
+        let task = &mut self.task;
+        let path = feed.path;
+        let reference = feed.reference;
         loop {
             let briefly = |lp: &Lp, solution: &mut Solution| walk.solve_briefly(path, reference, lp, solution);
             if !lookahead.next(feed, task, &mut self.neighbours, briefly)? {
@@ -218,7 +223,9 @@ impl Slot {
     /// Passes on the answer to a solved program, or gets one from the fallback, and starts the LP's next program if
     /// it has one.
     fn finish(&mut self, memory: &mut Memory, feed: &mut Feed) -> Result<(), Halt> {
-        let (task, path, reference) = (&mut self.task, feed.path, feed.reference);
+        let task = &mut self.task;
+        let path = feed.path;
+        let reference = feed.reference;
         let is_own_answer = self.state == State::Solved;
         if !is_own_answer {
             fallback::solve(task, feed)?;

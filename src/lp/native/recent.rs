@@ -39,7 +39,8 @@ impl Recent {
         refill(&mut self.was_used, places, false);
         let count = reference.len().min(places);
         (0..count).for_each(|place| self.put(reference, place, (place * reference.len() / count) as u32));
-        (self.arrangement, self.hand) = (reference.arrangement, count % places);
+        self.arrangement = reference.arrangement;
+        self.hand = count % places;
     }
 
     pub fn record_peers(&mut self, reference: &Reference, peers: &[(u32, f64)]) {

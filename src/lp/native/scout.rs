@@ -44,8 +44,10 @@ impl Scout {
     }
 
     pub fn start(&mut self, task: &Task, recent: &Recent, neighbours: &mut Vec<u32>, feed: &Feed) {
-        let (program, reference) = (&task.program, feed.reference);
-        (self.rounds, self.rises) = (0, 0);
+        let program = &task.program;
+        let reference = feed.reference;
+        self.rounds = 0;
+        self.rises = 0;
         self.may_give_up = program.give_up_below.is_some() && matches!(reference.space.sum, Sum::One | Sum::AtMostOne);
         vectorised!(feed.path, isa => {
             recent.drop_held(isa, neighbours);
@@ -80,9 +82,10 @@ impl Scout {
         if state != State::Pivoting {
             return state;
         }
-        let (reference, before) = (feed.reference, self.rough.pivots);
-        let (enough, max_pivots) =
-            (task.program.enough.unwrap_or(f64::INFINITY), MAX_SCOUT_PIVOTS_PER_ROW * reference.space().equations());
+        let reference = feed.reference;
+        let before = self.rough.pivots;
+        let enough = task.program.enough.unwrap_or(f64::INFINITY);
+        let max_pivots = MAX_SCOUT_PIVOTS_PER_ROW * reference.space().equations();
         let stop = vectorised!(feed.path, isa => self.rough.optimise(isa, enough, max_pivots));
         feed.tally().pivots += (self.rough.pivots - before) as u64;
         match stop {
@@ -95,7 +98,8 @@ impl Scout {
             Stop::Optimum if self.rough.is_near(enough) => {
                 // The step is within rounding of `enough`, as is common among ties. Only double precision can tell
                 // whether it gets there.
-                (task.answer.outcome, self.may_give_up) = (Outcome::Enough, false);
+                task.answer.outcome = Outcome::Enough;
+                self.may_give_up = false;
                 match self.check(task, feed, 0.0) {
                     State::Failed => self.request_scan(task, pricing, scanned, feed),
                     solved => solved,
@@ -112,7 +116,8 @@ impl Scout {
             return false;
         }
         let answer = &mut task.answer;
-        (answer.outcome, answer.step) = (Outcome::Enough, task.program.enough.unwrap_or_default());
+        answer.outcome = Outcome::Enough;
+        answer.step = task.program.enough.unwrap_or_default();
         answer.peers.clear();
         answer.peers.extend(self.rough.peers().filter(|&(_, weight)| weight > 0.0));
         let total: f64 = answer.peers.iter().map(|(_, weight)| weight).sum();
@@ -133,7 +138,8 @@ impl Scout {
         let reference = feed.reference;
         self.is_refined = self.rough.is_feasible() && !self.may_give_up;
         vectorised!(feed.path, isa => self.rough.read_duals(isa, reference, self.is_refined, &mut task.answer));
-        let (answer, program) = (&mut task.answer, &task.program);
+        let answer = &mut task.answer;
+        let program = &task.program;
         answer.outcome = Outcome::Optimal;
         answer.tidy_duals(program, reference.space(), tolerance::DUAL_NOISE);
         if !answer.is_normalised(program) {
@@ -156,7 +162,8 @@ impl Scout {
         scanned: &mut ScannedHyperplanes,
         feed: &Feed,
     ) -> State {
-        let (rough, reference) = (&mut self.rough, feed.reference);
+        let rough = &mut self.rough;
+        let reference = feed.reference;
         if try_give_up(task, pricing, reference.space.sum) {
             task.answer.peers.clear();
             task.answer.peers.extend(rough.peers());
@@ -196,7 +203,8 @@ impl Scout {
     /// Refines the primal solution, tidies it and checks it. `excess` is the largest share of its terms by which a
     /// point may lie above the answer's hyperplane.
     fn check(&self, task: &mut Task, feed: &Feed, excess: f64) -> State {
-        let (answer, program) = (&mut task.answer, &task.program);
+        let answer = &mut task.answer;
+        let program = &task.program;
         vectorised!(feed.path, isa => self.rough.read_primal(isa, feed.reference, program, answer));
         let sum_error = answer.tidy_primal(program, feed.reference);
         let Some(outcome) = answer.checked_outcome(program, feed.reference, sum_error, 1.0) else {

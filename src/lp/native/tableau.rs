@@ -53,8 +53,10 @@ pub struct Tableau {
 impl Tableau {
     /// Starts from the basis of surpluses, with zero costs and values.
     pub fn reset(&mut self, rows: usize, deficits: usize, rays: &[f64], places: usize) {
-        let (height, vectors) = (rows + 1, (rows + 1).div_ceil(8));
-        (self.rows, self.first_ray) = (rows, rows + deficits);
+        let height = rows + 1;
+        let vectors = (rows + 1).div_ceil(8);
+        self.rows = rows;
+        self.first_ray = rows + deficits;
         self.logical_blocks = (self.first_ray + rays.len() / rows).div_ceil(8);
         self.barriers.clear();
         self.widen(places);
@@ -140,7 +142,8 @@ impl Tableau {
     /// Computes the working set's columns, from `first_place` on, with the basis inverse.
     #[inline(always)]
     pub fn load<I: Isa>(&mut self, isa: I, columns: &[Doubles], first_place: usize) {
-        let (rows, height) = (self.rows, self.rows + 1);
+        let rows = self.rows;
+        let height = self.rows + 1;
         // The inverse has a unit column for each basic surplus, so only the other rows need products.
         let mut is_slack = [false; 128];
         self.basis.iter().filter(|&&basic| basic < rows).for_each(|&basic| is_slack[basic] = true);
@@ -167,7 +170,8 @@ impl Tableau {
     /// Computes the reduced costs from the costs, and chooses the entering column.
     #[inline(always)]
     pub fn reprice<I: Isa>(&mut self, isa: I) {
-        let (mut best, mut top_dual) = (Doubles::ZERO, Doubles::splat(1.0));
+        let mut best = Doubles::ZERO;
+        let mut top_dual = Doubles::splat(1.0);
         for (index, block) in self.cells.chunks_exact_mut(self.rows + 1).take(self.barriers.len()).enumerate() {
             let mut reduced = self.costs.get(index).copied().unwrap_or(Doubles::ZERO);
             let mut norm = Doubles::splat(1.0);
@@ -273,12 +277,15 @@ impl Tableau {
         column[row] = -1.0;
         let update = Update { column, row, factor: Doubles::splat(-reciprocal), threshold: self.entry_threshold };
         let mut best = Doubles::ZERO;
-        let (mut cells, mut barriers, mut first) = (&mut self.cells[..blocks * height], &self.barriers[..blocks], 0);
+        let mut cells = &mut self.cells[..blocks * height];
+        let mut barriers = &self.barriers[..blocks];
+        let mut first = 0;
         // Several blocks at a time share the loop and the loads of the multipliers.
         while let Some((three, rest)) = barriers.split_first_chunk::<3>() {
-            let now = cells.split_off_mut(..3 * height).expect("a bar for each block");
+            let now = cells.split_off_mut(..3 * height).expect("a barrier for each block");
             best = isa.max(best, update.apply(isa, now, three, first));
-            (barriers, first) = (rest, first + 3);
+            barriers = rest;
+            first += 3;
         }
         match *barriers {
             [a, b] => best = isa.max(best, update.apply(isa, cells, &[a, b], first)),
@@ -318,7 +325,8 @@ impl Update<'_> {
     ) -> Doubles {
         let rows = self.column.len() - 1;
         let mut blocks: [&mut [Doubles]; N] = std::array::from_fn(|_| Default::default());
-        let (mut pivot_rows, mut norms) = ([Doubles::ZERO; N], [Doubles::splat(1.0); N]);
+        let mut pivot_rows = [Doubles::ZERO; N];
+        let mut norms = [Doubles::splat(1.0); N];
         for index in 0..N {
             (blocks[index], cells) = cells.split_at_mut(rows + 1);
             pivot_rows[index] = isa.mul(std::mem::take(&mut blocks[index][self.row]), self.factor);
@@ -327,7 +335,8 @@ impl Update<'_> {
             let multiplier = Doubles::splat(self.column[row]);
             for index in 0..N {
                 let cell = isa.mul_add(multiplier, pivot_rows[index], blocks[index][row]);
-                (blocks[index][row], norms[index]) = (cell, isa.mul_add(cell, cell, norms[index]));
+                blocks[index][row] = cell;
+                norms[index] = isa.mul_add(cell, cell, norms[index]);
             }
         }
         let mut best = Doubles::ZERO;

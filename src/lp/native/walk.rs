@@ -97,7 +97,8 @@ impl Walk {
         self.forget();
         let space = reference.space();
         self.rows = space.equations();
-        (self.scale, self.shift) = (padded(&space.scale, 1.0), padded(&space.shift, -sum_entry(space.sum)));
+        self.scale = padded(&space.scale, 1.0);
+        self.shift = padded(&space.shift, -sum_entry(space.sum));
         self.pass_cost = (reference.len() * self.rows / ENTRIES_PER_NANOSECOND) as i64;
         let initial_credit = count as i64 * self.rows as i64 * TABLEAU_ROW_COST / INITIAL_CREDIT_DIVISOR;
         // Reaching the first optima takes several passes per row, which the credit must cover.
@@ -158,7 +159,8 @@ impl Walk {
         if self.facets.is_empty() || !self.takes(&task.program) {
             return false;
         }
-        let (space, program) = (reference.space(), &task.program);
+        let space = reference.space();
+        let program = &task.program;
         let line = Line {
             origin: padded(&program.rhs[..space.dimension()], sum_entry(space.sum)),
             direction: padded(&program.direction[..space.dimension()], 0.0),
@@ -181,9 +183,11 @@ impl Walk {
             return false;
         }
         let points = reference.generators();
-        let (rhs, direction) = (padded(&lp.rhs, 0.0), padded(&lp.direction, 0.0));
+        let rhs = padded(&lp.rhs, 0.0);
+        let direction = padded(&lp.direction, 0.0);
         let (landed, is_clear) = vectorised!(path, isa => {
-            let (line, unit) = (self.place(isa, rhs, direction), self.place(isa, padded(&lp.unit, 0.0), direction).origin);
+            let line = self.place(isa, rhs, direction);
+            let unit = self.place(isa, padded(&lp.unit, 0.0), direction).origin;
             let landed = self.walk_to_optimum(isa, path, points, &line);
             let moved = isa.mul(line.direction, Doubles::splat(landed.as_ref().map_or(0.0, |intersection| intersection.step)));
             let least = isa.mul(isa.add(isa.abs(line.origin), isa.abs(unit)), Doubles::splat(tolerance::CLEARLY_POSITIVE));
@@ -191,7 +195,8 @@ impl Walk {
         });
         // A very short step is left to the full path, which decides whether it is zero.
         let Some(intersection) = landed.filter(|_| is_clear) else { return false };
-        (solution.outcome, solution.step) = (Outcome::Optimal, intersection.step);
+        solution.outcome = Outcome::Optimal;
+        solution.step = intersection.step;
         solution.peers.clear();
         solution.peers.extend(
             self.peers(&intersection, points).map(|(position, weight)| (reference.ids[position as usize], weight)),
@@ -222,7 +227,8 @@ impl Walk {
         first: usize,
         steps: &mut [Option<f64>],
     ) -> usize {
-        let (space, mut rays) = (reference.space(), Vec::new());
+        let space = reference.space();
+        let mut rays = Vec::new();
         lines.rays.chunks_exact(space.dimension()).for_each(|ray| space.push_move(&mut rays, ray));
         if self.facets.is_empty() || rays != self.rays {
             return 0;
@@ -297,7 +303,9 @@ impl Walk {
         }
         self.credit -= self.pass_cost;
         let facet = &self.facets[from];
-        let (normal, outward, mut corners) = (facet.normal, facet.outward(corner), facet.corners);
+        let normal = facet.normal;
+        let outward = facet.outward(corner);
+        let mut corners = facet.corners;
         let by_move = self.moves.ratio_test(path, &normal, &outward);
         let by_point = points.ratio_test(path, &normal, &outward);
         let (ratio, entering) =
@@ -343,9 +351,13 @@ impl Walk {
     }
 
     fn write_answer(&self, intersection: &Intersection, reference: &Reference, task: &mut Task) {
-        let (facet, space, points) = (&self.facets[self.current], reference.space(), reference.generators());
-        let (program, answer) = (&task.program, &mut task.answer);
-        (answer.outcome, answer.step) = (Outcome::Optimal, intersection.step);
+        let facet = &self.facets[self.current];
+        let space = reference.space();
+        let points = reference.generators();
+        let program = &task.program;
+        let answer = &mut task.answer;
+        answer.outcome = Outcome::Optimal;
+        answer.step = intersection.step;
         answer.peers.clear();
         answer.peers.extend(self.peers(intersection, points));
         answer.ray_multipliers.clear();
@@ -358,7 +370,8 @@ impl Walk {
                 answer.ray_multipliers[ray] = amount * self.moves.factors[corner as usize];
             }
         }
-        let (normal, shrink) = (&facet.normal.0[..self.rows], 1.0 / intersection.rate);
+        let normal = &facet.normal.0[..self.rows];
+        let shrink = 1.0 / intersection.rate;
         answer.weights.clear();
         answer.weights.extend(normal[..space.dimension()].iter().map(|weight| weight * shrink));
         space.split_weights(&mut answer.weights);
@@ -371,7 +384,8 @@ impl Walk {
 
 /// The generators that are not points: the surpluses, then the rays. A row with no surplus gets a zero generator.
 fn moves(space: &Space, program: &Program) -> Generators {
-    let (dimension, rows) = (space.dimension(), space.equations());
+    let dimension = space.dimension();
+    let rows = space.equations();
     Generators::new(rows, rows + program.rays().len(), |index, entries| match index.checked_sub(rows) {
         Some(ray) => entries[..dimension].copy_from_slice(&program.rays[ray * space.rows()..][..dimension]),
         None if index == dimension => entries[index] = if space.sum == Sum::One { 0.0 } else { -1.0 },

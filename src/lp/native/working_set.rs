@@ -58,7 +58,8 @@ impl WorkingSet {
     /// Adds blocks for the points at `positions`.
     #[inline(always)]
     pub fn append<I: Isa>(&mut self, isa: I, positions: &[u32], reference: &Reference, scaled: &Scaled) {
-        let (first_block, dimension) = (self.positions.len() / 8, reference.dimension());
+        let first_block = self.positions.len() / 8;
+        let dimension = reference.dimension();
         self.positions.extend(positions);
         positions.iter().for_each(|&position| mark(&mut self.is_held, position, true));
         self.positions.resize(self.positions.len().next_multiple_of(8), VACANT);
@@ -78,7 +79,8 @@ impl WorkingSet {
     /// Writes the columns from `first_block` on, given their points' coordinates.
     #[inline(always)]
     fn scale_blocks<I: Isa>(&mut self, isa: I, first_block: usize, coordinates: &[Doubles], scaled: &Scaled) {
-        let (dimension, blocks) = (scaled.factors.len(), self.positions.len() / 8);
+        let dimension = scaled.factors.len();
+        let blocks = self.positions.len() / 8;
         // The buffer is never shrunk, because growing it again would write zeros needlessly.
         self.columns.resize(self.columns.len().max(blocks * self.rows), Doubles::ZERO);
         self.sizes.resize(blocks, Doubles::ZERO);
@@ -119,7 +121,8 @@ impl WorkingSet {
             largest = isa.max(largest, isa.abs(isa.mul(values, factors)));
         }
         let size = isa.top(largest);
-        let (block, shrink) = (&mut self.columns[place / 8 * self.rows..][..self.rows], -1.0 / size);
+        let block = &mut self.columns[place / 8 * self.rows..][..self.rows];
+        let shrink = -1.0 / size;
         for ((entries, value), factor) in block.iter_mut().zip(reference.point(position as usize)).zip(&scaled.factors)
         {
             entries.0[place % 8] = value * factor * shrink;
@@ -155,8 +158,10 @@ impl WorkingSet {
             (0..scaled.factors.len()).filter(move |&row| (scaled.direction[row] < 0.0) == is_against)
         };
         for row in rows(false).chain(rows(true)) {
-            let (rhs, direction, gain, loss) =
-                (scaled.rhs[row], scaled.direction[row], scaled.gain[row], scaled.loss[row]);
+            let rhs = scaled.rhs[row];
+            let direction = scaled.direction[row];
+            let gain = scaled.gain[row];
+            let loss = scaled.loss[row];
             let per_step = Doubles::splat(-1.0 / direction.max(1e-100));
             for (block, (value, miss)) in values.iter_mut().zip(misses.iter_mut()).enumerate() {
                 let shortfall =

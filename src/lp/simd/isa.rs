@@ -169,7 +169,8 @@ where
 
     #[inline(always)]
     fn top(self, a: Doubles) -> f64 {
-        let (simd, a): (S, [S::f64s; N]) = (self.0.simd(), cast(a));
+        let simd: S = self.0.simd();
+        let a: [S::f64s; N] = cast(a);
         let mut top = a[0];
         for &register in &a[1..] {
             top = simd.max_f64s(top, register);
@@ -198,7 +199,9 @@ where
 
     #[inline(always)]
     fn matches32(self, a: [u32; 16], value: u32) -> u32 {
-        let (simd, a, mut bits): (S, [S::u32s; N], u32) = (self.0.simd(), cast(a), 0);
+        let simd: S = self.0.simd();
+        let a: [S::u32s; N] = cast(a);
+        let mut bits: u32 = 0;
         for (index, &a) in a.iter().enumerate() {
             bits |= self.0.bits(simd.equal_u32s(a, simd.splat_u32s(value)), 16 / N) << (index * 16 / N);
         }
@@ -207,7 +210,8 @@ where
 
     #[inline(always)]
     fn top32(self, a: Singles) -> f32 {
-        let (simd, a): (S, [S::f32s; N]) = (self.0.simd(), cast(a));
+        let simd: S = self.0.simd();
+        let a: [S::f32s; N] = cast(a);
         let mut top = a[0];
         for &register in &a[1..] {
             top = simd.max_f32s(top, register);

@@ -43,7 +43,8 @@ impl VectorPath {
     /// The path that `HULLMARK_VECTORS` names, if the machine has it, or else the fastest.
     pub fn chosen() -> Self {
         static CHOSEN: LazyLock<VectorPath> = LazyLock::new(|| {
-            let (paths, wanted) = (VectorPath::available(), std::env::var("HULLMARK_VECTORS").unwrap_or_default());
+            let paths = VectorPath::available();
+            let wanted = std::env::var("HULLMARK_VECTORS").unwrap_or_default();
             paths.iter().copied().find(|path| path.name() == wanted).unwrap_or(paths[0])
         });
         *CHOSEN
@@ -171,7 +172,8 @@ pub fn retain(values: &mut Vec<u32>, passes: impl Fn(u32) -> bool) {
 pub fn drop_among<I: Isa>(isa: I, values: &mut Vec<u32>, others: &[u32], offset: u32) {
     let mut count = 0;
     for index in 0..values.len() {
-        let (value, mut matches) = (values[index], 0);
+        let value = values[index];
+        let mut matches = 0;
         for &others in others.as_chunks().0 {
             matches |= isa.matches32(others, value + offset);
         }

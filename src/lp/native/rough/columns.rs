@@ -57,8 +57,10 @@ impl RoughTableau {
     /// Their coordinates come from `staging` unless they are given.
     #[inline(always)]
     pub(super) fn fill<I: Isa>(&mut self, isa: I, block: usize, positions: &[u32], coordinates: Option<&[Singles]>) {
-        let (block, has_sum) = (block % MAX_BLOCKS, self.sum_entry != 0.0);
-        let (dimension, mut is_filled) = ((self.rows - usize::from(has_sum)).min(MAX_SCOUT_ROWS), ZERO);
+        let block = block % MAX_BLOCKS;
+        let has_sum = self.sum_entry != 0.0;
+        let dimension = (self.rows - usize::from(has_sum)).min(MAX_SCOUT_ROWS);
+        let mut is_filled = ZERO;
         let mut padded = [VACANT; 16];
         match positions.first_chunk() {
             Some(&full) => padded = full,
@@ -88,7 +90,8 @@ impl RoughTableau {
     #[inline(always)]
     fn transform<I: Isa>(&mut self, isa: I, block: usize) {
         const AT_ONCE: usize = 8;
-        let (block, raw) = (block % MAX_BLOCKS, &mut self.staging);
+        let block = block % MAX_BLOCKS;
+        let raw = &mut self.staging;
         raw.iter_mut().zip(&self.cells[..self.rows]).for_each(|(raw, cells)| *raw = cells[block]);
         for (cells, basis) in self.cells.as_chunks_mut::<AT_ONCE>().0[..self.rows.div_ceil(AT_ONCE)]
             .iter_mut()
@@ -128,9 +131,11 @@ impl RoughTableau {
         }
         // Bisects for the greatest loss (minus the reduced cost) at which the columns below it still fit. A float's
         // bits are nearly its logarithm, so six halvings on them find it to within a factor of about √2.
-        let (mut limit, losses) = (MIN_REDUCED_COST.to_bits(), &losses[..self.blocks]);
+        let mut limit = MIN_REDUCED_COST.to_bits();
+        let losses = &losses[..self.blocks];
         for halving in 0..6 {
-            let (higher, mut count) = (limit + (1 << (27 - halving)), 0);
+            let higher = limit + (1 << (27 - halving));
+            let mut count = 0;
             for &losses in losses {
                 count += isa.above32(Singles([f32::from_bits(higher); 16]), losses).count_ones() as usize;
             }
@@ -141,11 +146,13 @@ impl RoughTableau {
             kept = kept << 16 | u128::from(isa.above32(Singles([f32::from_bits(limit); 16]), losses));
         }
         // Each kept column beyond the new last block moves into the place of a dropped one.
-        let (mut holes, mut outside) = (!kept, kept >> (16 * blocks) << (16 * blocks));
+        let mut holes = !kept;
+        let mut outside = kept >> (16 * blocks) << (16 * blocks);
         while outside != 0 {
             let (from, to) =
                 (outside.trailing_zeros() as usize % MAX_COLUMNS, holes.trailing_zeros() as usize % MAX_COLUMNS);
-            (outside, holes) = (outside & (outside - 1), holes & (holes - 1));
+            outside &= outside - 1;
+            holes &= holes - 1;
             let shift = |row: &mut ByColumn| flat_mut(row)[to] = flat(row)[from];
             for rows in &mut self.cells.as_chunks_mut::<4>().0[..self.rows.div_ceil(4)] {
                 rows.iter_mut().for_each(shift);

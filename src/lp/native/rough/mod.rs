@@ -33,7 +33,8 @@ const STEP_ROUNDING: f32 = 1e-5;
 /// Before each ratio test, basic values are raised to at least these. They differ from row to row, which perturbs a
 /// degenerate vertex so that the simplex does not cycle.
 const FLOORS: [Singles; 2] = {
-    let (mut floors, mut row) = ([Singles([0.0; 16]); 2], 0);
+    let mut floors = [Singles([0.0; 16]); 2];
+    let mut row = 0;
     while row < MAX_SCOUT_ROWS {
         floors[row / 16].0[row % 16] = 2e-7 * (1.0 + (row as f32 * 0.618_034) % 1.0);
         row += 1;
@@ -138,7 +139,8 @@ impl RoughTableau {
                 return Stop::Enough;
             }
             let Some(column) = self.entering else { return Stop::Optimum };
-            let (entries, mut fastest) = (self.column(column), ZERO);
+            let entries = self.column(column);
+            let mut fastest = ZERO;
             for half in 0..2 {
                 // The ratio test maximises `entry / value`, so that the division does not have to wait for the column.
                 let raised = isa.max32(self.values[half], FLOORS[half]);
@@ -154,7 +156,8 @@ impl RoughTableau {
             }
             let row = Singles::index_of(fastest) % MAX_SCOUT_ROWS;
             if row == self.artificial_row {
-                (self.artificial_row, self.penalty) = (self.step_row, 0.0);
+                self.artificial_row = self.step_row;
+                self.penalty = 0.0;
                 flat_mut(&mut self.entry_thresholds)[column] = f32::INFINITY;
             }
             self.pivot(isa, row, column, [entries, reciprocals]);
@@ -184,7 +187,8 @@ impl RoughTableau {
     /// are those of `column`.
     #[inline(always)]
     fn pivot<I: Isa>(&mut self, isa: I, row: usize, column: usize, [mut entries, reciprocals]: [ByRow; 2]) {
-        let (row, column) = (row % MAX_SCOUT_ROWS, column % MAX_COLUMNS);
+        let row = row % MAX_SCOUT_ROWS;
+        let column = column % MAX_COLUMNS;
         let reciprocal = flat(&reciprocals)[row];
         let growth = Singles([flat(&self.values)[row] * reciprocal; 16]);
         for (half, (values, entries)) in self.values.iter_mut().zip(entries).enumerate() {
@@ -200,7 +204,9 @@ impl RoughTableau {
 
         // With the pivot row cleared and its multiplier −1, one update serves every row.
         flat_mut(&mut entries)[row] = -1.0;
-        let (mut best, mut first, multipliers) = (ZERO, 0, flat(&entries));
+        let mut best = ZERO;
+        let mut first = 0;
+        let multipliers = flat(&entries);
         macro_rules! eliminate {
             ($count:literal) => {{
                 best = isa.max32(best, self.eliminate::<I, $count>(isa, first, (row, column), reciprocal, multipliers));
@@ -232,18 +238,22 @@ impl RoughTableau {
         reciprocal: f32,
         multipliers: &[f32],
     ) -> Singles {
-        let (first, factor) = (first.min(MAX_BLOCKS - N), Singles([-reciprocal; 16]));
-        let (mut pivot_row, mut norms) = ([ZERO; N], [ONE; N]);
+        let first = first.min(MAX_BLOCKS - N);
+        let factor = Singles([-reciprocal; 16]);
+        let mut pivot_row = [ZERO; N];
+        let mut norms = [ONE; N];
         for index in 0..N {
             // Adding one to the pivot's cell turns the entering column into the leaving variable's column.
-            let (own, cells) = (unit_vector(isa, first + index, column), &mut self.cells[row][first + index]);
+            let own = unit_vector(isa, first + index, column);
+            let cells = &mut self.cells[row][first + index];
             pivot_row[index] = isa.mul_add32(*cells, factor, isa.mul32(own, factor));
             *cells = isa.sub32(ZERO, own);
         }
         for (cells, &multiplier) in self.cells[..self.rows].iter_mut().zip(multipliers) {
             for index in 0..N {
                 let cell = isa.mul_add32(Singles([multiplier; 16]), pivot_row[index], cells[first + index]);
-                (cells[first + index], norms[index]) = (cell, isa.mul_add32(cell, cell, norms[index]));
+                cells[first + index] = cell;
+                norms[index] = isa.mul_add32(cell, cell, norms[index]);
             }
         }
         let mut best = ZERO;

@@ -25,13 +25,19 @@ impl RoughTableau {
         recent: &Recent,
         neighbours: &[u32],
     ) {
-        let (dimension, rows) = (reference.dimension(), reference.space().equations());
+        let dimension = reference.dimension();
+        let rows = reference.space().equations();
         if rows < self.rows {
             self.cells[rows..].fill([ZERO; MAX_BLOCKS]);
         }
-        (self.rows, self.sum_entry) = (rows, sum_entry(reference.space().sum) as f32);
-        (self.tight, self.point_rows, self.pivots, self.penalty) = (0, 0, 0, 0.0);
-        let (mut directions, mut rhs) = ([ZERO; 2], [ZERO; 2]);
+        self.rows = rows;
+        self.sum_entry = sum_entry(reference.space().sum) as f32;
+        self.tight = 0;
+        self.point_rows = 0;
+        self.pivots = 0;
+        self.penalty = 0.0;
+        let mut directions = [ZERO; 2];
+        let mut rhs = [ZERO; 2];
         for row in 0..dimension.min(MAX_SCOUT_ROWS) {
             let factor = 1.0 / program.row_size[row];
             self.factors[row] = factor as f32;
@@ -83,7 +89,9 @@ impl RoughTableau {
             let row = match self.nonbasic[column] {
                 STEP => {
                     let row = self.lowest(isa, |half| (directions[half], directions[half])).0;
-                    (self.step_row, self.artificial_row, flat_mut(&mut self.bounded)[row]) = (row, row, 0.0);
+                    self.step_row = row;
+                    self.artificial_row = row;
+                    flat_mut(&mut self.bounded)[row] = 0.0;
                     row
                 }
                 ARTIFICIAL => {
@@ -92,7 +100,8 @@ impl RoughTableau {
                     if value >= 0.0 {
                         return self.vacate(column);
                     }
-                    (self.artificial_row, self.penalty) = (row, penalty);
+                    self.artificial_row = row;
+                    self.penalty = penalty;
                     row
                 }
                 FIRST_POINT.. if sum != Sum::Any => {
@@ -126,11 +135,13 @@ impl RoughTableau {
     #[inline(always)]
     fn best_start<I: Isa>(&self, isa: I, rhs: &[f32], directions: &[f32]) -> (usize, f32) {
         let dimension = self.rows - usize::from(self.sum_entry != 0.0);
-        let (mut steps, mut best) = ([ZERO; MAX_BLOCKS], Singles([f32::MIN; 16]));
+        let mut steps = [ZERO; MAX_BLOCKS];
+        let mut best = Singles([f32::MIN; 16]);
         let mut per_step = [0.0; MAX_SCOUT_ROWS];
         per_step.iter_mut().zip(directions).for_each(|(per_step, direction)| *per_step = -1.0 / direction);
         for (block, &sizes) in self.sizes[..self.blocks].iter().enumerate() {
-            let (mut step, mut miss) = (Singles([1e30; 16]), ZERO);
+            let mut step = Singles([1e30; 16]);
+            let mut miss = ZERO;
             for (row, cells) in self.cells[..dimension].iter().enumerate() {
                 let shortfall = isa.mul_add32(cells[block], sizes, Singles([rhs[row]; 16]));
                 if directions[row] > 0.0 {
@@ -140,7 +151,8 @@ impl RoughTableau {
                 }
             }
             let value = isa.index32(isa.mul_add32(miss, Singles([-MISS_PENALTY; 16]), step), 16 * block);
-            (steps[block], best) = (step, isa.pick32(sizes, ZERO, isa.max32(best, value), best));
+            steps[block] = step;
+            best = isa.pick32(sizes, ZERO, isa.max32(best, value), best);
         }
         let column = Singles::index_of(isa.top32(best)).min(16 * self.blocks - 1);
         (column, MISS_PENALTY * flat(&steps)[column].abs().clamp(1.0, 1e6))
@@ -148,7 +160,8 @@ impl RoughTableau {
 
     fn vacate(&mut self, column: usize) {
         self.cells[..self.rows].iter_mut().for_each(|row| flat_mut(row)[column] = 0.0);
-        (self.nonbasic[column], flat_mut(&mut self.sizes)[column]) = (NOTHING, 0.0);
+        self.nonbasic[column] = NOTHING;
+        flat_mut(&mut self.sizes)[column] = 0.0;
     }
 }
 

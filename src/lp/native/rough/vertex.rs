@@ -37,7 +37,9 @@ impl RoughTableau {
     /// Sets the answer's hyperplane, up to a factor. It has only single precision unless `refines` is set.
     #[inline(always)]
     pub fn read_duals<I: Isa>(&self, isa: I, reference: &Reference, refines: bool, answer: &mut Answer) {
-        let (mut weights, mut changes, mut error) = (Rows::default(), [ZERO; MAX_BLOCKS], f32::INFINITY);
+        let mut weights = Rows::default();
+        let mut changes = [ZERO; MAX_BLOCKS];
+        let mut error = f32::INFINITY;
         for (block, changes) in changes.iter_mut().enumerate() {
             *changes = isa.sub32(ZERO, self.reduced_costs(isa, block));
         }
@@ -61,7 +63,8 @@ impl RoughTableau {
     /// largest residual. A tight row's correction is in the column of its surplus.
     #[inline(always)]
     fn dual_changes<I: Isa>(&self, isa: I, reference: &Reference, weights: &Rows, intercept: f64) -> (ByColumn, f32) {
-        let (mut changes, mut error) = ([ZERO; MAX_BLOCKS], 0.0);
+        let mut changes = [ZERO; MAX_BLOCKS];
+        let mut error = 0.0;
         for row in ones(self.point_rows).map(|row| row % MAX_SCOUT_ROWS) {
             let mut height = Doubles::ZERO;
             for (&values, &weights) in reference.vectors((self.basis[row] - FIRST_POINT) as usize).iter().zip(weights) {
@@ -97,7 +100,9 @@ impl RoughTableau {
     /// surplus.
     #[inline(always)]
     fn primal_changes<I: Isa>(&self, isa: I, reference: &Reference, program: &Program, answer: &Answer) -> ByRow {
-        let (mut reached, mut total, mut changes) = (Rows::default(), 0.0, [ZERO; 2]);
+        let mut reached = Rows::default();
+        let mut total = 0.0;
+        let mut changes = [ZERO; 2];
         for &(position, weight) in &answer.peers {
             for (reached, &values) in reached.iter_mut().zip(reference.vectors(position as usize)) {
                 *reached = isa.mul_add(values, Doubles::splat(weight), *reached);
