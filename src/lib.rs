@@ -58,6 +58,10 @@ mod store;
 #[cfg(feature = "service")]
 mod study;
 mod table;
+#[cfg(test)]
+mod testing;
+#[cfg(feature = "service")]
+mod verify;
 mod wording;
 
 pub use dea::{Class, Orientation, Procedure, Rts, Solver, Status};

@@ -130,18 +130,22 @@ class Result:
         return Report(self._job.read("report", []).decode())
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes the report to an .html file, a workbook to .xlsx, or every unit to .csv, .json or .parquet."""
+        """Writes the report to an .html file, a workbook to .xlsx, or every unit to .csv, .json or .parquet.
+
+        A .zip file gets the bundle that proves every score, if the job ran with `proof=True`.
+        """
         path = Path(path).expanduser()
         if any(path.exists() and file.exists() and path.samefile(file) for file in self._origin.files):
             raise Error("The results would replace the data. Name another file.", "invalid_value")
         if self._has_scores:
-            part, suffix = "results", check_suffix(path, ".html", ".htm", ".xlsx", ".csv", ".json", ".parquet")
+            suffix = check_suffix(path, ".html", ".htm", ".xlsx", ".csv", ".json", ".parquet", ".zip")
+            part = "proof" if suffix == ".zip" else "results"
         else:
             part, suffix = "frontier", check_suffix(path, ".csv", ".json")
         if suffix.startswith(".htm"):
             return self.report().save(path)
         with replacing(path) as draft:
-            self._job.save(part, form_of({"format": suffix[1:]}), draft)
+            self._job.save(part, [] if part == "proof" else form_of({"format": suffix[1:]}), draft)
 
     def __repr__(self) -> str:
         return f"<hullmark.Result: {self._headline()}>"

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use super::outcome::Span;
-use super::{Layout, Peer, Record, Results, Summary};
+use super::{Distance, Layout, Peer, Record, Results, Summary};
 use crate::dea::{Class, Score, Status};
 use crate::parts::Observations;
 
@@ -68,6 +68,8 @@ impl<'a> Collector<'a> {
             weights: score.weights,
             intercept: score.intercept,
             extras: score.extras,
+            trade_offs: score.trade_offs,
+            distances: score.distances.into_iter().map(distance_of).collect(),
         }
     }
 
@@ -79,6 +81,14 @@ impl<'a> Collector<'a> {
         let peer_ids = peers.map(|(row, _)| (row + 1, source.name(row).into_owned())).collect();
         Results { layout: self.layout, peer_ids, ..results }
     }
+}
+
+fn distance_of((name, score): (&str, Score)) -> Distance {
+    let Score { status, score, peers, peer_parts, weights, intercept, trade_offs, .. } = score;
+    let parts = peer_parts.into_iter().chain(std::iter::repeat(0));
+    let peers =
+        peers.into_iter().zip(parts).map(|((row, weight), part)| Peer { row: row + 1, weight, period: 0, part });
+    Distance { name: name.into(), status, score, peers: peers.collect(), weights, intercept, trade_offs }
 }
 
 /// A counting sort, since this is time in which the other threads are idle.

@@ -9,6 +9,9 @@ use crate::table::Cell;
 /// A page of records also takes twice its size while it grows.
 const COPIES_OF_NAMES: f64 = 4.0;
 
+/// The index of Ray and Desli is made of this many.
+const MAX_DISTANCES: f64 = 8.0;
+
 impl Plan<'_> {
     /// The units to score, those that span the technology, and the dimension.
     fn size(&self) -> (f64, f64, f64) {
@@ -34,6 +37,11 @@ impl Plan<'_> {
         };
         let records = analysis.comparison.results_per_row() as f64;
         let scoring = units * (12.0 * dimension + records * (record + 24.0 * analysis.contents().fields.len() as f64));
+        // With `proof`, each further pass leaves up to three distances, which are held whole and then packed.
+        let distances = analysis.proof.as_ref().map_or(0.0, |trade_offs| {
+            let each = 512.0 + 64.0 * dimension + 16.0 * trade_offs.len() as f64;
+            units * records * each * (3.0 * (effort.passes / records - 1.0)).clamp(0.25, MAX_DISTANCES)
+        });
         let highs = if self.spec.solver == Some(Solver::Native) {
             0.0
         } else {
@@ -42,7 +50,7 @@ impl Plan<'_> {
         let further = effort.bytes + finding * (effort.technologies + threads * effort.technologies_per_thread);
         let sources = [&self.observations.source].into_iter().chain(self.observations.reference.iter().map(|it| &it.0));
         let names = (records + COPIES_OF_NAMES) * sources.map(label_bytes).sum::<usize>() as f64;
-        (4e6 * threads + names + finding.max(scoring) + 8.0 * dimension * spanning + highs + further) as u64
+        (4e6 * threads + names + finding.max(scoring) + 8.0 * dimension * spanning + highs + further + distances) as u64
     }
 
     /// A rough guess at the seconds of one core that running will take.

@@ -62,6 +62,7 @@ impl Plan<'_> {
             extras: contents.fields,
             peer_periods: periods.map(|period| period.label.clone()).collect(),
             peer_parts: peer_parts.map(|(field, names)| PeerParts { field: field.into(), names }),
+            proof: contents.proof,
         }
     }
 

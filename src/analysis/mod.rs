@@ -32,6 +32,6 @@ pub use crate::parts::inference::regression::Regression;
 pub use agreement::rows_lacking;
 pub use outcome::{Frontier, FrontierUnit, Outcome, Results, Summary};
 pub use plan::Plan;
-pub use record::{Layout, Peer, PeerParts, RECORD_FORMAT, Record};
+pub use record::{Distance, Layout, Peer, PeerParts, RECORD_FORMAT, Record};
 pub use rules::Rules;
 pub use spec::Spec;

@@ -12,12 +12,13 @@ use crate::parts::inference::bootstrap::{self, Batch};
 use crate::problem::{Code, Problem, Warning};
 
 /// The options that need more than a partition and one frame, each with the reason and a way round it.
-const BEYOND_ONE_FRAME: [(&str, &str); 7] = [
+const BEYOND_ONE_FRAME: [(&str, &str); 8] = [
     ("period", "each period has a frame of its own. Run each period's rows alone, or leave it out to pool them"),
     ("group", "each group has a frame of its own. Run each group's rows alone, and divide the scores"),
     ("tiers", "each tier has a frame of its own, among the units behind the last"),
     ("super_efficiency", "taking a unit off the frontier can uncover any unit behind it"),
     ("covariates", "the regression is fitted to all the scores at once"),
+    ("proof", "a proof is checked against all the rows at once. Run the job on one machine"),
     ("exclude", "a partition does not know the names in the others. Filter those rows out first"),
     (
         "reference",

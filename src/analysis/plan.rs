@@ -77,6 +77,11 @@ impl<'a> Plan<'a> {
         &self.spec
     }
 
+    /// The rows and columns that the job uses.
+    pub fn observations(&self) -> &Observations<'a> {
+        &self.observations
+    }
+
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

@@ -12,14 +12,18 @@
 //! | peers | u16 count, then for each its u32 row and f64 weight, and if the layout has them, its u32 period and u8 part |
 //! | slacks, targets, weights | each a u16 count, a bit per value that is not zero, and those values |
 //! | intercept | f64, if there are weights |
+//! | trade-offs | as the weights, if the layout has a proof |
+//! | distances | if it has one: a u8 count, then for each its name as a text, its u8 status, its f64 score, a u16 count of peers with a u32 row, an f64 weight and a u8 part each, and its weights, intercept and trade-offs as above |
 
 use bytes::{Buf, BufMut};
 use serde::{Deserialize, Serialize};
 
 use crate::dea::{Class, Extra, Status};
+use crate::parts::proof::ProofContents;
+use crate::parts::technology::TradeOff;
 
-/// Format 1 is the same, with layouts whose peers have neither periods nor parts.
-pub const RECORD_FORMAT: u32 = 2;
+/// Format 2 is the same with layouts that have no proof, and format 1 with those whose peers have neither periods nor parts.
+pub const RECORD_FORMAT: u32 = 3;
 
 /// Which fields a job's records have. Those it has are null for a unit whose status is not `ok`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -45,6 +49,9 @@ pub struct Layout {
     pub peer_periods: Vec<String>,
     #[serde(default)]
     pub peer_parts: Option<PeerParts>,
+    /// For a job with `proof`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub proof: Option<ProofContents>,
 }
 
 /// The several ways in which one unit can be a peer: in one division of a network, or active or idle.
@@ -57,6 +64,11 @@ pub struct PeerParts {
 }
 
 impl Layout {
+    /// The bounds behind each record's trade-offs. There are none without a proof.
+    pub fn trade_offs(&self) -> &[TradeOff] {
+        self.proof.as_ref().map_or(&[], |proof| &proof.trade_offs)
+    }
+
     pub fn period_of(&self, peer: &Peer) -> Option<&str> {
         self.peer_periods.get(peer.period as usize).map(String::as_str)
     }
@@ -95,6 +107,23 @@ pub struct Record {
     pub intercept: Option<f64>,
     /// One for each of the layout's extras.
     pub extras: Vec<Extra>,
+    /// One for each of the trade-offs of the layout's proof, or none.
+    pub trade_offs: Vec<f64>,
+    /// For a job with `proof`.
+    pub distances: Vec<Distance>,
+}
+
+/// A further score that a record's own, or one of its extras, is made of, with its proof.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Distance {
+    pub name: String,
+    pub status: Status,
+    pub score: Option<f64>,
+    /// They have no period, and a part of 1 is an idle peer's.
+    pub peers: Vec<Peer>,
+    pub weights: Vec<f64>,
+    pub intercept: Option<f64>,
+    pub trade_offs: Vec<f64>,
 }
 
 const STATUSES: [Status; 4] = [Status::Ok, Status::Infeasible, Status::Unbounded, Status::Skipped];
@@ -134,11 +163,13 @@ impl Record {
                 out.put_u8(peer.part);
             }
         }
-        for values in [&self.slacks, &self.targets, &self.weights] {
-            put_sparse(out, values);
-        }
-        if !self.weights.is_empty() {
-            out.put_f64_le(self.intercept.unwrap_or(f64::NAN));
+        put_sparse(out, &self.slacks);
+        put_sparse(out, &self.targets);
+        put_hyperplane(out, &self.weights, self.intercept);
+        if layout.proof.is_some() {
+            put_sparse(out, &self.trade_offs);
+            out.put_u8(self.distances.len() as u8);
+            self.distances.iter().for_each(|distance| distance.pack(out));
         }
     }
 
@@ -174,11 +205,54 @@ impl Record {
                 part: if layout.peer_parts.is_none() { 0 } else { bytes.try_get_u8().ok()? },
             });
         }
-        for values in [&mut self.slacks, &mut self.targets, &mut self.weights] {
-            take_sparse(bytes, values)?;
+        take_sparse(bytes, &mut self.slacks)?;
+        take_sparse(bytes, &mut self.targets)?;
+        self.intercept = take_hyperplane(bytes, &mut self.weights)?;
+        self.trade_offs.clear();
+        self.distances.clear();
+        if layout.proof.is_some() {
+            take_sparse(bytes, &mut self.trade_offs)?;
+            for _ in 0..bytes.try_get_u8().ok()? {
+                self.distances.push(Distance::unpack(bytes)?);
+            }
         }
-        self.intercept = if self.weights.is_empty() { None } else { take_number(bytes)? };
         Some(())
+    }
+}
+
+impl Distance {
+    fn pack(&self, out: &mut Vec<u8>) {
+        put_text(out, &self.name);
+        out.put_u8(code_of(&STATUSES, &self.status));
+        out.put_f64_le(self.score.unwrap_or(f64::NAN));
+        out.put_u16_le(self.peers.len() as u16);
+        for peer in &self.peers {
+            out.put_u32_le(peer.row);
+            out.put_f64_le(peer.weight);
+            out.put_u8(peer.part);
+        }
+        put_hyperplane(out, &self.weights, self.intercept);
+        put_sparse(out, &self.trade_offs);
+    }
+
+    fn unpack(bytes: &mut &[u8]) -> Option<Self> {
+        let mut distance = Self {
+            name: take_text(bytes)?.into(),
+            status: *STATUSES.get(usize::from(bytes.try_get_u8().ok()?))?,
+            score: take_number(bytes)?,
+            ..Self::default()
+        };
+        for _ in 0..bytes.try_get_u16_le().ok()? {
+            distance.peers.push(Peer {
+                row: bytes.try_get_u32_le().ok()?,
+                weight: bytes.try_get_f64_le().ok()?,
+                period: 0,
+                part: bytes.try_get_u8().ok()?,
+            });
+        }
+        distance.intercept = take_hyperplane(bytes, &mut distance.weights)?;
+        take_sparse(bytes, &mut distance.trade_offs)?;
+        Some(distance)
     }
 }
 
@@ -198,6 +272,19 @@ fn put_sparse(out: &mut Vec<u8>, values: &[f64]) {
     for value in values.iter().filter(|&&value| value != 0.0) {
         out.extend_from_slice(&value.to_le_bytes());
     }
+}
+
+fn put_hyperplane(out: &mut Vec<u8>, weights: &[f64], intercept: Option<f64>) {
+    put_sparse(out, weights);
+    if !weights.is_empty() {
+        out.put_f64_le(intercept.unwrap_or(f64::NAN));
+    }
+}
+
+/// Reads the weights, and returns the intercept.
+fn take_hyperplane(bytes: &mut &[u8], weights: &mut Vec<f64>) -> Option<Option<f64>> {
+    take_sparse(bytes, weights)?;
+    if weights.is_empty() { Some(None) } else { take_number(bytes) }
 }
 
 fn take_number(bytes: &mut &[u8]) -> Option<Option<f64>> {

@@ -8,6 +8,7 @@ use utoipa::{PartialSchema, ToSchema};
 
 use crate::dea::{Detail, Inner, Orientation, Procedure, Rts, Solver};
 use crate::parts::common::Missing;
+use crate::parts::proof::PROOF;
 use crate::parts::{Catalogue, Model, Settings};
 use crate::problem::Problem;
 use crate::table::{ColumnList, ColumnName};
@@ -64,6 +65,10 @@ impl Spec {
         given.0.sort_keys();
         let first: Map<_, _> = FIRST_ORDER.split(' ').filter_map(|name| given.0.shift_remove_entry(name)).collect();
         Ok(Settings(first.into_iter().chain(given.0).collect()))
+    }
+
+    pub fn has_proof(&self) -> bool {
+        self.others.is_on(PROOF)
     }
 
     pub fn settings(&self) -> Settings {

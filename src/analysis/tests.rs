@@ -1,5 +1,6 @@
-use super::{Extra, Layout, Peer, PeerParts, Record};
+use super::{Distance, Extra, Layout, Peer, PeerParts, Record};
 use crate::dea::{Class, Status};
+use crate::parts::proof::ProofContents;
 
 #[test]
 fn a_record_is_read_back_whole_and_a_cut_one_not_at_all() {
@@ -19,10 +20,28 @@ fn a_record_is_read_back_whole_and_a_cut_one_not_at_all() {
         weights: vec![0.0; 11],
         intercept: Some(0.0),
         extras: vec![Extra::Text("2021".into()), Extra::Null, Extra::Number(-2.0)],
+        trade_offs: vec![0.0, 3.5],
+        distances: vec![
+            Distance { name: "group".into(), status: Status::Unbounded, ..Distance::default() },
+            Distance {
+                name: "crs".into(),
+                status: Status::Ok,
+                score: Some(0.5),
+                peers: vec![Peer { row: 3, weight: 2.0, period: 0, part: 1 }],
+                weights: vec![0.25; 11],
+                intercept: Some(-1.0),
+                trade_offs: vec![1.5, 0.0],
+            },
+        ],
     };
     let peer_parts = Some(PeerParts { field: "state".into(), names: Vec::new() });
-    let layout =
-        Layout { extras: vec![String::new(); 3], peer_periods: vec![String::new()], peer_parts, ..Layout::default() };
+    let layout = Layout {
+        extras: vec![String::new(); 3],
+        peer_periods: vec![String::new()],
+        peer_parts,
+        proof: Some(ProofContents::default()),
+        ..Layout::default()
+    };
     let mut packed = Vec::new();
     record.pack(&layout, &mut packed);
     let mut read = Record::default();

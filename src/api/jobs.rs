@@ -67,6 +67,9 @@ struct Links {
     /// Only for a job with `covariates`.
     #[serde(skip_serializing_if = "Option::is_none")]
     regression: Option<String>,
+    /// Only for a job with `proof`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    proof: Option<String>,
     /// Null for `detail: frontier`.
     summary: Option<String>,
     /// Null for `detail: frontier`.
@@ -85,6 +88,7 @@ impl From<Job> for JobDocument {
             frontier: path("/frontier"),
             results: job.has_records().then(|| path("/results")),
             regression: job.has_regression().then(|| path("/regression")),
+            proof: job.spec.has_proof().then(|| path("/proof")),
             summary: job.has_records().then(|| path("/summary")),
             report: job.has_records().then(|| path("/report")),
         };

@@ -21,6 +21,7 @@ mod list;
 mod models;
 mod openapi;
 mod plots;
+mod proof;
 mod regression;
 mod results;
 mod server;
@@ -70,6 +71,7 @@ fn router(app: &App) -> Router {
         .merge(events::routes())
         .merge(results::routes())
         .merge(regression::routes())
+        .merge(proof::routes())
         .merge(summary::routes())
         .merge(plots::routes())
         .merge(comparison::routes())

@@ -69,6 +69,7 @@ impl Job {
         let Query { format, by } = fields.pick()?;
         let bytes = match part.split_once('/').unwrap_or((part, "")) {
             ("results", _) => return job.write_results(format.unwrap_or_default(), &[], open),
+            ("proof", _) => return job.write_proof(open),
             ("frontier", _) if format == Some(Format::Csv) => report::frontier_csv(&self.outcome.frontier),
             ("frontier", _) => to_json(&self.outcome.frontier),
             ("metrics", _) => to_json(&self.outcome.metrics),

@@ -10,6 +10,7 @@ mod run;
 mod serve;
 mod study;
 mod token;
+mod verify;
 
 use std::io::ErrorKind;
 use std::path::PathBuf;
@@ -32,6 +33,7 @@ struct Cli {
 enum Command {
     Serve(serve::Args),
     Run(Box<run::Args>),
+    Verify(verify::Args),
     Generate(generate::Args),
     Study(Box<study::Args>),
     Token(token::Args),
@@ -65,6 +67,7 @@ fn run_command() -> anyhow::Result<()> {
     match Cli::parse().command {
         Command::Serve(args) => serve::run(args),
         Command::Run(args) => run::run(*args),
+        Command::Verify(args) => verify::run(args),
         Command::Generate(args) => generate::run(args),
         Command::Study(args) => study::run(*args),
         Command::Token(args) => token::run(args),

@@ -17,6 +17,7 @@ use anyhow::Context;
 use clap::{Parser, ValueHint};
 
 use crate::analysis::{Plan, Spec};
+use crate::parts::proof::PROOF;
 use crate::problem::{Code, Problem, Warning};
 use crate::report::{Attribute, LocalJob};
 use crate::table::{self, ReadOptions, Roles, Table};
@@ -27,6 +28,7 @@ Examples:
   hullmark run roads.xlsx --sheet 2 --inputs 2 --outputs 3-5 --rts crs -o results.xlsx
   hullmark run panel.csv --model malmquist --period year -o report.html
   hullmark run panel.csv --model malmquist --period year --by period
+  hullmark run branches.csv --inputs staff,rent --outputs loans,deposits -o proof.zip
   hullmark generate 10by100000at01 | hullmark run - --detail scores
 
 The exit code is 0 for success, 2 for options that cannot be used, and 1 for any other failure.";
@@ -54,7 +56,7 @@ pub struct Args {
     reference_read: Vec<String>,
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
+pub fn run(mut args: Args) -> anyhow::Result<()> {
     let started = Instant::now();
     let file = args.file.as_deref().unwrap_or(Path::new("-"));
     if args.file.is_none() && io::stdin().is_terminal() {
@@ -62,6 +64,11 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     }
     let reference_file = args.spec.reference.as_deref().map(Path::new);
     let product = args.writing.product(&args.spec, [Some(file), reference_file])?;
+    if product == choice::Product::Proof {
+        // To ask for the bundle is to ask for the proof.
+        args.spec.others.set(PROOF, true);
+        args.spec.completed()?;
+    }
     let warn = |warnings: &[Warning], about: &str| {
         for warning in warnings.iter().filter(|_| !args.quiet) {
             eprintln!("warning: {about}{}", warning.message);

@@ -1,62 +1,142 @@
-//! Keeps targets for inputs at zero or above. A ray trades one input for another without limit, so the
-//! greatest sum of slacks can lie where an input is negative.
+//! No input goes below zero (Podinovski 2004).
+//!
+//! A trade-off exchanges one input for another without limit, and the LP has no bound against that. So its optimum is
+//! revised in the two cases where it needs one:
+//!
+//! - The step takes every input that moves below zero, as it can by trading away one that stays. It then stops where
+//!   the last of them reaches zero: θ = 0.
+//! - The greatest sum of slacks lies where an input is negative. That input's target stops at zero, and the other
+//!   slacks are maximised again.
 
 use super::run::{UnitLp, answers};
 use super::scoring::Scorer;
-use super::{Halt, Role, Score};
+use super::{Halt, Role};
 use crate::lp::{Lp, Outcome, Solution};
 
 impl Scorer<'_> {
-    /// Raises each negative target to zero, which free disposal allows. What that input could no longer
-    /// give up may be worth something in other columns, so their slacks are maximised again.
-    pub(super) fn keep_inputs_above_zero(&self, score: &mut Score) -> Result<(), Halt> {
-        let (space, roles) = (self.reference.space(), &self.data.roles);
-        // A column that has negative values of its own has no floor.
-        let has_floor =
-            |column: usize| roles[column] == Role::Input && space.lowest[column] + space.range[column] <= 0.0;
-        let is_below = |targets: &[f64], column: usize| has_floor(column) && targets[column] < 0.0;
-        if !(0..score.targets.len()).any(|column| is_below(&score.targets, column)) {
-            return Ok(());
+    /// Whether a column is an input that a trade-off could take below zero, where no unit of the technology is.
+    fn has_floor(&self, column: usize) -> bool {
+        let space = self.reference.space();
+        // A point holds −x, so its highest value is the least input.
+        !self.rays.is_empty()
+            && self.data.roles[column] == Role::Input
+            && space.lowest[column] + space.range[column] <= 0.0
+    }
+
+    fn moving_inputs(&self, lp: &Lp) -> impl Iterator<Item = usize> {
+        (0..lp.direction.len()).filter(|&column| self.data.roles[column] == Role::Input && lp.direction[column] > 0.0)
+    }
+
+    /// The step β at which rhs + β·direction is zero in the last of the inputs that move.
+    fn step_at_no_input(&self, lp: &Lp) -> f64 {
+        if self.rays.is_empty() {
+            return f64::INFINITY;
         }
-        let mut again =
-            MoreSlack { scorer: self, from: Vec::new(), gain: self.fixed.iter().map(|&it| f64::from(!it)).collect() };
-        while let Some(column) = (0..score.targets.len()).find(|&column| is_below(&score.targets, column)) {
-            score.slacks[column] = (score.slacks[column] + score.targets[column]).max(0.0);
-            (score.targets[column], again.gain[column]) = (0.0, 0.0);
-            again.from = self.data.measured(&score.targets);
-            let found = answers(&mut self.run.session(), &again, self.reference, self.data, &[score.unit])?.remove(0).1;
-            let Some(Solution { mut peers, slacks, .. }) = found else { continue };
-            peers.sort_unstable_by_key(|&(peer, _)| peer);
-            score.peers = peers;
-            for (column, more) in slacks.into_iter().enumerate().filter(|&(column, _)| again.gain[column] > 0.0) {
-                score.slacks[column] += more;
-                score.targets[column] += roles[column].sign() * more;
+        let zero_at = |column| match self.has_floor(column) {
+            true => -lp.rhs[column] / lp.direction[column] + 0.0,
+            false => f64::INFINITY,
+        };
+        self.moving_inputs(lp).map(zero_at).reduce(f64::max).unwrap_or(f64::INFINITY)
+    }
+
+    /// Whether the optimum needs none of the inputs that move, and only because trade-offs do away with the peers' own.
+    pub(super) fn has_free_production(&self, lp: &Lp, solution: &Solution) -> bool {
+        let is_used = |column| solution.peers.iter().any(|&(peer, _)| self.spanning.point(peer)[column] != 0.0);
+        solution.outcome == Outcome::Optimal
+            && solution.step >= self.step_at_no_input(lp)
+            && self.moving_inputs(lp).any(is_used)
+    }
+
+    /// The optimum with its step at most `max_step`, and with no input below zero. `None` if it needs no revision.
+    pub(super) fn within_limits(
+        &self,
+        unit: u32,
+        lp: &Lp,
+        solution: &Solution,
+        max_step: f64,
+    ) -> Result<Option<Solution>, Halt> {
+        let max_step = max_step.min(self.step_at_no_input(lp));
+        let is_too_far = solution.step > max_step;
+        let has_negative_target =
+            || self.is_full && (0..lp.rhs.len()).any(|column| self.is_below_floor(solution, column));
+        if solution.outcome != Outcome::Optimal || !is_too_far && (self.rays.is_empty() || !has_negative_target()) {
+            return Ok(None);
+        }
+        let mut revised = Solution { step: solution.step.min(max_step), ..solution.clone() };
+        let base: Vec<f64> = lp.rhs.iter().zip(&lp.direction).map(|(rhs, step)| rhs + revised.step * step).collect();
+        let mut gain: Vec<f64> = self.fixed.iter().map(|&is_fixed| f64::from(!is_fixed)).collect();
+        if is_too_far {
+            // An exact column must follow the step, so the peers of the longer step will not do.
+            let shorter = self.maximise_slacks(unit, &base, &gain)?;
+            if shorter.outcome != Outcome::Optimal {
+                return Ok(Some(shorter));
+            }
+            revised =
+                Solution { step: revised.step, weights: revised.weights, intercept: revised.intercept, ..shorter };
+        }
+        while self.is_full && self.stop_targets_at_zero(&mut revised, &base, &mut gain) {
+            // What the step has won must stay won, even in an input that it takes below zero.
+            let from: Vec<f64> = revised.reached.iter().zip(&base).map(|(reached, base)| reached.max(*base)).collect();
+            let further = self.maximise_slacks(unit, &from, &gain)?;
+            // Where rounding puts the point just outside the technology, there is nothing more to gain.
+            if further.outcome == Outcome::Optimal {
+                revised.slacks.iter_mut().zip(&further.slacks).for_each(|(slack, more)| *slack += more);
+                revised.peers = further.peers;
+                revised.ray_multipliers = further.ray_multipliers;
+                revised.reached = further.reached;
             }
         }
-        Ok(())
+        // An input that the step has used up is exactly zero, and not the rounding of the trade-offs that cancel it.
+        for column in (0..base.len()).filter(|&column| self.has_floor(column) && base[column] >= 0.0) {
+            revised.reached[column] = 0.0;
+        }
+        Ok(Some(revised))
+    }
+
+    fn is_below_floor(&self, solution: &Solution, column: usize) -> bool {
+        self.has_floor(column) && solution.reached[column] > 0.0
+    }
+
+    /// Raises each negative target to zero, which free disposal allows, and takes that column out of `gain`. True if
+    /// one was still in it: what that input can no longer give up may be worth something in the others.
+    fn stop_targets_at_zero(&self, solution: &mut Solution, base: &[f64], gain: &mut [f64]) -> bool {
+        let mut has_changed_gain = false;
+        for column in 0..base.len() {
+            if self.is_below_floor(solution, column) {
+                solution.reached[column] = 0.0;
+                solution.slacks[column] = solution.slacks[column].min(-base[column]).max(0.0);
+                has_changed_gain |= std::mem::take(&mut gain[column]) > 0.0;
+            }
+        }
+        has_changed_gain
+    }
+
+    /// max gain·s subject to Σ λⱼaⱼ + Σ μₖrayₖ = from + s.
+    fn maximise_slacks(&self, unit: u32, from: &[f64], gain: &[f64]) -> Result<Solution, Halt> {
+        let slacks = SlacksFrom { scorer: self, from, gain };
+        Ok(answers(&mut self.run.session(), &slacks, self.reference, self.data, &[unit])?.remove(0).1)
     }
 }
 
-/// The greatest further sum of slacks from a point.
-struct MoreSlack<'a> {
+struct SlacksFrom<'a> {
     scorer: &'a Scorer<'a>,
-    from: Vec<f64>,
-    gain: Vec<f64>,
+    from: &'a [f64],
+    gain: &'a [f64],
 }
 
-impl UnitLp for MoreSlack<'_> {
-    /// `None` where rounding puts the point just outside, so that there is nothing more to gain.
-    type Answer = Option<Solution>;
+impl UnitLp for SlacksFrom<'_> {
+    type Answer = Solution;
 
-    fn pose(&self, unit: u32, lp: &mut Lp) -> Option<Self::Answer> {
-        lp.rhs.clone_from(&self.from);
-        lp.gain.clone_from(&self.gain);
+    fn pose(&self, unit: u32, lp: &mut Lp) -> Option<Solution> {
+        lp.rhs.copy_from_slice(self.from);
+        lp.gain.copy_from_slice(self.gain);
+        lp.tie_break.copy_from_slice(self.gain);
         lp.rays.extend_from_slice(self.scorer.rays);
         lp.excluded = self.scorer.excludes_self.then_some(unit);
         None
     }
 
-    fn read(&self, _: u32, _: &Lp, solution: &Solution) -> Self::Answer {
-        (solution.outcome == Outcome::Optimal).then(|| solution.clone())
+    fn read(&self, _: u32, _: &Lp, solution: &Solution) -> Solution {
+        solution.clone()
     }
 }

@@ -7,6 +7,7 @@
 
 mod choices;
 mod data;
+mod distance;
 mod input_floor;
 mod metrics;
 mod monitor;
@@ -20,6 +21,7 @@ pub mod synthetic;
 mod technology;
 #[cfg(test)]
 mod tests;
+mod unit_score;
 
 pub use crate::lp::{Halt, Solver};
 pub use choices::*;

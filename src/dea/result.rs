@@ -80,24 +80,37 @@ impl From<Option<f64>> for Extra {
     }
 }
 
-/// Unless the status is `ok`, only `unit` and `extras` are set.
+/// Unless the status is `ok`, only `unit` and `extras` are set, and whatever proves that status.
 #[derive(Clone, Debug, Default)]
 pub struct Score {
     pub unit: u32,
     pub status: Status,
     pub score: Option<f64>,
     pub efficiency: Option<f64>,
-    /// The sum of the peers' weights.
+    /// Σ λⱼ, the sum of the peers' weights.
     pub peer_total: f64,
-    /// This and what follows need full detail.
+    /// Whether trade-offs let the unit do without every input that moves.
+    pub has_free_production: bool,
+    /// The class, peers, slacks, targets and weights are set only at full detail.
     pub class: Option<Class>,
-    /// Units of the technology, in ascending order, with their weights.
+    /// Units of the technology, in ascending order, with their weights λ.
     pub peers: Vec<(u32, f64)>,
     /// For each peer, which of its several parts it takes, in a technology where units have several.
     pub peer_parts: Vec<u8>,
     pub slacks: Vec<f64>,
     pub targets: Vec<f64>,
+    /// The dual solution: weights·a + intercept ≤ 0 for every point a of the technology.
     pub weights: Vec<f64>,
     pub intercept: Option<f64>,
     pub extras: Vec<Extra>,
+    /// For a job with `proof`: by ray, the multiple μ of it that is added to the peers.
+    pub trade_offs: Vec<f64>,
+    /// For a job with `proof`: the further scores that this one or its extras are made of, by name.
+    pub distances: Vec<(&'static str, Score)>,
+}
+
+impl Score {
+    pub fn without_value(unit: u32, status: Status) -> Self {
+        Self { unit, status, ..Self::default() }
+    }
 }

@@ -104,7 +104,7 @@ impl<'a> Run<'a> {
     }
 
     /// The same run, for finding a further frontier. Its LPs count, but the facts about the job's own stand.
-    pub fn aside(&self) -> Self {
+    pub fn for_further_frontier(&self) -> Self {
         Self { is_the_jobs_own: false, ..self.clone() }
     }
 
@@ -154,7 +154,7 @@ impl<'a> Run<'a> {
         size: usize,
         work: impl Fn(&Run<'a>, &[T]) -> Result<R, Halt> + Sync,
     ) -> Result<Vec<R>, Halt> {
-        let nested = Self { threads: 1, is_nested: true, ..self.aside() };
+        let nested = Self { threads: 1, is_nested: true, ..self.for_further_frontier() };
         let work = |chunk: &[T]| {
             let _turn = self.turn();
             if self.monitor.is_cancelled() { Err(Halt::Cancelled) } else { work(&nested, chunk) }

@@ -49,7 +49,7 @@ pub struct Unit {
     pub slacks: Vec<f64>,
     /// The point of the frontier that the unit is compared with.
     pub targets: Vec<f64>,
-    /// The dual weights that prove a radial or directional score. There are none under [`Rts::Fdh`](crate::Rts::Fdh).
+    /// The dual weights that prove a radial or directional score, and with the option `proof` any other. There are none under [`Rts::Fdh`](crate::Rts::Fdh).
     pub weights: Vec<f64>,
     /// The dual's constant term.
     pub intercept: Option<f64>,
@@ -121,8 +121,21 @@ impl Scores {
 
 impl Unit {
     fn of(record: Record, layout: Arc<Layout>) -> Self {
-        let Record { row, id, status, score, efficiency, class, peers, slacks, targets, weights, intercept, extras } =
-            record;
+        let Record {
+            row,
+            id,
+            status,
+            score,
+            efficiency,
+            class,
+            peers,
+            slacks,
+            targets,
+            weights,
+            intercept,
+            extras,
+            ..
+        } = record;
         let peer_parts = peers.iter().filter(|_| layout.peer_parts.is_some()).map(|peer| peer.part).collect();
         let peers = peers.iter().map(|peer| Peer { unit: peer.row as usize - 1, weight: peer.weight }).collect();
         let (unit, name) = (row as usize - 1, id);

@@ -71,6 +71,7 @@ pub fn solve(task: &mut Task, feed: &mut Feed) -> bool {
     // lowered a little. If that gives no decisive answer, or makes the program infeasible, they are taken as they
     // are.
     let is_solved_lowered = !task.program.rays.is_empty()
+        && !task.lp.has_exact_rays
         && solve_with(task, feed, tolerance::RAY_ROUNDING)
         && task.answer.outcome != Outcome::Infeasible
         && task.answer.is_decisive(&task.program, 0.0);

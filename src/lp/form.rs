@@ -63,6 +63,8 @@ pub struct Lp {
     /// By ray, then by column: moves that may be added in any amount, outside the sum of weights.
     /// Each restricts the dual to `weights·ray ≤ 0`.
     pub rays: Vec<f64>,
+    /// Whether the rays hold no rounding. Otherwise the exact simplex allows for some: see [`tolerance::RAY_ROUNDING`](super::tolerance::RAY_ROUNDING).
+    pub has_exact_rays: bool,
     /// The id of a point that may not be used.
     pub excluded: Option<u32>,
     /// The solver may stop, with [`Outcome::Enough`], as soon as the step can reach this value.
@@ -83,6 +85,7 @@ impl Lp {
         }
         refill(&mut self.rows, unit.len(), Row::AtLeast);
         self.rays.clear();
+        self.has_exact_rays = false;
         self.excluded = None;
         self.enough = None;
         self.give_up_below = None;
@@ -131,6 +134,8 @@ pub struct Solution {
     pub step: f64,
     /// The ids of the points with a positive weight, and those weights.
     pub peers: Vec<(u32, f64)>,
+    /// By ray: its multiplier μ.
+    pub ray_multipliers: Vec<f64>,
     /// Σ λⱼ aⱼ + Σ μₖ rayₖ.
     pub reached: Vec<f64>,
     /// s. A slack within rounding of zero is exactly zero.

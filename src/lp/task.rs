@@ -171,7 +171,9 @@ impl Task {
             return Ok(None);
         }
         if revised > MAX_RATIO {
+            // The dual at so large a ratio is the evidence that the denominator cannot be positive.
             self.solution.outcome = Outcome::Infeasible;
+            self.write_duals(space);
             return Ok(Some(Next::Done));
         }
         self.ratio = Some(revised);
@@ -268,6 +270,7 @@ impl Task {
         let answer = &self.answer;
         let solution = &mut self.solution;
         let space = reference.space();
+        solution.ray_multipliers.clone_from(&answer.ray_multipliers);
         solution.reached.clear();
         solution.slacks.clear();
         for (row, &stepped_rhs) in self.stepped_rhs[..space.dimension()].iter().enumerate() {

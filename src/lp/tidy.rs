@@ -86,23 +86,35 @@ impl Answer {
     /// Drops each peer that adds at most `share` of the level `|bᵢ + β·gᵢ|` to every row, and at most `share` to Σλ
     /// if that is limited. Returns whether any was dropped.
     ///
-    /// Rows whose level is zero are ignored, because a trace of a peer would look like slack there. The exception is
-    /// an exact column: it has no slack, and peers may balance each other in it at a level of zero.
+    /// A row whose level is zero is ignored, because a trace of a peer would look like slack there. The exception is a
+    /// row in which terms of both signs balance each other, as peers can in an exact column, or a peer and a ray.
     pub fn drop_small_peers(&mut self, program: &Program, reference: &Reference, share: f64) -> bool {
         let before = self.peers.len();
         let has_sum = reference.space.sum != Sum::Any;
-        self.peers.retain(|&(position, weight)| {
+        let mut index = 0;
+        while let Some(&(position, weight)) = self.peers.get(index) {
             let matters = |(row, value): (usize, &f64)| {
                 let level = (program.rhs[row] + self.step * program.direction[row]).abs();
                 if level > tolerance::PEER * program.own_size[row] {
-                    weight * value.abs() > share * level
-                } else {
-                    row >= reference.space.dimension() && weight * value.abs() > share * program.own_size[row]
+                    return weight * value.abs() > share * level;
                 }
+                let least = share * program.own_size[row];
+                weight * value.abs() > least && self.is_opposed(program, reference, row, *value, least)
             };
-            has_sum && weight > share || reference.point(position as usize).iter().enumerate().any(matters)
-        });
+            if has_sum && weight > share || reference.point(position as usize).iter().enumerate().any(matters) {
+                index += 1;
+            } else {
+                self.peers.remove(index);
+            }
+        }
         self.peers.len() < before
+    }
+
+    /// Whether some peer or ray adds more than `least` to a row, with the opposite sign to `value`.
+    fn is_opposed(&self, program: &Program, reference: &Reference, row: usize, value: f64, least: f64) -> bool {
+        let peers = self.peers.iter().map(|&(position, weight)| weight * reference.point(position as usize)[row]);
+        let rays = self.ray_multipliers.iter().zip(program.rays()).map(|(multiplier, ray)| multiplier * ray[row]);
+        peers.chain(rays).any(|term| -value.signum() * term > least)
     }
 
     /// Rescales the peers' weights to sum to one if Σλ breaks its limit, and sets `reached` and `reached_size`.

@@ -149,11 +149,10 @@ pub const ZERO: f64 = 1e-8;
 /// - In the test for degeneracy, a variable is positive if it adds more than `CLEARLY_POSITIVE·Tᵢ` to some row i,
 ///   and the limit on the weights' sum binds if `|Σ λⱼ − 1| ≤ CLEARLY_POSITIVE`.
 /// - The facet walk gives a brief solution only if `|β·gᵢ| > CLEARLY_POSITIVE·(|bᵢ| + |unitᵢ|)` in some row.
-/// - The two-stage measure takes a stage with `share ≤ CLEARLY_POSITIVE` as having no weight, and a share within
-///   this fraction of its lower limit as being at it.
+/// - The two-stage measure takes a stage with `share ≤ CLEARLY_POSITIVE` as having no weight.
 pub const CLEARLY_POSITIVE: f64 = 1e-6;
-/// The exact simplex first tries `rₖᵢ − RAY_ROUNDING·|rₖᵢ|` for rₖᵢ, outside exact columns. A ray that restricts the
-/// dual to an optimal face has been rounded, and taken exactly it could cut that face off.
+/// The exact simplex first tries `rₖᵢ − RAY_ROUNDING·|rₖᵢ|` for rₖᵢ, outside exact columns, unless the rays are known to
+/// be exact. Bounds such as π₁ ≥ 3·π₂ and π₂ ≥ π₁/3 are rounded, and taken exactly they could leave the dual no solution.
 pub const RAY_ROUNDING: f64 = 5e-11;
 /// A unit is its own only peer if it, or a copy of it, has a weight with `|λ − 1| ≤ OWN_WEIGHT`.
 pub const OWN_WEIGHT: f64 = 1e-7;

@@ -10,9 +10,10 @@ use super::inference::regression::{Regression, SecondStage};
 use super::measure::{Contents, Effort, Measure, names_of};
 use super::model::{MODEL, Model, measure_of};
 use super::observations::{Observations, rows_of};
+use super::proof::{self, ProofContents};
 use super::setup::Setup;
 use super::supplement::{Declaration, Supplement};
-use super::technology::Assumptions;
+use super::technology::{Assumptions, FreeProduction, TradeOff};
 use super::variables::Variables;
 use crate::dea::procedures::Method;
 use crate::dea::{Detail, Rts, Run};
@@ -27,6 +28,8 @@ pub struct Analysis<'a> {
     pub supplements: Vec<Box<dyn Supplement + 'a>>,
     /// The regression of all the scores, which follows the comparison.
     pub second_stage: Option<SecondStage>,
+    /// For a job with `proof`: the bound behind each trade-off.
+    pub proof: Option<Vec<TradeOff>>,
     pub method: Method,
     pub detail: Detail,
 }
@@ -55,6 +58,7 @@ impl<'a> Analysis<'a> {
             comparison: if is_index { malmquist::build(&mut setup)? } else { pools::build(&setup) },
             supplements: supplements().filter_map(|it| (it.build)(&mut setup).transpose()).collect::<Result<_, _>>()?,
             second_stage: SecondStage::new(&mut setup)?,
+            proof: proof::build(&mut setup.settings),
             method: common::method(&setup.settings),
             detail: setup.settings.get(DETAIL).unwrap_or_default(),
         };
@@ -82,7 +86,14 @@ impl<'a> Analysis<'a> {
         if self.technology.points_per_unit() > 1 {
             scores.peer_parts = Some(("state", vec!["active".into(), "idle".into()]));
         }
-        self.comparison.contents(scores)
+        let mut results = self.comparison.contents(scores);
+        if let Some(trade_offs) = &self.proof {
+            // Only a result that has peers has a hyperplane, and a search under `fdh` finds none.
+            let adds_weights = results.has_projection && !results.has_weights && self.technology.rts != Rts::Fdh;
+            results.has_weights |= adds_weights;
+            results.proof = Some(ProofContents { trade_offs: trade_offs.clone(), adds_weights });
+        }
+        results
     }
 
     /// All the returns to scale that the data must suit, the job's own first.
@@ -113,7 +124,9 @@ impl<'a> Analysis<'a> {
             method: &self.method,
             sees_every_row: self.measure.sees_every_row() || !self.supplements.is_empty(),
             scores_beyond: false,
-            yardstick: None,
+            direction_sample: None,
+            keeps_proof: false,
+            free_production: None,
         }
     }
 
@@ -134,12 +147,21 @@ impl<'a> Analysis<'a> {
         sink: Sink,
     ) -> Result<(Findings, Option<Regression>), Problem> {
         let is_full = self.contents().has_projection;
-        let (assessor, has_scores) = (self.assessor(run, observations), self.detail != Detail::Frontier);
+        let has_scores = self.detail != Detail::Frontier;
+        let free_production = FreeProduction::default();
+        let assessor = self.assessor(run, observations);
         let compare = |sink: Sink| {
+            let assessor =
+                Assessor { keeps_proof: self.proof.is_some(), free_production: Some(&free_production), ..assessor };
             self.comparison.run(&assessor, &Report { has_scores, is_full, supplements: &self.supplements, sink })
         };
-        let Some(second_stage) = &self.second_stage else { return Ok((compare(sink)?, None)) };
-        let (findings, regression) = second_stage.run_after(&assessor, compare, sink)?;
-        Ok((findings, Some(regression)))
+        let (mut findings, regression) = match &self.second_stage {
+            Some(second_stage) => {
+                second_stage.run_after(&assessor, compare, sink).map(|(found, fit)| (found, Some(fit)))?
+            }
+            None => (compare(sink)?, None),
+        };
+        findings.warn("", free_production.into_warning(&observations.source));
+        Ok((findings, regression))
     }
 }

@@ -6,11 +6,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::envelope::{Cohort, Envelope};
 use super::measure::{Assessment, Measure, Search};
 use super::observations::{Observations, Period, rows_of, union};
-use super::technology::{Assumptions, Sample};
+use super::technology::{Assumptions, FreeProduction, Sample};
+use super::unsolved::{cancelled, explain};
 use crate::dea::procedures::Method;
 use crate::dea::scoring::{Emit, ScoreSummary};
-use crate::dea::{Halt, Procedure, Rts, Run, Score};
-use crate::problem::{Code, Problem};
+use crate::dea::{Procedure, Rts, Run, Score};
+use crate::problem::Problem;
 
 #[derive(Clone, Copy)]
 pub struct Assessor<'a> {
@@ -21,9 +22,14 @@ pub struct Assessor<'a> {
     pub method: &'a Method,
     /// Whether some part needs all the rows of a pool, and not only its frames.
     pub sees_every_row: bool,
-    /// These two are passed on to each [`Assessment`].
+    /// See [`Assessment::scores_beyond`].
     pub scores_beyond: bool,
-    pub yardstick: Option<&'a Sample>,
+    /// See [`Assessment::direction_sample`].
+    pub direction_sample: Option<&'a Sample>,
+    /// See [`Assessment::keeps_proof`].
+    pub keeps_proof: bool,
+    /// Where such units are noted, for a job that is to warn of them.
+    pub free_production: Option<&'a FreeProduction>,
 }
 
 /// Up to this many rows are too few to share among threads: a chunk of LPs is an eighth of it.
@@ -50,7 +56,7 @@ impl Assessor<'_> {
     /// The technology of a sample, whose frontier is known to lie among the points `candidates`.
     pub fn envelope_within(&self, sample: Arc<Sample>, candidates: &[u32]) -> Result<Envelope, Problem> {
         let found = self.measure.find_frontier(&self.search(&sample), candidates);
-        let frontier = found.map_err(|halt| self.explain(halt, &sample))?;
+        let frontier = found.map_err(|halt| explain(halt, self.observations.technology_source(), &sample))?;
         Ok(Envelope { assumptions: self.assumptions.clone(), sample, frontier })
     }
 
@@ -66,15 +72,21 @@ impl Assessor<'_> {
     /// The same sample under other returns to scale. The job's metrics go on describing its own frontier.
     pub fn under(&self, rts: Rts, sample: &Arc<Sample>, candidates: &[u32]) -> Result<Envelope, Problem> {
         let assumptions = Assumptions { rts, ..self.assumptions.clone() };
-        Assessor { run: &self.run.aside(), assumptions: &assumptions, ..*self }
+        Assessor { run: &self.run.for_further_frontier(), assumptions: &assumptions, ..*self }
             .envelope_within(sample.clone(), candidates)
     }
 
+    /// Emits scores whose units are those of the scored sample, and whose peers are rows.
     pub fn score(&self, cohort: Cohort, is_full: bool, emit: Emit) -> Result<(), Problem> {
-        self.run.begin_phase2_step("scoring", cohort.units.len());
-        let assessment =
-            Assessment { run: self.run, cohort, is_full, scores_beyond: self.scores_beyond, yardstick: self.yardstick };
-        self.measure.score(&assessment, emit).map_err(|halt| self.explain(halt, cohort.scored))
+        let Self { run, scores_beyond, direction_sample, keeps_proof, .. } = *self;
+        run.begin_phase2_step("scoring", cohort.units.len());
+        let assessment = Assessment { run, cohort, is_full, keeps_proof, scores_beyond, direction_sample };
+        let scored = self.measure.score(&assessment, &|mut scores| {
+            self.free_production.inspect(|units| units.note(&scores, cohort.scored));
+            scores.iter_mut().for_each(|score| cohort.envelope.sample.name_peers_by_row(score));
+            emit(scores);
+        });
+        scored.map_err(|halt| explain(halt, &self.observations.source, cohort.scored))
     }
 
     /// By unit of the scored sample. Those outside the cohort are `skipped`.
@@ -82,9 +94,10 @@ impl Assessor<'_> {
         let summaries = Mutex::new(vec![ScoreSummary::SKIPPED; cohort.scored.rows.len()]);
         self.score(cohort, false, &|scores| {
             let mut summaries = summaries.lock().unwrap_or_else(PoisonError::into_inner);
-            for score @ &Score { unit, status, peer_total, .. } in &scores {
-                summaries[unit as usize] =
-                    ScoreSummary { status, efficiency: self.measure.efficiency(score), peer_total };
+            for score in scores {
+                let (unit, efficiency) = (score.unit, self.measure.efficiency(&score));
+                let score = Score { distances: Vec::new(), ..score };
+                summaries[unit as usize] = ScoreSummary::of(efficiency, score, self.keeps_proof);
             }
         })?;
         Ok(summaries.into_inner().unwrap_or_else(PoisonError::into_inner))
@@ -133,20 +146,4 @@ impl Assessor<'_> {
         let result = |item| if rows_in(item) <= SMALL { done.next().expect("one for each") } else { work(self, item) };
         items.iter().map(result).collect()
     }
-
-    pub fn explain(&self, halt: Halt, sample: &Sample) -> Problem {
-        let Halt::Unsolved(point) = halt else { return cancelled() };
-        // Which table the unit is from is not known here when there are two.
-        let row = sample.rows.get(point).filter(|_| self.observations.reference.is_none());
-        let detail = format!(
-            "No solver found an answer for {} that could be proved right, so there is no result. Look for values that are \
-             many orders of magnitude from the rest of their row or column, such as a rounding error in place of a zero.",
-            row.map_or("one unit".into(), |&row| self.observations.source.describe(row))
-        );
-        Problem::new(Code::SolverFailure, detail)
-    }
-}
-
-pub fn cancelled() -> Problem {
-    Problem::new(Code::Cancelled, "The job was cancelled.")
 }

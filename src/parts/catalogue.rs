@@ -12,7 +12,7 @@ use super::inference::regression;
 use super::measure::Declaration;
 use super::measures::MEASURES;
 use super::model::{IndexMeasure, MEASURE, MODEL, Model};
-use super::{analysis, common, technology};
+use super::{analysis, common, proof, technology};
 use crate::options::Shape;
 use crate::problem::{Code, Problem};
 
@@ -52,9 +52,8 @@ impl Catalogue {
         catalogue.add(pools::declare(), &When::ALWAYS);
         catalogue.add(exclusion::declare(), &When::ALWAYS);
         catalogue.add(malmquist::declare(), &is_index);
-        for declare in
-            analysis::supplements().map(|it| it.declare).chain([regression::declare, common::procedure, common::job])
-        {
+        let last = [regression::declare, proof::declare, common::procedure, common::job];
+        for declare in analysis::supplements().map(|it| it.declare).chain(last) {
             catalogue.add(declare(), &When::ALWAYS);
         }
         catalogue

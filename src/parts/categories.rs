@@ -45,6 +45,13 @@ impl Categories {
         self.labels.len() - 1
     }
 
+    /// By row of a table of this many: the index of its category, or zero for a row that was not given.
+    pub fn by_row(&self, count: usize) -> Vec<u32> {
+        let mut of_row = vec![0; count];
+        (0..).zip(&self.rows).for_each(|(index, rows)| rows.iter().for_each(|&row| of_row[row as usize] = index));
+        of_row
+    }
+
     /// The categories' indices as periods, earliest first; `None` if that would be a guess.
     pub fn order_in_time(&self) -> Option<Vec<usize>> {
         chronology::order(&self.labels.iter().map(String::as_str).collect::<Vec<_>>(), self.numbers.as_deref())

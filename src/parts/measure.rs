@@ -2,6 +2,7 @@
 
 use super::declare::{Ability, Field, Part, Settings};
 use super::envelope::Cohort;
+use super::proof::ProofContents;
 use super::setup::Setup;
 use super::technology::{Assumptions, Sample};
 use super::variables::Variables;
@@ -113,11 +114,13 @@ pub struct Contents {
     pub has_weights: bool,
     /// The field of a peer that says which of its parts it takes, and the names of those.
     pub peer_parts: Option<(&'static str, Vec<String>)>,
+    /// For a job with `proof`.
+    pub proof: Option<ProofContents>,
 }
 
 impl Default for Contents {
     fn default() -> Self {
-        Self { fields: Vec::new(), has_projection: true, has_weights: false, peer_parts: None }
+        Self { fields: Vec::new(), has_projection: true, has_weights: false, peer_parts: None, proof: None }
     }
 }
 
@@ -155,11 +158,14 @@ pub struct Search<'a> {
 pub struct Assessment<'a> {
     pub run: &'a Run<'a>,
     pub cohort: Cohort<'a>,
+    /// Whether scores get a class, peers, slacks and targets.
     pub is_full: bool,
+    /// Whether scores keep the peers, trade-offs and hyperplane that prove them.
+    pub keeps_proof: bool,
     /// Whether a unit beyond the technology needs a score too, as within a productivity index.
     pub scores_beyond: bool,
     /// The units whose means and extremes set a direction, where scores against several technologies must share one.
-    pub yardstick: Option<&'a Sample>,
+    pub direction_sample: Option<&'a Sample>,
 }
 
 impl Assessment<'_> {
@@ -168,8 +174,8 @@ impl Assessment<'_> {
         let Cohort { envelope, scored, .. } = self.cohort;
         let technology = envelope.technology();
         let reference = self.run.reference(&technology, &envelope.frontier.units);
-        let plain = Scorer::new(self.run, &scored.data, &reference, &envelope.assumptions.fixed);
-        let plain = plain.within(&technology, &envelope.frontier);
-        score(Scorer { is_full: self.is_full, rays: &envelope.assumptions.rays, ..plain }, &technology)
+        let Assumptions { fixed, rays, .. } = &envelope.assumptions;
+        let plain = Scorer::new(self.run, &scored.data, (technology.data, &envelope.frontier), &reference, fixed);
+        score(Scorer { is_full: self.is_full, keeps_proof: self.keeps_proof, rays, ..plain }, &technology)
     }
 }

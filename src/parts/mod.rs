@@ -26,10 +26,14 @@ mod measure;
 pub mod measures;
 mod model;
 mod observations;
+pub mod proof;
 mod setup;
 mod source;
 mod supplement;
 pub mod technology;
+#[cfg(test)]
+mod tests;
+mod unsolved;
 mod variables;
 
 pub use analysis::Analysis;

@@ -5,7 +5,7 @@ use super::declare::{Field, Part};
 use super::envelope::Cohort;
 use super::measure::Effort;
 use super::setup::Setup;
-use crate::dea::{Extra, Rts, Score};
+use crate::dea::{Rts, Score};
 use crate::problem::{Problem, Warning};
 
 /// A supplement's registration.
@@ -17,8 +17,8 @@ pub struct Declaration {
 
 pub type Built<'a> = Result<Option<Box<dyn Supplement + 'a>>, Problem>;
 
-/// Appends a supplement's fields to the extras of a score.
-pub type Extend<'a> = Box<dyn Fn(&Score, &mut Vec<Extra>) + Sync + 'a>;
+/// Appends a supplement's fields to the extras of a score, and the scores that prove them to its distances.
+pub type Extend<'a> = Box<dyn Fn(&mut Score) + Sync + 'a>;
 
 pub trait Supplement: Sync {
     fn fields(&self) -> &'static [Field];

@@ -161,6 +161,7 @@ impl<'a> Attribute<'a> {
             Column::Target(index) => number(record.targets.get(index).copied()),
             Column::Weight(index) => number(record.weights.get(index).copied()),
             Column::Intercept => number(record.intercept),
+            Column::TradeOff(index) => number(record.trade_offs.get(index).copied()),
             _ => Cell::Missing,
         }
     }

@@ -12,7 +12,7 @@ pub enum Kind {
     Text,
 }
 
-/// Where a column's cells come from in a record. An index is into the layout's extras or variables.
+/// Where a column's cells come from in a record. An index is into the layout's extras, variables or trade-offs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Column {
     Row,
@@ -32,15 +32,15 @@ pub enum Column {
     Target(usize),
     Weight(usize),
     Intercept,
+    TradeOff(usize),
 }
 
 impl Column {
     pub fn kind(self, layout: &Layout) -> Kind {
         match self {
             Self::Row => Kind::Integer,
-            Self::Score | Self::Efficiency | Self::Slack(_) | Self::Target(_) | Self::Weight(_) | Self::Intercept => {
-                Kind::Number
-            }
+            Self::Score | Self::Efficiency | Self::Slack(_) | Self::Target(_) => Kind::Number,
+            Self::Weight(_) | Self::Intercept | Self::TradeOff(_) => Kind::Number,
             Self::Extra(index) => {
                 let mut declared = Catalogue::get().fields.iter().filter(|field| field.is_named(&layout.extras[index]));
                 if declared.any(|field| field.kind == FieldKind::Text) { Kind::Text } else { Kind::Number }
@@ -68,11 +68,23 @@ pub fn columns(layout: &Layout) -> Vec<(String, Column)> {
         columns.extend([("class", Column::Class)].into_iter().chain(peers).map(named));
         columns.extend(by_variable("slack", Column::Slack).chain(by_variable("target", Column::Target)));
     }
-    if layout.has_weights {
-        columns.extend(by_variable("weight", Column::Weight).chain([named(("intercept", Column::Intercept))]));
+    let weights = || by_variable("weight", Column::Weight).chain([named(("intercept", Column::Intercept))]);
+    let has_added_weights = layout.proof.as_ref().is_some_and(|proof| proof.adds_weights);
+    if layout.has_weights && !has_added_weights {
+        columns.extend(weights());
     }
     columns.extend(last);
     columns.extend((!layout.peer_periods.is_empty()).then(|| named(("peer_periods", Column::PeerPeriods))));
     columns.extend(layout.peer_parts.as_ref().map(|parts| (format!("peer_{}s", parts.field), Column::PeerParts)));
+    if has_added_weights {
+        columns.extend(weights());
+    }
+    if layout.has_projection {
+        let trade_offs = layout.trade_offs().iter().enumerate();
+        columns.extend(
+            trade_offs
+                .map(|(index, it)| (format!("trade_off_{}_{}", it.restriction, it.bound), Column::TradeOff(index))),
+        );
+    }
     columns
 }

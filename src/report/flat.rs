@@ -70,6 +70,7 @@ impl<'a> FlatRows<'a> {
                 Column::Target(index) => cells.number(record.targets.get(index).copied()),
                 Column::Weight(index) => cells.number(record.weights.get(index).copied()),
                 Column::Intercept => cells.number(record.intercept),
+                Column::TradeOff(index) => cells.number(record.trade_offs.get(index).copied()),
             }
         }
         for (_, column) in &self.data {

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use super::text::{class_name, put_integer, put_number, put_separated, status_name};
 use super::{Attribute, Heading};
-use crate::analysis::{Extra, Layout, Peer, Record};
+use crate::analysis::{Distance, Extra, Layout, Peer, Record};
 use crate::dea::Status;
 use crate::table::Cell;
 
@@ -89,10 +89,13 @@ impl<'a> Units<'a> {
             self.put_projection(record, out);
         }
         if self.layout.has_weights {
-            out.extend_from_slice(br#","weights":"#);
-            self.put_by_variable(&record.weights, out);
-            out.extend_from_slice(br#","intercept":"#);
-            put_number(out, record.intercept, NULL);
+            self.put_hyperplane(&record.weights, record.intercept, out);
+            self.put_trade_offs(&record.trade_offs, out);
+        }
+        if !record.distances.is_empty() {
+            out.extend_from_slice(br#","distances":{"#);
+            put_separated(out, b',', &record.distances, |out, distance| self.put_distance(distance, out));
+            out.push(b'}');
         }
         if !self.data.is_empty() {
             out.extend_from_slice(br#","data":{"#);
@@ -127,6 +130,52 @@ impl<'a> Units<'a> {
         self.put_by_variable(&record.slacks, out);
         out.extend_from_slice(br#","targets":"#);
         self.put_by_variable(&record.targets, out);
+    }
+
+    fn put_hyperplane(&self, weights: &[f64], intercept: Option<f64>, out: &mut Vec<u8>) {
+        out.extend_from_slice(br#","weights":"#);
+        self.put_by_variable(weights, out);
+        out.extend_from_slice(br#","intercept":"#);
+        put_number(out, intercept, NULL);
+    }
+
+    /// Those that are used, in a job that has a proof and weight restrictions.
+    fn put_trade_offs(&self, amounts: &[f64], out: &mut Vec<u8>) {
+        if self.layout.trade_offs().is_empty() {
+            return;
+        }
+        out.extend_from_slice(br#","trade_offs":["#);
+        let used = self.layout.trade_offs().iter().zip(amounts).filter(|&(_, &amount)| amount > 0.0);
+        put_separated(out, b',', used, |out, (trade_off, &amount)| {
+            out.extend_from_slice(br#"{"restriction":"#);
+            put_integer(out, trade_off.restriction as u32);
+            out.extend_from_slice(br#","bound":"#);
+            put_string(out, &trade_off.bound);
+            out.extend_from_slice(br#","amount":"#);
+            put_number(out, Some(amount), NULL);
+            out.push(b'}');
+        });
+        out.push(b']');
+    }
+
+    fn put_distance(&self, distance: &Distance, out: &mut Vec<u8>) {
+        put_string(out, &distance.name);
+        out.extend_from_slice(br#":{"status":"#);
+        put_string(out, status_name(distance.status));
+        out.extend_from_slice(br#","score":"#);
+        put_number(out, distance.score, NULL);
+        out.extend_from_slice(br#","peers":["#);
+        put_separated(out, b',', &distance.peers, |out, peer| {
+            out.extend_from_slice(br#"{"row":"#);
+            put_integer(out, peer.row);
+            out.extend_from_slice(br#","weight":"#);
+            put_number(out, Some(peer.weight), NULL);
+            out.extend_from_slice(if peer.part == 1 { br#","state":"idle"}"# } else { b"}" });
+        });
+        out.push(b']');
+        self.put_hyperplane(&distance.weights, distance.intercept, out);
+        self.put_trade_offs(&distance.trade_offs, out);
+        out.push(b'}');
     }
 
     fn put_peers(&self, peers: &[Peer], out: &mut Vec<u8>) {

@@ -1,7 +1,9 @@
 //! A job that ran in this process, with no service: what `hullmark run` and the Python package write from.
 
 use std::io::{self, Write};
+use std::path::Path;
 
+use super::bundle::{ProofBundle, Upload, require_proof};
 use super::plot::{self, FrontierPlot, Plot, PlotOptions};
 use super::{Attribute, FinishedJob, Format, Heading, ResultsWriter};
 use crate::analysis::{Outcome, Record, Spec};
@@ -55,6 +57,15 @@ impl<'a> LocalJob<'a> {
             }
             _ => plot.of_results(&self.scored()?, by, width)?,
         })
+    }
+
+    /// The proof bundle. `open` is called only once nothing is left to refuse.
+    pub fn write_proof<W: Write>(&self, open: impl FnOnce() -> io::Result<W>) -> Result<(), WriteError> {
+        require_proof(self.spec)?;
+        let data = Upload { table: self.table, name: self.source, received_at: None };
+        let name = self.spec.reference.as_deref().and_then(|path| Path::new(path).file_name()?.to_str());
+        let reference = self.reference.map(|table| Upload { table, name, received_at: None });
+        ProofBundle::new(self.scored()?, data, reference)?.write(open()?)
     }
 
     /// Every unit, beside the table's columns in `with`. `open` is called only once nothing is left to refuse.

@@ -8,11 +8,12 @@
 //!   and a [`Breakdown`] sums the records up by one.
 //! - [`findings`] puts those sums into sentences and small tables, and [`plot`] into figures. The [`report`], the
 //!   workbook and the terminal's table are made of them.
-//! - [`comparison`] holds one job against another.
+//! - [`comparison`] holds one job against another, and a [`bundle`] holds all that proves a job's scores.
 
 mod arrays;
 mod attribute;
 mod benchmarks;
+pub mod bundle;
 mod columns;
 pub mod comparison;
 mod csv;

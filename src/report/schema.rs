@@ -52,10 +52,14 @@ pub struct UnitResult {
     pub slacks: Option<BTreeMap<String, f64>>,
     /// By column: the point of the frontier that the unit is compared with.
     pub targets: Option<BTreeMap<String, f64>>,
-    /// By column: the radial model's multipliers.
+    /// By column: the weights of the hyperplane that proves the score. With `proof`, also that of an `infeasible` unit.
     pub weights: Option<BTreeMap<String, f64>>,
     /// The constant term that goes with the weights.
     pub intercept: Option<f64>,
+    /// With `proof` and weight restrictions: the trade-offs that are added to the peers.
+    pub trade_offs: Option<Vec<TradeOffResult>>,
+    /// With `proof`: by name, the further scores that an index or a field such as `group_efficiency` is made of.
+    pub distances: Option<BTreeMap<String, DistanceResult>>,
     /// The dataset's cells in the columns that `with` names: a number, a string or null.
     pub data: Option<BTreeMap<String, serde_json::Value>>,
     #[serde(flatten)]
@@ -92,6 +96,44 @@ pub struct PeerResult {
     /// In a panel: the peer's own period.
     pub period: Option<String>,
     /// Under weak disposal: `idle` for a peer that counts with its inputs alone, and else `active`.
+    pub state: Option<String>,
+}
+
+/// A move that a weight restriction allows. Under `min`, a point uses `amount` more of an input `column` and `amount` times
+/// the bound less of `per`; of outputs it makes that much less of `column` and more of `per`. Under `max` it is the reverse.
+#[derive(Debug, PartialEq, Deserialize, ToSchema)]
+#[schema(as = TradeOff)]
+pub struct TradeOffResult {
+    /// Its place in `weight_restrictions`, from 1.
+    pub restriction: usize,
+    /// `min` or `max`.
+    pub bound: String,
+    pub amount: f64,
+}
+
+/// A score against one technology, with its proof.
+#[derive(Debug, PartialEq, Deserialize, ToSchema)]
+#[schema(as = Distance)]
+pub struct DistanceResult {
+    pub status: Status,
+    #[schema(required)]
+    pub score: Option<f64>,
+    pub peers: Vec<DistancePeer>,
+    /// Null under `fdh`, and for a unit with nothing to scale.
+    #[schema(required)]
+    pub weights: Option<BTreeMap<String, f64>>,
+    #[schema(required)]
+    pub intercept: Option<f64>,
+    /// Only with weight restrictions.
+    pub trade_offs: Option<Vec<TradeOffResult>>,
+}
+
+#[derive(Debug, PartialEq, Deserialize, ToSchema)]
+pub struct DistancePeer {
+    /// From 1, in the reference dataset if the job has one.
+    pub row: u32,
+    pub weight: f64,
+    /// `idle` for a peer that counts with its inputs alone, and else absent.
     pub state: Option<String>,
 }
 

@@ -36,6 +36,7 @@ fn leeds() -> Record {
         weights: vec![0.0625, 0.0],
         intercept: Some(-0.1),
         extras: vec![Extra::Text("2020".into())],
+        ..Record::default()
     }
 }
 

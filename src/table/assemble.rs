@@ -16,6 +16,7 @@ pub fn table(Filled { header, lines, columns }: Filled, mut reading: Reading, gi
     });
     let (summaries, columns) = finished.unzip();
     let description = Description {
+        sha256: None,
         rows: lines.len(),
         columns: summaries,
         id_column: None,

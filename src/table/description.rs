@@ -29,6 +29,9 @@ pub struct Description {
     #[schema(example = json!([]))]
     pub undesirable: Vec<String>,
     pub read_as: ReadAs,
+    /// The SHA-256 of the file, in hexadecimal. Absent for a table from release 0.2.0 or earlier.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sha256: Option<String>,
     /// Guesses made in reading the file, and signs of trouble in it.
     pub warnings: Vec<Warning>,
 }

@@ -16,6 +16,7 @@ impl Table {
             return Err(Problem::new(Code::NoRows, "There are no units. Give each column a value for each unit."));
         }
         let description = Description {
+            sha256: None,
             rows,
             columns: Vec::new(),
             id_column: None,

@@ -18,6 +18,7 @@ mod chunks;
 mod column;
 mod decimal;
 mod description;
+mod digest;
 mod extent;
 mod fill;
 mod fold;
@@ -89,8 +90,11 @@ pub struct Table {
 /// Reads a file of any supported format, told by its content.
 pub fn read(bytes: &[u8], options: &ReadOptions, roles: &Roles) -> Result<Table, Problem> {
     let mut reading = Reading::new(options, limits::unpacked_allowance(bytes.len()))?;
-    let filled = format::read(bytes, &mut reading)?;
-    assemble::table(filled, reading, roles)
+    let (table, digest) =
+        digest::with_digest(bytes, || assemble::table(format::read(bytes, &mut reading)?, reading, roles));
+    let mut table = table?;
+    table.description.sha256 = Some(digest);
+    Ok(table)
 }
 
 /// Makes a table of columns in memory, with the default roles, unit names and warnings that a file of them would get.

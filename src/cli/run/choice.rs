@@ -14,15 +14,14 @@ use crate::report::plot::Plot;
 use crate::table::ColumnList;
 
 /// Extensions under which CSV would be a surprise.
-const OTHER_FORMATS: [&str; 12] =
-    ["xls", "xlsm", "xlsb", "ods", "tsv", "jsonl", "gz", "zip", "pdf", "png", "jpg", "docx"];
+const OTHER_FORMATS: [&str; 11] = ["xls", "xlsm", "xlsb", "ods", "tsv", "jsonl", "gz", "pdf", "png", "jpg", "docx"];
 
 #[derive(clap::Args)]
 pub struct Flags {
     /// How to write the results; by default as the output file's extension says, else CSV, or on a terminal a short table.
     #[arg(long)]
     format: Option<Format>,
-    /// Write to this file and not to standard output. An .html file gets the report, and an .svg file a plot.
+    /// Write to this file and not to standard output. An .html file gets the report, an .svg file a plot, and a .zip file the proof.
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     output: Option<PathBuf>,
     /// Add these columns of the table to the results.
@@ -60,6 +59,8 @@ pub enum Product {
     Summary(Format),
     Terms(Format),
     Report,
+    /// The bundle that `hullmark verify` checks.
+    Proof,
     /// `None` for the most telling one.
     Plot(Option<Plot>),
 }
@@ -121,20 +122,23 @@ impl Flags {
         let extension = if self.format.is_some() { String::new() } else { part(self.path().and_then(Path::extension)) };
         let named = self.format.or_else(|| Format::from_str(&extension, true).ok());
         let (is_report, is_table) = (["html", "htm"].contains(&&*extension), self.summary || self.terms);
+        let is_proof = extension == "zip";
         let is_misnamed = OTHER_FORMATS.contains(&&*extension)
-            || (is_report || extension == "svg") && is_table
-            || self.plot.is_some() && (is_report || named.is_some());
+            || (is_report || is_proof || extension == "svg") && is_table
+            || self.plot.is_some() && (is_report || is_proof || named.is_some());
         let is_watched = self.output.is_none() && named.is_none() && io::stdout().is_terminal();
         let wants_all = self.bom || self.with.is_some() || spec.detail == Some(Detail::Frontier);
         let format = named.unwrap_or(Format::Csv);
         if is_misnamed {
             return Err(misuse(&format!(
                 "That cannot be written as .{extension}. Name a .csv, .json, .xlsx or .parquet file for a table, an \
-                 .html file for the report, or an .svg file for a plot."
+                 .html file for the report, an .svg file for a plot, or a .zip file for the proof."
             )));
         }
         Ok(if is_report {
             Product::Report
+        } else if is_proof {
+            Product::Proof
         } else if self.plot.is_some() || extension == "svg" {
             let by_name = || Plot::from_str(&part(self.path().and_then(Path::file_stem)), true).ok();
             Product::Plot(self.plot.or_else(by_name).or(self.by.as_ref().map(|_| Plot::Groups)))

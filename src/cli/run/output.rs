@@ -24,13 +24,15 @@ pub fn write(job: &LocalJob, with: &[Attribute], flags: &Flags, product: Product
         }
     }
     let mut bytes = if flags.bom { Format::Csv.opening(true)?.to_vec() } else { Vec::new() };
+    let explained = |error| match error {
+        WriteError::Refused(problem) => problem.into(),
+        WriteError::Io(cause) => anyhow::Error::from(cause).context(cannot_write(flags.path())),
+    };
     match product {
         Product::Results(format) if job.outcome.results.is_some() => {
-            return job.write_results(format, with, || open(flags.path(), &bytes)).or_else(|error| match error {
-                WriteError::Refused(problem) => Err(problem.into()),
-                WriteError::Io(cause) => Err(cause).context(cannot_write(flags.path())),
-            });
+            return job.write_results(format, with, || open(flags.path(), &bytes)).map_err(explained);
         }
+        Product::Proof => return job.write_proof(|| open(flags.path(), b"")).map_err(explained),
         Product::Results(Format::Json) => serde_json::to_writer(&mut bytes, &job.outcome.frontier)?,
         Product::Results(_) => bytes.extend(report::frontier_csv(&job.outcome.frontier)),
         Product::Summary(format) => {

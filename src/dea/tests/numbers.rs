@@ -3,11 +3,11 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::proof::prove;
-use super::samples::{HOSTILE, Kind, Recipe, TAME, recipes, synthetic, table};
-use super::{CONVEX, Job, Model, SOLVERS, assert_close, assert_same_scores, seeded};
 use crate::dea::synthetic::Family;
 use crate::dea::{Class, Data, Detail, Orientation, Procedure, Role, Rts, Solver, Status};
+use crate::testing::proof::prove;
+use crate::testing::samples::{HOSTILE, Kind, Recipe, TAME, recipes, synthetic, table};
+use crate::testing::{CONVEX, Job, Model, SOLVERS, assert_close, assert_same_scores, seeded};
 
 const SIDES: [Orientation; 2] = [Orientation::Input, Orientation::Output];
 const MAIN: [Procedure; 3] = [Procedure::Auto, Procedure::Buildhull, Procedure::Ehd];

@@ -4,9 +4,6 @@ use highs::Sense;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::oracle::{Oracle, measured};
-use super::samples::{Recipe, TAME, data_of, recipes, synthetic, table};
-use super::{CONVEX, Done, Job, SOLVERS, assert_same_scores, seeded};
 use crate::dea::procedures::Method;
 use crate::dea::synthetic::{Family, Synthetic};
 use crate::dea::{
@@ -14,6 +11,9 @@ use crate::dea::{
     Technology,
 };
 use crate::lp::VectorPath;
+use crate::testing::oracle::{Oracle, measured};
+use crate::testing::samples::{Recipe, TAME, data_of, recipes, synthetic, table};
+use crate::testing::{CONVEX, Done, Job, SOLVERS, assert_same_scores, seeded};
 
 fn methods() -> Vec<Method> {
     let of = |procedure| Method { procedure, block_size: 7, ..Method::default() };

@@ -1,6 +1,7 @@
 //! The metafrontier (O'Donnell, Rao and Battese 2008): each unit is scored against everyone, and against
 //! its own group alone. The ratio of the two says how far its group's best practice is behind.
 
+use crate::dea::scoring::ScoreSummary;
 use crate::dea::{Detail, Extra};
 use crate::lp::tolerance;
 use crate::parts::assessor::Assessor;
@@ -70,10 +71,8 @@ fn method() -> Vec<Sentence> {
 
 fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
     let Some(column) = setup.needed_column(GROUP)? else { return Ok(None) };
-    let Categories { labels, rows, .. } = Categories::of(setup.source.table, column, 0..setup.source.rows() as u32);
-    let mut of_row = vec![0; setup.source.rows()];
-    (0..).zip(rows).for_each(|(group, rows)| rows.into_iter().for_each(|row| of_row[row as usize] = group));
-    Ok(Some(Box::new(Groups { labels, of_row })))
+    let categories = Categories::of(setup.source.table, column, 0..setup.source.rows() as u32);
+    Ok(Some(Box::new(Groups { of_row: categories.by_row(setup.source.rows()), labels: categories.labels })))
 }
 
 struct Groups {
@@ -117,28 +116,39 @@ impl Supplement for Groups {
         let groups: Vec<&[u32]> = rows.chunk_by(|&one, &other| self.of(one) == self.of(other)).collect();
         warnings.extend(self.doubt_of_size(&groups, everyone.data.dimension()));
 
-        let within = Assessor { run: &assessor.run.aside(), yardstick: Some(&everyone), ..*assessor };
+        let within =
+            Assessor { run: &assessor.run.for_further_frontier(), direction_sample: Some(&everyone), ..*assessor };
         let score = |within: &Assessor, group: &Envelope| {
             let members = (0..).zip(everyone.units_of(&group.sample.rows));
             let (own, units): (Vec<u32>, Vec<u32>) =
                 members.filter(|(_, unit)| cohort.units.binary_search(unit).is_ok()).unzip();
             let found = within.efficiencies(group.cohort(&own))?;
-            Ok(units.into_iter().zip(own).map(|(unit, own)| (unit, found[own as usize].efficiency)).collect::<Vec<_>>())
+            Ok(units.into_iter().zip(own).map(|(unit, own)| (unit, found[own as usize].clone())).collect::<Vec<_>>())
         };
-        let mut by_unit = vec![None; everyone.rows.len()];
+        let mut by_unit = vec![ScoreSummary::SKIPPED; everyone.rows.len()];
         for scores in within.with_each(&within.envelopes(&groups)?, |group| group.sample.rows.len(), score)? {
-            scores.into_iter().for_each(|(unit, efficiency)| by_unit[unit as usize] = efficiency);
+            scores.into_iter().for_each(|(unit, summary)| by_unit[unit as usize] = summary);
         }
-        Ok(Box::new(move |score, extras| {
-            let within = by_unit[score.unit as usize];
+        Ok(Box::new(move |score| {
+            score.distances.extend(by_unit[score.unit as usize].as_distance("group"));
+            let within = by_unit[score.unit as usize].efficiency;
             let both = measure.efficiency(score).zip(within).filter(|&(_, within)| within > 0.0);
             let label = self.labels[self.of(everyone.row_of(score.unit))].clone();
-            extras.extend([Extra::Text(label), within.into(), both.map(|(all, within)| gap_ratio(all, within)).into()]);
+            score.extras.extend([
+                Extra::Text(label),
+                within.into(),
+                both.map(|(all, within)| gap_ratio(all, within)).into(),
+            ]);
         }))
     }
 
     fn effort(&self, units: usize) -> Effort {
-        Effort { passes: 2.0, bytes: 64.0 * units as f64, technologies: 1.0, ..Effort::default() }
+        Effort {
+            passes: 2.0,
+            bytes: (2 * units * size_of::<(u32, ScoreSummary)>()) as f64,
+            technologies: 1.0,
+            ..Effort::default()
+        }
     }
 }
 

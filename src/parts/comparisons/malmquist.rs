@@ -197,7 +197,7 @@ impl Comparison for Malmquist {
         let assumptions = Assumptions { rts, ..assessor.assumptions.clone() };
         let panel = assessor.sees_every_row.then(|| assessor.sample(rows_of(periods)));
         let assessor =
-            &Assessor { assumptions: &assumptions, scores_beyond: true, yardstick: panel.as_ref(), ..*assessor };
+            &Assessor { assumptions: &assumptions, scores_beyond: true, direction_sample: panel.as_ref(), ..*assessor };
 
         let (mut findings, mut gaps) = (Findings::default(), Gaps::default());
         let (found, global) = self.look_ahead(assessor, report)?;
@@ -286,7 +286,9 @@ impl Malmquist {
     ) -> Result<Vec<Score>, Problem> {
         // Each period's rows against a further technology: one that both share, or else the other period's.
         let further = match (self.pool, global) {
-            (_, Some(by_row)) => [0, 1].map(|at| two[at].rows.iter().map(|&row| by_row[row as usize]).collect()),
+            (_, Some(by_row)) => {
+                [0, 1].map(|at| two[at].rows.iter().map(|&row| by_row[row as usize].clone()).collect())
+            }
             (Pool::Biennial, _) => {
                 let both = pool_of(assessor, two, stages.map(|stage| &stage.envelope))?;
                 [as_members(assessor, &two[0], &both)?, as_members(assessor, &two[1], &both)?]
@@ -303,24 +305,30 @@ impl Malmquist {
         let variable_further =
             variable.filter(|_| is_ray_desli).map(|stages| crossed(assessor, two, stages)).transpose()?;
 
-        let index_of = |&(was, is): &(u32, u32)| {
-            let pick = |both: [&Efficiencies; 2]| Change([both[0][was as usize], both[1][is as usize]]);
-            let (own, further) = (pick(stages.map(|stage| &stage.within)), pick(further.each_ref()));
+        let index_of = |&places: &(u32, u32)| {
+            let own = Change::of(stages.map(|stage| &stage.within), places);
+            let further = Change::of(further.each_ref(), places);
             let index = if is_shared { further.ratio() } else { own.averaged_with(further) };
             let mut parts = vec![own.ratio(), over(index, own.ratio())];
-            if let Some(variable) = variable.map(|stages| pick(stages.map(|stage| &stage.within))) {
+            let mut distances = Vec::from_iter(own.as_distances(OWN));
+            distances.extend(further.as_distances(if is_shared { POOLED } else { CROSSED }));
+            if let Some(variable) = variable.map(|stages| Change::of(stages.map(|stage| &stage.within), places)) {
                 parts.extend([variable.ratio(), over(own.ratio(), variable.ratio())]);
-                if let Some(further) = &variable_further {
-                    let under_vrs = variable.averaged_with(pick(further.each_ref()));
-                    (parts[1], parts[3]) = (over(under_vrs, variable.ratio()), over(index, under_vrs));
+                distances.extend(variable.as_distances(VRS_OWN));
+                if let Some(further) = variable_further.as_ref().map(|both| Change::of(both.each_ref(), places)) {
+                    let under_vrs = variable.averaged_with(further);
+                    parts[1] = over(under_vrs, variable.ratio());
+                    parts[3] = over(index, under_vrs);
+                    distances.extend(further.as_distances(VRS_CROSSED));
                 }
             }
             let labels = two.iter().map(|period| Extra::Text(period.label.clone()));
             Score {
-                unit: two[1].rows[is as usize],
+                unit: two[1].rows[places.1 as usize],
                 status: if index.is_some() { Status::Ok } else { Change::why_none([own, further]) },
                 score: index,
                 extras: labels.chain(parts.into_iter().map(Extra::from)).collect(),
+                distances,
                 ..Score::default()
             }
         };
@@ -328,11 +336,27 @@ impl Malmquist {
     }
 }
 
+/// In a proof, each distance is named for its row and then for its technology.
+const OWN: [&str; 2] = ["earlier_in_earlier", "later_in_later"];
+const CROSSED: [&str; 2] = ["earlier_in_later", "later_in_earlier"];
+const POOLED: [&str; 2] = ["earlier_in_pool", "later_in_pool"];
+const VRS_OWN: [&str; 2] = ["vrs_earlier_in_earlier", "vrs_later_in_later"];
+const VRS_CROSSED: [&str; 2] = ["vrs_earlier_in_later", "vrs_later_in_earlier"];
+
 /// A unit's efficiency in the earlier period and in the later one.
 #[derive(Clone, Copy)]
-struct Change([ScoreSummary; 2]);
+struct Change<'a>([&'a ScoreSummary; 2]);
 
-impl Change {
+impl<'a> Change<'a> {
+    /// Of the unit at these places in the two periods.
+    fn of([earlier, later]: [&'a Efficiencies; 2], (was, is): (u32, u32)) -> Self {
+        Self([&earlier[was as usize], &later[is as usize]])
+    }
+
+    fn as_distances(self, names: [&'static str; 2]) -> impl Iterator<Item = (&'static str, Score)> {
+        self.0.into_iter().zip(names).filter_map(|(summary, name)| summary.as_distance(name))
+    }
+
     /// An efficiency of zero, or none, leaves it without a value.
     fn ratio(self) -> Option<f64> {
         let [before, after] = self.0.map(|summary| summary.efficiency.filter(|&efficiency| efficiency > 0.0));
@@ -362,7 +386,7 @@ fn pool_of<'a>(
     envelopes: impl IntoIterator<Item = &'a Envelope>,
 ) -> Result<Envelope, Problem> {
     let frames: Vec<Vec<u32>> = envelopes.into_iter().map(Envelope::frontier_rows).collect();
-    Assessor { run: &assessor.run.aside(), ..*assessor }.pooled(
+    Assessor { run: &assessor.run.for_further_frontier(), ..*assessor }.pooled(
         periods,
         &union(frames.iter().map(Vec::as_slice)),
         periods,
@@ -373,7 +397,7 @@ fn pool_of<'a>(
 fn as_members(assessor: &Assessor, period: &Period, envelope: &Envelope) -> Result<Efficiencies, Problem> {
     let units = envelope.sample.units_of(&period.rows);
     let by_unit = assessor.efficiencies(envelope.cohort(&units))?;
-    Ok(units.iter().map(|&unit| by_unit[unit as usize]).collect())
+    Ok(units.iter().map(|&unit| by_unit[unit as usize].clone()).collect())
 }
 
 /// Against a technology that the period is no part of.

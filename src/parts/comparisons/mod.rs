@@ -14,7 +14,7 @@ mod scale;
 mod tiers;
 
 pub use findings::Findings;
-pub(super) use groups::GROUP;
+pub use groups::GROUP;
 
 use super::assessor::Assessor;
 use super::measure::{Contents, Effort};

@@ -15,6 +15,7 @@ use crate::parts::model::{MODEL, Model};
 use crate::parts::observations::{Observations, Period, rows_of, union};
 use crate::parts::setup::Setup;
 use crate::parts::technology::Sample;
+use crate::parts::unsolved::explain;
 use crate::problem::{Problem, Warning};
 use crate::wording::counted;
 
@@ -243,7 +244,7 @@ impl Round<'_> {
     /// Each run of periods against itself (Charnes and others 1985). A period's frame serves all its windows.
     fn in_windows(&mut self, periods: &[Period], width: usize) -> Result<(), Problem> {
         let assessor = self.assessor;
-        let each_alone = Assessor { run: &assessor.run.aside(), ..*assessor }
+        let each_alone = Assessor { run: &assessor.run.for_further_frontier(), ..*assessor }
             .envelopes(&periods.iter().map(|period| &period.rows[..]).collect::<Vec<_>>())?;
         let frames: Vec<Vec<u32>> = each_alone.into_iter().map(|envelope| envelope.frontier_rows()).collect();
         for (first, (members, frames)) in periods.windows(width).zip(frames.windows(width)).enumerate() {
@@ -261,10 +262,13 @@ impl Round<'_> {
         assessor.run.begin_phase1_step("preprocess", rows.len());
         let sample = Arc::new(assessor.sample(rows));
         if report.has_scores && report.supplements.is_empty() {
-            let emit = |scores| self.send(scores, &sample, &sample);
+            let emit = |mut scores: Vec<Score>| {
+                scores.iter_mut().for_each(|score| sample.name_peers_by_row(score));
+                self.send(scores, &sample);
+            };
             if let Some(found) = assessor.measure.score_while_finding(&assessor.search(&sample), report.is_full, &emit)
             {
-                let frontier = found.map_err(|halt| assessor.explain(halt, &sample))?;
+                let frontier = found.map_err(|halt| explain(halt, &assessor.observations.source, &sample))?;
                 self.findings.keep_frontier(&Envelope { assumptions: assessor.assumptions.clone(), sample, frontier });
                 return Ok(());
             }
@@ -289,25 +293,17 @@ impl Round<'_> {
         let prepared = self.report.supplements.iter().map(|it| it.prepare(assessor, cohort, &mut warnings));
         let extensions = prepared.collect::<Result<Vec<_>, _>>()?;
         assessor.score(cohort, self.report.is_full, &|mut scores| {
-            for score in scores.iter_mut().filter(|_| !extensions.is_empty()) {
-                let mut extras = std::mem::take(&mut score.extras);
-                extensions.iter().for_each(|extend| extend(score, &mut extras));
-                score.extras = extras;
-            }
-            self.send(scores, cohort.scored, &cohort.envelope.sample);
+            extensions.iter().for_each(|extend| scores.iter_mut().for_each(extend));
+            self.send(scores, cohort.scored);
         })?;
         Ok(warnings)
     }
 
     /// Turns the engine's units into rows, and labels each with its period.
-    fn send(&self, mut scores: Vec<Score>, scored: &Sample, spanning: &Sample) {
+    fn send(&self, mut scores: Vec<Score>, scored: &Sample) {
         let observations = self.assessor.observations;
         for score in &mut scores {
             score.unit = scored.row_of(score.unit);
-            if spanning.data.len() > spanning.rows.len() {
-                score.peer_parts = score.peers.iter().map(|&(point, _)| spanning.is_idle(point).into()).collect();
-            }
-            score.peers.iter_mut().for_each(|(peer, _)| *peer = spanning.row_of(*peer));
             if let Some(period) = observations.source.period.and(observations.period_of(score.unit)) {
                 let labelled = [period as usize].into_iter().chain(self.window);
                 score

@@ -90,10 +90,13 @@ impl Supplement for Scale {
         let constant = under(Rts::Crs, &own.frontier.units)?;
         let variable =
             (own.assumptions.rts != Rts::Vrs).then(|| under(Rts::Vrs, &own.sample.data.all())).transpose()?;
-        Ok(Box::new(move |score, extras| {
-            let variable = variable.as_ref().map_or(score.efficiency, |all| all[score.unit as usize].efficiency);
-            let constant = score.efficiency.map_or(ScoreSummary::SKIPPED, |_| constant[score.unit as usize]);
-            extras.extend(fields_of(constant, variable));
+        Ok(Box::new(move |score| {
+            let constant = &constant[score.unit as usize];
+            let variable = variable.as_ref().map(|all| &all[score.unit as usize]);
+            score.distances.extend(constant.as_distance("crs"));
+            score.distances.extend(variable.and_then(|variable| variable.as_distance("vrs")));
+            let constant = if score.efficiency.is_some() { constant } else { &ScoreSummary::SKIPPED };
+            score.extras.extend(fields_of(constant, variable.map_or(score.efficiency, |variable| variable.efficiency)));
         }))
     }
 
@@ -106,7 +109,7 @@ impl Supplement for Scale {
     }
 }
 
-fn fields_of(constant: ScoreSummary, variable: Option<f64>) -> [Extra; 3] {
+fn fields_of(constant: &ScoreSummary, variable: Option<f64>) -> [Extra; 3] {
     let ratio =
         constant.efficiency.zip(variable).filter(|pair| pair.1 > 0.0).map(|(constant, variable)| constant / variable);
     // Away from the best scale, every optimum under constant returns has its weights' sum on the

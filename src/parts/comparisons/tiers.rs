@@ -3,12 +3,13 @@
 
 use std::sync::Arc;
 
+use crate::dea::procedures::Method;
 use crate::dea::scoring::ScoreSummary;
 use crate::dea::{Detail, Extra};
 use crate::parts::assessor::Assessor;
 use crate::parts::common::{DETAIL, REFERENCE, SCORES_NO_UNIT, SUPER_EFFICIENCY};
 use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, Sentence, When};
-use crate::parts::envelope::Cohort;
+use crate::parts::envelope::{Cohort, Envelope};
 use crate::parts::measure::Effort;
 use crate::parts::observations::union;
 use crate::parts::supplement::{Declaration, Extend, Supplement};
@@ -79,7 +80,7 @@ impl Supplement for Tiers {
         _: &mut Vec<Warning>,
     ) -> Result<Extend<'a>, Problem> {
         let sample = &cohort.envelope.sample;
-        let assessor = &Assessor { run: &assessor.run.aside(), ..*assessor };
+        let assessor = &Assessor { run: &assessor.run.for_further_frontier(), keeps_proof: false, ..*assessor };
         let mut peeling = Peeling { assessor, sample, tiers: vec![None; sample.rows.len()], count: 0 };
         let mut left = sample.rows.clone();
         while !left.is_empty() {
@@ -90,7 +91,7 @@ impl Supplement for Tiers {
             }
         }
         let tiers = peeling.tiers;
-        Ok(Box::new(move |score, extras| extras.push(Extra::from(tiers[score.unit as usize].map(f64::from)))))
+        Ok(Box::new(move |score| score.extras.push(Extra::from(tiers[score.unit as usize].map(f64::from)))))
     }
 
     fn effort(&self, units: usize) -> Effort {
@@ -118,16 +119,25 @@ impl Peeling<'_> {
         self.count += u32::from(!best.is_empty());
         self.sample.units_of(&best).into_iter().for_each(|unit| self.tiers[unit as usize] = Some(self.count));
         // A unit with nothing to scale never has a score of 1. It leaves when it reaches the frontier, or it
-        // would hold the others down for ever.
-        let stays = |unit: u32, score: &ScoreSummary| match score.efficiency {
-            Some(_) if !best.is_empty() => !is_best(score),
-            _ => !envelope.frontier.contains(unit) && !envelope.frontier.units.is_empty(),
+        // would hold the others down for ever. So does any unit, if a round finds none with a score of 1.
+        let leaves_at_frontier = |score: &ScoreSummary| score.efficiency.is_none() || best.is_empty();
+        let extreme = if scores.iter().any(leaves_at_frontier) { self.extreme_units(&envelope)? } else { Vec::new() };
+        let data = &envelope.sample.data;
+        let stays = |unit: u32, score: &ScoreSummary| match leaves_at_frontier(score) {
+            true => !extreme.is_empty() && extreme.iter().all(|&other| data.point(other) != data.point(unit)),
+            false => !is_best(score),
         };
         let staying = (0..).zip(&scores).filter(|&(unit, score)| stays(unit, score));
         let (left, efficiencies) =
             staying.map(|(unit, score)| (rows[unit as usize], score.efficiency.unwrap_or(0.0))).unzip();
         *rows = left;
         Ok(efficiencies)
+    }
+
+    /// The frame, whatever the procedure. Some find the whole boundary, which must not change anyone's tier.
+    fn extreme_units(&self, envelope: &Envelope) -> Result<Vec<u32>, Problem> {
+        let by_frame = Assessor { method: &Method::default(), ..*self.assessor };
+        Ok(by_frame.envelope_within(envelope.sample.clone(), &envelope.frontier.units)?.frontier.units)
     }
 
     /// Peels several tiers off the most efficient rows alone, and returns all that are left.

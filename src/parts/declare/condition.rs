@@ -23,6 +23,8 @@ pub enum Ability {
     WeakDisposal,
     /// Its frontier leaves some units beyond it, with an efficiency above 1.
     Partial,
+    /// Its scores can be checked without a solver, so it takes `proof`.
+    Proof,
 }
 
 /// A condition on the options of a spec.

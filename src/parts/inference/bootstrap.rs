@@ -21,7 +21,7 @@ use self::smoother::Smoother;
 use super::pseudo_sample::Estimates;
 use crate::dea::{Detail, Extra, Rts, Run};
 use crate::lp::map_parts;
-use crate::parts::assessor::{Assessor, cancelled};
+use crate::parts::assessor::Assessor;
 use crate::parts::common::{DETAIL, FIXED, REFERENCE, RTS, SCORES_NO_UNIT, SUPER_EFFICIENCY};
 use crate::parts::declare::{
     Ability, Control, Field, FieldKind, Key, OptionValue, Part, Section, Sentence, When, settings_from_shorthand,
@@ -29,6 +29,7 @@ use crate::parts::declare::{
 use crate::parts::envelope::Cohort;
 use crate::parts::measure::Effort;
 use crate::parts::supplement::{Declaration, Extend, Supplement};
+use crate::parts::unsolved::cancelled;
 use crate::problem::{Problem, Warning};
 
 pub const BOOTSTRAP: Declaration =
@@ -134,7 +135,7 @@ impl Supplement for Bootstrap {
         warnings: &mut Vec<Warning>,
     ) -> Result<Extend<'a>, Problem> {
         let results = self.run_within(BUDGET, assessor, cohort, warnings)?;
-        Ok(Box::new(move |score, extras| extras.extend(results[score.unit as usize].map(Extra::from))))
+        Ok(Box::new(move |score| score.extras.extend(results[score.unit as usize].map(Extra::from))))
     }
 
     fn effort(&self, units: usize) -> Effort {

@@ -12,6 +12,7 @@ use crate::lp::{Dominators, Lines, Lp, Reference, Space, VectorPath, spatial_ord
 use crate::parts::assessor::Assessor;
 use crate::parts::envelope::Envelope;
 use crate::parts::technology::Sample;
+use crate::parts::unsolved;
 use crate::problem::Problem;
 
 /// Up to this many units, scoring against them all is quicker than finding their frame first.
@@ -46,7 +47,7 @@ pub struct Resampler<'a> {
 impl Estimates {
     pub fn new(assessor: &Assessor, envelope: &Envelope) -> Result<Self, Problem> {
         let all = envelope.sample.units();
-        let scores = assessor.efficiencies(envelope.cohort(&all))?;
+        let scores = Assessor { keeps_proof: false, ..*assessor }.efficiencies(envelope.cohort(&all))?;
         let distance =
             |unit: u32| scores[unit as usize].efficiency.filter(|&score| score > 0.0).map(|score| (unit, 1.0 / score));
         let (units, distances) = all.into_iter().filter_map(distance).unzip();
@@ -119,7 +120,7 @@ impl Resampler<'_> {
     /// belongs in a chunk of [`Run::chunks`](crate::dea::Run::chunks).
     pub fn replicate(&self, assessor: &Assessor, drawn: &[f64]) -> Result<Vec<f64>, Problem> {
         let (run, estimates) = (assessor.run, self.estimates);
-        let explain = |halt| assessor.explain(halt, &estimates.sample);
+        let explain = |halt| unsolved::explain(halt, &assessor.observations.source, &estimates.sample);
         let unsolved = |line: usize| explain(Halt::Unsolved(self.scored[self.order[line] as usize] as usize));
         let pseudo = estimates.pseudo_sample(assessor, drawn);
         let technology = Technology::new(&pseudo, assessor.assumptions.rts);
@@ -139,8 +140,9 @@ impl Resampler<'_> {
         })?;
         let mut distances = vec![0.0; steps.len()];
         for (line, (step, &index)) in steps.into_iter().zip(&self.order).enumerate() {
-            let score = step.ok_or_else(|| unsolved(line))?.abs();
-            let distance = if self.side == Orientation::Input { 1.0 / score } else { score };
+            // The step is −θ or φ. A pseudo-sample has the zeros of the real one, so both are positive here as they are there.
+            let distance = step.map(|step| if self.side == Orientation::Input { -1.0 / step } else { step });
+            let distance = distance.filter(|&distance| distance > 0.0).ok_or_else(|| unsolved(line))?;
             distances[index as usize] = if (distance - 1.0).abs() <= tolerance::ZERO { 1.0 } else { distance };
         }
         Ok(distances)

@@ -5,7 +5,7 @@ use crate::dea::{Halt, Orientation, Rts};
 use crate::lp::{Lp, Solution, dot};
 use crate::options::choice;
 use crate::parts::common::FIXED;
-use crate::parts::declare::{Field, FieldKind, Key, Part, Section, Sentence};
+use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, Sentence};
 use crate::parts::measure::{Assessment, Built, Declaration, Measure, Profile};
 use crate::parts::setup::Setup;
 use crate::parts::technology::returns_to_scale;
@@ -16,7 +16,7 @@ pub const ADDITIVE: Declaration = Declaration {
         label: "Additive",
         help: "Adds up all slacks. 0 is the best score.",
         score: Field::new("score", "Sum of slacks", FieldKind::Distance, "The weighted sum of slacks."),
-        abilities: &[],
+        abilities: &[Ability::Proof],
     },
     declare,
     variables: None,

@@ -146,8 +146,9 @@ impl ResolvedDirection {
     }
 
     pub fn steps(&self, assessment: &Assessment) -> Steps<'_> {
-        let (cohort, yardstick) = (assessment.cohort, assessment.yardstick);
-        let (scored, spanning) = (yardstick.unwrap_or(cohort.scored), yardstick.unwrap_or(&cohort.envelope.sample));
+        let (cohort, direction_sample) = (assessment.cohort, assessment.direction_sample);
+        let (scored, spanning) =
+            (direction_sample.unwrap_or(cohort.scored), direction_sample.unwrap_or(&cohort.envelope.sample));
         let shared = |column| match self.basis {
             Basis::One | Basis::OwnSize => 1.0,
             Basis::MeanSize => scored.column(column).map(f64::abs).sum::<f64>() / scored.rows.len() as f64,
@@ -189,7 +190,7 @@ impl Distance for Steps<'_> {
 
     fn pose(&self, _: u32, lp: &mut Lp) -> bool {
         if self.is_ideal(&lp.unit) {
-            // It is on the frontier, which any direction shows.
+            // Its own direction is zero. Any other shows whether it is on the frontier or beyond it.
             lp.direction.clone_from(&self.direction.factors);
             return true;
         }
@@ -197,7 +198,12 @@ impl Distance for Steps<'_> {
         lp.has_direction()
     }
 
-    fn grade(&self, _: u32, _: &Lp, solution: &Solution) -> Option<Grade> {
-        Some(Grade::distance(solution.step))
+    fn max_step(&self, lp: &Lp) -> f64 {
+        if self.is_ideal(&lp.unit) { 0.0 } else { f64::INFINITY }
+    }
+
+    fn grade(&self, _: u32, lp: &Lp, solution: &Solution) -> Option<Grade> {
+        // No number of steps of zero brings an ideal unit back from beyond the frontier.
+        (solution.step >= 0.0 || !self.is_ideal(&lp.unit)).then(|| Grade::distance(solution.step))
     }
 }

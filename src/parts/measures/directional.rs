@@ -17,7 +17,7 @@ pub const DIRECTIONAL: Declaration = Declaration {
         label: "Directional distance",
         help: "Cuts inputs and bad outputs and raises outputs at once. 0 is the best score.",
         score: Field::new("score", "Distance (β)", FieldKind::Distance, "β: the steps that the unit can take."),
-        abilities: &[Ability::Efficiency, Ability::Index, Ability::Weights, Ability::WeakDisposal],
+        abilities: &[Ability::Efficiency, Ability::Index, Ability::Weights, Ability::WeakDisposal, Ability::Proof],
     },
     declare,
     variables: None,

@@ -1,13 +1,15 @@
-//! Models that are written in terms of weights, solved through their duals.
+//! Models that are written in terms of weights (the multiplier form), solved through their duals.
 //!
-//! Weights π are allowed if π·a ≤ 0 for every point a of a [`Stack`]. The best of a [`Ratio`] under them is
-//! minus the greatest step from its numerator along its denominator, and the LP's dual is the weights.
-//! Where several weights are best, a [`SecondGoal`] chooses among them. A ray in its LP allows
-//! only the weights that keep the first ratio at its best.
+//! Weights π ≥ 0 are allowed if π·a ≤ 0 for every point a of a [`Stack`]. The greatest value of a [`Ratio`] under them is
+//! minus the greatest step from its numerator along its denominator, and the dual solution of that LP is the weights.
+//!
+//! Where several weights are best, a [`NextGoal`] chooses among them. By complementary slackness, the best weights are
+//! the allowed ones with π·aⱼ = 0 for each peer and πₖ = 0 for each column with slack. The next LP gets those conditions
+//! as rays. They are made of the data's own numbers, so no rounded optimum has to be matched.
 
 use super::network::Stack;
 use crate::dea::{Data, Halt, Run, Status, UnitLp};
-use crate::lp::{Lp, LpBatch, Outcome, Solution, tolerance};
+use crate::lp::{Lp, LpBatch, Outcome, Solution, dot, tolerance};
 
 /// π·numerator / π·denominator, to be maximised. No entry of the denominator is negative.
 #[derive(Clone)]
@@ -25,6 +27,12 @@ impl Ratio {
         self
     }
 
+    /// Its value under some weights, if they give it a denominator.
+    pub fn at(&self, weights: &[f64]) -> Option<f64> {
+        let denominator = dot(weights, &self.denominator);
+        (denominator > 0.0).then(|| dot(weights, &self.numerator) / denominator)
+    }
+
     /// False if the denominator is zero under any weights.
     fn pose(&self, lp: &mut Lp) -> bool {
         lp.reset_for(&self.sizes);
@@ -34,39 +42,55 @@ impl Ratio {
     }
 }
 
-/// The best value of a ratio, and weights that give it with a denominator of one.
+/// The greatest value of a ratio, and weights that give it with a denominator of one.
 pub struct Optimum {
     pub value: f64,
     pub weights: Vec<f64>,
-    pub has_unique_weights: bool,
+    /// Rays r such that the allowed weights with π·r ≤ 0 are all those that give this value. `None` if no others do.
+    pub ties: Option<Vec<f64>>,
 }
 
 /// `Infeasible` where the ratio has no limit, and `Unbounded` where no weights give it a denominator.
-/// Both words are about the dual, as in every other model.
+/// Both words describe the envelopment form, as in every other model.
 pub type Best = Result<Optimum, Status>;
 
-fn best_of(solution: &Solution) -> Best {
+fn best_of(stack: &Stack, lp: &Lp, solution: &Solution) -> Best {
     match solution.outcome {
         Outcome::Optimal => Ok(Optimum {
             value: 0.0 - solution.step,
             weights: solution.weights.clone(),
-            has_unique_weights: solution.has_unique_weights,
+            ties: (!solution.has_unique_weights).then(|| optimal_face(stack, lp, solution)),
         }),
         Outcome::Infeasible => Err(Status::Infeasible),
         _ => Err(Status::Unbounded),
     }
 }
 
+/// The LP's own rays, and the opposite of each point, ray and surplus that its solution uses. Together with
+/// π·c ≤ 0, which holds for every column c, the ray −c makes π·c = 0.
+fn optimal_face(stack: &Stack, lp: &Lp, solution: &Solution) -> Vec<f64> {
+    let width = lp.rhs.len();
+    let peers = solution.peers.iter().map(|&(id, _)| stack.point(id));
+    let used_rays =
+        lp.rays.chunks_exact(width).zip(&solution.ray_multipliers).filter(|&(_, &multiplier)| multiplier > 0.0);
+    let mut rays = lp.rays.clone();
+    rays.extend(peers.chain(used_rays.map(|(ray, _)| ray)).flatten().map(|entry| -entry));
+    for slack_column in (0..width).filter(|&column| solution.slacks[column] > 0.0) {
+        rays.extend((0..width).map(|column| f64::from(column == slack_column)));
+    }
+    rays
+}
+
 /// The ratio that each unit's weights serve before all else.
 pub struct FirstGoal<'a> {
     pub data: &'a Data,
     pub ratio_of: &'a (dyn Fn(&[f64]) -> Ratio + Sync),
-    /// The most that the ratio can be, if the units are the technology's own.
+    /// The most that the ratio can be, if the units help to span the technology.
     pub ceiling: Option<f64>,
 }
 
 impl FirstGoal<'_> {
-    /// Passes each chunk of units and their optima to `then`, but returns the units that passed the ceiling.
+    /// Passes each chunk of units and their optima to `then`. Returns the strays: units that rounding put above the ceiling.
     pub fn maximise(
         &self,
         run: &Run,
@@ -80,7 +104,7 @@ impl FirstGoal<'_> {
                 Err(status) => *status == Status::Infeasible,
             })
         };
-        let strays = run.solve_each(self, &stack.reference, self.data, units, |answers| {
+        let strays = run.solve_each(&(self, stack), &stack.reference, self.data, units, |answers| {
             let (strays, answers): (Vec<_>, Vec<_>) = answers.into_iter().partition(is_stray);
             let done = answers.len();
             then(answers)?;
@@ -91,88 +115,63 @@ impl FirstGoal<'_> {
     }
 }
 
-impl UnitLp for FirstGoal<'_> {
+impl UnitLp for (&FirstGoal<'_>, &Stack<'_>) {
     type Answer = Best;
 
     fn pose(&self, unit: u32, lp: &mut Lp) -> Option<Best> {
-        (!(self.ratio_of)(self.data.point(unit)).pose(lp)).then_some(Err(Status::Unbounded))
+        let (goal, _) = self;
+        (!(goal.ratio_of)(goal.data.point(unit)).pose(lp)).then_some(Err(Status::Unbounded))
     }
 
-    fn read(&self, _: u32, _: &Lp, solution: &Solution) -> Best {
-        best_of(solution)
+    fn read(&self, _: u32, lp: &Lp, solution: &Solution) -> Best {
+        let (_, stack) = self;
+        best_of(stack, lp, solution)
     }
 }
 
-/// A ratio to maximise over the weights that are best for a first one.
-pub struct SecondGoal<'a> {
+/// A ratio to maximise over the weights that tie for an earlier one.
+pub struct NextGoal {
     pub unit: u32,
-    pub first: Ratio,
-    pub optimum: &'a Optimum,
     pub ratio: Ratio,
-    /// The least that its denominator may be, as a share of the first one's.
-    pub least_share: f64,
-    /// Whether some of those weights are known to give it such a denominator.
-    pub is_solvable: bool,
-}
-
-impl SecondGoal<'_> {
-    /// The first ratio may fall short of its best by the share `leeway`.
-    fn pose(&self, leeway: f64, lp: &mut Lp) -> bool {
-        let has_denominator = self.ratio.pose(lp);
-        let Ratio { numerator, denominator, .. } = &self.first;
-        let least = self.optimum.value - leeway * self.optimum.value.abs();
-        lp.rays.extend(denominator.iter().zip(numerator).map(|(bottom, top)| least * bottom - top));
-        if self.least_share > 0.0 {
-            let both = denominator.iter().zip(&self.ratio.denominator);
-            lp.rays.extend(both.map(|(first, second)| self.least_share * first - second));
-        }
-        has_denominator
-    }
+    /// The earlier optimum's [`Optimum::ties`], and any further limits π·r ≤ 0.
+    pub rays: Vec<f64>,
 }
 
 /// The best of each goal, in order.
-pub fn maximise_second(run: &Run, stack: &Stack, goals: &[SecondGoal]) -> Result<Vec<Best>, Halt> {
-    let mut batch = SecondGoals {
-        goals,
-        open: (0..goals.len()).collect(),
-        leeway: 0.0,
-        found: goals.iter().map(|_| Err(Status::Unbounded)).collect(),
-    };
-    let unsolved = |goal: usize| Halt::Unsolved(goals[goal].unit as usize);
-    // A first optimum that was rounded up can be out of every weight's reach, by no more than its proof allows.
-    for leeway in [0.0, tolerance::GAP, tolerance::OBJECTIVE] {
-        if batch.open.is_empty() {
-            break;
-        }
-        batch.leeway = leeway;
+///
+/// An optimum is proved only to a tolerance, so taken exactly its ties can be none at all. A goal is then `Unbounded`
+/// although the earlier weights give it a denominator, and those weights stand.
+pub fn maximise_next(run: &Run, stack: &Stack, goals: &[NextGoal]) -> Result<Vec<Best>, Halt> {
+    let mut batch = NextGoals { stack, goals, found: goals.iter().map(|_| Err(Status::Unbounded)).collect() };
+    if !goals.is_empty() {
         run.session().solve(&stack.reference, &mut batch).map_err(|halt| match halt {
-            Halt::Unsolved(index) => unsolved(batch.open[index]),
+            Halt::Unsolved(index) => Halt::Unsolved(goals[index].unit as usize),
             Halt::Cancelled => halt,
         })?;
-        batch.open.retain(|&goal| matches!(batch.found[goal], Err(Status::Unbounded)) && goals[goal].is_solvable);
     }
-    batch.open.first().map_or(Ok(batch.found), |&goal| Err(unsolved(goal)))
+    Ok(batch.found)
 }
 
-struct SecondGoals<'a> {
-    goals: &'a [SecondGoal<'a>],
-    /// The goals that are still to be solved.
-    open: Vec<usize>,
-    leeway: f64,
+struct NextGoals<'a> {
+    stack: &'a Stack<'a>,
+    goals: &'a [NextGoal],
     /// By goal.
     found: Vec<Best>,
 }
 
-impl LpBatch for SecondGoals<'_> {
+impl LpBatch for NextGoals<'_> {
     fn count(&self) -> usize {
-        self.open.len()
+        self.goals.len()
     }
 
     fn pose(&mut self, index: usize, lp: &mut Lp) -> bool {
-        self.goals[self.open[index]].pose(self.leeway, lp)
+        let has_denominator = self.goals[index].ratio.pose(lp);
+        lp.rays.clone_from(&self.goals[index].rays);
+        lp.has_exact_rays = true;
+        has_denominator
     }
 
-    fn accept(&mut self, index: usize, _: &Lp, solution: &Solution) {
-        self.found[self.open[index]] = best_of(solution);
+    fn accept(&mut self, index: usize, lp: &Lp, solution: &Solution) {
+        self.found[index] = best_of(self.stack, lp, solution);
     }
 }

@@ -55,9 +55,16 @@ impl Factors {
 pub struct Stack<'a> {
     pub reference: Reference,
     members: &'a [u32],
+    /// By id, then by column.
+    points: Vec<f64>,
 }
 
 impl Stack<'_> {
+    pub fn point(&self, id: u32) -> &[f64] {
+        let width = self.reference.space().dimension();
+        &self.points[id as usize * width..][..width]
+    }
+
     /// The division and the unit behind the id of a point.
     pub fn source_of(&self, id: u32) -> (usize, u32) {
         (id as usize / self.members.len(), self.members[id as usize % self.members.len()])
@@ -94,7 +101,7 @@ impl Network {
         self.is_exact.len()
     }
 
-    /// A division's entry in its counting column. At most one is at least minus one, with the signs reversed.
+    /// A division's entry in its counting column. Σλ ≤ 1 is stored as −Σλ ≥ −1.
     pub fn count_entry(&self) -> f64 {
         if self.rts == Rts::Nirs { -1.0 } else { 1.0 }
     }
@@ -184,7 +191,8 @@ impl Network {
         let points: Vec<f64> = (0..self.divisions.len()).flat_map(points_of).collect();
         let space = Space::fit(&points, self.width(), Sum::Any).with_exact(&self.is_exact);
         let ids: Vec<u32> = (0..(self.divisions.len() * members.len()) as u32).collect();
-        Stack { reference: assessment.run.with_threads(ids.len(), || Reference::new(&space, &points, &ids)), members }
+        let reference = assessment.run.with_threads(ids.len(), || Reference::new(&space, &points, &ids));
+        Stack { reference, members, points }
     }
 
     /// A division that makes something from nothing, where it could be scaled up without end.

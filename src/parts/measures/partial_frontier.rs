@@ -21,7 +21,7 @@ pub const PARTIAL_FRONTIER: Declaration = Declaration {
         label: "Partial frontier (order-m, order-α)",
         help: "A radial score that outliers cannot move. A unit beyond the partial frontier has an efficiency above 1.",
         score: Field::new("score", "Score", FieldKind::Ratio, "θ or φ, on either side of 1."),
-        abilities: &[Ability::Efficiency, Ability::Partial],
+        abilities: &[Ability::Efficiency, Ability::Partial, Ability::Proof],
     },
     declare,
     variables: None,
@@ -157,13 +157,14 @@ impl Measure for PartialFrontier {
 
 impl PartialFrontier {
     fn score_of(&self, unit: u32, point: &[f64], columns: &[Vec<f64>], ratios: &mut Vec<f64>) -> Score {
-        let unscored = |status| Score { unit, status, ..Score::default() };
+        let unscored = |status| Score::without_value(unit, status);
         if self.scaling.columns.iter().all(|&column| point[column] == 0.0) {
             return unscored(Status::Unbounded);
         }
         self.compare(point, columns, ratios);
         let is_input = self.scaling.side == Orientation::Input;
-        match self.order.of(ratios).map(f64::abs) {
+        // Adding zero turns −0 into 0.
+        match self.order.of(ratios).map(|ratio| if is_input { ratio + 0.0 } else { 0.0 - ratio }) {
             Some(f64::INFINITY) => unscored(Status::Unbounded),
             Some(score) if is_input || score > 0.0 => {
                 let efficiency = if is_input { score } else { 1.0 / score };

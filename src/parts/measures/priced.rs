@@ -20,7 +20,7 @@ pub const COST: Declaration = Declaration {
         label: "Cost efficiency",
         help: "The least cost of the unit's outputs over its own cost.",
         score: Field::new("score", "Cost efficiency", FieldKind::Ratio, "Least cost over own cost."),
-        abilities: &[Ability::Efficiency],
+        abilities: &[Ability::Efficiency, Ability::Proof],
     },
     declare: || declare(Role::Input),
     variables: None,
@@ -33,7 +33,7 @@ pub const REVENUE: Declaration = Declaration {
         label: "Revenue efficiency",
         help: "The unit's own revenue over the most its inputs could earn.",
         score: Field::new("score", "Revenue efficiency", FieldKind::Ratio, "Own revenue over most revenue."),
-        abilities: &[Ability::Efficiency],
+        abilities: &[Ability::Efficiency, Ability::Proof],
     },
     declare: || declare(Role::Output),
     variables: None,
@@ -90,12 +90,14 @@ impl Measure for Priced<'_> {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
         let (sample, units) = (assessment.cohort.scored, assessment.cohort.units);
         assessment.with_scorer(|scorer, _| {
-            let technical = scorer.by_unit(&self.scaling, units, |score| score.efficiency)?;
+            let technical = scorer.summaries(&self.scaling, units)?;
             let best_value = BestValue { model: self, sample };
             best_mix::score(scorer, &best_value, units, &|mut scores| {
-                scores
-                    .iter_mut()
-                    .for_each(|score| score.extras = best_value.extras(score, technical[score.unit as usize]));
+                for score in &mut scores {
+                    let technical = &technical[score.unit as usize];
+                    score.extras = best_value.extras(score, technical.efficiency);
+                    score.distances.extend(technical.as_distance("technical"));
+                }
                 emit(scores);
             })
         })
@@ -109,8 +111,8 @@ impl Measure for Priced<'_> {
         Contents::with_fields(FIELDS)
     }
 
-    fn effort(&self, _: usize, _: usize) -> Effort {
-        Effort { passes: 2.0, ..Effort::default() }
+    fn effort(&self, units: usize, _: usize) -> Effort {
+        best_mix::effort(units)
     }
 }
 
@@ -125,7 +127,9 @@ impl BestValue<'_> {
         let Some(overall) = score.efficiency else { return vec![Extra::Null; FIELDS.len()] };
         // Only rounding can put the overall efficiency above the technical one.
         let allocative = technical.filter(|&part| part > 0.0).map(|part| (overall / part).min(1.0));
-        let actual = self.model.prices.value(self.sample.row_of(score.unit), self.sample.data.point(score.unit)).abs();
+        let value = self.model.prices.value(self.sample.row_of(score.unit), self.sample.data.point(score.unit));
+        // A point holds −x, so a cost is minus its value.
+        let actual = if self.model.scaling.side == Orientation::Input { -value } else { value };
         let optimal = if self.model.scaling.side == Orientation::Input { actual * overall } else { actual / overall };
         [technical, allocative, Some(actual), Some(optimal)].map(Extra::from).into()
     }
@@ -141,8 +145,10 @@ impl Distance for BestValue<'_> {
     }
 
     fn grade(&self, _: u32, lp: &Lp, solution: &Solution) -> Option<Grade> {
-        let (own, best) = (dot(&lp.gain, &lp.unit).abs(), dot(&lp.gain, &solution.reached).abs());
-        let efficiency = if self.model.scaling.side == Orientation::Input { best / own } else { own / best };
+        // No priced column has a negative value, so the two have one sign. Adding zero turns a cost of −0 into 0.
+        let own = dot(&lp.gain, &lp.unit);
+        let best = dot(&lp.gain, &solution.reached);
+        let efficiency = if self.model.scaling.side == Orientation::Input { best / own + 0.0 } else { own / best };
         efficiency.is_finite().then(|| Grade::ratio(efficiency, efficiency))
     }
 }

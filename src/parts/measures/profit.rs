@@ -8,7 +8,7 @@ use crate::dea::scoring::{Distance, Emit, Grade};
 use crate::dea::{Extra, Halt, Role, Rts, Score};
 use crate::lp::{Lp, Solution, dot, tolerance};
 use crate::parts::common::{FIXED, RTS};
-use crate::parts::declare::{Field, FieldKind, Part, Sentence};
+use crate::parts::declare::{Ability, Field, FieldKind, Part, Sentence};
 use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, Profile};
 use crate::parts::setup::Setup;
 use crate::parts::technology::{Sample, returns_to_scale};
@@ -24,7 +24,7 @@ pub const PROFIT: Declaration = Declaration {
             FieldKind::Distance,
             "Most profit less own profit, over the value of one step of the direction.",
         ),
-        abilities: &[],
+        abilities: &[Ability::Proof],
     },
     declare,
     variables: None,
@@ -88,11 +88,13 @@ impl Measure for Profit<'_> {
         let (sample, units) = (assessment.cohort.scored, assessment.cohort.units);
         let forgone = Forgone { prices: &self.prices, steps: self.direction.steps(assessment), sample };
         assessment.with_scorer(|scorer, _| {
-            let technical = scorer.by_unit(&forgone.steps, units, |score| score.score)?;
+            let technical = scorer.summaries(&forgone.steps, units)?;
             best_mix::score(scorer, &forgone, units, &|mut scores| {
-                scores
-                    .iter_mut()
-                    .for_each(|score| score.extras = forgone.extras(score, technical[score.unit as usize]));
+                for score in &mut scores {
+                    let technical = &technical[score.unit as usize];
+                    score.extras = forgone.extras(score, technical.score);
+                    score.distances.extend(technical.as_distance("technical"));
+                }
                 emit(scores);
             })
         })
@@ -110,8 +112,8 @@ impl Measure for Profit<'_> {
         self.direction.sees_every_row()
     }
 
-    fn effort(&self, _: usize, _: usize) -> Effort {
-        Effort { passes: 2.0, ..Effort::default() }
+    fn effort(&self, units: usize, _: usize) -> Effort {
+        best_mix::effort(units)
     }
 }
 

@@ -23,7 +23,7 @@ pub const RADIAL: Declaration = Declaration {
             FieldKind::Ratio,
             "θ ≤ 1 in input orientation, φ ≥ 1 in output orientation.",
         ),
-        abilities: &[Ability::Efficiency, Ability::Radial, Ability::Index, Ability::Weights],
+        abilities: &[Ability::Efficiency, Ability::Radial, Ability::Index, Ability::Weights, Ability::Proof],
     },
     declare,
     variables: None,
@@ -83,7 +83,8 @@ fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
     let can_turn_round = scaling.side == Orientation::Output && !setup.variables.fixed.contains(&true);
     let has_losses =
         setup.variables.with_role(Role::Output).any(|output| setup.source.values[output].iter().any(|&it| it < 0.0));
-    let turned_round = (can_turn_round && has_losses).then(|| Scaling::new(setup, Orientation::Input)).transpose()?;
+    let turned_round =
+        (can_turn_round && has_losses).then(|| Scaling::new(setup, Orientation::Input).map(ThetaForPhi)).transpose()?;
     Ok(Box::new(Radial { scaling, is_super: setup.settings.is_on(SUPER_EFFICIENCY), can_turn_round, turned_round }))
 }
 
@@ -93,26 +94,17 @@ struct Radial {
     /// Whether, under constant returns, φ is 1/θ.
     can_turn_round: bool,
     /// The LP for θ, where outputs have losses: the engine cannot scale those, but θ needs no more than to cover them.
-    turned_round: Option<Scaling>,
+    turned_round: Option<ThetaForPhi>,
 }
 
 impl Measure for Radial {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
-        let turned_back = |scores: Vec<Score>| emit(scores.into_iter().map(in_output_orientation).collect());
-        let (scaling, emit): (_, Emit) =
-            match self.turned_round.as_ref().filter(|_| assessment.cohort.envelope.assumptions.rts == Rts::Crs) {
-                Some(scaling) => (scaling, &turned_back),
-                None => (&self.scaling, emit),
-            };
-        assessment.with_scorer(|scorer, technology| {
-            let units = assessment.cohort.units;
-            let Some(frontier) = scorer.own.filter(|_| self.is_super) else {
-                return scorer.score(scaling, units, emit);
-            };
-            let (outer, inner): (Vec<u32>, Vec<u32>) = units.iter().partition(|&&unit| frontier.contains(unit));
-            scorer.score(scaling, &inner, emit)?;
-            scorer.score_without_self(technology, scaling, &outer, emit)
-        })
+        match self.turned_round.as_ref().filter(|_| assessment.cohort.envelope.assumptions.rts == Rts::Crs) {
+            Some(theta) => {
+                self.score_by(theta, assessment, &|scores| emit(scores.into_iter().map(theta_to_phi).collect()))
+            }
+            None => self.score_by(&self.scaling, assessment, emit),
+        }
     }
 
     fn bars_negatives(&self, variable: usize, rts: Rts) -> Option<&'static str> {
@@ -141,8 +133,8 @@ impl Measure for Radial {
         }
         let (technology, unknown) = (assumptions.technology(sample), Frontier::new(FrontierKind::Boundary, Vec::new()));
         Some(standard::sweep(run, &technology, &sample.units(), method.procedure, |reference, units| {
-            let scorer = Scorer { is_full, ..Scorer::new(run, &sample.data, reference, &assumptions.fixed) };
-            let staying = scorer.within(&technology, &unknown).gather(&self.scaling, units, &|scores| {
+            let scorer = Scorer::new(run, &sample.data, (&sample.data, &unknown), reference, &assumptions.fixed);
+            let staying = Scorer { is_full, ..scorer }.gather(&self.scaling, units, &|scores| {
                 let stays = |score: &&Score| score.efficiency.is_none_or(|efficiency| efficiency >= 1.0);
                 let staying: Vec<u32> = scores.iter().filter(stays).map(|score| score.unit).collect();
                 emit(scores);
@@ -153,14 +145,60 @@ impl Measure for Radial {
     }
 }
 
+impl Radial {
+    fn score_by<D: Distance>(&self, distance: &D, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
+        assessment.with_scorer(|scorer, technology| {
+            let units = assessment.cohort.units;
+            let Some(frontier) = scorer.own.filter(|_| self.is_super) else {
+                return scorer.score(distance, units, emit);
+            };
+            let (outer, inner): (Vec<u32>, Vec<u32>) =
+                units.iter().partition(|&&unit| frontier.contains(unit) || scorer.is_alone());
+            scorer.score(distance, &inner, emit)?;
+            scorer.score_without_self(technology, distance, &outer, emit)
+        })
+    }
+}
+
+/// The LP for θ, solved for the sake of φ = 1/θ.
+struct ThetaForPhi(Scaling);
+
+impl ThetaForPhi {
+    /// Only a unit outside the technology can have an output and no input. It has no θ, but it has something to scale.
+    fn makes_output_from_nothing(&self, lp: &Lp) -> bool {
+        self.0.columns.iter().all(|&input| lp.unit[input] == 0.0) && lp.unit.iter().any(|&output| output > 0.0)
+    }
+}
+
+impl Distance for ThetaForPhi {
+    const HAS_WEIGHTS: bool = true;
+    const GRADES_STEP: bool = true;
+    const BEST: Grade = Grade::BEST;
+
+    fn pose(&self, unit: u32, lp: &mut Lp) -> bool {
+        if self.makes_output_from_nothing(lp) {
+            // Any direction shows whether its outputs need some input. If they do, φ is 0.
+            self.0.columns.iter().for_each(|&input| lp.direction[input] = 1.0);
+            return true;
+        }
+        self.0.pose(unit, lp)
+    }
+
+    fn grade(&self, unit: u32, lp: &Lp, solution: &Solution) -> Option<Grade> {
+        self.0.grade(unit, lp, solution).filter(|theta| theta.score == 0.0 || !self.makes_output_from_nothing(lp))
+    }
+}
+
 /// Under constant returns, the solution for θ divided by θ is the one for φ.
-fn in_output_orientation(mut score: Score) -> Score {
+fn theta_to_phi(mut score: Score) -> Score {
     let Some(theta) = score.score else { return score };
     if theta == 0.0 {
-        return Score { unit: score.unit, status: Status::Unbounded, ..Score::default() };
+        // The trade-offs alone then make the unit's outputs, which proves that φ has no limit.
+        return Score { trade_offs: score.trade_offs, ..Score::without_value(score.unit, Status::Unbounded) };
     }
     let weights = score.peers.iter_mut().map(|(_, weight)| weight).chain([&mut score.peer_total]);
     weights
+        .chain(&mut score.trade_offs)
         .chain(&mut score.slacks)
         .chain(&mut score.targets)
         .chain(&mut score.weights)
@@ -193,11 +231,13 @@ impl Distance for Scaling {
     }
 
     fn grade(&self, _: u32, _: &Lp, solution: &Solution) -> Option<Grade> {
-        let score = solution.step.abs();
-        match self.side {
-            // With φ = 0 the peers make none of some output, and there is nothing to compare.
-            Orientation::Output => (score > 0.0).then(|| Grade::ratio(score, 1.0 / score)),
-            _ => Some(Grade::ratio(score, score)),
+        if self.side == Orientation::Output {
+            // Unless φ > 0, the peers make none of some output, and there is nothing to compare.
+            let phi = solution.step;
+            return (phi > 0.0).then(|| Grade::ratio(phi, 1.0 / phi));
         }
+        // Only trade-offs could make θ negative, and the scoring loop stops those at zero.
+        let theta = 0.0 - solution.step;
+        Some(Grade::ratio(theta, theta))
     }
 }

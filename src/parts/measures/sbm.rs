@@ -19,7 +19,7 @@ pub const SBM: Declaration = Declaration {
         label: "Slacks-based (SBM)",
         help: "Counts every excess and shortfall, each as a share of its value.",
         score: Field::new("score", "Score", FieldKind::Ratio, "ρ ≤ 1, or with super-efficiency δ ≥ 1."),
-        abilities: &[Ability::Efficiency, Ability::Index],
+        abilities: &[Ability::Efficiency, Ability::Index, Ability::Proof],
     },
     declare,
     variables: None,
@@ -92,14 +92,22 @@ impl Measure for Sbm {
             let units = assessment.cohort.units;
             if assessment.scores_beyond && scorer.own.is_none() {
                 let beyond = scorer.score_deferring(&rho, units, |score| score.status == Status::Infeasible, emit)?;
-                scorer.run.begin_phase2_step("scoring", beyond.len());
-                return scorer.score(&delta, &beyond, emit);
+                scorer.run.begin_phase2_step("scoring", beyond.units.len());
+                return scorer.score(&delta, &beyond.units, emit);
             }
             let Some(frontier) = scorer.own.filter(|_| self.is_super) else { return scorer.score(&rho, units, emit) };
-            let is_efficient = |score: &Score| score.score == Some(1.0) && frontier.contains(score.unit);
+            let is_efficient =
+                |score: &Score| score.score == Some(1.0) && frontier.contains(score.unit) || scorer.is_alone();
             let efficient = scorer.score_deferring(&rho, units, is_efficient, emit)?;
-            scorer.run.begin_phase2_step("scoring", efficient.len());
-            scorer.score_without_self(technology, &delta, &efficient, emit)
+            scorer.run.begin_phase2_step("scoring", efficient.units.len());
+            scorer.score_without_self(technology, &delta, &efficient.units, &|mut scores| {
+                // δ = 1 says only that the others can match the unit. That they cannot beat it is ρ's to prove.
+                scores
+                    .iter_mut()
+                    .filter(|score| score.score == Some(1.0))
+                    .for_each(|score| efficient.restore_hyperplane(score));
+                emit(scores);
+            })
         })
     }
 

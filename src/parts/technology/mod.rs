@@ -3,10 +3,13 @@
 //! [`Assumptions`] turn rows into a [`Sample`] of points, and those into the engine's [`Technology`].
 
 mod disposability;
+mod free_production;
 mod restrictions;
 mod sample;
 
 pub use disposability::CHUNG;
+pub use free_production::FreeProduction;
+pub use restrictions::{TradeOff, trade_offs};
 pub use sample::Sample;
 
 use super::common::{FIXED, RTS};

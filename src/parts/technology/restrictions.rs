@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 
 use crate::dea::{Role, Rts};
 use crate::parts::common::RTS;
-use crate::parts::declare::{Ability, Control, Key, OptionValue, Part, Section, Sentence, When};
+use crate::parts::declare::{Ability, Control, Key, OptionValue, Part, Section, Sentence, Settings, When};
 use crate::parts::setup::Setup;
 use crate::problem::Problem;
 use crate::table::ColumnName;
@@ -74,11 +74,40 @@ struct Bound {
     greater: usize,
     lesser: usize,
     factor: f64,
+    /// The ray's entries for `greater` and `lesser`. They are in the ratio −1 : `factor`, but hold the user's own number
+    /// and not its rounded reciprocal, so that an equal `min` and `max` give exactly opposite rays.
+    ray: [f64; 2],
     /// As the user gave it.
     wording: String,
 }
 
-/// By ray, then by variable.
+/// The bound that a ray stands for.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TradeOff {
+    /// Its place in `weight_restrictions`, from 1.
+    pub restriction: usize,
+    /// `min` or `max`.
+    pub bound: String,
+}
+
+impl WeightRestriction {
+    /// A `min` of zero bounds nothing, and so has no ray.
+    fn binding_min(&self) -> Option<f64> {
+        self.min.filter(|&min| min > 0.0)
+    }
+}
+
+/// In the order of [`rays`].
+pub fn trade_offs(settings: &Settings) -> Vec<TradeOff> {
+    let restrictions = settings.get(RESTRICTIONS).map_or_else(Vec::new, |given| given.0);
+    let bounds = (1..).zip(restrictions).flat_map(|(restriction, given)| {
+        let names = given.binding_min().and(Some("min")).into_iter().chain(given.max.and(Some("max")));
+        names.map(move |bound| TradeOff { restriction, bound: bound.into() })
+    });
+    bounds.collect()
+}
+
+/// By ray, then by variable. A restriction's `min` comes before its `max`.
 pub fn rays(setup: &mut Setup) -> Result<Vec<f64>, Problem> {
     let Some(mut restrictions) = setup.settings.get(RESTRICTIONS) else { return Ok(Vec::new()) };
     if restrictions.0.len() > MOST_RESTRICTIONS {
@@ -98,13 +127,14 @@ pub fn rays(setup: &mut Setup) -> Result<Vec<f64>, Problem> {
     }
     let mut rays = vec![0.0; bounds.len() * dimension];
     for (ray, bound) in rays.chunks_exact_mut(dimension).zip(&bounds) {
-        (ray[bound.lesser], ray[bound.greater]) = (bound.factor, -1.0);
+        [ray[bound.greater], ray[bound.lesser]] = bound.ray;
     }
     Ok(rays)
 }
 
 /// Writes the columns' full names back.
 fn bounds_of(restriction: &mut WeightRestriction, setup: &Setup) -> Result<Vec<Bound>, Problem> {
+    let binding_min = restriction.binding_min();
     let WeightRestriction { column, per, min, max } = restriction;
     let [top, bottom] = [setup.variable(RESTRICTIONS.name(), &column.0)?, setup.variable(RESTRICTIONS.name(), &per.0)?];
     let (names, roles) = (&setup.variables.names, &setup.variables.roles);
@@ -120,13 +150,21 @@ fn bounds_of(restriction: &mut WeightRestriction, setup: &Setup) -> Result<Vec<B
     if let Some((_, fault)) = faults.iter().find(|fault| fault.0) {
         return Err(RESTRICTIONS.invalid(format!("The restriction on {ratio} {fault}.")));
     }
-    let least = min.filter(|&min| min > 0.0).map(|min| (top, bottom, min, format!("{ratio} at least {min}")));
-    let most = max.map(|max| (bottom, top, 1.0 / max, format!("{ratio} at most {max}")));
-    Ok(least
-        .into_iter()
-        .chain(most)
-        .map(|(greater, lesser, factor, wording)| Bound { greater, lesser, factor, wording })
-        .collect())
+    let least = binding_min.map(|min| Bound {
+        greater: top,
+        lesser: bottom,
+        factor: min,
+        ray: [-1.0, min],
+        wording: format!("{ratio} at least {min}"),
+    });
+    let most = max.map(|max| Bound {
+        greater: bottom,
+        lesser: top,
+        factor: 1.0 / max,
+        ray: [-max, 1.0],
+        wording: format!("{ratio} at most {max}"),
+    });
+    Ok(least.into_iter().chain(most).collect())
 }
 
 /// Bounds that run in a circle and make a weight exceed itself, found as Bellman and Ford find a cycle.

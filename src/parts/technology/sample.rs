@@ -1,6 +1,6 @@
 //! Some rows of a table as the engine's points.
 
-use crate::dea::Data;
+use crate::dea::{Data, Score};
 
 /// The engine knows a unit by its place among `rows`. Where units can stand idle, `data` has each a
 /// second time, in that state, after all the units themselves.
@@ -44,6 +44,15 @@ impl Sample {
         rows.sort_unstable();
         rows.dedup();
         rows
+    }
+
+    /// Turns the peers of a score, and of its distances, from points of this sample into rows.
+    pub fn name_peers_by_row(&self, score: &mut Score) {
+        if self.data.len() > self.rows.len() {
+            score.peer_parts = score.peers.iter().map(|&(point, _)| self.is_idle(point).into()).collect();
+        }
+        score.peers.iter_mut().for_each(|(peer, _)| *peer = self.row_of(*peer));
+        score.distances.iter_mut().for_each(|(_, distance)| self.name_peers_by_row(distance));
     }
 
     /// The units' values in one column, with the points' signs.

@@ -6,7 +6,7 @@ use super::basis::{Basis, length};
 use super::design::{Design, unusable};
 use super::likelihood::{Contribution, Likelihood, Observation};
 use crate::dea::Run;
-use crate::parts::assessor::cancelled;
+use crate::parts::unsolved::cancelled;
 use crate::problem::Problem;
 
 /// The search ends when its step is the root of this, in standard errors. That last step is still taken,

@@ -17,7 +17,8 @@ use super::options::RegressionSettings;
 use super::result::{Regression, RegressionMethod, Term};
 use super::strata::Strata;
 use crate::dea::Run;
-use crate::parts::assessor::{Assessor, cancelled};
+use crate::parts::assessor::Assessor;
+use crate::parts::unsolved::cancelled;
 use crate::problem::{Problem, Warning};
 
 /// Pseudo-samples whose scores are held at once: enough to keep a large machine's threads busy.

@@ -20,7 +20,7 @@ impl Strata {
     /// No row is in two of the `sets`.
     pub fn new(assessor: &Assessor, sets: &[&[u32]]) -> Result<Self, Problem> {
         // The job's own procedure has done its work, and may be a slow one.
-        let assessor = Assessor { run: &assessor.run.aside(), method: &Method::default(), ..*assessor };
+        let assessor = Assessor { run: &assessor.run.for_further_frontier(), method: &Method::default(), ..*assessor };
         let size = |envelope: &Envelope| envelope.sample.rows.len();
         let all = assessor.with_each(&assessor.envelopes(sets)?, size, Estimates::new)?;
         let rows_in = |it: &Estimates| it.units.iter().map(|&unit| it.sample.row_of(unit)).collect::<Vec<u32>>();

@@ -1,20 +1,19 @@
 //! Cross-efficiency (Sexton, Silkman and Hogan 1986; Doyle and Green 1994): every unit rates every unit
 //! with the weights that give it its own radial score, and a score is the mean of a unit's ratings.
-//!
-//! Where several weights give that score, a unit takes those that are the best, or the worst, for the others.
 
+mod chooser;
 mod ratings;
 
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
+use self::chooser::Chooser;
 use self::ratings::Raters;
-use super::multipliers::{Best, FirstGoal, Optimum, Ratio, SecondGoal, maximise_second};
+use super::multipliers::{Best, FirstGoal, Ratio};
 use super::network::{Division, Factors, Flow, Network, needs_convexity};
 use super::radial::needs_one_side;
 use crate::dea::scoring::{Emit, Grade};
-use crate::dea::{Data, Detail, Halt, Orientation, Role, Rts, Score};
-use crate::lp::dot;
+use crate::dea::{Detail, Halt, Orientation, Role, Rts, Score};
 use crate::options::choice;
 use crate::parts::common::{DETAIL, ORIENTATION, REFERENCE, RTS};
 use crate::parts::comparisons::GROUP;
@@ -251,19 +250,6 @@ impl CrossEfficiency {
         Ratio { numerator, denominator, sizes: self.network.sizes(point) }
     }
 
-    /// `total` is the sum of all the units' points.
-    fn second_goal<'a>(&self, data: &Data, total: &[f64], unit: u32, optimum: &'a Optimum) -> SecondGoal<'a> {
-        let (point, others) = (data.point(unit), (data.len() - 1) as f64);
-        let mean: Vec<f64> = total.iter().zip(point).map(|(total, own)| (total - own) / others).collect();
-        let (first, mut ratio) = (self.radial(point), self.radial(&mean));
-        if self.form == CrossForm::Difference {
-            ratio.numerator = self.network.sum([0], &mean, Factors::NET);
-            ratio.denominator.clone_from(&first.denominator);
-        }
-        let ratio = if self.goal == CrossGoal::Aggressive { ratio.negated() } else { ratio };
-        SecondGoal { unit, first, optimum, ratio, least_share: 0.0, is_solvable: true }
-    }
-
     fn choose_weights(&self, assessment: &Assessment) -> Result<Choices, Halt> {
         let (run, data) = (assessment.run, &assessment.cohort.scored.data);
         let (dimension, total) = (data.dimension(), ratings::total(data));
@@ -279,23 +265,12 @@ impl CrossEfficiency {
         self.network.score_against_frontier(assessment, &data.all(), |stack, units| {
             first.maximise(run, stack, units, |answers| {
                 let optima = answers.into_iter().map(solved).collect::<Result<Vec<_>, _>>()?;
-                let tied = optima.iter().filter(|(_, optimum)| !optimum.has_unique_weights && data.len() > 1);
-                let goals: Vec<SecondGoal> =
-                    tied.map(|(unit, optimum)| self.second_goal(data, &total, *unit, optimum)).collect();
-                let found = maximise_second(run, stack, &goals)?;
-
+                let chosen = Chooser { model: self, data, total: &total }.choose(run, stack, &optima)?;
                 let mut choices = choices.lock().unwrap_or_else(PoisonError::into_inner);
-                for (unit, optimum) in &optima {
-                    choices.radial_scores[*unit as usize] = optimum.value.abs();
-                    self.keep(&mut choices, *unit, &optimum.weights, 1.0);
-                }
-                for (goal, best) in goals.iter().zip(found) {
-                    let (unit, Optimum { weights, .. }) = solved((goal.unit, best))?;
-                    // Only where the others make nothing, and so all weights tie, can the unit itself go unweighed.
-                    let own = dot(&weights, &goal.first.denominator);
-                    if own > 0.0 {
-                        self.keep(&mut choices, unit, &weights, own);
-                    }
+                for ((unit, optimum), weights) in optima.iter().zip(chosen) {
+                    let score = if self.side == Orientation::Input { optimum.value } else { -optimum.value };
+                    choices.radial_scores[*unit as usize] = score;
+                    self.keep(&mut choices, *unit, &weights);
                 }
                 Ok(())
             })
@@ -303,11 +278,11 @@ impl CrossEfficiency {
         Ok(choices.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
-    /// Makes an LP's weights, over `divisor`, a unit's choice.
-    fn keep(&self, choices: &mut Choices, unit: u32, weights: &[f64], divisor: f64) {
+    /// Makes an LP's weights a unit's choice. Under `crs` they have no entry for the intercept, which stays zero.
+    fn keep(&self, choices: &mut Choices, unit: u32, weights: &[f64]) {
         let span = choices.span(unit);
         let kept = &mut choices.weights[span];
-        kept.iter_mut().zip(weights).for_each(|(kept, weight)| *kept = weight / divisor);
+        kept[..weights.len()].copy_from_slice(weights);
         let intercept = kept.last_mut().expect("room for the intercept");
         *intercept = *intercept * self.network.count_entry() + 0.0;
     }

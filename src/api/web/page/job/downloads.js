@@ -29,6 +29,8 @@ export function downloads({ id, spec }, stem, errors) {
     offer("Parquet", "parquet"),
     offer("JSON", "json"),
     actionButton("Report as HTML", errors, saveReport),
+    spec.proof === true &&
+      actionButton("Proof for an auditor", errors, () => download(`jobs/${id}/proof`, {}, `${stem}-proof.zip`)),
   ];
   const menu = h("details", { class: "menu" }, h("summary", { class: "button" }, "Download"), h("div", {}, items));
   menu.addEventListener("keydown", ({ key }) => key === "Escape" && (menu.open = false));

@@ -5,12 +5,12 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use serde_json::{Value, json};
 
-use super::oracle::{Oracle, measured};
-use super::samples::{Kind, Recipe, TAME, recipes};
-use super::{CONVEX, Job, PROCEDURES, SOLVERS, assert_close, number, seeded};
 use crate::dea::synthetic::Family;
 use crate::dea::{Data, Orientation, Role, Rts};
 use crate::lp::dot;
+use crate::testing::oracle::{Oracle, measured};
+use crate::testing::samples::{Kind, Recipe, TAME, recipes};
+use crate::testing::{CONVEX, Job, PROCEDURES, SOLVERS, assert_close, number, seeded};
 
 const ROOM: f64 = 1e-6;
 
@@ -124,6 +124,6 @@ fn thin_tiers_are_the_same_when_the_deep_units_are_set_aside() {
 
 #[test]
 fn a_unit_with_nothing_to_scale_has_no_tier_and_holds_nobody_down() {
-    let data = super::samples::table(1, &[[0.0, 5.0], [1.0, 4.0], [2.0, 4.0]]);
+    let data = crate::testing::samples::table(1, &[[0.0, 5.0], [1.0, 4.0], [2.0, 4.0]]);
     assert_eq!(tiers_of(&Job::new(&data, Rts::Vrs)), [None, Some(1.0), Some(2.0)]);
 }

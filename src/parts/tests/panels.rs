@@ -7,11 +7,11 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use serde_json::{Value, json};
 
-use super::oracle::{Oracle, measured};
-use super::samples::{Kind, Recipe, TAME, recipes, with_bad_output};
-use super::{CONVEX, Job, PROCEDURES, SOLVERS, assert_close, number, seeded};
 use crate::dea::synthetic::Family;
 use crate::dea::{Data, Detail, Extra, Procedure, Role, Rts, Solver, Status};
+use crate::testing::oracle::{Oracle, measured};
+use crate::testing::samples::{Kind, Recipe, TAME, recipes, with_bad_output};
+use crate::testing::{CONVEX, Job, PROCEDURES, SOLVERS, assert_close, number, seeded};
 
 const ROOM: f64 = 1e-6;
 const PERIODS: usize = 3;
@@ -91,6 +91,7 @@ impl Panel {
             Measure::Weak => of_steps(oracle.weak_directional(&own, &outputs)),
             Measure::Sbm | Measure::SuperSbm => match oracle.sbm(&own, &shares, false) {
                 Some(rho) if rho < 1.0 - 1e-8 || !is_member || self.measure == Measure::Sbm => Some(rho),
+                _ if oracle.members == [row] => None,
                 _ => oracle.without(row).sbm(&own, &shares, true),
             },
         }
@@ -232,7 +233,7 @@ fn many_small_periods_get_the_same_scores_side_by_side_as_one_at_a_time() {
     let in_turn = job.with(|job| job.analysis.method.procedure = Procedure::Buildhull).run();
     let [one, three] = [1, 3].map(|threads| Job { threads, ..job.clone() }.run());
     assert_eq!(format!("{:?}", one.scores), format!("{:?}", three.scores));
-    super::assert_same_scores(&three, &in_turn, 1e-9);
+    crate::testing::assert_same_scores(&three, &in_turn, 1e-9);
     assert_eq!(three.frontier, in_turn.frontier);
     assert!(three.metrics.preprocessed >= 50 && three.metrics.phase1.lps > 0 && three.metrics.phase2.lps > 0);
     let frontier_only = job.and(json!({"detail": Detail::Frontier, "scale": Value::Null})).run();
@@ -242,7 +243,7 @@ fn many_small_periods_get_the_same_scores_side_by_side_as_one_at_a_time() {
 #[test]
 fn an_efficiency_that_is_zero_but_for_rounding_gives_no_index() {
     // The first unit makes nothing in the first period, so its three inputs could all fall to zero.
-    let data = super::samples::table(3, &[[3.0, 7.0, 11.0, 0.0], [3.0, 7.0, 11.0, 1.0], [1.0; 4], [1.0; 4]]);
+    let data = crate::testing::samples::table(3, &[[3.0, 7.0, 11.0, 0.0], [3.0, 7.0, 11.0, 1.0], [1.0; 4], [1.0; 4]]);
     let columns = [("t", vec![0.0, 1.0, 0.0, 1.0]), ("unit", vec![0.0, 0.0, 1.0, 1.0])];
     let options = json!({"model": "malmquist", "measure": "sbm", "period": "t", "id": "unit", "pool": "global"});
     let scores = Job::new(&data, Rts::Crs).with(|job| job.sample.columns = &columns).and(options).run().scores;

@@ -4,10 +4,10 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use serde_json::json;
 
-use super::samples::{Kind, Recipe, synthetic, table};
-use super::{Done, Job};
 use crate::dea::synthetic::Family;
 use crate::dea::{Data, Extra, Orientation, Rts};
+use crate::testing::samples::{Kind, Recipe, synthetic, table};
+use crate::testing::{Done, Job};
 
 fn bootstrapped(data: &Data, rts: Rts, orientation: Orientation, replications: usize) -> Job<'_> {
     Job::new(data, rts).and(json!({"orientation": orientation, "bootstrap": {"replications": replications}}))

@@ -5,12 +5,12 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use serde_json::{Value, json};
 
-use super::oracle::{measured, optimum_of};
-use super::samples::{HOSTILE, Kind, Recipe, TAME, recipes};
-use super::{CONVEX, Job, PROCEDURES, SOLVERS, assert_close, number, seeded};
 use crate::dea::synthetic::Family;
 use crate::dea::{Class, Data, Monitor, Orientation, Procedure, Role, Rts, Score, Solver, Status};
 use crate::problem::Code;
+use crate::testing::oracle::{measured, optimum_of};
+use crate::testing::samples::{HOSTILE, Kind, Recipe, TAME, recipes};
+use crate::testing::{CONVEX, Job, PROCEDURES, SOLVERS, assert_close, number, seeded};
 
 const ROOM: f64 = 2e-6;
 const SIDES: [Orientation; 3] = [Orientation::None, Orientation::Input, Orientation::Output];

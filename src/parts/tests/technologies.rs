@@ -5,11 +5,11 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use serde_json::json;
 
-use super::oracle::{Oracle, measured};
-use super::samples::{TAME, recipes, table, with_bad_output};
-use super::{CONVEX, Job, Model, PROCEDURES, SOLVERS, assert_close, seeded};
 use crate::dea::{Data, Orientation, Role, Rts, Score, Status};
 use crate::lp::dot;
+use crate::testing::oracle::{Oracle, measured};
+use crate::testing::samples::{TAME, recipes, table, with_bad_output};
+use crate::testing::{CONVEX, Job, Model, PROCEDURES, SOLVERS, assert_close, seeded};
 
 const ROOM: f64 = 1e-6;
 
@@ -106,7 +106,7 @@ proptest! {
         side in select(&[Orientation::Input, Orientation::Output, Orientation::None][..]),
         limits in prop::array::uniform3(select(&[(Some(0.5), Some(2.0)), (Some(3.0), None), (None, Some(0.25)), (Some(1.0), Some(1.0))][..])),
     ) {
-        let data = super::samples::Recipe { dimension: recipe.dimension + 3, ..recipe }.make();
+        let data = crate::testing::samples::Recipe { dimension: recipe.dimension + 3, ..recipe }.make();
         let last = data.dimension() - 1;
         let pairs = [(1, 0), (last, last - 1), (last - 2, last)];
         let bounds: Vec<Bound> = pairs.into_iter().zip(limits).map(|((column, per), (min, max))| (column, per, min, max)).collect();

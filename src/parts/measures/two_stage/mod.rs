@@ -4,11 +4,14 @@
 //! e₁ = (w·z + a) / v·x and e₂ = (u·y + c) / w·z. It maximises their product (Kao and Hwang 2008), or their
 //! mean, weighted by what each stage uses (Chen, Cook, Li and Zhu 2009).
 
-use super::multipliers::{Best, FirstGoal, Optimum, Ratio, SecondGoal, maximise_second};
+mod ranges;
+
+use self::ranges::{Range, Stage};
+use super::multipliers::{FirstGoal, Optimum, Ratio};
 use super::network::{Division, Factors, Flow, Network, Stack, needs_convexity};
 use crate::dea::scoring::{Emit, Grade};
 use crate::dea::{Data, Extra, Frontier, Halt, Role, Rts, Run, Score};
-use crate::lp::{dot, tolerance};
+use crate::lp::tolerance;
 use crate::options::choice;
 use crate::parts::common::{INPUTS, OUTPUTS, RTS};
 use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, Sentence, Settings};
@@ -70,12 +73,6 @@ const FIELDS: &[Field] = &[
     ),
     Field::new("stage2_max", "Stage 2, most", FieldKind::Ratio, "Its greatest score at the overall score."),
 ];
-
-/// With intercepts, the best weights can leave a stage out, and its score is then 0/0. Close to that, rounding would
-/// decide it. So its ends are sought only among weights that give it this share, at which they keep six digits.
-const LEAST_SHARE: f64 = 1e-4;
-/// An end of this size at the least share is one that grows without limit as the share shrinks.
-const RUNAWAY: f64 = 10.0;
 
 fn declare() -> Part {
     Part {
@@ -241,69 +238,18 @@ impl TwoStage {
         data: &Data,
         optima: &[(u32, Optimum)],
     ) -> Result<Vec<[Range; 2]>, Halt> {
-        let (mut ranges, mut tied) = (vec![[[None; 2]; 2]; optima.len()], Vec::new());
-        for (index, (unit, optimum)) in optima.iter().enumerate() {
-            for stage in [0, 1] {
-                let ratio = self.ratio(&[stage], &[stage], data.point(*unit));
-                let share = dot(&optimum.weights, &ratio.denominator);
-                if optimum.has_unique_weights {
-                    ranges[index][stage] = [(share > 0.0).then(|| dot(&optimum.weights, &ratio.numerator) / share); 2];
-                } else {
-                    tied.push(TiedStage { index, stage, ratio, share });
-                }
-            }
-        }
-        let goal = |tied: &TiedStage, ratio: Ratio, least_share: f64, is_solvable: bool| {
-            let (unit, optimum) = &optima[tied.index];
-            SecondGoal { unit: *unit, first: self.overall(data.point(*unit)), optimum, ratio, least_share, is_solvable }
-        };
-
-        // Where the weights that were found leave a stage out, see whether any of the best give it a share.
-        let has_intercepts = self.network.has_intercepts();
-        let is_left_out = |tied: &TiedStage| has_intercepts && tied.share <= tolerance::CLEARLY_POSITIVE;
-        let most_share = |tied: &TiedStage| {
-            let overall = self.overall(data.point(optima[tied.index].0));
-            goal(tied, Ratio { numerator: tied.ratio.denominator.clone(), ..overall }, 0.0, true)
-        };
-        let goals: Vec<SecondGoal> = tied.iter().filter(|tied| is_left_out(tied)).map(most_share).collect();
-        for (tied, best) in tied.iter_mut().filter(|tied| is_left_out(tied)).zip(maximise_second(run, stack, &goals)?) {
-            // A share is at most one, so this LP always has an optimum.
-            tied.share = best.map_or(0.0, |most| most.value);
-        }
-        tied.retain(|tied| !is_left_out(tied));
-
-        let ends = |tied: &TiedStage| {
-            let least_share = if has_intercepts { LEAST_SHARE.min(tied.share / 2.0) } else { 0.0 };
-            [tied.ratio.clone().negated(), tied.ratio.clone()]
-                .map(|ratio| goal(tied, ratio, least_share, tied.share > 0.0))
-        };
-        let goals: Vec<SecondGoal> = tied.iter().flat_map(ends).collect();
-        let mut found = goals.iter().zip(maximise_second(run, stack, &goals)?).map(|(goal, best)| end_of(goal, best));
-        for TiedStage { index, stage, .. } in tied {
-            ranges[index][stage] = [found.next().flatten().map(|negated| -negated), found.next().flatten()];
-        }
-        Ok(ranges)
+        let stages = optima.iter().flat_map(|(unit, optimum)| {
+            let point = data.point(*unit);
+            [0, 1].map(|stage| Stage {
+                unit: *unit,
+                ratio: self.ratio(&[stage], &[stage], point),
+                overall: self.overall(point),
+                optimum,
+            })
+        });
+        let ranges = ranges::find(run, stack, &stages.collect::<Vec<_>>(), self.network.has_intercepts())?;
+        Ok(ranges.as_chunks().0.to_vec())
     }
-}
-
-/// A stage's least and greatest score.
-type Range = [Option<f64>; 2];
-
-/// A stage of a unit that may have several best weights.
-struct TiedStage {
-    /// The unit's place in its chunk.
-    index: usize,
-    stage: usize,
-    ratio: Ratio,
-    /// What some of the best weights make of its denominator, where the overall one is one.
-    share: f64,
-}
-
-fn end_of(goal: &SecondGoal, best: Best) -> Option<f64> {
-    let Optimum { value, weights, .. } = best.ok()?;
-    let is_at_least_share =
-        goal.least_share * dot(&weights, &goal.first.denominator) > 1.0 - tolerance::CLEARLY_POSITIVE;
-    (!is_at_least_share || value.abs() < RUNAWAY).then_some(value)
 }
 
 fn score_of(unit: u32, overall: f64, stages: [Range; 2], ceiling: Option<f64>) -> Score {

@@ -5,12 +5,12 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use serde_json::json;
 
-use super::oracle::measured;
-use super::samples::{Kind, Recipe, TAME, recipes};
-use super::{CONVEX, Job, PROCEDURES, SOLVERS, assert_close, number, seeded};
 use crate::dea::synthetic::Family;
 use crate::dea::{Data, Orientation, Role, Rts};
 use crate::lp::dot;
+use crate::testing::oracle::measured;
+use crate::testing::samples::{Kind, Recipe, TAME, recipes};
+use crate::testing::{CONVEX, Job, PROCEDURES, SOLVERS, assert_close, number, seeded};
 
 const ROOM: f64 = 2e-6;
 

@@ -5,12 +5,12 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use serde_json::json;
 
-use super::oracle::{Oracle, measured};
-use super::samples::{Kind, Recipe, TAME, recipes, synthetic, table};
-use super::{CONVEX, Done, Job, Model, SOLVERS, assert_close, number, seeded};
 use crate::dea::synthetic::Family;
 use crate::dea::{Class, Data, Detail, Extra, Orientation, Procedure, Role, Rts, Score, Solver, Status};
 use crate::lp::dot;
+use crate::testing::oracle::{Oracle, measured};
+use crate::testing::samples::{Kind, Recipe, TAME, recipes, synthetic, table};
+use crate::testing::{CONVEX, Done, Job, Model, SOLVERS, assert_close, number, seeded};
 
 const ALL_RTS: [Rts; 5] = [Rts::Vrs, Rts::Crs, Rts::Nirs, Rts::Ndrs, Rts::Fdh];
 const SIDES: [Orientation; 2] = [Orientation::Input, Orientation::Output];

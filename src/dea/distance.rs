@@ -1,0 +1,73 @@
+//! What a measure hands to the scoring loop: one unit's LP, and the way from its optimum to a score.
+
+use crate::lp::{Lp, Solution, tolerance};
+
+/// One unit's LP, and the grade of its solution.
+pub trait Distance: Sync {
+    /// Whether full results report the LP's dual solution. A job with `proof` reports it for every measure.
+    const HAS_WEIGHTS: bool = false;
+    /// Whether the LP has a direction, and its grade depends on the step β alone.
+    const GRADES_STEP: bool = false;
+    /// The grade of a unit with nothing to gain.
+    const BEST: Grade;
+    /// Whether every extreme unit has the grade `BEST`. It has, unless prices favour some extreme units over others.
+    const EXTREME_IS_BEST: bool = true;
+
+    /// Gives `lp` its objective. It arrives as Σ λⱼaⱼ ≥ the unit's point. False if the unit has nothing to scale.
+    fn pose(&self, unit: u32, lp: &mut Lp) -> bool;
+
+    /// The greatest step β that the measure allows, whatever the technology does.
+    fn max_step(&self, _lp: &Lp) -> f64 {
+        f64::INFINITY
+    }
+
+    /// `None` if the optimum gives no score, which makes the unit `infeasible`.
+    fn grade(&self, unit: u32, lp: &Lp, solution: &Solution) -> Option<Grade>;
+}
+
+/// A score, and where it puts the unit.
+#[derive(Clone, Copy)]
+pub struct Grade {
+    pub score: f64,
+    pub efficiency: Option<f64>,
+    pub standing: Standing,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Standing {
+    Inside,
+    OnFrontier,
+    /// A unit can lie beyond only a technology that it does not help to span.
+    Beyond,
+}
+
+impl Grade {
+    /// The best grade of a ratio.
+    pub const BEST: Self = Self { score: 1.0, efficiency: Some(1.0), standing: Standing::OnFrontier };
+    /// The best grade of a distance.
+    pub const NO_DISTANCE: Self = Self { score: 0.0, efficiency: None, standing: Standing::OnFrontier };
+
+    /// For a measure on which zero is the frontier, and a negative score lies beyond it.
+    pub fn distance(score: f64) -> Self {
+        match score {
+            0.0 => Self::NO_DISTANCE,
+            _ => Self {
+                score,
+                efficiency: None,
+                standing: if score > 0.0 { Standing::Inside } else { Standing::Beyond },
+            },
+        }
+    }
+
+    /// For a measure on which one is the frontier, and larger efficiencies are better.
+    pub fn ratio(score: f64, efficiency: f64) -> Self {
+        if (efficiency - 1.0).abs() <= tolerance::ZERO {
+            return Self::BEST;
+        }
+        Self {
+            score,
+            efficiency: Some(efficiency),
+            standing: if efficiency < 1.0 { Standing::Inside } else { Standing::Beyond },
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! The parts against plainly written full-size LPs, each on its own terms, and all together in [`conformance`].
+
+mod bootstrap;
+#[cfg(feature = "service")]
+mod conformance;
+#[cfg(feature = "service")]
+mod exact_cases;
+mod models;
+mod networks;
+mod panels;
+mod rankings;
+mod technologies;
+mod weights;

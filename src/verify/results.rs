@@ -1,0 +1,152 @@
+//! `results.json`: what a job says of its units.
+
+use std::collections::{BTreeMap, HashMap};
+
+use serde::Deserialize;
+use serde_json::value::RawValue;
+use serde_json::{Map, Value};
+
+use super::spec::Variable;
+use super::{Checked, relative, require, within_tolerance};
+
+/// The results by row. Each is parsed in full only when its turn comes, on any thread.
+pub struct Results<'a> {
+    /// The count that the file itself gives.
+    pub total: usize,
+    pub by_row: BTreeMap<u32, Vec<Unread<'a>>>,
+}
+
+pub struct Unread<'a> {
+    pub head: Head,
+    text: &'a RawValue,
+}
+
+/// What tells one result from another.
+#[derive(Deserialize)]
+pub struct Head {
+    pub row: u32,
+    pub id: String,
+    pub status: Status,
+    pub window: Option<String>,
+}
+
+/// A result, or one of its `distances`: a status or a score, with its proof.
+#[derive(Deserialize)]
+pub struct Entry {
+    pub status: Status,
+    pub score: Option<f64>,
+    pub class: Option<Class>,
+    pub peers: Option<Vec<Peer>>,
+    pub trade_offs: Option<Vec<Trade>>,
+    pub weights: Option<ByVariable>,
+    pub intercept: Option<f64>,
+    pub slacks: Option<ByVariable>,
+    pub targets: Option<ByVariable>,
+    distances: Option<HashMap<String, Entry>>,
+    /// All the other fields. Each is removed as it is checked, so that those left over can be named.
+    #[serde(flatten)]
+    pub unchecked: Map<String, Value>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    Ok,
+    Infeasible,
+    Unbounded,
+    Skipped,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Class {
+    Efficient,
+    WeaklyEfficient,
+    Inefficient,
+}
+
+#[derive(Deserialize)]
+pub struct Peer {
+    pub row: u32,
+    pub weight: f64,
+    /// `idle` for a peer that counts with its inputs alone.
+    pub state: Option<String>,
+    /// The conformance suite reads the results of networks too.
+    #[cfg(test)]
+    pub division: Option<String>,
+}
+
+/// How much of one trade-off the peers make.
+#[derive(Deserialize)]
+pub struct Trade {
+    pub restriction: usize,
+    pub bound: String,
+    pub amount: f64,
+}
+
+#[derive(Deserialize)]
+pub struct ByVariable(HashMap<String, f64>);
+
+impl ByVariable {
+    pub fn in_order(&self, variables: &[Variable]) -> Result<Vec<f64>, String> {
+        let value = |it: &Variable| self.0.get(&it.name).copied().ok_or_else(|| format!("{:?} is left out", it.name));
+        variables.iter().map(value).collect()
+    }
+}
+
+impl<'a> Results<'a> {
+    pub fn read(file: &'a [u8]) -> Result<Self, String> {
+        #[derive(Deserialize)]
+        struct Page<'a> {
+            total: usize,
+            #[serde(borrow)]
+            units: Vec<&'a RawValue>,
+        }
+        let Page { total, units } = serde_json::from_slice(file).map_err(|cause| cause.to_string())?;
+        let mut by_row = BTreeMap::<_, Vec<_>>::new();
+        for (place, text) in (1..).zip(units) {
+            let head: Head = serde_json::from_str(text.get()).map_err(|cause| format!("in result {place}, {cause}"))?;
+            by_row.entry(head.row).or_default().push(Unread { head, text });
+        }
+        Ok(Self { total, by_row })
+    }
+}
+
+impl Unread<'_> {
+    pub fn read(&self) -> Result<Entry, String> {
+        let mut entry: Entry =
+            serde_json::from_str(self.text.get()).map_err(|cause| format!("its result cannot be read: {cause}"))?;
+        entry.unchecked.retain(|field, _| !["row", "id", "window"].contains(&field.as_str()));
+        Ok(entry)
+    }
+}
+
+impl Entry {
+    pub fn take_distance(&mut self, name: &str) -> Result<Entry, String> {
+        let taken = self.distances.as_mut().and_then(|distances| distances.remove(name));
+        taken.ok_or_else(|| format!("its distance `{name}` is missing"))
+    }
+
+    /// Checks a number that follows from proved scores. `size` is the least that its error is measured against.
+    pub fn check_number(&mut self, field: &str, expected: Option<f64>, size: f64) -> Checked {
+        let found = self.unchecked.shift_remove(field).ok_or_else(|| format!("its `{field}` is missing"))?;
+        same_number(field, found.as_f64(), expected, size)
+    }
+
+    pub fn check_text(&mut self, field: &str, is_right: impl Fn(Option<&str>) -> bool) -> Result<(), String> {
+        let found = self.unchecked.shift_remove(field).unwrap_or_default();
+        require(is_right(found.as_str()), || {
+            format!("its `{field}`, {found}, does not agree with the rest of the bundle")
+        })
+    }
+}
+
+pub fn same_number(field: &str, found: Option<f64>, expected: Option<f64>, size: f64) -> Checked {
+    let shown = |number: Option<f64>| number.map_or("null".into(), |number| number.to_string());
+    let error = match (found, expected) {
+        (Some(found), Some(expected)) => relative(found - expected, expected.abs().max(size)),
+        (None, None) => 0.0,
+        _ => f64::INFINITY,
+    };
+    within_tolerance(error, || format!("its `{field}` is {}, but should be {}", shown(found), shown(expected)))
+}

@@ -1,0 +1,234 @@
+//! `spec.json`: the options that define a job's scores. Those that only say how to find them are not read.
+
+use std::collections::HashMap;
+
+use serde::Deserialize;
+
+#[derive(Deserialize, Default)]
+#[serde(default)]
+pub struct Spec {
+    pub model: String,
+    /// The measure of a productivity index.
+    measure: Option<String>,
+    pub rts: Rts,
+    pub orientation: Side,
+    inputs: Vec<String>,
+    outputs: Vec<String>,
+    undesirable: Vec<String>,
+    fixed: Vec<String>,
+    disposability: Option<String>,
+    weight_restrictions: Vec<Restriction>,
+    pub super_efficiency: bool,
+    pub direction: Option<Direction>,
+    pub slack_weights: Option<String>,
+    input_prices: Option<Prices>,
+    output_prices: Option<Prices>,
+    pub order_m: Option<f64>,
+    pub order_alpha: Option<f64>,
+    pub id: Option<String>,
+    pub period: Option<String>,
+    pub pool: Pooling,
+    pub window: Option<usize>,
+    pub group: Option<String>,
+    pub reference: Option<String>,
+    pub scale: bool,
+    pub decomposition: Option<Decomposition>,
+    missing: Option<String>,
+    exclude: Vec<String>,
+    /// The inputs, then the outputs, then the bad outputs.
+    #[serde(skip)]
+    pub variables: Vec<Variable>,
+    #[serde(skip)]
+    pub trade_offs: Vec<TradeOff>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Rts {
+    #[default]
+    Vrs,
+    Crs,
+    Nirs,
+    Ndrs,
+    Fdh,
+}
+
+/// The side of a unit that moves.
+#[derive(Clone, Copy, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Side {
+    Input,
+    Output,
+    #[default]
+    #[serde(rename = "none")]
+    Both,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Pooling {
+    #[default]
+    Own,
+    Global,
+    Sequential,
+    Biennial,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Decomposition {
+    Fgnz,
+    RayDesli,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+pub enum Direction {
+    Rule(String),
+    Steps(HashMap<String, f64>),
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Prices {
+    InOrder(Vec<String>),
+    ByName(HashMap<String, Price>),
+}
+
+#[derive(Clone, Deserialize)]
+#[serde(untagged)]
+pub enum Price {
+    Constant(f64),
+    Column(String),
+}
+
+#[derive(Deserialize)]
+struct Restriction {
+    column: String,
+    per: String,
+    min: Option<f64>,
+    max: Option<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Input,
+    Output,
+    BadOutput,
+}
+
+pub struct Variable {
+    pub name: String,
+    pub role: Role,
+    pub is_fixed: bool,
+    /// Whether peers must match it exactly, as they must a bad output under weak disposal.
+    pub is_exact: bool,
+    /// A fixed variable has none.
+    pub price: Option<Price>,
+}
+
+/// One bound of a weight restriction, as the move that it lets every unit make. Weights respect it if π·ray ≤ 0.
+pub struct TradeOff {
+    /// From 1.
+    pub restriction: usize,
+    /// `min` or `max`.
+    pub bound: &'static str,
+    pub ray: Vec<f64>,
+}
+
+impl Rts {
+    /// The least and the greatest sum of the peers' weights.
+    pub fn weight_sums(self) -> (f64, f64) {
+        match self {
+            Self::Vrs | Self::Fdh => (1.0, 1.0),
+            Self::Crs => (0.0, f64::INFINITY),
+            Self::Nirs => (0.0, 1.0),
+            Self::Ndrs => (1.0, f64::INFINITY),
+        }
+    }
+}
+
+impl Variable {
+    /// What turns a value as measured into a point's coordinate, and back.
+    pub fn sign(&self) -> f64 {
+        if self.role == Role::Output { 1.0 } else { -1.0 }
+    }
+
+    pub fn moves_with(&self, side: Side) -> bool {
+        !self.is_fixed && (side == Side::Both || (side == Side::Input) == (self.role == Role::Input))
+    }
+}
+
+impl Spec {
+    pub fn read(file: &[u8]) -> Result<Self, String> {
+        let mut spec: Self = serde_json::from_slice(file).map_err(|cause| cause.to_string())?;
+        if spec.inputs.is_empty() || spec.outputs.is_empty() || spec.window == Some(0) {
+            return Err("it needs inputs and outputs, and a window of at least one period".into());
+        }
+        spec.variables = spec.find_variables();
+        spec.trade_offs = spec.find_trade_offs()?;
+        Ok(spec)
+    }
+
+    pub fn is_index(&self) -> bool {
+        self.model == "malmquist"
+    }
+
+    pub fn measure(&self) -> &str {
+        self.measure.as_deref().unwrap_or(&self.model)
+    }
+
+    pub fn excludes(&self, name: &str) -> bool {
+        self.exclude.iter().any(|excluded| excluded.trim() == name)
+    }
+
+    pub fn skips_missing(&self) -> bool {
+        self.missing.as_deref() == Some("skip")
+    }
+
+    pub fn leaves_rows_out(&self) -> bool {
+        self.skips_missing() || !self.exclude.is_empty()
+    }
+
+    fn find_variables(&self) -> Vec<Variable> {
+        let sides = [
+            (Role::Input, &self.inputs, &self.input_prices),
+            (Role::Output, &self.outputs, &self.output_prices),
+            (Role::BadOutput, &self.undesirable, &None),
+        ];
+        let mut variables = Vec::new();
+        for (role, names, prices) in sides {
+            for (place, name) in names.iter().enumerate() {
+                let price = match prices {
+                    Some(Prices::InOrder(columns)) => columns.get(place).cloned().map(Price::Column),
+                    Some(Prices::ByName(prices)) => prices.get(name).cloned(),
+                    None => None,
+                };
+                let is_fixed = self.fixed.contains(name);
+                let is_exact = role == Role::BadOutput && self.disposability.as_deref() == Some("weak");
+                let price = price.filter(|_| !is_fixed);
+                variables.push(Variable { name: name.clone(), role, is_fixed, is_exact, price });
+            }
+        }
+        variables
+    }
+
+    /// π_column ≥ min·π_per is π·ray ≤ 0 for the ray (−1, min), and π_column ≤ max·π_per for the ray (1, −max).
+    fn find_trade_offs(&self) -> Result<Vec<TradeOff>, String> {
+        let place = |name: &String| {
+            let found = self.variables.iter().position(|variable| variable.name == *name);
+            found.ok_or_else(|| format!("a weight restriction names {name:?}, which is no input or output"))
+        };
+        let mut trade_offs = Vec::new();
+        for (restriction, Restriction { column, per, min, max }) in (1..).zip(&self.weight_restrictions) {
+            for (bound, ratio, sign) in [("min", min, -1.0), ("max", max, 1.0)] {
+                let Some(ratio) = ratio else { continue };
+                let mut ray = vec![0.0; self.variables.len()];
+                ray[place(column)?] = sign;
+                ray[place(per)?] = -sign * ratio;
+                trade_offs.push(TradeOff { restriction, bound, ray });
+            }
+        }
+        Ok(trade_offs)
+    }
+}
