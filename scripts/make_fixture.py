@@ -17,7 +17,7 @@ from running_service import Client, Json, Service, random_table, require
 
 RELEASES = Path(__file__).resolve().parent.parent / "tests/fixtures/releases"
 
-NOT_JSON = ("events", "report")
+NOT_JSON = ("events", "proof", "report")
 
 # Between them, every part of a stored record and every kind of spec field.
 SPECS: list[Json] = [
@@ -35,6 +35,8 @@ SPECS: list[Json] = [
     {"model": "directional", "outputs": ["y1"], "undesirable": ["y2"], "disposability": "weak", "period": "year"},
     {"period": "year", "window": 2, "weight_restrictions": [{"column": "x1", "per": "x2", "min": 0.5}]},
     {"group": "year", "tiers": True},
+    {"proof": True, "scale": True, "weight_restrictions": [{"column": "x1", "per": "x2", "min": 0.5}]},
+    {"proof": True, "model": "malmquist", "period": "year", "measure": "sbm"},
     {"covariates": ["p1"], "regression": "tobit", "inputs": ["x1"], "outputs": ["y1"], "rts": "crs"},
     {"model": "profit", "input_prices": {"x1": 2, "x2": "p2"}, "output_prices": {"y1": 3, "y2": 1}},
     {"model": "partial_frontier", "order_m": 3},

@@ -6,6 +6,7 @@
 mod cliffs;
 mod networks;
 mod panels;
+mod proofs;
 mod regression;
 mod service;
 mod typical;
@@ -28,6 +29,7 @@ fn main() {
         ("networks", networks::run),
         ("panels", panels::run),
         ("regression", regression::run),
+        ("proofs", proofs::run),
         ("bootstraps", cliffs::bootstraps),
         ("cliffs", cliffs::run),
         ("vectors", vectors),

@@ -9,7 +9,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 use ureq::Agent;
 
-const BINARY: &str = env!("CARGO_BIN_EXE_hullmark");
+pub const BINARY: &str = env!("CARGO_BIN_EXE_hullmark");
 
 pub struct Service {
     process: Child,
@@ -92,9 +92,13 @@ impl Service {
 
     /// A dataset's rows as a file of this format.
     pub fn rows(&self, dataset: &str, format: &str) -> Vec<u8> {
-        let url = format!("{}/v1/datasets/{dataset}/rows?format={format}", self.url);
-        let (reply, mut file) = (self.agent.get(url).call().expect("an answer"), Vec::new());
-        std::io::copy(&mut reply.into_body().into_reader(), &mut file).expect("all the rows");
+        self.bytes(&format!("/v1/datasets/{dataset}/rows?format={format}"))
+    }
+
+    pub fn bytes(&self, path: &str) -> Vec<u8> {
+        let reply = self.agent.get(format!("{}{path}", self.url)).call().expect("an answer");
+        let mut file = Vec::new();
+        std::io::copy(&mut reply.into_body().into_reader(), &mut file).expect("the whole file");
         file
     }
 

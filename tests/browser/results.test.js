@@ -100,6 +100,24 @@ test(
 );
 
 test(
+  "a job that keeps a proof offers its bundle, which the command verifies",
+  onPage(async (page) => {
+    await runClinics(page);
+    await unfold(page, "Download");
+    assert.equal(await page.getByRole("button", { name: "Proof for an auditor" }).count(), 0);
+
+    await page.getByRole("link", { name: "Change and rerun" }).click();
+    await unfold(page, "How sure");
+    await page.getByLabel("Keep a proof of every score").check();
+    await run(page);
+    await unfold(page, "Download");
+    const [bundle] = await Promise.all([page.waitForEvent("download"), press(page, "Proof for an auditor")]);
+    assert.match(bundle.suggestedFilename(), /-proof\.zip$/);
+    assert.match(hullmark("verify", await bundle.path()).toString(), /^Verified 4 results/);
+  }),
+);
+
+test(
   "a priced job leads with the money, for all units, for a column's groups and for one unit",
   onPage(async (page) => {
     await runClinics(page);

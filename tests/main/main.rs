@@ -19,6 +19,7 @@ mod operations;
 mod periods;
 #[cfg(target_os = "linux")]
 mod processes;
+mod proofs;
 mod regression;
 mod results;
 mod run;

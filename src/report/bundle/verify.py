@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 """Checks the scores of a Hullmark proof bundle, with no LP solver. Run it in the unpacked folder. It needs only NumPy.
 
 It exits with 0 if every score is proved, with 1 if one is not, and with 2 for a job that it does not cover.
@@ -54,7 +53,9 @@ def read_columns(path: str) -> tuple[list[int], dict[str, list[str]]]:
     with open(path, newline="", encoding="utf-8") as file:
         header, *lines = csv.reader(file)
     columns = {name: [line[place] for line in lines] for place, name in enumerate(header) if place > 0}
-    return [int(line[0]) for line in lines], {name.removeprefix("'"): cells for name, cells in columns.items()} | columns
+    return [int(line[0]) for line in lines], {
+        name.removeprefix("'"): cells for name, cells in columns.items()
+    } | columns
 
 
 @dataclass
@@ -105,7 +106,7 @@ class Job:
         self.stops_at_zero = self.is_input & (self.highest <= 0) & bool(self.rays)
 
     def points_of(self, columns: dict[str, list[str]]) -> Vector:
-        return np.array([columns[name] for name in self.names], float).T * self.signs
+        return np.asarray(np.array([columns[name] for name in self.names], float).T * self.signs, float)
 
     def by_name(self, values: dict[str, float]) -> Vector:
         return np.array([values[name] for name in self.names], float)
@@ -251,15 +252,16 @@ class Result:
             if program.sign * score >= program.limit * (1 - ROUNDING):
                 return 0
             small(weights @ program.direction - 1, 1, "its weights do not give the direction a weight of 1")
-            own_steps = np.abs(weights) @ (self.own_sizes * (program.direction != 0))
-            least = 1e-3 if self.job.model == "radial" else 0.1 * own_steps / np.abs(weights * program.direction).sum()
+            own_size = np.abs(weights) @ (self.own_sizes * (program.direction != 0))
+            own_steps = float(own_size / np.abs(weights * program.direction).sum())
+            least = 1e-3 if self.job.model == "radial" else 0.1 * own_steps
             better, size = gap / (weights @ program.direction) - program.sign * score, max(abs(score), least)
         elif program.denominator is None:  # Under the hyperplane pi.s <= G, and so gain.s <= t * G.
             factor = multiplier(program, 0, weights)
             better, doubt, size = factor * gap - score, factor * doubt, self.size_of_score(program)
         else:  # The ratio is at least rho wherever (gain + rho * denominator).s <= 1 - rho.
             factor = multiplier(program, score, weights)
-            size = self.size_of_score(program) * min(1 + program.denominator @ (point - program.origin), 1)
+            size = self.size_of_score(program) * min(1 + float(program.denominator @ (point - program.origin)), 1)
             better, doubt = factor * gap - (1 - score), factor * doubt
         require(size > 0, "its peers give no score")
         return small(np.maximum(better, 0) + doubt, size, f"its hyperplane allows a better score than {score}")

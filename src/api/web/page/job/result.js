@@ -6,7 +6,8 @@ import { ABSENT, number, percent, score, words } from "../lib/format.js";
 import { fieldOf } from "../lib/wording.js";
 
 /** A unit's members that are not fields which a model adds. */
-const COMMON = "row id status score efficiency class peers slacks targets weights intercept trade_offs distances data".split(" ");
+const COMMON =
+  "row id status score efficiency class peers slacks targets weights intercept trade_offs distances data".split(" ");
 
 export class Result {
   /**
