@@ -16,14 +16,14 @@ const TIMES_THE_DECILE: f64 = 3.0;
 /// And it is no part of a long tail: this many times the next ratio that is not extreme.
 const GAP: f64 = 2.0;
 /// With fewer ratios than this, nothing can be said of what is usual.
-const FEWEST: usize = 10;
+const MIN_RATIOS: usize = 10;
 /// What is usual is judged on this many rows, so that the test costs next to nothing beside the job.
 const SAMPLE: usize = 512;
 /// More extreme units than this in one ratio are a kind of unit, and no errors.
-const MOST_PER_RATIO: usize = 50;
+const MAX_EXTREMES_PER_RATIO: usize = 50;
 /// How many the message names, and how many it lists for `exclude`.
-const MOST_NAMED: usize = 10;
-const MOST_LISTED: usize = 200;
+const MAX_NAMED_EXTREMES: usize = 10;
+const MAX_LISTED_EXTREMES: usize = 200;
 
 /// A unit with far too much of `made` for its `used`.
 struct Extreme {
@@ -46,11 +46,11 @@ pub fn warning(source: &Source, variables: &Variables, rows: &[u32], can_exclude
 
     let mut names: Vec<String> = Vec::new();
     for name in found.iter().map(|extreme| source.name(extreme.row)) {
-        if names.len() < MOST_LISTED && !names.iter().any(|known| *known == name) {
+        if names.len() < MAX_LISTED_EXTREMES && !names.iter().any(|known| *known == name) {
             names.push(name.into_owned());
         }
     }
-    let more = names.len().checked_sub(MOST_NAMED).filter(|&more| more > 0).map(|more| format!("{more} more"));
+    let more = names.len().checked_sub(MAX_NAMED_EXTREMES).filter(|&more| more > 0).map(|more| format!("{more} more"));
     let [used, made] = [worst.used, worst.made].map(|variable| quoted(&variables.names[variable]));
     let (verb, them) = if names.len() == 1 { ("sets", "it") } else { ("set", "them") };
     let remedy = if can_exclude { format!(", or rerun with {them} in `exclude`") } else { String::new() };
@@ -58,7 +58,7 @@ pub fn warning(source: &Source, variables: &Variables, rows: &[u32], can_exclude
         "{} {verb} the frontier with values far from everyone else's: {}. {} has {:.0} times the usual {made} per {used}. \
          If that is an error, it lowers the other units' scores. Check the values{remedy}.",
         counted(names.len(), "unit"),
-        listed(names.iter().take(MOST_NAMED).map(|name| quoted(name)).chain(more), "and"),
+        listed(names.iter().take(MAX_NAMED_EXTREMES).map(|name| quoted(name)).chain(more), "and"),
         capitalised(source.describe(worst.row)),
         worst.times,
     );
@@ -74,7 +74,7 @@ fn extremes(source: &Source, rows: &[u32], used: usize, made: usize) -> Vec<Extr
     let (spent, gained) = (source.values[used], source.values[made]);
     let ratio = |row: u32| gained[row as usize] / spent[row as usize];
     let mut sample: Vec<f64> = spread_over(rows).map(ratio).filter(|&ratio| ratio > 0.0).collect();
-    if sample.len() < FEWEST {
+    if sample.len() < MIN_RATIOS {
         return Vec::new();
     }
     let last = sample.len() - 1;
@@ -87,7 +87,7 @@ fn extremes(source: &Source, rows: &[u32], used: usize, made: usize) -> Vec<Extr
         return Vec::new();
     }
     let mut tail: Vec<u32> = rows.iter().copied().filter(|&row| ratio(row) >= high).collect();
-    let leaders = tail.len().min(MOST_PER_RATIO + 1);
+    let leaders = tail.len().min(MAX_EXTREMES_PER_RATIO + 1);
     tail.select_nth_unstable_by(leaders - 1, |&a, &b| ratio(b).total_cmp(&ratio(a)));
     tail[..leaders].sort_by(|&a, &b| ratio(b).total_cmp(&ratio(a)).then(a.cmp(&b)));
     let ends_at_a_gap = |two: &[u32]| ratio(two[0]) >= bar && ratio(two[0]) >= GAP * ratio(two[1]);

@@ -10,7 +10,7 @@ const CODE_WORDS: [&str; 7] = ["id", "code", "zip", "zipcode", "postcode", "dmu"
 /// Headers that are one of these name a period or a running number.
 const LABEL_HEADERS: [&str; 10] = ["year", "yr", "period", "año", "ano", "jahr", "年份", "no", "nr", "number"];
 /// So many values in a row are years, or count the rows, by more than chance. Textbook examples count to ten.
-const FEWEST_TELLING: usize = 12;
+const MIN_TELLING_ROWS: usize = 12;
 
 pub fn warning(source: &Source, rows: &[u32]) -> Option<Warning> {
     let suspects: Vec<String> = (source.columns.iter().zip(&source.values))
@@ -35,6 +35,6 @@ fn is_label(header: &str, values: &[f64], rows: &[u32]) -> bool {
         || words.last().is_some_and(|word| CODE_WORDS.contains(word));
     let are_years = || values.clone().all(|value| YEARS.contains(&(value as u32)));
     let counts_rows = || values.clone().zip(values.clone().skip(1)).all(|(value, next)| next == value + 1.0);
-    (is_headed_so || rows.len() >= FEWEST_TELLING && (are_years() || counts_rows()))
+    (is_headed_so || rows.len() >= MIN_TELLING_ROWS && (are_years() || counts_rows()))
         && values.all(|value| value.fract() == 0.0)
 }

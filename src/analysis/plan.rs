@@ -88,7 +88,7 @@ impl<'a> Plan<'a> {
 }
 
 fn refuse_too_many(analysis: &Analysis, spanning: usize) -> Result<(), Problem> {
-    let Some(most) = analysis.measure.most_units().filter(|&most| spanning > most) else { return Ok(()) };
+    let Some(most) = analysis.measure.max_units().filter(|&most| spanning > most) else { return Ok(()) };
     let detail = format!(
         "This model compares every unit with every other, so it takes at most {most} units to a frontier, and this job has \
          {spanning}. Score them by `period`, or against a smaller `reference`."

@@ -13,7 +13,7 @@ const EXACT: f64 = 1e-14;
 /// The sums must vary this many times less than some column does, or the columns are merely large and steady.
 const CANCELLING: f64 = 5.0;
 /// Among fewer units, like sums can be chance.
-const FEWEST_TELLING: usize = 12;
+const MIN_TELLING_ROWS: usize = 12;
 
 pub fn warnings(source: &Source, variables: &Variables, rows: &[u32]) -> impl Iterator<Item = Warning> {
     [(Role::Input, "inputs"), (Role::Output, "outputs")].into_iter().filter_map(|(role, side)| {
@@ -28,13 +28,13 @@ pub fn warnings(source: &Source, variables: &Variables, rows: &[u32]) -> impl It
 }
 
 fn are_rounded_shares(columns: &[&[f64]], rows: &[u32]) -> bool {
-    if columns.len() < 2 || rows.len() < FEWEST_TELLING {
+    if columns.len() < 2 || rows.len() < MIN_TELLING_ROWS {
         return false;
     }
     let sum = |row: usize| columns.iter().map(|values| values[row]).sum::<f64>();
     let size = sum(rows[0] as usize).abs();
     // The first few rows settle nearly every table.
-    if range(&rows[..FEWEST_TELLING], sum) > WIDEST_SPREAD * size {
+    if range(&rows[..MIN_TELLING_ROWS], sum) > WIDEST_SPREAD * size {
         return false;
     }
     let spread = range(rows, sum);

@@ -5,7 +5,7 @@ use crate::parts::{Need, Source};
 use crate::problem::{Code, Place, Problem, Warning};
 use crate::wording::{counted, quoted};
 
-const MOST_PLACES: usize = 20;
+const MAX_REPORTED_HOLES: usize = 20;
 
 /// From 0, ascending. A row that lacks a value is refused, or with `missing: skip`, left out with a warning.
 pub fn usable_rows(source: &Source, missing: Missing, warnings: &mut Vec<Warning>) -> Result<Vec<u32>, Problem> {
@@ -18,7 +18,7 @@ pub fn usable_rows(source: &Source, missing: Missing, warnings: &mut Vec<Warning
             return;
         }
         count += usize::from(!std::mem::replace(&mut is_left_out[row], true));
-        if holes.len() < MOST_PLACES {
+        if holes.len() < MAX_REPORTED_HOLES {
             holes.push((row as u32, source.column_name(column)));
         }
     };

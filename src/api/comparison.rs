@@ -19,7 +19,7 @@ use crate::quota::Allowance;
 use crate::report::comparison::{BYTES_PER_SCORE, Difference, SCATTER_BYTES, Scores, Side};
 use crate::store::{Caller, Job};
 
-const MOST_JOBS: usize = 16;
+const MAX_COMPARED_JOBS: usize = 16;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(compare_jobs))
@@ -72,8 +72,8 @@ async fn compare_jobs(
     Query(compared): Query<Compared>,
 ) -> Result<Json<Comparison>, Problem> {
     let ids: Vec<_> = compared.jobs.split(',').map(str::trim).collect();
-    if !(2..=MOST_JOBS).contains(&ids.len()) {
-        let detail = format!("`jobs` must hold 2 to {MOST_JOBS} job ids, separated by commas.");
+    if !(2..=MAX_COMPARED_JOBS).contains(&ids.len()) {
+        let detail = format!("`jobs` must hold 2 to {MAX_COMPARED_JOBS} job ids, separated by commas.");
         return Err(Problem::field(Code::InvalidValue, "jobs", detail));
     }
     let mut found = Vec::new();

@@ -13,7 +13,7 @@ use crate::fault::lock;
 /// The most that a connection buffers. It is also the longest head of a request: hyper's longest address, and some.
 pub const BUFFER_BYTES: usize = 72 << 10;
 /// So that a burst of clients is not closed before it has spoken, however little memory there is.
-const LEAST_IDLE: usize = 512;
+const MIN_IDLE_CONNECTIONS: usize = 512;
 
 pub struct IdleConnections {
     most: usize,
@@ -55,7 +55,7 @@ impl IdleConnections {
     /// As many as could fill an eighth of `memory_bytes`.
     pub fn new(memory_bytes: u64) -> Arc<Self> {
         let most = usize::try_from(memory_bytes / 8).unwrap_or(usize::MAX) / BUFFER_BYTES;
-        Arc::new(Self { most: most.max(LEAST_IDLE), line: Mutex::default() })
+        Arc::new(Self { most: most.max(MIN_IDLE_CONNECTIONS), line: Mutex::default() })
     }
 
     pub fn add(self: &Arc<Self>) -> Connection {
@@ -122,7 +122,7 @@ mod tests {
         let [busy, reused, silent] = [(); 3].map(|()| all.add());
         let _request = busy.mark_in_use();
         drop((reused.mark_in_use(), all.add()));
-        let _others: Vec<_> = (1..LEAST_IDLE).map(|_| all.add()).collect();
+        let _others: Vec<_> = (1..MIN_IDLE_CONNECTIONS).map(|_| all.add()).collect();
         assert_eq!([busy, reused, silent].map(|connection| connection.0.evicted.is_cancelled()), [false, false, true]);
     }
 }

@@ -36,7 +36,7 @@ pub fn wrap(router: Router<App>, app: &App) -> Router<App> {
     let unless_set = |name, value| SetResponseHeaderLayer::if_not_present(name, HeaderValue::from_static(value));
     // Each `layer` goes around those before it.
     router
-        .layer(DefaultBodyLimit::max(upload::most_form_bytes(app).try_into().unwrap_or(usize::MAX)))
+        .layer(DefaultBodyLimit::max(upload::max_form_bytes(app).try_into().unwrap_or(usize::MAX)))
         .layer(RequestBodyTimeoutLayer::new(app.settings.stall_timeout))
         .layer(CatchPanicLayer::custom(|_| internal("a request panicked").into_response()))
         .layer(middleware::from_fn_with_state(app.clone(), finish_and_time))

@@ -26,7 +26,7 @@ const LINGER: Duration = Duration::from_secs(5);
 /// Answers requests until the app's `shutdown` is cancelled.
 pub async fn serve(mut listener: TcpListener, app: App) {
     let (router, connections) = (super::router(&app), TaskTracker::new());
-    let idle = IdleConnections::new(app.store.quota().most_bytes());
+    let idle = IdleConnections::new(app.store.quota().max_bytes());
     // axum's `accept` waits and tries again when the process is out of file descriptors.
     while let Some((stream, _)) = app.shutdown.run_until_cancelled(axum::serve::Listener::accept(&mut listener)).await {
         let connection = idle.add();

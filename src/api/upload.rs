@@ -26,11 +26,11 @@ use crate::store::{Caller, DatasetLabels, NewDataset};
 use crate::table::{ReadOptions, Roles};
 
 /// The most that a JSON spec, or all the text fields of a form, may hold.
-const MOST_OPTION_BYTES: usize = 1 << 20;
-const MOST_FIELDS: usize = 2000;
+const MAX_OPTION_BYTES: usize = 1 << 20;
+const MAX_FORM_FIELDS: usize = 2000;
 /// The parser of forms keeps all that it cannot place yet, such as the whole of a body without a boundary.
 /// In a sound form that is never more than the piece that has just come and the end of the one before.
-const MOST_UNPARSED_BYTES: usize = BUFFER_BYTES * 3 / 2;
+const MAX_UNPARSED_BYTES: usize = BUFFER_BYTES * 3 / 2;
 
 /// What is said about a dataset, rather than about its file.
 #[derive(Deserialize, ToSchema)]
@@ -60,10 +60,10 @@ pub fn is_form(request: &Request) -> bool {
 
 impl Intake<'_> {
     pub async fn receive_json(&self, request: Request) -> Result<Fields, Problem> {
-        if declared_length(&request) > MOST_OPTION_BYTES as u64 {
+        if declared_length(&request) > MAX_OPTION_BYTES as u64 {
             return Err(options_too_large());
         }
-        Fields::from_json(&self.receive_options(request.into_body().into_data_stream(), MOST_OPTION_BYTES).await?)
+        Fields::from_json(&self.receive_options(request.into_body().into_data_stream(), MAX_OPTION_BYTES).await?)
     }
 
     /// Takes the whole body as the file.
@@ -79,11 +79,11 @@ impl Intake<'_> {
         fields: &mut Fields,
         wants_digest: bool,
     ) -> Result<Option<Spool>, Problem> {
-        self.refuse_early(declared_length(&request), most_form_bytes(self.app)).await?;
+        self.refuse_early(declared_length(&request), max_form_bytes(self.app)).await?;
         let unparsed = Arc::new(AtomicUsize::new(0));
         let mut form = open_form(request, unparsed.clone()).await?;
-        let (mut spool, mut room) = (None, MOST_OPTION_BYTES);
-        for _ in 0..MOST_FIELDS {
+        let (mut spool, mut room) = (None, MAX_OPTION_BYTES);
+        for _ in 0..MAX_FORM_FIELDS {
             let Some(field) = form.next_field().await.map_err(|error| unreadable(&error))? else { return Ok(spool) };
             let name = format!("{:.200}", field.name().unwrap_or_default());
             let file_name = field.file_name().map(|name| format!("{name:.200}"));
@@ -188,7 +188,7 @@ async fn open_form(request: Request, unparsed: Arc<AtomicUsize>) -> Result<Multi
     let count = move |piece: Result<Bytes, axum::Error>| {
         let length = piece.as_ref().map_or(0, Bytes::len);
         match unparsed.fetch_add(length, Ordering::Relaxed) {
-            before if before > MOST_UNPARSED_BYTES => {
+            before if before > MAX_UNPARSED_BYTES => {
                 Err(axum::Error::new("it is not a form with the boundary that its content type names"))
             }
             _ => piece,
@@ -202,8 +202,8 @@ async fn open_form(request: Request, unparsed: Arc<AtomicUsize>) -> Result<Multi
     Multipart::from_request(request, &()).await.map_err(|rejection| unreadable(&rejection))
 }
 
-pub fn most_form_bytes(app: &App) -> u64 {
-    app.settings.max_upload_bytes.saturating_add(MOST_OPTION_BYTES as u64)
+pub fn max_form_bytes(app: &App) -> u64 {
+    app.settings.max_upload_bytes.saturating_add(MAX_OPTION_BYTES as u64)
 }
 
 /// The memory that options take once they are parsed, in which each item of a list costs far more than its text.

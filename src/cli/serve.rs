@@ -162,7 +162,7 @@ impl Args {
         let threads = self.threads();
         let workers = self.workers.map_or(threads.min(4), usize::from);
         // Jobs run for long, so together they leave room for uploads and downloads.
-        let capacity = Capacity { workers, threads, memory: quota.most_bytes() / 4 * 3 };
+        let capacity = Capacity { workers, threads, memory: quota.max_bytes() / 4 * 3 };
         Limits { capacity, max_queued: self.max_queued.get(), max_job_seconds: self.max_job_seconds }
     }
 }

@@ -54,7 +54,7 @@ pub async fn read(
     time_limit: Duration,
 ) -> Result<(NewDataset, Allowance), Problem> {
     store.quota().refuse_if_impossible(upload.size)?;
-    let (upload, most) = (Arc::new(upload), allowance.most_bytes());
+    let (upload, most) = (Arc::new(upload), allowance.max_bytes());
     // Growing vectors claim more than they fill, and the kernel counts what they claim.
     let estimate = table::memory_estimate(upload.size, &upload.first_bytes) / 2 * 3;
     let estimate = estimate + storing_bytes(estimate);

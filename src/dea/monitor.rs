@@ -11,7 +11,7 @@ use super::{GrowthPoint, Metrics, Phase, Step};
 use crate::lp::{Tally, Watcher};
 
 /// The growth curve is thinned by half whenever it reaches this many points.
-const MOST_GROWTH_POINTS: usize = 400;
+const MAX_GROWTH_POINTS: usize = 400;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Progress {
@@ -198,8 +198,8 @@ impl State {
             growth.pop();
         }
         growth.push(GrowthPoint { lps, lp_size: tally.size_max });
-        if growth.len() >= MOST_GROWTH_POINTS {
-            self.growth_stride = 2 * lps / MOST_GROWTH_POINTS as u64;
+        if growth.len() >= MAX_GROWTH_POINTS {
+            self.growth_stride = 2 * lps / MAX_GROWTH_POINTS as u64;
             *growth = growth.iter().copied().skip(1).step_by(2).collect();
         }
     }

@@ -33,8 +33,8 @@ pub struct Run<'a> {
 pub trait UnitLp: Sync {
     type Answer: Send;
 
-    fn least_chunk(&self) -> usize {
-        LEAST_CHUNK
+    fn min_chunk_lps(&self) -> usize {
+        MIN_CHUNK_LPS
     }
 
     /// Fills in `lp`, which is set to judge the unit. With `Some`, the unit needs no LP.
@@ -43,17 +43,17 @@ pub trait UnitLp: Sync {
 }
 
 /// A chunk starts with no recent peers, so a short one wastes pivots.
-pub(super) const LEAST_CHUNK: usize = 256;
+pub(super) const MIN_CHUNK_LPS: usize = 256;
 /// A longer one would learn little more from its own LPs, and leave threads idle at the end.
-const LONGEST_CHUNK: usize = 1024;
+const MAX_CHUNK_LPS: usize = 1024;
 /// Between those lengths, LPs are cut into this many chunks: one for each thread of a large machine.
 const CHUNKS: usize = 64;
 /// Where the solver keeps facets, each chunk must find them anew, so chunks are this many times as long.
 const STRETCH_FOR_FACETS: usize = 4;
 /// A chunk's answers are passed on this many at a time, while they are still in the cache.
-const LONGEST_BATCH: usize = 512;
+const MAX_BATCH_LPS: usize = 512;
 /// Fewer points than this are sorted or copied before another thread could wake.
-const LEAST_SHARED: usize = 2048;
+const MIN_POINTS_FOR_THREADS: usize = 2048;
 /// This many neighbours share nearly all their peers, in whatever order they come.
 const UNSORTED_RUN: usize = 16;
 /// A reference set this small gains nothing from LPs that come in a spatial order.
@@ -137,7 +137,7 @@ impl<'a> Run<'a> {
 
     /// Runs `work` where the sorts and the reference sets that it builds can use every thread, if `size` is worth it.
     pub fn with_threads<R: Send>(&self, size: usize, work: impl FnOnce() -> R + Send) -> R {
-        match (size >= LEAST_SHARED).then(|| self.pool()).flatten() {
+        match (size >= MIN_POINTS_FOR_THREADS).then(|| self.pool()).flatten() {
             Some(pool) => sharing(pool, work),
             None => work(),
         }
@@ -196,14 +196,14 @@ impl<'a> Run<'a> {
         gather: impl Fn(Vec<(u32, U::Answer)>) -> R + Sync,
     ) -> Result<Vec<R>, Halt> {
         let stretch = if suits_facet_walk(reference.space()) { STRETCH_FOR_FACETS } else { 1 };
-        let size = (stretch * units.len() / CHUNKS).clamp(unit_lp.least_chunk(), stretch * LONGEST_CHUNK);
+        let size = (stretch * units.len() / CHUNKS).clamp(unit_lp.min_chunk_lps(), stretch * MAX_CHUNK_LPS);
         let is_worth_sorting = reference.len() > SMALL_REFERENCE && units.len() > size;
         let sorted =
             if is_worth_sorting { Some(self.neighbours_first(unit_lp, reference, data, units)?) } else { None };
         let chunks = self.chunks(sorted.as_deref().unwrap_or(units), size, |run, units| {
             let mut session = run.session();
             session.prepare_for(reference, units.len());
-            let batches = units.chunks(units.len().div_ceil(units.len().div_ceil(LONGEST_BATCH)));
+            let batches = units.chunks(units.len().div_ceil(units.len().div_ceil(MAX_BATCH_LPS)));
             batches.map(|units| answers(&mut session, unit_lp, reference, data, units).map(&gather)).collect()
         })?;
         Ok(chunks.into_iter().flat_map(Vec::into_iter).collect())
@@ -217,7 +217,7 @@ impl<'a> Run<'a> {
         units: &[u32],
     ) -> Result<Vec<u32>, Halt> {
         let dimension = data.dimension();
-        let keys = self.chunks(units, LEAST_SHARED, |_, units| {
+        let keys = self.chunks(units, MIN_POINTS_FOR_THREADS, |_, units| {
             let (mut lp, mut keys) = (Lp::default(), vec![0.0; units.len() * dimension]);
             for (&unit, key) in units.iter().zip(keys.chunks_exact_mut(dimension)) {
                 lp.reset_for(data.point(unit));

@@ -121,7 +121,7 @@ impl Synthetic {
         let size = ((shape.units * shape.density_percent + 50) / 100).max(1);
         let sphere: Vec<Vec<f64>> = (0..size).map(|_| direction(random, shape.dimension, 0.02)).collect();
         let scales: Vec<f64> = (0..shape.dimension).map(|_| random.random_range(50.0..1000.0)).collect();
-        let (most_mixed, radii) = if is_shallow { (0.1, 0.97..0.999) } else { (0.5, 0.01..0.925) };
+        let (max_mixed_share, radii) = if is_shallow { (0.1, 0.97..0.999) } else { (0.5, 0.01..0.925) };
         let mut order: Vec<usize> = (0..shape.units).collect();
         order.shuffle(random);
         let inputs = self.inputs;
@@ -130,7 +130,7 @@ impl Synthetic {
                 Some(extreme) => (extreme, extreme, 0.0, 1.0),
                 None => {
                     let [first, second] = [(); 2].map(|()| &sphere[random.random_range(0..size)]);
-                    (first, second, random.random_range(0.0..most_mixed), random.random_range(radii.clone()))
+                    (first, second, random.random_range(0.0..max_mixed_share), random.random_range(radii.clone()))
                 }
             };
             self.push(scales.iter().enumerate().map(|(column, scale)| {

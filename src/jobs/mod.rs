@@ -35,7 +35,7 @@ use live::{Live, Stop};
 use scheduler::{Scheduler, Ticket};
 
 /// A job that was running this many times when the process died is not started again.
-const MOST_ATTEMPTS: u32 = 3;
+const MAX_JOB_ATTEMPTS: u32 = 3;
 /// How long a stopped job is waited for. The engine takes moments.
 const STOP_PATIENCE: Duration = Duration::from_secs(3);
 /// How soon a job tries again to start, when requests held the memory that it needs.
@@ -102,9 +102,9 @@ impl Jobs {
     async fn recover(self: &Arc<Self>, mut job: Job) {
         if job.status == JobStatus::Running {
             tracing::warn!(job = job.id, attempts = job.attempts, "the service died while this job ran");
-            if job.attempts >= MOST_ATTEMPTS {
+            if job.attempts >= MAX_JOB_ATTEMPTS {
                 let detail = format!(
-                    "The service died {MOST_ATTEMPTS} times while this job ran, so it will not be tried again. \
+                    "The service died {MAX_JOB_ATTEMPTS} times while this job ran, so it will not be tried again. \
                      It may need more memory than there is: try less detail, or tell the service's operator."
                 );
                 job.end(JobStatus::Failed, Some(Problem::new(Code::Crashed, detail)));
@@ -297,7 +297,7 @@ impl State {
             demand: job.demand,
             row_bytes: job.row_bytes,
             threads: job.spec.threads.unwrap_or(usize::MAX),
-            is_on_last_attempt: job.attempts + 1 >= MOST_ATTEMPTS,
+            is_on_last_attempt: job.attempts + 1 >= MAX_JOB_ATTEMPTS,
         });
         self.live.insert(job.id.clone(), Arc::new(Live::new(job)));
     }

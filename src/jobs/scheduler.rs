@@ -202,10 +202,10 @@ impl Scheduler {
         // An owner's overdue jobs are bounded, and must run out for a job that waits for their memory.
         let waits_for_memory =
             self.next_regular(&HashSet::new()).is_some_and(|at| !self.has_memory_for(at, Lane::Regular));
-        let most_overdue = if waits_for_memory { 1 } else { self.capacity.workers_in(Lane::Overdue) };
+        let max_overdue = if waits_for_memory { 1 } else { self.capacity.workers_in(Lane::Overdue) };
         let may_enter = |ticket: &Ticket| {
             self.capacity.is_small(ticket.demand)
-                && self.in_lane(Lane::Overdue).filter(|overdue| overdue.owner == ticket.owner).count() < most_overdue
+                && self.in_lane(Lane::Overdue).filter(|overdue| overdue.owner == ticket.owner).count() < max_overdue
                 && !passed_over.contains(&ticket.owner)
         };
         self.next_in(Lane::Express, may_enter).filter(|&at| self.has_memory_for(at, Lane::Express))

@@ -84,7 +84,7 @@ pub trait Measure: Sync {
     }
 
     /// The most rows that may span one technology, if its work grows too fast for more.
-    fn most_units(&self) -> Option<usize> {
+    fn max_units(&self) -> Option<usize> {
         None
     }
 

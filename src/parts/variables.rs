@@ -9,7 +9,7 @@ use crate::table::{ColumnList, ColumnName, Table};
 use crate::wording::{examples, quoted, shortened};
 
 /// Inputs plus outputs. The solver's tableau is sized for this, and DEA tells little long before it.
-pub const MOST_VARIABLES: usize = 100;
+pub const MAX_VARIABLES: usize = 100;
 
 /// Inputs, outputs, undesirable outputs, then what passes between divisions, whose role is [`Role::Exact`].
 #[derive(Default)]
@@ -92,8 +92,8 @@ impl Variables {
                 );
                 return Err(Problem::field(Code::InvalidValue, field, detail));
             }
-            if self.columns.len() == MOST_VARIABLES {
-                let detail = format!("A model takes at most {MOST_VARIABLES} inputs and outputs together. Name fewer.");
+            if self.columns.len() == MAX_VARIABLES {
+                let detail = format!("A model takes at most {MAX_VARIABLES} inputs and outputs together. Name fewer.");
                 return Err(Problem::field(Code::InvalidValue, field, detail));
             }
             self.names.push(name);
@@ -127,10 +127,10 @@ impl Variables {
 }
 
 fn no_column_in(field: &str, table: &Table, has_undesirable: bool) -> Problem {
-    const MOST_LISTED: usize = 12;
+    const MAX_LISTED_COLUMNS: usize = 12;
     let columns = &table.description().columns;
     let names = columns.iter().map(|column| shortened(&column.name));
-    let names = if columns.len() <= MOST_LISTED {
+    let names = if columns.len() <= MAX_LISTED_COLUMNS {
         names.collect::<Vec<_>>().join(", ")
     } else {
         examples(names, columns.len())

@@ -8,9 +8,9 @@ pub fn limit_retention(memory_limit: u64) {
     /// Left alone, an arena keeps up to this much at its end.
     const USUAL_BYTES: u64 = 64 << 20;
     /// Below this, the buffers of every request would be mapped afresh.
-    const LEAST_BYTES: u64 = 512 << 10;
+    const MIN_RETAINED_BYTES: u64 = 512 << 10;
     let arenas = 8 * std::thread::available_parallelism().map_or(1, usize::from) as u64;
-    let bytes = (memory_limit / 16 / arenas).max(LEAST_BYTES);
+    let bytes = (memory_limit / 16 / arenas).max(MIN_RETAINED_BYTES);
     if bytes < USUAL_BYTES {
         system::keep_at_most(bytes as i32);
     }

@@ -14,7 +14,7 @@ use super::budget::Budget;
 use crate::fault::{internal, lock};
 use crate::problem::Problem;
 
-const MOST_ENTRIES: usize = 128;
+const MAX_CACHE_ENTRIES: usize = 128;
 /// Room for a table of a million units and the indexes of a few of its jobs. The latest value may be larger.
 const USUAL_BYTES: u64 = 320 << 20;
 const IDLE_LIFE: Duration = Duration::from_secs(300);
@@ -79,7 +79,7 @@ impl Cache {
         let mut dropped = Vec::new();
         let mut entries = lock(&self.entries);
         let mut total: u64 = entries.iter().map(|entry| entry.bytes).sum();
-        while total > free || (total > USUAL_BYTES && entries.len() > 1) || entries.len() > MOST_ENTRIES {
+        while total > free || (total > USUAL_BYTES && entries.len() > 1) || entries.len() > MAX_CACHE_ENTRIES {
             let Some(oldest) = entries.pop_front() else { break };
             total -= oldest.bytes;
             dropped.push(oldest);

@@ -102,7 +102,7 @@ impl Quota {
     }
 
     /// The most that one job or request may hold.
-    pub fn most_bytes(&self) -> u64 {
+    pub fn max_bytes(&self) -> u64 {
         self.memory.most()
     }
 
@@ -125,14 +125,14 @@ impl Quota {
     }
 
     pub fn refuse_if_impossible(&self, bytes: u64) -> Result<(), Problem> {
-        if bytes <= self.most_bytes() {
+        if bytes <= self.max_bytes() {
             return Ok(());
         }
         let detail = format!(
             "This may need {} MiB of memory, and the service has {} MiB for one job or request. \
              Use less data or less detail, or have `--max-memory-bytes` raised.",
             bytes.div_ceil(MIB),
-            self.most_bytes() / MIB
+            self.max_bytes() / MIB
         );
         Err(Problem::new(Code::MemoryLimit, detail))
     }
@@ -153,7 +153,7 @@ impl Quota {
 
     /// Keeps what the allocator sits on below a sixteenth of the budget.
     fn note_freed(&self, bytes: u64) {
-        if self.freed_bytes.fetch_add(bytes, Ordering::Relaxed) + bytes > self.most_bytes() / 16 {
+        if self.freed_bytes.fetch_add(bytes, Ordering::Relaxed) + bytes > self.max_bytes() / 16 {
             self.freed_bytes.store(0, Ordering::Relaxed);
             match tokio::runtime::Handle::try_current() {
                 Ok(runtime) => drop(runtime.spawn_blocking(allocator::return_free_memory)),
@@ -236,8 +236,8 @@ impl Allowance {
     }
 
     /// The most that a `hold` may still ask for.
-    pub fn most_bytes(&self) -> u64 {
-        self.0.quota.most_bytes().saturating_sub(self.held_bytes())
+    pub fn max_bytes(&self) -> u64 {
+        self.0.quota.max_bytes().saturating_sub(self.held_bytes())
     }
 
     /// Waits its turn to keep a blocking thread for as long as a client takes to read.

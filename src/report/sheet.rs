@@ -73,12 +73,12 @@ impl Book {
             let mut worksheet = self.workbook.new_worksheet_with_constant_memory()?;
             worksheet.set_name(name)?.set_freeze_panes(1, 0)?;
             for (column, &(title, style)) in (0..).zip(columns) {
-                let least_width = match style {
+                let min_width = match style {
                     Style::Name => 28,
                     Style::Word | Style::Amount => 16,
                     Style::Number | Style::Ratio | Style::Change => 11,
                 };
-                worksheet.set_column_width(column, (title.chars().count() + 5).clamp(least_width, 48) as f64)?;
+                worksheet.set_column_width(column, (title.chars().count() + 5).clamp(min_width, 48) as f64)?;
                 if let Some(format) = number_format(style) {
                     worksheet.set_column_format(column, &format)?;
                 }

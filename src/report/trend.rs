@@ -8,7 +8,7 @@ use super::summary::Breakdown;
 use crate::problem::Problem;
 
 /// An index and its two main causes. The finer parts would crowd a chart.
-const MOST_LINES: usize = 3;
+const MAX_TREND_LINES: usize = 3;
 
 pub struct Trend {
     /// In order of time.
@@ -22,7 +22,7 @@ impl Trend {
     pub fn of(job: &FinishedJob, by_period: &Breakdown) -> Result<Self, Problem> {
         let (headline, tallied) = (Attribute::headline(job), &by_period.tallied);
         let is_shown = |it: &&Attribute| if headline.is_index() { it.is_index() } else { it.name == headline.name };
-        let fields: Vec<_> = tallied.fields.iter().filter(is_shown).take(MOST_LINES).collect();
+        let fields: Vec<_> = tallied.fields.iter().filter(is_shown).take(MAX_TREND_LINES).collect();
         let (mut periods, mut lines) = (Vec::new(), vec![Vec::new(); fields.len()]);
         by_period.each_labelled(|label, tally| {
             periods.push(label.to_owned());

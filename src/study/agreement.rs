@@ -8,7 +8,7 @@ use crate::analysis::{Frontier, rows_lacking};
 use crate::dea::FrontierKind;
 use crate::table::Table;
 
-const MOST_UNITS_NAMED: usize = 10;
+const MAX_NAMED_UNITS: usize = 10;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Claim {
@@ -41,7 +41,7 @@ impl Claim {
     /// A line that names the units of `other` that must be here too, and are not.
     fn lacks(&self, other: &Self, table: &Table) -> Option<String> {
         let missing = rows_lacking((self.kind, &self.rows), (other.kind, &other.rows));
-        let mut named: Vec<String> = missing.iter().take(MOST_UNITS_NAMED).map(|&row| describe(table, row)).collect();
+        let mut named: Vec<String> = missing.iter().take(MAX_NAMED_UNITS).map(|&row| describe(table, row)).collect();
         if missing.len() > named.len() {
             named.push(format!("and {} more", missing.len() - named.len()));
         }

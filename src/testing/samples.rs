@@ -57,8 +57,8 @@ pub struct Recipe {
     pub seed: u64,
 }
 
-pub fn recipes(kinds: &[Kind], most_dimension: usize, most_units: usize) -> impl Strategy<Value = Recipe> + use<> {
-    let parts = (prop::sample::select(kinds.to_vec()), 2..=most_dimension, 1..=most_units, 0..1_000_000u64);
+pub fn recipes(kinds: &[Kind], max_dimension: usize, max_units: usize) -> impl Strategy<Value = Recipe> + use<> {
+    let parts = (prop::sample::select(kinds.to_vec()), 2..=max_dimension, 1..=max_units, 0..1_000_000u64);
     parts.prop_map(|(kind, dimension, units, seed)| Recipe { kind, dimension, units, seed })
 }
 

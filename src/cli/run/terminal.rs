@@ -8,14 +8,14 @@ use crate::report::findings::{self, Entry, Grid, Style};
 use crate::wording::shortened;
 
 /// With the findings below them, about one screen.
-const MOST_ROWS: usize = 20;
+const MAX_TERMINAL_ROWS: usize = 20;
 /// Where the terminal does not say, and the least that is assumed.
 const USUAL_WIDTH: usize = 80;
 const BETWEEN_COLUMNS: &str = "  ";
 
 pub fn text(job: &FinishedJob) -> Result<String, Problem> {
     let width = terminal_size::terminal_size().map_or(0, |(width, _)| usize::from(width.0)).max(USUAL_WIDTH);
-    let mut text = table(&findings::ranking(job, MOST_ROWS)?, width);
+    let mut text = table(&findings::ranking(job, MAX_TERMINAL_ROWS)?, width);
     for finding in findings::findings(job, 2)? {
         text += &format!("\n{}\n", wrapped(&finding.answer, width));
     }

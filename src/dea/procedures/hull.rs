@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use std::time::Instant;
 
 use crate::dea::normalised::Normalised;
-use crate::dea::run::{LEAST_CHUNK, UnitLp};
+use crate::dea::run::{MIN_CHUNK_LPS, UnitLp};
 use crate::dea::{Frontier, FrontierKind, Halt, Hyperplanes, Role, Rts, Run, Technology};
 use crate::lp::{Farthest, Lp, Outcome, Reference, Solution, dot, tolerance};
 
@@ -129,7 +129,7 @@ impl<'a> Hull<'a> {
     /// number of threads; then the new frame elements are admitted together.
     pub fn decide_in_rounds(&mut self, run: &Run, order: &[u32]) -> Result<(), Halt> {
         self.accepts_any_separator = true;
-        let (mut waiting, mut batch, mut size) = (order.iter().copied(), Vec::new(), FIRST_ROUND);
+        let (mut waiting, mut batch, mut size) = (order.iter().copied(), Vec::new(), MIN_ROUND_UNITS);
         while self.undecided_count > 0 {
             let before = self.undecided_count;
             batch.retain(|&unit| self.is_undecided(unit));
@@ -149,8 +149,8 @@ impl<'a> Hull<'a> {
             }
             // Hyperplanes of one round can find the same unit, so a round should not have many more
             // of them than the frame has facets to tell apart.
-            let wanted = (self.frame.len() / 3).max(FIRST_ROUND / 2);
-            size = (batch.len() * wanted / found.len().max(1)).clamp(FIRST_ROUND, (4 * size).min(LARGEST_ROUND));
+            let wanted = (self.frame.len() / 3).max(MIN_ROUND_UNITS / 2);
+            size = (batch.len() * wanted / found.len().max(1)).clamp(MIN_ROUND_UNITS, (4 * size).min(MAX_ROUND_UNITS));
             self.admit(run, found);
             self.shed_decided(run);
             run.advance(before - self.undecided_count);
@@ -187,9 +187,9 @@ impl<'a> Hull<'a> {
 }
 
 /// The first frame has only a few facets to tell apart, so a larger round would be wasted.
-const FIRST_ROUND: usize = 32;
+const MIN_ROUND_UNITS: usize = 32;
 /// Enough to give 64 threads a chunk each.
-const LARGEST_ROUND: usize = 32_768;
+const MAX_ROUND_UNITS: usize = 32_768;
 /// Sorting the undecided units costs about as much as this many translations over them.
 const LARGE_FRAME: usize = 1024;
 /// Scanning this many decided units costs less than any rebuilding.
@@ -220,11 +220,11 @@ impl UnitLp for Hull<'_> {
     type Answer = Option<Separator>;
 
     /// Where each translation reads many cells, even a few LPs are worth a thread.
-    fn least_chunk(&self) -> usize {
+    fn min_chunk_lps(&self) -> usize {
         if self.undecided.len() * self.ones.len() > MANY_CELLS {
-            (self.frame.len() / 32).clamp(16, LEAST_CHUNK)
+            (self.frame.len() / 32).clamp(16, MIN_CHUNK_LPS)
         } else {
-            LEAST_CHUNK
+            MIN_CHUNK_LPS
         }
     }
 

@@ -145,9 +145,9 @@ fn wait_behind_misjudged_jobs(mut scheduler: Scheduler, late: Ticket) -> usize {
 fn jobs_wrongly_taken_for_small_keep_no_other_owner_waiting() {
     let hungry = Ticket { demand: Demand { seconds: LARGE, bytes: 800 }, ..ticket("b1", LARGE) };
     for (workers, threads) in [(1, 1), (1, 2), (2, 2), (4, 8), (4, 64)] {
-        for (late, most_seconds) in [(ticket("b1", SMALL), 2), (ticket("b1", LARGE), 5), (hungry.clone(), 10)] {
+        for (late, max_seconds) in [(ticket("b1", SMALL), 2), (ticket("b1", LARGE), 5), (hungry.clone(), 10)] {
             let waited = wait_behind_misjudged_jobs(scheduler(workers, threads), late.clone());
-            assert!(waited <= most_seconds, "{late:?} waited {waited} s with {workers} workers and {threads} threads");
+            assert!(waited <= max_seconds, "{late:?} waited {waited} s with {workers} workers and {threads} threads");
         }
     }
 }

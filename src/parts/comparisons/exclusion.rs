@@ -76,11 +76,11 @@ pub fn rows(Setup { settings, source, .. }: &Setup) -> Result<Vec<u32>, Problem>
 
 fn advice(unknown: &str, source: &Source) -> String {
     /// A suggestion is looked for among no more rows than this, so that a refusal is quick.
-    const MOST_SEARCHED: usize = 10_000;
+    const MAX_SEARCHED_ROWS: usize = 10_000;
     if source.id.is_none() {
         return format!("These units have no names, so give their rows, from 1 to {}.", source.rows());
     }
-    let names: HashSet<_> = (0..source.rows().min(MOST_SEARCHED) as u32).map(|row| source.name(row)).collect();
+    let names: HashSet<_> = (0..source.rows().min(MAX_SEARCHED_ROWS) as u32).map(|row| source.name(row)).collect();
     let mut names: Vec<&str> = names.iter().map(|name| &**name).collect();
     names.sort_unstable();
     format!(

@@ -38,12 +38,12 @@ impl Sentence {
 
 fn in_words(value: &Value) -> String {
     /// A list of a thousand units would swamp the paragraph.
-    const MOST_LISTED: usize = 20;
+    const MAX_LISTED_ITEMS: usize = 20;
     match value {
         Value::String(text) => text.clone(),
         Value::Array(items) => {
-            let rest = (items.len() > MOST_LISTED).then(|| format!("{} more", items.len() - MOST_LISTED));
-            listed(items.iter().take(MOST_LISTED).map(in_words).chain(rest), "and")
+            let rest = (items.len() > MAX_LISTED_ITEMS).then(|| format!("{} more", items.len() - MAX_LISTED_ITEMS));
+            listed(items.iter().take(MAX_LISTED_ITEMS).map(in_words).chain(rest), "and")
         }
         Value::Object(members) => {
             let given = members.iter().filter(|(_, value)| !value.is_null());

@@ -36,7 +36,7 @@ const ORDER_ALPHA: Key<f64> =
         .bounded(&[("exclusiveMinimum", 0.0), ("maximum", 1.0)]);
 
 /// Every unit is compared with every other, which at this many takes about a minute of one core.
-const MOST_UNITS: usize = 100_000;
+const MAX_COMPARED_UNITS: usize = 100_000;
 /// Comparisons between two looks at the cancel flag: a few milliseconds' worth.
 const COMPARISONS_PER_CHUNK: usize = 1 << 20;
 
@@ -145,8 +145,8 @@ impl Measure for PartialFrontier {
         true
     }
 
-    fn most_units(&self) -> Option<usize> {
-        Some(MOST_UNITS)
+    fn max_units(&self) -> Option<usize> {
+        Some(MAX_COMPARED_UNITS)
     }
 
     fn effort(&self, units: usize, _: usize) -> Effort {

@@ -22,7 +22,7 @@ const RESTRICTIONS: Key<WeightRestrictions> = Key::new(
 );
 
 /// Each ray is a column of every LP, so there may not be many more than a model has pairs worth bounding.
-const MOST_RESTRICTIONS: usize = 200;
+const MAX_RESTRICTIONS: usize = 200;
 
 /// Bounds on ratios of weights.
 #[derive(Serialize, Deserialize, ToSchema)]
@@ -110,8 +110,8 @@ pub fn trade_offs(settings: &Settings) -> Vec<TradeOff> {
 /// By ray, then by variable. A restriction's `min` comes before its `max`.
 pub fn rays(setup: &mut Setup) -> Result<Vec<f64>, Problem> {
     let Some(mut restrictions) = setup.settings.get(RESTRICTIONS) else { return Ok(Vec::new()) };
-    if restrictions.0.len() > MOST_RESTRICTIONS {
-        return Err(RESTRICTIONS.invalid(format!("A job takes at most {MOST_RESTRICTIONS} weight restrictions.")));
+    if restrictions.0.len() > MAX_RESTRICTIONS {
+        return Err(RESTRICTIONS.invalid(format!("A job takes at most {MAX_RESTRICTIONS} weight restrictions.")));
     }
     let mut bounds = Vec::new();
     for restriction in &mut restrictions.0 {

@@ -22,9 +22,9 @@ use matching::{Pair, pairs_by_name, pairs_by_row};
 /// Two scores agree if they differ by no more than this: absolutely up to 1, relatively above it.
 const SCORE_TOLERANCE: f64 = 1e-6;
 /// As many points as a scatter can show apart.
-const MOST_POINTS: usize = 1000;
+const MAX_SCATTER_POINTS: usize = 1000;
 /// Those points, in memory and as JSON.
-pub const SCATTER_BYTES: u64 = 400 * MOST_POINTS as u64;
+pub const SCATTER_BYTES: u64 = 400 * MAX_SCATTER_POINTS as u64;
 /// A score with the label of its period, its place among the pairs, and its ranks.
 pub const BYTES_PER_SCORE: u64 = 96;
 
@@ -144,7 +144,7 @@ fn compare_scores(both: [&Scores; 2], pairs: &[Pair], wants_points: bool) -> Sco
         let period = (!period.is_empty()).then(|| period.into());
         ScatterPoint { id: shortened(id), period, x: ours.headline, y: theirs.headline }
     };
-    let shown = scored.iter().step_by(scored.len().div_ceil(MOST_POINTS).max(1)).filter(|_| wants_points);
+    let shown = scored.iter().step_by(scored.len().div_ceil(MAX_SCATTER_POINTS).max(1)).filter(|_| wants_points);
     let [x_label, y_label] = both.map(|scores| scores.label.clone());
     let scatter = Scatter { x_label, y_label, points: shown.map(point).collect() };
     ScoreDifference { matched: scored.len(), rank_correlation, scatter, ..difference }

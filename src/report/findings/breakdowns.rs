@@ -14,10 +14,10 @@ use crate::report::trend::Trend;
 use crate::wording::{EXAMPLES, listed, quoted, shortened};
 
 /// A row of means for each group: in their own order, or best first if `is_ranked`.
-fn means(job: &FinishedJob, breakdown: &Breakdown, is_ranked: bool, most_rows: usize) -> Result<Grid, Problem> {
+fn means(job: &FinishedJob, breakdown: &Breakdown, is_ranked: bool, max_rows: usize) -> Result<Grid, Problem> {
     let (by, tallied) = (breakdown.by().expect("it has groups"), &breakdown.tallied);
     let fields: Vec<_> = shown_fields(job).into_iter().filter(|field| field.name != by.name).collect();
-    let (mut ends, mut place) = (Ends::new(most_rows), 0.0);
+    let (mut ends, mut place) = (Ends::new(max_rows), 0.0);
     breakdown.each_labelled(|label, tally| {
         let means = fields.iter().map(|field| tallied.mean(tally, &field.name).into());
         let row = || [Entry::text(label), Entry::count(tally.scored)].into_iter().chain(means).collect();
@@ -31,7 +31,7 @@ fn means(job: &FinishedJob, breakdown: &Breakdown, is_ranked: bool, most_rows: u
     Ok(ends.fill(Grid::new(caption, head.into_iter().chain(fields.iter().map(column_of)))))
 }
 
-pub fn groups(job: &FinishedJob, most_rows: usize) -> Result<Option<Finding>, Problem> {
+pub fn groups(job: &FinishedJob, max_rows: usize) -> Result<Option<Finding>, Problem> {
     let Some(column) = job.spec.others.value("group").and_then(|column| column.as_str()) else { return Ok(None) };
     let by_group = Breakdown::new(job, Some("group"))?;
     let compared = |field: Attribute| -> Result<_, Problem> {
@@ -58,11 +58,11 @@ pub fn groups(job: &FinishedJob, most_rows: usize) -> Result<Option<Finding>, Pr
     let fields = [Attribute::headline(job)].into_iter().chain(Attribute::field(job, "technology_gap_ratio"));
     let sentences: Vec<_> = fields.filter_map(|field| compared(field).transpose()).collect::<Result<_, _>>()?;
     let answer = sentences.join(" ") + " A gap ratio of 1 means that a group's best practice is as good as anyone's.";
-    let grids = vec![means(job, &by_group, false, most_rows)?];
+    let grids = vec![means(job, &by_group, false, max_rows)?];
     Ok(Some(Finding { title: "Groups".into(), answer, plot: Some(Plot::Groups), grids }))
 }
 
-pub fn periods(job: &FinishedJob, most_rows: usize) -> Result<Option<Finding>, Problem> {
+pub fn periods(job: &FinishedJob, max_rows: usize) -> Result<Option<Finding>, Problem> {
     if Attribute::field(job, "period").is_none() {
         return Ok(None);
     }
@@ -78,10 +78,10 @@ pub fn periods(job: &FinishedJob, most_rows: usize) -> Result<Option<Finding>, P
         let (noun, start, end) = (headline.noun(), ratio(start), ratio(end));
         ("Over time", format!("The mean {noun} was {start} in {first} and {end} in {last}."))
     };
-    let mut grids = vec![means(job, &by_period, false, most_rows)?];
+    let mut grids = vec![means(job, &by_period, false, max_rows)?];
     drop(by_period);
     if job.spec.id.is_some() {
-        grids.push(means(job, &Breakdown::new(job, Some("id"))?, true, most_rows)?);
+        grids.push(means(job, &Breakdown::new(job, Some("id"))?, true, max_rows)?);
     }
     Ok(Some(Finding { title: title.into(), answer, plot: Some(Plot::Trend), grids }))
 }
@@ -109,7 +109,7 @@ fn growth(Breakdown { tallied, all, .. }: &Breakdown, chained: Option<(&String, 
 }
 
 /// For each field that sorts units into kinds, as returns to scale and tiers do, how many there are of each.
-pub fn categories(job: &FinishedJob, most_rows: usize) -> Result<Vec<Finding>, Problem> {
+pub fn categories(job: &FinishedJob, max_rows: usize) -> Result<Vec<Finding>, Problem> {
     let is_category = |field: &Attribute| {
         matches!(field.kind, Some(FieldKind::Text | FieldKind::Count)) && !field.is_time() && field.name != "group"
     };
@@ -125,7 +125,7 @@ pub fn categories(job: &FinishedJob, most_rows: usize) -> Result<Vec<Finding>, P
         first.extend((kinds > EXAMPLES).then(|| format!("{} more", kinds - EXAMPLES)));
         let answer =
             format!("{} of {}: {}.", field.label, counted(job.summary.scored, job.noun()), listed(first, "and"));
-        Ok(Finding { answer, plot: None, grids: vec![means(job, &breakdown, false, most_rows)?], title: field.label })
+        Ok(Finding { answer, plot: None, grids: vec![means(job, &breakdown, false, max_rows)?], title: field.label })
     };
     Attribute::extras(job).into_iter().filter(is_category).map(finding).collect()
 }

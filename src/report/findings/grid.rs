@@ -81,8 +81,8 @@ pub struct Ends {
 }
 
 impl Ends {
-    pub fn new(most_rows: usize) -> Self {
-        Self { half: most_rows / 2, kept: Vec::new(), middle: (0.0, 0.0), offered: 0 }
+    pub fn new(max_rows: usize) -> Self {
+        Self { half: max_rows / 2, kept: Vec::new(), middle: (0.0, 0.0), offered: 0 }
     }
 
     pub fn offer(&mut self, key: f64, row: impl FnOnce() -> Vec<Entry>) {

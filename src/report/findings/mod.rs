@@ -29,21 +29,21 @@ pub struct Finding {
     pub grids: Vec<Grid>,
 }
 
-/// First what the job was run for, then the rest. A table of units or groups has at most `most_rows`, an even number.
-pub fn findings(job: &FinishedJob, most_rows: usize) -> Result<Vec<Finding>, Problem> {
+/// First what the job was run for, then the rest. A table of units or groups has at most `max_rows`, an even number.
+pub fn findings(job: &FinishedJob, max_rows: usize) -> Result<Vec<Finding>, Problem> {
     let whole = Breakdown::new(job, None)?;
     let (mut leading, mut rest) = (Vec::new(), Vec::new());
     leading.extend(job.regression.map(regression::finding));
     if job.summary.scored > 0 {
-        leading.extend(breakdowns::groups(job, most_rows)?);
+        leading.extend(breakdowns::groups(job, max_rows)?);
         let is_index = Attribute::headline(job).is_index();
-        if is_index { &mut leading } else { &mut rest }.extend(breakdowns::periods(job, most_rows)?);
+        if is_index { &mut leading } else { &mut rest }.extend(breakdowns::periods(job, max_rows)?);
         if whole.tallied.has_money() { &mut leading } else { &mut rest }.extend(savings::finding(job, &whole));
         leading.extend(scores::intervals(job, &whole));
-        leading.extend(breakdowns::categories(job, most_rows)?);
+        leading.extend(breakdowns::categories(job, max_rows)?);
         rest.extend(scores::peers(job)?);
     }
-    leading.push(scores::finding(job, &whole, most_rows)?);
+    leading.push(scores::finding(job, &whole, max_rows)?);
     leading.append(&mut rest);
     Ok(leading)
 }

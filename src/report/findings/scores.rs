@@ -13,7 +13,7 @@ use crate::report::summary::{Breakdown, Tallied};
 use crate::wording::{listed, shortened};
 
 /// A table with more columns than this has no room for peers.
-const MOST_COLUMNS_BESIDE_PEERS: usize = 4;
+const MAX_COLUMNS_BESIDE_PEERS: usize = 4;
 const PEERS_NAMED: usize = 3;
 /// Fields that another finding speaks of.
 const TOLD_ELSEWHERE: [&str; 8] = [
@@ -37,7 +37,7 @@ pub fn shown_fields<'a>(job: &FinishedJob<'a>) -> Vec<Attribute<'a>> {
     [headline].into_iter().chain(others).collect()
 }
 
-pub fn finding(job: &FinishedJob, whole: &Breakdown, most_rows: usize) -> Result<Finding, Problem> {
+pub fn finding(job: &FinishedJob, whole: &Breakdown, max_rows: usize) -> Result<Finding, Problem> {
     let (headline, summary, noun) = (Attribute::headline(job), job.summary, job.noun());
     let Some(mean) = whole.tallied.mean(&whole.all, &headline.name) else {
         let answer = format!("No {noun} has a score.{}", unscored(summary));
@@ -75,7 +75,7 @@ pub fn finding(job: &FinishedJob, whole: &Breakdown, most_rows: usize) -> Result
         answer += &format!(" Other means: {}.", means.join("; "));
     }
     answer += &unscored(summary);
-    Ok(Finding { title: "Scores".into(), answer, plot: Some(Plot::Scores), grids: vec![ranking(job, most_rows)?] })
+    Ok(Finding { title: "Scores".into(), answer, plot: Some(Plot::Scores), grids: vec![ranking(job, max_rows)?] })
 }
 
 fn unscored(summary: &Summary) -> String {
@@ -89,14 +89,14 @@ fn unscored(summary: &Summary) -> String {
 }
 
 /// The best and the worst of the records that have a score.
-pub fn ranking(job: &FinishedJob, most_rows: usize) -> Result<Grid, Problem> {
+pub fn ranking(job: &FinishedJob, max_rows: usize) -> Result<Grid, Problem> {
     let ranked = Attribute::field(job, "efficiency_corrected").unwrap_or_else(|| Attribute::headline(job));
     let texts = Attribute::extras(job).into_iter().filter(|field| field.is_text() && field.name != "period_from");
     let (times, texts): (Vec<_>, Vec<_>) = texts.partition(Attribute::is_time);
     let fields: Vec<_> =
         Attribute::field(job, "id").into_iter().chain(times).chain(shown_fields(job)).chain(texts).collect();
-    let has_peers = job.layout().has_projection && fields.len() <= MOST_COLUMNS_BESIDE_PEERS;
-    let mut ends = Ends::new(most_rows);
+    let has_peers = job.layout().has_projection && fields.len() <= MAX_COLUMNS_BESIDE_PEERS;
+    let mut ends = Ends::new(max_rows);
     job.each_record(|record| {
         if let Some(value) = ranked.number(record) {
             let cells = fields.iter().map(|field| field.value(record).into());

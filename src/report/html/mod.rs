@@ -18,18 +18,18 @@ pub const CONTENT_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'"
 pub const REPORT_BYTES: u64 = 2 << 20;
 
 /// About one printed page.
-const MOST_ROWS: usize = 40;
+const MAX_HTML_ROWS: usize = 40;
 /// More would not fit across a page.
-const MOST_COLUMNS: usize = 10;
+const MAX_HTML_COLUMNS: usize = 10;
 /// A table no longer than this is not split between pages.
 const SHORT_TABLE: usize = 14;
 /// In letters. A list of excluded units can be as long as the dataset.
 const LONGEST_CELL: usize = 300;
 /// A panel can have a warning for each period.
-const MOST_WARNINGS: usize = 20;
+const MAX_HTML_WARNINGS: usize = 20;
 
 pub fn report(job: &FinishedJob) -> Result<String, Problem> {
-    let (title, findings) = (findings::title(job), findings::findings(job, MOST_ROWS)?);
+    let (title, findings) = (findings::title(job), findings::findings(job, MAX_HTML_ROWS)?);
     let draw = |finding: &Finding| finding.plot.map(|plot| plot.of_results(job, None, DEFAULT_WIDTH)).transpose();
     let figures: Vec<_> = findings.iter().map(draw).collect::<Result<_, _>>()?;
     let (method, references) = findings::method(job);
@@ -86,7 +86,7 @@ pub fn report(job: &FinishedJob) -> Result<String, Problem> {
 }
 
 fn warnings(job: &FinishedJob) -> Markup {
-    let (shown, rest) = job.warnings.split_at(job.warnings.len().min(MOST_WARNINGS));
+    let (shown, rest) = job.warnings.split_at(job.warnings.len().min(MAX_HTML_WARNINGS));
     html! {
         @if !shown.is_empty() {
             section.warnings {
@@ -106,7 +106,7 @@ fn warnings(job: &FinishedJob) -> Markup {
 }
 
 fn table(grid: &Grid) -> Markup {
-    let (columns, beyond) = grid.columns.split_at(grid.columns.len().min(MOST_COLUMNS));
+    let (columns, beyond) = grid.columns.split_at(grid.columns.len().min(MAX_HTML_COLUMNS));
     html! {
         div.table.short[grid.rows.len() <= SHORT_TABLE] {
             table {

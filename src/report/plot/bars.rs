@@ -6,7 +6,7 @@ use plotters::style::text_anchor::HPos;
 use super::canvas::{Canvas, Drawn, INK, MARGIN, MUTED, PLAIN, clipped, heading_height, text_width, usual_height};
 
 /// The distance from one bar to the next, in pixels.
-const LEAST_PITCH: i32 = 20;
+const MIN_BAR_PITCH: i32 = 20;
 const GREATEST_PITCH: i32 = 44;
 
 pub struct Bar {
@@ -20,7 +20,7 @@ pub struct Bar {
 /// The height of a plot with this subtitle, a legend and this many rows.
 pub fn height(width: u32, subtitle: &str, rows: usize) -> u32 {
     let heading = heading_height(width, subtitle) + MARGIN;
-    usual_height(width).max((heading + LEAST_PITCH * rows as i32) as u32)
+    usual_height(width).max((heading + MIN_BAR_PITCH * rows as i32) as u32)
 }
 
 /// The pitch at which this many rows fill what is left of the canvas.

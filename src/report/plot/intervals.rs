@@ -14,7 +14,7 @@ const TITLE: &str = "Efficiency with confidence intervals";
 /// Up to this many units have a named row each.
 const MAX_NAMED: usize = 40;
 /// The least distance between two intervals across the chart, in pixels.
-const LEAST_PITCH: usize = 3;
+const MIN_INTERVAL_PITCH: usize = 3;
 const FIELDS: [&str; 4] = ["efficiency_corrected", "efficiency_low", "efficiency_high", "efficiency"];
 
 pub fn svg(job: &FinishedJob, width: u32) -> Result<String, Problem> {
@@ -50,7 +50,7 @@ pub fn svg(job: &FinishedJob, width: u32) -> Result<String, Problem> {
     }
 
     units.sort_by(|one, other| other[0].total_cmp(&one[0]));
-    let stride = (units.len() * LEAST_PITCH).div_ceil(width as usize - 90);
+    let stride = (units.len() * MIN_INTERVAL_PITCH).div_ceil(width as usize - 90);
     if stride > 1 {
         subtitle += &format!(" One in {stride} is drawn.");
     }

@@ -9,7 +9,7 @@ use super::canvas::{Canvas, Drawn, GRID, INK, LINE, MARGIN, MUTED, clipped, head
 /// Room for the ticks and the label of the scale, in pixels.
 const FOOT: i32 = 2 * LINE + MARGIN;
 /// On a narrow plot the ranges need the room more than the captions do.
-const LEAST_SCALE: i32 = 110;
+const MIN_SCALE_WIDTH: i32 = 110;
 
 pub struct Range {
     pub name: String,
@@ -35,7 +35,7 @@ pub fn draw(canvas: &mut Canvas, ranges: &[Range], label: &str, marked: Option<f
     let widest = |text: fn(&Range) -> &String| ranges.iter().map(|range| text_width(text(range))).max().unwrap_or(0);
     let name_width = widest(|range| &range.name).min(canvas.width / 3);
     let (left, edge) = (MARGIN + name_width + 14, canvas.width - MARGIN);
-    let right = Some(edge - widest(|range| &range.caption) - 14).filter(|right| right - left >= LEAST_SCALE);
+    let right = Some(edge - widest(|range| &range.caption) - 14).filter(|right| right - left >= MIN_SCALE_WIDTH);
     let (has_captions, right) = (right.is_some(), right.unwrap_or(edge));
 
     let values = ranges.iter().flat_map(|it| [it.ends.0, it.ends.1, it.middle].into_iter().chain(it.beside));

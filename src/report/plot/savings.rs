@@ -15,7 +15,7 @@ const MAX_BARS: usize = 24;
 const PURPLE: RGBColor = RGBColor(0x7B, 0x32, 0x94);
 const PITCH: i32 = 30;
 /// A narrower plot has no room for the totals beside each change.
-const LEAST_WIDTH_FOR_TOTALS: u32 = 600;
+const MIN_WIDTH_FOR_TOTALS: u32 = 600;
 
 pub fn svg(job: &FinishedJob, width: u32) -> Result<String, Problem> {
     let Breakdown { tallied, all, .. } = Breakdown::new(job, None)?;
@@ -25,7 +25,7 @@ pub fn svg(job: &FinishedJob, width: u32) -> Result<String, Problem> {
     let bar = |name: &str, [actual, target]: [f64; 2], colour| {
         let value = relative_change(actual, target)?;
         let totals = format!(" ({} to {})", amount(actual), amount(target));
-        let caption = change(value) + if width < LEAST_WIDTH_FOR_TOTALS { "" } else { &totals };
+        let caption = change(value) + if width < MIN_WIDTH_FOR_TOTALS { "" } else { &totals };
         Some(Bar { name: name.into(), value, caption, colour })
     };
     // The colours that the web page gives the roles. A link between divisions has none, and no bar.

@@ -14,7 +14,7 @@ use crate::report::trend::Trend;
 /// About this many bars.
 const BINS: f64 = 12.0;
 /// Of more periods than this a chart in a sheet shows nothing.
-const MOST_PERIODS: usize = 500;
+const MAX_CHARTED_PERIODS: usize = 500;
 /// Those of the plots.
 const COLOURS: [u32; 3] = [0x0B7A75, 0xD55E00, 0x2B4CA8];
 
@@ -30,7 +30,7 @@ impl Charted {
         let headline = Attribute::headline(job);
         if job.summary.scored > 0 && Attribute::field(job, "period").is_some() {
             let Trend { periods, lines } = Trend::of(job, &Breakdown::new(job, Some("period"))?)?;
-            if (2..=MOST_PERIODS).contains(&periods.len()) {
+            if (2..=MAX_CHARTED_PERIODS).contains(&periods.len()) {
                 let caption = if headline.is_index() { "Cumulative indices" } else { "Mean by period" };
                 let series = lines.iter().map(|(label, _)| (label.as_str(), Style::Ratio));
                 let mut grid = Grid::new(caption, [("Period", Style::Name)].into_iter().chain(series));

@@ -11,12 +11,12 @@ use crate::report::plot::Plot;
 use crate::report::sheet::spooling;
 
 /// These sheets are held in memory, and the Results sheet has every unit.
-const MOST_ROWS: usize = 2000;
+const MAX_OVERVIEW_ROWS: usize = 2000;
 const SUMMARIES: &str = "Summaries";
 
 /// The overview, the summaries, and the regression if there is one.
 pub fn pages(job: &FinishedJob) -> Result<Vec<Worksheet>, Problem> {
-    let (found, charted) = (findings::findings(job, MOST_ROWS)?, Charted::of(job)?);
+    let (found, charted) = (findings::findings(job, MAX_OVERVIEW_ROWS)?, Charted::of(job)?);
     let (variables, (method, references)) = (findings::variables(job)?, findings::method(job));
     spooling(|| {
         let (mut overview, mut summaries) = (Page::new("Overview")?, Page::new(SUMMARIES)?);

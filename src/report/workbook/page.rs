@@ -12,7 +12,7 @@ const PARAGRAPH_COLUMNS: u16 = 6;
 const PARAGRAPH_LETTERS: usize = 105;
 /// In points. Excel allows a row no more than 409.
 const LINE_HEIGHT: f64 = 15.0;
-const MOST_LINES: usize = 27;
+const MAX_PARAGRAPH_LINES: usize = 27;
 const CHART_ROWS: u32 = 17;
 
 pub type Written<T = ()> = Result<T, XlsxError>;
@@ -42,7 +42,7 @@ impl Page {
     /// A merged cell does not grow with its text, so its height is guessed.
     pub fn paragraph(&mut self, text: &str) -> Written {
         let format = Format::new().set_text_wrap().set_align(FormatAlign::Top);
-        let lines = text.chars().count().div_ceil(PARAGRAPH_LETTERS).clamp(1, MOST_LINES);
+        let lines = text.chars().count().div_ceil(PARAGRAPH_LETTERS).clamp(1, MAX_PARAGRAPH_LINES);
         self.worksheet.merge_range(self.row, 0, self.row, PARAGRAPH_COLUMNS - 1, fitted(text), &format)?;
         self.worksheet.set_row_height(self.row, LINE_HEIGHT * lines as f64 + 3.0)?;
         self.row += 1;

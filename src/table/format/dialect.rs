@@ -68,12 +68,12 @@ fn declared_separator(text: &str) -> Option<u8> {
 fn detect(text: Text, start: u64) -> Dialect {
     let trials = SEPARATORS.map(|separator| Trial::run(text, Dialect::Separator(separator), start));
     let spaces = Trial::run(text, Dialect::Whitespace, start);
-    let most_rows = trials.iter().map(|trial| trial.rows_with_numbers).fold(spaces.rows_with_numbers, usize::max);
-    let rank = |trial: &&Trial| (trial.rows_with_numbers * 2 > most_rows, trial.number_bytes, trial.split_rows);
+    let max_rows = trials.iter().map(|trial| trial.rows_with_numbers).fold(spaces.rows_with_numbers, usize::max);
+    let rank = |trial: &&Trial| (trial.rows_with_numbers * 2 > max_rows, trial.number_bytes, trial.split_rows);
     let best = trials.iter().rev().max_by_key(rank).unwrap_or(&spaces);
 
     // Spaces find a number in `Bank 12` too, so they win only where the best separator plainly fails.
-    let best_fails = best.rows_with_numbers * 2 <= most_rows || best.rows_with_lists * 2 > best.rows_with_numbers;
+    let best_fails = best.rows_with_numbers * 2 <= max_rows || best.rows_with_lists * 2 > best.rows_with_numbers;
     if best_fails && spaces.number_bytes > best.number_bytes {
         Dialect::Whitespace
     } else if best.split_rows == 0 {

@@ -140,7 +140,7 @@ impl<'a, R: Records<'a>> Search<R> {
         extent: Extent,
         reading: &Reading,
         breaks: Breaks,
-        most_cells: usize,
+        max_cells: usize,
     ) -> Result<Self, Problem> {
         let label_column = label_column(sample, &extent);
         let mut number_columns = sample.number_columns.clone();
@@ -161,7 +161,7 @@ impl<'a, R: Records<'a>> Search<R> {
             }
             from_here = records.clone();
             cells += fields.len();
-            if cells > most_cells {
+            if cells > max_cells {
                 break;
             }
         }

@@ -9,7 +9,7 @@ const COLLINEAR: f64 = 1e-7;
 /// A column that varies by less than this share of its size varies only by rounding.
 const CONSTANT: f64 = 1e-13;
 /// A term with a smaller weight than this in a collinear column is not worth naming.
-const LEAST_WEIGHT: f64 = 1e-5;
+const MIN_NAMED_WEIGHT: f64 = 1e-5;
 
 pub struct Basis {
     /// A column for each observation. The rows are orthogonal, and each has a mean square of 1.
@@ -60,7 +60,7 @@ impl Basis {
         if let Some(term) = (1..terms).find(|&term| r[(term, term)].abs() <= COLLINEAR * r.column(term).norm()) {
             let weights = r.view((0, 0), (term, term)).solve_upper_triangular(&r.column(term).rows(0, term));
             let weights = weights.expect("the terms before it are independent");
-            let partners = (1..term).filter(|&other| weights[other].abs() > LEAST_WEIGHT);
+            let partners = (1..term).filter(|&other| weights[other].abs() > MIN_NAMED_WEIGHT);
             return Err(Dependence::Collinear(partners.chain([term]).collect()));
         }
         let length = (members.len() as f64).sqrt();

@@ -12,10 +12,10 @@ use crate::table::ColumnKind;
 use crate::wording::{counted, examples, quoted};
 
 /// With the intercept. Enough for a term for each region and each year of a large panel.
-const MOST_TERMS: usize = 100;
+const MAX_REGRESSION_TERMS: usize = 100;
 /// The most that rows × terms² may be. The matrix is factorised in that many steps, which cannot be
 /// interrupted and must take well under a second.
-const MOST_STEPS: usize = 250_000_000;
+const MAX_FACTORISATION_STEPS: usize = 250_000_000;
 
 /// An observation is known by its position among the rows that the design was made for.
 pub struct Design {
@@ -159,7 +159,7 @@ fn levels_of(source: &Source, column: usize, rows: &[u32]) -> Result<Vec<(String
 }
 
 fn refuse_too_many(terms: usize, rows: usize, column: &str) -> Result<(), Problem> {
-    let most = (MOST_STEPS / rows.max(1)).isqrt().min(MOST_TERMS);
+    let most = (MAX_FACTORISATION_STEPS / rows.max(1)).isqrt().min(MAX_REGRESSION_TERMS);
     if terms <= most {
         return Ok(());
     }

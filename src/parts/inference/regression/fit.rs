@@ -13,17 +13,17 @@ use crate::problem::Problem;
 /// and squares the error.
 const CONVERGED: f64 = 1e-10;
 /// A fit takes about six steps, and one that runs to a limit about thirty.
-const MOST_STEPS: usize = 200;
-const MOST_HALVINGS: i32 = 50;
+const MAX_FIT_STEPS: usize = 200;
+const MAX_STEP_HALVINGS: i32 = 50;
 /// What `erfc` may be off by, for each observation. A step may lose this much.
 const ROUNDING: f64 = 1e-9;
 /// Here a truncated normal's σ is a thousand times the residuals' spread, and no sample could tell it from
 /// an exponential distribution.
-const LEAST_PRECISION: f64 = 1e-6;
+const MIN_PRECISION: f64 = 1e-6;
 /// Here σ is as good as zero, and the information can still be factorised.
-const MOST_PRECISION: f64 = 1e5;
+const MAX_PRECISION: f64 = 1e5;
 /// Residuals this small are the rounding of the scores.
-const LEAST_SPREAD: f64 = 1e-9;
+const MIN_RESIDUAL_SPREAD: f64 = 1e-9;
 /// Observations between two looks at whether the job was cancelled: some 30 ms with the most terms.
 const CHUNK: usize = 8192;
 
@@ -74,7 +74,7 @@ impl Fit {
         let pairs = || inefficiencies.iter().zip(basis.fitted(&start));
         let squares: f64 = pairs().map(|(value, fitted)| (value - fitted).powi(2)).sum();
         let spread = (squares / inefficiencies.len() as f64).sqrt();
-        if spread <= LEAST_SPREAD * (1.0 + start.norm()) {
+        if spread <= MIN_RESIDUAL_SPREAD * (1.0 + start.norm()) {
             return Err(NoFit::ExactFit);
         }
         let observation = |(position, (value, fitted)): (usize, (&f64, f64))| Observation {
@@ -124,12 +124,12 @@ impl Search<'_> {
         let along_precision = DVector::from_fn(last + 1, |index, _| f64::from(index == last));
         let mut parameters = along_precision.clone();
         let mut here = self.evaluate(&parameters)?;
-        for _ in 0..MOST_STEPS {
+        for _ in 0..MAX_FIT_STEPS {
             let information = here.information.cholesky().ok_or(NoFit::Flat)?;
             let mut step = information.solve(&here.gradient);
             // The precision must stay positive. Cutting the whole step short could jam the search there, so
             // the index takes its best step given the lowest precision allowed.
-            let overshoot = (parameters[last] / 10.0).max(LEAST_PRECISION) - (parameters[last] + step[last]);
+            let overshoot = (parameters[last] / 10.0).max(MIN_PRECISION) - (parameters[last] + step[last]);
             if overshoot > 0.0 {
                 let correction = information.solve(&along_precision);
                 step += &correction * (overshoot / correction[last]);
@@ -139,7 +139,7 @@ impl Search<'_> {
                 return if overshoot > 0.0 { Err(NoFit::HeavyTail) } else { Ok((parameters + step, information)) };
             }
             (parameters, here) = self.advance(&parameters, &step, here.value, gain)?;
-            if parameters[last] > MOST_PRECISION {
+            if parameters[last] > MAX_PRECISION {
                 return Err(NoFit::ExactFit);
             }
         }
@@ -155,7 +155,7 @@ impl Search<'_> {
         gain: f64,
     ) -> Result<(DVector<f64>, Evaluation), NoFit> {
         let allowance = ROUNDING * self.observations.len() as f64;
-        for share in (0..MOST_HALVINGS).map(|halvings| 0.5_f64.powi(halvings)) {
+        for share in (0..MAX_STEP_HALVINGS).map(|halvings| 0.5_f64.powi(halvings)) {
             let parameters = from + step * share;
             let there = self.evaluate(&parameters)?;
             if there.value >= value + share * gain / 10.0 - allowance {

@@ -73,7 +73,7 @@ const FORM: Key<CrossForm> =
 const FIELDS: &[Field] = &[Field::new("self_score", "Own score", FieldKind::Ratio, "The unit's radial score.")];
 
 /// With many columns nearly every unit has weights of its own, and this many then make 10¹² ratings.
-const MOST_UNITS: usize = 1_000_000;
+const MAX_RATED_UNITS: usize = 1_000_000;
 
 fn declare() -> Part {
     Part {
@@ -224,8 +224,8 @@ impl Measure for CrossEfficiency {
         true
     }
 
-    fn most_units(&self) -> Option<usize> {
-        Some(MOST_UNITS)
+    fn max_units(&self) -> Option<usize> {
+        Some(MAX_RATED_UNITS)
     }
 
     fn effort(&self, units: usize, dimension: usize) -> Effort {

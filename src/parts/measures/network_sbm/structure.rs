@@ -7,7 +7,7 @@ use crate::dea::Role;
 use crate::parts::common::{INPUTS, OUTPUTS};
 use crate::parts::declare::{Control, Key, OptionValue, Section, Settings};
 use crate::parts::source::name_of;
-use crate::parts::variables::{MOST_VARIABLES, Variables, full_names, resolve};
+use crate::parts::variables::{MAX_VARIABLES, Variables, full_names, resolve};
 use crate::problem::{Code, Problem};
 use crate::table::{ColumnList, ColumnName, Table};
 use crate::wording::{examples, quoted};
@@ -26,7 +26,7 @@ pub const LINKS: Key<NetworkLinks> = Key::new(
 );
 
 /// A name becomes part of a field's name.
-const LONGEST_NAME: usize = 60;
+const MAX_DIVISION_NAME_CHARACTERS: usize = 60;
 
 /// The divisions of a network.
 #[derive(Default, Serialize, Deserialize, ToSchema)]
@@ -126,15 +126,16 @@ pub fn variables(settings: &mut Settings, table: &Table) -> Result<Variables, Pr
 }
 
 fn check_divisions(divisions: &[Division]) -> Result<(), Problem> {
-    if divisions.len() > MOST_VARIABLES {
-        return Err(DIVISIONS.invalid(format!("A network has at most {MOST_VARIABLES} divisions.")));
+    if divisions.len() > MAX_VARIABLES {
+        return Err(DIVISIONS.invalid(format!("A network has at most {MAX_VARIABLES} divisions.")));
     }
     let has_weights = divisions.iter().any(|division| division.weight.is_some());
     for (index, Division { name, weight, .. }) in divisions.iter().enumerate() {
-        let is_fit =
-            !name.trim().is_empty() && name.chars().count() <= LONGEST_NAME && !name.contains(char::is_control);
+        let is_fit = !name.trim().is_empty()
+            && name.chars().count() <= MAX_DIVISION_NAME_CHARACTERS
+            && !name.contains(char::is_control);
         let fault = match weight {
-            _ if !is_fit => format!("needs a `name` of 1 to {LONGEST_NAME} characters, on one line"),
+            _ if !is_fit => format!("needs a `name` of 1 to {MAX_DIVISION_NAME_CHARACTERS} characters, on one line"),
             _ if name.contains('|') => "has a `|` in its name, which separates the items of a list in results".into(),
             _ if divisions[..index].iter().any(|other| other.name == *name) => "has the name of an earlier one".into(),
             None if has_weights => "has no `weight`, and others have. Give one to all or to none".into(),
@@ -184,8 +185,8 @@ fn add_use(uses: &mut Vec<Use>, new: Use, field: &str, table: &Table) -> Result<
             known.wording,
             new.wording
         ),
-        None if uses.len() == MOST_VARIABLES => {
-            format!("A network takes at most {MOST_VARIABLES} inputs, outputs and links together. Name fewer.")
+        None if uses.len() == MAX_VARIABLES => {
+            format!("A network takes at most {MAX_VARIABLES} inputs, outputs and links together. Name fewer.")
         }
         None => {
             uses.push(new);

@@ -8,7 +8,7 @@ import { figure, plotsOf } from "./plots.js";
 
 /** The controls that name columns or units. The other options are in the model's name. */
 const NAMING = ["column", "columns", "variables", "input_prices", "output_prices", "units", "records"];
-const MOST_NAMED = 12;
+const MAX_NAMED_UNITS = 12;
 
 /**
  * Which column had which role, and what else the job named.
@@ -21,8 +21,8 @@ export function roleSummary(spec) {
   const items = used.map((option) => {
     const value = spec[option.name];
     const more =
-      option.control === "units" && value.length > MOST_NAMED && ` and ${number(value.length - MOST_NAMED)} more`;
-    const text = [valueLabel(option.name, more ? value.slice(0, MOST_NAMED) : value), more];
+      option.control === "units" && value.length > MAX_NAMED_UNITS && ` and ${number(value.length - MAX_NAMED_UNITS)} more`;
+    const text = [valueLabel(option.name, more ? value.slice(0, MAX_NAMED_UNITS) : value), more];
     return h(
       "div",
       { class: roles.includes(option) && `role ${option.name}` },

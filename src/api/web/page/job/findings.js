@@ -21,7 +21,7 @@ import { countOf, groupTable, meanOf, targetTable, TOLERANCE } from "./tables.js
  */
 
 /** A finding's table has at most this many groups. The summaries have the rest. */
-const MOST_ROWS = 12;
+const MAX_GROUP_ROWS = 12;
 const LISTED_UNITS = 5;
 const BOOTSTRAP_FIELDS = ["bias", "efficiency_corrected", "efficiency_low", "efficiency_high"];
 const GROUP_FIELDS = ["group_efficiency", "technology_gap_ratio"];
@@ -56,7 +56,7 @@ export async function findingsOf(result, link) {
 async function meansBy(result, by, fields) {
   const summaries = await result.summary(by);
   const figures = [countOf(result), ...fields.map(meanOf)];
-  return summaries.total <= MOST_ROWS && groupTable(result.field(by), summaries, figures);
+  return summaries.total <= MAX_GROUP_ROWS && groupTable(result.field(by), summaries, figures);
 }
 
 /**

@@ -5,9 +5,9 @@ import { h, table, td, th, tr } from "../lib/dom.js";
 import { shown } from "./result.js";
 
 /** A longer table is folded away, and leaves the story to the chart. */
-const MOST_UNFOLDED = 10;
+const MAX_UNFOLDED_RECORDS = 10;
 /** Of the model's fields, those that fit beside each other. */
-const MOST_FIELDS = 5;
+const MAX_HISTORY_FIELDS = 5;
 
 /**
  * @param {import("./result.js").Result} result
@@ -34,7 +34,7 @@ export async function history(result, unit, link) {
     { label: "Mean of all units", values: everyone, kind: "others" },
   ]);
 
-  const fields = [...result.labels.filter(({ name }) => name === "window"), ...measures.slice(0, MOST_FIELDS)];
+  const fields = [...result.labels.filter(({ name }) => name === "window"), ...measures.slice(0, MAX_HISTORY_FIELDS)];
   const rows = records.map((record) => {
     const isThis = record.row === unit.row && record.window === unit.window;
     const period = String(record.period);
@@ -42,6 +42,6 @@ export async function history(result, unit, link) {
     return tr(td(isThis ? h("strong", {}, period) : link(record, period)), cells);
   });
   const list = table("History", [th("Period"), fields.map(({ label }) => th(label, "number wrap"))], rows);
-  const isLong = records.length > MOST_UNFOLDED;
+  const isLong = records.length > MAX_UNFOLDED_RECORDS;
   return [h("h3", {}, "History"), chart, isLong ? h("details", {}, h("summary", {}, "Every period"), list) : list];
 }

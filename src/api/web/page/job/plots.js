@@ -21,7 +21,7 @@ const TITLES = {
 export const SOLVER_PLOTS = ["steps", "growth"];
 /** These show the dataset's own values, so they need the right to read it. */
 const OF_THE_DATA = ["frontier", "savings", "regression"];
-const [LEAST_WIDTH, GREATEST_WIDTH] = [280, 2000];
+const [MIN_PLOT_WIDTH, MAX_PLOT_WIDTH] = [280, 2000];
 const RESIZE_DELAY_MS = 200;
 
 /**
@@ -72,7 +72,7 @@ export function figure({ id, spec }, name, signal, options = {}) {
 
   const observer = new ResizeObserver(() => {
     if (frame.clientWidth === 0) return;
-    const available = Math.min(GREATEST_WIDTH, Math.max(LEAST_WIDTH, frame.clientWidth));
+    const available = Math.min(MAX_PLOT_WIDTH, Math.max(MIN_PLOT_WIDTH, frame.clientWidth));
     if (available === width) return;
     clearTimeout(timer);
     timer = setTimeout(draw, width ? RESIZE_DELAY_MS : 0);

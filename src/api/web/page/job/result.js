@@ -92,7 +92,7 @@ export class Result {
    * @param {string} by
    */
   summary(by) {
-    const query = { by, limit: MOST_GROUPS };
+    const query = { by, limit: MAX_GROUPS };
     const asked = this.#summaries.get(by) ?? call(`jobs/${this.job.id}/summary`, { query, signal: this.signal });
     this.#summaries.set(by, asked);
     asked.catch(() => this.#summaries.delete(by));
@@ -106,7 +106,7 @@ export class Result {
 }
 
 /** The page holds and sorts this many groups of a summary: a few megabytes. */
-const MOST_GROUPS = 5000;
+const MAX_GROUPS = 5000;
 
 /**
  * @param {Job} job

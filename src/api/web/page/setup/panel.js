@@ -6,9 +6,9 @@ import { button, h } from "../lib/dom.js";
 const PERIOD_HEADER =
   /(?<!\p{L})(period[oe]?|período|years?|yr|quarter|month|date|time|wave|año|ano|année|jahr)(?!\p{L})|^t$|^年[份度]?$|时期/iu;
 /** A few repeated rows, such as a pasted duplicate, do not hide a panel. */
-const LEAST_DISTINCT_SHARE = 0.95;
+const MIN_DISTINCT_SHARE = 0.95;
 /** In a panel most units are seen in many periods. A column that fills less of that grid tells rows apart by chance. */
-const LEAST_FILLED_SHARE = 0.4;
+const MIN_FILLED_SHARE = 0.4;
 
 /**
  * The column that seems to be the period, judged by its header and the table's first rows.
@@ -32,9 +32,9 @@ export function likelyPeriod({ columns, id_column, inputs, outputs, rows: total 
     if (!varies || periods > rows.length / 2) return [];
     const pairs = new Set(names.map((unit, row) => JSON.stringify([unit, cells[row]]))).size;
     const followsUnits =
-      units < LEAST_DISTINCT_SHARE * names.length &&
-      pairs >= LEAST_DISTINCT_SHARE * names.length &&
-      pairs >= LEAST_FILLED_SHARE * units * periods;
+      units < MIN_DISTINCT_SHARE * names.length &&
+      pairs >= MIN_DISTINCT_SHARE * names.length &&
+      pairs >= MIN_FILLED_SHARE * units * periods;
     const isNamed = PERIOD_HEADER.test(name);
     if (!followsUnits && !isNamed) return [];
     // The first rows of a long panel may all be of one period.

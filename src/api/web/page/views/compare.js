@@ -12,7 +12,7 @@ import { modelName, optionLabel, valueLabel } from "../lib/wording.js";
 
 /** @typedef {[label: string, value: (job: ComparedJob) => string][]} Lines */
 
-const MOST_MOVERS = 6;
+const MAX_MOVERS = 6;
 
 /** @type {Lines} */
 const RESULTS = [
@@ -128,7 +128,7 @@ function ranking({ matched, rank_correlation, scatter }, matchedBy) {
   const movers = points
     .filter(({ x, y }) => score(x) !== score(y))
     .sort((one, other) => Math.abs(other.y - other.x) - Math.abs(one.y - one.x))
-    .slice(0, MOST_MOVERS)
+    .slice(0, MAX_MOVERS)
     .map(({ name, x, y }) => tr(td(name, "name"), td(score(x), "number"), td(score(y), "number")));
   const headers = [th("The largest changes"), th("Job A", "number"), th("Job B", "number")];
   return h(
