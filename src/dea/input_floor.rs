@@ -8,7 +8,7 @@
 //! - The greatest sum of slacks lies where an input is negative. That input's target stops at zero, and the other
 //!   slacks are maximised again.
 
-use super::run::{UnitLp, answers};
+use super::run::{UnitLp, solve_units};
 use super::scoring::Scorer;
 use super::{Halt, Role};
 use crate::lp::{Lp, Outcome, Solution};
@@ -114,7 +114,7 @@ impl Scorer<'_> {
     /// max gain·s subject to Σ λⱼaⱼ + Σ μₖrayₖ = from + s.
     fn maximise_slacks(&self, unit: u32, from: &[f64], gain: &[f64]) -> Result<Solution, Halt> {
         let slacks = SlacksFrom { scorer: self, from, gain };
-        Ok(answers(&mut self.run.session(), &slacks, self.reference, self.data, &[unit])?.remove(0).1)
+        Ok(solve_units(&mut self.run.session(), &slacks, self.reference, self.data, &[unit])?.remove(0).1)
     }
 }
 

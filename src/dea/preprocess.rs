@@ -11,17 +11,17 @@ pub fn dimension_sorting(technology: &Technology, units: &[u32]) -> Vec<u32> {
     let Some(&first) = units.first() else { return Vec::new() };
     let mut best = vec![first; normalised.space.dimension()];
     // Only a unit at or near the best so far needs the full comparison.
-    let mut bars = vec![f64::NEG_INFINITY; best.len()];
+    let mut thresholds = vec![f64::NEG_INFINITY; best.len()];
     for &unit in units {
-        for (coordinate, (&value, bar)) in normalised.of(unit).iter().zip(&mut bars).enumerate() {
+        for (coordinate, (&value, threshold)) in normalised.of(unit).iter().zip(&mut thresholds).enumerate() {
             let holder = &mut best[coordinate];
-            if value >= *bar
+            if value >= *threshold
                 && normalised
                     .compare(coordinate, unit, *holder)
                     .then_with(|| normalised.break_tie(unit, *holder))
                     .is_ge()
             {
-                (*holder, *bar) = (unit, value - tolerance::NEAR_TIE * value.abs());
+                (*holder, *threshold) = (unit, value - tolerance::NEAR_TIE * value.abs());
             }
         }
     }
@@ -49,11 +49,11 @@ pub fn by_prescore(run: &Run, technology: &Technology, units: &[u32], descending
         let (column, role) = (column[0], data.roles[column[0]]);
         let values: Vec<f64> = units.iter().map(|&unit| role.sign() * data.point(unit)[column]).collect();
         let percentiles = percentiles(values.clone());
-        let points = |value: f64| match role {
+        let prescore = |value: f64| match role {
             Role::Output => percentiles.partition_point(|&percentile| percentile <= value),
             _ => percentiles.len() - percentiles.partition_point(|&percentile| percentile < value),
         };
-        Ok(values.into_iter().map(|value| points(value) as u8).collect::<Vec<u8>>())
+        Ok(values.into_iter().map(|value| prescore(value) as u8).collect::<Vec<u8>>())
     })?;
     let mut buckets = vec![Vec::new(); 100 * data.dimension() + 1];
     for (index, &unit) in units.iter().enumerate() {
@@ -77,36 +77,37 @@ fn percentiles(mut values: Vec<f64>) -> Vec<f64> {
 }
 
 /// How many units stand for the rest when dominators are chosen.
-const SAMPLE: usize = 512;
+const SAMPLE_UNITS: usize = 512;
 /// A test takes some nanoseconds, so it takes this many to be worth a thread.
-const FILTER_CHUNK: usize = 16_384;
+const FILTER_CHUNK_UNITS: usize = 16_384;
 
 /// `units` without most of those that another unit dominates. No such unit is on any frontier.
 pub fn drop_dominated(run: &Run, technology: &Technology, units: &[u32]) -> Result<Vec<u32>, Halt> {
     // With an exact column, only a unit with the very same value in it could dominate.
-    if units.len() < 4 * SAMPLE || technology.space.has_exact() {
+    if units.len() < 4 * SAMPLE_UNITS || technology.space.has_exact() {
         return Ok(units.to_vec());
     }
     let data = technology.data;
     let chosen = choose_dominators(run, technology, units);
     let dominators = Dominators::new(data.dimension(), chosen.iter().map(|&unit| data.point(unit)));
-    let kept = run.chunks(units, FILTER_CHUNK, |_, units| Ok(dominators.undominated(run.path, &data.points, units)))?;
+    let kept =
+        run.chunks(units, FILTER_CHUNK_UNITS, |_, units| Ok(dominators.undominated(run.path, &data.points, units)))?;
     Ok(kept.concat())
 }
 
 /// Of some promising units, the few that between them dominate the most of a sample.
 fn choose_dominators(run: &Run, technology: &Technology, units: &[u32]) -> Vec<u32> {
     let data = technology.data;
-    let sample: Vec<u32> = units.iter().copied().step_by(units.len().div_ceil(SAMPLE)).collect();
+    let sample: Vec<u32> = units.iter().copied().step_by(units.len().div_ceil(SAMPLE_UNITS)).collect();
     let by_range: Vec<f64> =
         technology.space.range.iter().map(|&range| if range > 0.0 { 1.0 / range } else { 0.0 }).collect();
-    let pool = units.iter().step_by(units.len().div_ceil(64 * SAMPLE));
+    let pool = units.iter().step_by(units.len().div_ceil(64 * SAMPLE_UNITS));
     let mut leaders: Vec<(f64, u32)> = pool.map(|&unit| (dot(&by_range, data.point(unit)), unit)).collect();
-    leaders.select_nth_unstable_by(SAMPLE / 2, |a, b| b.0.total_cmp(&a.0));
+    leaders.select_nth_unstable_by(SAMPLE_UNITS / 2, |a, b| b.0.total_cmp(&a.0));
     let candidates: Vec<u32> =
-        leaders[..SAMPLE / 2].iter().map(|leader| leader.1).chain(sample.iter().copied().step_by(2)).collect();
+        leaders[..SAMPLE_UNITS / 2].iter().map(|leader| leader.1).chain(sample.iter().copied().step_by(2)).collect();
 
-    let mut covers = vec![[0u64; SAMPLE / 64]; candidates.len()];
+    let mut covers = vec![[0u64; SAMPLE_UNITS / 64]; candidates.len()];
     for (candidates, covers) in candidates.chunks(Dominators::MAX_POINTS).zip(covers.chunks_mut(Dominators::MAX_POINTS))
     {
         let dominators = Dominators::new(data.dimension(), candidates.iter().map(|&unit| data.point(unit)));
@@ -117,13 +118,14 @@ fn choose_dominators(run: &Run, technology: &Technology, units: &[u32]) -> Vec<u
             }
         }
     }
-    let mut covered = [0u64; SAMPLE / 64];
+    let mut covered = [0u64; SAMPLE_UNITS / 64];
     let mut take_best = || {
-        let news = |cover: &[u64]| {
+        let newly_covered = |cover: &[u64]| {
             cover.iter().zip(&covered).map(|(cover, covered)| (cover & !covered).count_ones()).sum::<u32>()
         };
-        let best =
-            (0..candidates.len()).max_by_key(|&candidate| news(&covers[candidate])).expect("there are candidates");
+        let best = (0..candidates.len())
+            .max_by_key(|&candidate| newly_covered(&covers[candidate]))
+            .expect("there are candidates");
         covered.iter_mut().zip(&covers[best]).for_each(|(covered, cover)| *covered |= cover);
         candidates[best]
     };

@@ -26,7 +26,7 @@ pub struct Run<'a> {
     /// A run inside a chunk has one thread, counts LPs, and leaves steps and progress to its parent.
     is_nested: bool,
     /// Whether the frontiers that it finds are the job's own, which the metrics describe.
-    is_the_jobs_own: bool,
+    finds_main_frontier: bool,
 }
 
 /// LPs to pose for units, and what to make of their solutions.
@@ -47,17 +47,17 @@ pub(super) const MIN_CHUNK_LPS: usize = 256;
 /// A longer one would learn little more from its own LPs, and leave threads idle at the end.
 const MAX_CHUNK_LPS: usize = 1024;
 /// Between those lengths, LPs are cut into this many chunks: one for each thread of a large machine.
-const CHUNKS: usize = 64;
+const TARGET_CHUNKS: usize = 64;
 /// Where the solver keeps facets, each chunk must find them anew, so chunks are this many times as long.
-const STRETCH_FOR_FACETS: usize = 4;
+const CHUNK_FACTOR_FOR_FACETS: usize = 4;
 /// A chunk's answers are passed on this many at a time, while they are still in the cache.
 const MAX_BATCH_LPS: usize = 512;
 /// Fewer points than this are sorted or copied before another thread could wake.
 const MIN_POINTS_FOR_THREADS: usize = 2048;
 /// This many neighbours share nearly all their peers, in whatever order they come.
-const UNSORTED_RUN: usize = 16;
+const MAX_UNSORTED_RUN: usize = 16;
 /// A reference set this small gains nothing from LPs that come in a spatial order.
-const SMALL_REFERENCE: usize = 256;
+const MAX_REFERENCE_FOR_UNSORTED_LPS: usize = 256;
 
 impl<'a> Run<'a> {
     pub fn new(monitor: &'a Monitor, solver: Solver, threads: usize) -> Self {
@@ -68,7 +68,7 @@ impl<'a> Run<'a> {
             threads,
             pool: Arc::default(),
             is_nested: false,
-            is_the_jobs_own: true,
+            finds_main_frontier: true,
         }
     }
 
@@ -78,44 +78,44 @@ impl<'a> Run<'a> {
 
     /// Begins a step of Phase 1 with `total` things to do.
     pub fn begin_phase1_step(&self, step: &str, total: usize) {
-        self.tell(|monitor| monitor.begin_step(step, true, total));
+        self.report_progress(|monitor| monitor.begin_step(step, true, total));
     }
 
     /// Begins a step of Phase 2.
     pub fn begin_phase2_step(&self, step: &str, total: usize) {
-        self.tell(|monitor| monitor.begin_step(step, false, total));
+        self.report_progress(|monitor| monitor.begin_step(step, false, total));
     }
 
     pub fn advance(&self, done: usize) {
-        self.tell(|monitor| monitor.edit_progress(|progress| progress.done += done as u64));
+        self.report_progress(|monitor| monitor.edit_progress(|progress| progress.done += done as u64));
     }
 
     pub fn show_frontier_size(&self, size: usize) {
-        if self.is_the_jobs_own {
-            self.tell(|monitor| monitor.edit_progress(|progress| progress.frontier_size = size as u64));
+        if self.finds_main_frontier {
+            self.report_progress(|monitor| monitor.edit_progress(|progress| progress.frontier_size = size as u64));
         }
     }
 
     /// Records a fact about the job's own frontier.
-    pub fn note(&self, edit: impl FnOnce(&mut Metrics)) {
-        if self.is_the_jobs_own {
+    pub fn record_frontier_metrics(&self, edit: impl FnOnce(&mut Metrics)) {
+        if self.finds_main_frontier {
             self.monitor.edit_metrics(edit);
         }
     }
 
     /// The same run, for finding a further frontier. Its LPs count, but the facts about the job's own stand.
     pub fn for_further_frontier(&self) -> Self {
-        Self { is_the_jobs_own: false, ..self.clone() }
+        Self { finds_main_frontier: false, ..self.clone() }
     }
 
     /// Counts work, wherever it was done.
-    pub fn count(&self, edit: impl FnOnce(&mut Metrics)) {
+    pub fn record_work(&self, edit: impl FnOnce(&mut Metrics)) {
         self.monitor.edit_metrics(edit);
     }
 
-    fn tell(&self, tell: impl FnOnce(&Monitor)) {
+    fn report_progress(&self, report: impl FnOnce(&Monitor)) {
         if !self.is_nested {
-            tell(self.monitor);
+            report(self.monitor);
         }
     }
 
@@ -167,7 +167,7 @@ impl<'a> Run<'a> {
             Some(pool) => pool.install(|| items.par_chunks(size).with_max_len(1).map(work).collect()),
             None => items.chunks(size).map(work).collect(),
         };
-        self.tell(|monitor| monitor.add_parallel_time(began.elapsed()));
+        self.report_progress(|monitor| monitor.add_parallel_time(began.elapsed()));
         results
     }
 
@@ -179,7 +179,7 @@ impl<'a> Run<'a> {
     ) -> Result<Vec<R>, Halt> {
         // A chunk takes a turn under a lock, so it should hold more than a moment's work.
         let chunks = self.chunks(items, (items.len() / 256).max(1), |nested, items| {
-            let run = Self { is_the_jobs_own: self.is_the_jobs_own, ..nested.clone() };
+            let run = Self { finds_main_frontier: self.finds_main_frontier, ..nested.clone() };
             Ok(items.iter().map(|item| work(&run, item)).collect::<Vec<R>>())
         })?;
         Ok(chunks.into_iter().flatten().collect())
@@ -195,21 +195,21 @@ impl<'a> Run<'a> {
         units: &[u32],
         gather: impl Fn(Vec<(u32, U::Answer)>) -> R + Sync,
     ) -> Result<Vec<R>, Halt> {
-        let stretch = if suits_facet_walk(reference.space()) { STRETCH_FOR_FACETS } else { 1 };
-        let size = (stretch * units.len() / CHUNKS).clamp(unit_lp.min_chunk_lps(), stretch * MAX_CHUNK_LPS);
-        let is_worth_sorting = reference.len() > SMALL_REFERENCE && units.len() > size;
+        let factor = if suits_facet_walk(reference.space()) { CHUNK_FACTOR_FOR_FACETS } else { 1 };
+        let size = (factor * units.len() / TARGET_CHUNKS).clamp(unit_lp.min_chunk_lps(), factor * MAX_CHUNK_LPS);
+        let is_worth_sorting = reference.len() > MAX_REFERENCE_FOR_UNSORTED_LPS && units.len() > size;
         let sorted =
-            if is_worth_sorting { Some(self.neighbours_first(unit_lp, reference, data, units)?) } else { None };
+            if is_worth_sorting { Some(self.in_spatial_order(unit_lp, reference, data, units)?) } else { None };
         let chunks = self.chunks(sorted.as_deref().unwrap_or(units), size, |run, units| {
             let mut session = run.session();
             session.prepare_for(reference, units.len());
             let batches = units.chunks(units.len().div_ceil(units.len().div_ceil(MAX_BATCH_LPS)));
-            batches.map(|units| answers(&mut session, unit_lp, reference, data, units).map(&gather)).collect()
+            batches.map(|units| solve_units(&mut session, unit_lp, reference, data, units).map(&gather)).collect()
         })?;
         Ok(chunks.into_iter().flat_map(Vec::into_iter).collect())
     }
 
-    fn neighbours_first<U: UnitLp>(
+    fn in_spatial_order<U: UnitLp>(
         &self,
         unit_lp: &U,
         reference: &Reference,
@@ -226,13 +226,13 @@ impl<'a> Run<'a> {
             }
             Ok(keys)
         })?;
-        let order = self.with_threads(units.len(), || spatial_order(&keys.concat(), dimension, UNSORTED_RUN));
+        let order = self.with_threads(units.len(), || spatial_order(&keys.concat(), dimension, MAX_UNSORTED_RUN));
         Ok(order.into_iter().map(|index| units[index as usize]).collect())
     }
 }
 
 /// Solves `unit_lp` for each of `units` on one session. An unsolved LP is reported by its unit.
-pub fn answers<U: UnitLp>(
+pub fn solve_units<U: UnitLp>(
     session: &mut Session,
     unit_lp: &U,
     reference: &Reference,

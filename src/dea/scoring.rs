@@ -18,7 +18,7 @@ pub struct Scorer<'a> {
     /// The units that the reference set is drawn from, which peers are numbered by.
     pub spanning: &'a Data,
     /// The technology's frontier, if the units that are scored help to span that technology.
-    pub own: Option<&'a Frontier>,
+    pub own_frontier: Option<&'a Frontier>,
     /// Whether each unit is left out of its own reference set, as super-efficiency asks.
     pub excludes_self: bool,
     /// By column: those that a unit cannot change, whose slacks do not count.
@@ -40,13 +40,13 @@ impl<'a> Scorer<'a> {
         reference: &'a Reference,
         fixed: &'a [bool],
     ) -> Self {
-        let own = std::ptr::eq(data, spanning).then_some(frontier);
+        let own_frontier = std::ptr::eq(data, spanning).then_some(frontier);
         Self {
             run,
             data,
             reference,
             spanning,
-            own,
+            own_frontier,
             excludes_self: false,
             fixed,
             rays: &[],
@@ -57,7 +57,7 @@ impl<'a> Scorer<'a> {
 
     /// Whether the technology is spanned by one unit alone, which is the one to be scored.
     pub fn is_alone(&self) -> bool {
-        self.own.is_some() && self.data.len() == 1
+        self.own_frontier.is_some() && self.data.len() == 1
     }
 
     pub fn score<D: Distance>(&self, distance: &D, units: &[u32], emit: Emit) -> Result<(), Halt> {

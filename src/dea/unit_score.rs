@@ -43,7 +43,7 @@ impl<D: Distance> UnitLp for UnitScore<'_, D> {
 
     fn read(&self, unit: u32, lp: &Lp, solution: &Solution) -> Self::Answer {
         let scorer = self.scorer;
-        if solution.outcome == Outcome::Optimal && scorer.own.is_some() {
+        if solution.outcome == Outcome::Optimal && scorer.own_frontier.is_some() {
             let is_best = self.reports_weights() && self.is_known_to_be_best(unit);
             if let Some(peer) = is_best.then_some(unit).or_else(|| scorer.data.own_peer(unit, &solution.peers)) {
                 return Ok(Some(self.with_hyperplane(self.efficient(unit, peer), solution)));
@@ -54,7 +54,7 @@ impl<D: Distance> UnitLp for UnitScore<'_, D> {
         let solution = revised.as_ref().unwrap_or(solution);
 
         let grade = (solution.outcome == Outcome::Optimal).then(|| self.distance.grade(unit, lp, solution)).flatten();
-        let spans_technology = scorer.own.is_some() && !scorer.excludes_self;
+        let spans_technology = scorer.own_frontier.is_some() && !scorer.excludes_self;
         let score = match grade {
             None | Some(Grade { standing: Standing::Beyond, .. }) if spans_technology => return Ok(None),
             None if !scorer.keeps_proof => return Ok(Some(Score::without_value(unit, Status::Infeasible))),
@@ -73,10 +73,10 @@ impl<D: Distance> UnitScore<'_, D> {
     /// Whether Phase 1 has settled that the unit has the best grade.
     fn is_known_to_be_best(&self, unit: u32) -> bool {
         let is_extreme = |own: &Frontier| own.kind == FrontierKind::Frame && own.contains(unit);
-        let Scorer { excludes_self, own, rays, reference, .. } = self.scorer;
+        let Scorer { excludes_self, own_frontier, rays, reference, .. } = self.scorer;
         // A trade-off can improve on an extreme unit. So can other units, if it is extreme for having much of an exact column.
         let is_settled = D::EXTREME_IS_BEST && !excludes_self && rays.is_empty() && !reference.space().has_exact();
-        is_settled && own.is_some_and(is_extreme)
+        is_settled && own_frontier.is_some_and(is_extreme)
     }
 
     /// The score of an efficient unit whose only `peer` is itself, or a copy of it.

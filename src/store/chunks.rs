@@ -27,7 +27,7 @@ pub fn storing_bytes(bytes: u64) -> u64 {
 /// The sequences of chunks that content may have.
 #[derive(Clone, Copy, Debug, PartialEq, sqlx::Type)]
 #[sqlx(rename_all = "snake_case")]
-pub enum Part {
+pub enum ContentPart {
     Table,
     Frontier,
     Head,
@@ -36,20 +36,20 @@ pub enum Part {
 }
 
 struct Chunk {
-    part: Part,
+    part: ContentPart,
     position: u32,
     bytes: Vec<u8>,
 }
 
 #[derive(Default)]
-struct Batch {
+struct ChunkBatch {
     chunks: Vec<Chunk>,
     bytes: usize,
 }
 
 pub struct Draft {
     name: Arc<DraftName>,
-    batch: Batch,
+    batch: ChunkBatch,
     writing: Option<JoinHandle<Result<(), Problem>>>,
 }
 
@@ -62,7 +62,7 @@ struct DraftName {
 impl Draft {
     pub fn new(store: &Arc<Store>) -> Self {
         let name = DraftName { store: store.clone(), content: new_id() };
-        Self { name: Arc::new(name), batch: Batch::default(), writing: None }
+        Self { name: Arc::new(name), batch: ChunkBatch::default(), writing: None }
     }
 
     pub fn content(&self) -> &str {
@@ -70,13 +70,13 @@ impl Draft {
     }
 
     /// Adds a whole part. Blocks, making each batch while the one before is written.
-    pub fn add(&mut self, part: Part, chunks: impl Iterator<Item = Vec<u8>>) -> Result<(), Problem> {
+    pub fn add(&mut self, part: ContentPart, chunks: impl Iterator<Item = Vec<u8>>) -> Result<(), Problem> {
         (0..).zip(chunks).try_for_each(|(position, bytes)| self.push(part, position, bytes))?;
         self.wait_for_writing()
     }
 
     /// Adds one chunk. The last must be followed by [`Self::wait_for_writing`]. Blocks.
-    pub fn push(&mut self, part: Part, position: u32, bytes: Vec<u8>) -> Result<(), Problem> {
+    pub fn push(&mut self, part: ContentPart, position: u32, bytes: Vec<u8>) -> Result<(), Problem> {
         self.batch.bytes += bytes.len();
         self.batch.chunks.push(Chunk { part, position, bytes });
         if self.batch.bytes >= BATCH_BYTES {
@@ -105,7 +105,7 @@ impl Draft {
 }
 
 impl DraftName {
-    async fn write_ahead(self: Arc<Self>, batch: Batch) -> Result<(), Problem> {
+    async fn write_ahead(self: Arc<Self>, batch: ChunkBatch) -> Result<(), Problem> {
         lock(&self.store.drafts).insert(self.content.clone());
         // Waiting for the disk now spares some later, small commit from flushing every batch at once.
         let mut transaction = self.write(batch, Survives::PowerCut).await?;
@@ -114,7 +114,7 @@ impl DraftName {
         Ok(transaction.commit().await?)
     }
 
-    async fn write(&self, batch: Batch, survives: Survives) -> Result<Transaction, Problem> {
+    async fn write(&self, batch: ChunkBatch, survives: Survives) -> Result<Transaction, Problem> {
         self.store.ensure_room(batch.bytes as u64).await?;
         let mut transaction = self.store.writer.begin(survives).await?;
         let mut chunks = batch.chunks.into_iter();
@@ -148,7 +148,7 @@ pub struct PartSize {
 
 impl Store {
     /// Reads no chunk's content.
-    pub(super) async fn part_size(&self, content: &str, part: Part) -> Result<PartSize, Problem> {
+    pub(super) async fn part_size(&self, content: &str, part: ContentPart) -> Result<PartSize, Problem> {
         const SELECT: &str = "SELECT coalesce(sum(length(bytes)), 0) AS total,
                                      coalesce(max(length(bytes)), 0) AS longest_chunk
                               FROM chunks WHERE content = ? AND part = ?";
@@ -156,12 +156,22 @@ impl Store {
     }
 
     /// A part's chunks, read one at a time. Blocks.
-    pub(super) fn each_chunk(&self, content: &str, part: Part) -> impl Iterator<Item = Result<Vec<u8>, Problem>> {
+    pub(super) fn each_chunk(
+        &self,
+        content: &str,
+        part: ContentPart,
+    ) -> impl Iterator<Item = Result<Vec<u8>, Problem>> {
         (0..).map_while(move |position| self.chunks(content, part, position, 1).map(|mut one| one.pop()).transpose())
     }
 
     /// Up to `count` chunks in order from `first`; fewer at the end of the part, or if it was deleted. Blocks.
-    pub(super) fn chunks(&self, content: &str, part: Part, first: u32, count: u32) -> Result<Vec<Vec<u8>>, Problem> {
+    pub(super) fn chunks(
+        &self,
+        content: &str,
+        part: ContentPart,
+        first: u32,
+        count: u32,
+    ) -> Result<Vec<Vec<u8>>, Problem> {
         const SELECT: &str =
             "SELECT bytes FROM chunks WHERE content = ? AND part = ? AND position BETWEEN ? AND ? ORDER BY position";
         let last = first.saturating_add(count - 1);

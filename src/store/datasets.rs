@@ -8,7 +8,7 @@ use sqlx::Row;
 use sqlx::sqlite::SqliteRow;
 use utoipa::ToSchema;
 
-use super::chunks::{Draft, Part};
+use super::chunks::{ContentPart, Draft};
 use super::page::{COPIES_OF_A_ROW, LIGHT_ROW_BYTES};
 use super::writer::{Survives, Transaction};
 use super::{Caller, Page, Store, Stretch, from_json, new_id, now, to_json};
@@ -96,7 +96,7 @@ impl Store {
         let drafted = (0..).zip(chunks).map(|(position, chunk)| {
             let chunk = chunk?;
             bytes += chunk.len() as u64;
-            draft.push(Part::Table, position, chunk.clone())?;
+            draft.push(ContentPart::Table, position, chunk.clone())?;
             Ok::<_, E>(chunk)
         });
         let table = Arc::new(assemble(description.clone(), drafted)??);
@@ -171,7 +171,7 @@ impl Store {
     }
 
     fn load_table(&self, dataset: Dataset) -> Result<Table, Problem> {
-        let table = assemble(dataset.description, self.each_chunk(&dataset.content, Part::Table))?;
+        let table = assemble(dataset.description, self.each_chunk(&dataset.content, ContentPart::Table))?;
         let is_gone = || {
             Ok::<_, Problem>(self.runtime.block_on(self.readable_datasets(&Caller::ANYONE, &[&dataset.id]))?.is_empty())
         };

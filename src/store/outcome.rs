@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::chunks::{Draft, Part};
+use super::chunks::{ContentPart, Draft};
 use super::results::{StoredResults, add_records, deleted};
 use super::{Job, Store, from_json};
 use crate::analysis::{Frontier, Outcome, Regression, Summary};
@@ -33,13 +33,13 @@ impl Store {
         abandoned: impl Fn() -> bool,
     ) -> Result<OutcomeDraft, Problem> {
         let mut draft = Draft::new(self);
-        add_json(&mut draft, Part::Frontier, &outcome.frontier)?;
+        add_json(&mut draft, ContentPart::Frontier, &outcome.frontier)?;
         if let Some(regression) = &outcome.regression {
-            add_json(&mut draft, Part::Regression, regression)?;
+            add_json(&mut draft, ContentPart::Regression, regression)?;
         }
         if let Some(results) = outcome.results {
             let head = add_records(&mut draft, results, &abandoned)?;
-            add_json(&mut draft, Part::Head, &head)?;
+            add_json(&mut draft, ContentPart::Head, &head)?;
         }
         if abandoned() {
             return Err(Problem::new(Code::Cancelled, "The job was stopped while its results were being stored."));
@@ -49,8 +49,8 @@ impl Store {
 
     /// Phase 1's set. Fails unless the job has succeeded.
     pub async fn frontier(self: &Arc<Self>, job: &Job, allowance: &Allowance) -> Result<Frontier, Problem> {
-        let size = self.hold_json(job, Part::Frontier, allowance).await?;
-        self.read_json(content_of(job)?, Part::Frontier, size, allowance).await
+        let size = self.hold_json(job, ContentPart::Frontier, allowance).await?;
+        self.read_json(content_of(job)?, ContentPart::Frontier, size, allowance).await
     }
 
     /// `None` for a job with no `covariates`. Fails unless the job has succeeded. Its terms come from the
@@ -60,8 +60,8 @@ impl Store {
         if !job.has_regression() {
             return Ok(None);
         }
-        let size = self.hold_json(job, Part::Regression, allowance).await?;
-        self.read_json(content, Part::Regression, size, allowance).await.map(Some)
+        let size = self.hold_json(job, ContentPart::Regression, allowance).await?;
+        self.read_json(content, ContentPart::Regression, size, allowance).await.map(Some)
     }
 
     /// The records, with the memory to visit them in row order. Fails unless the job has succeeded and has some.
@@ -72,10 +72,10 @@ impl Store {
                 "A job with `detail: frontier` scores no units. Ask for its frontier, or run it with more detail.";
             return Err(Problem::new(Code::NoResults, detail));
         }
-        let size = self.hold_json(job, Part::Head, allowance).await?;
+        let size = self.hold_json(job, ContentPart::Head, allowance).await?;
         let load = async {
-            let head = self.read_json(content, Part::Head, size, allowance).await?;
-            let longest_chunk = self.part_size(content, Part::Records).await?.longest_chunk;
+            let head = self.read_json(content, ContentPart::Head, size, allowance).await?;
+            let longest_chunk = self.part_size(content, ContentPart::Records).await?.longest_chunk;
             StoredResults::new(self.clone(), &job.id, content, head, size.parsed, longest_chunk)
         };
         let results = self.quota.cache.get_or_load(&job.id, size.parsed, load).await?;
@@ -84,7 +84,7 @@ impl Store {
     }
 
     /// Holds the memory of a part that lists units by name: parsed, and as the text that is read or the reply.
-    async fn hold_json(&self, job: &Job, part: Part, allowance: &Allowance) -> Result<JsonSize, Problem> {
+    async fn hold_json(&self, job: &Job, part: ContentPart, allowance: &Allowance) -> Result<JsonSize, Problem> {
         /// A unit's place in a list or a tree, and the allocator's share of its name.
         const BYTES_PER_UNIT: u64 = 96;
         /// As in `"1000":"1000",`.
@@ -99,7 +99,7 @@ impl Store {
     async fn read_json<T>(
         self: &Arc<Self>,
         content: &str,
-        part: Part,
+        part: ContentPart,
         size: JsonSize,
         allowance: &Allowance,
     ) -> Result<T, Problem>
@@ -126,7 +126,7 @@ struct JsonSize {
 }
 
 /// Writes chunk by chunk, so that the text is never whole in memory.
-fn add_json(draft: &mut Draft, part: Part, value: &impl Serialize) -> Result<(), Problem> {
+fn add_json(draft: &mut Draft, part: ContentPart, value: &impl Serialize) -> Result<(), Problem> {
     let mut writer = BufWriter::with_capacity(JSON_CHUNK_BYTES, ChunkWriter { draft, part, position: 0 });
     let written = serde_json::to_writer(&mut writer, value).map_err(io::Error::from).and_then(|()| writer.flush());
     written.map_err(|error| error.downcast().unwrap_or_else(internal))
@@ -135,7 +135,7 @@ fn add_json(draft: &mut Draft, part: Part, value: &impl Serialize) -> Result<(),
 /// Makes a chunk of each write.
 struct ChunkWriter<'a> {
     draft: &'a mut Draft,
-    part: Part,
+    part: ContentPart,
     position: u32,
 }
 

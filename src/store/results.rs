@@ -11,7 +11,7 @@ use bytes::{Buf, BufMut};
 use serde::{Deserialize, Serialize};
 
 use super::Store;
-use super::chunks::{Draft, Part};
+use super::chunks::{ContentPart, Draft};
 use super::index::{Filter, Index, Sort};
 use crate::analysis::{Layout, RECORD_FORMAT, Record, Results};
 use crate::fault::{internal, lock};
@@ -69,7 +69,7 @@ pub(super) fn add_records(draft: &mut Draft, results: Results, abandoned: impl F
         record_bytes += chunk.len();
         id_bytes += records_of(chunk).filter_map(id_length).sum::<usize>();
     };
-    draft.add(Part::Records, chunks.inspect(count))?;
+    draft.add(ContentPart::Records, chunks.inspect(count))?;
     let id_bytes = Some(id_bytes);
     let Results { layout, peer_ids, .. } = results;
     Ok(Head {
@@ -226,7 +226,7 @@ impl StoredResults {
         let mut positions = positions.peekable();
         while let Some(first) = positions.peek().map(|position| position / per_chunk) {
             let count = adjoining_chunks(first, most, positions.clone().map(|position| position / per_chunk));
-            let chunks = self.store.chunks(&self.content, Part::Records, first as u32, count as u32)?;
+            let chunks = self.store.chunks(&self.content, ContentPart::Records, first as u32, count as u32)?;
             if chunks.len() < count {
                 return Err(deleted());
             }

@@ -1,4 +1,4 @@
-use super::chunks::{Draft, Part};
+use super::chunks::{ContentPart, Draft};
 use super::writer::Survives;
 use super::*;
 
@@ -10,7 +10,7 @@ async fn open(folder: &tempfile::TempDir, max_bytes: Option<u64>) -> Arc<Store> 
 
 async fn draft(store: &Arc<Store>, mebibytes: usize) -> Result<Draft, Problem> {
     let mut draft = Draft::new(store);
-    let add = move || draft.add(Part::Table, std::iter::repeat_n(vec![7; MIB], mebibytes)).map(|()| draft);
+    let add = move || draft.add(ContentPart::Table, std::iter::repeat_n(vec![7; MIB], mebibytes)).map(|()| draft);
     tokio::task::spawn_blocking(add).await.unwrap()
 }
 

@@ -15,10 +15,10 @@ use crate::table::Table;
 
 pub struct Set {
     pub identity: Identity,
-    source: Source,
+    source: Origin,
 }
 
-enum Source {
+enum Origin {
     /// Made when its turn comes, so that a grid is never in memory whole.
     Generated(Family, Shape, u64),
     Read(Box<Table>),
@@ -49,7 +49,7 @@ impl Set {
         shape.density_percent = density_percent.unwrap_or(1);
         let identity =
             Identity { name, family: Some(family_name), density_percent, fingerprint: format!("seed {seed}") };
-        Self { identity, source: Source::Generated(family, shape, seed) }
+        Self { identity, source: Origin::Generated(family, shape, seed) }
     }
 
     /// `spec` is a plan's, which names its columns. The fingerprint covers just their numbers.
@@ -67,7 +67,7 @@ impl Set {
         let stem = Path::new(&name).file_stem().and_then(|stem| stem.to_str()).filter(|stem| stem.contains("at"));
         let density_percent = stem.and_then(|stem| stem.parse().ok()).map(|shape: Shape| shape.density_percent);
         let identity = Identity { name, family: None, density_percent, fingerprint };
-        Ok(Self { identity, source: Source::Read(Box::new(table)) })
+        Ok(Self { identity, source: Origin::Read(Box::new(table)) })
     }
 
     /// Lends `work` the table, and its frame if that is known under the returns to scale of `spec`.
@@ -77,8 +77,8 @@ impl Set {
         work: impl FnOnce(&Table, Option<&Claim>) -> anyhow::Result<()>,
     ) -> anyhow::Result<()> {
         match self.source {
-            Source::Read(ref table) => work(table, None),
-            Source::Generated(family, shape, seed) => {
+            Origin::Read(ref table) => work(table, None),
+            Origin::Generated(family, shape, seed) => {
                 let mut made = Synthetic::new(family, shape, seed);
                 let frame = made.frame.take().filter(|_| spec.rts.unwrap_or_default() == Rts::Vrs);
                 let known = frame.map(|units| Claim::of_generator(&self.identity.name, &units));

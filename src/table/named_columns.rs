@@ -2,7 +2,7 @@
 
 use super::column::Texts;
 use super::fill::Filled;
-use super::layout::{self, Source};
+use super::layout::{self, RawTable};
 use super::limits::{self, MAX_CELL_BYTES, MAX_COLUMNS, MAX_UNPACKED_BYTES};
 use super::reading::Reading;
 use super::record::{Alignment, Field, Records, trim};
@@ -96,7 +96,7 @@ impl<'a> Records<'a> for ColumnRows<'a> {
     }
 }
 
-pub fn source<'a>(columns: &'a [NamedColumn], reading: &mut Reading) -> Result<Source<ColumnRows<'a>>, Problem> {
+pub fn source<'a>(columns: &'a [NamedColumn], reading: &mut Reading) -> Result<RawTable<ColumnRows<'a>>, Problem> {
     if columns.len() > MAX_COLUMNS {
         return Err(limits::too_many_variables());
     }
@@ -111,7 +111,7 @@ pub fn source<'a>(columns: &'a [NamedColumn], reading: &mut Reading) -> Result<S
     let categorical = columns.iter().filter(|column| column.is_categorical);
     reading.categorical.extend(categorical.map(|column| column.name.clone()));
     let names = columns.iter().map(|column| column.name.clone()).collect();
-    Ok(Source { records: ColumnRows { columns, next: 0 }, names: Some(names) })
+    Ok(RawTable { records: ColumnRows { columns, next: 0 }, names: Some(names) })
 }
 
 pub fn read(columns: &[NamedColumn], reading: &mut Reading) -> Result<Filled, Problem> {

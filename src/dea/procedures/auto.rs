@@ -10,7 +10,7 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32]) -> Result<Frontie
     let candidates = drop_dominated(run, technology, units)?;
     let extreme = dimension_sorting(technology, &candidates);
     let order = scattered(&without(&candidates, &extreme));
-    run.note(|metrics| metrics.preprocessed += extreme.len());
+    run.record_frontier_metrics(|metrics| metrics.preprocessed += extreme.len());
 
     run.begin_phase1_step("buildhull", order.len());
     let mut hull = Hull::new(run, technology, &extreme, &order);

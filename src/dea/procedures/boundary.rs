@@ -28,7 +28,7 @@ impl<'a> Boundary<'a> {
     }
 
     /// The frontier of `units`, in ascending order. `extreme` are among them and need no LP.
-    pub fn of(&self, run: &Run, inner: Inner, units: &[u32], extreme: &[u32]) -> Result<Vec<u32>, Halt> {
+    pub fn frontier_of(&self, run: &Run, inner: Inner, units: &[u32], extreme: &[u32]) -> Result<Vec<u32>, Halt> {
         if inner == Inner::Buildhull {
             return buildhull::frame_of(run, self.technology, units);
         }
@@ -40,7 +40,7 @@ impl<'a> Boundary<'a> {
     }
 }
 
-/// Which set [`Boundary::of`] returns.
+/// Which set [`Boundary::frontier_of`] returns.
 pub fn kind_of(inner: Inner) -> FrontierKind {
     if inner == Inner::Buildhull { FrontierKind::Frame } else { FrontierKind::Boundary }
 }

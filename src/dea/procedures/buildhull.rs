@@ -7,13 +7,13 @@ use rand_pcg::Pcg64Mcg;
 use super::hull::Hull;
 use super::{Method, without};
 use crate::dea::preprocess::{by_prescore, dimension_sorting};
-use crate::dea::run::answers;
+use crate::dea::run::solve_units;
 use crate::dea::{Frontier, Halt, Init, Order, Run, Technology};
 use crate::lp::{Farthest, preload};
 
 pub fn find(run: &Run, technology: &Technology, units: &[u32], method: &Method) -> Result<Frontier, Halt> {
     let (extreme, order) = preprocess(run, technology, units, method)?;
-    run.note(|metrics| metrics.preprocessed += extreme.len());
+    run.record_frontier_metrics(|metrics| metrics.preprocessed += extreme.len());
     run.begin_phase1_step("buildhull", order.len());
     build(run, technology, &extreme, &order)
 }
@@ -62,13 +62,13 @@ fn build(run: &Run, technology: &Technology, extreme: &[u32], order: &[u32]) -> 
         preload(&technology.data.points, technology.data.dimension(), stretch);
         for &point in stretch {
             while hull.is_undecided(point) {
-                match answers(&mut session, &hull, &hull.frame, technology.data, &[point])?.remove(0).1 {
+                match solve_units(&mut session, &hull, &hull.frame, technology.data, &[point])?.remove(0).1 {
                     // 5–6. It belongs to the partial hull: drop it.
                     None => hull.discard(point),
                     // 7–11. It is exterior: the LP's dual separates it, and the undecided point
                     // farthest beyond that hyperplane is a new frame element.
                     Some(separator) => {
-                        hull.shed_decided(run);
+                        hull.compact_undecided(run);
                         let farthest = hull.translate(run, &mut scratch, &[(point, separator)]);
                         hull.admit(run, farthest);
                     }

@@ -15,25 +15,25 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32], method: &Method) 
     let size = method.subset_size.unwrap_or(units.len().isqrt());
     let (filling, others) = ranked.split_at(size.saturating_sub(extreme.len()).min(ranked.len()));
     let subset = sorted_union(&extreme, filling);
-    run.note(|metrics| metrics.preprocessed += extreme.len());
+    run.record_frontier_metrics(|metrics| metrics.preprocessed += extreme.len());
 
     // 2. Keep the subset's own boundary.
     run.begin_phase1_step("step2", subset.len());
-    let subset_boundary = boundary.of(run, method.inner, &subset, &extreme)?;
+    let subset_boundary = boundary.frontier_of(run, method.inner, &subset, &extreme)?;
     run.show_frontier_size(subset_boundary.len());
 
     // 3. Keep the other units that are exterior to its hull.
     run.begin_phase1_step("step3", others.len());
     let exterior = boundary.not_inside(run, &run.reference(technology, &subset_boundary), others)?;
     let union = sorted_union(&subset_boundary, &exterior);
-    run.note(|metrics| *metrics.productivity.get_or_insert(0) += units.len() - union.len());
+    run.record_frontier_metrics(|metrics| *metrics.productivity.get_or_insert(0) += units.len() - union.len());
     if exterior.is_empty() {
         return Ok(Frontier::new(kind_of(method.inner), subset_boundary));
     }
 
     // 4. The boundary of what was kept is the boundary of all.
     run.begin_phase1_step("step4", union.len());
-    Ok(Frontier::new(kind_of(method.inner), boundary.of(run, method.inner, &union, &extreme)?))
+    Ok(Frontier::new(kind_of(method.inner), boundary.frontier_of(run, method.inner, &union, &extreme)?))
 }
 
 fn sorted_union(first: &[u32], second: &[u32]) -> Vec<u32> {

@@ -13,7 +13,7 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32], method: &Method) 
         // Equal blocks, so that the last is not a stub that drops nobody.
         let size = survivors.len().div_ceil(survivors.len().div_ceil(block_size as usize));
         let kept = run.chunks(&survivors, size, |within, block| {
-            boundary.of(within, method.inner, block, &[]).inspect(|_| run.advance(block.len()))
+            boundary.frontier_of(within, method.inner, block, &[]).inspect(|_| run.advance(block.len()))
         })?;
         let before = std::mem::replace(&mut survivors, kept.concat()).len();
         run.show_frontier_size(survivors.len());
@@ -23,6 +23,6 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32], method: &Method) 
         }
     }
     run.begin_phase1_step(&format!("level{level}"), survivors.len());
-    run.note(|metrics| *metrics.productivity.get_or_insert(0) += units.len() - survivors.len());
-    Ok(Frontier::new(kind_of(method.inner), boundary.of(run, method.inner, &survivors, &[])?))
+    run.record_frontier_metrics(|metrics| *metrics.productivity.get_or_insert(0) += units.len() - survivors.len());
+    Ok(Frontier::new(kind_of(method.inner), boundary.frontier_of(run, method.inner, &survivors, &[])?))
 }

@@ -18,7 +18,7 @@ pub struct Hull<'a> {
     undecided_count: usize,
     /// The undecided units in normalised coordinates, with some decided since it was last rebuilt.
     undecided: Reference,
-    is_undecided_in_order: bool,
+    is_undecided_sorted: bool,
     /// Frame units that a narrow separator found, which may not be extreme after all.
     doubtful: Vec<u32>,
     /// The paper's vector of ones, on columns scaled to unit range. Zero in an exact column: a unit
@@ -66,7 +66,7 @@ impl<'a> Hull<'a> {
             undecided: run
                 .with_threads(others.len(), || Reference::in_order(normalised.space, normalised.points, &others)),
             ones: space.range.iter().zip(&space.scale).zip(&technology.data.roles).map(one).collect(),
-            is_undecided_in_order: false,
+            is_undecided_sorted: false,
             doubtful: sizeless,
             accepts_any_separator: false,
         }
@@ -93,15 +93,16 @@ impl<'a> Hull<'a> {
 
     /// Stops scanning decided units, once they are enough of those scanned to repay the rebuilding.
     /// A frame that has grown large promises many more translations, and those repay a spatial order too.
-    pub fn shed_decided(&mut self, run: &Run) {
+    pub fn compact_undecided(&mut self, run: &Run) {
         let (space, points) = (self.normalised.space, self.normalised.points);
-        let wants_order = self.frame.len() > LARGE_FRAME && Reference::gains_by_order(space, self.undecided_count);
-        let has_halved = 2 * self.undecided_count + FEW_TO_SHED < self.undecided.len();
-        if has_halved || wants_order && !self.is_undecided_in_order {
+        let wants_sorted =
+            self.frame.len() > MAX_FRAME_FOR_UNSORTED_SCANS && Reference::gains_by_order(space, self.undecided_count);
+        let has_halved = 2 * self.undecided_count + MIN_DECIDED_TO_COMPACT < self.undecided.len();
+        if has_halved || wants_sorted && !self.is_undecided_sorted {
             let left: Vec<u32> = self.undecided.ids().iter().copied().filter(|&unit| self.is_undecided(unit)).collect();
-            let build = if wants_order { Reference::new } else { Reference::in_order };
+            let build = if wants_sorted { Reference::new } else { Reference::in_order };
             self.undecided = run.with_threads(left.len(), || build(space, points, &left));
-            self.is_undecided_in_order = wants_order;
+            self.is_undecided_sorted = wants_sorted;
         }
     }
 
@@ -116,7 +117,7 @@ impl<'a> Hull<'a> {
                 ties.iter().copied().max_by(|&a, &b| self.normalised.break_tie(a, b)).unwrap_or(exterior[index].0);
             farthest.push(Found { unit, is_doubtful: exterior[index].1.is_narrow });
         });
-        run.count(|metrics| {
+        run.record_work(|metrics| {
             let Hyperplanes { translations, inner_products, seconds } = &mut metrics.hyperplanes;
             *translations += exterior.len() as u64;
             *inner_products += std::mem::take(&mut scratch.inner_products);
@@ -152,7 +153,7 @@ impl<'a> Hull<'a> {
             let wanted = (self.frame.len() / 3).max(MIN_ROUND_UNITS / 2);
             size = (batch.len() * wanted / found.len().max(1)).clamp(MIN_ROUND_UNITS, (4 * size).min(MAX_ROUND_UNITS));
             self.admit(run, found);
-            self.shed_decided(run);
+            self.compact_undecided(run);
             run.advance(before - self.undecided_count);
         }
         Ok(())
@@ -163,8 +164,7 @@ impl<'a> Hull<'a> {
         let (mut frame, mut doubtful) = (self.frame.ids().to_vec(), std::mem::take(&mut self.doubtful));
         while !doubtful.is_empty() {
             let reference = run.reference(self.technology, &frame);
-            let tested =
-                run.solve_each(&WithoutItself(&self), &reference, self.technology.data, &doubtful, |all| all)?;
+            let tested = run.solve_each(&ExtremeTest(&self), &reference, self.technology.data, &doubtful, |all| all)?;
             let mut inside: Vec<_> =
                 tested.into_iter().flatten().filter_map(|(unit, peers)| Some((unit, peers?))).collect();
             // Of units that stand in for each other the lowest row stays, so the highest goes first.
@@ -191,16 +191,16 @@ const MIN_ROUND_UNITS: usize = 32;
 /// Enough to give 64 threads a chunk each.
 const MAX_ROUND_UNITS: usize = 32_768;
 /// Sorting the undecided units costs about as much as this many translations over them.
-const LARGE_FRAME: usize = 1024;
+const MAX_FRAME_FOR_UNSORTED_SCANS: usize = 1024;
 /// Scanning this many decided units costs less than any rebuilding.
-const FEW_TO_SHED: usize = 256;
+const MIN_DECIDED_TO_COMPACT: usize = 256;
 /// A translation over this many cells takes several times as long as an LP.
-const MANY_CELLS: usize = 250_000;
+const MAX_CHEAP_SCAN_CELLS: usize = 250_000;
 
 /// Tests a frame unit against the others.
-struct WithoutItself<'a>(&'a Hull<'a>);
+struct ExtremeTest<'a>(&'a Hull<'a>);
 
-impl UnitLp for WithoutItself<'_> {
+impl UnitLp for ExtremeTest<'_> {
     /// The units that span it, if it is inside their hull.
     type Answer = Option<Vec<u32>>;
 
@@ -221,7 +221,7 @@ impl UnitLp for Hull<'_> {
 
     /// Where each translation reads many cells, even a few LPs are worth a thread.
     fn min_chunk_lps(&self) -> usize {
-        if self.undecided.len() * self.ones.len() > MANY_CELLS {
+        if self.undecided.len() * self.ones.len() > MAX_CHEAP_SCAN_CELLS {
             (self.frame.len() / 32).clamp(16, MIN_CHUNK_LPS)
         } else {
             MIN_CHUNK_LPS

@@ -7,7 +7,7 @@ use crate::lp::Reference;
 
 /// RBE drops units this many times in a run. The LPs in between share a reference set, so they can
 /// run in parallel, and none is more than half a percent of the units larger than it need be.
-const ROUNDS: usize = 200;
+const RBE_ROUNDS: usize = 200;
 
 pub fn find(run: &Run, technology: &Technology, units: &[u32], procedure: Procedure) -> Result<Frontier, Halt> {
     let boundary = Boundary::new(technology);
@@ -23,17 +23,17 @@ pub fn sweep(
     judge: impl Fn(&Reference, &[u32]) -> Result<Vec<u32>, Halt>,
 ) -> Result<Frontier, Halt> {
     run.begin_phase1_step(&procedure.to_string(), units.len());
-    let rounds = if procedure == Procedure::Rbe { ROUNDS } else { 1 };
+    let rounds = if procedure == Procedure::Rbe { RBE_ROUNDS } else { 1 };
     let mut reference = run.reference(technology, units);
-    let (mut boundary, mut has_left) = (Vec::new(), vec![false; technology.data.len()]);
+    let (mut boundary, mut is_dropped) = (Vec::new(), vec![false; technology.data.len()]);
     for round in units.chunks(units.len().div_ceil(rounds).max(1)) {
-        let left: Vec<u32> = reference.ids().iter().copied().filter(|&unit| !has_left[unit as usize]).collect();
+        let left: Vec<u32> = reference.ids().iter().copied().filter(|&unit| !is_dropped[unit as usize]).collect();
         if left.len() < reference.len() {
             reference = Reference::in_order(&technology.space, &technology.data.points, &left);
         }
         let staying = judge(&reference, round)?;
-        round.iter().for_each(|&unit| has_left[unit as usize] = true);
-        staying.iter().for_each(|&unit| has_left[unit as usize] = false);
+        round.iter().for_each(|&unit| is_dropped[unit as usize] = true);
+        staying.iter().for_each(|&unit| is_dropped[unit as usize] = false);
         boundary.extend(staying);
         run.show_frontier_size(boundary.len());
     }

@@ -188,7 +188,7 @@ fn ehd_on_ties_across_six_decades_finds_every_slack() {
 }
 
 #[test]
-fn a_tiny_slacks_based_score_survives_the_second_stage() {
+fn a_tiny_slacks_based_score_survives_slack_maximisation() {
     // The plain sum prefers the third unit's slack in y1; the measure prefers the second's in y2.
     let data = table(1, &[[1.0, 1e3, 1e-3], [1.0, 1e3, 1e4], [1.0, 1e6, 1e-3]]);
     let done =

@@ -3,7 +3,7 @@
 //! Weights π ≥ 0 are allowed if π·a ≤ 0 for every point a of a [`Stack`]. The greatest value of a [`Ratio`] under them is
 //! minus the greatest step from its numerator along its denominator, and the dual solution of that LP is the weights.
 //!
-//! Where several weights are best, a [`NextGoal`] chooses among them. By complementary slackness, the best weights are
+//! Where several weights are best, a [`SecondaryGoal`] chooses among them. By complementary slackness, the best weights are
 //! the allowed ones with π·aⱼ = 0 for each peer and πₖ = 0 for each column with slack. The next LP gets those conditions
 //! as rays. They are made of the data's own numbers, so no rounded optimum has to be matched.
 
@@ -82,14 +82,14 @@ fn optimal_face(stack: &Stack, lp: &Lp, solution: &Solution) -> Vec<f64> {
 }
 
 /// The ratio that each unit's weights serve before all else.
-pub struct FirstGoal<'a> {
+pub struct PrimaryGoal<'a> {
     pub data: &'a Data,
     pub ratio_of: &'a (dyn Fn(&[f64]) -> Ratio + Sync),
     /// The most that the ratio can be, if the units help to span the technology.
     pub ceiling: Option<f64>,
 }
 
-impl FirstGoal<'_> {
+impl PrimaryGoal<'_> {
     /// Passes each chunk of units and their optima to `then`. Returns the strays: units that rounding put above the ceiling.
     pub fn maximise(
         &self,
@@ -115,7 +115,7 @@ impl FirstGoal<'_> {
     }
 }
 
-impl UnitLp for (&FirstGoal<'_>, &Stack<'_>) {
+impl UnitLp for (&PrimaryGoal<'_>, &Stack<'_>) {
     type Answer = Best;
 
     fn pose(&self, unit: u32, lp: &mut Lp) -> Option<Best> {
@@ -130,7 +130,7 @@ impl UnitLp for (&FirstGoal<'_>, &Stack<'_>) {
 }
 
 /// A ratio to maximise over the weights that tie for an earlier one.
-pub struct NextGoal {
+pub struct SecondaryGoal {
     pub unit: u32,
     pub ratio: Ratio,
     /// The earlier optimum's [`Optimum::ties`], and any further limits π·r ≤ 0.
@@ -141,8 +141,8 @@ pub struct NextGoal {
 ///
 /// An optimum is proved only to a tolerance, so taken exactly its ties can be none at all. A goal is then `Unbounded`
 /// although the earlier weights give it a denominator, and those weights stand.
-pub fn maximise_next(run: &Run, stack: &Stack, goals: &[NextGoal]) -> Result<Vec<Best>, Halt> {
-    let mut batch = NextGoals { stack, goals, found: goals.iter().map(|_| Err(Status::Unbounded)).collect() };
+pub fn maximise_secondary(run: &Run, stack: &Stack, goals: &[SecondaryGoal]) -> Result<Vec<Best>, Halt> {
+    let mut batch = SecondaryGoals { stack, goals, found: goals.iter().map(|_| Err(Status::Unbounded)).collect() };
     if !goals.is_empty() {
         run.session().solve(&stack.reference, &mut batch).map_err(|halt| match halt {
             Halt::Unsolved(index) => Halt::Unsolved(goals[index].unit as usize),
@@ -152,14 +152,14 @@ pub fn maximise_next(run: &Run, stack: &Stack, goals: &[NextGoal]) -> Result<Vec
     Ok(batch.found)
 }
 
-struct NextGoals<'a> {
+struct SecondaryGoals<'a> {
     stack: &'a Stack<'a>,
-    goals: &'a [NextGoal],
+    goals: &'a [SecondaryGoal],
     /// By goal.
     found: Vec<Best>,
 }
 
-impl LpBatch for NextGoals<'_> {
+impl LpBatch for SecondaryGoals<'_> {
     fn count(&self) -> usize {
         self.goals.len()
     }

@@ -5,7 +5,7 @@
 //! expected best of m such comparisons, drawn at random, and order-α a quantile of them all. Both are exact
 //! sums over the sorted comparisons, with no LP and no sampling.
 
-use super::radial::{Scaling, needs_one_side};
+use super::radial::{RadialLp, needs_one_side};
 use crate::dea::scoring::Emit;
 use crate::dea::{Halt, Orientation, Rts, Score, Status};
 use crate::parts::common::{FIXED, ORIENTATION, RTS};
@@ -90,13 +90,13 @@ fn method() -> Vec<Sentence> {
 }
 
 fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
-    let scaling = Scaling::new(setup, setup.orientation())?;
-    let held = (0..setup.variables.names.len()).filter(|column| !scaling.columns.contains(column)).collect();
+    let radial = RadialLp::new(setup, setup.orientation())?;
+    let held = (0..setup.variables.names.len()).filter(|column| !radial.columns.contains(column)).collect();
     let order = match setup.settings.get(ORDER_M) {
         Some(m) => Order::M(m as i32),
         None => Order::Alpha(setup.settings.get(ORDER_ALPHA).unwrap_or(1.0)),
     };
-    Ok(Box::new(PartialFrontier { scaling, held, order }))
+    Ok(Box::new(PartialFrontier { radial, held, order }))
 }
 
 #[derive(Clone, Copy)]
@@ -106,7 +106,7 @@ enum Order {
 }
 
 struct PartialFrontier {
-    scaling: Scaling,
+    radial: RadialLp,
     /// The columns in which a comparable unit must do at least as well.
     held: Vec<usize>,
     order: Order,
@@ -134,7 +134,7 @@ impl Measure for PartialFrontier {
     }
 
     fn bars_negatives(&self, variable: usize, _: Rts) -> Option<&'static str> {
-        self.scaling.columns.contains(&variable).then_some(TAKES_A_RATIO)
+        self.radial.columns.contains(&variable).then_some(TAKES_A_RATIO)
     }
 
     fn contents(&self) -> Contents {
@@ -158,11 +158,11 @@ impl Measure for PartialFrontier {
 impl PartialFrontier {
     fn score_of(&self, unit: u32, point: &[f64], columns: &[Vec<f64>], ratios: &mut Vec<f64>) -> Score {
         let unscored = |status| Score::without_value(unit, status);
-        if self.scaling.columns.iter().all(|&column| point[column] == 0.0) {
+        if self.radial.columns.iter().all(|&column| point[column] == 0.0) {
             return unscored(Status::Unbounded);
         }
         self.compare(point, columns, ratios);
-        let is_input = self.scaling.side == Orientation::Input;
+        let is_input = self.radial.side == Orientation::Input;
         // Adding zero turns −0 into 0.
         match self.order.of(ratios).map(|ratio| if is_input { ratio + 0.0 } else { 0.0 - ratio }) {
             Some(f64::INFINITY) => unscored(Status::Unbounded),
@@ -178,7 +178,7 @@ impl PartialFrontier {
     fn compare(&self, point: &[f64], columns: &[Vec<f64>], ratios: &mut Vec<f64>) {
         ratios.clear();
         ratios.resize(columns[0].len(), f64::NEG_INFINITY);
-        for &column in &self.scaling.columns {
+        for &column in &self.radial.columns {
             let size = point[column].abs();
             // Where the unit has a zero, this is infinite against any more of an input, and else never the greatest.
             ratios.iter_mut().zip(&columns[column]).for_each(|(ratio, other)| {

@@ -4,7 +4,7 @@
 use super::best_mix;
 use super::prices::{self, ACTUAL_VALUE, OPTIMAL_VALUE, Prices};
 use super::radial::FARRELL;
-use super::radial::Scaling;
+use super::radial::RadialLp;
 use crate::dea::scoring::{Distance, Emit, Grade};
 use crate::dea::{Extra, Halt, Orientation, Role, Rts, Score};
 use crate::lp::{Lp, Solution, dot};
@@ -77,12 +77,12 @@ fn method(role: Role) -> Vec<Sentence> {
 }
 
 fn build<'a>(setup: &mut Setup<'a>, role: Role, side: Orientation) -> Built<'a> {
-    Ok(Box::new(Priced { scaling: Scaling::new(setup, side)?, prices: Prices::new(setup, &[role])? }))
+    Ok(Box::new(Priced { radial: RadialLp::new(setup, side)?, prices: Prices::new(setup, &[role])? }))
 }
 
 struct Priced<'a> {
     /// The radial measure on the priced side.
-    scaling: Scaling,
+    radial: RadialLp,
     prices: Prices<'a>,
 }
 
@@ -90,7 +90,7 @@ impl Measure for Priced<'_> {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
         let (sample, units) = (assessment.cohort.scored, assessment.cohort.units);
         assessment.with_scorer(|scorer, _| {
-            let technical = scorer.summaries(&self.scaling, units)?;
+            let technical = scorer.summaries(&self.radial, units)?;
             let best_value = BestValue { model: self, sample };
             best_mix::score(scorer, &best_value, units, &|mut scores| {
                 for score in &mut scores {
@@ -104,7 +104,7 @@ impl Measure for Priced<'_> {
     }
 
     fn bars_negatives(&self, variable: usize, _: Rts) -> Option<&'static str> {
-        self.scaling.columns.contains(&variable).then_some(TAKES_A_RATIO)
+        self.radial.columns.contains(&variable).then_some(TAKES_A_RATIO)
     }
 
     fn contents(&self) -> Contents {
@@ -129,8 +129,8 @@ impl BestValue<'_> {
         let allocative = technical.filter(|&part| part > 0.0).map(|part| (overall / part).min(1.0));
         let value = self.model.prices.value(self.sample.row_of(score.unit), self.sample.data.point(score.unit));
         // A point holds −x, so a cost is minus its value.
-        let actual = if self.model.scaling.side == Orientation::Input { -value } else { value };
-        let optimal = if self.model.scaling.side == Orientation::Input { actual * overall } else { actual / overall };
+        let actual = if self.model.radial.side == Orientation::Input { -value } else { value };
+        let optimal = if self.model.radial.side == Orientation::Input { actual * overall } else { actual / overall };
         [technical, allocative, Some(actual), Some(optimal)].map(Extra::from).into()
     }
 }
@@ -148,7 +148,7 @@ impl Distance for BestValue<'_> {
         // No priced column has a negative value, so the two have one sign. Adding zero turns a cost of −0 into 0.
         let own = dot(&lp.gain, &lp.unit);
         let best = dot(&lp.gain, &solution.reached);
-        let efficiency = if self.model.scaling.side == Orientation::Input { best / own + 0.0 } else { own / best };
+        let efficiency = if self.model.radial.side == Orientation::Input { best / own + 0.0 } else { own / best };
         efficiency.is_finite().then(|| Grade::ratio(efficiency, efficiency))
     }
 }

@@ -79,37 +79,38 @@ pub fn needs_one_side() -> Conflict {
 }
 
 fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
-    let scaling = Scaling::new(setup, setup.orientation())?;
-    let can_turn_round = scaling.side == Orientation::Output && !setup.variables.fixed.contains(&true);
-    let has_losses =
+    let radial = RadialLp::new(setup, setup.orientation())?;
+    let is_phi_reciprocal = radial.side == Orientation::Output && !setup.variables.fixed.contains(&true);
+    let has_negative_outputs =
         setup.variables.with_role(Role::Output).any(|output| setup.source.values[output].iter().any(|&it| it < 0.0));
-    let turned_round =
-        (can_turn_round && has_losses).then(|| Scaling::new(setup, Orientation::Input).map(ThetaForPhi)).transpose()?;
-    Ok(Box::new(Radial { scaling, is_super: setup.settings.is_on(SUPER_EFFICIENCY), can_turn_round, turned_round }))
+    let theta_for_phi = (is_phi_reciprocal && has_negative_outputs)
+        .then(|| RadialLp::new(setup, Orientation::Input).map(ThetaForPhi))
+        .transpose()?;
+    Ok(Box::new(Radial { radial, is_super: setup.settings.is_on(SUPER_EFFICIENCY), is_phi_reciprocal, theta_for_phi }))
 }
 
 struct Radial {
-    scaling: Scaling,
+    radial: RadialLp,
     is_super: bool,
     /// Whether, under constant returns, φ is 1/θ.
-    can_turn_round: bool,
+    is_phi_reciprocal: bool,
     /// The LP for θ, where outputs have losses: the engine cannot scale those, but θ needs no more than to cover them.
-    turned_round: Option<ThetaForPhi>,
+    theta_for_phi: Option<ThetaForPhi>,
 }
 
 impl Measure for Radial {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
-        match self.turned_round.as_ref().filter(|_| assessment.cohort.envelope.assumptions.rts == Rts::Crs) {
+        match self.theta_for_phi.as_ref().filter(|_| assessment.cohort.envelope.assumptions.rts == Rts::Crs) {
             Some(theta) => {
                 self.score_by(theta, assessment, &|scores| emit(scores.into_iter().map(theta_to_phi).collect()))
             }
-            None => self.score_by(&self.scaling, assessment, emit),
+            None => self.score_by(&self.radial, assessment, emit),
         }
     }
 
     fn bars_negatives(&self, variable: usize, rts: Rts) -> Option<&'static str> {
-        let is_turned_round = self.can_turn_round && rts == Rts::Crs;
-        (self.scaling.columns.contains(&variable) && !is_turned_round).then_some(TAKES_A_RATIO)
+        let solves_for_theta = self.is_phi_reciprocal && rts == Rts::Crs;
+        (self.radial.columns.contains(&variable) && !solves_for_theta).then_some(TAKES_A_RATIO)
     }
 
     fn contents(&self) -> Contents {
@@ -117,7 +118,7 @@ impl Measure for Radial {
     }
 
     fn scaled_side(&self) -> Option<Orientation> {
-        Some(self.scaling.side)
+        Some(self.radial.side)
     }
 
     fn sees_every_row(&self) -> bool {
@@ -127,14 +128,14 @@ impl Measure for Radial {
     /// The standard method and RBE have no Phase 2: their LPs are the plain radial model's.
     fn score_while_finding(&self, search: &Search, is_full: bool, emit: Emit) -> Option<Result<Frontier, Halt>> {
         let Search { run, method, assumptions, sample } = *search;
-        let is_plain = !self.is_super && self.turned_round.is_none() && assumptions.rays.is_empty();
+        let is_plain = !self.is_super && self.theta_for_phi.is_none() && assumptions.rays.is_empty();
         if !is_plain || !matches!(method.procedure, Procedure::Standard | Procedure::Rbe) {
             return None;
         }
         let (technology, unknown) = (assumptions.technology(sample), Frontier::new(FrontierKind::Boundary, Vec::new()));
         Some(standard::sweep(run, &technology, &sample.units(), method.procedure, |reference, units| {
             let scorer = Scorer::new(run, &sample.data, (&sample.data, &unknown), reference, &assumptions.fixed);
-            let staying = Scorer { is_full, ..scorer }.gather(&self.scaling, units, &|scores| {
+            let staying = Scorer { is_full, ..scorer }.gather(&self.radial, units, &|scores| {
                 let stays = |score: &&Score| score.efficiency.is_none_or(|efficiency| efficiency >= 1.0);
                 let staying: Vec<u32> = scores.iter().filter(stays).map(|score| score.unit).collect();
                 emit(scores);
@@ -149,7 +150,7 @@ impl Radial {
     fn score_by<D: Distance>(&self, distance: &D, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
         assessment.with_scorer(|scorer, technology| {
             let units = assessment.cohort.units;
-            let Some(frontier) = scorer.own.filter(|_| self.is_super) else {
+            let Some(frontier) = scorer.own_frontier.filter(|_| self.is_super) else {
                 return scorer.score(distance, units, emit);
             };
             let (outer, inner): (Vec<u32>, Vec<u32>) =
@@ -161,7 +162,7 @@ impl Radial {
 }
 
 /// The LP for θ, solved for the sake of φ = 1/θ.
-struct ThetaForPhi(Scaling);
+struct ThetaForPhi(RadialLp);
 
 impl ThetaForPhi {
     /// Only a unit outside the technology can have an output and no input. It has no θ, but it has something to scale.
@@ -207,18 +208,18 @@ fn theta_to_phi(mut score: Score) -> Score {
 }
 
 /// The LP that scales one side of a unit.
-pub struct Scaling {
+pub struct RadialLp {
     pub side: Orientation,
     pub columns: Vec<usize>,
 }
 
-impl Scaling {
+impl RadialLp {
     pub fn new(setup: &Setup, side: Orientation) -> Result<Self, Problem> {
         Ok(Self { side, columns: setup.moving(side)? })
     }
 }
 
-impl Distance for Scaling {
+impl Distance for RadialLp {
     const HAS_WEIGHTS: bool = true;
     const GRADES_STEP: bool = true;
     const BEST: Grade = Grade::BEST;

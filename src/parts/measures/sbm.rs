@@ -90,12 +90,14 @@ impl Measure for Sbm {
         let [rho, delta] = [Row::AtLeast, Row::Penalised].map(|row| SlackRatio { terms: &self.terms, row });
         assessment.with_scorer(|scorer, technology| {
             let units = assessment.cohort.units;
-            if assessment.scores_beyond && scorer.own.is_none() {
+            if assessment.scores_beyond && scorer.own_frontier.is_none() {
                 let beyond = scorer.score_deferring(&rho, units, |score| score.status == Status::Infeasible, emit)?;
                 scorer.run.begin_phase2_step("scoring", beyond.units.len());
                 return scorer.score(&delta, &beyond.units, emit);
             }
-            let Some(frontier) = scorer.own.filter(|_| self.is_super) else { return scorer.score(&rho, units, emit) };
+            let Some(frontier) = scorer.own_frontier.filter(|_| self.is_super) else {
+                return scorer.score(&rho, units, emit);
+            };
             let is_efficient =
                 |score: &Score| score.score == Some(1.0) && frontier.contains(score.unit) || scorer.is_alone();
             let efficient = scorer.score_deferring(&rho, units, is_efficient, emit)?;

@@ -133,10 +133,10 @@ fn has_score(score: &Score, what_moves: &[f64], expected: impl FnOnce() -> Optio
     expected.is_some()
 }
 
-/// The slacks are the second stage's from `projected`, and the class follows from them and `lead`,
+/// The slacks have the greatest sum that can be had from `projected`, and the class follows from them and `lead`,
 /// which is how far the score is beyond the frontier.
 #[track_caller]
-fn check_second_stage(job: &Job, oracle: &Oracle, projected: &[f64], lead: f64, score: &Score) {
+fn check_slack_maximisation(job: &Job, oracle: &Oracle, projected: &[f64], lead: f64, score: &Score) {
     let counted = masked(std::iter::repeat(1.0), &moving(job, Orientation::None));
     // On a steep facet the projection's own rounding can put it outside.
     let inward =
@@ -162,7 +162,7 @@ proptest! {
             let scaled = moving(job, orientation);
             if has_score(score, &masked(own.to_vec(), &scaled), || plain_radial(oracle, own, &scaled, orientation)) {
                 let projected: Vec<f64> = own.iter().zip(&scaled).map(|(own, &is_scaled)| own * if is_scaled { score.score.unwrap() } else { 1.0 }).collect();
-                check_second_stage(job, oracle, &projected, score.efficiency.unwrap() - 1.0, score);
+                check_slack_maximisation(job, oracle, &projected, score.efficiency.unwrap() - 1.0, score);
             }
         });
     }
@@ -179,7 +179,7 @@ proptest! {
             if has_score(score, &direction, || oracle.directional(own, &direction)) {
                 let step = score.score.unwrap();
                 let projected: Vec<f64> = (0..own.len()).map(|column| own[column] + data.roles[column].sign() * step * direction[column]).collect();
-                check_second_stage(job, oracle, &projected, -step, score);
+                check_slack_maximisation(job, oracle, &projected, -step, score);
             }
         });
     }

@@ -8,7 +8,7 @@ use crate::problem::{Code, Problem};
 use crate::table::description::FileFormat;
 use crate::table::extent::Extent;
 use crate::table::fill::Filled;
-use crate::table::layout::{self, Source};
+use crate::table::layout::{self, RawTable};
 use crate::table::number::{self, Mark};
 use crate::table::options::can_separate;
 use crate::table::periods::YEARS;
@@ -50,7 +50,7 @@ pub(super) fn read(text: Text, reading: &mut Reading) -> Result<Filled, Problem>
         _ => FileFormat::Csv,
     };
 
-    let source = |dialect| Source::of_rows(Delimited::new(text, dialect));
+    let source = |dialect| RawTable::of_rows(Delimited::new(text, dialect));
     if separator == b'\t' && source(dialect).extent(reading).is_ok_and(|extent| tabs_only_align(text, &extent)) {
         dialect = Dialect::TabRuns;
         let message = "Several tabs in a row were read as one, since only then do all lines have the same cells.";

@@ -16,7 +16,7 @@ use crate::problem::{Code, Problem};
 use crate::table::description::FileFormat;
 use crate::table::fill::Filled;
 use crate::table::grid::Grid;
-use crate::table::layout::{self, Source};
+use crate::table::layout::{self, RawTable};
 use crate::table::limits::{self, MAX_CELL_BYTES, MAX_COLUMNS, at_line};
 use crate::table::reading::Reading;
 use crate::table::record::{Field, trim};
@@ -61,7 +61,7 @@ pub(super) fn read(text: Text, reading: &mut Reading) -> Result<Filled, Problem>
     if !has_arrays {
         reading.options.forbid(&["header_row"], "JSON, whose keys name the columns")?;
     }
-    layout::read(Source { records: grid.records(), names: (!has_arrays).then_some(keys) }, reading)
+    layout::read(RawTable { records: grid.records(), names: (!has_arrays).then_some(keys) }, reading)
 }
 
 /// Python writes bare `NaN` and `Infinity`, which JSON lacks. As strings they mean what they do in CSV.

@@ -4,7 +4,7 @@ use super::sheet_choice;
 use crate::problem::Problem;
 use crate::table::fill::Filled;
 use crate::table::grid::{Grid, GridRows};
-use crate::table::layout::{self, Source, sheets};
+use crate::table::layout::{self, RawTable, sheets};
 use crate::table::reading::Reading;
 use crate::table::record::{Records, no_rows};
 use crate::table::sample::{Content, SAMPLE_ROWS};
@@ -35,7 +35,7 @@ pub fn read(mut workbook: impl Workbook, reading: &mut Reading) -> Result<Filled
     };
     let mut grid = Grid::new(reading.allowance);
     workbook.load(&names[chosen], &mut grid, usize::MAX)?;
-    let source = Source::of_rows(grid.records());
+    let source = RawTable::of_rows(grid.records());
     reading.read_as.sheets = Some(names);
     if all.len() > 1 && sheets::are_wanted(&source, reading) {
         let grids = load_visible(&mut workbook, &all, reading.allowance)?;
@@ -68,8 +68,8 @@ fn load_visible<'s>(
     Ok(grids)
 }
 
-fn sources<'g>(grids: &'g [(&str, Grid)]) -> Vec<(&'g str, Source<GridRows<'g>>)> {
-    grids.iter().map(|(name, grid)| (*name, Source::of_rows(grid.records()))).collect()
+fn sources<'g>(grids: &'g [(&str, Grid)]) -> Vec<(&'g str, RawTable<GridRows<'g>>)> {
+    grids.iter().map(|(name, grid)| (*name, RawTable::of_rows(grid.records()))).collect()
 }
 
 /// How much a sheet looks like the data.

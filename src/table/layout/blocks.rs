@@ -3,8 +3,8 @@
 
 use std::collections::HashSet;
 
-use super::parts::{self, Part, column_key};
-use super::source::{Source, UNIT, misfit};
+use super::parts::{self, PeriodTable, column_key};
+use super::source::{RawTable, UNIT, misfit};
 use crate::problem::Problem;
 use crate::table::band::is_band;
 use crate::table::extent::Extent;
@@ -19,7 +19,7 @@ use crate::table::units::opens_like_a_note;
 /// How many cells are searched for blocks that nobody asked about. Files with blocks are made by hand, and small.
 const GLANCED_CELLS: usize = 50_000;
 
-pub fn read<'a>(source: Source<impl Records<'a>>, reading: &mut Reading) -> Result<Filled, Problem> {
+pub fn read<'a>(source: RawTable<impl Records<'a>>, reading: &mut Reading) -> Result<Filled, Problem> {
     let no_blocks = || {
         misfit(
             "`layout: blocks` needs a block of rows for each period, under a label such as 2020 or a repeated header, \
@@ -51,7 +51,7 @@ pub fn read<'a>(source: Source<impl Records<'a>>, reading: &mut Reading) -> Resu
 }
 
 /// Whether the file has blocks with periods as their labels, or with the same units under repeated headers.
-pub fn is_likely<'a>(source: &Source<impl Records<'a>>, reading: &Reading) -> bool {
+pub fn is_likely<'a>(source: &RawTable<impl Records<'a>>, reading: &Reading) -> bool {
     let (extent, sample) = (source.extent(reading), Sample::take(source.records.clone(), reading.options));
     source.names.is_none()
         && matches!((extent, sample), (Ok(extent), Ok(sample)) if is_likely_in(source, &sample, &extent, reading))
@@ -59,7 +59,7 @@ pub fn is_likely<'a>(source: &Source<impl Records<'a>>, reading: &Reading) -> bo
 
 /// The same, for a file whose sample and extent are at hand.
 pub fn is_likely_in<'a>(
-    source: &Source<impl Records<'a>>,
+    source: &RawTable<impl Records<'a>>,
     sample: &Sample,
     extent: &Extent,
     reading: &Reading,
@@ -135,7 +135,7 @@ struct Search<R> {
 
 impl<'a, R: Records<'a>> Search<R> {
     fn run(
-        source: &Source<R>,
+        source: &RawTable<R>,
         sample: &Sample,
         extent: Extent,
         reading: &Reading,
@@ -247,7 +247,7 @@ impl<'a, R: Records<'a>> Search<R> {
     }
 
     /// Takes the labels from the first place where every block has one of its own, or else numbers the blocks.
-    fn into_parts(self, reading: &mut Reading) -> Vec<Part<R>> {
+    fn into_parts(self, reading: &mut Reading) -> Vec<PeriodTable<R>> {
         let from = |label_of: for<'b> fn(&'b Block<R>) -> Option<&'b str>| {
             let labels: Vec<String> =
                 self.blocks.iter().map(|it| label_of(it).map(String::from)).collect::<Option<_>>()?;
@@ -277,7 +277,7 @@ impl<'a, R: Records<'a>> Search<R> {
                 extent.set_header(header);
             }
             (extent.first_line, extent.last_line) = block.lines;
-            Part { label, records: block.records, extent: extent.clone() }
+            PeriodTable { label, records: block.records, extent: extent.clone() }
         };
         self.blocks.into_iter().zip(labels).map(part).collect()
     }

@@ -1,6 +1,6 @@
 //! A column for each unit. The file is transposed, and its header is then found as in any other.
 
-use super::source::Source;
+use super::source::RawTable;
 use crate::problem::{Code, Problem};
 use crate::table::extent::Extent;
 use crate::table::fill::{Filled, fill};
@@ -21,7 +21,7 @@ struct Variable<'a> {
     role: Option<Role>,
 }
 
-pub fn read<'a>(source: Source<impl Records<'a>>, reading: &mut Reading) -> Result<Filled, Problem> {
+pub fn read<'a>(source: RawTable<impl Records<'a>>, reading: &mut Reading) -> Result<Filled, Problem> {
     let alignment = source.records.alignment();
     let (mut variables, mut skipped) = variables(source.records, reading.options)?;
     let width = commonest(variables.iter().map(|variable| variable.fields.len())).ok_or_else(no_rows)?;

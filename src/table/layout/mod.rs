@@ -1,6 +1,6 @@
 //! The [`FileLayout`]s: files that hold their units in another way than a row for each.
 //!
-//! Each layout copies the cells of a [`Source`] into rows, which are then read like those of any file. None is applied
+//! Each layout copies the cells of a [`RawTable`] into rows, which are then read like those of any file. None is applied
 //! unasked, since it changes what a unit is. [`suggestion`] says when a file looks like one.
 
 mod blocks;
@@ -12,7 +12,7 @@ mod stacked;
 mod suggestion;
 mod wide;
 
-pub use self::source::Source;
+pub use self::source::RawTable;
 pub use self::suggestion::suggest;
 use super::description::{FileLayout, SuggestedLayout};
 use super::extent::Extent;
@@ -22,7 +22,7 @@ use super::record::Records;
 use super::sample::Sample;
 use crate::problem::Problem;
 
-pub fn read<'a>(source: Source<impl Records<'a>>, reading: &mut Reading) -> Result<Filled, Problem> {
+pub fn read<'a>(source: RawTable<impl Records<'a>>, reading: &mut Reading) -> Result<Filled, Problem> {
     match reading.options.layout {
         Some(FileLayout::Rows) => read_rows(source, reading),
         Some(FileLayout::Columns) => columns::read(source, reading),
@@ -35,7 +35,7 @@ pub fn read<'a>(source: Source<impl Records<'a>>, reading: &mut Reading) -> Resu
 }
 
 /// Two layouts show in the raw rows, and may keep the file from being read as rows at all.
-fn read_rows_with_suggestion<'a>(source: Source<impl Records<'a>>, reading: &mut Reading) -> Result<Filled, Problem> {
+fn read_rows_with_suggestion<'a>(source: RawTable<impl Records<'a>>, reading: &mut Reading) -> Result<Filled, Problem> {
     let (sample, alignment) = (Sample::take(source.records.clone(), reading.options)?, source.records.alignment());
     let extent = Extent::of_sample(&sample, alignment, reading.options, reading.read_as.separator.as_deref());
     let has_blocks = || extent.as_ref().is_ok_and(|extent| blocks::is_likely_in(&source, &sample, extent, reading));
@@ -50,7 +50,7 @@ fn read_rows_with_suggestion<'a>(source: Source<impl Records<'a>>, reading: &mut
     filled.map_err(|problem| suggestion::add_advice(problem, suggested))
 }
 
-fn read_rows<'a>(source: Source<impl Records<'a>>, reading: &mut Reading) -> Result<Filled, Problem> {
+fn read_rows<'a>(source: RawTable<impl Records<'a>>, reading: &mut Reading) -> Result<Filled, Problem> {
     let extent = source.reported_extent(reading)?;
     fill(source.records, extent, reading)
 }

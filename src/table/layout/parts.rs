@@ -16,7 +16,7 @@ use crate::table::units::{Oddities, Units};
 use crate::table::wording::{EXAMPLES, listed, quoted};
 
 /// One period's table: a block of rows, or a sheet.
-pub struct Part<R> {
+pub struct PeriodTable<R> {
     pub label: String,
     pub records: R,
     pub extent: Extent,
@@ -38,7 +38,7 @@ struct Column {
     parts: usize,
 }
 
-pub fn join<'a>(parts: &[Part<impl Records<'a>>], reading: &mut Reading) -> Result<Filled, Problem> {
+pub fn join<'a>(parts: &[PeriodTable<impl Records<'a>>], reading: &mut Reading) -> Result<Filled, Problem> {
     let labels = period_labels(parts)?;
     let (mut columns, mut by_key) = (Vec::new(), HashMap::new());
     let positions = parts.iter().map(|part| match_columns(part, &mut columns, &mut by_key));
@@ -69,7 +69,7 @@ pub fn join<'a>(parts: &[Part<impl Records<'a>>], reading: &mut Reading) -> Resu
 }
 
 /// `2020` for `Table 2: hospitals in 2020`, unless the years alone would not tell the parts apart.
-fn period_labels<R>(parts: &[Part<R>]) -> Result<Vec<&str>, Problem> {
+fn period_labels<R>(parts: &[PeriodTable<R>]) -> Result<Vec<&str>, Problem> {
     let years: Option<Vec<&str>> = parts.iter().map(|part| only_year(&part.label)).collect();
     let years = years.filter(|years| years.iter().collect::<HashSet<_>>().len() == years.len());
     let labels = years.unwrap_or_else(|| parts.iter().map(|part| part.label.as_str()).collect());
@@ -82,7 +82,7 @@ fn period_labels<R>(parts: &[Part<R>]) -> Result<Vec<&str>, Problem> {
 
 /// Where each of a part's columns goes among `columns`, to which it adds those that are new.
 fn match_columns<'a>(
-    part: &Part<impl Records<'a>>,
+    part: &PeriodTable<impl Records<'a>>,
     columns: &mut Vec<Column>,
     by_key: &mut HashMap<(String, usize), usize>,
 ) -> Result<Vec<Option<usize>>, Problem> {

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::blocks;
-use super::parts::{self, Part, column_key};
-use super::source::{Source, misfit};
+use super::parts::{self, PeriodTable, column_key};
+use super::source::{RawTable, misfit};
 use crate::problem::Problem;
 use crate::table::description::{FileLayout, SuggestedLayout};
 use crate::table::fill::Filled;
@@ -19,12 +19,12 @@ pub fn are_asked_for(reading: &Reading) -> bool {
 }
 
 /// The same, unless the `main` sheet has blocks of its own.
-pub fn are_wanted<'a>(main: &Source<impl Records<'a>>, reading: &Reading) -> bool {
+pub fn are_wanted<'a>(main: &RawTable<impl Records<'a>>, reading: &Reading) -> bool {
     are_asked_for(reading) && !blocks::is_likely(main, reading)
 }
 
 /// Suggests the layout if several sheets have one header and are named like periods. Their first rows are enough.
-pub fn suggest<'a>(sheets: &[(&str, Source<impl Records<'a>>)], reading: &mut Reading) {
+pub fn suggest<'a>(sheets: &[(&str, RawTable<impl Records<'a>>)], reading: &mut Reading) {
     let are_labelled = sheets.iter().filter(|(name, _)| is_label(name)).count() > 1;
     if reading.options.layout.is_none() && are_labelled && periods(sheets, reading).is_ok_and(|parts| parts.len() > 1) {
         reading.read_as.suggested_layout = Some(SuggestedLayout { layout: FileLayout::Blocks, periods: None });
@@ -32,7 +32,10 @@ pub fn suggest<'a>(sheets: &[(&str, Source<impl Records<'a>>)], reading: &mut Re
 }
 
 /// `None` if no two sheets are alike.
-pub fn read<'a>(sheets: &[(&str, Source<impl Records<'a>>)], reading: &mut Reading) -> Result<Option<Filled>, Problem> {
+pub fn read<'a>(
+    sheets: &[(&str, RawTable<impl Records<'a>>)],
+    reading: &mut Reading,
+) -> Result<Option<Filled>, Problem> {
     let parts = periods(sheets, reading)?;
     let [first, _, ..] = parts.as_slice() else { return Ok(None) };
     let is_read = |name: &&str| parts.iter().any(|part| part.label == *name);
@@ -52,17 +55,20 @@ pub fn read<'a>(sheets: &[(&str, Source<impl Records<'a>>)], reading: &mut Readi
 
 /// The sheets that share most of the commonest header. If several are named like periods, only those are considered,
 /// since a sheet of averages has the same header too.
-fn periods<'a, R: Records<'a>>(sheets: &[(&str, Source<R>)], reading: &Reading) -> Result<Vec<Part<R>>, Problem> {
+fn periods<'a, R: Records<'a>>(
+    sheets: &[(&str, RawTable<R>)],
+    reading: &Reading,
+) -> Result<Vec<PeriodTable<R>>, Problem> {
     let are_labelled = sheets.iter().filter(|(name, _)| is_label(name)).count() > 1;
     let mut parts = Vec::new();
     for (name, source) in sheets.iter().filter(|(name, _)| !are_labelled || is_label(name)) {
         match source.extent(reading) {
-            Ok(extent) => parts.push(Part { label: (*name).into(), records: source.records.clone(), extent }),
+            Ok(extent) => parts.push(PeriodTable { label: (*name).into(), records: source.records.clone(), extent }),
             Err(problem) if are_labelled => return Err(misfit(format!("In sheet {}: {problem}", quoted(name)))),
             Err(_) => {}
         }
     }
-    let keys_of = |part: &Part<R>| match &part.extent.header {
+    let keys_of = |part: &PeriodTable<R>| match &part.extent.header {
         Some(header) => header.iter().map(|title| column_key(title)).filter(|key| !key.is_empty()).collect(),
         None => HashSet::from([part.extent.usual_width.to_string()]),
     };

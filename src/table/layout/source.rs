@@ -1,4 +1,4 @@
-//! What the layouts start from, a [`Source`], and what they make, a [`Rearranged`] table.
+//! What the layouts start from, a [`RawTable`], and what they make, a [`Rearranged`] table.
 
 use crate::problem::{Code, Problem};
 use crate::table::extent::Extent;
@@ -17,13 +17,13 @@ pub const UNIT: &str = "unit";
 
 /// The rows of a file as it holds them.
 #[derive(Clone)]
-pub struct Source<R> {
+pub struct RawTable<R> {
     pub records: R,
     /// The names of the columns, if the format keeps them apart from the rows.
     pub names: Option<Vec<String>>,
 }
 
-impl<'a, R: Records<'a>> Source<R> {
+impl<'a, R: Records<'a>> RawTable<R> {
     /// Rows among which the header, if there is one, has yet to be found.
     pub fn of_rows(records: R) -> Self {
         Self { records, names: None }

@@ -1,6 +1,6 @@
 //! DEAP's panel: all units in the first period, then the same units in the same order in each later one.
 
-use super::source::{PERIOD, Rearranged, Source, UNIT, survey};
+use super::source::{PERIOD, RawTable, Rearranged, UNIT, survey};
 use crate::problem::{Code, Problem};
 use crate::table::fill::Filled;
 use crate::table::reading::Reading;
@@ -8,7 +8,7 @@ use crate::table::record::{Field, Records};
 use crate::table::units::Units;
 use crate::table::wording::counted;
 
-pub fn read<'a>(source: Source<impl Records<'a>>, reading: &mut Reading) -> Result<Filled, Problem> {
+pub fn read<'a>(source: RawTable<impl Records<'a>>, reading: &mut Reading) -> Result<Filled, Problem> {
     let periods = reading.options.periods.unwrap_or(1) as usize;
     let extent = source.reported_extent(reading)?;
     let (rows, titles) = survey(source.records.clone(), &extent)?;

@@ -4,7 +4,7 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use super::source::{PERIOD, Rearranged, Source, UNIT, misfit, survey};
+use super::source::{PERIOD, RawTable, Rearranged, UNIT, misfit, survey};
 use crate::problem::Problem;
 use crate::table::extent::Extent;
 use crate::table::fill::Filled;
@@ -30,7 +30,7 @@ type Finder = fn(&str) -> Option<Range<usize>>;
 const BY_YEAR: [Finder; 2] = [|header| years_in(header).pop(), |header| years_in(header).into_iter().next()];
 const BY_COUNTER: [Finder; 3] = [last_word, first_word, last_digits];
 
-pub fn read<'a>(source: Source<impl Records<'a>>, reading: &mut Reading) -> Result<Filled, Problem> {
+pub fn read<'a>(source: RawTable<impl Records<'a>>, reading: &mut Reading) -> Result<Filled, Problem> {
     let sample = source.names.is_none().then(|| Sample::take(source.records.clone(), reading.options)).transpose()?;
     let (extent, splits) = match sample.and_then(|sample| two_tiers(&sample, source.records.alignment(), reading)) {
         Some((line, header, splits)) => {

@@ -7,7 +7,7 @@
 use super::{CrossEfficiency, CrossForm, CrossGoal};
 use crate::dea::{Data, Halt, Run};
 use crate::lp::dot;
-use crate::parts::measures::multipliers::{NextGoal, Optimum, Ratio, maximise_next};
+use crate::parts::measures::multipliers::{Optimum, Ratio, SecondaryGoal, maximise_secondary};
 use crate::parts::measures::network::{Factors, Stack};
 
 pub struct Chooser<'a> {
@@ -27,11 +27,11 @@ impl Chooser<'_> {
                 Some((index, *unit, optimum.ties.as_ref().filter(|_| self.data.len() > 1)?))
             })
             .collect();
-        let goals: Vec<NextGoal> = tied.iter().map(|&(_, unit, ties)| self.for_the_others(unit, ties)).collect();
+        let goals: Vec<SecondaryGoal> = tied.iter().map(|&(_, unit, ties)| self.goal_for_others(unit, ties)).collect();
 
         // Each unit that is still undecided, with the sets of weights to try for it, the narrowest last.
         let mut open: Vec<(usize, u32, Vec<Vec<f64>>)> = Vec::new();
-        for (&(index, unit, first_ties), best) in tied.iter().zip(maximise_next(run, stack, &goals)?) {
+        for (&(index, unit, first_ties), best) in tied.iter().zip(maximise_secondary(run, stack, &goals)?) {
             let Ok(Optimum { weights, ties, .. }) = best else {
                 open.push((index, unit, vec![first_ties.clone()]));
                 continue;
@@ -49,9 +49,11 @@ impl Chooser<'_> {
             if open.is_empty() {
                 return Ok(chosen);
             }
-            let goals: Vec<NextGoal> =
-                open.iter_mut().filter_map(|(_, unit, sets)| Some(self.least_spread(*unit, sets.pop()?))).collect();
-            for ((index, _, sets), best) in open.iter_mut().zip(maximise_next(run, stack, &goals)?) {
+            let goals: Vec<SecondaryGoal> = open
+                .iter_mut()
+                .filter_map(|(_, unit, sets)| Some(self.min_weight_sum_goal(*unit, sets.pop()?)))
+                .collect();
+            for ((index, _, sets), best) in open.iter_mut().zip(maximise_secondary(run, stack, &goals)?) {
                 if let Ok(optimum) = best {
                     chosen[*index] = optimum.weights;
                     sets.clear();
@@ -61,7 +63,7 @@ impl Chooser<'_> {
     }
 
     /// The secondary goal, on the mean of the other units.
-    fn for_the_others(&self, unit: u32, ties: &[f64]) -> NextGoal {
+    fn goal_for_others(&self, unit: u32, ties: &[f64]) -> SecondaryGoal {
         let CrossEfficiency { network, form, goal, .. } = self.model;
         let point = self.data.point(unit);
         let others = (self.data.len() - 1) as f64;
@@ -72,16 +74,16 @@ impl Chooser<'_> {
             ratio.denominator = self.model.radial(point).denominator;
         }
         let ratio = if *goal == CrossGoal::Aggressive { ratio.negated() } else { ratio };
-        NextGoal { unit, ratio, rays: ties.to_vec() }
+        SecondaryGoal { unit, ratio, rays: ties.to_vec() }
     }
 
-    fn least_spread(&self, unit: u32, rays: Vec<f64>) -> NextGoal {
+    fn min_weight_sum_goal(&self, unit: u32, rays: Vec<f64>) -> SecondaryGoal {
         let own = self.model.radial(self.data.point(unit));
         let mean_size = |total: &f64| if *total == 0.0 { 1.0 } else { total.abs() / self.data.len() as f64 };
         let mut numerator: Vec<f64> =
             self.total.iter().zip(2..).map(|(total, root)| -f64::from(root).cbrt() * mean_size(total)).collect();
         // The intercept follows from the weights and the radial score.
         numerator.resize(own.numerator.len(), 0.0);
-        NextGoal { unit, ratio: Ratio { numerator, ..own }, rays }
+        SecondaryGoal { unit, ratio: Ratio { numerator, ..own }, rays }
     }
 }

@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 
 use self::chooser::Chooser;
 use self::ratings::Raters;
-use super::multipliers::{Best, FirstGoal, Ratio};
+use super::multipliers::{Best, PrimaryGoal, Ratio};
 use super::network::{Division, Factors, Flow, Network, needs_convexity};
 use super::radial::needs_one_side;
 use crate::dea::scoring::{Emit, Grade};
@@ -258,7 +258,7 @@ impl CrossEfficiency {
             weights: vec![0.0; data.len() * (dimension + 1)],
         });
         let ceiling = Some(if self.side == Orientation::Input { 1.0 } else { -1.0 });
-        let first = FirstGoal { data, ratio_of: &|point| self.radial(point), ceiling };
+        let first = PrimaryGoal { data, ratio_of: &|point| self.radial(point), ceiling };
         // The zeros that could leave a unit with no best weights were refused.
         let solved =
             |(unit, best): (u32, Best)| best.map(|optimum| (unit, optimum)).map_err(|_| Halt::Unsolved(unit as usize));

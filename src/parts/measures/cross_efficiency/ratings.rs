@@ -99,7 +99,7 @@ impl WithSimd for Block<'_> {
         let (input_columns, output_columns) = self.columns.split_at(*inputs);
         let mut means = [0.0; BLOCK];
         for plane in hyperplanes.chunks_exact(dimension + 2) {
-            let (used, made) = (weighed(input_columns, plane), weighed(output_columns, &plane[*inputs..]));
+            let (used, made) = (weighted_sums(input_columns, plane), weighted_sums(output_columns, &plane[*inputs..]));
             let (intercept, share) = (plane[*dimension], plane[dimension + 1]);
             for lane in 0..BLOCK {
                 means[lane] += share * rating(*side, used[lane], made[lane], intercept);
@@ -113,14 +113,14 @@ impl WithSimd for Block<'_> {
 /// that no rating is negative (Lim and Zhu 2015).
 #[inline(always)]
 fn rating(side: Orientation, used: f64, made: f64, intercept: f64) -> f64 {
-    let most = used - intercept;
-    let ratio = if side == Orientation::Input { made / most } else { most / made };
+    let max_made = used - intercept;
+    let ratio = if side == Orientation::Input { made / max_made } else { max_made / made };
     // A unit on the hyperplane is efficient by these weights, even if they give it 0/0.
-    if most - made <= tolerance::TIE * used { 1.0 } else { ratio }
+    if max_made - made <= tolerance::TIE * used { 1.0 } else { ratio }
 }
 
 #[inline(always)]
-fn weighed(columns: &[[f64; BLOCK]], weights: &[f64]) -> [f64; BLOCK] {
+fn weighted_sums(columns: &[[f64; BLOCK]], weights: &[f64]) -> [f64; BLOCK] {
     let mut sums = [0.0; BLOCK];
     for (column, weight) in columns.iter().zip(weights) {
         for lane in 0..BLOCK {

@@ -233,13 +233,16 @@ impl UnitLp for Scoring<'_> {
             _ => return self.unscored(unit, Status::Unbounded),
         }
         let (point, weights) = (self.data.point(unit), &self.model.weights);
-        // By division: the top and the bottom of its ratio.
+        // By division: the numerator and the denominator of its ratio.
         let mut sides = vec![(1.0, 1.0); weights.len()];
         for (term, per_slack) in self.terms_of(point) {
-            let ((top, bottom), share) = (&mut sides[term.division], per_slack * solution.slacks[term.column]);
-            if term.is_input { *top -= share } else { *bottom += share }
+            let ((numerator, denominator), share) =
+                (&mut sides[term.division], per_slack * solution.slacks[term.column]);
+            if term.is_input { *numerator -= share } else { *denominator += share }
         }
-        let grade = |&(top, bottom): &(f64, f64)| Grade::ratio(top.max(0.0) / bottom, top.max(0.0) / bottom);
+        let grade = |&(numerator, denominator): &(f64, f64)| {
+            Grade::ratio(numerator.max(0.0) / denominator, numerator.max(0.0) / denominator)
+        };
         let weighted = sides.iter().zip(weights);
         let overall =
             grade(&weighted.fold((0.0, 0.0), |sum, (side, weight)| (sum.0 + weight * side.0, sum.1 + weight * side.1)));

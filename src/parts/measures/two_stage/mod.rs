@@ -7,7 +7,7 @@
 mod ranges;
 
 use self::ranges::{Range, Stage};
-use super::multipliers::{FirstGoal, Optimum, Ratio};
+use super::multipliers::{Optimum, PrimaryGoal, Ratio};
 use super::network::{Division, Factors, Flow, Network, Stack, needs_convexity};
 use crate::dea::scoring::{Emit, Grade};
 use crate::dea::{Data, Extra, Frontier, Halt, Role, Rts, Run, Score};
@@ -165,7 +165,7 @@ impl Measure for TwoStage {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
         let (run, cohort) = (assessment.run, assessment.cohort);
         let (data, ceiling) = (&cohort.scored.data, cohort.is_own().then_some(1.0));
-        let first = FirstGoal { data, ratio_of: &|point| self.overall(point), ceiling };
+        let first = PrimaryGoal { data, ratio_of: &|point| self.overall(point), ceiling };
         self.network.score_against_frontier(assessment, cohort.units, |stack, units| {
             first.maximise(run, stack, units, |answers| {
                 let mut optima = Vec::new();

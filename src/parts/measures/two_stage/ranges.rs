@@ -6,7 +6,7 @@
 
 use crate::dea::{Halt, Run, Status};
 use crate::lp::{dot, tolerance};
-use crate::parts::measures::multipliers::{NextGoal, Optimum, Ratio, maximise_next};
+use crate::parts::measures::multipliers::{Optimum, Ratio, SecondaryGoal, maximise_secondary};
 use crate::parts::measures::network::Stack;
 
 /// With intercepts, a stage whose greatest share is at most this is left out, and has no ends.
@@ -14,9 +14,9 @@ const NO_SHARE: f64 = tolerance::CLEARLY_POSITIVE;
 /// With intercepts, ends are sought only among weights that give the stage this share, at which they keep six digits.
 /// If its greatest share is less than twice this, half of that takes its place.
 const MIN_SHARE: f64 = 1e-4;
-/// An end of at least this size has no limit if it moves by more than `SETTLED` of itself when the least share is halved.
+/// An end of at least this size has no limit if it moves by more than `MAX_END_DRIFT` of itself when the least share is halved.
 const LARGE_END: f64 = 10.0;
-const SETTLED: f64 = 1e-3;
+const MAX_END_DRIFT: f64 = 1e-3;
 
 /// A stage's least and greatest score.
 pub type Range = [Option<f64>; 2];
@@ -46,19 +46,19 @@ impl Tied<'_> {
         dot(&self.weights, &self.stage.ratio.denominator)
     }
 
-    fn greatest_share(&self) -> NextGoal {
+    fn greatest_share(&self) -> SecondaryGoal {
         let ratio = Ratio { numerator: self.stage.ratio.denominator.clone(), ..self.stage.overall.clone() };
-        NextGoal { unit: self.stage.unit, ratio, rays: self.ties.to_vec() }
+        SecondaryGoal { unit: self.stage.unit, ratio, rays: self.ties.to_vec() }
     }
 
     /// Minus the least score for end 0, and the greatest for end 1, among weights that give at least `min_share`.
-    fn end(&self, end: usize, min_share: f64) -> NextGoal {
+    fn end(&self, end: usize, min_share: f64) -> SecondaryGoal {
         let Stage { unit, ratio, overall, .. } = self.stage;
         let mut rays = self.ties.to_vec();
         if min_share > 0.0 {
             rays.extend(overall.denominator.iter().zip(&ratio.denominator).map(|(all, own)| min_share * all - own));
         }
-        NextGoal { unit: *unit, ratio: if end == 0 { ratio.clone().negated() } else { ratio.clone() }, rays }
+        SecondaryGoal { unit: *unit, ratio: if end == 0 { ratio.clone().negated() } else { ratio.clone() }, rays }
     }
 }
 
@@ -77,8 +77,8 @@ pub fn find(run: &Run, stack: &Stack, stages: &[Stage], has_intercepts: bool) ->
     }
     if has_intercepts {
         let mut slight: Vec<&mut Tied> = tied.iter_mut().filter(|tied| tied.share() < 2.0 * MIN_SHARE).collect();
-        let goals: Vec<NextGoal> = slight.iter().map(|tied| tied.greatest_share()).collect();
-        for (tied, best) in slight.iter_mut().zip(maximise_next(run, stack, &goals)?) {
+        let goals: Vec<SecondaryGoal> = slight.iter().map(|tied| tied.greatest_share()).collect();
+        for (tied, best) in slight.iter_mut().zip(maximise_secondary(run, stack, &goals)?) {
             if let Ok(greatest) = best {
                 tied.weights = greatest.weights;
             }
@@ -88,8 +88,9 @@ pub fn find(run: &Run, stack: &Stack, stages: &[Stage], has_intercepts: bool) ->
 
     let min_share = |tied: &Tied| if has_intercepts { MIN_SHARE.min(tied.share() / 2.0) } else { 0.0 };
     let solve = |ends: &[(&Tied, usize)], factor: f64| -> Result<Vec<Option<f64>>, Halt> {
-        let goals: Vec<NextGoal> = ends.iter().map(|&(tied, end)| tied.end(end, factor * min_share(tied))).collect();
-        let found = ends.iter().zip(maximise_next(run, stack, &goals)?).map(|(&(tied, end), best)| match best {
+        let goals: Vec<SecondaryGoal> =
+            ends.iter().map(|&(tied, end)| tied.end(end, factor * min_share(tied))).collect();
+        let found = ends.iter().zip(maximise_secondary(run, stack, &goals)?).map(|(&(tied, end), best)| match best {
             Ok(optimum) => Some(if end == 0 { -optimum.value } else { optimum.value }),
             Err(Status::Unbounded) => tied.stage.ratio.at(&tied.weights),
             Err(_) => None,
@@ -102,7 +103,8 @@ pub fn find(run: &Run, stack: &Stack, stages: &[Stage], has_intercepts: bool) ->
     }
     ends.retain(|&(tied, end)| has_intercepts && ranges[tied.index][end].is_some_and(|value| value.abs() >= LARGE_END));
     for (&(tied, end), further) in ends.iter().zip(solve(&ends, 0.5)?) {
-        let is_settled = |value: &f64| further.is_some_and(|further| (further - value).abs() <= SETTLED * value.abs());
+        let is_settled =
+            |value: &f64| further.is_some_and(|further| (further - value).abs() <= MAX_END_DRIFT * value.abs());
         ranges[tied.index][end] = ranges[tied.index][end].filter(is_settled);
     }
     Ok(ranges)
