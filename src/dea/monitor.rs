@@ -107,7 +107,9 @@ impl Monitor {
             fallbacks: tally.fallbacks,
             seconds: seconds(index),
         });
-        let (phase1, phase2, frontier_size) = (phase(true), phase(false), state.progress.frontier_size);
+        let phase1 = phase(true);
+        let phase2 = phase(false);
+        let frontier_size = state.progress.frontier_size;
         Metrics {
             frontier_size: frontier_size as usize,
             density: average(frontier_size, state.metrics.units as u64),
@@ -137,7 +139,9 @@ impl Monitor {
             state.steps.len() - 1
         });
         state.current = Some((index, Instant::now()));
-        (state.progress.step, state.progress.done, state.progress.total) = (name.into(), 0, total as u64);
+        state.progress.step = name.into();
+        state.progress.done = 0;
+        state.progress.total = total as u64;
     }
 
     pub(crate) fn end_step(&self) {
@@ -189,7 +193,8 @@ impl State {
         let step = &mut self.steps[index];
         step.tally.add(tally);
         self.progress.lps += tally.lps;
-        let (growth, lps) = (&mut self.metrics.growth, self.progress.lps);
+        let growth = &mut self.metrics.growth;
+        let lps = self.progress.lps;
         if !step.is_phase1 {
             return;
         }

@@ -62,7 +62,8 @@ impl<'a> Normalised<'a> {
     }
 
     pub fn compare(&self, coordinate: usize, first: u32, second: u32) -> Ordering {
-        let (a, b) = (self.of(first)[coordinate], self.of(second)[coordinate]);
+        let a = self.of(first)[coordinate];
+        let b = self.of(second)[coordinate];
         // Dividing by the size rounds, so proportional units are only nearly equal.
         let room = if self.rts.scales_up() { tolerance::TIE * a.abs() } else { 0.0 };
         if (a - b).abs() <= room { Ordering::Equal } else { a.total_cmp(&b) }

@@ -7,7 +7,8 @@ use crate::lp::{Dominators, dot, tolerance};
 
 /// Dimension sorting: the best of `units` in each coordinate is extreme. Distinct, by coordinate.
 pub fn dimension_sorting(technology: &Technology, units: &[u32]) -> Vec<u32> {
-    let (normalised, roles) = (technology.normalised(), &technology.data.roles);
+    let normalised = technology.normalised();
+    let roles = &technology.data.roles;
     let Some(&first) = units.first() else { return Vec::new() };
     let mut best = vec![first; normalised.space.dimension()];
     // Only a unit at or near the best so far needs the full comparison.
@@ -21,7 +22,8 @@ pub fn dimension_sorting(technology: &Technology, units: &[u32]) -> Vec<u32> {
                     .then_with(|| normalised.break_tie(unit, *holder))
                     .is_ge()
             {
-                (*holder, *threshold) = (unit, value - tolerance::NEAR_TIE * value.abs());
+                *holder = unit;
+                *threshold = value - tolerance::NEAR_TIE * value.abs();
             }
         }
     }
@@ -46,7 +48,8 @@ pub fn by_prescore(run: &Run, technology: &Technology, units: &[u32], descending
     let data = technology.data;
     let columns: Vec<usize> = (0..data.dimension()).collect();
     let earned = run.chunks(&columns, 1, |_, column| {
-        let (column, role) = (column[0], data.roles[column[0]]);
+        let column = column[0];
+        let role = data.roles[column];
         let values: Vec<f64> = units.iter().map(|&unit| role.sign() * data.point(unit)[column]).collect();
         let percentiles = percentiles(values.clone());
         let prescore = |value: f64| match role {
@@ -70,7 +73,8 @@ fn percentiles(mut values: Vec<f64>) -> Vec<f64> {
     let Some(last) = values.len().checked_sub(1) else { return values };
     values.sort_unstable_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
     let percentile = |percent: usize| {
-        let (below, part) = (last * percent / 100, (last * percent % 100) as f64 / 100.0);
+        let below = last * percent / 100;
+        let part = (last * percent % 100) as f64 / 100.0;
         values[below] + part * (values[last.min(below + 1)] - values[below])
     };
     (1..=100).map(percentile).collect()

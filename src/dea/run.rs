@@ -218,7 +218,8 @@ impl<'a> Run<'a> {
     ) -> Result<Vec<u32>, Halt> {
         let dimension = data.dimension();
         let keys = self.chunks(units, MIN_POINTS_FOR_THREADS, |_, units| {
-            let (mut lp, mut keys) = (Lp::default(), vec![0.0; units.len() * dimension]);
+            let mut lp = Lp::default();
+            let mut keys = vec![0.0; units.len() * dimension];
             for (&unit, key) in units.iter().zip(keys.chunks_exact_mut(dimension)) {
                 lp.reset_for(data.point(unit));
                 unit_lp.pose(unit, &mut lp);

@@ -77,7 +77,8 @@ impl Synthetic {
         let mix = |state: u64, part: usize| state.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(part as u64);
         let mut random =
             Pcg64Mcg::seed_from_u64([shape.dimension, shape.units, shape.density_percent].into_iter().fold(seed, mix));
-        let (dimension, inputs) = (shape.dimension, shape.dimension / 2);
+        let dimension = shape.dimension;
+        let inputs = shape.dimension / 2;
         let mut made = Self { inputs, columns: vec![Vec::with_capacity(shape.units); dimension], frame: None };
         if matches!(family, Family::Suite | Family::Shallow) {
             made.plant(&mut random, shape, family == Family::Shallow);

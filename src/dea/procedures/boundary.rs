@@ -52,7 +52,8 @@ impl UnitLp for Boundary<'_> {
     fn pose(&self, _: u32, lp: &mut Lp) -> Option<bool> {
         for (column, &origin) in self.origin.iter().enumerate() {
             if self.technology.data.roles[column] == Role::Output {
-                (lp.rhs[column], lp.direction[column]) = (origin, lp.unit[column] - origin);
+                lp.rhs[column] = origin;
+                lp.direction[column] = lp.unit[column] - origin;
             }
         }
         // Technologies with exact columns can have many points with no output. Those are tested by
@@ -65,7 +66,8 @@ impl UnitLp for Boundary<'_> {
                 }
             }
         }
-        (lp.enough, lp.give_up_below) = (Some(1.0 + tolerance::CLEARLY_INSIDE), Some(1.0));
+        lp.enough = Some(1.0 + tolerance::CLEARLY_INSIDE);
+        lp.give_up_below = Some(1.0);
         // A unit with no output has no φ, but may be extreme.
         (!lp.has_direction()).then_some(true)
     }

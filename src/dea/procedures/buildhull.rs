@@ -56,7 +56,8 @@ fn build(run: &Run, technology: &Technology, extreme: &[u32], order: &[u32]) -> 
         return hull.into_frontier(run);
     }
     let turn = run.turn();
-    let (mut session, mut scratch) = (run.session(), Farthest::default());
+    let mut session = run.session();
+    let mut scratch = Farthest::default();
     // 4. While a point is undecided. The outer loop only paces the progress reports.
     for stretch in order.chunks((order.len() / 200).clamp(4, 256)) {
         preload(&technology.data.points, technology.data.dimension(), stretch);

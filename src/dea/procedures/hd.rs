@@ -7,7 +7,9 @@ use crate::dea::{Frontier, Halt, Run, Technology};
 
 pub fn find(run: &Run, technology: &Technology, units: &[u32], method: &Method) -> Result<Frontier, Halt> {
     let boundary = Boundary::new(technology);
-    let (mut survivors, mut block_size, mut level) = (units.to_vec(), method.block_size as f64, 1);
+    let mut survivors = units.to_vec();
+    let mut block_size = method.block_size as f64;
+    let mut level = 1;
     while survivors.len() as f64 > block_size {
         run.begin_phase1_step(&format!("level{level}"), survivors.len());
         // Equal blocks, so that the last is not a stub that drops nobody.
@@ -17,7 +19,8 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32], method: &Method) 
         })?;
         let before = std::mem::replace(&mut survivors, kept.concat()).len();
         run.show_frontier_size(survivors.len());
-        (block_size, level) = (block_size * method.block_growth, level + 1);
+        block_size *= method.block_growth;
+        level += 1;
         if survivors.len() as f64 > method.switch_point * before as f64 {
             break;
         }

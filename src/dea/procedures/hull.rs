@@ -45,7 +45,8 @@ pub struct Found {
 impl<'a> Hull<'a> {
     /// Starts from `extreme`, which must be extreme among them and `others`.
     pub fn new(run: &Run, technology: &'a Technology<'a>, extreme: &[u32], others: &[u32]) -> Self {
-        let (normalised, space) = (technology.normalised(), &technology.space);
+        let normalised = technology.normalised();
+        let space = &technology.space;
         let mut is_undecided = vec![false; technology.data.len()];
         let (mut sizeless, others): (Vec<u32>, Vec<u32>) = others.iter().partition(|&&unit| normalised.is_origin(unit));
         // No translation finds a unit with no size, yet with exact columns of both signs it need not be the origin.
@@ -94,7 +95,8 @@ impl<'a> Hull<'a> {
     /// Stops scanning decided units, once they are enough of those scanned to repay the rebuilding.
     /// A frame that has grown large promises many more translations, and those repay a spatial order too.
     pub fn compact_undecided(&mut self, run: &Run) {
-        let (space, points) = (self.normalised.space, self.normalised.points);
+        let space = self.normalised.space;
+        let points = self.normalised.points;
         let wants_sorted =
             self.frame.len() > MAX_FRAME_FOR_UNSORTED_SCANS && Reference::gains_by_order(space, self.undecided_count);
         let has_halved = 2 * self.undecided_count + MIN_DECIDED_TO_COMPACT < self.undecided.len();
@@ -130,7 +132,9 @@ impl<'a> Hull<'a> {
     /// number of threads; then the new frame elements are admitted together.
     pub fn decide_in_rounds(&mut self, run: &Run, order: &[u32]) -> Result<(), Halt> {
         self.accepts_any_separator = true;
-        let (mut waiting, mut batch, mut size) = (order.iter().copied(), Vec::new(), MIN_ROUND_UNITS);
+        let mut waiting = order.iter().copied();
+        let mut batch = Vec::new();
+        let mut size = MIN_ROUND_UNITS;
         while self.undecided_count > 0 {
             let before = self.undecided_count;
             batch.retain(|&unit| self.is_undecided(unit));
@@ -161,7 +165,8 @@ impl<'a> Hull<'a> {
 
     /// The frame, once each doubtful unit has been tested against the rest of it.
     pub fn into_frontier(mut self, run: &Run) -> Result<Frontier, Halt> {
-        let (mut frame, mut doubtful) = (self.frame.ids().to_vec(), std::mem::take(&mut self.doubtful));
+        let mut frame = self.frame.ids().to_vec();
+        let mut doubtful = std::mem::take(&mut self.doubtful);
         while !doubtful.is_empty() {
             let reference = run.reference(self.technology, &frame);
             let tested = run.solve_each(&ExtremeTest(&self), &reference, self.technology.data, &doubtful, |all| all)?;
@@ -170,7 +175,8 @@ impl<'a> Hull<'a> {
             // Of units that stand in for each other the lowest row stays, so the highest goes first.
             // One that leans on a unit that went, or may yet go before it, is tested again.
             inside.sort_unstable_by(|a, b| b.cmp(a));
-            let (mut passed, mut dropped) = (HashSet::new(), HashSet::new());
+            let mut passed = HashSet::new();
+            let mut dropped = HashSet::new();
             doubtful.clear();
             for (unit, peers) in inside {
                 if peers.iter().any(|peer| passed.contains(peer)) {
@@ -230,7 +236,8 @@ impl UnitLp for Hull<'_> {
 
     fn pose(&self, _: u32, lp: &mut Lp) -> Option<Self::Answer> {
         lp.direction.copy_from_slice(&self.ones);
-        (lp.enough, lp.give_up_below) = (Some(0.0), self.accepts_any_separator.then_some(0.0));
+        lp.enough = Some(0.0);
+        lp.give_up_below = self.accepts_any_separator.then_some(0.0);
         None
     }
 

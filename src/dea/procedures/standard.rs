@@ -25,7 +25,8 @@ pub fn sweep(
     run.begin_phase1_step(&procedure.to_string(), units.len());
     let rounds = if procedure == Procedure::Rbe { RBE_ROUNDS } else { 1 };
     let mut reference = run.reference(technology, units);
-    let (mut boundary, mut is_dropped) = (Vec::new(), vec![false; technology.data.len()]);
+    let mut boundary = Vec::new();
+    let mut is_dropped = vec![false; technology.data.len()];
     for round in units.chunks(units.len().div_ceil(rounds).max(1)) {
         let left: Vec<u32> = reference.ids().iter().copied().filter(|&unit| !is_dropped[unit as usize]).collect();
         if left.len() < reference.len() {

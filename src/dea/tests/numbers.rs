@@ -43,7 +43,8 @@ proptest! {
         let data = recipe.make();
         let native = radial(&data, rts, orientation, procedure);
         let highs = Job { solver, ..native.clone() };
-        let (found, expected) = (highs.run(), native.run());
+        let found = highs.run();
+        let expected = native.run();
         prove(&highs, &found);
         // Units that differ by the tolerance itself may fall on either side of it.
         if !matches!(recipe.kind, Kind::NearDuplicates | Kind::Offset) {
@@ -79,7 +80,8 @@ proptest! {
     ) {
         let data = recipe.make();
         let shifted = changed(&data, |column, value| if orientation.moves(data.roles[column]) { value } else { value + shift });
-        let (found, expected) = (radial(&shifted, Rts::Vrs, orientation, procedure).run(), radial(&data, Rts::Vrs, orientation, procedure).run());
+        let found = radial(&shifted, Rts::Vrs, orientation, procedure).run();
+        let expected = radial(&data, Rts::Vrs, orientation, procedure).run();
         assert_same_scores(&found, &expected, 1e-8);
     }
 
@@ -116,7 +118,9 @@ fn ill_conditioned_data_gets_the_same_scores_from_every_solver() {
         for (model, super_efficiency) in models {
             let orientation = if model == Model::Sbm { Orientation::None } else { Orientation::Output };
             let mut job = radial(&data, CONVEX[seed as usize % 4], orientation, Procedure::Auto);
-            (job.analysis.model, job.analysis.super_efficiency, job.sample.prices) = (model, super_efficiency, &prices);
+            job.analysis.model = model;
+            job.analysis.super_efficiency = super_efficiency;
+            job.sample.prices = &prices;
             let expected = job.with(|job| job.analysis.detail = Detail::Scores).run();
             let found =
                 job.with(|job| (job.solver, job.analysis.method.procedure) = (Solver::HighsDual, Procedure::Ehd)).run();
@@ -244,8 +248,9 @@ fn the_widest_model_works_with_fewer_or_more_units_than_columns() {
         let job = radial(&data, Rts::Vrs, Orientation::Output, Procedure::Auto);
         prove(&job, &job.run());
         let sbm = job.with(|job| {
-            (job.analysis.model, job.analysis.orientation, job.analysis.super_efficiency) =
-                (Model::Sbm, Orientation::None, true)
+            job.analysis.model = Model::Sbm;
+            job.analysis.orientation = Orientation::None;
+            job.analysis.super_efficiency = true;
         });
         // A zero input that no one else has makes a unit infeasible.
         assert!(sbm.run().scores.iter().all(|score| score.score.map_or(kind == Kind::Zeros, |score| score > 0.0)));

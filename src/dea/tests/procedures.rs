@@ -17,8 +17,8 @@ use crate::testing::{CONVEX, Done, Job, SOLVERS, assert_same_scores, seeded};
 
 fn methods() -> Vec<Method> {
     let of = |procedure| Method { procedure, block_size: 7, ..Method::default() };
-    let (buildhull, hybrid) =
-        (of(Procedure::Buildhull), |procedure| Method { inner: Inner::Buildhull, ..of(procedure) });
+    let buildhull = of(Procedure::Buildhull);
+    let hybrid = |procedure| Method { inner: Inner::Buildhull, ..of(procedure) };
     let mut methods =
         [Procedure::Auto, Procedure::Buildhull, Procedure::Ehd, Procedure::Hd, Procedure::Rbe, Procedure::Standard]
             .map(of)
@@ -44,13 +44,15 @@ proptest! {
         recipe in recipes(&TAME, 7, 50), rts in select(&CONVEX[..]), solver in select(&SOLVERS[..]), threads in 1..=2usize,
     ) {
         let data = recipe.make();
-        let (oracle, is_output): (_, Vec<bool>) = (Oracle::new(&data, rts), data.roles.iter().map(|&role| role == Role::Output).collect());
+        let oracle = Oracle::new(&data, rts);
+        let is_output: Vec<bool> = data.roles.iter().map(|&role| role == Role::Output).collect();
         let on_boundary = |&unit: &u32| {
             let own = measured(&data, unit);
             let has_output = own.iter().zip(&is_output).any(|(&value, &is_output)| is_output && value > 0.0);
             !has_output || oracle.radial(&own, &is_output, Sense::Maximise).unwrap() < 1.0 + 1e-8
         };
-        let (frame, boundary) = (oracle.frame(), data.all().into_iter().filter(on_boundary).collect::<Vec<u32>>());
+        let frame = oracle.frame();
+        let boundary = data.all().into_iter().filter(on_boundary).collect::<Vec<u32>>();
         for method in methods() {
             let job = Job { solver, threads, ..Job::new(&data, rts) };
             let found = job.with(|job| (job.analysis.method, job.analysis.detail) = (method, Detail::Frontier)).run().frontier;
@@ -74,7 +76,8 @@ proptest! {
     fn the_free_disposal_frontier_is_the_undominated_units(recipe in recipes(&TAME, 5, 3000)) {
         let data = recipe.make();
         let beats = |rival: u32, unit: u32| {
-            let (theirs, own) = (data.point(rival), data.point(unit));
+            let theirs = data.point(rival);
+            let own = data.point(unit);
             theirs.iter().zip(own).all(|(theirs, own)| theirs >= own) && (theirs != own || rival < unit)
         };
         let expected: Vec<u32> = data.all().into_iter().filter(|&unit| !(0..data.len() as u32).any(|rival| beats(rival, unit))).collect();
@@ -208,7 +211,8 @@ fn sequential_procedures_solve_the_lps_that_the_paper_counts() {
         assert_eq!(steps, [("preprocess", 0), ("step2", 50 - known), ("step3", 2450), ("step4", union - known)]);
         assert_eq!((ehd.steps[1].lp_size_avg, ehd.steps[3].lp_size_max), (51.0, union + 1));
     }
-    let (standard, rbe) = (metrics(Procedure::Standard, Solver::Native), metrics(Procedure::Rbe, Solver::Native));
+    let standard = metrics(Procedure::Standard, Solver::Native);
+    let rbe = metrics(Procedure::Rbe, Solver::Native);
     assert_eq!((standard.phase1.lps, standard.phase1.lp_size_avg, rbe.phase1.lps), (2500, 2501.0, 2500));
     // On average half of the 2,400 inefficient units have left.
     assert!((1250.0..1350.0).contains(&rbe.phase1.lp_size_avg), "{}", rbe.phase1.lp_size_avg);
@@ -275,7 +279,8 @@ fn every_vector_path_gives_the_results_of_the_portable_one() {
 fn a_cancel_ends_the_work_of_either_solver_even_when_paused() {
     let data = synthetic(Family::Cobb, "06by3000");
     for (solver, allowed) in [(Solver::Native, 2), (Solver::HighsDual, 2), (Solver::Native, 0)] {
-        let (monitor, job) = (Monitor::default(), Job::new(&data, Rts::Vrs));
+        let monitor = Monitor::default();
+        let job = Job::new(&data, Rts::Vrs);
         monitor.allow_threads(allowed);
         let ended = std::thread::scope(|scope| {
             // The first scores to arrive cancel the job; a paused one sends none.

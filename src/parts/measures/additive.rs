@@ -109,7 +109,8 @@ impl Distance for SlackSum<'_> {
             };
             if divisor > 0.0 {
                 // As the tie-break too, so that slacks with very light weights are still maximised.
-                (lp.gain[column], lp.tie_break[column]) = (1.0 / divisor, 1.0 / divisor);
+                lp.gain[column] = 1.0 / divisor;
+                lp.tie_break[column] = 1.0 / divisor;
             }
         }
         true

@@ -9,7 +9,8 @@ use crate::parts::measure::Effort;
 /// Lets each priced column move either way, at its price in this row.
 pub fn pose(prices: &Prices, row: u32, lp: &mut Lp) {
     for (column, price) in prices.at(row) {
-        (lp.gain[column], lp.rows[column]) = (price, Row::Free);
+        lp.gain[column] = price;
+        lp.rows[column] = Row::Free;
     }
 }
 

@@ -117,7 +117,8 @@ impl ResolvedDirection {
     }
 
     fn given(setup: &mut Setup, named: &BTreeMap<String, f64>) -> Result<Self, Problem> {
-        let (mut factors, mut by_full_name) = (vec![0.0; setup.variables.names.len()], BTreeMap::new());
+        let mut factors = vec![0.0; setup.variables.names.len()];
+        let mut by_full_name = BTreeMap::new();
         for (name, &step) in named {
             let variable = setup.variable(DIRECTION.name(), name)?;
             let name = &setup.variables.names[variable];
@@ -146,9 +147,10 @@ impl ResolvedDirection {
     }
 
     pub fn steps(&self, assessment: &Assessment) -> Steps<'_> {
-        let (cohort, direction_sample) = (assessment.cohort, assessment.direction_sample);
-        let (scored, spanning) =
-            (direction_sample.unwrap_or(cohort.scored), direction_sample.unwrap_or(&cohort.envelope.sample));
+        let cohort = assessment.cohort;
+        let direction_sample = assessment.direction_sample;
+        let scored = direction_sample.unwrap_or(cohort.scored);
+        let spanning = direction_sample.unwrap_or(&cohort.envelope.sample);
         let shared = |column| match self.basis {
             Basis::One | Basis::OwnSize => 1.0,
             Basis::MeanSize => scored.column(column).map(f64::abs).sum::<f64>() / scored.rows.len() as f64,

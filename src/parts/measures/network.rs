@@ -139,7 +139,9 @@ impl Network {
 
     /// The units that are on the frontier of any division.
     pub fn find_frontier(&self, search: &Search, candidates: &[u32]) -> Result<Frontier, Halt> {
-        let (data, mut units, mut kind) = (&search.sample.data, Vec::new(), FrontierKind::Frame);
+        let data = &search.sample.data;
+        let mut units = Vec::new();
+        let mut kind = FrontierKind::Frame;
         for Division { flows, .. } in &self.divisions {
             let role = |flow: &Flow| match flow.is_made {
                 _ if self.is_exact[flow.column] => Role::Exact,
@@ -168,7 +170,8 @@ impl Network {
         score: impl Fn(&Stack, &[u32]) -> Result<Vec<u32>, Halt>,
     ) -> Result<(), Halt> {
         let envelope = assessment.cohort.envelope;
-        let (mut members, mut units) = (envelope.frontier.units.clone(), units.to_vec());
+        let mut members = envelope.frontier.units.clone();
+        let mut units = units.to_vec();
         if members.is_empty() {
             // Every unit is the origin, and any one stands for it.
             members.push(0);

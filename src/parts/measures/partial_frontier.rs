@@ -114,7 +114,8 @@ struct PartialFrontier {
 
 impl Measure for PartialFrontier {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
-        let (cohort, run) = (assessment.cohort, assessment.run);
+        let cohort = assessment.cohort;
+        let run = assessment.run;
         let others: &Sample = &cohort.envelope.sample;
         let columns: Vec<Vec<f64>> =
             (0..others.data.dimension()).map(|column| others.column(column).collect()).collect();
@@ -197,7 +198,8 @@ impl PartialFrontier {
 impl Order {
     /// `None` if there are no comparisons.
     fn of(self, ratios: &mut [f64]) -> Option<f64> {
-        let (last, count) = (ratios.len().checked_sub(1)?, ratios.len() as f64);
+        let last = ratios.len().checked_sub(1)?;
+        let count = ratios.len() as f64;
         match self {
             Self::Alpha(alpha) => {
                 // 0.1 × 30 must count as 3, although in floating point 1 − 0.9 is a little less than 0.1.

@@ -88,7 +88,8 @@ struct Priced<'a> {
 
 impl Measure for Priced<'_> {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
-        let (sample, units) = (assessment.cohort.scored, assessment.cohort.units);
+        let sample = assessment.cohort.scored;
+        let units = assessment.cohort.units;
         assessment.with_scorer(|scorer, _| {
             let technical = scorer.summaries(&self.radial, units)?;
             let best_value = BestValue { model: self, sample };

@@ -117,7 +117,8 @@ impl Side {
     }
 
     fn in_order<'a>(&self, setup: &mut Setup<'a>, list: &ColumnList) -> Result<Vec<(usize, ByRow<'a>)>, Problem> {
-        let (table, wanted) = (setup.source.table, setup.variables.count(self.role));
+        let table = setup.source.table;
+        let wanted = setup.variables.count(self.role);
         let columns = match table.select_with_repeats(self.key.name(), list) {
             Ok(columns) => columns,
             // A header may have `=` in it, so text is taken for pairs only when it names no columns.
@@ -128,7 +129,9 @@ impl Side {
             }
         };
         if columns.len() != wanted {
-            let (field, noun, given) = (self.key.name(), self.noun(), columns.len());
+            let field = self.key.name();
+            let noun = self.noun();
+            let given = columns.len();
             let detail = format!(
                 "`{field}` needs a column for each {noun}, in their order. It has {given} for {}.",
                 counted(wanted, noun)
@@ -149,10 +152,13 @@ impl Side {
         setup: &mut Setup<'a>,
         named: BTreeMap<String, Price>,
     ) -> Result<Vec<(usize, ByRow<'a>)>, Problem> {
-        let (field, noun, table) = (self.key.name(), self.noun(), setup.source.table);
+        let field = self.key.name();
+        let noun = self.noun();
+        let table = setup.source.table;
         let refusal =
             |name: &str, fault: &str| self.key.invalid(format!("In `{field}`, column {} {fault}.", quoted(name)));
-        let (mut prices, mut by_full_name) = (Vec::new(), BTreeMap::new());
+        let mut prices = Vec::new();
+        let mut by_full_name = BTreeMap::new();
         for (name, mut price) in named {
             let variable = setup.variable(field, &name)?;
             let name = setup.variables.names[variable].clone();

@@ -85,7 +85,8 @@ struct Profit<'a> {
 
 impl Measure for Profit<'_> {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
-        let (sample, units) = (assessment.cohort.scored, assessment.cohort.units);
+        let sample = assessment.cohort.scored;
+        let units = assessment.cohort.units;
         let forgone = Forgone { prices: &self.prices, steps: self.direction.steps(assessment), sample };
         assessment.with_scorer(|scorer, _| {
             let technical = scorer.summaries(&forgone.steps, units)?;
@@ -127,7 +128,8 @@ struct Forgone<'a> {
 impl Forgone<'_> {
     /// What one step of its direction would earn the unit.
     fn step_value(&self, unit: u32) -> f64 {
-        let (point, prices) = (self.sample.data.point(unit), self.prices.at(self.sample.row_of(unit)));
+        let point = self.sample.data.point(unit);
+        let prices = self.prices.at(self.sample.row_of(unit));
         prices.map(|(column, price)| price * self.steps.of(point, column)).sum()
     }
 
@@ -152,8 +154,8 @@ impl Distance for Forgone<'_> {
     }
 
     fn grade(&self, unit: u32, lp: &Lp, solution: &Solution) -> Option<Grade> {
-        let (forgone, turnover) =
-            (dot(&lp.gain, &solution.slacks), lp.gain.iter().zip(&lp.unit).map(|(price, amount)| price * amount.abs()));
+        let forgone = dot(&lp.gain, &solution.slacks);
+        let turnover = lp.gain.iter().zip(&lp.unit).map(|(price, amount)| price * amount.abs());
         let is_rounding = forgone.abs() <= tolerance::GAP * turnover.sum::<f64>();
         Some(Grade::distance(if is_rounding { 0.0 } else { forgone / self.step_value(unit) }))
     }

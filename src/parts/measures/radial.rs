@@ -132,7 +132,8 @@ impl Measure for Radial {
         if !is_plain || !matches!(method.procedure, Procedure::Standard | Procedure::Rbe) {
             return None;
         }
-        let (technology, unknown) = (assumptions.technology(sample), Frontier::new(FrontierKind::Boundary, Vec::new()));
+        let technology = assumptions.technology(sample);
+        let unknown = Frontier::new(FrontierKind::Boundary, Vec::new());
         Some(standard::sweep(run, &technology, &sample.units(), method.procedure, |reference, units| {
             let scorer = Scorer::new(run, &sample.data, (&sample.data, &unknown), reference, &assumptions.fixed);
             let staying = Scorer { is_full, ..scorer }.gather(&self.radial, units, &|scores| {

@@ -134,7 +134,9 @@ impl Distance for SlackRatio<'_> {
         let mut has_terms = false;
         for &Term { column, is_input, share } in self.terms.iter().filter(|term| lp.unit[term.column] != 0.0) {
             let side = if is_input { &mut lp.gain } else { &mut lp.denominator };
-            (side[column], lp.rows[column], has_terms) = (share / lp.unit[column].abs(), self.row, true);
+            side[column] = share / lp.unit[column].abs();
+            lp.rows[column] = self.row;
+            has_terms = true;
         }
         // With a constant numerator the ratio is least where its denominator is greatest: one LP.
         if lp.gain.iter().all(|&gain| gain == 0.0) {
@@ -144,7 +146,8 @@ impl Distance for SlackRatio<'_> {
     }
 
     fn grade(&self, _: u32, lp: &Lp, solution: &Solution) -> Option<Grade> {
-        let (mut numerator, mut denominator) = (1.0, 1.0);
+        let mut numerator = 1.0;
+        let mut denominator = 1.0;
         for &Term { column, is_input, share } in self.terms.iter().filter(|term| lp.unit[term.column] != 0.0) {
             let slack =
                 if self.row == Row::Penalised { solution.slacks[column].min(0.0) } else { solution.slacks[column] };

@@ -124,7 +124,8 @@ fn method() -> Vec<Sentence> {
 }
 
 fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
-    let (settings, variables) = (&setup.settings, &setup.variables);
+    let settings = &setup.settings;
+    let variables = &setup.variables;
     let flows = |role| Flow::each(variables.with_role(role), role == Role::Output);
     let whole = Division { title: "the unit".into(), flows: flows(Role::Input).chain(flows(Role::Output)).collect() };
     Ok(Box::new(CrossEfficiency {
@@ -164,14 +165,18 @@ impl Choices {
 
 impl Measure for CrossEfficiency {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
-        let (run, units, data) = (assessment.run, assessment.cohort.units, &assessment.cohort.scored.data);
+        let run = assessment.run;
+        let units = assessment.cohort.units;
+        let data = &assessment.cohort.scored.data;
         run.begin_phase2_step("scoring", data.len());
         let choices = self.choose_weights(assessment)?;
 
         run.begin_phase2_step("rating", units.len());
-        let (raters, dimension) = (Raters::new(run, data, &choices.weights, self.inputs, self.side)?, data.dimension());
+        let raters = Raters::new(run, data, &choices.weights, self.inputs, self.side)?;
+        let dimension = data.dimension();
         let score = |(&unit, mean): (&u32, f64)| {
-            let (radial, own) = (choices.radial_scores[unit as usize], &choices.weights[choices.span(unit)]);
+            let radial = choices.radial_scores[unit as usize];
+            let own = &choices.weights[choices.span(unit)];
             // A unit rates itself at its radial score. With an intercept, the formula for the others gives another.
             let mean = mean + (radial - raters.own_rating(data.point(unit), own)) / data.len() as f64;
             let Grade { score, efficiency, .. } = self.grade(mean.max(0.0));
@@ -230,7 +235,8 @@ impl Measure for CrossEfficiency {
 
     fn effort(&self, units: usize, dimension: usize) -> Effort {
         // An LP costs about as much as 5,000 ratings. Each unit's weights are held once, and at worst twice more to be grouped.
-        let (units, weights) = (units as f64, 8.0 * (dimension + 2) as f64);
+        let units = units as f64;
+        let weights = 8.0 * (dimension + 2) as f64;
         Effort { passes: 2.0 + units / 5000.0, bytes: units * (3.0 * weights + 64.0), ..Effort::default() }
     }
 }
@@ -251,8 +257,10 @@ impl CrossEfficiency {
     }
 
     fn choose_weights(&self, assessment: &Assessment) -> Result<Choices, Halt> {
-        let (run, data) = (assessment.run, &assessment.cohort.scored.data);
-        let (dimension, total) = (data.dimension(), ratings::total(data));
+        let run = assessment.run;
+        let data = &assessment.cohort.scored.data;
+        let dimension = data.dimension();
+        let total = ratings::total(data);
         let choices = Mutex::new(Choices {
             radial_scores: vec![0.0; data.len()],
             weights: vec![0.0; data.len() * (dimension + 1)],

@@ -33,7 +33,8 @@ pub fn total(data: &Data) -> Vec<f64> {
 impl Raters {
     /// `weights` holds each unit's weights and then its intercept. The first `inputs` variables are inputs.
     pub fn new(run: &Run, data: &Data, weights: &[f64], inputs: usize, side: Orientation) -> Result<Self, Halt> {
-        let (dimension, total) = (data.dimension(), total(data));
+        let dimension = data.dimension();
+        let total = total(data);
         let weights_of = |unit: u32| &weights[unit as usize * (dimension + 1)..][..=dimension];
         let keys = run.chunks(&data.all(), 16_384, |_, units| {
             let mut keys = Vec::with_capacity(units.len() * (dimension + 1));
@@ -45,7 +46,8 @@ impl Raters {
             Ok(keys)
         })?;
 
-        let (mut hyperplanes, mut ends) = (Vec::new(), HashMap::new());
+        let mut hyperplanes = Vec::new();
+        let mut ends = HashMap::new();
         for (unit, key) in (0..).zip(keys.iter().flat_map(|keys| keys.chunks_exact(dimension + 1))) {
             let end = *ends.entry(key).or_insert_with(|| {
                 hyperplanes.extend(weights_of(unit).iter().chain(&[0.0]));
@@ -99,8 +101,10 @@ impl WithSimd for Block<'_> {
         let (input_columns, output_columns) = self.columns.split_at(*inputs);
         let mut means = [0.0; BLOCK];
         for plane in hyperplanes.chunks_exact(dimension + 2) {
-            let (used, made) = (weighted_sums(input_columns, plane), weighted_sums(output_columns, &plane[*inputs..]));
-            let (intercept, share) = (plane[*dimension], plane[dimension + 1]);
+            let used = weighted_sums(input_columns, plane);
+            let made = weighted_sums(output_columns, &plane[*inputs..]);
+            let intercept = plane[*dimension];
+            let share = plane[dimension + 1];
             for lane in 0..BLOCK {
                 means[lane] += share * rating(*side, used[lane], made[lane], intercept);
             }

@@ -86,11 +86,15 @@ fn method() -> Vec<Sentence> {
 }
 
 fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
-    let (settings, variables) = (&setup.settings, &setup.variables);
-    let (given, links) = (settings.get(DIVISIONS).unwrap_or_default().0, settings.get(LINKS).unwrap_or_default().0);
+    let settings = &setup.settings;
+    let variables = &setup.variables;
+    let given = settings.get(DIVISIONS).unwrap_or_default().0;
+    let links = settings.get(LINKS).unwrap_or_default().0;
     let total_weight: f64 = given.iter().map(|division| division.weight.unwrap_or(1.0)).sum();
-    let (mut inputs, mut outputs) = (variables.with_role(Role::Input), variables.with_role(Role::Output));
-    let (mut divisions, mut terms) = (Vec::new(), Vec::new());
+    let mut inputs = variables.with_role(Role::Input);
+    let mut outputs = variables.with_role(Role::Output);
+    let mut divisions = Vec::new();
+    let mut terms = Vec::new();
     for (index, division) in given.iter().enumerate() {
         let mut flows = Vec::new();
         for (role, unassigned, list) in
@@ -156,7 +160,8 @@ struct Term {
 
 impl Measure for NetworkSbm {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
-        let (run, cohort) = (assessment.run, assessment.cohort);
+        let run = assessment.run;
+        let cohort = assessment.cohort;
         self.network.score_against_frontier(assessment, cohort.units, |stack, units| {
             let scoring = Scoring { model: self, assessment, stack, data: &cohort.scored.data };
             let strays = run.solve_each(&scoring, &stack.reference, scoring.data, units, |answers| {
@@ -209,7 +214,8 @@ impl UnitLp for Scoring<'_> {
     type Answer = Score;
 
     fn pose(&self, unit: u32, lp: &mut Lp) -> Option<Score> {
-        let (NetworkSbm { network, weights, first_link, .. }, point) = (self.model, self.data.point(unit));
+        let NetworkSbm { network, weights, first_link, .. } = self.model;
+        let point = self.data.point(unit);
         lp.reset_for(&network.sizes(point));
         lp.rhs = network.sum(0..weights.len(), point, Factors::NET);
         for (term, per_slack) in self.terms_of(point) {
@@ -232,12 +238,13 @@ impl UnitLp for Scoring<'_> {
             Outcome::Infeasible => return self.unscored(unit, Status::Infeasible),
             _ => return self.unscored(unit, Status::Unbounded),
         }
-        let (point, weights) = (self.data.point(unit), &self.model.weights);
+        let point = self.data.point(unit);
+        let weights = &self.model.weights;
         // By division: the numerator and the denominator of its ratio.
         let mut sides = vec![(1.0, 1.0); weights.len()];
         for (term, per_slack) in self.terms_of(point) {
-            let ((numerator, denominator), share) =
-                (&mut sides[term.division], per_slack * solution.slacks[term.column]);
+            let (numerator, denominator) = &mut sides[term.division];
+            let share = per_slack * solution.slacks[term.column];
             if term.is_input { *numerator -= share } else { *denominator += share }
         }
         let grade = |&(numerator, denominator): &(f64, f64)| {
@@ -265,7 +272,8 @@ impl Scoring<'_> {
     }
 
     fn with_projection(&self, score: Score, standing: Standing, solution: &Solution) -> Score {
-        let (NetworkSbm { first_link, makers, .. }, point) = (self.model, self.data.point(score.unit));
+        let NetworkSbm { first_link, makers, .. } = self.model;
+        let point = self.data.point(score.unit);
         let mut peers: Vec<((usize, u32), f64)> =
             solution.peers.iter().map(|&(id, weight)| (self.stack.source_of(id), weight)).collect();
         peers.sort_unstable_by_key(|&(source, _)| source);

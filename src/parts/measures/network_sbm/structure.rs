@@ -83,8 +83,8 @@ struct Use {
 
 /// All the divisions' inputs, then all their outputs, then the links, each in the order given.
 pub fn variables(settings: &mut Settings, table: &Table) -> Result<Variables, Problem> {
-    let (mut divisions, mut links) =
-        (settings.get(DIVISIONS).unwrap_or_default(), settings.get(LINKS).unwrap_or_default());
+    let mut divisions = settings.get(DIVISIONS).unwrap_or_default();
+    let mut links = settings.get(LINKS).unwrap_or_default();
     check_divisions(&divisions.0)?;
     links.0.iter().try_for_each(|link| check_link(link, &divisions.0))?;
 
@@ -211,7 +211,8 @@ fn check_agreement(
             Some(found) => &found.wording[..],
             None => "in no division and no link",
         };
-        let (field, name) = (key.name(), quoted(&name_of(table, column)));
+        let field = key.name();
+        let name = quoted(&name_of(table, column));
         let detail = format!(
             "`{field}` names column {name}, which is {place}. Leave `{field}` out: `divisions` gives the roles."
         );

@@ -120,7 +120,8 @@ fn variables(settings: &mut Settings, table: &Table) -> Result<Variables, Proble
     }
     let sides =
         [(INPUTS, Role::Input), (OUTPUTS, Role::Output)].map(|(key, role)| (key, role, settings.get(key).is_some()));
-    let (plain, mut variables) = (Variables::of_roles(settings, table, false)?, Variables::default());
+    let plain = Variables::of_roles(settings, table, false)?;
+    let mut variables = Variables::default();
     for (key, role, is_given) in sides {
         let (taken, columns): (Vec<usize>, Vec<usize>) =
             plain.with_role(role).map(|variable| plain.columns[variable]).partition(|it| intermediates.contains(it));
@@ -163,8 +164,10 @@ struct TwoStage {
 
 impl Measure for TwoStage {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
-        let (run, cohort) = (assessment.run, assessment.cohort);
-        let (data, ceiling) = (&cohort.scored.data, cohort.is_own().then_some(1.0));
+        let run = assessment.run;
+        let cohort = assessment.cohort;
+        let data = &cohort.scored.data;
+        let ceiling = cohort.is_own().then_some(1.0);
         let first = PrimaryGoal { data, ratio_of: &|point| self.overall(point), ceiling };
         self.network.score_against_frontier(assessment, cohort.units, |stack, units| {
             first.maximise(run, stack, units, |answers| {
