@@ -119,7 +119,7 @@ impl Orientation {
 }
 
 impl Rts {
-    /// Whether a unit stands for smaller or larger copies of itself.
+    /// Whether the technology holds smaller or larger multiples t·a of every unit a.
     pub(crate) fn rescales(self) -> bool {
         matches!(self, Self::Crs | Self::Nirs | Self::Ndrs)
     }

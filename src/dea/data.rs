@@ -14,12 +14,13 @@ pub enum Role {
 }
 
 impl Role {
+    /// What a measured value is multiplied by to give its coordinate in a point.
     pub fn sign(self) -> f64 {
         if self == Self::Output { 1.0 } else { -1.0 }
     }
 }
 
-/// A unit is known by its index here.
+/// The units' points. A unit's index here is its id throughout the engine.
 #[derive(Clone, Debug)]
 pub struct Data {
     pub roles: Vec<Role>,
@@ -51,6 +52,7 @@ impl Data {
         self.roles.iter().map(|&role| role == Role::Exact).collect()
     }
 
+    /// The ids of all units, in ascending order.
     pub fn all(&self) -> Vec<u32> {
         (0..self.len() as u32).collect()
     }
@@ -59,12 +61,12 @@ impl Data {
         &self.points[unit as usize * self.dimension()..][..self.dimension()]
     }
 
-    /// The unit itself or a copy of it, if that has nearly all the weight among its `peers`.
+    /// The peer that is the unit itself or a copy of it, if that peer has λ = 1 to within [`tolerance::OWN_WEIGHT`].
     ///
-    /// If others could improve on a unit at all, its optimum would give it no weight. So the rest is then
-    /// rounding, which a steep facet would make look like a gain.
+    /// Such a unit is efficient: if other units could improve on it, an optimum would give it no weight. The remaining
+    /// weight is rounding error, which on a steep facet could look like an improvement.
     pub fn own_peer(&self, unit: u32, peers: &[(u32, f64)]) -> Option<u32> {
-        // The weights come first, since they are at hand and the points are not.
+        // The weights are tested first, because reading a peer's point may miss the cache.
         let whole = peers.iter().filter(|&&(_, weight)| (weight - 1.0).abs() <= tolerance::OWN_WEIGHT);
         whole.map(|&(peer, _)| peer).find(|&peer| self.point(peer) == self.point(unit))
     }

@@ -8,12 +8,14 @@ pub trait Distance: Sync {
     const HAS_WEIGHTS: bool = false;
     /// Whether the LP has a direction, and its grade depends on the step β alone.
     const GRADES_STEP: bool = false;
-    /// The grade of a unit with nothing to gain.
+    /// The grade of an efficient unit.
     const BEST: Grade;
-    /// Whether every extreme unit has the grade `BEST`. It has, unless prices favour some extreme units over others.
+    /// Whether every extreme unit has the grade `BEST`, so that a unit of the frame needs no LP. It is false for
+    /// measures with prices, which favour some extreme units over others.
     const EXTREME_IS_BEST: bool = true;
 
-    /// Gives `lp` its objective. It arrives as Σ λⱼaⱼ ≥ the unit's point. False if the unit has nothing to scale.
+    /// Gives `lp` its objective. It arrives as Σ λⱼaⱼ ≥ aₒ, where aₒ is the unit's point. Returns false if the unit has
+    /// no score because it has nothing to scale, which makes its status `unbounded`.
     fn pose(&self, unit: u32, lp: &mut Lp) -> bool;
 
     /// The greatest step β that the measure allows, whatever the technology does.
@@ -33,6 +35,7 @@ pub struct Grade {
     pub standing: Standing,
 }
 
+/// Where a unit lies, relative to the technology that it is scored against.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Standing {
     Inside,
@@ -42,9 +45,9 @@ pub enum Standing {
 }
 
 impl Grade {
-    /// The best grade of a ratio.
+    /// The grade of an efficient unit under a ratio measure: 1.
     pub const BEST: Self = Self { score: 1.0, efficiency: Some(1.0), standing: Standing::OnFrontier };
-    /// The best grade of a distance.
+    /// The grade of an efficient unit under a distance measure: 0.
     pub const NO_DISTANCE: Self = Self { score: 0.0, efficiency: None, standing: Standing::OnFrontier };
 
     /// For a measure on which zero is the frontier, and a negative score lies beyond it.

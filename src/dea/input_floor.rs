@@ -1,12 +1,12 @@
-//! No input goes below zero (Podinovski 2004).
+//! Keeps inputs from going below zero in a technology with trade-offs (Podinovski 2004).
 //!
-//! A trade-off exchanges one input for another without limit, and the LP has no bound against that. So its optimum is
-//! revised in the two cases where it needs one:
+//! A trade-off exchanges one input for another without limit, and the LP has no constraint x ≥ 0 on the target. So its
+//! optimum is revised in the two cases where that constraint would bind:
 //!
-//! - The step takes every input that moves below zero, as it can by trading away one that stays. It then stops where
-//!   the last of them reaches zero: θ = 0.
-//! - The greatest sum of slacks lies where an input is negative. That input's target stops at zero, and the other
-//!   slacks are maximised again.
+//! - The step takes all the inputs that it moves below zero, which trade-offs can pay for with an input that it does
+//!   not move. The step is cut to where the last of them reaches zero. For a radial score that is θ = 0.
+//! - Slack maximisation gives an input a negative target. That target is raised to zero, and the other slacks are
+//!   maximised again.
 
 use super::run::{UnitLp, solve_units};
 use super::scoring::Scorer;
@@ -14,7 +14,8 @@ use super::{Halt, Role};
 use crate::lp::{Lp, Outcome, Solution};
 
 impl Scorer<'_> {
-    /// Whether a column is an input that a trade-off could take below zero, where no unit of the technology is.
+    /// Whether a column must be kept from going negative: it is an input, there are trade-offs, and no unit of the
+    /// technology has a negative value in it.
     fn has_floor(&self, column: usize) -> bool {
         let space = self.reference.space();
         // A point holds −x, so its highest value is the least input.
@@ -23,11 +24,13 @@ impl Scorer<'_> {
             && space.lowest[column] + space.range[column] <= 0.0
     }
 
+    /// The inputs that the LP's direction reduces.
     fn moving_inputs(&self, lp: &Lp) -> impl Iterator<Item = usize> {
         (0..lp.direction.len()).filter(|&column| self.data.roles[column] == Role::Input && lp.direction[column] > 0.0)
     }
 
-    /// The step β at which rhs + β·direction is zero in the last of the inputs that move.
+    /// The least step β at which all moving inputs are used up: the greatest −rhsᵢ / directionᵢ among them. It is
+    /// infinite if no input moves, or if one that moves has no floor.
     fn step_at_no_input(&self, lp: &Lp) -> f64 {
         if self.rays.is_empty() {
             return f64::INFINITY;
@@ -39,7 +42,8 @@ impl Scorer<'_> {
         self.moving_inputs(lp).map(zero_at).reduce(f64::max).unwrap_or(f64::INFINITY)
     }
 
-    /// Whether the optimum needs none of the inputs that move, and only because trade-offs do away with the peers' own.
+    /// Whether the optimum uses up all moving inputs although its peers use some of them, so that only the trade-offs
+    /// make it possible.
     pub(super) fn has_free_production(&self, lp: &Lp, solution: &Solution) -> bool {
         let is_used = |column| solution.peers.iter().any(|&(peer, _)| self.spanning.point(peer)[column] != 0.0);
         solution.outcome == Outcome::Optimal
@@ -47,7 +51,8 @@ impl Scorer<'_> {
             && self.moving_inputs(lp).any(is_used)
     }
 
-    /// The optimum with its step at most `max_step`, and with no input below zero. `None` if it needs no revision.
+    /// The optimum, revised so that its step is at most `max_step` and no input is below zero. `None` if it needs no
+    /// revision.
     pub(super) fn within_limits(
         &self,
         unit: u32,
@@ -63,10 +68,11 @@ impl Scorer<'_> {
             return Ok(None);
         }
         let mut revised = Solution { step: solution.step.min(max_step), ..solution.clone() };
+        // The point that the step reaches, rhs + β·direction, which slacks are measured from.
         let base: Vec<f64> = lp.rhs.iter().zip(&lp.direction).map(|(rhs, step)| rhs + revised.step * step).collect();
         let mut gain: Vec<f64> = self.fixed.iter().map(|&is_fixed| f64::from(!is_fixed)).collect();
         if is_too_far {
-            // An exact column must follow the step, so the peers of the longer step will not do.
+            // An exact column must equal rhs + β·direction, so a shorter step needs new peers.
             let shorter = self.maximise_slacks(unit, &base, &gain)?;
             if shorter.outcome != Outcome::Optimal {
                 return Ok(Some(shorter));
@@ -75,7 +81,8 @@ impl Scorer<'_> {
                 Solution { step: revised.step, weights: revised.weights, intercept: revised.intercept, ..shorter };
         }
         while self.is_full && self.stop_targets_at_zero(&mut revised, &base, &mut gain) {
-            // What the step has won must stay won, even in an input that it takes below zero.
+            // Start no lower than `base` in any column, so that the score still holds, even in an input that the step
+            // itself takes below zero.
             let from: Vec<f64> = revised.reached.iter().zip(&base).map(|(reached, base)| reached.max(*base)).collect();
             let further = self.maximise_slacks(unit, &from, &gain)?;
             // Where rounding puts the point just outside the technology, there is nothing more to gain.
@@ -86,7 +93,7 @@ impl Scorer<'_> {
                 revised.reached = further.reached;
             }
         }
-        // An input that the step has used up is exactly zero, and not the rounding of the trade-offs that cancel it.
+        // An input that the step has used up gets a target of exactly zero, without the trade-offs' rounding error.
         for column in (0..base.len()).filter(|&column| self.has_floor(column) && base[column] >= 0.0) {
             revised.reached[column] = 0.0;
         }
@@ -97,8 +104,9 @@ impl Scorer<'_> {
         self.has_floor(column) && solution.reached[column] > 0.0
     }
 
-    /// Raises each negative target to zero, which free disposal allows, and takes that column out of `gain`. True if
-    /// one was still in it: what that input can no longer give up may be worth something in the others.
+    /// Raises each negative input target to zero, which free disposal allows, and sets that column's `gain` to zero.
+    /// Returns true if that changed `gain`. The slacks must then be maximised again, since the slack that was given up
+    /// may be traded for slack in other columns.
     fn stop_targets_at_zero(&self, solution: &mut Solution, base: &[f64], gain: &mut [f64]) -> bool {
         let mut has_changed_gain = false;
         for column in 0..base.len() {
@@ -118,6 +126,7 @@ impl Scorer<'_> {
     }
 }
 
+/// The LP of [`Scorer::maximise_slacks`].
 struct SlacksFrom<'a> {
     scorer: &'a Scorer<'a>,
     from: &'a [f64],

@@ -1,9 +1,10 @@
 //! The engine: synchronous, with no I/O.
 //!
-//! [`Data`] holds units as points. A [`Technology`] is those points with returns to scale. One of
-//! the [`procedures`] finds its [`Frontier`] (Phase 1), and [`scoring`] measures units
-//! against that (Phase 2). A [`Run`] lends both its threads and its solver, and tells a
-//! [`Monitor`] how far they are.
+//! [`Data`] holds units as points. A [`Technology`] is those points with returns to scale. One of the [`procedures`]
+//! finds its [`Frontier`] (Phase 1), and [`scoring`] measures units against that (Phase 2). A [`Run`] gives both phases
+//! their threads and their solver, and reports their progress to a [`Monitor`].
+//!
+//! A column is an input or an output of the data, and so a row of an LP. `docs/glossary.md` defines the other terms.
 
 mod choices;
 mod data;

@@ -35,13 +35,17 @@ pub struct Monitor {
 
 #[derive(Debug, Default)]
 struct State {
+    /// How many threads may compute at once. `None` is no limit.
     allowed: Option<usize>,
+    /// How many threads hold a [`Turn`] and are not paused.
     working: usize,
     progress: Progress,
-    /// Without the steps and what is derived from them.
+    /// The metrics that are recorded directly. [`Monitor::metrics`] adds those that follow from the steps.
     metrics: Metrics,
     steps: Vec<StepLog>,
+    /// The index in `steps` of the running step, and when it began.
     current: Option<(usize, Instant)>,
+    /// The time spent on work that was cut into several chunks, which threads can share.
     parallel: Duration,
     /// LPs between two points of the growth curve.
     growth_stride: u64,
@@ -55,7 +59,7 @@ struct StepLog {
     time: Duration,
 }
 
-/// Leave for one thread to compute, until it is dropped.
+/// Permission for one thread to compute, until it is dropped.
 pub(super) struct Turn<'a>(&'a Monitor);
 
 impl Drop for Turn<'_> {
@@ -155,6 +159,7 @@ impl Monitor {
         self.lock().parallel += time;
     }
 
+    /// Blocks until fewer threads are computing than are allowed, or the job is cancelled.
     pub(super) fn take_turn(&self) -> Turn<'_> {
         self.wait_for_turn(self.lock());
         Turn(self)
@@ -166,7 +171,7 @@ impl Monitor {
         self.turn_freed.wait_while(state, is_full).unwrap_or_else(PoisonError::into_inner).working += 1;
     }
 
-    /// The state is sound after any panic, since it only holds counts.
+    /// Ignores poisoning: the state holds only counts, which stay usable after a panic.
     fn lock(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -177,6 +182,7 @@ impl Watcher for Monitor {
         self.cancelled.load(Ordering::Relaxed)
     }
 
+    /// Counts the work, and pauses this thread if more threads are computing than are now allowed.
     fn report(&self, tally: &Tally) {
         let mut state = self.lock();
         state.count(tally);
@@ -198,7 +204,8 @@ impl State {
         if !step.is_phase1 {
             return;
         }
-        // The last point always shows the present, and stays once it is a stride from the one before.
+        // The curve always ends at the latest count. Its last point is replaced until that is `growth_stride` LPs past
+        // the point before it.
         if matches!(growth[..], [.., before, last] if last.lps < before.lps + self.growth_stride) {
             growth.pop();
         }

@@ -1,15 +1,22 @@
-//! Coordinates in which "the unit farthest beyond a hyperplane is extreme" holds for every
-//! returns to scale.
+//! Coordinates in which the unit farthest beyond a hyperplane is extreme, whatever the returns to scale. BuildHull and
+//! dimension sorting rely on that.
 //!
-//! Under `vrs` and `nirs` they are the points themselves. Under `crs` a unit stands for its whole
-//! ray, so each point is divided by its size, the sum of its scaled inputs. Under `ndrs` one over
-//! that size is a further coordinate, which the hyperplane's intercept multiplies.
+//! Under `crs` and `ndrs` a unit can be scaled up without limit, so its height π·a + π₀ above a hyperplane is taken per
+//! unit of its size σ. The size is the sum of its inputs and undesirable outputs, each multiplied by its column's
+//! scale.
+//!
+//! ```text
+//! vrs, nirs   a               with the normal π
+//! crs         a / σ           with the normal π, since π₀ = 0
+//! ndrs        (a / σ, 1 / σ)  with the normal (π, π₀)
+//! ```
 
 use std::cmp::Ordering;
 
 use super::{Data, Role, Rts};
 use crate::lp::{Solution, Space, Sum, dot, tolerance};
 
+/// All units' points in these coordinates.
 #[derive(Clone, Copy)]
 pub struct Normalised<'a> {
     pub rts: Rts,
@@ -51,16 +58,18 @@ impl<'a> Normalised<'a> {
         &self.points[unit as usize * dimension..][..dimension]
     }
 
-    /// A unit that uses nothing and makes nothing has no size to divide by.
+    /// Whether the unit's normalised point is zero, as it is for a unit of size zero. Always false under `vrs`, where
+    /// the origin is a point like any other.
     pub fn is_origin(&self, unit: u32) -> bool {
         self.rts != Rts::Vrs && self.of(unit).iter().all(|&value| value == 0.0)
     }
 
-    /// An LP's hyperplane in these coordinates.
+    /// The normal of an LP's hyperplane in these coordinates: π, followed under `ndrs` by π₀.
     pub fn normal(&self, solution: &Solution) -> Vec<f64> {
         solution.weights.iter().copied().chain([solution.intercept]).take(self.space.dimension()).collect()
     }
 
+    /// Orders two units by one coordinate.
     pub fn compare(&self, coordinate: usize, first: u32, second: u32) -> Ordering {
         let a = self.of(first)[coordinate];
         let b = self.of(second)[coordinate];
@@ -69,7 +78,8 @@ impl<'a> Normalised<'a> {
         if (a - b).abs() <= room { Ordering::Equal } else { a.total_cmp(&b) }
     }
 
-    /// Orders tied units so that the greatest is extreme: lexicographically, then by lowest row.
+    /// Orders tied units so that the greatest is extreme: lexicographically, and among equal points with the lowest id
+    /// as the greatest.
     pub fn break_tie(&self, first: u32, second: u32) -> Ordering {
         let mut by_coordinate = (0..self.space.dimension()).map(|coordinate| self.compare(coordinate, first, second));
         by_coordinate.find(|order| order.is_ne()).unwrap_or(second.cmp(&first))
@@ -77,7 +87,7 @@ impl<'a> Normalised<'a> {
 }
 
 impl Rts {
-    /// Whether a unit stands for all its larger copies.
+    /// Whether the technology holds t·a for every unit a and every t ≥ 1.
     pub(crate) fn scales_up(self) -> bool {
         matches!(self, Self::Crs | Self::Ndrs)
     }

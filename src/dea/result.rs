@@ -49,7 +49,7 @@ pub struct Frontier {
     pub kind: FrontierKind,
     /// In ascending order.
     pub units: Vec<u32>,
-    /// A bit for each unit, up to the last of those.
+    /// `units` as a bit set, which ends at the word that holds the greatest id.
     members: Vec<u64>,
 }
 
@@ -66,7 +66,7 @@ impl Frontier {
     }
 }
 
-/// One of a model's further fields.
+/// The value of a result field that a part adds, such as `allocative_efficiency`.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Extra {
     Null,
@@ -80,7 +80,7 @@ impl From<Option<f64>> for Extra {
     }
 }
 
-/// Unless the status is `ok`, only `unit` and `extras` are set, and whatever proves that status.
+/// One unit's result. Unless the status is `ok`, only `unit` and `extras` are set, and whatever proves that status.
 #[derive(Clone, Debug, Default)]
 pub struct Score {
     pub unit: u32,
@@ -95,7 +95,7 @@ pub struct Score {
     pub class: Option<Class>,
     /// Units of the technology, in ascending order, with their weights λ.
     pub peers: Vec<(u32, f64)>,
-    /// For each peer, which of its several parts it takes, in a technology where units have several.
+    /// In a network: for each peer, the index of the division that it is a peer for.
     pub peer_parts: Vec<u8>,
     pub slacks: Vec<f64>,
     pub targets: Vec<f64>,

@@ -23,9 +23,11 @@ pub struct Run<'a> {
     threads: usize,
     /// Made at the first work worth sharing, so that a small job starts no thread.
     pool: Arc<OnceLock<Option<ThreadPool>>>,
-    /// A run inside a chunk has one thread, counts LPs, and leaves steps and progress to its parent.
+    /// Whether this run works inside one chunk of another. It then has one thread and counts its LPs, but leaves steps
+    /// and progress to its parent.
     is_nested: bool,
-    /// Whether the frontiers that it finds are the job's own, which the metrics describe.
+    /// Whether the frontiers that it finds are those that the job's metrics describe, and not auxiliary ones such as a
+    /// later tier's.
     finds_main_frontier: bool,
 }
 
@@ -33,30 +35,33 @@ pub struct Run<'a> {
 pub trait UnitLp: Sync {
     type Answer: Send;
 
+    /// The fewest LPs that are worth a chunk of their own.
     fn min_chunk_lps(&self) -> usize {
         MIN_CHUNK_LPS
     }
 
-    /// Fills in `lp`, which is set to judge the unit. With `Some`, the unit needs no LP.
+    /// Fills in `lp`, which arrives as Σ λⱼaⱼ ≥ the unit's point, with no objective. Returns the answer at once if the
+    /// unit needs no LP.
     fn pose(&self, unit: u32, lp: &mut Lp) -> Option<Self::Answer>;
+    /// Turns the solution of the unit's LP into its answer.
     fn read(&self, unit: u32, lp: &Lp, solution: &Solution) -> Self::Answer;
 }
 
 /// A chunk starts with no recent peers, so a short one wastes pivots.
 pub(super) const MIN_CHUNK_LPS: usize = 256;
-/// A longer one would learn little more from its own LPs, and leave threads idle at the end.
+/// A chunk of more LPs would gain little more from its warm start, and would leave threads idle at the end.
 const MAX_CHUNK_LPS: usize = 1024;
-/// Between those lengths, LPs are cut into this many chunks: one for each thread of a large machine.
+/// The number of chunks to aim for, within the limits on their length: one for each thread of a large machine.
 const TARGET_CHUNKS: usize = 64;
-/// Where the solver keeps facets, each chunk must find them anew, so chunks are this many times as long.
+/// Each chunk of the facet walk must find its facets anew, so where the walk suits, chunks are this many times as long.
 const CHUNK_FACTOR_FOR_FACETS: usize = 4;
 /// A chunk's answers are passed on this many at a time, while they are still in the cache.
 const MAX_BATCH_LPS: usize = 512;
 /// Fewer points than this are sorted or copied before another thread could wake.
 const MIN_POINTS_FOR_THREADS: usize = 2048;
-/// This many neighbours share nearly all their peers, in whatever order they come.
+/// The spatial order leaves runs of this many LPs unsorted. Such close neighbours share nearly all their peers.
 const MAX_UNSORTED_RUN: usize = 16;
-/// A reference set this small gains nothing from LPs that come in a spatial order.
+/// Against a reference set of at most this many points, LPs gain nothing from a spatial order.
 const MAX_REFERENCE_FOR_UNSORTED_LPS: usize = 256;
 
 impl<'a> Run<'a> {
@@ -81,11 +86,12 @@ impl<'a> Run<'a> {
         self.report_progress(|monitor| monitor.begin_step(step, true, total));
     }
 
-    /// Begins a step of Phase 2.
+    /// Begins a step of Phase 2 with `total` things to do.
     pub fn begin_phase2_step(&self, step: &str, total: usize) {
         self.report_progress(|monitor| monitor.begin_step(step, false, total));
     }
 
+    /// Adds `done` things to the progress of the current step.
     pub fn advance(&self, done: usize) {
         self.report_progress(|monitor| monitor.edit_progress(|progress| progress.done += done as u64));
     }
@@ -96,23 +102,25 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Records a fact about the job's own frontier.
+    /// Edits metrics that describe the job's main frontier. It does nothing in a run for any other frontier.
     pub fn record_frontier_metrics(&self, edit: impl FnOnce(&mut Metrics)) {
         if self.finds_main_frontier {
             self.monitor.edit_metrics(edit);
         }
     }
 
-    /// The same run, for finding a further frontier. Its LPs count, but the facts about the job's own stand.
+    /// The same run, for finding an auxiliary frontier. Its LPs are counted, but the metrics of the main frontier stay
+    /// as they are.
     pub fn for_further_frontier(&self) -> Self {
         Self { finds_main_frontier: false, ..self.clone() }
     }
 
-    /// Counts work, wherever it was done.
+    /// Edits metrics that count work, whichever frontier or chunk it was for.
     pub fn record_work(&self, edit: impl FnOnce(&mut Metrics)) {
         self.monitor.edit_metrics(edit);
     }
 
+    /// Calls `report`, unless this run is nested.
     fn report_progress(&self, report: impl FnOnce(&Monitor)) {
         if !self.is_nested {
             report(self.monitor);
@@ -143,6 +151,7 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// The reference set of these units' points.
     pub fn reference(&self, technology: &Technology, units: &[u32]) -> Reference {
         self.with_threads(units.len(), || technology.reference(units))
     }
@@ -185,8 +194,8 @@ impl<'a> Run<'a> {
         Ok(chunks.into_iter().flatten().collect())
     }
 
-    /// Solves `unit_lp` for each of `units`, and passes batches of answers to `gather`. Units come
-    /// in an order that lets one LP's peers serve the next.
+    /// Solves `unit_lp` for each of `units`, passes batches of answers to `gather`, and returns its results. The units
+    /// may be reordered so that one LP's peers are a good start for the next.
     pub fn solve_each<U: UnitLp, R: Send>(
         &self,
         unit_lp: &U,
@@ -209,6 +218,7 @@ impl<'a> Run<'a> {
         Ok(chunks.into_iter().flat_map(Vec::into_iter).collect())
     }
 
+    /// `units`, ordered so that those with similar LPs are next to each other.
     fn in_spatial_order<U: UnitLp>(
         &self,
         unit_lp: &U,
@@ -232,7 +242,8 @@ impl<'a> Run<'a> {
     }
 }
 
-/// Solves `unit_lp` for each of `units` on one session. An unsolved LP is reported by its unit.
+/// Solves `unit_lp` for each of `units` on one session. The answers may come in any order, and [`Halt::Unsolved`] holds
+/// the unit's id.
 pub fn solve_units<U: UnitLp>(
     session: &mut Session,
     unit_lp: &U,
@@ -252,6 +263,7 @@ pub fn solve_units<U: UnitLp>(
     }
 }
 
+/// A [`UnitLp`] and some units, as the batch that a session solves.
 struct UnitBatch<'a, U: UnitLp> {
     unit_lp: &'a U,
     points: Vec<f64>,

@@ -1,5 +1,9 @@
 //! Phase 2: the one scoring loop. A measure supplies a [`Distance`], and a [`Scorer`] solves it for each unit, on all
 //! the job's threads.
+//!
+//! A *stray* is a unit that helps to span the technology, yet whose LP puts it beyond the frontier or gives no score.
+//! Phase 1 drops a unit that is within rounding of the frame, and a steep facet can magnify that rounding. A stray is
+//! scored again with its own point added to the reference set.
 
 pub use super::distance::{Distance, Grade, Standing};
 use super::unit_score::UnitScore;
@@ -15,7 +19,7 @@ pub struct Scorer<'a> {
     pub run: &'a Run<'a>,
     pub data: &'a Data,
     pub reference: &'a Reference,
-    /// The units that the reference set is drawn from, which peers are numbered by.
+    /// The units that span the technology. The reference set is drawn from them, and a peer's id is an index into them.
     pub spanning: &'a Data,
     /// The technology's frontier, if the units that are scored help to span that technology.
     pub own_frontier: Option<&'a Frontier>,
@@ -64,7 +68,7 @@ impl<'a> Scorer<'a> {
         self.gather(distance, units, emit).map(drop)
     }
 
-    /// Emits all scores but those to `hold` back for a second LP.
+    /// Emits the scores for which `hold` is false, and returns the others, whose units are to get a second LP.
     pub fn score_deferring<D: Distance>(
         &self,
         distance: &D,
@@ -82,8 +86,8 @@ impl<'a> Scorer<'a> {
         Ok(Deferred { units: first.iter().map(|score| score.unit).collect(), first })
     }
 
-    /// Scores frontier units against all the others. Removing one can uncover any unit behind it, so
-    /// the frontier alone would not do. Removing a unit that is not on it changes nothing.
+    /// Super-efficiency: scores each of `units` against all other units of the technology. The frontier alone would not
+    /// do, because removing one of its units can put an interior unit on it.
     pub fn score_without_self<D: Distance>(
         &self,
         technology: &Technology,
@@ -108,7 +112,7 @@ impl<'a> Scorer<'a> {
         Ok(by_unit)
     }
 
-    /// What `gather` makes of each chunk of scores.
+    /// Scores `units`, and returns what `gather` makes of each batch of scores.
     pub fn gather<D: Distance, R: Send>(
         &self,
         distance: &D,
@@ -130,8 +134,8 @@ impl<'a> Scorer<'a> {
         })?;
         let (mut gathered, strays): (Vec<R>, Vec<Vec<u32>>) = chunks.into_iter().collect::<Result<_, Halt>>()?;
         let mut strays = strays.concat();
-        // Phase 1 drops a unit that is within rounding of the frame. Against a steep enough facet such a stray
-        // can still come out beyond the frontier, and is then scored again with its own point in the reference set.
+        // Strays are scored again with their own points added. If a stray's point was there already, the solver has
+        // failed.
         strays.sort_unstable();
         if let Some(&held) = strays.iter().find(|stray| self.reference.ids().contains(stray)) {
             return Err(Halt::Unsolved(held as usize));
@@ -157,7 +161,8 @@ impl Deferred {
         &self.first[self.units.binary_search(&unit).expect("a deferred unit")]
     }
 
-    /// Where the second LP confirms the first score, it is still the first hyperplane that proves it.
+    /// Gives `score` the weights and the intercept of the unit's first LP. Where the second LP leaves the score as it
+    /// was, those are the dual solution that proves it.
     pub fn restore_hyperplane(&self, score: &mut Score) {
         let first = self.first_score(score.unit);
         score.weights.clone_from(&first.weights);

@@ -117,7 +117,9 @@ impl Synthetic {
         }
     }
 
-    /// Points of the sphere's positive part are all extreme, and shrunken mixtures of them never are.
+    /// Makes units whose frame is known. The frame is random points on the positive part of the unit sphere, which are
+    /// all extreme. Every other unit is radius·((1 − share)·p + share·q) for two of those points, with a radius below
+    /// 1, and so is inside. A coordinate v becomes the output v or the input 1.05 − v, times its column's scale.
     fn plant(&mut self, random: &mut Pcg64Mcg, shape: Shape, is_shallow: bool) {
         let size = ((shape.units * shape.density_percent + 50) / 100).max(1);
         let sphere: Vec<Vec<f64>> = (0..size).map(|_| direction(random, shape.dimension, 0.02)).collect();
@@ -154,6 +156,8 @@ fn direction(random: &mut Pcg64Mcg, length: usize, margin: f64) -> Vec<f64> {
     entries.into_iter().map(|entry| entry / norm).collect()
 }
 
+/// One unit. Its outputs have the Euclidean norm 10·G^0.9·exp(−0.4·|z|), where G is the geometric mean of its inputs
+/// and z is standard normal.
 fn cobb_douglas(random: &mut Pcg64Mcg, inputs: usize, outputs: usize) -> Vec<f64> {
     let log_size = 3.0 + normal(random);
     let logs: Vec<f64> = (0..inputs).map(|_| log_size + 0.5 * normal(random)).collect();

@@ -6,9 +6,14 @@ use super::normalised::{Normalised, Resized};
 use super::{Data, Rts};
 use crate::lp::{Reference, Space, Sum};
 
-/// Everything that the units show to be possible: the combinations of them that `rts` allows, and
-/// all points below those in the columns that are not exact. Only `vrs` and `fdh` take negative values, and under `crs` and `ndrs` a
-/// unit with an output must have an input.
+/// Everything that the units show to be possible:
+///
+/// ```text
+/// { a : a ≤ Σ λⱼaⱼ for some λ ≥ 0 whose sum `rts` allows },   with = for ≤ in exact columns
+/// ```
+///
+/// Under `fdh` one λⱼ is 1 and the others are 0. Only `vrs` and `fdh` take negative inputs, and under `crs` and `ndrs`
+/// a unit with an output must have an input.
 pub struct Technology<'a> {
     pub data: &'a Data,
     pub rts: Rts,

@@ -1,4 +1,4 @@
-//! One unit's way from its LP to its [`Score`].
+//! How one unit's LP is posed, and how its solution becomes a [`Score`].
 
 use super::distance::{Distance, Grade, Standing};
 use super::run::UnitLp;
@@ -26,7 +26,8 @@ impl<D: Distance> UnitLp for UnitScore<'_, D> {
         if !self.distance.pose(unit, lp) {
             return Some(Ok(Some(Score::without_value(unit, Status::Unbounded))));
         }
-        // Under `crs` and `nirs` the LP would compare such a unit with doing nothing, which is nobody's practice.
+        // A lone unit has no others to be compared with. Under `crs` and `nirs` its LP could still be solved with
+        // λ = 0, but that would compare it with no real unit.
         if scorer.excludes_self && scorer.is_alone() {
             return Some(Ok(Some(Score::without_value(unit, Status::Infeasible))));
         }
@@ -74,7 +75,8 @@ impl<D: Distance> UnitScore<'_, D> {
     fn is_known_to_be_best(&self, unit: u32) -> bool {
         let is_extreme = |own: &Frontier| own.kind == FrontierKind::Frame && own.contains(unit);
         let Scorer { excludes_self, own_frontier, rays, reference, .. } = self.scorer;
-        // A trade-off can improve on an extreme unit. So can other units, if it is extreme for having much of an exact column.
+        // An extreme unit can still be improved on by a trade-off, or by other units if it is extreme only for having
+        // much of an exact column.
         let is_settled = D::EXTREME_IS_BEST && !excludes_self && rays.is_empty() && !reference.space().has_exact();
         is_settled && own_frontier.is_some_and(is_extreme)
     }
@@ -95,6 +97,7 @@ impl<D: Distance> UnitScore<'_, D> {
         score
     }
 
+    /// The score for an optimum that has this grade, with the details that the scorer asks for.
     fn graded(&self, unit: u32, grade: Grade, lp: &Lp, solution: &Solution) -> Score {
         let Scorer { data, fixed, is_full, keeps_proof, .. } = *self.scorer;
         let peer_total = solution.peers.iter().map(|(_, weight)| weight).sum();
@@ -108,7 +111,7 @@ impl<D: Distance> UnitScore<'_, D> {
             score.trade_offs.clone_from(&solution.ray_multipliers);
         }
         if is_full {
-            // The slack of a column with a price is a change of mix, not waste.
+            // A slack in a priced column is a change of mix and not waste, so it makes no unit weakly efficient.
             let is_waste = |column: usize| !fixed[column] && (lp.rows[column] != Row::Free || lp.gain[column] == 0.0);
             let has_slack = solution.slacks.iter().enumerate().any(|(column, &slack)| slack > 0.0 && is_waste(column));
             score.class = Some(match grade.standing {

@@ -1,5 +1,5 @@
-//! The fastest exact method we have: a dominance filter, then BuildHull in rounds, with no
-//! pre-scores to sort. `docs/study.md` has the measurements behind this choice.
+//! The default procedure, and the fastest: a dominance filter, then BuildHull in rounds, with no pre-scores to sort.
+//! `docs/study.md` has the measurements behind this choice.
 
 use super::hull::Hull;
 use super::without;
@@ -18,8 +18,8 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32]) -> Result<Frontie
     hull.into_frontier(run)
 }
 
-/// Files often come sorted by size or region. A round of such neighbours would find the same
-/// frame element again and again, so every round takes units from all over the file.
+/// `units` in bit-reversed order of their indices, so that every round takes units from all over the file. Files often
+/// come sorted by size or region, and a round of such neighbours would find the same frame element again and again.
 fn scattered(units: &[u32]) -> Vec<u32> {
     let bits = units.len().next_power_of_two().trailing_zeros().max(1);
     (0..1u32 << bits).filter_map(|index| units.get((index.reverse_bits() >> (32 - bits)) as usize).copied()).collect()

@@ -1,4 +1,11 @@
 //! The output-oriented envelopment LP, and the filter built on it: keep the units with φ ≤ 1.
+//!
+//! ```text
+//! max φ   subject to   Σ λⱼxⱼ ≤ xₒ,   Σ λⱼyⱼ ≥ o + φ·(yₒ − o),   λ ≥ 0,   Σλ as the returns to scale allow
+//! ```
+//!
+//! A unit (xₒ, yₒ) with φ > 1 is strictly inside the hull of the reference set. One with φ = 1 is on its boundary, and
+//! one with φ < 1 or no solution is outside. The origin o is zero unless an output has negative values.
 
 use super::{buildhull, without};
 use crate::dea::run::UnitLp;
@@ -7,7 +14,8 @@ use crate::lp::{Lp, Outcome, Reference, Solution, tolerance};
 
 pub struct Boundary<'a> {
     technology: &'a Technology<'a>,
-    /// By column: where outputs are measured from. Zero, or well below any negative values.
+    /// By column: the origin o that outputs are measured from. It is zero, or twice the lowest value if that is
+    /// negative.
     origin: Vec<f64>,
 }
 
@@ -56,8 +64,9 @@ impl UnitLp for Boundary<'_> {
                 lp.direction[column] = lp.unit[column] - origin;
             }
         }
-        // Technologies with exact columns can have many points with no output. Those are tested by
-        // their inputs instead, with the step counted so that it too is one at the unit.
+        // A technology with exact columns can have many points with no output, which would all stay. They are tested in
+        // input orientation instead: Σ λⱼxⱼ ≤ (2 − β)·xₒ. The step β = 2 − θ is 1 on the boundary and greater inside,
+        // as φ is.
         if self.technology.space.has_exact() && !lp.has_direction() {
             for (column, &role) in self.technology.data.roles.iter().enumerate() {
                 if matches!(role, Role::Input | Role::Undesirable) {
@@ -66,6 +75,7 @@ impl UnitLp for Boundary<'_> {
                 }
             }
         }
+        // Only the side of 1 that φ is on matters, so the solver may stop once it knows that.
         lp.enough = Some(1.0 + tolerance::CLEARLY_INSIDE);
         lp.give_up_below = Some(1.0);
         // A unit with no output has no φ, but may be extreme.
@@ -79,7 +89,7 @@ impl UnitLp for Boundary<'_> {
             }
             Outcome::Enough | Outcome::Unbounded => false,
             Outcome::Infeasible | Outcome::GaveUp => true,
-            // On a steep facet the weights are large, and so is the doubt about φ.
+            // The rounding error of φ grows with the dual weights, which are large on a steep facet.
             Outcome::Optimal => {
                 let terms = self.technology.space.terms(&solution.weights, &lp.unit);
                 solution.step <= 1.0 + tolerance::ZERO + tolerance::GAP_ROUNDING * terms

@@ -1,4 +1,8 @@
-//! BuildHull (Dulá 2011): grows the frame from a few extreme units, one LP for each other unit.
+//! BuildHull (Dulá 2011): grows the frame from a few extreme units, with one LP for each other unit.
+//!
+//! Each LP tests an undecided unit against the partial frame. Either the unit is inside its hull and is dropped, or the
+//! LP's dual leads to a new frame element. So no LP is larger than the frame. [`Hull`] has the LP. The numbers in
+//! [`build`] are the steps of the procedure as published.
 
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
@@ -51,6 +55,7 @@ fn preprocess(
 fn build(run: &Run, technology: &Technology, extreme: &[u32], order: &[u32]) -> Result<Frontier, Halt> {
     // 1–3. The partial frame starts as a subset of the frame, and every other point is undecided.
     let mut hull = Hull::new(run, technology, extreme, order);
+    // The published procedure tests one unit at a time. Several threads need the variant that works in rounds.
     if !run.is_sequential() {
         hull.decide_in_rounds(run, order)?;
         return hull.into_frontier(run);

@@ -1,5 +1,6 @@
-//! Enhanced Hierarchical Decomposition (Khezrimotlagh, Zhu, Cook and Toloo 2019): the boundary of
-//! a small promising subset rules out most units with small LPs.
+//! Enhanced Hierarchical Decomposition (Khezrimotlagh, Zhu, Cook and Toloo 2019): the boundary of a small promising
+//! subset rules out most units with small LPs. [`Boundary`] poses every LP, unless `inner` is BuildHull, which then
+//! does steps 2 and 4.
 
 use super::boundary::{Boundary, kind_of};
 use super::{Method, without};
@@ -22,7 +23,7 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32], method: &Method) 
     let subset_boundary = boundary.frontier_of(run, method.inner, &subset, &extreme)?;
     run.show_frontier_size(subset_boundary.len());
 
-    // 3. Keep the other units that are exterior to its hull.
+    // 3. Keep the other units that are not strictly inside the hull of the subset's boundary.
     run.begin_phase1_step("step3", others.len());
     let exterior = boundary.not_inside(run, &run.reference(technology, &subset_boundary), others)?;
     let union = sorted_union(&subset_boundary, &exterior);
@@ -31,7 +32,7 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32], method: &Method) 
         return Ok(Frontier::new(kind_of(method.inner), subset_boundary));
     }
 
-    // 4. The boundary of what was kept is the boundary of all.
+    // 4. The boundary of the units kept in steps 2 and 3 is the boundary of all units.
     run.begin_phase1_step("step4", union.len());
     Ok(Frontier::new(kind_of(method.inner), boundary.frontier_of(run, method.inner, &union, &extreme)?))
 }

@@ -1,5 +1,10 @@
-//! Hierarchical Decomposition (Barr and Durchholz 1997): a unit that is inefficient within a block
-//! is inefficient, so blocks are sifted apart and their survivors regrouped.
+//! Hierarchical Decomposition (Barr and Durchholz 1997): a unit that is inefficient within a block of units is
+//! inefficient among all of them.
+//!
+//! 1. Cut the surviving units into blocks of at most `block_size`, and keep the frontier of each block.
+//! 2. Multiply `block_size` by `block_growth`. Go back to 1, unless one block holds all survivors or more than
+//!    `switch_point` of the level's units survived.
+//! 3. Find the frontier of the survivors as one block.
 
 use super::Method;
 use super::boundary::{Boundary, kind_of};
@@ -12,7 +17,7 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32], method: &Method) 
     let mut level = 1;
     while survivors.len() as f64 > block_size {
         run.begin_phase1_step(&format!("level{level}"), survivors.len());
-        // Equal blocks, so that the last is not a stub that drops nobody.
+        // Blocks of nearly equal size, since a very small last block would drop few units.
         let size = survivors.len().div_ceil(survivors.len().div_ceil(block_size as usize));
         let kept = run.chunks(&survivors, size, |within, block| {
             boundary.frontier_of(within, method.inner, block, &[]).inspect(|_| run.advance(block.len()))

@@ -1,5 +1,16 @@
-//! BuildHull's state and its two moves: the LP that tests a point against the partial frame, and
-//! the hyperplane translation that finds a new frame element.
+//! BuildHull's state and its two operations.
+//!
+//! The LP tests a point b against the hull of the partial frame's points aⱼ:
+//!
+//! ```text
+//! min δ   subject to   Σ λⱼaⱼ + δ·1 ≥ b,   λ ≥ 0,   Σλ as the returns to scale allow
+//! ```
+//!
+//! If δ ≤ 0, b is inside. Otherwise the dual solution is a separating hyperplane: π·b + π₀ > 0, and π·aⱼ + π₀ ≤ 0 for
+//! every j.
+//!
+//! The hyperplane translation moves that hyperplane outwards until it supports all the units. That is, it finds the
+//! undecided unit with the greatest π·a, in [`Normalised`] coordinates. This unit is extreme, and joins the frame.
 
 use std::collections::HashSet;
 use std::time::Instant;
@@ -12,26 +23,31 @@ use crate::lp::{Farthest, Lp, Outcome, Reference, Solution, dot, tolerance};
 pub struct Hull<'a> {
     technology: &'a Technology<'a>,
     normalised: Normalised<'a>,
+    /// The partial frame.
     pub frame: Reference,
-    /// By unit.
+    /// By unit: whether it has yet to be dropped or admitted to the frame.
     is_undecided: Vec<bool>,
     undecided_count: usize,
-    /// The undecided units in normalised coordinates, with some decided since it was last rebuilt.
+    /// What a translation scans: the undecided units in normalised coordinates. It also holds those that were decided
+    /// since it was last compacted.
     undecided: Reference,
+    /// Whether `undecided` is in spatial order.
     is_undecided_sorted: bool,
-    /// Frame units that a narrow separator found, which may not be extreme after all.
+    /// Frame units that may not be extreme, and are tested again at the end: those that a narrow separator found, and
+    /// those of size zero.
     doubtful: Vec<u32>,
-    /// The paper's vector of ones, on columns scaled to unit range. Zero in an exact column: a unit
-    /// that the hull cannot match there has no solution, and the proof of that separates it.
+    /// The LP's vector 1, in the data's units: each column's range. For a constant column, and outside `vrs`, it is at
+    /// least the column's typical size. It is zero in an exact column. If the hull cannot match a unit there, the LP is
+    /// infeasible, and its Farkas certificate is the separating hyperplane.
     ones: Vec<f64>,
-    /// Whether any separating hyperplane will do, or only the LP's optimal one.
+    /// Whether the solver may stop at the first separating hyperplane, and need not reach the optimal one.
     pub accepts_any_separator: bool,
 }
 
 /// A hyperplane that has a unit on one side and the partial hull on the other.
 pub struct Separator {
     normal: Vec<f64>,
-    /// The unit is so close to the hull that a tie with it may be a tie with the hull.
+    /// Whether the unit is so close to the hyperplane that units inside the hull may tie with it in a translation.
     is_narrow: bool,
 }
 
@@ -43,13 +59,15 @@ pub struct Found {
 }
 
 impl<'a> Hull<'a> {
-    /// Starts from `extreme`, which must be extreme among them and `others`.
+    /// The partial frame starts as `extreme`, which must be extreme among `extreme` and `others` together. The `others`
+    /// start undecided.
     pub fn new(run: &Run, technology: &'a Technology<'a>, extreme: &[u32], others: &[u32]) -> Self {
         let normalised = technology.normalised();
         let space = &technology.space;
         let mut is_undecided = vec![false; technology.data.len()];
         let (mut sizeless, others): (Vec<u32>, Vec<u32>) = others.iter().partition(|&&unit| normalised.is_origin(unit));
-        // No translation finds a unit with no size, yet with exact columns of both signs it need not be the origin.
+        // No translation can find a unit of size zero. Usually that is the origin, and is dropped. Where an exact
+        // column has values of both signs it can be another point, which then joins the frame as doubtful.
         sizeless.retain(|&unit| space.has_exact() && technology.data.point(unit).iter().any(|&value| value != 0.0));
         others.iter().for_each(|&unit| is_undecided[unit as usize] = true);
         let one = |((&range, scale), &role): ((&f64, &f64), &Role)| match role {
@@ -77,6 +95,7 @@ impl<'a> Hull<'a> {
         self.is_undecided[unit as usize]
     }
 
+    /// Marks a unit as decided, without adding it to the frame.
     pub fn discard(&mut self, unit: u32) {
         self.undecided_count -= usize::from(std::mem::take(&mut self.is_undecided[unit as usize]));
     }
@@ -92,8 +111,8 @@ impl<'a> Hull<'a> {
         run.show_frontier_size(self.frame.len());
     }
 
-    /// Stops scanning decided units, once they are enough of those scanned to repay the rebuilding.
-    /// A frame that has grown large promises many more translations, and those repay a spatial order too.
+    /// Rebuilds the set that translations scan without its decided units, once those are more than half of it. It is
+    /// also put in spatial order once the frame is large, since many more translations are then likely.
     pub fn compact_undecided(&mut self, run: &Run) {
         let space = self.normalised.space;
         let points = self.normalised.points;
@@ -128,8 +147,9 @@ impl<'a> Hull<'a> {
         farthest
     }
 
-    /// Decides all of `order` in rounds. Each tests a batch against the frame as it stood, on any
-    /// number of threads; then the new frame elements are admitted together.
+    /// Decides all of `order` in rounds. A round tests a batch of units against the same partial frame, on any number
+    /// of threads, and then admits together all the frame elements that its translations found. An exterior unit that
+    /// is still undecided is tested again in the next round.
     pub fn decide_in_rounds(&mut self, run: &Run, order: &[u32]) -> Result<(), Halt> {
         self.accepts_any_separator = true;
         let mut waiting = order.iter().copied();
@@ -152,8 +172,8 @@ impl<'a> Hull<'a> {
                 inside.into_iter().for_each(|unit| self.discard(unit));
                 found.extend(farthest);
             }
-            // Hyperplanes of one round can find the same unit, so a round should not have many more
-            // of them than the frame has facets to tell apart.
+            // Several hyperplanes of one round can find the same unit, which wastes LPs. So the next round is sized to
+            // give about a third as many hyperplanes as the frame has units, at this round's rate of exterior units.
             let wanted = (self.frame.len() / 3).max(MIN_ROUND_UNITS / 2);
             size = (batch.len() * wanted / found.len().max(1)).clamp(MIN_ROUND_UNITS, (4 * size).min(MAX_ROUND_UNITS));
             self.admit(run, found);
@@ -172,8 +192,9 @@ impl<'a> Hull<'a> {
             let tested = run.solve_each(&ExtremeTest(&self), &reference, self.technology.data, &doubtful, |all| all)?;
             let mut inside: Vec<_> =
                 tested.into_iter().flatten().filter_map(|(unit, peers)| Some((unit, peers?))).collect();
-            // Of units that stand in for each other the lowest row stays, so the highest goes first.
-            // One that leans on a unit that went, or may yet go before it, is tested again.
+            // Two units can each be inside the hull only because of the other, and then just one may go. Units are
+            // dropped from the highest id down, so the lowest stays. A unit with a peer that was already dropped or
+            // postponed in this pass is postponed, and tested again.
             inside.sort_unstable_by(|a, b| b.cmp(a));
             let mut passed = HashSet::new();
             let mut dropped = HashSet::new();
@@ -192,22 +213,24 @@ impl<'a> Hull<'a> {
     }
 }
 
-/// The first frame has only a few facets to tell apart, so a larger round would be wasted.
+/// The size of the first round, and the least of any. A small frame has few facets, so more hyperplanes would only find
+/// the same units.
 const MIN_ROUND_UNITS: usize = 32;
-/// Enough to give 64 threads a chunk each.
+/// A round of this many units gives each of 64 threads a chunk.
 const MAX_ROUND_UNITS: usize = 32_768;
 /// Sorting the undecided units costs about as much as this many translations over them.
 const MAX_FRAME_FOR_UNSORTED_SCANS: usize = 1024;
-/// Scanning this many decided units costs less than any rebuilding.
+/// Scanning this many decided units costs less than rebuilding the set without them.
 const MIN_DECIDED_TO_COMPACT: usize = 256;
 /// A translation over this many cells takes several times as long as an LP.
 const MAX_CHEAP_SCAN_CELLS: usize = 250_000;
 
-/// Tests a frame unit against the others.
+/// The hull's LP for a frame unit, with that unit left out of the reference set. The unit is extreme unless it is
+/// inside.
 struct ExtremeTest<'a>(&'a Hull<'a>);
 
 impl UnitLp for ExtremeTest<'_> {
-    /// The units that span it, if it is inside their hull.
+    /// Its peers, if it is inside the hull of the other frame units.
     type Answer = Option<Vec<u32>>;
 
     fn pose(&self, unit: u32, lp: &mut Lp) -> Option<Self::Answer> {
@@ -221,11 +244,13 @@ impl UnitLp for ExtremeTest<'_> {
     }
 }
 
-/// The paper's model (3), with β = −δ: is the unit in the hull of the partial frame?
+/// Tests whether a unit is in the hull of the partial frame. It is the LP at the head of this file, the paper's model
+/// (3), posed as max β with β = −δ.
 impl UnitLp for Hull<'_> {
+    /// `None` if the unit is inside.
     type Answer = Option<Separator>;
 
-    /// Where each translation reads many cells, even a few LPs are worth a thread.
+    /// A chunk also does its LPs' translations. Where those are costly, even a few LPs are worth a thread.
     fn min_chunk_lps(&self) -> usize {
         if self.undecided.len() * self.ones.len() > MAX_CHEAP_SCAN_CELLS {
             (self.frame.len() / 32).clamp(16, MIN_CHUNK_LPS)

@@ -1,7 +1,7 @@
 //! Phase 1: the procedures that find a technology's frontier, a file each.
 //!
-//! They are built from two parts. `hull` grows a partial frame, for BuildHull and `auto`.
-//! `boundary` keeps the units with φ = 1 against a set, for EHD, HD, RBE and the standard method.
+//! They share two building blocks. `hull` grows a partial frame, for BuildHull and `auto`. `boundary` keeps the units
+//! that have φ ≤ 1 against a reference set, for EHD, HD, RBE and the standard method.
 
 mod auto;
 mod boundary;
@@ -18,14 +18,21 @@ use super::{Frontier, Halt, Init, Inner, Order, Procedure, Rts, Run, Technology}
 #[derive(Clone, Copy, Debug)]
 pub struct Method {
     pub procedure: Procedure,
+    /// BuildHull: the order in which units are tested.
     pub order: Order,
+    /// BuildHull: the seed of a random order.
     pub seed: u64,
+    /// BuildHull: the first partial frame.
     pub init: Init,
-    /// By default ⌊√n⌋.
+    /// EHD: the size of the subset of step 1. By default ⌊√n⌋.
     pub subset_size: Option<usize>,
+    /// HD: the most units in a block of the first level.
     pub block_size: usize,
+    /// HD: the factor by which the block size grows from level to level.
     pub block_growth: f64,
+    /// HD: if more than this share of a level's units survive, the next level is the last.
     pub switch_point: f64,
+    /// EHD and HD: how the frontier of a subset or a block is found.
     pub inner: Inner,
 }
 

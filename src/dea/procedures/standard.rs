@@ -5,8 +5,8 @@ use super::boundary::Boundary;
 use crate::dea::{Frontier, FrontierKind, Halt, Procedure, Run, Technology};
 use crate::lp::Reference;
 
-/// RBE drops units this many times in a run. The LPs in between share a reference set, so they can
-/// run in parallel, and none is more than half a percent of the units larger than it need be.
+/// RBE removes inefficient units from the reference set in this many rounds, and not after every LP. The LPs of a round
+/// share a reference set, so they can run in parallel. None has more than 0.5% of the units as needless columns.
 const RBE_ROUNDS: usize = 200;
 
 pub fn find(run: &Run, technology: &Technology, units: &[u32], procedure: Procedure) -> Result<Frontier, Halt> {
@@ -14,7 +14,8 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32], procedure: Proced
     sweep(run, technology, units, procedure, |reference, units| boundary.not_inside(run, reference, units))
 }
 
-/// Has `judge` solve the LPs of some units against a reference set, and return those that stay.
+/// Runs the standard method or RBE with the caller's LP. `judge` solves it for some units against a reference set, and
+/// returns those of them that are on the boundary.
 pub fn sweep(
     run: &Run,
     technology: &Technology,

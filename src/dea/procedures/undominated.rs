@@ -22,11 +22,14 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32]) -> Result<Frontie
     Ok(Frontier::new(FrontierKind::Frame, kept.concat()))
 }
 
+/// Searches for one point aⱼ ≥ aₒ with a positive sum of slacks, each times its column's scale. Any such point
+/// dominates the unit aₒ.
 struct Undominated<'a> {
     scale: &'a [f64],
 }
 
 impl UnitLp for Undominated<'_> {
+    /// Whether the unit stays.
     type Answer = bool;
 
     fn pose(&self, _: u32, lp: &mut Lp) -> Option<bool> {
@@ -35,7 +38,7 @@ impl UnitLp for Undominated<'_> {
         None
     }
 
-    /// With no gain to be had, the best point is the lowest row of the unit's copies.
+    /// If no point dominates the unit, its peer is the copy of it with the lowest id. Only that copy stays.
     fn read(&self, unit: u32, _: &Lp, solution: &Solution) -> bool {
         solution.outcome == Outcome::Optimal && solution.peers[0].0 == unit
     }

@@ -180,8 +180,8 @@ fn huge_duals_on_a_degenerate_face_do_not_pass_for_a_proof() {
 
 #[test]
 fn ehd_on_ties_across_six_decades_finds_every_slack() {
-    // The first has a slack that only a dual at rounding level hides. The second sends an infeasible
-    // LP to the fallback after the reference set has shrunk.
+    // In the first case a dual value that is only rounding error hides a slack. The second case sends an infeasible LP
+    // to the fallback after the reference set has shrunk.
     for (units, seed, orientation) in [(32, 24_776, Orientation::Output), (33, 30_542, Orientation::Input)] {
         let data = Recipe { kind: Kind::Giants(6), dimension: 5, units, seed }.make();
         let job = radial(&data, Rts::Ndrs, orientation, Procedure::Ehd);
@@ -193,7 +193,7 @@ fn ehd_on_ties_across_six_decades_finds_every_slack() {
 
 #[test]
 fn a_tiny_slacks_based_score_survives_slack_maximisation() {
-    // The plain sum prefers the third unit's slack in y1; the measure prefers the second's in y2.
+    // The plain sum of slacks is greatest at the third unit, by its y1. The measure is best at the second, by its y2.
     let data = table(1, &[[1.0, 1e3, 1e-3], [1.0, 1e3, 1e4], [1.0, 1e6, 1e-3]]);
     let done =
         radial(&data, Rts::Vrs, Orientation::None, Procedure::Auto).with(|job| job.analysis.model = Model::Sbm).run();
@@ -257,7 +257,7 @@ fn the_widest_model_works_with_fewer_or_more_units_than_columns() {
     }
 }
 
-/// The most fallbacks for each LP, over the four technologies.
+/// The greatest share of LPs that need the fallback, in any step and under any of the four convex technologies.
 fn fallback_rate(data: &Data) -> f64 {
     let rate = |(rts, orientation)| {
         let steps =
