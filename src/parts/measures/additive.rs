@@ -1,4 +1,11 @@
 //! The weighted additive model (Charnes and others 1985): the largest weighted sum of slacks.
+//!
+//! ```text
+//! max w⁻·s⁻ + w⁺·s⁺   subject to   Xλ + s⁻ = xₒ,   Yλ − s⁺ = yₒ,   s ≥ 0
+//! ```
+//!
+//! A column's weight w is 1, or 1 / |the unit's own value| (MIP), or 1 / (the number of columns that count × the
+//! column's range) (RAM). It is zero where that divisor is zero, and in a fixed column.
 
 use crate::dea::scoring::{Distance, Emit, Grade};
 use crate::dea::{Halt, Orientation, Rts};
@@ -69,7 +76,7 @@ fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
 
 struct Additive {
     weights: SlackWeights,
-    /// Those whose slacks count.
+    /// The columns whose slacks count: all but the fixed ones.
     columns: Vec<usize>,
 }
 
@@ -108,7 +115,8 @@ impl Distance for SlackSum<'_> {
                 SlackWeights::Ram => columns.len() as f64 * self.ranges[column],
             };
             if divisor > 0.0 {
-                // As the tie-break too, so that slacks with very light weights are still maximised.
+                // Slack maximisation gets the same weights. It takes them in bands of like size, so it also finds
+                // slacks whose weights are too small to affect the first LP.
                 lp.gain[column] = 1.0 / divisor;
                 lp.tie_break[column] = 1.0 / divisor;
             }

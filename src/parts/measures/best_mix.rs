@@ -1,4 +1,11 @@
-//! The LP that cost, revenue and profit share: the most valuable point of the technology at a unit's own prices.
+//! The LP that cost, revenue and profit share: the most valuable point of the technology at a unit's own prices p.
+//!
+//! ```text
+//! max p·s   subject to   Σ λⱼaⱼ = aₒ + s,   sᵢ free in a priced column,   sᵢ ≥ 0 in any other
+//! ```
+//!
+//! So p·s is the cost that the unit could save, plus the revenue that it could add. A unit's mix is its quantities in
+//! the priced columns.
 
 use super::prices::Prices;
 use crate::dea::scoring::{Distance, Emit, Grade, ScoreSummary, Scorer};
@@ -6,7 +13,7 @@ use crate::dea::{Class, Halt, Score, Status};
 use crate::lp::{Lp, Row, Solution};
 use crate::parts::measure::Effort;
 
-/// Lets each priced column move either way, at its price in this row.
+/// Poses the LP with the prices in this row of the table.
 pub fn pose(prices: &Prices, row: u32, lp: &mut Lp) {
     for (column, price) in prices.at(row) {
         lp.gain[column] = price;
@@ -14,7 +21,8 @@ pub fn pose(prices: &Prices, row: u32, lp: &mut Lp) {
     }
 }
 
-/// Scores `units` by a distance that poses that LP.
+/// Scores `units` by a distance that calls [`pose`]. At full detail, units with the best score then get the LP of
+/// [`AtOwnMix`] for their class, peers and slacks.
 pub fn score<D: Distance>(scorer: Scorer, distance: &D, units: &[u32], emit: Emit) -> Result<(), Halt> {
     scorer.run.begin_phase2_step("scoring", units.len());
     let has_best_mix = |score: &Score| scorer.is_full && score.score == Some(D::BEST.score);
@@ -27,7 +35,7 @@ pub fn score<D: Distance>(scorer: Scorer, distance: &D, units: &[u32], emit: Emi
             for score in &mut scores {
                 match score.status {
                     Status::Ok => best.restore_hyperplane(score),
-                    // Its own mix lies outside a reference's technology, so nothing there dominates it.
+                    // The unit lies outside the technology of a `reference`, so no point of that dominates it.
                     _ => *score = Score { class: Some(Class::Efficient), ..best.first_score(score.unit).clone() },
                 }
             }
@@ -36,13 +44,13 @@ pub fn score<D: Distance>(scorer: Scorer, distance: &D, units: &[u32], emit: Emi
     )
 }
 
-/// One pass finds the technical part of each score, which is kept through the pass that finds the best mix.
+/// Two passes: one for the technical part of each score, which is held in memory, and one for the best mix.
 pub fn effort(units: usize) -> Effort {
     Effort { passes: 2.0, bytes: (2 * units * size_of::<(u32, ScoreSummary)>()) as f64, ..Effort::default() }
 }
 
-/// Maximises the slacks of a unit whose own mix is among the best, from that mix. Its class must not depend on which
-/// of the best mixes the solver happened to find.
+/// Slack maximisation from the point of a unit that has the best score: max Σs subject to Σ λⱼaⱼ = aₒ + s and s ≥ 0.
+/// Several mixes can be equally valuable, and the unit's class must not depend on which of them the first LP found.
 struct AtOwnMix<D>(std::marker::PhantomData<D>);
 
 impl<D: Distance> Distance for AtOwnMix<D> {

@@ -1,4 +1,8 @@
-//! The direction in which a measure moves each unit, and the LP that takes steps along it.
+//! The direction g in which a measure moves each unit, and the LP that takes steps along it:
+//!
+//! ```text
+//! max β   subject to   Σ λⱼaⱼ ≥ aₒ + β·g
+//! ```
 
 use std::collections::BTreeMap;
 
@@ -80,19 +84,23 @@ impl OptionValue for Direction {
     }
 }
 
-/// A job's direction, by variable.
+/// A job's direction, by variable: gᵢ = factorᵢ × basisᵢ.
 pub struct ResolvedDirection {
     basis: Basis,
     /// What each variable's basis is multiplied by: zero where it stays.
     factors: Vec<f64>,
 }
 
+/// What the direction is proportional to in each column.
 #[derive(Clone, Copy, PartialEq)]
 enum Basis {
     One,
+    /// The absolute value of the unit's own entry.
     OwnSize,
+    /// The mean of the column's absolute values.
     MeanSize,
-    /// The range of possible improvement (Portela, Thanassoulis and Simpson 2004).
+    /// The column's best value less the unit's own, or zero if the unit is better: the range of possible improvement
+    /// (Portela, Thanassoulis and Simpson 2004).
     ToTheBest,
 }
 
@@ -141,11 +149,12 @@ impl ResolvedDirection {
         Ok(Self { basis: Basis::One, factors })
     }
 
-    /// Whether a unit's direction hangs on the other units.
+    /// Whether a unit's direction depends on the other units.
     pub fn sees_every_row(&self) -> bool {
         matches!(self.basis, Basis::MeanSize | Basis::ToTheBest)
     }
 
+    /// The directional LP for an assessment, with the means or the best values that the direction needs.
     pub fn steps(&self, assessment: &Assessment) -> Steps<'_> {
         let cohort = assessment.cohort;
         let direction_sample = assessment.direction_sample;
@@ -168,7 +177,7 @@ pub struct Steps<'a> {
 }
 
 impl Steps<'_> {
-    /// One step of the unit at `point`, in one column.
+    /// The entry gᵢ of the direction of the unit at `point`.
     pub fn of(&self, point: &[f64], column: usize) -> f64 {
         let size = match self.direction.basis {
             Basis::OwnSize => point[column].abs(),
@@ -178,7 +187,7 @@ impl Steps<'_> {
         self.direction.factors[column] * size
     }
 
-    /// Whether the unit has the best value of every column that moves, and so no way left to go.
+    /// Whether the direction leads to the best values and the unit has them all already, so that its g is zero.
     fn is_ideal(&self, point: &[f64]) -> bool {
         let mut columns = self.direction.factors.iter().zip(point).zip(&self.shared);
         self.direction.basis == Basis::ToTheBest && columns.all(|((&factor, own), best)| factor == 0.0 || own == best)
@@ -192,7 +201,8 @@ impl Distance for Steps<'_> {
 
     fn pose(&self, _: u32, lp: &mut Lp) -> bool {
         if self.is_ideal(&lp.unit) {
-            // Its own direction is zero. Any other shows whether it is on the frontier or beyond it.
+            // With g = 0 the LP has no objective. The sign of β along any other direction shows whether the unit is on
+            // the frontier or beyond it, and `max_step` caps β at zero.
             lp.direction.clone_from(&self.direction.factors);
             return true;
         }
@@ -205,7 +215,7 @@ impl Distance for Steps<'_> {
     }
 
     fn grade(&self, _: u32, lp: &Lp, solution: &Solution) -> Option<Grade> {
-        // No number of steps of zero brings an ideal unit back from beyond the frontier.
+        // An ideal unit beyond the frontier has no score, since no multiple of g = 0 brings it back.
         (solution.step >= 0.0 || !self.is_ideal(&lp.unit)).then(|| Grade::distance(solution.step))
     }
 }

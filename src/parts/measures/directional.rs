@@ -1,5 +1,11 @@
-//! The directional distance (Chambers, Chung and Färe 1996): how many steps of a direction a unit
-//! can take, with inputs and undesirable outputs falling and outputs rising.
+//! The directional distance (Chambers, Chung and Färe 1996): how many steps of a direction g a unit can take, with
+//! inputs and undesirable outputs b falling and outputs rising.
+//!
+//! ```text
+//! max β   subject to   Xλ ≤ xₒ − β·g_x,   Yλ ≥ yₒ + β·g_y,   Bλ ≤ bₒ − β·g_b
+//! ```
+//!
+//! Under weak disposal the rows of b are equalities. [`direction`] makes g and poses the LP.
 
 use super::direction::{self, DIRECTION, Direction, DirectionRule, ResolvedDirection};
 use crate::dea::scoring::Emit;
@@ -59,7 +65,7 @@ impl Measure for Directional {
         Contents { has_weights: true, ..Contents::default() }
     }
 
-    /// With the direction `outputs`, 1 + β is how many times its outputs a unit could make.
+    /// 1 / (1 + β). With the direction `outputs`, 1 + β is the factor by which the unit could raise its outputs.
     fn efficiency(&self, score: &Score) -> Option<f64> {
         score.score.filter(|&steps| 1.0 + steps > tolerance::ZERO).map(|steps| 1.0 / (1.0 + steps))
     }

@@ -2,7 +2,10 @@
 //!
 //! A file declares its measure's options and result fields beside the LP. Most pose that LP as a
 //! [`Distance`](crate::dea::scoring::Distance), and the engine's scoring loop does the rest.
-//! `docs/models.md` gives every LP.
+//!
+//! The LPs in these files share one notation. The unit being scored has inputs xₒ, outputs yₒ and the point
+//! aₒ = (−xₒ, yₒ). X and Y hold the reference units' inputs and outputs, and aⱼ are their points. Every LP also has
+//! λ ≥ 0, with Σλ as the returns to scale allow, and the technology's trade-offs if it has any.
 
 mod additive;
 mod best_mix;

@@ -1,11 +1,19 @@
 //! Models that are written in terms of weights (the multiplier form), solved through their duals.
 //!
-//! Weights π ≥ 0 are allowed if π·a ≤ 0 for every point a of a [`Stack`]. The greatest value of a [`Ratio`] under them is
-//! minus the greatest step from its numerator along its denominator, and the dual solution of that LP is the weights.
+//! A [`Ratio`] π·n / π·d is maximised over the weights π that put no point aⱼ of a [`Stack`] above their hyperplane.
+//! Fixing the denominator at 1 (Charnes and Cooper) makes that an LP, whose dual is in the solver's form:
 //!
-//! Where several weights are best, a [`SecondaryGoal`] chooses among them. By complementary slackness, the best weights are
-//! the allowed ones with π·aⱼ = 0 for each peer and πₖ = 0 for each column with slack. The next LP gets those conditions
-//! as rays. They are made of the data's own numbers, so no rounded optimum has to be matched.
+//! ```text
+//! multiplier form    max π·n   subject to   π·d = 1,   π·aⱼ ≤ 0 for every j,   π ≥ 0
+//! envelopment form   max β     subject to   Σ λⱼaⱼ ≥ n + β·d,   λ ≥ 0
+//! ```
+//!
+//! The greatest ratio is −β, and π is the envelopment form's dual solution. An exact column has an equality there, and
+//! a weight of either sign.
+//!
+//! Where several π are optimal, a [`SecondaryGoal`] chooses among them. By complementary slackness, the optimal π are
+//! the feasible ones with π·aⱼ = 0 for each peer and πₖ = 0 for each column with slack. The next LP gets those
+//! conditions as rays. They are made of the data's own numbers, so no rounded optimum has to be matched.
 
 use super::network::Stack;
 use crate::dea::{Data, Halt, Run, Status, UnitLp};
@@ -21,19 +29,19 @@ pub struct Ratio {
 }
 
 impl Ratio {
-    /// The ratio whose greatest value is minus this one's least.
+    /// The ratio with its numerator negated. Maximising it minimises this one.
     pub fn negated(mut self) -> Self {
         self.numerator.iter_mut().for_each(|entry| *entry = -*entry);
         self
     }
 
-    /// Its value under some weights, if they give it a denominator.
+    /// The ratio's value under `weights`, if its denominator is then positive.
     pub fn at(&self, weights: &[f64]) -> Option<f64> {
         let denominator = dot(weights, &self.denominator);
         (denominator > 0.0).then(|| dot(weights, &self.numerator) / denominator)
     }
 
-    /// False if the denominator is zero under any weights.
+    /// Poses the envelopment form. Returns false if the denominator is zero under all weights.
     fn pose(&self, lp: &mut Lp) -> bool {
         lp.reset_for(&self.sizes);
         lp.rhs.clone_from(&self.numerator);
@@ -46,12 +54,13 @@ impl Ratio {
 pub struct Optimum {
     pub value: f64,
     pub weights: Vec<f64>,
-    /// Rays r such that the allowed weights with π·r ≤ 0 are all those that give this value. `None` if no others do.
+    /// The optimal face, as rays r: the feasible weights with π·r ≤ 0 for every r are exactly the optimal ones. `None`
+    /// if the optimal weights are known to be unique.
     pub ties: Option<Vec<f64>>,
 }
 
-/// `Infeasible` where the ratio has no limit, and `Unbounded` where no weights give it a denominator.
-/// Both words describe the envelopment form, as in every other model.
+/// An optimum, or why there is none. The statuses describe the envelopment form, as in every other model. So it is
+/// `Infeasible` where the ratio has no upper bound, and `Unbounded` where no weights give it a positive denominator.
 pub type Best = Result<Optimum, Status>;
 
 fn best_of(stack: &Stack, lp: &Lp, solution: &Solution) -> Best {
@@ -66,8 +75,11 @@ fn best_of(stack: &Stack, lp: &Lp, solution: &Solution) -> Best {
     }
 }
 
-/// The LP's own rays, and the opposite of each point, ray and surplus that its solution uses. Together with
-/// π·c ≤ 0, which holds for every column c, the ray −c makes π·c = 0.
+/// The rays that restrict the weights to the optimal face, by complementary slackness:
+///
+/// - The LP's own rays.
+/// - −c for each peer or ray c that the solution uses. With π·c ≤ 0, which holds already, that makes π·c = 0.
+/// - The unit vector eₖ for each column k with slack. With πₖ ≥ 0, that makes πₖ = 0.
 fn optimal_face(stack: &Stack, lp: &Lp, solution: &Solution) -> Vec<f64> {
     let width = lp.rhs.len();
     let peers = solution.peers.iter().map(|&(id, _)| stack.point(id));
@@ -81,16 +93,18 @@ fn optimal_face(stack: &Stack, lp: &Lp, solution: &Solution) -> Vec<f64> {
     rays
 }
 
-/// The ratio that each unit's weights serve before all else.
+/// The ratio that each unit's weights maximise first, which is its score.
 pub struct PrimaryGoal<'a> {
     pub data: &'a Data,
+    /// The ratio of the unit at a point.
     pub ratio_of: &'a (dyn Fn(&[f64]) -> Ratio + Sync),
     /// The most that the ratio can be, if the units help to span the technology.
     pub ceiling: Option<f64>,
 }
 
 impl PrimaryGoal<'_> {
-    /// Passes each chunk of units and their optima to `then`. Returns the strays: units that rounding put above the ceiling.
+    /// Passes each batch of units and their optima to `then`, and returns the strays, which it leaves out: the units
+    /// that rounding puts above the ceiling.
     pub fn maximise(
         &self,
         run: &Run,
@@ -129,7 +143,7 @@ impl UnitLp for (&PrimaryGoal<'_>, &Stack<'_>) {
     }
 }
 
-/// A ratio to maximise over the weights that tie for an earlier one.
+/// A ratio to maximise over the weights that are optimal for an earlier one.
 pub struct SecondaryGoal {
     pub unit: u32,
     pub ratio: Ratio,
@@ -137,10 +151,11 @@ pub struct SecondaryGoal {
     pub rays: Vec<f64>,
 }
 
-/// The best of each goal, in order.
+/// The optimum of each goal, in order.
 ///
-/// An optimum is proved only to a tolerance, so taken exactly its ties can be none at all. A goal is then `Unbounded`
-/// although the earlier weights give it a denominator, and those weights stand.
+/// The earlier optimum is proved only to a tolerance, so in exact arithmetic its optimal face can be empty. The goal is
+/// then `Unbounded` although the earlier weights give it a positive denominator, and the caller should keep those
+/// weights.
 pub fn maximise_secondary(run: &Run, stack: &Stack, goals: &[SecondaryGoal]) -> Result<Vec<Best>, Halt> {
     let mut batch = SecondaryGoals { stack, goals, found: goals.iter().map(|_| Err(Status::Unbounded)).collect() };
     if !goals.is_empty() {

@@ -1,8 +1,13 @@
 //! A unit as divisions that each have a technology of their own, and all of those as one LP.
 //!
-//! The LP has a point for each division of each frontier unit. It is what the division makes less what it
-//! uses, and zero in the columns of the others, so every division gets its own peers. Divisions meet
-//! in the columns that they share. Unless returns are constant, each has a further column that counts its peers' weights.
+//! The LP's reference set, a [`Stack`], has a point aⱼᵏ for each division k of each frontier unit j. The point holds
+//! what the division makes, minus what it uses, and zero in every other column. So in Σₖ Σⱼ λⱼᵏaⱼᵏ each division has
+//! its own peers λᵏ, and divisions are tied together only by the columns that they share. As in the data, a column of
+//! the stack is a row of the LP.
+//!
+//! The solver's own limit on Σλ cannot be set by division. So unless returns are constant, each division has a
+//! *counting column*, in which its points hold 1, or −1 under `nirs`. That row of the LP limits Σⱼ λⱼᵏ, and its dual
+//! weight gives the division's intercept.
 
 use crate::dea::{Data, Frontier, FrontierKind, Halt, Role, Rts, Technology};
 use crate::lp::{Reference, Space, Sum};
@@ -16,7 +21,7 @@ pub struct Network {
     rts: Rts,
     /// By variable.
     roles: Vec<Role>,
-    /// By column of the LP: whether it has no free disposal. The counting columns come last.
+    /// By column of the stack: whether it has no free disposal. The counting columns come last.
     is_exact: Vec<bool>,
 }
 
@@ -30,12 +35,12 @@ pub struct Division {
 #[derive(Clone, Copy)]
 pub struct Flow {
     pub variable: usize,
-    /// Its column of the LP.
+    /// Its column of the stack.
     pub column: usize,
     pub is_made: bool,
 }
 
-/// What to multiply a division's values by: those that it uses, those that it makes, and its count.
+/// What to multiply a division's entries by: what it uses, what it makes, and its entry in its counting column.
 #[derive(Clone, Copy)]
 pub struct Factors {
     pub used: f64,
@@ -44,16 +49,18 @@ pub struct Factors {
 }
 
 impl Factors {
-    /// The division's point in the LP.
+    /// The division's point in the stack.
     pub const NET: Self = Self { used: -1.0, made: 1.0, count: 1.0 };
-    /// These two are the top and the bottom of its efficiency in input orientation. The count's weight is the intercept.
+    /// The numerator of the division's input-oriented efficiency: weighted, it is u·y plus the intercept.
     pub const MADE: Self = Self { used: 0.0, made: 1.0, count: 1.0 };
+    /// The denominator of the division's input-oriented efficiency: weighted, it is v·x.
     pub const USED: Self = Self { used: 1.0, made: 0.0, count: 0.0 };
 }
 
-/// The points of some units, division by division.
+/// The reference set of a network: the points of some units for the first division, then for the second, and so on.
 pub struct Stack<'a> {
     pub reference: Reference,
+    /// The units that have points here.
     members: &'a [u32],
     /// By id, then by column.
     points: Vec<f64>,
@@ -76,7 +83,7 @@ pub fn needs_convexity() -> Conflict {
 }
 
 impl Flow {
-    /// The flows of variables that are their own columns of the LP.
+    /// A flow for each of `variables`, in the column of the stack that has the variable's own index.
     pub fn each(variables: impl IntoIterator<Item = usize>, is_made: bool) -> impl Iterator<Item = Self> {
         variables.into_iter().map(move |variable| Self { variable, column: variable, is_made })
     }
@@ -96,7 +103,7 @@ impl Network {
         self.rts != Rts::Crs
     }
 
-    /// The number of the LP's columns.
+    /// The number of the stack's columns.
     pub fn width(&self) -> usize {
         self.is_exact.len()
     }
@@ -110,6 +117,8 @@ impl Network {
         self.roles[flow.variable].sign() * point[flow.variable]
     }
 
+    /// Passes `visit` each column in which a division of the unit at `point` has an entry, and that entry times its
+    /// factor.
     fn entries(&self, division: usize, point: &[f64], factors: Factors, mut visit: impl FnMut(usize, f64)) {
         for flow in &self.divisions[division].flows {
             visit(flow.column, self.measured(point, flow) * if flow.is_made { factors.made } else { factors.used });
@@ -119,7 +128,7 @@ impl Network {
         }
     }
 
-    /// The sum of some divisions of a unit, by column of the LP.
+    /// The sum of some divisions of a unit, by column of the stack.
     pub fn sum(&self, divisions: impl IntoIterator<Item = usize>, point: &[f64], factors: Factors) -> Vec<f64> {
         let mut sum = vec![0.0; self.width()];
         for division in divisions {
@@ -128,7 +137,8 @@ impl Network {
         sum
     }
 
-    /// A unit's values by column of the LP, for tolerances to go by. Unlike in a sum, a shared column does not cancel.
+    /// A unit's values by column of the stack, which the solver's tolerances are relative to. A shared column holds one
+    /// division's entry, since in a sum the two would cancel.
     pub fn sizes(&self, point: &[f64]) -> Vec<f64> {
         let mut sizes = vec![0.0; self.width()];
         for division in 0..self.divisions.len() {
@@ -160,9 +170,9 @@ impl Network {
         Ok(Frontier::new(kind, units))
     }
 
-    /// Has `score` work on `units` against the frontier's points. It returns those of the technology's own
-    /// units that came out beyond it. Phase 1 dropped them for being within rounding of a steep facet, so they
-    /// get another turn with their own points added.
+    /// Calls `score` on `units` and the stack of the frontier's units. `score` returns its
+    /// [strays](crate::dea::scoring): units that help to span the technology, but that rounding put beyond it. It is
+    /// called again on those, with their own points added to the stack, until there are none.
     pub fn score_against_frontier(
         &self,
         assessment: &Assessment,
@@ -173,7 +183,7 @@ impl Network {
         let mut members = envelope.frontier.units.clone();
         let mut units = units.to_vec();
         if members.is_empty() {
-            // Every unit is the origin, and any one stands for it.
+            // The frontier is empty only if every unit is the origin, so any unit will do as the stack's one member.
             members.push(0);
         }
         while !units.is_empty() {
@@ -198,7 +208,8 @@ impl Network {
         Stack { reference, members, points }
     }
 
-    /// A division that makes something from nothing, where it could be scaled up without end.
+    /// Finds a row in which a division makes something and uses nothing, if the returns to scale let that be scaled up
+    /// without limit.
     pub fn free_output(&self, values: &[&[f64]], rows: &[u32]) -> Option<UnusableCell> {
         self.divisions.iter().filter(|_| self.rts.scales_up()).find_map(|Division { title, flows }| {
             let first = |row: u32, is_made: bool| {

@@ -1,9 +1,15 @@
-//! Partial frontiers, which a few extreme units cannot move: order-m (Cazals, Florens and Simar 2002) and
-//! order-α (Aragon, Daouia and Thomas-Agnan 2005).
+//! Partial frontiers, which a few extreme units cannot move: order-m (Cazals, Florens and Simar 2002) and order-α
+//! (Aragon, Daouia and Thomas-Agnan 2005).
 //!
-//! A unit is held against each unit that does at least as well on the side that stays. Order-m is the
-//! expected best of m such comparisons, drawn at random, and order-α a quantile of them all. Both are exact
-//! sums over the sorted comparisons, with no LP and no sampling.
+//! A unit is compared with each of the N units that do at least as well in every column that is not scaled. Such a unit
+//! j gives θ = maxᵢ xⱼᵢ / xₒᵢ, or φ = minᵢ yⱼᵢ / yₒᵢ. With the values of θ, or of −φ, sorted as r(1) ≤ … ≤ r(N):
+//!
+//! ```text
+//! order-m   r(1) + Σₖ (r(k+1) − r(k))·((N − k) / N)ᵐ    the expected least of m draws with replacement
+//! order-α   r(k) with k = ⌊(1 − α)·N⌋ + 1               a quantile
+//! ```
+//!
+//! Both are exact, with no LP and no sampling.
 
 use super::radial::{RadialLp, needs_one_side};
 use crate::dea::scoring::Emit;
@@ -175,18 +181,21 @@ impl PartialFrontier {
         }
     }
 
-    /// Lists θ, or −φ, against each comparable unit, so that less is better either way.
+    /// Fills `ratios` with θ, or −φ, against each comparable unit, so that less is better either way. `columns` holds
+    /// the reference units' points, column by column.
     fn compare(&self, point: &[f64], columns: &[Vec<f64>], ratios: &mut Vec<f64>) {
         ratios.clear();
         ratios.resize(columns[0].len(), f64::NEG_INFINITY);
         for &column in &self.radial.columns {
             let size = point[column].abs();
-            // Where the unit has a zero, this is infinite against any more of an input, and else never the greatest.
+            // Where the unit's value is zero, the quotient is +∞ against a unit that uses some of that input. Otherwise
+            // it is −∞ or NaN, which the comparison ignores.
             ratios.iter_mut().zip(&columns[column]).for_each(|(ratio, other)| {
                 let own = -other / size;
                 *ratio = if own > *ratio { own } else { *ratio };
             });
         }
+        // A unit that is not comparable is marked with NaN, and then removed.
         for &column in &self.held {
             let marked = ratios.iter_mut().zip(&columns[column]);
             marked.for_each(|(ratio, &other)| *ratio = if other >= point[column] { *ratio } else { f64::NAN });
@@ -196,20 +205,22 @@ impl PartialFrontier {
 }
 
 impl Order {
-    /// `None` if there are no comparisons.
+    /// The order-m or order-α value of `ratios`, which it reorders. `None` if there are none.
     fn of(self, ratios: &mut [f64]) -> Option<f64> {
         let last = ratios.len().checked_sub(1)?;
         let count = ratios.len() as f64;
         match self {
             Self::Alpha(alpha) => {
-                // 0.1 × 30 must count as 3, although in floating point 1 − 0.9 is a little less than 0.1.
+                // Rounded to nine decimals first, so that (1 − 0.9) × 30 counts as 3. In floating point it is a little
+                // less.
                 let passed_over = (((1.0 - alpha) * count * 1e9).round() / 1e9) as usize;
                 Some(*ratios.select_nth_unstable_by(passed_over.min(last), f64::total_cmp).1)
             }
             Self::M(_) if ratios.contains(&f64::INFINITY) => Some(f64::INFINITY),
             Self::M(draws) => {
                 ratios.sort_unstable_by(f64::total_cmp);
-                // The best of the draws lies past a step up if all of them do.
+                // The least of m draws exceeds r(k) only if all of them do, which has the probability ((N − k) / N)ᵐ.
+                // Here k = `passed` + 1.
                 let past = |(passed, two): (usize, &[f64])| {
                     (two[1] - two[0]) * ((count - 1.0 - passed as f64) / count).powi(draws)
                 };

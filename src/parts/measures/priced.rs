@@ -1,5 +1,13 @@
-//! Cost and revenue efficiency (Farrell 1957; Färe, Grosskopf and Lovell 1985): the cheapest inputs
-//! that make a unit's outputs, or the most valuable outputs that its inputs make, at its own prices.
+//! Cost and revenue efficiency (Farrell 1957; Färe, Grosskopf and Lovell 1985): the cheapest inputs that make a unit's
+//! outputs, or the most valuable outputs that its inputs make, at its own prices p or q.
+//!
+//! ```text
+//! cost      C = min p·Xλ   subject to   Yλ ≥ yₒ        score = C / p·xₒ
+//! revenue   R = max q·Yλ   subject to   Xλ ≤ xₒ        score = q·yₒ / R
+//! ```
+//!
+//! A fixed column has no price, and keeps its constraint. The score is the product of the technical efficiency, which
+//! is radial, and the allocative efficiency. [`best_mix`] poses the LP.
 
 use super::best_mix;
 use super::prices::{self, ACTUAL_VALUE, OPTIMAL_VALUE, Prices};
@@ -146,7 +154,8 @@ impl Distance for BestValue<'_> {
     }
 
     fn grade(&self, _: u32, lp: &Lp, solution: &Solution) -> Option<Grade> {
-        // No priced column has a negative value, so the two have one sign. Adding zero turns a cost of −0 into 0.
+        // Priced columns hold no negative values, so `own` and `best` are both revenues or both negated costs. Adding
+        // zero turns an efficiency of −0 into 0.
         let own = dot(&lp.gain, &lp.unit);
         let best = dot(&lp.gain, &solution.reached);
         let efficiency = if self.model.radial.side == Orientation::Input { best / own + 0.0 } else { own / best };

@@ -62,7 +62,7 @@ impl OptionValue for PriceList {
     }
 }
 
-/// A measure's demand for the prices of one side.
+/// The required option that gives the prices of one side.
 pub fn demand(role: Role) -> Offer {
     match role {
         Role::Input => INPUT_PRICES.required("a price for each input"),
@@ -70,7 +70,7 @@ pub fn demand(role: Role) -> Offer {
     }
 }
 
-/// The variables that have a price and can change.
+/// Each variable that has a price and is not fixed, with its prices.
 pub struct Prices<'a>(Vec<(usize, ByRow<'a>)>);
 
 enum ByRow<'a> {
@@ -106,6 +106,7 @@ impl<'a> Prices<'a> {
     }
 }
 
+/// Reads the option that prices the inputs, or the one that prices the outputs.
 struct Side {
     key: Key<PriceList>,
     role: Role,
@@ -121,7 +122,7 @@ impl Side {
         let wanted = setup.variables.count(self.role);
         let columns = match table.select_with_repeats(self.key.name(), list) {
             Ok(columns) => columns,
-            // A header may have `=` in it, so text is taken for pairs only when it names no columns.
+            // A header may contain `=`, so the text is read as `name=price` pairs only if it names no columns.
             Err(problem) => {
                 let pairs =
                     object_from_text(&list.0.join(",")).ok().and_then(|pairs| serde_json::from_value(pairs).ok());

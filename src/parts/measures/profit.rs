@@ -1,5 +1,12 @@
-//! Profit inefficiency (Chambers, Chung and Färe 1998): the profit that a unit forgoes, in steps of its
-//! direction. It is the sum of the directional distance and a part that is owed to the unit's mix.
+//! Profit inefficiency (Chambers, Chung and Färe 1998): the profit that a unit forgoes at its own prices p and q, over
+//! the value of one step of its direction g.
+//!
+//! ```text
+//! Π = max q·Yλ − p·Xλ        score = (Π − (q·yₒ − p·xₒ)) / (p·g_x + q·g_y)
+//! ```
+//!
+//! A fixed column has no price, and keeps its constraint. The score is the sum of the technical inefficiency, which is
+//! the directional distance β, and the allocative inefficiency. [`best_mix`] poses the LP.
 
 use super::best_mix;
 use super::direction::{self, DIRECTION, Direction, DirectionRule, ResolvedDirection, Steps};
@@ -126,7 +133,7 @@ struct Forgone<'a> {
 }
 
 impl Forgone<'_> {
-    /// What one step of its direction would earn the unit.
+    /// What one step of its direction would earn the unit: p·g_x + q·g_y.
     fn step_value(&self, unit: u32) -> f64 {
         let point = self.sample.data.point(unit);
         let prices = self.prices.at(self.sample.row_of(unit));

@@ -1,5 +1,12 @@
-//! The radial model (Farrell 1957; Charnes, Cooper and Rhodes 1978; Banker, Charnes and Cooper 1984):
-//! the least θ by which the inputs can be scaled, or the greatest φ for the outputs.
+//! The radial model (Farrell 1957; Charnes, Cooper and Rhodes 1978; Banker, Charnes and Cooper 1984): the least θ by
+//! which the inputs can be scaled, or the greatest φ for the outputs.
+//!
+//! ```text
+//! input    min θ   subject to   Xλ ≤ θ·xₒ,   Yλ ≥ yₒ
+//! output   max φ   subject to   Xλ ≤ xₒ,     Yλ ≥ φ·yₒ
+//! ```
+//!
+//! A fixed column is not scaled. Super-efficiency (Andersen and Petersen 1993) adds λₒ = 0.
 
 use crate::dea::procedures::standard;
 use crate::dea::scoring::{Distance, Emit, Grade, Scorer};
@@ -92,9 +99,10 @@ fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
 struct Radial {
     radial: RadialLp,
     is_super: bool,
-    /// Whether, under constant returns, φ is 1/θ.
+    /// Whether the job asks for φ and has no fixed column. Under `crs`, φ is then 1/θ.
     is_phi_reciprocal: bool,
-    /// The LP for θ, where outputs have losses: the engine cannot scale those, but θ needs no more than to cover them.
+    /// The LP for θ, if some output is negative and `is_phi_reciprocal`. It is used under `crs`. The LP for φ would
+    /// need a negative entry in its direction, which the solver does not take, but the LP for θ scales only inputs.
     theta_for_phi: Option<ThetaForPhi>,
 }
 
@@ -125,7 +133,8 @@ impl Measure for Radial {
         self.is_super
     }
 
-    /// The standard method and RBE have no Phase 2: their LPs are the plain radial model's.
+    /// The standard method and RBE solve a radial LP for every unit in Phase 1. With the plain radial model those LPs
+    /// give the scores too, so there is no Phase 2.
     fn score_while_finding(&self, search: &Search, is_full: bool, emit: Emit) -> Option<Result<Frontier, Halt>> {
         let Search { run, method, assumptions, sample } = *search;
         let is_plain = !self.is_super && self.theta_for_phi.is_none() && assumptions.rays.is_empty();
@@ -154,6 +163,7 @@ impl Radial {
             let Some(frontier) = scorer.own_frontier.filter(|_| self.is_super) else {
                 return scorer.score(distance, units, emit);
             };
+            // Leaving a unit out of its own reference set changes its score only if it is on the frontier.
             let (outer, inner): (Vec<u32>, Vec<u32>) =
                 units.iter().partition(|&&unit| frontier.contains(unit) || scorer.is_alone());
             scorer.score(distance, &inner, emit)?;
@@ -166,7 +176,8 @@ impl Radial {
 struct ThetaForPhi(RadialLp);
 
 impl ThetaForPhi {
-    /// Only a unit outside the technology can have an output and no input. It has no θ, but it has something to scale.
+    /// Whether the unit has an output and no input, which only a unit outside the technology can. It has no input for θ
+    /// to scale, but it does have an output for φ to scale.
     fn makes_output_from_nothing(&self, lp: &Lp) -> bool {
         self.0.columns.iter().all(|&input| lp.unit[input] == 0.0) && lp.unit.iter().any(|&output| output > 0.0)
     }
@@ -179,7 +190,8 @@ impl Distance for ThetaForPhi {
 
     fn pose(&self, unit: u32, lp: &mut Lp) -> bool {
         if self.makes_output_from_nothing(lp) {
-            // Any direction shows whether its outputs need some input. If they do, φ is 0.
+            // A step along any direction in the inputs shows whether the technology needs some input to make these
+            // outputs. If it does, φ is 0, and `grade` gives no score.
             self.0.columns.iter().for_each(|&input| lp.direction[input] = 1.0);
             return true;
         }
@@ -191,7 +203,8 @@ impl Distance for ThetaForPhi {
     }
 }
 
-/// Under constant returns, the solution for θ divided by θ is the one for φ.
+/// Turns the solution for θ into the one for φ = 1/θ. Under constant returns, the peers' weights, the trade-offs, the
+/// slacks, the targets and the dual weights are all divided by θ.
 fn theta_to_phi(mut score: Score) -> Score {
     let Some(theta) = score.score else { return score };
     if theta == 0.0 {
@@ -208,9 +221,10 @@ fn theta_to_phi(mut score: Score) -> Score {
     Score { score: Some(1.0 / theta), ..score }
 }
 
-/// The LP that scales one side of a unit.
+/// The LP that scales one side of a unit, as at the head of this file.
 pub struct RadialLp {
     pub side: Orientation,
+    /// The columns that are scaled: those of that side that are not fixed.
     pub columns: Vec<usize>,
 }
 
@@ -234,7 +248,8 @@ impl Distance for RadialLp {
 
     fn grade(&self, _: u32, _: &Lp, solution: &Solution) -> Option<Grade> {
         if self.side == Orientation::Output {
-            // Unless φ > 0, the peers make none of some output, and there is nothing to compare.
+            // φ = 0 means that no feasible combination makes some of each of the unit's outputs. That gives no
+            // efficiency.
             let phi = solution.step;
             return (phi > 0.0).then(|| Grade::ratio(phi, 1.0 / phi));
         }

@@ -1,8 +1,15 @@
-//! The slacks-based measure (Tone 2001), with undesirable outputs (Tone 2003) and super-efficiency
-//! (Tone 2002).
+//! The slacks-based measure (Tone 2001), with undesirable outputs (Tone 2003) and super-efficiency (Tone 2002).
 //!
-//! ρ = (1 − mean of input slack / input) / (1 + mean of output slack / output). Super-efficiency is
-//! the same ratio with slacks that may only be negative. A value of zero has no term.
+//! ```text
+//! min ρ = (1 − meanᵢ s⁻ᵢ / xₒᵢ) / (1 + meanᵣ s⁺ᵣ / yₒᵣ)   subject to   Xλ + s⁻ = xₒ,   Yλ − s⁺ = yₒ,   s ≥ 0
+//! ```
+//!
+//! Input orientation keeps only the numerator, and output orientation only the denominator. The excess of an
+//! undesirable output counts in the denominator's mean. A value of zero has no term, but still counts in the mean's
+//! divisor. A fixed column is left out entirely.
+//!
+//! Super-efficiency δ ≥ 1 is the same ratio, with λₒ = 0. The slacks that have a term may then be negative, and only
+//! the negative ones count: min(s, 0) takes the place of s.
 
 use crate::dea::scoring::{Distance, Emit, Grade};
 use crate::dea::{Halt, Orientation, Role, Rts, Score, Status};
@@ -90,6 +97,7 @@ impl Measure for Sbm {
         let [rho, delta] = [Row::AtLeast, Row::Penalised].map(|row| SlackRatio { terms: &self.terms, row });
         assessment.with_scorer(|scorer, technology| {
             let units = assessment.cohort.units;
+            // Within a productivity index, a unit beyond another period's technology has no ρ, and gets δ instead.
             if assessment.scores_beyond && scorer.own_frontier.is_none() {
                 let beyond = scorer.score_deferring(&rho, units, |score| score.status == Status::Infeasible, emit)?;
                 scorer.run.begin_phase2_step("scoring", beyond.units.len());
@@ -103,7 +111,8 @@ impl Measure for Sbm {
             let efficient = scorer.score_deferring(&rho, units, is_efficient, emit)?;
             scorer.run.begin_phase2_step("scoring", efficient.units.len());
             scorer.score_without_self(technology, &delta, &efficient.units, &|mut scores| {
-                // δ = 1 says only that the others can match the unit. That they cannot beat it is ρ's to prove.
+                // δ = 1 shows only that the other units can match this one. The dual solution for ρ proves that they
+                // cannot beat it.
                 scores
                     .iter_mut()
                     .filter(|score| score.score == Some(1.0))
@@ -122,8 +131,10 @@ impl Measure for Sbm {
     }
 }
 
+/// The LP for ρ or δ.
 struct SlackRatio<'a> {
     terms: &'a [Term],
+    /// [`Row::AtLeast`] for ρ, and [`Row::Penalised`] for δ.
     row: Row,
 }
 
@@ -138,7 +149,7 @@ impl Distance for SlackRatio<'_> {
             lp.rows[column] = self.row;
             has_terms = true;
         }
-        // With a constant numerator the ratio is least where its denominator is greatest: one LP.
+        // With no input term, minimising the ratio is maximising its denominator, which takes one LP.
         if lp.gain.iter().all(|&gain| gain == 0.0) {
             std::mem::swap(&mut lp.gain, &mut lp.denominator);
         }
@@ -154,7 +165,7 @@ impl Distance for SlackRatio<'_> {
             let term = share * slack / lp.unit[column].abs();
             if is_input { numerator -= term } else { denominator += term }
         }
-        // Where the peers need no input at all, the shares add up to one only within rounding.
+        // Where the peers use no input at all, the numerator is zero only to within rounding.
         let ratio = if numerator > tolerance::PEER { numerator / denominator } else { 0.0 };
         (denominator > tolerance::ZERO).then(|| Grade::ratio(ratio, ratio))
     }

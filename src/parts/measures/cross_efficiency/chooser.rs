@@ -1,8 +1,10 @@
-//! The weights that a unit rates the others with, where several give it its radial score.
+//! Chooses the weights that a unit rates the others with, where several give it its radial score.
 //!
-//! It takes those that are the best, or the worst, for the others (Doyle and Green 1994). Where those tie too, as they
-//! can in data of small whole numbers, it takes the ones with the least Σ ∛(k + 1)·πₖ·meanₖ over the columns k = 1, 2, …
-//! The cube roots only make that least point unique, so that no solver, procedure or order of rows changes a rating.
+//! 1. The secondary goal (Doyle and Green 1994) takes the optimal weights that are the best, or the worst, for the
+//!    other units together.
+//! 2. Those can tie too, as in data of small whole numbers. A last LP then minimises Σ ∛(k + 1)·πₖ·meanₖ over the
+//!    columns k = 1, 2, … The cube roots serve only to make the minimum unique, so that no solver, procedure or order
+//!    of rows changes a rating.
 
 use super::{CrossEfficiency, CrossForm, CrossGoal};
 use crate::dea::{Data, Halt, Run};
@@ -21,7 +23,8 @@ impl Chooser<'_> {
     /// The weights of each unit, scaled so that its own radial score has a denominator of one.
     pub fn choose(&self, run: &Run, stack: &Stack, optima: &[(u32, Optimum)]) -> Result<Vec<Vec<f64>>, Halt> {
         let mut chosen: Vec<Vec<f64>> = optima.iter().map(|(_, optimum)| optimum.weights.clone()).collect();
-        // A unit that is alone has nobody to choose for.
+        // The units with several optimal weights, each with its index in `optima`. A lone unit has no others to choose
+        // for.
         let tied: Vec<(usize, u32, &Vec<f64>)> = (optima.iter().enumerate())
             .filter_map(|(index, (unit, optimum))| {
                 Some((index, *unit, optimum.ties.as_ref().filter(|_| self.data.len() > 1)?))
@@ -29,14 +32,17 @@ impl Chooser<'_> {
             .collect();
         let goals: Vec<SecondaryGoal> = tied.iter().map(|&(_, unit, ties)| self.goal_for_others(unit, ties)).collect();
 
-        // Each unit that is still undecided, with the sets of weights to try for it, the narrowest last.
+        // The units that may need the last LP, each with the faces of weights to try it on. They are tried from the
+        // end, where the narrowest is, until one gives an optimum.
         let mut open: Vec<(usize, u32, Vec<Vec<f64>>)> = Vec::new();
         for (&(index, unit, first_ties), best) in tied.iter().zip(maximise_secondary(run, stack, &goals)?) {
             let Ok(Optimum { weights, ties, .. }) = best else {
                 open.push((index, unit, vec![first_ties.clone()]));
                 continue;
             };
-            // Where the others make nothing, the weights that suit them can leave the unit itself unweighed.
+            // Where the others make nothing, the weights that suit them can give the unit's own radial ratio a
+            // denominator of zero. Such weights are not used, and the last LP may fall back on the whole of the first
+            // optimal face.
             let own = dot(&weights, &self.model.radial(self.data.point(unit)).denominator);
             if own > 0.0 {
                 chosen[index] = weights.iter().map(|weight| weight / own).collect();
@@ -62,7 +68,9 @@ impl Chooser<'_> {
         }
     }
 
-    /// The secondary goal, on the mean of the other units.
+    /// The secondary goal, on the mean (x̄, ȳ) of the other units. `benevolent` maximises it, and `aggressive`
+    /// minimises it. In ratio form it is the radial ratio of that mean. In difference form it is u·ȳ + w − v·x̄, with
+    /// the denominator of the unit's own radial ratio held at 1.
     fn goal_for_others(&self, unit: u32, ties: &[f64]) -> SecondaryGoal {
         let CrossEfficiency { network, form, goal, .. } = self.model;
         let point = self.data.point(unit);
@@ -77,12 +85,14 @@ impl Chooser<'_> {
         SecondaryGoal { unit, ratio, rays: ties.to_vec() }
     }
 
+    /// The last LP: min Σ ∛(k + 1)·πₖ·meanₖ over the face that `rays` give, with the denominator of the unit's own
+    /// radial ratio held at 1. A column of zeros has 1 for its mean.
     fn min_weight_sum_goal(&self, unit: u32, rays: Vec<f64>) -> SecondaryGoal {
         let own = self.model.radial(self.data.point(unit));
         let mean_size = |total: &f64| if *total == 0.0 { 1.0 } else { total.abs() / self.data.len() as f64 };
         let mut numerator: Vec<f64> =
             self.total.iter().zip(2..).map(|(total, root)| -f64::from(root).cbrt() * mean_size(total)).collect();
-        // The intercept follows from the weights and the radial score.
+        // The intercept needs no term, since the other weights and the radial score determine it.
         numerator.resize(own.numerator.len(), 0.0);
         SecondaryGoal { unit, ratio: Ratio { numerator, ..own }, rays }
     }

@@ -1,5 +1,16 @@
-//! Cross-efficiency (Sexton, Silkman and Hogan 1986; Doyle and Green 1994): every unit rates every unit
-//! with the weights that give it its own radial score, and a score is the mean of a unit's ratings.
+//! Cross-efficiency (Sexton, Silkman and Hogan 1986; Doyle and Green 1994): every unit rates every unit with the
+//! weights that give it its own radial score, and a score is the mean of a unit's ratings.
+//!
+//! Each unit d solves the radial model's multiplier form for weights v, u ≥ 0 and an intercept w, which is zero under
+//! `crs`. In input orientation:
+//!
+//! ```text
+//! max u·y_d + w   subject to   v·x_d = 1,   u·yⱼ + w − v·xⱼ ≤ 0 for every unit j
+//! ```
+//!
+//! It then rates each other unit j at u·yⱼ / (v·xⱼ − w). In output orientation it minimises v·x_d − w at u·y_d = 1, and
+//! the rating is the reciprocal. [`chooser`] picks among optimal weights, and [`ratings`] takes the means. The LP is
+//! posed as that of a [`Network`] with one division.
 
 mod chooser;
 mod ratings;
@@ -148,7 +159,7 @@ struct CrossEfficiency {
     has_weights: bool,
 }
 
-/// What each unit of a sample has chosen.
+/// Each unit's radial score, and the weights that it rates the others with.
 struct Choices {
     radial_scores: Vec<f64>,
     /// By unit: the weights of the variables, then the intercept.
@@ -156,7 +167,7 @@ struct Choices {
 }
 
 impl Choices {
-    /// Where a unit's weights and intercept are.
+    /// The range of `weights` that holds a unit's weights and intercept.
     fn span(&self, unit: u32) -> Range<usize> {
         let length = self.weights.len() / self.radial_scores.len();
         unit as usize * length..(unit as usize + 1) * length
@@ -177,7 +188,8 @@ impl Measure for CrossEfficiency {
         let score = |(&unit, mean): (&u32, f64)| {
             let radial = choices.radial_scores[unit as usize];
             let own = &choices.weights[choices.span(unit)];
-            // A unit rates itself at its radial score. With an intercept, the formula for the others gives another.
+            // A unit rates itself at its radial score. With an intercept the rating formula gives another value, so
+            // that term of the mean is replaced.
             let mean = mean + (radial - raters.own_rating(data.point(unit), own)) / data.len() as f64;
             let Grade { score, efficiency, .. } = self.grade(mean.max(0.0));
             let extras = vec![Some(self.grade(radial).score).into()];
@@ -197,7 +209,7 @@ impl Measure for CrossEfficiency {
         Some(TAKES_A_RATIO)
     }
 
-    /// A zero under which some unit's weights could give a rating no denominator.
+    /// Finds a zero that could make the denominator of a rating zero, or let a weight grow without limit.
     fn unusable_cell(&self, values: &[&[f64]], spanning: &[u32]) -> Option<UnusableCell> {
         let takes_zero_inputs = self.goal == CrossGoal::Benevolent && !self.network.has_intercepts();
         spanning.iter().find_map(|&row| {
@@ -234,7 +246,8 @@ impl Measure for CrossEfficiency {
     }
 
     fn effort(&self, units: usize, dimension: usize) -> Effort {
-        // An LP costs about as much as 5,000 ratings. Each unit's weights are held once, and at worst twice more to be grouped.
+        // An LP costs about as much as 5,000 ratings. Each unit's weights are held once, and at worst twice more while
+        // equal hyperplanes are grouped.
         let units = units as f64;
         let weights = 8.0 * (dimension + 2) as f64;
         Effort { passes: 2.0 + units / 5000.0, bytes: units * (3.0 * weights + 64.0), ..Effort::default() }
@@ -246,7 +259,8 @@ impl CrossEfficiency {
         Grade::ratio(score, if self.side == Orientation::Input { score } else { 1.0 / score })
     }
 
-    /// θ, or −φ.
+    /// The ratio whose maximum is the radial score of the unit at `point`: θ = (u·y + w) / v·x, or −φ = (w − v·x) /
+    /// u·y.
     fn radial(&self, point: &[f64]) -> Ratio {
         let [numerator, denominator] = match self.side {
             Orientation::Input => [Factors::MADE, Factors::USED],
@@ -267,7 +281,7 @@ impl CrossEfficiency {
         });
         let ceiling = Some(if self.side == Orientation::Input { 1.0 } else { -1.0 });
         let first = PrimaryGoal { data, ratio_of: &|point| self.radial(point), ceiling };
-        // The zeros that could leave a unit with no best weights were refused.
+        // Every LP has an optimum, because `unusable_cell` has refused the zeros that could prevent one.
         let solved =
             |(unit, best): (u32, Best)| best.map(|optimum| (unit, optimum)).map_err(|_| Halt::Unsolved(unit as usize));
         self.network.score_against_frontier(assessment, &data.all(), |stack, units| {
@@ -286,7 +300,8 @@ impl CrossEfficiency {
         Ok(choices.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
-    /// Makes an LP's weights a unit's choice. Under `crs` they have no entry for the intercept, which stays zero.
+    /// Stores an LP's weights as a unit's choice. The weight of the counting column becomes the intercept. Under `crs`
+    /// there is no such column, and the intercept stays zero.
     fn keep(&self, choices: &mut Choices, unit: u32, weights: &[f64]) {
         let span = choices.span(unit);
         let kept = &mut choices.weights[span];

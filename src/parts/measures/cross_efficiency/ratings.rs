@@ -1,7 +1,7 @@
 //! Each unit's mean rating, with no table of all the ratings.
 //!
-//! A rating depends only on the rater's hyperplane, and all the units behind one facet share that. So each
-//! hyperplane rates a unit once, and counts as often as it has raters.
+//! A rating depends only on the rater's hyperplane, which all units that project onto one facet share. So each distinct
+//! hyperplane rates a unit once, and that rating is weighted by the share of the units that chose the hyperplane.
 
 use std::collections::HashMap;
 
@@ -10,13 +10,14 @@ use pulp::{Arch, Simd, WithSimd};
 use crate::dea::{Data, Halt, Orientation, Run};
 use crate::lp::{dot, tolerance};
 
-/// Units that are rated together. Their sums fit in the widest registers.
+/// How many units are rated together. Their sums fit in the widest vector registers.
 const BLOCK: usize = 32;
 /// Ratings between two looks at the cancel flag: a few milliseconds' worth.
 const RATINGS_PER_CHUNK: usize = 1 << 22;
 /// Hyperplanes are the same if their weights differ only in this many last bits, which is about 10⁻¹¹ of each.
 const ROUNDED_BITS: u32 = 16;
 
+/// The distinct hyperplanes that the units have chosen.
 pub struct Raters {
     /// By hyperplane, in the order of their first raters: the weights, the intercept, and the share of the raters.
     hyperplanes: Vec<f64>,
@@ -36,6 +37,8 @@ impl Raters {
         let dimension = data.dimension();
         let total = total(data);
         let weights_of = |unit: u32| &weights[unit as usize * (dimension + 1)..][..=dimension];
+        // Each unit's key is its hyperplane, scaled to a common size and rounded, so that equal hyperplanes get equal
+        // keys.
         let keys = run.chunks(&data.all(), 16_384, |_, units| {
             let mut keys = Vec::with_capacity(units.len() * (dimension + 1));
             for weights in units.iter().map(|&unit| weights_of(unit)) {
@@ -47,6 +50,7 @@ impl Raters {
         })?;
 
         let mut hyperplanes = Vec::new();
+        // By key: where its entry in `hyperplanes` ends. An entry's last number counts its raters.
         let mut ends = HashMap::new();
         for (unit, key) in (0..).zip(keys.iter().flat_map(|keys| keys.chunks_exact(dimension + 1))) {
             let end = *ends.entry(key).or_insert_with(|| {
@@ -64,14 +68,15 @@ impl Raters {
         BLOCK * (RATINGS_PER_CHUNK / BLOCK / hyperplanes).clamp(1, 32)
     }
 
-    /// What a unit counts for in its own mean, under its own weights and intercept.
+    /// The term that `mean_ratings` gives a unit under its own weights and intercept, before dividing by the number of
+    /// units.
     pub fn own_rating(&self, point: &[f64], weights: &[f64]) -> f64 {
         let (inputs, outputs) = point.split_at(self.inputs);
         rating(self.side, -dot(weights, inputs), dot(&weights[self.inputs..], outputs), weights[self.dimension])
     }
 
-    /// Every unit's sum runs over the hyperplanes in one order and with no fused arithmetic, so that no
-    /// result depends on the threads or on the processor.
+    /// The mean rating of each of `units`. Every sum runs over the hyperplanes in one order and with no fused
+    /// arithmetic, so that no result depends on the threads or on the processor.
     pub fn mean_ratings(&self, data: &Data, units: &[u32]) -> Vec<f64> {
         let mut means = Vec::with_capacity(units.len());
         for units in units.chunks(BLOCK) {
@@ -113,8 +118,8 @@ impl WithSimd for Block<'_> {
     }
 }
 
-/// Of a unit whose weighted inputs and outputs are `used` and `made`. The intercept goes with the inputs, so
-/// that no rating is negative (Lim and Zhu 2015).
+/// The rating of a unit with `used` = v·x and `made` = u·y, under the intercept w: u·y / (v·x − w), or in output
+/// orientation its reciprocal. The intercept goes with the inputs, so that no rating is negative (Lim and Zhu 2015).
 #[inline(always)]
 fn rating(side: Orientation, used: f64, made: f64, intercept: f64) -> f64 {
     let max_made = used - intercept;
@@ -123,6 +128,7 @@ fn rating(side: Orientation, used: f64, made: f64, intercept: f64) -> f64 {
     if max_made - made <= tolerance::TIE * used { 1.0 } else { ratio }
 }
 
+/// For each unit of a block, the weighted sum of its values in `columns`.
 #[inline(always)]
 fn weighted_sums(columns: &[[f64; BLOCK]], weights: &[f64]) -> [f64; BLOCK] {
     let mut sums = [0.0; BLOCK];

@@ -1,8 +1,18 @@
 //! The slacks-based measure of a network (Tone and Tsutsui 2009).
 //!
-//! Each division k has its own peers and slacks, and links tie their choices together:
-//! ρ = ΣWₖ(1 − mean of input slack / input) / ΣWₖ(1 + mean of output slack / output). As in the plain
-//! measure, a value of zero has no term.
+//! Each division k has a weight Wₖ, and its own peers λᵏ and slacks. A link z from division k to division h ties their
+//! peers together:
+//!
+//! ```text
+//! min ρ = Σₖ Wₖ·(1 − mean of sᵏ⁻ / xₒᵏ) / Σₖ Wₖ·(1 + mean of sᵏ⁺ / yₒᵏ)
+//!
+//! subject to   Xᵏλᵏ + sᵏ⁻ = xₒᵏ,   Yᵏλᵏ − sᵏ⁺ = yₒᵏ,   s ≥ 0
+//!              Zλᵏ = Zλʰ         for a free link
+//!              Zλᵏ = Zλʰ = zₒ    for a fixed link
+//! ```
+//!
+//! The returns to scale limit each division's Σλᵏ. As in the plain measure, an orientation keeps only the numerator or
+//! only the denominator, and a value of zero has no term.
 
 mod structure;
 
@@ -115,7 +125,8 @@ fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
         divisions.push(Division { title: format!("division {}", quoted(&division.name)), flows });
     }
 
-    // A free link is one column, in which what is made and what is used cancel. A fixed link has one for each end.
+    // A free link is one exact column, in which what is made and what is used must cancel. A fixed link has an exact
+    // column for each end.
     let is_fixed = settings.get(LINK_CONTROL) == Some(LinkControl::Fixed);
     let mut is_exact: Vec<bool> = variables.roles.iter().map(|&role| role == Role::Exact).collect();
     let index_of = |name: &str| given.iter().position(|division| division.name == name).expect("links were checked");
@@ -139,11 +150,13 @@ fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
 
 struct NetworkSbm {
     network: Network,
-    /// These two are by division. The weights sum to one.
+    /// By division.
     names: Vec<String>,
+    /// By division: Wₖ. They sum to one.
     weights: Vec<f64>,
     terms: Vec<Term>,
-    /// The variables before this one are inputs and outputs, and each is its own column of the LP.
+    /// The index of the first link among the variables. Those before it are inputs and outputs, and have the same index
+    /// as columns of the stack.
     first_link: usize,
     /// By link: the division that makes it.
     makers: Vec<usize>,
@@ -202,11 +215,12 @@ impl Measure for NetworkSbm {
     }
 }
 
+/// The LP at the head of this file, against one stack.
 struct Scoring<'a> {
     model: &'a NetworkSbm,
     assessment: &'a Assessment<'a>,
     stack: &'a Stack<'a>,
-    /// Of the units that are scored.
+    /// The units that are scored.
     data: &'a Data,
 }
 
@@ -222,7 +236,7 @@ impl UnitLp for Scoring<'_> {
             let side = if term.is_input { &mut lp.gain } else { &mut lp.denominator };
             side[term.column] = weights[term.division] * per_slack;
         }
-        // With a constant numerator the ratio is least where its denominator is greatest: one LP.
+        // With no input term, minimising the ratio is maximising its denominator, which takes one LP.
         if lp.gain.iter().all(|&gain| gain == 0.0) {
             std::mem::swap(&mut lp.gain, &mut lp.denominator);
         }
@@ -240,7 +254,7 @@ impl UnitLp for Scoring<'_> {
         }
         let point = self.data.point(unit);
         let weights = &self.model.weights;
-        // By division: the numerator and the denominator of its ratio.
+        // By division: the numerator and the denominator of its own ρ.
         let mut sides = vec![(1.0, 1.0); weights.len()];
         for (term, per_slack) in self.terms_of(point) {
             let (numerator, denominator) = &mut sides[term.division];
@@ -271,6 +285,8 @@ impl Scoring<'_> {
         Score { unit, status, extras: vec![Extra::Null; self.model.names.len()], ..Score::default() }
     }
 
+    /// Adds the class, peers, slacks and targets. A link has no slack, and its target is what the peers of the division
+    /// that makes it make.
     fn with_projection(&self, score: Score, standing: Standing, solution: &Solution) -> Score {
         let NetworkSbm { first_link, makers, .. } = self.model;
         let point = self.data.point(score.unit);
@@ -286,7 +302,7 @@ impl Scoring<'_> {
             let making = peers.iter().filter(|((division, _), _)| *division == maker);
             making.map(|&((_, peer), weight)| weight * spanning.point(peer)[link]).sum::<f64>()
         }));
-        // A value that stays is given as it was, without the rounding of the peers' sum.
+        // A target within rounding of the unit's own value is reported as exactly that value.
         for (reached, &own) in reached.iter_mut().zip(point) {
             *reached = if (*reached - own).abs() <= tolerance::ZERO * own.abs() { own } else { *reached };
         }

@@ -25,7 +25,7 @@ pub const LINKS: Key<NetworkLinks> = Key::new(
     r#"What one division makes and another uses, as in `[{"column": "beds", "from": "estates", "to": "care"}]`."#,
 );
 
-/// A name becomes part of a field's name.
+/// A division's name becomes part of the name of a result field, so it must be short.
 const MAX_DIVISION_NAME_CHARACTERS: usize = 60;
 
 /// The divisions of a network.
@@ -74,10 +74,11 @@ impl OptionValue for NetworkLinks {
     const CONTROL: Control = Control::Records;
 }
 
-/// A column of the table, and the place that the network gives it.
+/// A column of the table, and the role that the network gives it.
 struct Use {
     column: usize,
     role: Role,
+    /// That role as a message words it, such as "an input of division …".
     wording: String,
 }
 
@@ -196,8 +197,8 @@ fn add_use(uses: &mut Vec<Use>, new: Use, field: &str, table: &Table) -> Result<
     Err(Problem::field(Code::InvalidValue, field, detail))
 }
 
-/// The divisions decide the roles. A spec may list `inputs` and `outputs` too, as a finished job's does, but no
-/// column of them may go unused or change sides.
+/// Checks a spec's `inputs` or `outputs` against the divisions, which decide the roles. A spec may list them, as a
+/// finished job's does, but each listed column must be on that side of a division, or be a link.
 fn check_agreement(
     key: Key<ColumnList>,
     role: Role,

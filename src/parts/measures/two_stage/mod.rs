@@ -1,8 +1,17 @@
 //! Two stages in a row: inputs x make intermediates z, which make outputs y.
 //!
-//! A unit picks one set of weights for both stages, under which no unit's stage scores above one:
-//! e₁ = (w·z + a) / v·x and e₂ = (u·y + c) / w·z. It maximises their product (Kao and Hwang 2008), or their
-//! mean, weighted by what each stage uses (Chen, Cook, Li and Zhu 2009).
+//! A unit picks one set of weights v, w, u ≥ 0 for both stages, and intercepts a and c, which are zero under `crs`. Its
+//! stages score e₁ = (w·z + a) / v·x and e₂ = (u·y + c) / w·z. It maximises their product (Kao and Hwang 2008), or
+//! their mean, weighted by what each stage uses (Chen, Cook, Li and Zhu 2009):
+//!
+//! ```text
+//! multiplicative   max u·yₒ                  subject to   v·xₒ = 1
+//! additive         max w·zₒ + a + u·yₒ + c   subject to   v·xₒ + w·zₒ = 1
+//!
+//! and in both, for every unit j:   w·zⱼ + a ≤ v·xⱼ,   u·yⱼ + c ≤ w·zⱼ
+//! ```
+//!
+//! The optimal weights need not be unique, so [`ranges`] finds the least and the greatest score of each stage.
 
 mod ranges;
 
@@ -108,7 +117,8 @@ fn method() -> Vec<Sentence> {
     ]
 }
 
-/// An intermediate loses any role that the dataset gave it, but not one that the spec did.
+/// The inputs, then the outputs, then the intermediates. An intermediate that the dataset marks as an input or an
+/// output loses that role. One that the spec itself lists as such is refused.
 fn variables(settings: &mut Settings, table: &Table) -> Result<Variables, Problem> {
     let intermediates = resolve(settings, table, INTERMEDIATES)?;
     if intermediates.is_empty() {
@@ -152,7 +162,8 @@ fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
     };
     let stages =
         vec![stage("the first stage", Role::Input, Role::Exact), stage("the second stage", Role::Exact, Role::Output)];
-    // No weight is negative, so the first stage may make more of an intermediate than the second uses.
+    // No column of the stack is exact, since w ≥ 0. In the envelopment form the first stage may therefore make more of
+    // an intermediate than the second stage uses.
     let network = Network::new(setup, stages, vec![false; setup.variables.roles.len()]);
     Ok(Box::new(TwoStage { network, aggregation: setup.settings.get(AGGREGATION).unwrap_or_default() }))
 }
@@ -217,7 +228,8 @@ impl Measure for TwoStage {
 }
 
 impl TwoStage {
-    /// What some stages make over what some use.
+    /// The weighted sum of what the stages in `making` make, with their intercepts, over that of what the stages in
+    /// `using` use. Stages are numbered from 0.
     fn ratio(&self, making: &[usize], using: &[usize], point: &[f64]) -> Ratio {
         Ratio {
             numerator: self.network.sum(making.iter().copied(), point, Factors::MADE),
@@ -226,6 +238,7 @@ impl TwoStage {
         }
     }
 
+    /// The ratio whose maximum is the overall score. In the product e₁·e₂, w·z cancels.
     fn overall(&self, point: &[f64]) -> Ratio {
         match self.aggregation {
             Aggregation::Multiplicative => self.ratio(&[1], &[0], point),
@@ -258,7 +271,7 @@ impl TwoStage {
 fn score_of(unit: u32, overall: f64, stages: [Range; 2], ceiling: Option<f64>) -> Score {
     let tidy = |score: f64| Grade::ratio(score, score).score.min(ceiling.unwrap_or(f64::INFINITY)) + 0.0;
     let ends = |[least, most]: Range| match (least, most) {
-        // Two LPs with the same optimum differ in their rounding, and that is no range.
+        // Ends that differ only by the rounding of their two LPs are reported as equal.
         (Some(least), Some(most)) if most - least <= tolerance::ZERO * most.abs() => [Some(most); 2],
         _ => [least, most],
     };

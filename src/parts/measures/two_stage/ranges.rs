@@ -1,8 +1,10 @@
-//! The least and the greatest score of one stage, over all the weights that give a unit its overall score.
+//! The least and the greatest score of one stage, over all the weights that give a unit its overall score. These are
+//! the two *ends* of its range, and each is one LP over the optimal face.
 //!
-//! A stage's share is what it uses over the denominator of the overall score. With intercepts the best weights can give
-//! a stage no share, and its score is then 0/0. Each rule below is stated on the whole set of best weights, never on the
-//! one that a solver happened to find, so that no procedure or solver changes which ends exist.
+//! A stage's *share* is the denominator of its own score over that of the overall score. With intercepts, optimal
+//! weights can give a stage a share of zero, and its score is then 0/0. Each rule below is stated on the whole set of
+//! optimal weights, never on the one that a solver happened to find, so that no procedure or solver changes which ends
+//! exist.
 
 use crate::dea::{Halt, Run, Status};
 use crate::lp::{dot, tolerance};
@@ -11,11 +13,14 @@ use crate::parts::measures::network::Stack;
 
 /// With intercepts, a stage whose greatest share is at most this is left out, and has no ends.
 const NO_SHARE: f64 = tolerance::CLEARLY_POSITIVE;
-/// With intercepts, ends are sought only among weights that give the stage this share, at which they keep six digits.
-/// If its greatest share is less than twice this, half of that takes its place.
+/// With intercepts, ends are sought only among weights that give the stage at least this share, at which they keep six
+/// digits. A stage whose greatest share is less than twice this uses half of its greatest share instead.
 const MIN_SHARE: f64 = 1e-4;
-/// An end of at least this size has no limit if it moves by more than `MAX_END_DRIFT` of itself when the least share is halved.
+/// With intercepts, an end of at least this absolute value may be unbounded as the share goes to zero. It is solved
+/// again with the least share halved.
 const LARGE_END: f64 = 10.0;
+/// A large end that moves by more than this fraction of itself when the least share is halved is taken as unbounded,
+/// and is not reported.
 const MAX_END_DRIFT: f64 = 1e-3;
 
 /// A stage's least and greatest score.
@@ -26,32 +31,36 @@ pub struct Stage<'a> {
     pub unit: u32,
     /// What the stage makes over what it uses.
     pub ratio: Ratio,
-    /// The unit's overall score, and its best weights.
+    /// The ratio of the unit's overall score.
     pub overall: Ratio,
+    /// The maximum of `overall`.
     pub optimum: &'a Optimum,
 }
 
-/// A stage whose unit has several best weights.
+/// A stage whose unit may have several optimal weights.
 struct Tied<'a> {
     /// Its place among all the stages.
     index: usize,
     stage: &'a Stage<'a>,
     ties: &'a [f64],
-    /// Of the best weights that are known, those that give it the greatest share.
+    /// Of the optimal weights found so far, those that give the stage the greatest share.
     weights: Vec<f64>,
 }
 
 impl Tied<'_> {
+    /// The stage's share under `weights`, which give the overall score a denominator of 1.
     fn share(&self) -> f64 {
         dot(&self.weights, &self.stage.ratio.denominator)
     }
 
+    /// The goal that maximises the stage's share over the optimal weights.
     fn greatest_share(&self) -> SecondaryGoal {
         let ratio = Ratio { numerator: self.stage.ratio.denominator.clone(), ..self.stage.overall.clone() };
         SecondaryGoal { unit: self.stage.unit, ratio, rays: self.ties.to_vec() }
     }
 
-    /// Minus the least score for end 0, and the greatest for end 1, among weights that give at least `min_share`.
+    /// The goal for one end, among the optimal weights with a share of at least `min_share`. For end 0 its maximum is
+    /// minus the least score, and for end 1 the greatest score.
     fn end(&self, end: usize, min_share: f64) -> SecondaryGoal {
         let Stage { unit, ratio, overall, .. } = self.stage;
         let mut rays = self.ties.to_vec();
@@ -64,6 +73,7 @@ impl Tied<'_> {
 
 /// The range of each stage, in order.
 pub fn find(run: &Run, stack: &Stack, stages: &[Stage], has_intercepts: bool) -> Result<Vec<Range>, Halt> {
+    // 1. With unique optimal weights, both ends are the stage's score under them.
     let no_share = if has_intercepts { NO_SHARE } else { 0.0 };
     let mut ranges = vec![[None; 2]; stages.len()];
     let mut tied = Vec::new();
@@ -76,6 +86,7 @@ pub fn find(run: &Run, stack: &Stack, stages: &[Stage], has_intercepts: bool) ->
         }
     }
     if has_intercepts {
+        // 2. Where the known weights give a stage a small share, find its greatest. Leave it out if even that is none.
         let mut slight: Vec<&mut Tied> = tied.iter_mut().filter(|tied| tied.share() < 2.0 * MIN_SHARE).collect();
         let goals: Vec<SecondaryGoal> = slight.iter().map(|tied| tied.greatest_share()).collect();
         for (tied, best) in slight.iter_mut().zip(maximise_secondary(run, stack, &goals)?) {
@@ -86,6 +97,7 @@ pub fn find(run: &Run, stack: &Stack, stages: &[Stage], has_intercepts: bool) ->
         tied.retain(|tied| tied.share() > NO_SHARE);
     }
 
+    // 3. Solve for both ends of each remaining stage.
     let min_share = |tied: &Tied| if has_intercepts { MIN_SHARE.min(tied.share() / 2.0) } else { 0.0 };
     let solve = |ends: &[(&Tied, usize)], factor: f64| -> Result<Vec<Option<f64>>, Halt> {
         let goals: Vec<SecondaryGoal> =
@@ -101,6 +113,7 @@ pub fn find(run: &Run, stack: &Stack, stages: &[Stage], has_intercepts: bool) ->
     for (&(tied, end), value) in ends.iter().zip(solve(&ends, 1.0)?) {
         ranges[tied.index][end] = value;
     }
+    // 4. Drop each large end that has no limit, as `MAX_END_DRIFT` defines it.
     ends.retain(|&(tied, end)| has_intercepts && ranges[tied.index][end].is_some_and(|value| value.abs() >= LARGE_END));
     for (&(tied, end), further) in ends.iter().zip(solve(&ends, 0.5)?) {
         let is_settled =
