@@ -11,7 +11,7 @@ use super::{GrowthPoint, Metrics, Phase, Step};
 use crate::lp::{Tally, Watcher};
 
 /// The growth curve is thinned by half whenever it reaches this many points.
-const MOST_GROWTH_POINTS: usize = 400;
+const MAX_GROWTH_POINTS: usize = 400;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Progress {
@@ -35,13 +35,17 @@ pub struct Monitor {
 
 #[derive(Debug, Default)]
 struct State {
+    /// How many threads may compute at once. `None` is no limit.
     allowed: Option<usize>,
+    /// How many threads hold a [`Turn`] and are not paused.
     working: usize,
     progress: Progress,
-    /// Without the steps and what is derived from them.
+    /// The metrics that are recorded directly. [`Monitor::metrics`] adds those that follow from the steps.
     metrics: Metrics,
     steps: Vec<StepLog>,
+    /// The index in `steps` of the running step, and when it began.
     current: Option<(usize, Instant)>,
+    /// The time spent on work that was cut into several chunks, which threads can share.
     parallel: Duration,
     /// LPs between two points of the growth curve.
     growth_stride: u64,
@@ -55,7 +59,7 @@ struct StepLog {
     time: Duration,
 }
 
-/// Leave for one thread to compute, until it is dropped.
+/// Permission for one thread to compute, until it is dropped.
 pub(super) struct Turn<'a>(&'a Monitor);
 
 impl Drop for Turn<'_> {
@@ -107,7 +111,9 @@ impl Monitor {
             fallbacks: tally.fallbacks,
             seconds: seconds(index),
         });
-        let (phase1, phase2, frontier_size) = (phase(true), phase(false), state.progress.frontier_size);
+        let phase1 = phase(true);
+        let phase2 = phase(false);
+        let frontier_size = state.progress.frontier_size;
         Metrics {
             frontier_size: frontier_size as usize,
             density: average(frontier_size, state.metrics.units as u64),
@@ -137,7 +143,9 @@ impl Monitor {
             state.steps.len() - 1
         });
         state.current = Some((index, Instant::now()));
-        (state.progress.step, state.progress.done, state.progress.total) = (name.into(), 0, total as u64);
+        state.progress.step = name.into();
+        state.progress.done = 0;
+        state.progress.total = total as u64;
     }
 
     pub(crate) fn end_step(&self) {
@@ -151,6 +159,7 @@ impl Monitor {
         self.lock().parallel += time;
     }
 
+    /// Blocks until fewer threads are computing than are allowed, or the job is cancelled.
     pub(super) fn take_turn(&self) -> Turn<'_> {
         self.wait_for_turn(self.lock());
         Turn(self)
@@ -162,7 +171,7 @@ impl Monitor {
         self.turn_freed.wait_while(state, is_full).unwrap_or_else(PoisonError::into_inner).working += 1;
     }
 
-    /// The state is sound after any panic, since it only holds counts.
+    /// Ignores poisoning: the state holds only counts, which stay usable after a panic.
     fn lock(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -173,6 +182,7 @@ impl Watcher for Monitor {
         self.cancelled.load(Ordering::Relaxed)
     }
 
+    /// Counts the work, and pauses this thread if more threads are computing than are now allowed.
     fn report(&self, tally: &Tally) {
         let mut state = self.lock();
         state.count(tally);
@@ -189,17 +199,19 @@ impl State {
         let step = &mut self.steps[index];
         step.tally.add(tally);
         self.progress.lps += tally.lps;
-        let (growth, lps) = (&mut self.metrics.growth, self.progress.lps);
+        let growth = &mut self.metrics.growth;
+        let lps = self.progress.lps;
         if !step.is_phase1 {
             return;
         }
-        // The last point always shows the present, and stays once it is a stride from the one before.
+        // The curve always ends at the latest count. Its last point is replaced until that is `growth_stride` LPs past
+        // the point before it.
         if matches!(growth[..], [.., before, last] if last.lps < before.lps + self.growth_stride) {
             growth.pop();
         }
         growth.push(GrowthPoint { lps, lp_size: tally.size_max });
-        if growth.len() >= MOST_GROWTH_POINTS {
-            self.growth_stride = 2 * lps / MOST_GROWTH_POINTS as u64;
+        if growth.len() >= MAX_GROWTH_POINTS {
+            self.growth_stride = 2 * lps / MAX_GROWTH_POINTS as u64;
             *growth = growth.iter().copied().skip(1).step_by(2).collect();
         }
     }

@@ -23,41 +23,46 @@ pub struct Run<'a> {
     threads: usize,
     /// Made at the first work worth sharing, so that a small job starts no thread.
     pool: Arc<OnceLock<Option<ThreadPool>>>,
-    /// A run inside a chunk has one thread, counts LPs, and leaves steps and progress to its parent.
+    /// Whether this run works inside one chunk of another. It then has one thread and counts its LPs, but leaves steps
+    /// and progress to its parent.
     is_nested: bool,
-    /// Whether the frontiers that it finds are the job's own, which the metrics describe.
-    is_the_jobs_own: bool,
+    /// Whether the frontiers that it finds are those that the job's metrics describe, and not auxiliary ones such as a
+    /// later tier's.
+    finds_main_frontier: bool,
 }
 
 /// LPs to pose for units, and what to make of their solutions.
 pub trait UnitLp: Sync {
     type Answer: Send;
 
-    fn least_chunk(&self) -> usize {
-        LEAST_CHUNK
+    /// The fewest LPs that are worth a chunk of their own.
+    fn min_chunk_lps(&self) -> usize {
+        MIN_CHUNK_LPS
     }
 
-    /// Fills in `lp`, which is set to judge the unit. With `Some`, the unit needs no LP.
+    /// Fills in `lp`, which arrives as Σ λⱼaⱼ ≥ the unit's point, with no objective. Returns the answer at once if the
+    /// unit needs no LP.
     fn pose(&self, unit: u32, lp: &mut Lp) -> Option<Self::Answer>;
+    /// Turns the solution of the unit's LP into its answer.
     fn read(&self, unit: u32, lp: &Lp, solution: &Solution) -> Self::Answer;
 }
 
 /// A chunk starts with no recent peers, so a short one wastes pivots.
-pub(super) const LEAST_CHUNK: usize = 256;
-/// A longer one would learn little more from its own LPs, and leave threads idle at the end.
-const LONGEST_CHUNK: usize = 1024;
-/// Between those lengths, LPs are cut into this many chunks: one for each thread of a large machine.
-const CHUNKS: usize = 64;
-/// Where the solver keeps facets, each chunk must find them anew, so chunks are this many times as long.
-const STRETCH_FOR_FACETS: usize = 4;
+pub(super) const MIN_CHUNK_LPS: usize = 256;
+/// A chunk of more LPs would gain little more from its warm start, and would leave threads idle at the end.
+const MAX_CHUNK_LPS: usize = 1024;
+/// The number of chunks to aim for, within the limits on their length: one for each thread of a large machine.
+const TARGET_CHUNKS: usize = 64;
+/// Each chunk of the facet walk must find its facets anew, so where the walk suits, chunks are this many times as long.
+const CHUNK_FACTOR_FOR_FACETS: usize = 4;
 /// A chunk's answers are passed on this many at a time, while they are still in the cache.
-const LONGEST_BATCH: usize = 512;
+const MAX_BATCH_LPS: usize = 512;
 /// Fewer points than this are sorted or copied before another thread could wake.
-const LEAST_SHARED: usize = 2048;
-/// This many neighbours share nearly all their peers, in whatever order they come.
-const UNSORTED_RUN: usize = 16;
-/// A reference set this small gains nothing from LPs that come in a spatial order.
-const SMALL_REFERENCE: usize = 256;
+const MIN_POINTS_FOR_THREADS: usize = 2048;
+/// The spatial order leaves runs of this many LPs unsorted. Such close neighbours share nearly all their peers.
+const MAX_UNSORTED_RUN: usize = 16;
+/// Against a reference set of at most this many points, LPs gain nothing from a spatial order.
+const MAX_REFERENCE_FOR_UNSORTED_LPS: usize = 256;
 
 impl<'a> Run<'a> {
     pub fn new(monitor: &'a Monitor, solver: Solver, threads: usize) -> Self {
@@ -68,7 +73,7 @@ impl<'a> Run<'a> {
             threads,
             pool: Arc::default(),
             is_nested: false,
-            is_the_jobs_own: true,
+            finds_main_frontier: true,
         }
     }
 
@@ -78,44 +83,47 @@ impl<'a> Run<'a> {
 
     /// Begins a step of Phase 1 with `total` things to do.
     pub fn begin_phase1_step(&self, step: &str, total: usize) {
-        self.tell(|monitor| monitor.begin_step(step, true, total));
+        self.report_progress(|monitor| monitor.begin_step(step, true, total));
     }
 
-    /// Begins a step of Phase 2.
+    /// Begins a step of Phase 2 with `total` things to do.
     pub fn begin_phase2_step(&self, step: &str, total: usize) {
-        self.tell(|monitor| monitor.begin_step(step, false, total));
+        self.report_progress(|monitor| monitor.begin_step(step, false, total));
     }
 
+    /// Adds `done` things to the progress of the current step.
     pub fn advance(&self, done: usize) {
-        self.tell(|monitor| monitor.edit_progress(|progress| progress.done += done as u64));
+        self.report_progress(|monitor| monitor.edit_progress(|progress| progress.done += done as u64));
     }
 
     pub fn show_frontier_size(&self, size: usize) {
-        if self.is_the_jobs_own {
-            self.tell(|monitor| monitor.edit_progress(|progress| progress.frontier_size = size as u64));
+        if self.finds_main_frontier {
+            self.report_progress(|monitor| monitor.edit_progress(|progress| progress.frontier_size = size as u64));
         }
     }
 
-    /// Records a fact about the job's own frontier.
-    pub fn note(&self, edit: impl FnOnce(&mut Metrics)) {
-        if self.is_the_jobs_own {
+    /// Edits metrics that describe the job's main frontier. It does nothing in a run for any other frontier.
+    pub fn record_frontier_metrics(&self, edit: impl FnOnce(&mut Metrics)) {
+        if self.finds_main_frontier {
             self.monitor.edit_metrics(edit);
         }
     }
 
-    /// The same run, for finding a further frontier. Its LPs count, but the facts about the job's own stand.
+    /// The same run, for finding an auxiliary frontier. Its LPs are counted, but the metrics of the main frontier stay
+    /// as they are.
     pub fn for_further_frontier(&self) -> Self {
-        Self { is_the_jobs_own: false, ..self.clone() }
+        Self { finds_main_frontier: false, ..self.clone() }
     }
 
-    /// Counts work, wherever it was done.
-    pub fn count(&self, edit: impl FnOnce(&mut Metrics)) {
+    /// Edits metrics that count work, whichever frontier or chunk it was for.
+    pub fn record_work(&self, edit: impl FnOnce(&mut Metrics)) {
         self.monitor.edit_metrics(edit);
     }
 
-    fn tell(&self, tell: impl FnOnce(&Monitor)) {
+    /// Calls `report`, unless this run is nested.
+    fn report_progress(&self, report: impl FnOnce(&Monitor)) {
         if !self.is_nested {
-            tell(self.monitor);
+            report(self.monitor);
         }
     }
 
@@ -137,12 +145,13 @@ impl<'a> Run<'a> {
 
     /// Runs `work` where the sorts and the reference sets that it builds can use every thread, if `size` is worth it.
     pub fn with_threads<R: Send>(&self, size: usize, work: impl FnOnce() -> R + Send) -> R {
-        match (size >= LEAST_SHARED).then(|| self.pool()).flatten() {
+        match (size >= MIN_POINTS_FOR_THREADS).then(|| self.pool()).flatten() {
             Some(pool) => sharing(pool, work),
             None => work(),
         }
     }
 
+    /// The reference set of these units' points.
     pub fn reference(&self, technology: &Technology, units: &[u32]) -> Reference {
         self.with_threads(units.len(), || technology.reference(units))
     }
@@ -167,7 +176,7 @@ impl<'a> Run<'a> {
             Some(pool) => pool.install(|| items.par_chunks(size).with_max_len(1).map(work).collect()),
             None => items.chunks(size).map(work).collect(),
         };
-        self.tell(|monitor| monitor.add_parallel_time(began.elapsed()));
+        self.report_progress(|monitor| monitor.add_parallel_time(began.elapsed()));
         results
     }
 
@@ -179,14 +188,14 @@ impl<'a> Run<'a> {
     ) -> Result<Vec<R>, Halt> {
         // A chunk takes a turn under a lock, so it should hold more than a moment's work.
         let chunks = self.chunks(items, (items.len() / 256).max(1), |nested, items| {
-            let run = Self { is_the_jobs_own: self.is_the_jobs_own, ..nested.clone() };
+            let run = Self { finds_main_frontier: self.finds_main_frontier, ..nested.clone() };
             Ok(items.iter().map(|item| work(&run, item)).collect::<Vec<R>>())
         })?;
         Ok(chunks.into_iter().flatten().collect())
     }
 
-    /// Solves `unit_lp` for each of `units`, and passes batches of answers to `gather`. Units come
-    /// in an order that lets one LP's peers serve the next.
+    /// Solves `unit_lp` for each of `units`, passes batches of answers to `gather`, and returns its results. The units
+    /// may be reordered so that one LP's peers are a good start for the next.
     pub fn solve_each<U: UnitLp, R: Send>(
         &self,
         unit_lp: &U,
@@ -195,21 +204,22 @@ impl<'a> Run<'a> {
         units: &[u32],
         gather: impl Fn(Vec<(u32, U::Answer)>) -> R + Sync,
     ) -> Result<Vec<R>, Halt> {
-        let stretch = if suits_facet_walk(reference.space()) { STRETCH_FOR_FACETS } else { 1 };
-        let size = (stretch * units.len() / CHUNKS).clamp(unit_lp.least_chunk(), stretch * LONGEST_CHUNK);
-        let is_worth_sorting = reference.len() > SMALL_REFERENCE && units.len() > size;
+        let factor = if suits_facet_walk(reference.space()) { CHUNK_FACTOR_FOR_FACETS } else { 1 };
+        let size = (factor * units.len() / TARGET_CHUNKS).clamp(unit_lp.min_chunk_lps(), factor * MAX_CHUNK_LPS);
+        let is_worth_sorting = reference.len() > MAX_REFERENCE_FOR_UNSORTED_LPS && units.len() > size;
         let sorted =
-            if is_worth_sorting { Some(self.neighbours_first(unit_lp, reference, data, units)?) } else { None };
+            if is_worth_sorting { Some(self.in_spatial_order(unit_lp, reference, data, units)?) } else { None };
         let chunks = self.chunks(sorted.as_deref().unwrap_or(units), size, |run, units| {
             let mut session = run.session();
             session.prepare_for(reference, units.len());
-            let batches = units.chunks(units.len().div_ceil(units.len().div_ceil(LONGEST_BATCH)));
-            batches.map(|units| answers(&mut session, unit_lp, reference, data, units).map(&gather)).collect()
+            let batches = units.chunks(units.len().div_ceil(units.len().div_ceil(MAX_BATCH_LPS)));
+            batches.map(|units| solve_units(&mut session, unit_lp, reference, data, units).map(&gather)).collect()
         })?;
         Ok(chunks.into_iter().flat_map(Vec::into_iter).collect())
     }
 
-    fn neighbours_first<U: UnitLp>(
+    /// `units`, ordered so that those with similar LPs are next to each other.
+    fn in_spatial_order<U: UnitLp>(
         &self,
         unit_lp: &U,
         reference: &Reference,
@@ -217,8 +227,9 @@ impl<'a> Run<'a> {
         units: &[u32],
     ) -> Result<Vec<u32>, Halt> {
         let dimension = data.dimension();
-        let keys = self.chunks(units, LEAST_SHARED, |_, units| {
-            let (mut lp, mut keys) = (Lp::default(), vec![0.0; units.len() * dimension]);
+        let keys = self.chunks(units, MIN_POINTS_FOR_THREADS, |_, units| {
+            let mut lp = Lp::default();
+            let mut keys = vec![0.0; units.len() * dimension];
             for (&unit, key) in units.iter().zip(keys.chunks_exact_mut(dimension)) {
                 lp.reset_for(data.point(unit));
                 unit_lp.pose(unit, &mut lp);
@@ -226,13 +237,14 @@ impl<'a> Run<'a> {
             }
             Ok(keys)
         })?;
-        let order = self.with_threads(units.len(), || spatial_order(&keys.concat(), dimension, UNSORTED_RUN));
+        let order = self.with_threads(units.len(), || spatial_order(&keys.concat(), dimension, MAX_UNSORTED_RUN));
         Ok(order.into_iter().map(|index| units[index as usize]).collect())
     }
 }
 
-/// Solves `unit_lp` for each of `units` on one session. An unsolved LP is reported by its unit.
-pub fn answers<U: UnitLp>(
+/// Solves `unit_lp` for each of `units` on one session. The answers may come in any order, and [`Halt::Unsolved`] holds
+/// the unit's id.
+pub fn solve_units<U: UnitLp>(
     session: &mut Session,
     unit_lp: &U,
     reference: &Reference,
@@ -251,6 +263,7 @@ pub fn answers<U: UnitLp>(
     }
 }
 
+/// A [`UnitLp`] and some units, as the batch that a session solves.
 struct UnitBatch<'a, U: UnitLp> {
     unit_lp: &'a U,
     points: Vec<f64>,

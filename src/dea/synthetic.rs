@@ -77,7 +77,8 @@ impl Synthetic {
         let mix = |state: u64, part: usize| state.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(part as u64);
         let mut random =
             Pcg64Mcg::seed_from_u64([shape.dimension, shape.units, shape.density_percent].into_iter().fold(seed, mix));
-        let (dimension, inputs) = (shape.dimension, shape.dimension / 2);
+        let dimension = shape.dimension;
+        let inputs = shape.dimension / 2;
         let mut made = Self { inputs, columns: vec![Vec::with_capacity(shape.units); dimension], frame: None };
         if matches!(family, Family::Suite | Family::Shallow) {
             made.plant(&mut random, shape, family == Family::Shallow);
@@ -116,12 +117,14 @@ impl Synthetic {
         }
     }
 
-    /// Points of the sphere's positive part are all extreme, and shrunken mixtures of them never are.
+    /// Makes units whose frame is known. The frame is random points on the positive part of the unit sphere, which are
+    /// all extreme. Every other unit is radius·((1 − share)·p + share·q) for two of those points, with a radius below
+    /// 1, and so is inside. A coordinate v becomes the output v or the input 1.05 − v, times its column's scale.
     fn plant(&mut self, random: &mut Pcg64Mcg, shape: Shape, is_shallow: bool) {
         let size = ((shape.units * shape.density_percent + 50) / 100).max(1);
         let sphere: Vec<Vec<f64>> = (0..size).map(|_| direction(random, shape.dimension, 0.02)).collect();
         let scales: Vec<f64> = (0..shape.dimension).map(|_| random.random_range(50.0..1000.0)).collect();
-        let (most_mixed, radii) = if is_shallow { (0.1, 0.97..0.999) } else { (0.5, 0.01..0.925) };
+        let (max_mixed_share, radii) = if is_shallow { (0.1, 0.97..0.999) } else { (0.5, 0.01..0.925) };
         let mut order: Vec<usize> = (0..shape.units).collect();
         order.shuffle(random);
         let inputs = self.inputs;
@@ -130,7 +133,7 @@ impl Synthetic {
                 Some(extreme) => (extreme, extreme, 0.0, 1.0),
                 None => {
                     let [first, second] = [(); 2].map(|()| &sphere[random.random_range(0..size)]);
-                    (first, second, random.random_range(0.0..most_mixed), random.random_range(radii.clone()))
+                    (first, second, random.random_range(0.0..max_mixed_share), random.random_range(radii.clone()))
                 }
             };
             self.push(scales.iter().enumerate().map(|(column, scale)| {
@@ -153,6 +156,8 @@ fn direction(random: &mut Pcg64Mcg, length: usize, margin: f64) -> Vec<f64> {
     entries.into_iter().map(|entry| entry / norm).collect()
 }
 
+/// One unit. Its outputs have the Euclidean norm 10·G^0.9·exp(−0.4·|z|), where G is the geometric mean of its inputs
+/// and z is standard normal.
 fn cobb_douglas(random: &mut Pcg64Mcg, inputs: usize, outputs: usize) -> Vec<f64> {
     let log_size = 3.0 + normal(random);
     let logs: Vec<f64> = (0..inputs).map(|_| log_size + 0.5 * normal(random)).collect();

@@ -1,4 +1,8 @@
-//! BuildHull (Dulá 2011): grows the frame from a few extreme units, one LP for each other unit.
+//! BuildHull (Dulá 2011): grows the frame from a few extreme units, with one LP for each other unit.
+//!
+//! Each LP tests an undecided unit against the partial frame. Either the unit is inside its hull and is dropped, or the
+//! LP's dual leads to a new frame element. So no LP is larger than the frame. [`Hull`] has the LP. The numbers in
+//! [`build`] are the steps of the procedure as published.
 
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
@@ -7,13 +11,13 @@ use rand_pcg::Pcg64Mcg;
 use super::hull::Hull;
 use super::{Method, without};
 use crate::dea::preprocess::{by_prescore, dimension_sorting};
-use crate::dea::run::answers;
+use crate::dea::run::solve_units;
 use crate::dea::{Frontier, Halt, Init, Order, Run, Technology};
 use crate::lp::{Farthest, preload};
 
 pub fn find(run: &Run, technology: &Technology, units: &[u32], method: &Method) -> Result<Frontier, Halt> {
     let (extreme, order) = preprocess(run, technology, units, method)?;
-    run.note(|metrics| metrics.preprocessed += extreme.len());
+    run.record_frontier_metrics(|metrics| metrics.preprocessed += extreme.len());
     run.begin_phase1_step("buildhull", order.len());
     build(run, technology, &extreme, &order)
 }
@@ -51,24 +55,26 @@ fn preprocess(
 fn build(run: &Run, technology: &Technology, extreme: &[u32], order: &[u32]) -> Result<Frontier, Halt> {
     // 1–3. The partial frame starts as a subset of the frame, and every other point is undecided.
     let mut hull = Hull::new(run, technology, extreme, order);
+    // The published procedure tests one unit at a time. Several threads need the variant that works in rounds.
     if !run.is_sequential() {
         hull.decide_in_rounds(run, order)?;
         return hull.into_frontier(run);
     }
     let turn = run.turn();
-    let (mut session, mut scratch) = (run.session(), Farthest::default());
+    let mut session = run.session();
+    let mut scratch = Farthest::default();
     // 4. While a point is undecided. The outer loop only paces the progress reports.
     for stretch in order.chunks((order.len() / 200).clamp(4, 256)) {
         preload(&technology.data.points, technology.data.dimension(), stretch);
         for &point in stretch {
             while hull.is_undecided(point) {
-                match answers(&mut session, &hull, &hull.frame, technology.data, &[point])?.remove(0).1 {
+                match solve_units(&mut session, &hull, &hull.frame, technology.data, &[point])?.remove(0).1 {
                     // 5–6. It belongs to the partial hull: drop it.
                     None => hull.discard(point),
                     // 7–11. It is exterior: the LP's dual separates it, and the undecided point
                     // farthest beyond that hyperplane is a new frame element.
                     Some(separator) => {
-                        hull.shed_decided(run);
+                        hull.compact_undecided(run);
                         let farthest = hull.translate(run, &mut scratch, &[(point, separator)]);
                         hull.admit(run, farthest);
                     }

@@ -43,7 +43,8 @@ proptest! {
         let data = recipe.make();
         let native = radial(&data, rts, orientation, procedure);
         let highs = Job { solver, ..native.clone() };
-        let (found, expected) = (highs.run(), native.run());
+        let found = highs.run();
+        let expected = native.run();
         prove(&highs, &found);
         // Units that differ by the tolerance itself may fall on either side of it.
         if !matches!(recipe.kind, Kind::NearDuplicates | Kind::Offset) {
@@ -79,7 +80,8 @@ proptest! {
     ) {
         let data = recipe.make();
         let shifted = changed(&data, |column, value| if orientation.moves(data.roles[column]) { value } else { value + shift });
-        let (found, expected) = (radial(&shifted, Rts::Vrs, orientation, procedure).run(), radial(&data, Rts::Vrs, orientation, procedure).run());
+        let found = radial(&shifted, Rts::Vrs, orientation, procedure).run();
+        let expected = radial(&data, Rts::Vrs, orientation, procedure).run();
         assert_same_scores(&found, &expected, 1e-8);
     }
 
@@ -116,7 +118,9 @@ fn ill_conditioned_data_gets_the_same_scores_from_every_solver() {
         for (model, super_efficiency) in models {
             let orientation = if model == Model::Sbm { Orientation::None } else { Orientation::Output };
             let mut job = radial(&data, CONVEX[seed as usize % 4], orientation, Procedure::Auto);
-            (job.analysis.model, job.analysis.super_efficiency, job.sample.prices) = (model, super_efficiency, &prices);
+            job.analysis.model = model;
+            job.analysis.super_efficiency = super_efficiency;
+            job.sample.prices = &prices;
             let expected = job.with(|job| job.analysis.detail = Detail::Scores).run();
             let found =
                 job.with(|job| (job.solver, job.analysis.method.procedure) = (Solver::HighsDual, Procedure::Ehd)).run();
@@ -176,8 +180,8 @@ fn huge_duals_on_a_degenerate_face_do_not_pass_for_a_proof() {
 
 #[test]
 fn ehd_on_ties_across_six_decades_finds_every_slack() {
-    // The first has a slack that only a dual at rounding level hides. The second sends an infeasible
-    // LP to the fallback after the reference set has shrunk.
+    // In the first case a dual value that is only rounding error hides a slack. The second case sends an infeasible LP
+    // to the fallback after the reference set has shrunk.
     for (units, seed, orientation) in [(32, 24_776, Orientation::Output), (33, 30_542, Orientation::Input)] {
         let data = Recipe { kind: Kind::Giants(6), dimension: 5, units, seed }.make();
         let job = radial(&data, Rts::Ndrs, orientation, Procedure::Ehd);
@@ -188,8 +192,8 @@ fn ehd_on_ties_across_six_decades_finds_every_slack() {
 }
 
 #[test]
-fn a_tiny_slacks_based_score_survives_the_second_stage() {
-    // The plain sum prefers the third unit's slack in y1; the measure prefers the second's in y2.
+fn a_tiny_slacks_based_score_survives_slack_maximisation() {
+    // The plain sum of slacks is greatest at the third unit, by its y1. The measure is best at the second, by its y2.
     let data = table(1, &[[1.0, 1e3, 1e-3], [1.0, 1e3, 1e4], [1.0, 1e6, 1e-3]]);
     let done =
         radial(&data, Rts::Vrs, Orientation::None, Procedure::Auto).with(|job| job.analysis.model = Model::Sbm).run();
@@ -244,15 +248,16 @@ fn the_widest_model_works_with_fewer_or_more_units_than_columns() {
         let job = radial(&data, Rts::Vrs, Orientation::Output, Procedure::Auto);
         prove(&job, &job.run());
         let sbm = job.with(|job| {
-            (job.analysis.model, job.analysis.orientation, job.analysis.super_efficiency) =
-                (Model::Sbm, Orientation::None, true)
+            job.analysis.model = Model::Sbm;
+            job.analysis.orientation = Orientation::None;
+            job.analysis.super_efficiency = true;
         });
         // A zero input that no one else has makes a unit infeasible.
         assert!(sbm.run().scores.iter().all(|score| score.score.map_or(kind == Kind::Zeros, |score| score > 0.0)));
     }
 }
 
-/// The most fallbacks for each LP, over the four technologies.
+/// The greatest share of LPs that need the fallback, in any step and under any of the four convex technologies.
 fn fallback_rate(data: &Data) -> f64 {
     let rate = |(rts, orientation)| {
         let steps =

@@ -1,11 +1,17 @@
-//! Partial frontiers, which a few extreme units cannot move: order-m (Cazals, Florens and Simar 2002) and
-//! order-α (Aragon, Daouia and Thomas-Agnan 2005).
+//! Partial frontiers, which a few extreme units cannot move: order-m (Cazals, Florens and Simar 2002) and order-α
+//! (Aragon, Daouia and Thomas-Agnan 2005).
 //!
-//! A unit is held against each unit that does at least as well on the side that stays. Order-m is the
-//! expected best of m such comparisons, drawn at random, and order-α a quantile of them all. Both are exact
-//! sums over the sorted comparisons, with no LP and no sampling.
+//! A unit is compared with each of the N units that do at least as well in every column that is not scaled. Such a unit
+//! j gives θ = maxᵢ xⱼᵢ / xₒᵢ, or φ = minᵢ yⱼᵢ / yₒᵢ. With the values of θ, or of −φ, sorted as r(1) ≤ … ≤ r(N):
+//!
+//! ```text
+//! order-m   r(1) + Σₖ (r(k+1) − r(k))·((N − k) / N)ᵐ    the expected least of m draws with replacement
+//! order-α   r(k) with k = ⌊(1 − α)·N⌋ + 1               a quantile
+//! ```
+//!
+//! Both are exact, with no LP and no sampling.
 
-use super::radial::{Scaling, needs_one_side};
+use super::radial::{RadialLp, needs_one_side};
 use crate::dea::scoring::Emit;
 use crate::dea::{Halt, Orientation, Rts, Score, Status};
 use crate::parts::common::{FIXED, ORIENTATION, RTS};
@@ -36,7 +42,7 @@ const ORDER_ALPHA: Key<f64> =
         .bounded(&[("exclusiveMinimum", 0.0), ("maximum", 1.0)]);
 
 /// Every unit is compared with every other, which at this many takes about a minute of one core.
-const MOST_UNITS: usize = 100_000;
+const MAX_COMPARED_UNITS: usize = 100_000;
 /// Comparisons between two looks at the cancel flag: a few milliseconds' worth.
 const COMPARISONS_PER_CHUNK: usize = 1 << 20;
 
@@ -90,13 +96,13 @@ fn method() -> Vec<Sentence> {
 }
 
 fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
-    let scaling = Scaling::new(setup, setup.orientation())?;
-    let held = (0..setup.variables.names.len()).filter(|column| !scaling.columns.contains(column)).collect();
+    let radial = RadialLp::new(setup, setup.orientation())?;
+    let held = (0..setup.variables.names.len()).filter(|column| !radial.columns.contains(column)).collect();
     let order = match setup.settings.get(ORDER_M) {
         Some(m) => Order::M(m as i32),
         None => Order::Alpha(setup.settings.get(ORDER_ALPHA).unwrap_or(1.0)),
     };
-    Ok(Box::new(PartialFrontier { scaling, held, order }))
+    Ok(Box::new(PartialFrontier { radial, held, order }))
 }
 
 #[derive(Clone, Copy)]
@@ -106,7 +112,7 @@ enum Order {
 }
 
 struct PartialFrontier {
-    scaling: Scaling,
+    radial: RadialLp,
     /// The columns in which a comparable unit must do at least as well.
     held: Vec<usize>,
     order: Order,
@@ -114,7 +120,8 @@ struct PartialFrontier {
 
 impl Measure for PartialFrontier {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
-        let (cohort, run) = (assessment.cohort, assessment.run);
+        let cohort = assessment.cohort;
+        let run = assessment.run;
         let others: &Sample = &cohort.envelope.sample;
         let columns: Vec<Vec<f64>> =
             (0..others.data.dimension()).map(|column| others.column(column).collect()).collect();
@@ -134,7 +141,7 @@ impl Measure for PartialFrontier {
     }
 
     fn bars_negatives(&self, variable: usize, _: Rts) -> Option<&'static str> {
-        self.scaling.columns.contains(&variable).then_some(TAKES_A_RATIO)
+        self.radial.columns.contains(&variable).then_some(TAKES_A_RATIO)
     }
 
     fn contents(&self) -> Contents {
@@ -145,8 +152,8 @@ impl Measure for PartialFrontier {
         true
     }
 
-    fn most_units(&self) -> Option<usize> {
-        Some(MOST_UNITS)
+    fn max_units(&self) -> Option<usize> {
+        Some(MAX_COMPARED_UNITS)
     }
 
     fn effort(&self, units: usize, _: usize) -> Effort {
@@ -158,11 +165,11 @@ impl Measure for PartialFrontier {
 impl PartialFrontier {
     fn score_of(&self, unit: u32, point: &[f64], columns: &[Vec<f64>], ratios: &mut Vec<f64>) -> Score {
         let unscored = |status| Score::without_value(unit, status);
-        if self.scaling.columns.iter().all(|&column| point[column] == 0.0) {
+        if self.radial.columns.iter().all(|&column| point[column] == 0.0) {
             return unscored(Status::Unbounded);
         }
         self.compare(point, columns, ratios);
-        let is_input = self.scaling.side == Orientation::Input;
+        let is_input = self.radial.side == Orientation::Input;
         // Adding zero turns −0 into 0.
         match self.order.of(ratios).map(|ratio| if is_input { ratio + 0.0 } else { 0.0 - ratio }) {
             Some(f64::INFINITY) => unscored(Status::Unbounded),
@@ -174,18 +181,21 @@ impl PartialFrontier {
         }
     }
 
-    /// Lists θ, or −φ, against each comparable unit, so that less is better either way.
+    /// Fills `ratios` with θ, or −φ, against each comparable unit, so that less is better either way. `columns` holds
+    /// the reference units' points, column by column.
     fn compare(&self, point: &[f64], columns: &[Vec<f64>], ratios: &mut Vec<f64>) {
         ratios.clear();
         ratios.resize(columns[0].len(), f64::NEG_INFINITY);
-        for &column in &self.scaling.columns {
+        for &column in &self.radial.columns {
             let size = point[column].abs();
-            // Where the unit has a zero, this is infinite against any more of an input, and else never the greatest.
+            // Where the unit's value is zero, the quotient is +∞ against a unit that uses some of that input. Otherwise
+            // it is −∞ or NaN, which the comparison ignores.
             ratios.iter_mut().zip(&columns[column]).for_each(|(ratio, other)| {
                 let own = -other / size;
                 *ratio = if own > *ratio { own } else { *ratio };
             });
         }
+        // A unit that is not comparable is marked with NaN, and then removed.
         for &column in &self.held {
             let marked = ratios.iter_mut().zip(&columns[column]);
             marked.for_each(|(ratio, &other)| *ratio = if other >= point[column] { *ratio } else { f64::NAN });
@@ -195,19 +205,22 @@ impl PartialFrontier {
 }
 
 impl Order {
-    /// `None` if there are no comparisons.
+    /// The order-m or order-α value of `ratios`, which it reorders. `None` if there are none.
     fn of(self, ratios: &mut [f64]) -> Option<f64> {
-        let (last, count) = (ratios.len().checked_sub(1)?, ratios.len() as f64);
+        let last = ratios.len().checked_sub(1)?;
+        let count = ratios.len() as f64;
         match self {
             Self::Alpha(alpha) => {
-                // 0.1 × 30 must count as 3, although in floating point 1 − 0.9 is a little less than 0.1.
+                // Rounded to nine decimals first, so that (1 − 0.9) × 30 counts as 3. In floating point it is a little
+                // less.
                 let passed_over = (((1.0 - alpha) * count * 1e9).round() / 1e9) as usize;
                 Some(*ratios.select_nth_unstable_by(passed_over.min(last), f64::total_cmp).1)
             }
             Self::M(_) if ratios.contains(&f64::INFINITY) => Some(f64::INFINITY),
             Self::M(draws) => {
                 ratios.sort_unstable_by(f64::total_cmp);
-                // The best of the draws lies past a step up if all of them do.
+                // The least of m draws exceeds r(k) only if all of them do, which has the probability ((N − k) / N)ᵐ.
+                // Here k = `passed` + 1.
                 let past = |(passed, two): (usize, &[f64])| {
                     (two[1] - two[0]) * ((count - 1.0 - passed as f64) / count).powi(draws)
                 };

@@ -62,7 +62,7 @@ impl OptionValue for PriceList {
     }
 }
 
-/// A measure's demand for the prices of one side.
+/// The required option that gives the prices of one side.
 pub fn demand(role: Role) -> Offer {
     match role {
         Role::Input => INPUT_PRICES.required("a price for each input"),
@@ -70,7 +70,7 @@ pub fn demand(role: Role) -> Offer {
     }
 }
 
-/// The variables that have a price and can change.
+/// Each variable that has a price and is not fixed, with its prices.
 pub struct Prices<'a>(Vec<(usize, ByRow<'a>)>);
 
 enum ByRow<'a> {
@@ -106,6 +106,7 @@ impl<'a> Prices<'a> {
     }
 }
 
+/// Reads the option that prices the inputs, or the one that prices the outputs.
 struct Side {
     key: Key<PriceList>,
     role: Role,
@@ -117,10 +118,11 @@ impl Side {
     }
 
     fn in_order<'a>(&self, setup: &mut Setup<'a>, list: &ColumnList) -> Result<Vec<(usize, ByRow<'a>)>, Problem> {
-        let (table, wanted) = (setup.source.table, setup.variables.count(self.role));
+        let table = setup.source.table;
+        let wanted = setup.variables.count(self.role);
         let columns = match table.select_with_repeats(self.key.name(), list) {
             Ok(columns) => columns,
-            // A header may have `=` in it, so text is taken for pairs only when it names no columns.
+            // A header may contain `=`, so the text is read as `name=price` pairs only if it names no columns.
             Err(problem) => {
                 let pairs =
                     object_from_text(&list.0.join(",")).ok().and_then(|pairs| serde_json::from_value(pairs).ok());
@@ -128,7 +130,9 @@ impl Side {
             }
         };
         if columns.len() != wanted {
-            let (field, noun, given) = (self.key.name(), self.noun(), columns.len());
+            let field = self.key.name();
+            let noun = self.noun();
+            let given = columns.len();
             let detail = format!(
                 "`{field}` needs a column for each {noun}, in their order. It has {given} for {}.",
                 counted(wanted, noun)
@@ -149,10 +153,13 @@ impl Side {
         setup: &mut Setup<'a>,
         named: BTreeMap<String, Price>,
     ) -> Result<Vec<(usize, ByRow<'a>)>, Problem> {
-        let (field, noun, table) = (self.key.name(), self.noun(), setup.source.table);
+        let field = self.key.name();
+        let noun = self.noun();
+        let table = setup.source.table;
         let refusal =
             |name: &str, fault: &str| self.key.invalid(format!("In `{field}`, column {} {fault}.", quoted(name)));
-        let (mut prices, mut by_full_name) = (Vec::new(), BTreeMap::new());
+        let mut prices = Vec::new();
+        let mut by_full_name = BTreeMap::new();
         for (name, mut price) in named {
             let variable = setup.variable(field, &name)?;
             let name = setup.variables.names[variable].clone();

@@ -1,5 +1,12 @@
-//! Profit inefficiency (Chambers, Chung and Färe 1998): the profit that a unit forgoes, in steps of its
-//! direction. It is the sum of the directional distance and a part that is owed to the unit's mix.
+//! Profit inefficiency (Chambers, Chung and Färe 1998): the profit that a unit forgoes at its own prices p and q, over
+//! the value of one step of its direction g.
+//!
+//! ```text
+//! Π = max q·Yλ − p·Xλ        score = (Π − (q·yₒ − p·xₒ)) / (p·g_x + q·g_y)
+//! ```
+//!
+//! A fixed column has no price, and keeps its constraint. The score is the sum of the technical inefficiency, which is
+//! the directional distance β, and the allocative inefficiency. [`best_mix`] poses the LP.
 
 use super::best_mix;
 use super::direction::{self, DIRECTION, Direction, DirectionRule, ResolvedDirection, Steps};
@@ -85,7 +92,8 @@ struct Profit<'a> {
 
 impl Measure for Profit<'_> {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
-        let (sample, units) = (assessment.cohort.scored, assessment.cohort.units);
+        let sample = assessment.cohort.scored;
+        let units = assessment.cohort.units;
         let forgone = Forgone { prices: &self.prices, steps: self.direction.steps(assessment), sample };
         assessment.with_scorer(|scorer, _| {
             let technical = scorer.summaries(&forgone.steps, units)?;
@@ -125,9 +133,10 @@ struct Forgone<'a> {
 }
 
 impl Forgone<'_> {
-    /// What one step of its direction would earn the unit.
+    /// What one step of its direction would earn the unit: p·g_x + q·g_y.
     fn step_value(&self, unit: u32) -> f64 {
-        let (point, prices) = (self.sample.data.point(unit), self.prices.at(self.sample.row_of(unit)));
+        let point = self.sample.data.point(unit);
+        let prices = self.prices.at(self.sample.row_of(unit));
         prices.map(|(column, price)| price * self.steps.of(point, column)).sum()
     }
 
@@ -152,8 +161,8 @@ impl Distance for Forgone<'_> {
     }
 
     fn grade(&self, unit: u32, lp: &Lp, solution: &Solution) -> Option<Grade> {
-        let (forgone, turnover) =
-            (dot(&lp.gain, &solution.slacks), lp.gain.iter().zip(&lp.unit).map(|(price, amount)| price * amount.abs()));
+        let forgone = dot(&lp.gain, &solution.slacks);
+        let turnover = lp.gain.iter().zip(&lp.unit).map(|(price, amount)| price * amount.abs());
         let is_rounding = forgone.abs() <= tolerance::GAP * turnover.sum::<f64>();
         Some(Grade::distance(if is_rounding { 0.0 } else { forgone / self.step_value(unit) }))
     }

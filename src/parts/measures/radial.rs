@@ -1,5 +1,12 @@
-//! The radial model (Farrell 1957; Charnes, Cooper and Rhodes 1978; Banker, Charnes and Cooper 1984):
-//! the least θ by which the inputs can be scaled, or the greatest φ for the outputs.
+//! The radial model (Farrell 1957; Charnes, Cooper and Rhodes 1978; Banker, Charnes and Cooper 1984): the least θ by
+//! which the inputs can be scaled, or the greatest φ for the outputs.
+//!
+//! ```text
+//! input    min θ   subject to   Xλ ≤ θ·xₒ,   Yλ ≥ yₒ
+//! output   max φ   subject to   Xλ ≤ xₒ,     Yλ ≥ φ·yₒ
+//! ```
+//!
+//! A fixed column is not scaled. Super-efficiency (Andersen and Petersen 1993) adds λₒ = 0.
 
 use crate::dea::procedures::standard;
 use crate::dea::scoring::{Distance, Emit, Grade, Scorer};
@@ -79,37 +86,39 @@ pub fn needs_one_side() -> Conflict {
 }
 
 fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
-    let scaling = Scaling::new(setup, setup.orientation())?;
-    let can_turn_round = scaling.side == Orientation::Output && !setup.variables.fixed.contains(&true);
-    let has_losses =
+    let radial = RadialLp::new(setup, setup.orientation())?;
+    let is_phi_reciprocal = radial.side == Orientation::Output && !setup.variables.fixed.contains(&true);
+    let has_negative_outputs =
         setup.variables.with_role(Role::Output).any(|output| setup.source.values[output].iter().any(|&it| it < 0.0));
-    let turned_round =
-        (can_turn_round && has_losses).then(|| Scaling::new(setup, Orientation::Input).map(ThetaForPhi)).transpose()?;
-    Ok(Box::new(Radial { scaling, is_super: setup.settings.is_on(SUPER_EFFICIENCY), can_turn_round, turned_round }))
+    let theta_for_phi = (is_phi_reciprocal && has_negative_outputs)
+        .then(|| RadialLp::new(setup, Orientation::Input).map(ThetaForPhi))
+        .transpose()?;
+    Ok(Box::new(Radial { radial, is_super: setup.settings.is_on(SUPER_EFFICIENCY), is_phi_reciprocal, theta_for_phi }))
 }
 
 struct Radial {
-    scaling: Scaling,
+    radial: RadialLp,
     is_super: bool,
-    /// Whether, under constant returns, φ is 1/θ.
-    can_turn_round: bool,
-    /// The LP for θ, where outputs have losses: the engine cannot scale those, but θ needs no more than to cover them.
-    turned_round: Option<ThetaForPhi>,
+    /// Whether the job asks for φ and has no fixed column. Under `crs`, φ is then 1/θ.
+    is_phi_reciprocal: bool,
+    /// The LP for θ, if some output is negative and `is_phi_reciprocal`. It is used under `crs`. The LP for φ would
+    /// need a negative entry in its direction, which the solver does not take, but the LP for θ scales only inputs.
+    theta_for_phi: Option<ThetaForPhi>,
 }
 
 impl Measure for Radial {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
-        match self.turned_round.as_ref().filter(|_| assessment.cohort.envelope.assumptions.rts == Rts::Crs) {
+        match self.theta_for_phi.as_ref().filter(|_| assessment.cohort.envelope.assumptions.rts == Rts::Crs) {
             Some(theta) => {
                 self.score_by(theta, assessment, &|scores| emit(scores.into_iter().map(theta_to_phi).collect()))
             }
-            None => self.score_by(&self.scaling, assessment, emit),
+            None => self.score_by(&self.radial, assessment, emit),
         }
     }
 
     fn bars_negatives(&self, variable: usize, rts: Rts) -> Option<&'static str> {
-        let is_turned_round = self.can_turn_round && rts == Rts::Crs;
-        (self.scaling.columns.contains(&variable) && !is_turned_round).then_some(TAKES_A_RATIO)
+        let solves_for_theta = self.is_phi_reciprocal && rts == Rts::Crs;
+        (self.radial.columns.contains(&variable) && !solves_for_theta).then_some(TAKES_A_RATIO)
     }
 
     fn contents(&self) -> Contents {
@@ -117,24 +126,26 @@ impl Measure for Radial {
     }
 
     fn scaled_side(&self) -> Option<Orientation> {
-        Some(self.scaling.side)
+        Some(self.radial.side)
     }
 
     fn sees_every_row(&self) -> bool {
         self.is_super
     }
 
-    /// The standard method and RBE have no Phase 2: their LPs are the plain radial model's.
+    /// The standard method and RBE solve a radial LP for every unit in Phase 1. With the plain radial model those LPs
+    /// give the scores too, so there is no Phase 2.
     fn score_while_finding(&self, search: &Search, is_full: bool, emit: Emit) -> Option<Result<Frontier, Halt>> {
         let Search { run, method, assumptions, sample } = *search;
-        let is_plain = !self.is_super && self.turned_round.is_none() && assumptions.rays.is_empty();
+        let is_plain = !self.is_super && self.theta_for_phi.is_none() && assumptions.rays.is_empty();
         if !is_plain || !matches!(method.procedure, Procedure::Standard | Procedure::Rbe) {
             return None;
         }
-        let (technology, unknown) = (assumptions.technology(sample), Frontier::new(FrontierKind::Boundary, Vec::new()));
+        let technology = assumptions.technology(sample);
+        let unknown = Frontier::new(FrontierKind::Boundary, Vec::new());
         Some(standard::sweep(run, &technology, &sample.units(), method.procedure, |reference, units| {
             let scorer = Scorer::new(run, &sample.data, (&sample.data, &unknown), reference, &assumptions.fixed);
-            let staying = Scorer { is_full, ..scorer }.gather(&self.scaling, units, &|scores| {
+            let staying = Scorer { is_full, ..scorer }.gather(&self.radial, units, &|scores| {
                 let stays = |score: &&Score| score.efficiency.is_none_or(|efficiency| efficiency >= 1.0);
                 let staying: Vec<u32> = scores.iter().filter(stays).map(|score| score.unit).collect();
                 emit(scores);
@@ -149,9 +160,10 @@ impl Radial {
     fn score_by<D: Distance>(&self, distance: &D, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
         assessment.with_scorer(|scorer, technology| {
             let units = assessment.cohort.units;
-            let Some(frontier) = scorer.own.filter(|_| self.is_super) else {
+            let Some(frontier) = scorer.own_frontier.filter(|_| self.is_super) else {
                 return scorer.score(distance, units, emit);
             };
+            // Leaving a unit out of its own reference set changes its score only if it is on the frontier.
             let (outer, inner): (Vec<u32>, Vec<u32>) =
                 units.iter().partition(|&&unit| frontier.contains(unit) || scorer.is_alone());
             scorer.score(distance, &inner, emit)?;
@@ -161,10 +173,11 @@ impl Radial {
 }
 
 /// The LP for θ, solved for the sake of φ = 1/θ.
-struct ThetaForPhi(Scaling);
+struct ThetaForPhi(RadialLp);
 
 impl ThetaForPhi {
-    /// Only a unit outside the technology can have an output and no input. It has no θ, but it has something to scale.
+    /// Whether the unit has an output and no input, which only a unit outside the technology can. It has no input for θ
+    /// to scale, but it does have an output for φ to scale.
     fn makes_output_from_nothing(&self, lp: &Lp) -> bool {
         self.0.columns.iter().all(|&input| lp.unit[input] == 0.0) && lp.unit.iter().any(|&output| output > 0.0)
     }
@@ -177,7 +190,8 @@ impl Distance for ThetaForPhi {
 
     fn pose(&self, unit: u32, lp: &mut Lp) -> bool {
         if self.makes_output_from_nothing(lp) {
-            // Any direction shows whether its outputs need some input. If they do, φ is 0.
+            // A step along any direction in the inputs shows whether the technology needs some input to make these
+            // outputs. If it does, φ is 0, and `grade` gives no score.
             self.0.columns.iter().for_each(|&input| lp.direction[input] = 1.0);
             return true;
         }
@@ -189,7 +203,8 @@ impl Distance for ThetaForPhi {
     }
 }
 
-/// Under constant returns, the solution for θ divided by θ is the one for φ.
+/// Turns the solution for θ into the one for φ = 1/θ. Under constant returns, the peers' weights, the trade-offs, the
+/// slacks, the targets and the dual weights are all divided by θ.
 fn theta_to_phi(mut score: Score) -> Score {
     let Some(theta) = score.score else { return score };
     if theta == 0.0 {
@@ -206,19 +221,20 @@ fn theta_to_phi(mut score: Score) -> Score {
     Score { score: Some(1.0 / theta), ..score }
 }
 
-/// The LP that scales one side of a unit.
-pub struct Scaling {
+/// The LP that scales one side of a unit, as at the head of this file.
+pub struct RadialLp {
     pub side: Orientation,
+    /// The columns that are scaled: those of that side that are not fixed.
     pub columns: Vec<usize>,
 }
 
-impl Scaling {
+impl RadialLp {
     pub fn new(setup: &Setup, side: Orientation) -> Result<Self, Problem> {
         Ok(Self { side, columns: setup.moving(side)? })
     }
 }
 
-impl Distance for Scaling {
+impl Distance for RadialLp {
     const HAS_WEIGHTS: bool = true;
     const GRADES_STEP: bool = true;
     const BEST: Grade = Grade::BEST;
@@ -232,7 +248,8 @@ impl Distance for Scaling {
 
     fn grade(&self, _: u32, _: &Lp, solution: &Solution) -> Option<Grade> {
         if self.side == Orientation::Output {
-            // Unless φ > 0, the peers make none of some output, and there is nothing to compare.
+            // φ = 0 means that no feasible combination makes some of each of the unit's outputs. That gives no
+            // efficiency.
             let phi = solution.step;
             return (phi > 0.0).then(|| Grade::ratio(phi, 1.0 / phi));
         }

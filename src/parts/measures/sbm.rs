@@ -1,8 +1,15 @@
-//! The slacks-based measure (Tone 2001), with undesirable outputs (Tone 2003) and super-efficiency
-//! (Tone 2002).
+//! The slacks-based measure (Tone 2001), with undesirable outputs (Tone 2003) and super-efficiency (Tone 2002).
 //!
-//! ρ = (1 − mean of input slack / input) / (1 + mean of output slack / output). Super-efficiency is
-//! the same ratio with slacks that may only be negative. A value of zero has no term.
+//! ```text
+//! min ρ = (1 − meanᵢ s⁻ᵢ / xₒᵢ) / (1 + meanᵣ s⁺ᵣ / yₒᵣ)   subject to   Xλ + s⁻ = xₒ,   Yλ − s⁺ = yₒ,   s ≥ 0
+//! ```
+//!
+//! Input orientation keeps only the numerator, and output orientation only the denominator. The excess of an
+//! undesirable output counts in the denominator's mean. A value of zero has no term, but still counts in the mean's
+//! divisor. A fixed column is left out entirely.
+//!
+//! Super-efficiency δ ≥ 1 is the same ratio, with λₒ = 0. The slacks that have a term may then be negative, and only
+//! the negative ones count: min(s, 0) takes the place of s.
 
 use crate::dea::scoring::{Distance, Emit, Grade};
 use crate::dea::{Halt, Orientation, Role, Rts, Score, Status};
@@ -90,18 +97,22 @@ impl Measure for Sbm {
         let [rho, delta] = [Row::AtLeast, Row::Penalised].map(|row| SlackRatio { terms: &self.terms, row });
         assessment.with_scorer(|scorer, technology| {
             let units = assessment.cohort.units;
-            if assessment.scores_beyond && scorer.own.is_none() {
+            // Within a productivity index, a unit beyond another period's technology has no ρ, and gets δ instead.
+            if assessment.scores_beyond && scorer.own_frontier.is_none() {
                 let beyond = scorer.score_deferring(&rho, units, |score| score.status == Status::Infeasible, emit)?;
                 scorer.run.begin_phase2_step("scoring", beyond.units.len());
                 return scorer.score(&delta, &beyond.units, emit);
             }
-            let Some(frontier) = scorer.own.filter(|_| self.is_super) else { return scorer.score(&rho, units, emit) };
+            let Some(frontier) = scorer.own_frontier.filter(|_| self.is_super) else {
+                return scorer.score(&rho, units, emit);
+            };
             let is_efficient =
                 |score: &Score| score.score == Some(1.0) && frontier.contains(score.unit) || scorer.is_alone();
             let efficient = scorer.score_deferring(&rho, units, is_efficient, emit)?;
             scorer.run.begin_phase2_step("scoring", efficient.units.len());
             scorer.score_without_self(technology, &delta, &efficient.units, &|mut scores| {
-                // δ = 1 says only that the others can match the unit. That they cannot beat it is ρ's to prove.
+                // δ = 1 shows only that the other units can match this one. The dual solution for ρ proves that they
+                // cannot beat it.
                 scores
                     .iter_mut()
                     .filter(|score| score.score == Some(1.0))
@@ -120,8 +131,10 @@ impl Measure for Sbm {
     }
 }
 
+/// The LP for ρ or δ.
 struct SlackRatio<'a> {
     terms: &'a [Term],
+    /// [`Row::AtLeast`] for ρ, and [`Row::Penalised`] for δ.
     row: Row,
 }
 
@@ -132,9 +145,11 @@ impl Distance for SlackRatio<'_> {
         let mut has_terms = false;
         for &Term { column, is_input, share } in self.terms.iter().filter(|term| lp.unit[term.column] != 0.0) {
             let side = if is_input { &mut lp.gain } else { &mut lp.denominator };
-            (side[column], lp.rows[column], has_terms) = (share / lp.unit[column].abs(), self.row, true);
+            side[column] = share / lp.unit[column].abs();
+            lp.rows[column] = self.row;
+            has_terms = true;
         }
-        // With a constant numerator the ratio is least where its denominator is greatest: one LP.
+        // With no input term, minimising the ratio is maximising its denominator, which takes one LP.
         if lp.gain.iter().all(|&gain| gain == 0.0) {
             std::mem::swap(&mut lp.gain, &mut lp.denominator);
         }
@@ -142,14 +157,15 @@ impl Distance for SlackRatio<'_> {
     }
 
     fn grade(&self, _: u32, lp: &Lp, solution: &Solution) -> Option<Grade> {
-        let (mut numerator, mut denominator) = (1.0, 1.0);
+        let mut numerator = 1.0;
+        let mut denominator = 1.0;
         for &Term { column, is_input, share } in self.terms.iter().filter(|term| lp.unit[term.column] != 0.0) {
             let slack =
                 if self.row == Row::Penalised { solution.slacks[column].min(0.0) } else { solution.slacks[column] };
             let term = share * slack / lp.unit[column].abs();
             if is_input { numerator -= term } else { denominator += term }
         }
-        // Where the peers need no input at all, the shares add up to one only within rounding.
+        // Where the peers use no input at all, the numerator is zero only to within rounding.
         let ratio = if numerator > tolerance::PEER { numerator / denominator } else { 0.0 };
         (denominator > tolerance::ZERO).then(|| Grade::ratio(ratio, ratio))
     }

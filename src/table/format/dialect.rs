@@ -8,7 +8,7 @@ use crate::problem::{Code, Problem};
 use crate::table::description::FileFormat;
 use crate::table::extent::Extent;
 use crate::table::fill::Filled;
-use crate::table::layout::{self, Source};
+use crate::table::layout::{self, RawTable};
 use crate::table::number::{self, Mark};
 use crate::table::options::can_separate;
 use crate::table::periods::YEARS;
@@ -50,7 +50,7 @@ pub(super) fn read(text: Text, reading: &mut Reading) -> Result<Filled, Problem>
         _ => FileFormat::Csv,
     };
 
-    let source = |dialect| Source::of_rows(Delimited::new(text, dialect));
+    let source = |dialect| RawTable::of_rows(Delimited::new(text, dialect));
     if separator == b'\t' && source(dialect).extent(reading).is_ok_and(|extent| tabs_only_align(text, &extent)) {
         dialect = Dialect::TabRuns;
         let message = "Several tabs in a row were read as one, since only then do all lines have the same cells.";
@@ -68,12 +68,12 @@ fn declared_separator(text: &str) -> Option<u8> {
 fn detect(text: Text, start: u64) -> Dialect {
     let trials = SEPARATORS.map(|separator| Trial::run(text, Dialect::Separator(separator), start));
     let spaces = Trial::run(text, Dialect::Whitespace, start);
-    let most_rows = trials.iter().map(|trial| trial.rows_with_numbers).fold(spaces.rows_with_numbers, usize::max);
-    let rank = |trial: &&Trial| (trial.rows_with_numbers * 2 > most_rows, trial.number_bytes, trial.split_rows);
+    let max_rows = trials.iter().map(|trial| trial.rows_with_numbers).fold(spaces.rows_with_numbers, usize::max);
+    let rank = |trial: &&Trial| (trial.rows_with_numbers * 2 > max_rows, trial.number_bytes, trial.split_rows);
     let best = trials.iter().rev().max_by_key(rank).unwrap_or(&spaces);
 
     // Spaces find a number in `Bank 12` too, so they win only where the best separator plainly fails.
-    let best_fails = best.rows_with_numbers * 2 <= most_rows || best.rows_with_lists * 2 > best.rows_with_numbers;
+    let best_fails = best.rows_with_numbers * 2 <= max_rows || best.rows_with_lists * 2 > best.rows_with_numbers;
     if best_fails && spaces.number_bytes > best.number_bytes {
         Dialect::Whitespace
     } else if best.split_rows == 0 {

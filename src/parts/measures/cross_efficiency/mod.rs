@@ -1,5 +1,16 @@
-//! Cross-efficiency (Sexton, Silkman and Hogan 1986; Doyle and Green 1994): every unit rates every unit
-//! with the weights that give it its own radial score, and a score is the mean of a unit's ratings.
+//! Cross-efficiency (Sexton, Silkman and Hogan 1986; Doyle and Green 1994): every unit rates every unit with the
+//! weights that give it its own radial score, and a score is the mean of a unit's ratings.
+//!
+//! Each unit d solves the radial model's multiplier form for weights v, u ≥ 0 and an intercept w, which is zero under
+//! `crs`. In input orientation:
+//!
+//! ```text
+//! max u·y_d + w   subject to   v·x_d = 1,   u·yⱼ + w − v·xⱼ ≤ 0 for every unit j
+//! ```
+//!
+//! It then rates each other unit j at u·yⱼ / (v·xⱼ − w). In output orientation it minimises v·x_d − w at u·y_d = 1, and
+//! the rating is the reciprocal. [`chooser`] picks among optimal weights, and [`ratings`] takes the means. The LP is
+//! posed as that of a [`Network`] with one division.
 
 mod chooser;
 mod ratings;
@@ -9,7 +20,7 @@ use std::sync::{Mutex, PoisonError};
 
 use self::chooser::Chooser;
 use self::ratings::Raters;
-use super::multipliers::{Best, FirstGoal, Ratio};
+use super::multipliers::{Best, PrimaryGoal, Ratio};
 use super::network::{Division, Factors, Flow, Network, needs_convexity};
 use super::radial::needs_one_side;
 use crate::dea::scoring::{Emit, Grade};
@@ -73,7 +84,7 @@ const FORM: Key<CrossForm> =
 const FIELDS: &[Field] = &[Field::new("self_score", "Own score", FieldKind::Ratio, "The unit's radial score.")];
 
 /// With many columns nearly every unit has weights of its own, and this many then make 10¹² ratings.
-const MOST_UNITS: usize = 1_000_000;
+const MAX_RATED_UNITS: usize = 1_000_000;
 
 fn declare() -> Part {
     Part {
@@ -124,7 +135,8 @@ fn method() -> Vec<Sentence> {
 }
 
 fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
-    let (settings, variables) = (&setup.settings, &setup.variables);
+    let settings = &setup.settings;
+    let variables = &setup.variables;
     let flows = |role| Flow::each(variables.with_role(role), role == Role::Output);
     let whole = Division { title: "the unit".into(), flows: flows(Role::Input).chain(flows(Role::Output)).collect() };
     Ok(Box::new(CrossEfficiency {
@@ -147,7 +159,7 @@ struct CrossEfficiency {
     has_weights: bool,
 }
 
-/// What each unit of a sample has chosen.
+/// Each unit's radial score, and the weights that it rates the others with.
 struct Choices {
     radial_scores: Vec<f64>,
     /// By unit: the weights of the variables, then the intercept.
@@ -155,7 +167,7 @@ struct Choices {
 }
 
 impl Choices {
-    /// Where a unit's weights and intercept are.
+    /// The range of `weights` that holds a unit's weights and intercept.
     fn span(&self, unit: u32) -> Range<usize> {
         let length = self.weights.len() / self.radial_scores.len();
         unit as usize * length..(unit as usize + 1) * length
@@ -164,15 +176,20 @@ impl Choices {
 
 impl Measure for CrossEfficiency {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
-        let (run, units, data) = (assessment.run, assessment.cohort.units, &assessment.cohort.scored.data);
+        let run = assessment.run;
+        let units = assessment.cohort.units;
+        let data = &assessment.cohort.scored.data;
         run.begin_phase2_step("scoring", data.len());
         let choices = self.choose_weights(assessment)?;
 
         run.begin_phase2_step("rating", units.len());
-        let (raters, dimension) = (Raters::new(run, data, &choices.weights, self.inputs, self.side)?, data.dimension());
+        let raters = Raters::new(run, data, &choices.weights, self.inputs, self.side)?;
+        let dimension = data.dimension();
         let score = |(&unit, mean): (&u32, f64)| {
-            let (radial, own) = (choices.radial_scores[unit as usize], &choices.weights[choices.span(unit)]);
-            // A unit rates itself at its radial score. With an intercept, the formula for the others gives another.
+            let radial = choices.radial_scores[unit as usize];
+            let own = &choices.weights[choices.span(unit)];
+            // A unit rates itself at its radial score. With an intercept the rating formula gives another value, so
+            // that term of the mean is replaced.
             let mean = mean + (radial - raters.own_rating(data.point(unit), own)) / data.len() as f64;
             let Grade { score, efficiency, .. } = self.grade(mean.max(0.0));
             let extras = vec![Some(self.grade(radial).score).into()];
@@ -192,7 +209,7 @@ impl Measure for CrossEfficiency {
         Some(TAKES_A_RATIO)
     }
 
-    /// A zero under which some unit's weights could give a rating no denominator.
+    /// Finds a zero that could make the denominator of a rating zero, or let a weight grow without limit.
     fn unusable_cell(&self, values: &[&[f64]], spanning: &[u32]) -> Option<UnusableCell> {
         let takes_zero_inputs = self.goal == CrossGoal::Benevolent && !self.network.has_intercepts();
         spanning.iter().find_map(|&row| {
@@ -224,13 +241,15 @@ impl Measure for CrossEfficiency {
         true
     }
 
-    fn most_units(&self) -> Option<usize> {
-        Some(MOST_UNITS)
+    fn max_units(&self) -> Option<usize> {
+        Some(MAX_RATED_UNITS)
     }
 
     fn effort(&self, units: usize, dimension: usize) -> Effort {
-        // An LP costs about as much as 5,000 ratings. Each unit's weights are held once, and at worst twice more to be grouped.
-        let (units, weights) = (units as f64, 8.0 * (dimension + 2) as f64);
+        // An LP costs about as much as 5,000 ratings. Each unit's weights are held once, and at worst twice more while
+        // equal hyperplanes are grouped.
+        let units = units as f64;
+        let weights = 8.0 * (dimension + 2) as f64;
         Effort { passes: 2.0 + units / 5000.0, bytes: units * (3.0 * weights + 64.0), ..Effort::default() }
     }
 }
@@ -240,7 +259,8 @@ impl CrossEfficiency {
         Grade::ratio(score, if self.side == Orientation::Input { score } else { 1.0 / score })
     }
 
-    /// θ, or −φ.
+    /// The ratio whose maximum is the radial score of the unit at `point`: θ = (u·y + w) / v·x, or −φ = (w − v·x) /
+    /// u·y.
     fn radial(&self, point: &[f64]) -> Ratio {
         let [numerator, denominator] = match self.side {
             Orientation::Input => [Factors::MADE, Factors::USED],
@@ -251,15 +271,17 @@ impl CrossEfficiency {
     }
 
     fn choose_weights(&self, assessment: &Assessment) -> Result<Choices, Halt> {
-        let (run, data) = (assessment.run, &assessment.cohort.scored.data);
-        let (dimension, total) = (data.dimension(), ratings::total(data));
+        let run = assessment.run;
+        let data = &assessment.cohort.scored.data;
+        let dimension = data.dimension();
+        let total = ratings::total(data);
         let choices = Mutex::new(Choices {
             radial_scores: vec![0.0; data.len()],
             weights: vec![0.0; data.len() * (dimension + 1)],
         });
         let ceiling = Some(if self.side == Orientation::Input { 1.0 } else { -1.0 });
-        let first = FirstGoal { data, ratio_of: &|point| self.radial(point), ceiling };
-        // The zeros that could leave a unit with no best weights were refused.
+        let first = PrimaryGoal { data, ratio_of: &|point| self.radial(point), ceiling };
+        // Every LP has an optimum, because `unusable_cell` has refused the zeros that could prevent one.
         let solved =
             |(unit, best): (u32, Best)| best.map(|optimum| (unit, optimum)).map_err(|_| Halt::Unsolved(unit as usize));
         self.network.score_against_frontier(assessment, &data.all(), |stack, units| {
@@ -278,7 +300,8 @@ impl CrossEfficiency {
         Ok(choices.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
-    /// Makes an LP's weights a unit's choice. Under `crs` they have no entry for the intercept, which stays zero.
+    /// Stores an LP's weights as a unit's choice. The weight of the counting column becomes the intercept. Under `crs`
+    /// there is no such column, and the intercept stays zero.
     fn keep(&self, choices: &mut Choices, unit: u32, weights: &[f64]) {
         let span = choices.span(unit);
         let kept = &mut choices.weights[span];

@@ -7,7 +7,7 @@ use crate::dea::Role;
 use crate::parts::common::{INPUTS, OUTPUTS};
 use crate::parts::declare::{Control, Key, OptionValue, Section, Settings};
 use crate::parts::source::name_of;
-use crate::parts::variables::{MOST_VARIABLES, Variables, full_names, resolve};
+use crate::parts::variables::{MAX_VARIABLES, Variables, full_names, resolve};
 use crate::problem::{Code, Problem};
 use crate::table::{ColumnList, ColumnName, Table};
 use crate::wording::{examples, quoted};
@@ -25,8 +25,8 @@ pub const LINKS: Key<NetworkLinks> = Key::new(
     r#"What one division makes and another uses, as in `[{"column": "beds", "from": "estates", "to": "care"}]`."#,
 );
 
-/// A name becomes part of a field's name.
-const LONGEST_NAME: usize = 60;
+/// A division's name becomes part of the name of a result field, so it must be short.
+const MAX_DIVISION_NAME_CHARACTERS: usize = 60;
 
 /// The divisions of a network.
 #[derive(Default, Serialize, Deserialize, ToSchema)]
@@ -74,17 +74,18 @@ impl OptionValue for NetworkLinks {
     const CONTROL: Control = Control::Records;
 }
 
-/// A column of the table, and the place that the network gives it.
+/// A column of the table, and the role that the network gives it.
 struct Use {
     column: usize,
     role: Role,
+    /// That role as a message words it, such as "an input of division …".
     wording: String,
 }
 
 /// All the divisions' inputs, then all their outputs, then the links, each in the order given.
 pub fn variables(settings: &mut Settings, table: &Table) -> Result<Variables, Problem> {
-    let (mut divisions, mut links) =
-        (settings.get(DIVISIONS).unwrap_or_default(), settings.get(LINKS).unwrap_or_default());
+    let mut divisions = settings.get(DIVISIONS).unwrap_or_default();
+    let mut links = settings.get(LINKS).unwrap_or_default();
     check_divisions(&divisions.0)?;
     links.0.iter().try_for_each(|link| check_link(link, &divisions.0))?;
 
@@ -126,15 +127,16 @@ pub fn variables(settings: &mut Settings, table: &Table) -> Result<Variables, Pr
 }
 
 fn check_divisions(divisions: &[Division]) -> Result<(), Problem> {
-    if divisions.len() > MOST_VARIABLES {
-        return Err(DIVISIONS.invalid(format!("A network has at most {MOST_VARIABLES} divisions.")));
+    if divisions.len() > MAX_VARIABLES {
+        return Err(DIVISIONS.invalid(format!("A network has at most {MAX_VARIABLES} divisions.")));
     }
     let has_weights = divisions.iter().any(|division| division.weight.is_some());
     for (index, Division { name, weight, .. }) in divisions.iter().enumerate() {
-        let is_fit =
-            !name.trim().is_empty() && name.chars().count() <= LONGEST_NAME && !name.contains(char::is_control);
+        let is_fit = !name.trim().is_empty()
+            && name.chars().count() <= MAX_DIVISION_NAME_CHARACTERS
+            && !name.contains(char::is_control);
         let fault = match weight {
-            _ if !is_fit => format!("needs a `name` of 1 to {LONGEST_NAME} characters, on one line"),
+            _ if !is_fit => format!("needs a `name` of 1 to {MAX_DIVISION_NAME_CHARACTERS} characters, on one line"),
             _ if name.contains('|') => "has a `|` in its name, which separates the items of a list in results".into(),
             _ if divisions[..index].iter().any(|other| other.name == *name) => "has the name of an earlier one".into(),
             None if has_weights => "has no `weight`, and others have. Give one to all or to none".into(),
@@ -184,8 +186,8 @@ fn add_use(uses: &mut Vec<Use>, new: Use, field: &str, table: &Table) -> Result<
             known.wording,
             new.wording
         ),
-        None if uses.len() == MOST_VARIABLES => {
-            format!("A network takes at most {MOST_VARIABLES} inputs, outputs and links together. Name fewer.")
+        None if uses.len() == MAX_VARIABLES => {
+            format!("A network takes at most {MAX_VARIABLES} inputs, outputs and links together. Name fewer.")
         }
         None => {
             uses.push(new);
@@ -195,8 +197,8 @@ fn add_use(uses: &mut Vec<Use>, new: Use, field: &str, table: &Table) -> Result<
     Err(Problem::field(Code::InvalidValue, field, detail))
 }
 
-/// The divisions decide the roles. A spec may list `inputs` and `outputs` too, as a finished job's does, but no
-/// column of them may go unused or change sides.
+/// Checks a spec's `inputs` or `outputs` against the divisions, which decide the roles. A spec may list them, as a
+/// finished job's does, but each listed column must be on that side of a division, or be a link.
 fn check_agreement(
     key: Key<ColumnList>,
     role: Role,
@@ -210,7 +212,8 @@ fn check_agreement(
             Some(found) => &found.wording[..],
             None => "in no division and no link",
         };
-        let (field, name) = (key.name(), quoted(&name_of(table, column)));
+        let field = key.name();
+        let name = quoted(&name_of(table, column));
         let detail = format!(
             "`{field}` names column {name}, which is {place}. Leave `{field}` out: `divisions` gives the roles."
         );
