@@ -260,7 +260,7 @@ fn a_child_reads_a_file_as_the_server_itself_does() {
     let [plain, packed] = [file.into(), gzip(file)].map(|file| {
         let mut dataset = app.post("/v1/datasets?inputs=2&outputs=b&last_row=4&name=shops", file).json(201);
         let rows = app.get(&dataset_path(&dataset, "/rows")).json(200);
-        for differing in ["/id", "/created_at", "/read_as/compression"] {
+        for differing in ["/id", "/created_at", "/read_as/compression", "/sha256"] {
             dataset.pointer_mut(differing).unwrap().take();
         }
         (dataset, rows)
