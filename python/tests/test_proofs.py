@@ -119,6 +119,7 @@ def tilt_hyperplane(units):
 )
 def test_the_script_fails_a_spoiled_bundle(name, tmp_path):
     result = hullmark.run(plants(60, 1) + 1, **COLUMNS, **MEASURES[name], rts="nirs", proof=True)
+    assert check(unpacked(result, tmp_path))[0] == 0
     changes = [move_score(1.001), move_score(0.999), swap_peer, tilt_hyperplane, lambda units: units.pop(3)]
     for number, change in enumerate(changes):
         change_results(unpacked(result, tmp_path), change)

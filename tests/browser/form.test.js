@@ -9,7 +9,7 @@ import { likelyPeriod } from "../../src/api/web/page/setup/panel.js";
 import { choose, chooseFile, mark, onPage, PANEL, press, run, specOf, unfold } from "./harness.js";
 
 /** Past the first, rounds go on only until every model and option has been in a job. */
-const [LEAST_ROUNDS, MOST_ROUNDS] = [250, 4000];
+const [MIN_ROUNDS, MAX_ROUNDS] = [250, 4000];
 
 /** By option, or else by control. An option with choices needs none. */
 const EXAMPLES = {
@@ -65,7 +65,7 @@ test(
 
     const unmet = new Set([...catalogue.models, ...catalogue.options].map(({ name }) => name));
     const conflicts = new Set();
-    for (let round = 0; round < (unmet.size > 0 ? MOST_ROUNDS : LEAST_ROUNDS); round++) {
+    for (let round = 0; round < (unmet.size > 0 ? MAX_ROUNDS : MIN_ROUNDS); round++) {
       const draft = new Draft(dataset);
       fillAtRandom(draft, reference, below);
       const [settings, answer] = [draft.settings(), await post("jobs", draft.spec())];

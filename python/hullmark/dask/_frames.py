@@ -17,7 +17,7 @@ from hullmark.dask._bootstrap import Estimates
 from hullmark.dask._job import Job, in_partition, unless_no_usable_row
 
 # The engine numbers rows in 32 bits.
-MOST_ROWS = 2**32 - 1
+MAX_ROWS = 2**32 - 1
 
 
 @dataclass
@@ -77,8 +77,8 @@ def merged(job: Job, frames: list[Frame]) -> Frame:
 
 def survey(frame: Frame) -> tuple[list[int], list[HullmarkWarning]]:
     """What the caller's machine needs of the whole frame."""
-    if sum(frame.lengths) > MOST_ROWS:
-        raise Error(f"The data has more than {MOST_ROWS} rows.", "too_many_rows")
+    if sum(frame.lengths) > MAX_ROWS:
+        raise Error(f"The data has more than {MAX_ROWS} rows.", "too_many_rows")
     return frame.lengths, list(frame.warnings.values())
 
 
