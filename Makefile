@@ -7,11 +7,14 @@ PYTHON := $(TARGET)/python/bin/python
 .PHONY: lint-page lint-scripts test-page test-examples test-python test-package bench-python
 
 ## Builds Hullmark and serves it on loopback.
+# Only a plot's PNG or PDF with Chinese names needs the font, so the service starts without it too.
 run: build
+	@scripts/ensure-packages.sh chinese-font || true
 	@scripts/run.sh $(BINARY)
 
 ## Runs the Rust tests.
 test: tools
+	@scripts/ensure-packages.sh chinese-font
 	cargo test --release --locked
 
 build: tools

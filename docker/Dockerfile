@@ -16,7 +16,7 @@ RUN --mount=type=cache,target=/usr/local/cargo/registry \
 
 FROM ${RUNTIME_IMAGE}
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends curl libstdc++6 \
+    && apt-get install -y --no-install-recommends curl fonts-droid-fallback libstdc++6 \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --no-create-home --shell /usr/sbin/nologin hullmark \
     && install -d -o hullmark -g hullmark -m 700 /data

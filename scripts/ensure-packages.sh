@@ -22,6 +22,7 @@ is_present() {
     case $1 in
     libclang) has_libclang ;;
     venv) python3 -c 'import ensurepip, venv' 2>/dev/null ;;
+    chinese-font) [ "$(uname)" = Darwin ] || fc-list :lang=zh 2>/dev/null | grep -q . ;;
     chromium) has chromium || has chromium-browser || has google-chrome ;;
     *) has "$1" ;;
     esac
@@ -48,6 +49,11 @@ package_of() {
     apt-get:venv) echo python3-venv ;;
     pacman:venv | pacman:python3) echo python ;;
     *:venv) echo python3 ;;
+    apt-get:chinese-font) echo fontconfig fonts-droid-fallback ;;
+    dnf:chinese-font) echo fontconfig google-droid-sans-fonts ;;
+    zypper:chinese-font) echo fontconfig google-droid-fonts ;;
+    pacman:chinese-font) echo fontconfig wqy-microhei ;;
+    apk:chinese-font) echo fontconfig font-noto-cjk ;;
     brew:node | brew:npm) echo node ;;
     *:node) echo nodejs ;;
     *) echo "$1" ;;

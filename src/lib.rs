@@ -49,9 +49,11 @@ mod library;
 mod lp;
 mod options;
 mod parts;
+mod plot;
 mod problem;
 #[cfg(feature = "service")]
 mod quota;
+mod record;
 mod report;
 #[cfg(feature = "service")]
 mod store;

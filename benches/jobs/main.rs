@@ -4,6 +4,7 @@
 //!     cargo bench --bench jobs -- typical models
 
 mod cliffs;
+mod findings;
 mod networks;
 mod panels;
 mod proofs;
@@ -30,6 +31,7 @@ fn main() {
         ("panels", panels::run),
         ("regression", regression::run),
         ("proofs", proofs::run),
+        ("findings", findings::run),
         ("bootstraps", cliffs::bootstraps),
         ("cliffs", cliffs::run),
         ("vectors", vectors),

@@ -9,14 +9,25 @@
 
 from hullmark import _native
 from hullmark._client import Client
-from hullmark._documents import Plot, Report
+from hullmark._documents import Finding, Plot, Report, Suggestion
 from hullmark._errors import Error, HullmarkWarning
 from hullmark._local import run
 from hullmark._result import Result
 
-__all__ = ["Client", "Error", "HullmarkWarning", "Plot", "Report", "Result", "__version__", "run"]
+__all__ = [
+    "Client",
+    "Error",
+    "Finding",
+    "HullmarkWarning",
+    "Plot",
+    "Report",
+    "Result",
+    "Suggestion",
+    "__version__",
+    "run",
+]
 __version__: str = _native.VERSION
 
 # Tracebacks and help() then show the names that users type.
-for _public in (Client, Error, HullmarkWarning, Plot, Report, Result, run):
+for _public in (Client, Error, Finding, HullmarkWarning, Plot, Report, Result, Suggestion, run):
     _public.__module__ = __name__

@@ -11,7 +11,7 @@ from typing import Any, Protocol
 import pyarrow as pa
 
 from hullmark._columns import TEXT, TYPES
-from hullmark._documents import Plot, Report, check_suffix, replacing
+from hullmark._documents import Finding, Plot, Report, check_suffix, replacing
 from hullmark._errors import Error, HullmarkWarning, warnings_from
 from hullmark._options import Form, form_of
 from hullmark._peers import peers_of
@@ -20,6 +20,8 @@ from hullmark._tables import Frame, frame_of
 
 SHOWN_ROWS = 10
 FRONTIER = pa.schema({"row": TYPES["int64"], "id": TYPES["large_string"]})
+# The kinds of a table's columns that do not hold numbers.
+TEXT_KINDS = ("name", "word")
 # The prefix that the CSV of a summary gives to the members of each object in its JSON.
 SUMMARY_PREFIXES = {"means": "mean", "actual": "actual", "target": "target", "money": "money"}
 
@@ -63,6 +65,16 @@ class Result:
     def plots(self) -> list[str]:
         """The names of the plots that fit the job, the most telling first."""
         return list(self._job.document["plots"])
+
+    @property
+    def tables(self) -> list[str]:
+        """The names of the job's tables, the most telling first."""
+        return list(self._job.document["tables"])
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """What the job found, in the report's own sentences, the most telling first."""
+        return [Finding.of(found) for found in self._json("findings")["findings"]]
 
     @cached_property
     def units(self) -> Frame:
@@ -115,15 +127,43 @@ class Result:
                 columns[f"{SUMMARY_PREFIXES[key]}_{name}"] = pa.array([it[key][name] for it in groups], pa.float64())
         return frame_of(pa.table(columns), self._origin.kind)
 
+    def table(self, name: str, *, by: str | int | None = None, sort: str | None = None) -> Frame:
+        """One of `tables`, such as `variables` for the descriptive statistics.
+
+        Args:
+            name: The table's.
+            by: For `means` and `totals`: a field of the results or a column of the data.
+            sort: One of its columns of numbers, with a leading `-` to descend.
+        """
+        page = self._json(f"tables/{name}", by=by, sort=sort)
+        types = {it["name"]: TEXT if it["kind"] in TEXT_KINDS else pa.float64() for it in page["columns"]}
+        columns = {column: pa.array([row[column] for row in page["rows"]], kind) for column, kind in types.items()}
+        return frame_of(pa.table(columns), self._origin.kind)
+
+    def save_table(
+        self, name: str, path: str | os.PathLike[str], *, by: str | int | None = None, sort: str | None = None
+    ) -> None:
+        """Writes what `table` gives to a .tex (booktabs), .md, .csv or .json file."""
+        path = self._safe_to_write(path)
+        query = form_of({"format": check_suffix(path, ".tex", ".md", ".csv", ".json")[1:], "by": by, "sort": sort})
+        with replacing(path) as draft:
+            self._job.save(f"tables/{name}", query, draft)
+
     def plot(self, name: str | None = None, **options: Any) -> Plot:
         """Draws one of `plots`, by default the most telling.
 
         Args:
             name: Such as `scores`, `trend` or `frontier`.
-            options: `width` in pixels; `by` for `groups`; `input` and `output` for `frontier`.
+            options: `width` in pixels; `title=False` for no title; `by` for `groups`; `input` and `output` for
+                `frontier`.
         """
         name = name or ("groups" if "by" in options else self.plots[0])
-        return Plot(name, self._job.read(f"plots/{name}.svg", form_of(options)).decode())
+        query = form_of(options)
+
+        def draw(suffix: str) -> bytes:
+            return self._job.read(f"plots/{name}{suffix}", query)
+
+        return Plot(name, draw(".svg").decode(), draw)
 
     def report(self) -> Report:
         """The findings, figures, method and references, on a page that is fit to hand in."""
@@ -134,9 +174,7 @@ class Result:
 
         A .zip file gets the bundle that proves every score, if the job ran with `proof=True`.
         """
-        path = Path(path).expanduser()
-        if any(path.exists() and file.exists() and path.samefile(file) for file in self._origin.files):
-            raise Error("The results would replace the data. Name another file.", "invalid_value")
+        path = self._safe_to_write(path)
         if self._has_scores:
             suffix = check_suffix(path, ".html", ".htm", ".xlsx", ".csv", ".json", ".parquet", ".zip")
             part = "proof" if suffix == ".zip" else "results"
@@ -158,6 +196,12 @@ class Result:
         rest = f"<p>The first {SHOWN_ROWS} of {len(table):,} rows.</p>" if len(table) > SHOWN_ROWS else ""
         shown = head.to_pandas().to_html(index=False, na_rep="", float_format="{:.4g}".format, border=0)
         return f"<p><strong>{html.escape(self._headline())}</strong></p>{shown}{rest}"
+
+    def _safe_to_write(self, path: str | os.PathLike[str]) -> Path:
+        path = Path(path).expanduser()
+        if any(path.exists() and file.exists() and path.samefile(file) for file in self._origin.files):
+            raise Error("The results would replace the data. Name another file.", "invalid_value")
+        return path
 
     def _headline(self) -> str:
         summary, spec = self._job.document["summary"], self.spec

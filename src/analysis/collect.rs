@@ -3,10 +3,11 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use super::Results;
 use super::outcome::Span;
-use super::{Distance, Layout, Peer, Record, Results, Summary};
 use crate::dea::{Class, Score, Status};
 use crate::parts::Observations;
+use crate::record::{Distance, Layout, Peer, Record, Summary};
 
 pub struct Collector<'a> {
     observations: &'a Observations<'a>,

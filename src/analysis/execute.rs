@@ -1,12 +1,15 @@
 //! Runs a plan, and packs what its parts find.
 
 use super::collect::Collector;
-use super::{Extra, Frontier, FrontierUnit, Layout, Outcome, PeerParts, Plan, Regression, Summary};
+use super::{Frontier, FrontierUnit, Outcome, Plan, most_units_best};
+use crate::dea::Extra;
 use crate::dea::{Detail, Monitor, Role, Run, Score, Status};
 use crate::parts::Catalogue;
-use crate::parts::comparisons::{Findings, Sink};
+use crate::parts::comparisons::{Compared, Sink};
 use crate::parts::declare::FieldKind;
+use crate::parts::evidence::Conclusions;
 use crate::problem::Problem;
+use crate::record::{Layout, PeerParts, Summary};
 
 impl Plan<'_> {
     /// Blocks until done. The caller enforces `time_limit`, by cancelling.
@@ -21,10 +24,10 @@ impl Plan<'_> {
         let collector = Collector::new(observations, self.layout());
         let found = self.compute(&Run::new(monitor, solver, threads), &|scores, place| collector.add(scores, place));
         monitor.end_step();
-        let (findings, regression) = found?;
+        let (compared, conclusions) = found?;
 
-        let kind = findings.kind;
-        let (rows, doubts) = findings.finish();
+        let kind = compared.kind;
+        let (rows, doubts) = compared.finish();
         monitor.edit_progress(|progress| (progress.done, progress.frontier_size) = (progress.total, rows.len() as u64));
         let unit =
             |row: u32| FrontierUnit { row: row + 1, id: observations.technology_source().name(row).into_owned() };
@@ -36,12 +39,13 @@ impl Plan<'_> {
         let is_index = self.spec.model.unwrap_or_default().score.kind == FieldKind::Index;
         let scores = results.as_ref().map(|results| Summary::of(results, is_index)).unwrap_or_default();
         let summary = Summary { units: observations.source.rows(), frontier_size: frontier.units.len(), ..scores };
-        let warnings = self.warnings.iter().cloned().chain(doubts).collect();
-        Ok(Outcome { summary, metrics: monitor.metrics(), frontier, results, regression, warnings })
+        let undiscerning = results.as_ref().and_then(|results| most_units_best::warning(self, results, &summary));
+        let warnings = self.warnings.iter().cloned().chain(doubts).chain(undiscerning).collect();
+        Ok(Outcome { summary, metrics: monitor.metrics(), frontier, results, conclusions, warnings })
     }
 
     /// The work itself, with the scores left as they are.
-    pub(crate) fn compute(&self, run: &Run, sink: Sink) -> Result<(Findings, Option<Regression>), Problem> {
+    pub(crate) fn compute(&self, run: &Run, sink: Sink) -> Result<(Compared, Conclusions), Problem> {
         self.analysis.run(run, &self.observations, sink)
     }
 

@@ -1,13 +1,14 @@
-//! Units whose values are so far from everyone else's that they probably are errors. One such unit sets
-//! the frontier, and pulls the scores of all its neighbours down.
+//! Units whose values are so far from everyone else's that they probably are errors. One such unit can set
+//! the frontier, and pull the scores of all its neighbours down.
 //!
-//! The unit with the most of an output per input is always on the frontier, so the test needs no LP. It
-//! asks three things of that ratio, and it takes all three to keep quiet on data with long tails.
+//! The test needs no LP. It asks three things of each ratio of an output to an input, and it takes all three to keep
+//! quiet on data with long tails.
 
+use super::doubted_units::DoubtedUnits;
 use crate::dea::Role;
 use crate::parts::{Source, Variables};
 use crate::problem::Warning;
-use crate::wording::{counted, listed, quoted};
+use crate::wording::{capitalised, quoted};
 
 /// An extreme ratio is this many robust standard deviations above the median, in logarithms.
 const DEVIATIONS: f64 = 4.5;
@@ -21,9 +22,6 @@ const MIN_RATIOS: usize = 10;
 const SAMPLE: usize = 512;
 /// More extreme units than this in one ratio are a kind of unit, and no errors.
 const MAX_EXTREMES_PER_RATIO: usize = 50;
-/// How many the message names, and how many it lists for `exclude`.
-const MAX_NAMED_EXTREMES: usize = 10;
-const MAX_LISTED_EXTREMES: usize = 200;
 
 /// A unit with far too much of `made` for its `used`.
 struct Extreme {
@@ -34,46 +32,39 @@ struct Extreme {
     times: f64,
 }
 
-/// `rows` span the technology. They can be left out by name unless they are a reference's.
-pub fn warning(source: &Source, variables: &Variables, rows: &[u32], can_exclude: bool) -> Option<Warning> {
-    // Where some units do without an input, a little of it is no surprise.
-    let is_essential = |&used: &usize| rows.iter().all(|&row| source.values[used][row as usize] > 0.0);
-    let spent = variables.with_role(Role::Input).chain(variables.with_role(Role::Undesirable)).filter(is_essential);
-    let pairs = spent.flat_map(|used| variables.with_role(Role::Output).map(move |made| (used, made)));
+/// `rows` span the technology. Only the `essential` columns are tested: where many units do without an input, a little of it
+/// is no surprise.
+pub fn warning(
+    source: &Source,
+    variables: &Variables,
+    rows: &[u32],
+    essential: impl Iterator<Item = usize>,
+    can_exclude: bool,
+) -> Option<Warning> {
+    let pairs = essential.flat_map(|used| variables.with_role(Role::Output).map(move |made| (used, made)));
     let mut found: Vec<Extreme> = pairs.flat_map(|(used, made)| extremes(source, rows, used, made)).collect();
     found.sort_by(|a, b| b.times.total_cmp(&a.times));
     let worst = found.first()?;
 
-    let mut names: Vec<String> = Vec::new();
-    for name in found.iter().map(|extreme| source.name(extreme.row)) {
-        if names.len() < MAX_LISTED_EXTREMES && !names.iter().any(|known| *known == name) {
-            names.push(name.into_owned());
-        }
-    }
-    let more = names.len().checked_sub(MAX_NAMED_EXTREMES).filter(|&more| more > 0).map(|more| format!("{more} more"));
+    let units = DoubtedUnits::new(source, found.iter().map(|extreme| extreme.row), can_exclude);
     let [used, made] = [worst.used, worst.made].map(|variable| quoted(&variables.names[variable]));
-    let (verb, them) = if names.len() == 1 { ("sets", "it") } else { ("set", "them") };
-    let remedy = if can_exclude { format!(", or rerun with {them} in `exclude`") } else { String::new() };
     let message = format!(
-        "{} {verb} the frontier with values far from everyone else's: {}. {} has {:.0} times the usual {made} per {used}. \
-         If that is an error, it lowers the other units' scores. Check the values{remedy}.",
-        counted(names.len(), "unit"),
-        listed(names.iter().take(MAX_NAMED_EXTREMES).map(|name| quoted(name)).chain(more), "and"),
-        capitalised(source.describe(worst.row)),
+        "{} values far from everyone else's: {}. {} has {:.0} times the usual {made} per {used}. If that is an error, it can \
+         set the frontier and lower the other units' scores. Check the values",
+        units.have(),
+        units.named(),
+        capitalised(&source.describe(worst.row)),
         worst.times,
     );
-    Some(Warning { units: if can_exclude { names } else { Vec::new() }, ..Warning::new("extreme_units", message) })
-}
-
-fn capitalised(mut text: String) -> String {
-    text.get_mut(..1).into_iter().for_each(|first| first.make_ascii_uppercase());
-    text
+    Some(units.warning("extreme_units", &message))
 }
 
 fn extremes(source: &Source, rows: &[u32], used: usize, made: usize) -> Vec<Extreme> {
     let (spent, gained) = (source.values[used], source.values[made]);
     let ratio = |row: u32| gained[row as usize] / spent[row as usize];
-    let mut sample: Vec<f64> = spread_over(rows).map(ratio).filter(|&ratio| ratio > 0.0).collect();
+    // A lone zero has no ratio, and a warning of its own.
+    let has_ratio = |&row: &u32| spent[row as usize] > 0.0;
+    let mut sample: Vec<f64> = spread_over(rows).filter(has_ratio).map(ratio).filter(|&ratio| ratio > 0.0).collect();
     if sample.len() < MIN_RATIOS {
         return Vec::new();
     }
@@ -86,7 +77,7 @@ fn extremes(source: &Source, rows: &[u32], used: usize, made: usize) -> Vec<Extr
     if !gained.iter().zip(spent).fold(false, |any, (gained, spent)| any | (*gained >= bar * spent)) {
         return Vec::new();
     }
-    let mut tail: Vec<u32> = rows.iter().copied().filter(|&row| ratio(row) >= high).collect();
+    let mut tail: Vec<u32> = rows.iter().copied().filter(has_ratio).filter(|&row| ratio(row) >= high).collect();
     let leaders = tail.len().min(MAX_EXTREMES_PER_RATIO + 1);
     tail.select_nth_unstable_by(leaders - 1, |&a, &b| ratio(b).total_cmp(&ratio(a)));
     tail[..leaders].sort_by(|&a, &b| ratio(b).total_cmp(&ratio(a)).then(a.cmp(&b)));

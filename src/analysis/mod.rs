@@ -6,18 +6,20 @@
 mod advice;
 mod agreement;
 mod collect;
+mod doubted_units;
 mod estimates;
 mod execute;
 mod extreme_units;
 #[cfg(feature = "service")]
 mod flags;
 mod label_columns;
+mod lone_zeros;
 #[cfg(test)]
 mod manual;
+mod most_units_best;
 mod outcome;
 mod partitions;
 mod plan;
-mod record;
 mod rounded_shares;
 mod rules;
 mod soundness;
@@ -27,11 +29,8 @@ mod tests;
 mod time_limit;
 mod usable_rows;
 
-pub use crate::dea::Extra;
-pub use crate::parts::inference::regression::Regression;
 pub use agreement::rows_lacking;
-pub use outcome::{Frontier, FrontierUnit, Outcome, Results, Summary};
+pub use outcome::{Frontier, FrontierUnit, Outcome, Results};
 pub use plan::Plan;
-pub use record::{Distance, Layout, Peer, PeerParts, RECORD_FORMAT, Record};
-pub use rules::Rules;
+pub use rules::{ExhibitRules, Rules};
 pub use spec::Spec;

@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Layout, Record, Regression};
 use crate::dea::{FrontierKind, Metrics};
+use crate::parts::evidence::Conclusions;
 use crate::problem::{Code, Problem, Warning};
+use crate::record::{Layout, Record, Records, Summary};
 
 pub struct Outcome {
     pub summary: Summary,
@@ -15,32 +16,9 @@ pub struct Outcome {
     pub frontier: Frontier,
     /// Absent for `detail: frontier`.
     pub results: Option<Results>,
-    /// For a job with `covariates`.
-    pub regression: Option<Regression>,
+    pub conclusions: Conclusions,
     /// Those of the plan, and any that came up while running.
     pub warnings: Vec<Warning>,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
-pub struct Summary {
-    /// Rows of the dataset.
-    pub units: usize,
-    pub frontier_size: usize,
-    /// Results with the status `ok`.
-    pub scored: usize,
-    pub infeasible: usize,
-    pub unbounded: usize,
-    pub skipped: usize,
-    /// Units of that class; null below full detail, where there are no classes.
-    pub efficient: Option<usize>,
-    pub weakly_efficient: Option<usize>,
-    pub mean_score: Option<f64>,
-    pub mean_efficiency: Option<f64>,
-    pub min_efficiency: Option<f64>,
-    pub max_efficiency: Option<f64>,
-    /// For a productivity index, whose `mean_score` overstates its growth. Absent for other models.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub geometric_mean_score: Option<f64>,
 }
 
 /// Phase 1's set, in row order. With `reference`, the rows are that dataset's.
@@ -99,5 +77,28 @@ impl Results {
             std::hint::black_box(ahead.fold(0, |bits, record| bits ^ record[0] ^ record[record.len() - 1]));
         }
         bytes(&self.spans[position])
+    }
+}
+
+impl Records for Results {
+    fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    fn peer_ids(&self) -> &BTreeMap<u32, String> {
+        &self.peer_ids
+    }
+
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn read(&self, positions: Option<Vec<u32>>, visit: &mut dyn FnMut(&Record)) -> Result<(), Problem> {
+        let mut record = Record::default();
+        for position in positions.unwrap_or_else(|| (0..self.len() as u32).collect()) {
+            self.unpack(position as usize, &mut record)?;
+            visit(&record);
+        }
+        Ok(())
     }
 }

@@ -4,9 +4,10 @@ use super::Spec;
 use super::advice::with_remedies;
 use super::soundness::{Review, too_few_units};
 use super::usable_rows::usable_rows;
-use super::{extreme_units, label_columns, rounded_shares};
+use super::{extreme_units, label_columns, lone_zeros, rounded_shares};
 use crate::dea::{Detail, Procedure};
 use crate::parts::common::{INPUTS, MISSING, OUTPUTS, SUBSET_SIZE, THREADS, UNDESIRABLE};
+use crate::parts::comparisons::exclusion;
 use crate::parts::{Analysis, Catalogue, Observations, Settings, Setup, Source, Variables};
 use crate::problem::{Code, Problem, Warning};
 use crate::table::Table;
@@ -50,9 +51,7 @@ impl<'a> Plan<'a> {
         warnings.retain(|warning| warning.code != "unnamed_units");
         warnings.extend(setup.source.id.is_none().then(|| table.unnamed_units(&setup.variables.columns)).flatten());
         if analysis.detail != Detail::Frontier {
-            let (source, rows) = reference.as_ref().map_or((&setup.source, &rows), |(source, rows)| (source, rows));
-            let doubt = extreme_units::warning(source, &setup.variables, rows, reference.is_none());
-            warnings.extend(doubt.map(|doubt| doubt.prefixed(if reference.is_some() { IN_REFERENCE } else { "" })));
+            warnings.extend(doubtful_values(&setup, &rows, reference.as_ref()));
         }
 
         let Setup { mut settings, variables, source } = setup;
@@ -85,6 +84,21 @@ impl<'a> Plan<'a> {
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
+}
+
+/// Values that are probably slips, and that move other units' scores.
+fn doubtful_values(setup: &Setup, rows: &[u32], reference: Option<&(Source, Vec<u32>)>) -> Vec<Warning> {
+    let doubts = |source: &Source, rows: &[u32], can_exclude| {
+        let essential = lone_zeros::essential_columns(source, &setup.variables, rows);
+        let columns = essential.iter().map(|(variable, _)| *variable);
+        let extremes = extreme_units::warning(source, &setup.variables, rows, columns, can_exclude);
+        [lone_zeros::warning(source, &essential, can_exclude), extremes]
+    };
+    let [zeros, extremes] = doubts(&setup.source, rows, true);
+    let Some((source, rows)) = reference else { return zeros.into_iter().chain(extremes).collect() };
+    // An extreme unit that is nobody's peer moves no score but its own.
+    let in_reference = doubts(source, rows, false).into_iter().flatten().map(|doubt| doubt.prefixed(IN_REFERENCE));
+    zeros.into_iter().chain(in_reference).chain(exclusion::still_in_reference(&setup.source, source, rows)).collect()
 }
 
 fn refuse_too_many(analysis: &Analysis, spanning: usize) -> Result<(), Problem> {

@@ -5,8 +5,10 @@ use serde_json::Value;
 use utoipa::ToSchema;
 
 use crate::options::Choice;
+use crate::parts::declare::Profile;
 use crate::parts::declare::{Conflict, Control, Field, Section, When};
-use crate::parts::{Catalogue, Model, Profile};
+use crate::parts::exhibit::one_of_each_name;
+use crate::parts::{Catalogue, Model};
 
 /// The models, their options, what goes with what, and the fields of their results.
 #[derive(Serialize, ToSchema)]
@@ -22,6 +24,21 @@ pub struct Rules {
     /// What the parts add to a unit's result.
     #[schema(value_type = Vec<Field>)]
     fields: &'static [&'static Field],
+    /// Those that a job's `tables` can list.
+    tables: Vec<ExhibitRules>,
+    /// Those that a job's `plots` can list.
+    plots: Vec<ExhibitRules>,
+}
+
+/// A table or a plot.
+#[derive(Serialize, ToSchema)]
+#[schema(as = ExhibitName)]
+pub struct ExhibitRules {
+    pub name: &'static str,
+    /// For a heading or a menu.
+    pub title: &'static str,
+    /// Whether it can take the right to read the job's dataset.
+    pub shows_data: bool,
 }
 
 /// One option of a spec.
@@ -48,8 +65,9 @@ struct OfferRules {
 }
 
 impl Rules {
-    pub fn get() -> Self {
-        let Catalogue { options, conflicts, fields, .. } = Catalogue::get();
+    /// `plots` are passed in, since those of the frontier and the metrics belong to no part.
+    pub fn new(plots: Vec<ExhibitRules>) -> Self {
+        let Catalogue { options, conflicts, fields, exhibits, .. } = Catalogue::get();
         let options = options.iter().map(|entry| OptionRules {
             name: entry.option.name,
             label: entry.option.label,
@@ -66,6 +84,11 @@ impl Rules {
                 })
                 .collect(),
         });
-        Self { models: Model::all().map(Model::profile).collect(), options: options.collect(), conflicts, fields }
+        let tables = one_of_each_name(&exhibits.tables).into_iter().map(|table| {
+            let shows_data = exhibits.tables.iter().any(|other| other.name == table.name && other.shows_data);
+            ExhibitRules { name: table.name, title: table.title, shows_data }
+        });
+        let models = Model::all().map(Model::profile).collect();
+        Self { models, options: options.collect(), conflicts, fields, tables: tables.collect(), plots }
     }
 }

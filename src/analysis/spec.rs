@@ -75,7 +75,7 @@ impl Spec {
         Settings::deserialize(json!(self)).expect("a spec is an object")
     }
 
-    pub(super) fn of(settings: &Settings) -> Self {
+    pub fn of(settings: &Settings) -> Self {
         Self::deserialize(json!(settings)).expect("complete settings hold values of the right types")
     }
 

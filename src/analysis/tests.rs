@@ -1,6 +1,7 @@
-use super::{Distance, Extra, Layout, Peer, PeerParts, Record};
+use crate::dea::Extra;
 use crate::dea::{Class, Status};
-use crate::parts::proof::ProofContents;
+use crate::record::ProofContents;
+use crate::record::{Distance, Layout, Peer, PeerParts, Record};
 
 #[test]
 fn a_record_is_read_back_whole_and_a_cut_one_not_at_all() {

@@ -39,7 +39,7 @@ pub fn usable_rows(source: &Source, missing: Missing, warnings: &mut Vec<Warning
         (0..source.rows()).filter(|&row| !is_left_out[row] && !is_excluded[row]).map(|row| row as u32).collect();
     let Some(&(row, name)) = holes.first() else { return Ok(rows) };
     let example = format!("Column {} has no value for {}", quoted(name), source.describe(row));
-    let share = format!("{count} of {}", counted(source.rows(), "unit"));
+    let share = format!("{count} of {}", counted(source.rows(), if source.period.is_some() { "row" } else { "unit" }));
     if missing == Missing::Skip && !rows.is_empty() {
         let verb = if count == 1 { "is" } else { "are" };
         warnings.push(Warning::new("units_skipped", format!("{share} {verb} left out for missing values. {example}.")));

@@ -12,10 +12,11 @@ use utoipa_axum::routes;
 use super::App;
 use super::extract::Query;
 use super::finished::Finished;
-use crate::analysis::{Spec, Summary};
+use crate::analysis::Spec;
 use crate::dea::Metrics;
 use crate::problem::{Code, Problem};
 use crate::quota::Allowance;
+use crate::record::Summary;
 use crate::report::comparison::{BYTES_PER_SCORE, Difference, SCATTER_BYTES, Scores, Side};
 use crate::store::{Caller, Job};
 

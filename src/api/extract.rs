@@ -1,5 +1,7 @@
 //! Typed parts of a request. Each refuses with a problem document.
 
+use std::collections::HashMap;
+
 use axum::extract::{FromRequestParts, Path};
 use axum::http::request::Parts;
 use serde::Deserialize;
@@ -41,6 +43,18 @@ pub fn client_gone() -> Problem {
 pub struct Id {
     #[param(format = Uuid, example = "01a5c0de-7a3b-7c21-9f40-52b7d3e8a614")]
     id: String,
+}
+
+/// The `{name}` of a route. One that cannot be read is empty, and so is refused as any unknown name is.
+pub struct Name(pub String);
+
+impl FromRequestParts<App> for Name {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Problem> {
+        let path = Path::<HashMap<String, String>>::from_request_parts(parts, app).await;
+        Ok(Self(path.ok().and_then(|Path(mut segments)| segments.remove("name")).unwrap_or_default()))
+    }
 }
 
 impl<T: Options> FromRequestParts<App> for Query<T> {

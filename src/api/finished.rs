@@ -4,17 +4,20 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::App;
-use crate::analysis::{Layout, Record, Regression, Summary};
+use crate::parts::Catalogue;
+use crate::parts::evidence::{Attribute, Conclusions, FinishedJob, Provenance, working_bytes};
 use crate::problem::Problem;
 use crate::quota::Allowance;
-use crate::report::{FinishedJob, Records, working_bytes};
+use crate::record::Records;
+use crate::record::{Layout, Record, Summary};
 use crate::store::{Caller, Job, Selection, StoredResults};
 use crate::table::Table;
 
 pub struct Finished {
     pub job: Job,
     pub results: Arc<StoredResults>,
-    summary: Summary,
+    pub summary: Summary,
+    conclusions: Conclusions,
     data: Option<Data>,
 }
 
@@ -23,25 +26,29 @@ struct Data {
     table: Arc<Table>,
     table_bytes: u64,
     name: Option<String>,
-    regression: Option<Regression>,
 }
 
 impl Finished {
-    /// The results alone.
+    /// Without the dataset.
     pub async fn load(app: &App, job: Job, allowance: &Allowance) -> Result<Self, Problem> {
         let results = app.store.results(&job, allowance).await?;
-        Ok(Self { summary: job.summary.clone().unwrap_or_default(), job, results, data: None })
+        let conclusions = app.store.conclusions(&job, allowance).await?;
+        Ok(Self { summary: job.summary.clone().unwrap_or_default(), job, results, conclusions, data: None })
     }
 
-    /// Adds the dataset and the regression, if the caller may read them.
+    /// Adds the dataset, if the caller may read it.
     pub async fn load_data(&mut self, app: &App, caller: &Caller, allowance: &Allowance) -> Result<(), Problem> {
         let id = self.job.spec.dataset.as_deref().unwrap_or_default();
         if let Some(dataset) = app.store.dataset(caller, id, allowance).await? {
             let table = app.store.table(&dataset, allowance).await?;
-            let regression = app.store.regression(&self.job, allowance).await?;
-            self.data = Some(Data { table, table_bytes: dataset.table_bytes(), name: dataset.name, regression });
+            self.data = Some(Data { table, table_bytes: dataset.table_bytes(), name: dataset.name });
         }
         Ok(())
+    }
+
+    /// Whether grouping by this name would have to look in the dataset.
+    pub fn needs_table(&self, by: Option<&str>) -> bool {
+        by.is_some_and(|name| Attribute::needs_table(self.results.layout(), name))
     }
 
     /// The most memory that grouping or sorting the records takes.
@@ -55,14 +62,13 @@ impl Finished {
 
     pub fn view(&self) -> FinishedJob<'_> {
         let data = self.data.as_ref();
+        let job = self.job.finished_at.as_deref().map(|finished_at| (&*self.job.id, finished_at));
         FinishedJob {
-            spec: &self.job.spec,
-            summary: &self.summary,
             warnings: &self.job.warnings,
-            records: &*self.results,
+            conclusions: Some(&self.conclusions),
             table: data.map(|data| &*data.table),
-            source: data.and_then(|data| data.name.as_deref()),
-            regression: data.and_then(|data| data.regression.as_ref()),
+            provenance: Provenance { source: data.and_then(|data| data.name.as_deref()), job },
+            ..Catalogue::get().finished(self.job.spec.settings(), &self.summary, &*self.results)
         }
     }
 }

@@ -21,9 +21,12 @@ use super::{App, auth};
 use crate::analysis::Spec;
 use crate::jobs::Submission;
 use crate::options::{Fields, Shape};
+use crate::parts::inference::{conclusion_names, regression};
+use crate::plot::ImageFormat;
 use crate::problem::{Code, Problem};
 use crate::quota::Allowance;
 use crate::report::plot::Plot;
+use crate::report::tables;
 use crate::store::{Caller, Idempotency, Job, JobFilter, JobStatus};
 use crate::table::ReadOptions;
 
@@ -51,6 +54,9 @@ pub struct JobDocument {
     /// By name, the paths of the plots that fit the job, the most telling first. Until it has succeeded, those of its metrics.
     #[schema(value_type = HashMap<String, String>)]
     plots: serde_json::Map<String, serde_json::Value>,
+    /// By name, the paths of the job's tables, the most telling first. It has none until it has succeeded.
+    #[schema(value_type = HashMap<String, String>)]
+    tables: serde_json::Map<String, serde_json::Value>,
 }
 
 /// The paths of a job's parts. Its results and frontier answer once it has succeeded.
@@ -74,12 +80,14 @@ struct Links {
     summary: Option<String>,
     /// Null for `detail: frontier`.
     report: Option<String>,
+    /// Null for `detail: frontier`.
+    findings: Option<String>,
 }
 
 impl From<Job> for JobDocument {
     fn from(mut job: Job) -> Self {
         let path = |part: &str| format!("/v1/jobs/{}{part}", job.id);
-        let linked = |plot: Plot| (plot.name(), path(&format!("/plots/{}", plot.file_name())).into());
+        let settings = job.spec.settings();
         let links = Links {
             own: path(""),
             dataset: format!("/v1/datasets/{}", job.spec.dataset.as_deref().unwrap_or_default()),
@@ -87,13 +95,19 @@ impl From<Job> for JobDocument {
             metrics: path("/metrics"),
             frontier: path("/frontier"),
             results: job.has_records().then(|| path("/results")),
-            regression: job.has_regression().then(|| path("/regression")),
+            regression: conclusion_names(&settings).contains(&regression::NAME).then(|| path("/regression")),
             proof: job.spec.has_proof().then(|| path("/proof")),
             summary: job.has_records().then(|| path("/summary")),
             report: job.has_records().then(|| path("/report")),
+            findings: job.has_records().then(|| path("/findings")),
         };
-        let plots = Plot::fitting(&job.spec, job.summary.as_ref()).into_iter().map(linked).collect();
-        Self { error: job.error.take().map(Into::into), job, links, plots }
+        let linked = |name: &str, part: String| (name.to_owned(), path(&part).into());
+        let plots = Plot::fitting(&settings, job.summary.as_ref()).into_iter();
+        let plots =
+            plots.map(|plot| linked(plot.name(), format!("/plots/{}", plot.file_name(ImageFormat::Svg)))).collect();
+        let tables = job.summary.iter().flat_map(|summary| tables::of_job(&settings, summary));
+        let tables = tables.map(|table| linked(table.name, format!("/tables/{}", table.name))).collect();
+        Self { error: job.error.take().map(Into::into), job, links, plots, tables }
     }
 }
 

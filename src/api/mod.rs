@@ -14,6 +14,7 @@ mod download;
 mod error;
 mod events;
 mod extract;
+mod findings;
 mod finished;
 mod jobs;
 mod layers;
@@ -70,6 +71,7 @@ fn router(app: &App) -> Router {
         .merge(jobs::routes())
         .merge(events::routes())
         .merge(results::routes())
+        .merge(findings::routes())
         .merge(regression::routes())
         .merge(proof::routes())
         .merge(summary::routes())

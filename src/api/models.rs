@@ -6,7 +6,8 @@ use utoipa_axum::routes;
 
 use super::App;
 use super::extract::{NoOptions, Query};
-use crate::analysis::Rules;
+use crate::analysis::{ExhibitRules, Rules};
+use crate::report::plot::Plot;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(list_models))
@@ -21,5 +22,6 @@ pub fn routes() -> OpenApiRouter<App> {
     responses((status = 200, description = "The models, options and rules", body = Rules)),
 )]
 async fn list_models(_: Query<NoOptions>) -> Json<Rules> {
-    Json(Rules::get())
+    let described = |plot: Plot| ExhibitRules { name: plot.name(), title: plot.title(), shows_data: plot.shows_data() };
+    Json(Rules::new(Plot::all().map(described).collect()))
 }

@@ -13,10 +13,11 @@ use super::download;
 use super::extract::{Id, NoOptions, Query, client_gone};
 use super::finished::{Finished, label};
 use super::openapi::Binary;
+use crate::parts::evidence::not_shared;
 use crate::problem::Problem;
 use crate::quota::Allowance;
+use crate::report::WriteError;
 use crate::report::bundle::{self, ProofBundle, Upload};
-use crate::report::{WriteError, not_shared};
 use crate::store::{Caller, Dataset, Job};
 use crate::table::Table;
 

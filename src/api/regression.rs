@@ -8,8 +8,9 @@ use utoipa_axum::routes;
 use super::App;
 use super::extract::{Id, NoOptions, Query};
 use super::openapi::example;
-use crate::analysis::Regression;
-use crate::problem::{Code, Problem};
+use crate::parts::evidence::not_shared;
+use crate::parts::inference::regression::Regression;
+use crate::problem::Problem;
 use crate::quota::Allowance;
 use crate::store::{Caller, Job};
 
@@ -38,11 +39,7 @@ async fn get_regression(
 ) -> Result<Json<Regression>, Problem> {
     let dataset = job.spec.dataset.as_deref().unwrap_or_default();
     if app.store.readable_datasets(&caller, &[dataset]).await?.is_empty() {
-        return Err(Problem::new(
-            Code::NotFound,
-            "The regression shows the job's data, which its owner has not shared.",
-        ));
+        return Err(not_shared("The regression"));
     }
-    let detail = "This job has no regression. Run it again with `covariates`, the columns that may explain its scores.";
-    app.store.regression(&job, &allowance).await?.map(Json).ok_or_else(|| Problem::new(Code::NoResults, detail))
+    Regression::among(&app.store.conclusions(&job, &allowance).await?).map(Json)
 }

@@ -1,4 +1,4 @@
-//! What a job found: its results, its frontier and its metrics.
+//! A job's results, its frontier and its metrics.
 
 use axum::Json;
 use axum::extract::State;
@@ -17,11 +17,10 @@ use super::openapi::{Binary, example};
 use crate::analysis::Frontier;
 use crate::dea::{Class, Metrics, Status};
 use crate::fault::internal;
+use crate::parts::evidence::{Attribute, FinishedJob, not_shared};
 use crate::problem::Problem;
 use crate::quota::Allowance;
-use crate::report::{
-    self, Attribute, Condition, Criteria, FinishedJob, Format, Heading, ResultsPage, ResultsWriter, frontier_csv,
-};
+use crate::report::{self, Condition, Criteria, Format, Heading, ResultsPage, ResultsWriter, frontier_csv};
 use crate::store::{Caller, Filter, Job, Selection, Sort};
 use crate::table::ColumnList;
 
@@ -147,12 +146,12 @@ async fn get_results(
     allowance.hold(results.selecting_bytes(&filter, sort, limit) + scanning + gathering + writing).await?;
 
     let body = download::stream(allowance, move |sink| {
-        let (job, mut matching) = (finished.view(), results.select(&filter, sort)?);
+        let (job, mut matching) = (&finished.view(), results.select(&filter, sort)?);
         if scans {
-            matching = Selection::Listed(criteria.apply(&job, matching.into_positions())?);
+            matching = Selection::Listed(criteria.apply(job, matching.into_positions())?);
         }
         let total = matching.len();
-        let (page, with) = (matching.page(offset, limit), &shown_columns(&job, with.as_ref())?);
+        let (page, with) = (matching.page(offset, limit), &shown_columns(job, with.as_ref())?);
         let mut writer = ResultsWriter::new(format, Heading { job, with, total, offset, count: page.len() })?;
         sink.buffer.extend_from_slice(opening);
         results.visit(&page, |record| writer.push(record, &mut sink.buffer).and_then(|()| sink.drain()))?;
@@ -164,7 +163,7 @@ async fn get_results(
 fn shown_columns<'a>(job: &FinishedJob<'a>, with: Option<&ColumnList>) -> Result<Vec<Attribute<'a>>, Problem> {
     match job.table {
         Some(table) => Attribute::columns(table, with),
-        None if with.is_some() => Err(report::not_shared("`with`")),
+        None if with.is_some() => Err(not_shared("`with`")),
         None => Ok(Vec::new()),
     }
 }

@@ -12,9 +12,11 @@ use super::App;
 use super::download::{self, TextFormat};
 use super::extract::{Id, Query};
 use super::finished::{Finished, label};
+use crate::parts::evidence::Breakdown;
 use crate::problem::Problem;
 use crate::quota::Allowance;
-use crate::report::{self, Attribute, Breakdown, Format, SummaryPage};
+use crate::report::summary::{self, SummaryPage};
+use crate::report::{self, Format};
 use crate::store::{Caller, Job};
 
 pub fn routes() -> OpenApiRouter<App> {
@@ -62,8 +64,7 @@ async fn get_summary(
     let (format, label) = (TextFormat::choose(format, &headers), label(&job));
     let opening = format.opening(bom.unwrap_or(false))?;
     let mut finished = Finished::load(&app, job, &allowance).await?;
-    let layout = finished.results.layout();
-    if layout.has_projection || by.as_deref().is_some_and(|name| Attribute::needs_table(layout, name)) {
+    if finished.results.layout().has_projection || finished.needs_table(by.as_deref()) {
         finished.load_data(&app, &caller, &allowance).await?;
     }
     allowance.hold(if by.is_some() { finished.working_bytes() } else { 0 }).await?;
@@ -71,8 +72,8 @@ async fn get_summary(
         let breakdown = Breakdown::new(&finished.view(), by.as_deref())?;
         sink.buffer.extend_from_slice(opening);
         match format {
-            Format::Csv => breakdown.write_csv(offset, limit, sink),
-            _ => breakdown.write_json(offset, limit, sink),
+            Format::Csv => summary::write_csv(&breakdown, offset, limit, sink),
+            _ => summary::write_json(&breakdown, offset, limit, sink),
         }
     });
     Ok(download::reply(format, &label, "summary", body.await?))

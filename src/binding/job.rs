@@ -10,9 +10,12 @@ use utoipa::ToSchema;
 use super::{Form, Inputs, Request, fields_of};
 use crate::analysis::Outcome;
 use crate::library::Watch;
+use crate::parts::evidence::Breakdown;
+use crate::parts::inference::regression::Regression;
 use crate::problem::{Code, Problem};
+use crate::report::findings::findings;
 use crate::report::plot::Plot;
-use crate::report::{self, Array, Breakdown, Format, LocalJob, WriteError};
+use crate::report::{self, Array, Format, LocalJob, WriteError, summary, tables};
 
 pub struct Job {
     /// Its spec has the defaults filled in.
@@ -45,17 +48,19 @@ impl Job {
         LocalJob { spec, outcome: &self.outcome, table, reference: reference.as_ref(), source: source.as_deref() }
     }
 
-    /// The `spec`, `summary`, `warnings` and `plots` of the service's document of a job, and `engine_seconds`, as JSON.
+    /// The `spec`, `summary`, `warnings`, `plots` and `tables` of the service's document of a job, and `engine_seconds`, as JSON.
     pub fn document(&self) -> String {
         let Outcome { summary, warnings, .. } = &self.outcome;
-        let plots: Vec<String> = self.local().plots().into_iter().map(Plot::name).collect();
+        let plots: Vec<_> = self.local().plots().into_iter().map(Plot::name).collect();
+        let tables: Vec<_> =
+            tables::of_job(&self.inputs.spec.settings(), summary).iter().map(|table| table.name).collect();
         let (spec, seconds) = (&self.inputs.spec, self.engine_time.as_secs_f64());
-        json!({"spec": spec, "summary": summary, "warnings": warnings, "plots": plots, "engine_seconds": seconds})
+        json!({"spec": spec, "summary": summary, "warnings": warnings, "plots": plots, "tables": tables, "engine_seconds": seconds})
             .to_string()
     }
 
     pub fn units(&self) -> Result<Vec<Array>, Problem> {
-        report::arrays(self.local().scored()?)
+        report::arrays(&self.local().scored()?)
     }
 
     /// Writes what the service gives at `/v1/jobs/{id}/{part}?{query}` to what `open` gives, unless it is refused.
@@ -66,19 +71,29 @@ impl Job {
         open: impl FnOnce() -> io::Result<W>,
     ) -> Result<(), WriteError> {
         let (job, fields) = (self.local(), fields_of(query));
-        let Query { format, by } = fields.pick()?;
+        let query = || fields.pick::<Query>();
         let bytes = match part.split_once('/').unwrap_or((part, "")) {
-            ("results", _) => return job.write_results(format.unwrap_or_default(), &[], open),
+            ("results", _) => return job.write_results(query()?.format.unwrap_or_default(), &[], open),
             ("proof", _) => return job.write_proof(open),
-            ("frontier", _) if format == Some(Format::Csv) => report::frontier_csv(&self.outcome.frontier),
+            ("frontier", _) if query()?.format == Some(Format::Csv) => report::frontier_csv(&self.outcome.frontier),
             ("frontier", _) => to_json(&self.outcome.frontier),
             ("metrics", _) => to_json(&self.outcome.metrics),
-            ("regression", _) => to_json(job.scored()?.fitted_regression()?),
+            ("regression", _) => to_json(&Regression::among(&self.outcome.conclusions)?),
+            ("findings", _) => to_json(&findings(&job.scored()?)?),
+            ("tables", name) => job.table(name, &fields.parse()?)?,
             ("report", _) => report::report(&job.scored()?)?.into(),
-            ("plots", file) => job.draw(Plot::of_file(file)?, &fields.parse()?)?.into(),
+            ("plots", file) => {
+                let (plot, format) = Plot::of_file(file)?;
+                job.draw(plot, format, &fields.parse()?)?
+            }
             ("summary", _) => {
                 let mut bytes = Vec::new();
-                Breakdown::new(&job.scored()?, by.as_deref())?.write_json(0, usize::MAX, &mut bytes)?;
+                summary::write_json(
+                    &Breakdown::new(&job.scored()?, query()?.by.as_deref())?,
+                    0,
+                    usize::MAX,
+                    &mut bytes,
+                )?;
                 bytes
             }
             _ => return Err(Problem::new(Code::NotFound, format!("A job has no part `{part}`.")).into()),

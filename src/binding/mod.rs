@@ -101,7 +101,7 @@ fn read_form(form: &Form) -> Result<(Spec, ReadOptions), Problem> {
 /// The indices of periods' labels, earliest first, where a job would find an order in them.
 pub fn order_in_time(labels: &[String]) -> Option<Vec<usize>> {
     let numbers: Option<Vec<f64>> = labels.iter().map(|label| label.parse().ok()).collect();
-    crate::parts::order_in_time(&labels.iter().map(String::as_str).collect::<Vec<_>>(), numbers.as_deref())
+    crate::parts::chronology::order(&labels.iter().map(String::as_str).collect::<Vec<_>>(), numbers.as_deref())
 }
 
 /// Each option's `name`, `section`, `control`, `help` and `choices`: those of a spec, then those for reading a file.

@@ -6,11 +6,14 @@ use std::ops::Range;
 use serde_json::json;
 
 use super::{Batch, Form, Request, read_form};
-use crate::analysis::{Layout, Record, Results};
+use crate::analysis::Results;
 use crate::library::Watch;
+use crate::parts::Catalogue;
 use crate::parts::inference::bootstrap::{self, Bootstrap};
 use crate::problem::Problem;
-use crate::report::{self, Array, FinishedJob, Records};
+use crate::record::Records;
+use crate::record::{Layout, Record};
+use crate::report::{self, Array};
 
 impl Request {
     /// Settles on one partition what all must agree on, and refuses a job that partitions cannot serve.
@@ -41,16 +44,7 @@ impl Request {
         let outcome = plan.run(watch.monitor())?;
         let is_named = |row: u32| plan.is_named(row - 1);
         let records = &Renumbered::new(outcome.results.unwrap_or_default(), numbers, &is_named);
-        let (spec, summary) = (plan.spec(), &outcome.summary);
-        report::arrays(FinishedJob {
-            spec,
-            summary,
-            warnings: &[],
-            records,
-            table: None,
-            source: None,
-            regression: None,
-        })
+        report::arrays(&Catalogue::get().finished(plan.spec().settings(), &outcome.summary, records))
     }
 
     /// Some replications of the bootstrap for some rows, and their warnings as JSON.

@@ -17,9 +17,10 @@ use anyhow::Context;
 use clap::{Parser, ValueHint};
 
 use crate::analysis::{Plan, Spec};
+use crate::parts::evidence::Attribute;
 use crate::parts::proof::PROOF;
 use crate::problem::{Code, Problem, Warning};
-use crate::report::{Attribute, LocalJob};
+use crate::report::LocalJob;
 use crate::table::{self, ReadOptions, Roles, Table};
 
 const EXAMPLES: &str = "\
@@ -28,6 +29,7 @@ Examples:
   hullmark run roads.xlsx --sheet 2 --inputs 2 --outputs 3-5 --rts crs -o results.xlsx
   hullmark run panel.csv --model malmquist --period year -o report.html
   hullmark run panel.csv --model malmquist --period year --by period
+  hullmark run panel.csv --period year --table variables -o variables.tex
   hullmark run branches.csv --inputs staff,rent --outputs loans,deposits -o proof.zip
   hullmark generate 10by100000at01 | hullmark run - --detail scores
 

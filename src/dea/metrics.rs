@@ -61,6 +61,14 @@ pub struct Step {
     pub seconds: f64,
 }
 
+impl Step {
+    /// Whether it is one of a procedure's. A part can name a step of Phase 2 as it likes.
+    pub fn finds_frontier(&self) -> bool {
+        const PHASE_1: [&str; 7] = ["preprocess", "dominance", "buildhull", "step", "level", "rbe", "standard"];
+        PHASE_1.contains(&self.name.trim_end_matches(|letter: char| letter.is_ascii_digit()))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct GrowthPoint {
     /// LPs solved so far.

@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::analysis::{self, Extra, Layout, Outcome, Record, Spec};
+use crate::analysis::{Outcome, Spec};
+use crate::dea::Extra;
 use crate::dea::{Class, Status};
+use crate::parts::inference::regression;
 use crate::problem::Problem;
+use crate::record::{Layout, Record};
 
 /// The results of [`Dea::run`](super::Dea::run). Units are numbered from 0, in the order of the columns' values.
 #[derive(Clone, Debug)]
@@ -113,7 +116,7 @@ impl Scores {
             warnings: outcome.warnings.into_iter().map(|warning| warning.message).collect(),
             columns: layout.variables.clone(),
             fields: layout.extras.clone(),
-            regression: outcome.regression.map(Regression::of),
+            regression: regression::Regression::among(&outcome.conclusions).ok().map(Regression::of),
             spec: serde_json::json!(spec).to_string(),
         })
     }
@@ -178,7 +181,7 @@ impl Unit {
 }
 
 impl Regression {
-    fn of(found: analysis::Regression) -> Self {
+    fn of(found: regression::Regression) -> Self {
         let terms = found.terms.into_iter();
         let terms = terms.map(|it| Term {
             name: it.name,

@@ -1,23 +1,26 @@
 //! A job's settings, turned into its four typed parts.
 
+use std::sync::{Mutex, PoisonError};
+
 use super::assessor::Assessor;
-use super::catalogue::Catalogue;
+use super::catalogue::{Catalogue, supplements};
 use super::common::{self, DETAIL, ID, UNDESIRABLE};
-use super::comparisons::{self, Comparison, Findings, Report, Sink, exclusion, malmquist, pools};
+use super::comparisons::{Compared, Comparison, Report, Sink, exclusion, pools};
 use super::declare::Settings;
-use super::inference;
-use super::inference::regression::{Regression, SecondStage};
+use super::evidence::Conclusions;
+use super::inference::{INFERENCES, Inference};
 use super::measure::{Contents, Effort, Measure, names_of};
-use super::model::{MODEL, Model, measure_of};
+use super::model::{index_of, measure_of};
 use super::observations::{Observations, rows_of};
-use super::proof::{self, ProofContents};
+use super::proof;
 use super::setup::Setup;
-use super::supplement::{Declaration, Supplement};
-use super::technology::{Assumptions, FreeProduction, TradeOff};
+use super::supplement::Supplement;
+use super::technology::{Assumptions, FreeProduction};
 use super::variables::Variables;
 use crate::dea::procedures::Method;
-use crate::dea::{Detail, Rts, Run};
+use crate::dea::{Detail, Rts, Run, Score};
 use crate::problem::{Problem, Warning};
+use crate::record::{ProofContents, TradeOff};
 use crate::table::Table;
 
 pub struct Analysis<'a> {
@@ -26,16 +29,12 @@ pub struct Analysis<'a> {
     pub comparison: Box<dyn Comparison + 'a>,
     /// Further comparisons, then inference: whatever adds fields to each score.
     pub supplements: Vec<Box<dyn Supplement + 'a>>,
-    /// The regression of all the scores, which follows the comparison.
-    pub second_stage: Option<SecondStage>,
+    /// Inference on the whole job, each with the name of its conclusion.
+    pub inferences: Vec<(&'static str, Box<dyn Inference>)>,
     /// For a job with `proof`: the bound behind each trade-off.
     pub proof: Option<Vec<TradeOff>>,
     pub method: Method,
     pub detail: Detail,
-}
-
-pub(super) fn supplements() -> impl Iterator<Item = &'static Declaration> {
-    comparisons::SUPPLEMENTS.iter().chain(inference::SUPPLEMENTS)
 }
 
 impl<'a> Analysis<'a> {
@@ -51,13 +50,19 @@ impl<'a> Analysis<'a> {
         let has_given_names = settings.get(ID).is_some();
         let mut setup = Setup::new(settings, table, variables)?;
         setup.source.excluded = exclusion::rows(&setup)?;
-        let is_index = setup.settings.get(MODEL) == Some(Model::MALMQUIST);
+        let inferences: Vec<_> = INFERENCES.iter().filter(|it| (it.is_asked_for)(&setup.settings)).collect();
         let analysis = Self {
             technology: Assumptions::new(&mut setup)?,
             measure: (declaration.build)(&mut setup)?,
-            comparison: if is_index { malmquist::build(&mut setup)? } else { pools::build(&setup) },
+            comparison: match index_of(&setup.settings) {
+                Some(index) => (index.build)(&mut setup)?,
+                None => pools::build(&setup),
+            },
             supplements: supplements().filter_map(|it| (it.build)(&mut setup).transpose()).collect::<Result<_, _>>()?,
-            second_stage: SecondStage::new(&mut setup)?,
+            inferences: inferences
+                .into_iter()
+                .map(|it| Ok((it.name, (it.build)(&mut setup)?)))
+                .collect::<Result<_, Problem>>()?,
             proof: proof::build(&mut setup.settings),
             method: common::method(&setup.settings),
             detail: setup.settings.get(DETAIL).unwrap_or_default(),
@@ -71,8 +76,8 @@ impl<'a> Analysis<'a> {
     /// Has its parts look at the rows before any work is done, and say what is doubtful about them.
     pub fn prepare(&mut self, observations: &Observations) -> Result<Vec<Warning>, Problem> {
         let mut doubts = self.comparison.prepare(observations)?;
-        if let Some(second_stage) = &mut self.second_stage {
-            doubts.extend(second_stage.prepare(observations)?);
+        for (_, inference) in &mut self.inferences {
+            doubts.extend(inference.prepare(observations)?);
         }
         Ok(doubts)
     }
@@ -107,7 +112,7 @@ impl<'a> Analysis<'a> {
         let (scoring, comparing) = (self.measure.effort(units, self.technology.roles.len()), self.comparison.effort());
         let own = Effort { passes: scoring.passes * comparing.passes, technologies: comparing.technologies, ..scoring };
         let supplements = self.supplements.iter().map(|supplement| supplement.effort(units));
-        supplements.chain(self.second_stage.as_ref().map(|it| it.effort(units))).fold(own, |sum, more| Effort {
+        supplements.chain(self.inferences.iter().map(|(_, it)| it.effort(units))).fold(own, |sum, more| Effort {
             passes: sum.passes + more.passes * comparing.passes,
             bytes: sum.bytes + more.bytes,
             technologies: sum.technologies + more.technologies,
@@ -140,28 +145,33 @@ impl<'a> Analysis<'a> {
     }
 
     /// Finds the frontier and, unless that is all the detail asked for, passes each result to `sink`.
-    pub fn run(
-        &self,
-        run: &Run,
-        observations: &Observations,
-        sink: Sink,
-    ) -> Result<(Findings, Option<Regression>), Problem> {
+    pub fn run(&self, run: &Run, observations: &Observations, sink: Sink) -> Result<(Compared, Conclusions), Problem> {
         let is_full = self.contents().has_projection;
         let has_scores = self.detail != Detail::Frontier;
         let free_production = FreeProduction::default();
         let assessor = self.assessor(run, observations);
-        let compare = |sink: Sink| {
-            let assessor =
-                Assessor { keeps_proof: self.proof.is_some(), free_production: Some(&free_production), ..assessor };
-            self.comparison.run(&assessor, &Report { has_scores, is_full, supplements: &self.supplements, sink })
-        };
-        let (mut findings, regression) = match &self.second_stage {
-            Some(second_stage) => {
-                second_stage.run_after(&assessor, compare, sink).map(|(found, fit)| (found, Some(fit)))?
+        let needs_efficiencies = self.inferences.iter().any(|(_, inference)| inference.needs_efficiencies());
+        let efficiencies = Mutex::new(Vec::new());
+        let sink: Sink = &|scores, place| {
+            if needs_efficiencies {
+                let of_row = |score: &Score| Some((score.unit, self.measure.efficiency(score)?));
+                efficiencies.lock().unwrap_or_else(PoisonError::into_inner).extend(scores.iter().filter_map(of_row));
             }
-            None => (compare(sink)?, None),
+            sink(scores, place);
         };
-        findings.warn("", free_production.into_warning(&observations.source));
-        Ok((findings, regression))
+        let proving =
+            Assessor { keeps_proof: self.proof.is_some(), free_production: Some(&free_production), ..assessor };
+        let mut compared =
+            self.comparison.run(&proving, &Report { has_scores, is_full, supplements: &self.supplements, sink })?;
+
+        let mut efficiencies = efficiencies.into_inner().unwrap_or_else(PoisonError::into_inner);
+        efficiencies.sort_unstable_by_key(|&(row, _)| row);
+        let mut conclusions = Conclusions::new();
+        let mut warnings = Vec::new();
+        for (name, inference) in &self.inferences {
+            conclusions.insert(name, inference.conclude(&assessor, &efficiencies, &mut warnings)?);
+        }
+        compared.warn("", warnings.into_iter().chain(free_production.into_warning(&observations.source)));
+        Ok((compared, conclusions))
     }
 }

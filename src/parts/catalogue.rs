@@ -1,20 +1,27 @@
 //! Everything that the parts declare, in one place. Validation, OpenAPI, flags and the page's form all
 //! follow from it.
 
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
 use serde_json::Value;
 
-use super::comparisons::{exclusion, malmquist, pools};
-use super::declare::{Conflict, Definition, Field, Offer, Part, Sentence, Settings, When};
-use super::inference::regression;
+use super::common::{DETAIL, PERIOD, REFERENCE};
+use super::comparisons::{self, INDICES, exclusion, pools};
+use super::declare::{Ability, Conflict, Definition, Field, Offer, Sentence, Settings, When};
+use super::evidence::{FinishedJob, Provenance};
+use super::exhibit::{Exhibit, Exhibits};
+use super::inference::{self, INFERENCES};
 use super::measure::Declaration;
 use super::measures::MEASURES;
 use super::model::{IndexMeasure, MEASURE, MODEL, Model};
-use super::{analysis, common, proof, technology};
+use super::part::Part;
+use super::{common, overview, proof, supplement, technology};
+use crate::dea::Detail;
 use crate::options::Shape;
 use crate::problem::{Code, Problem};
+use crate::record::{Records, Summary};
 
 #[derive(Default)]
 pub struct Catalogue {
@@ -23,6 +30,8 @@ pub struct Catalogue {
     pub conflicts: Vec<Conflict>,
     pub fields: Vec<&'static Field>,
     method: Vec<Sentence>,
+    /// Each kind in order of rank.
+    pub exhibits: Exhibits,
 }
 
 /// One option, and the terms on which the parts take it.
@@ -33,6 +42,11 @@ pub struct Entry {
     shape: Shape,
 }
 
+/// Further comparisons, then inference: whatever adds fields to each score.
+pub(super) fn supplements() -> impl Iterator<Item = &'static supplement::Declaration> {
+    comparisons::SUPPLEMENTS.iter().chain(inference::SUPPLEMENTS)
+}
+
 impl Catalogue {
     pub fn get() -> &'static Self {
         static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(Catalogue::gather);
@@ -41,19 +55,19 @@ impl Catalogue {
 
     fn gather() -> Self {
         let mut catalogue = Self::default();
-        let is_index = MODEL.is(Model::MALMQUIST);
-        let offers = vec![MODEL.or(Model::default()), MEASURE.or(IndexMeasure::default()).when(is_index.clone())];
-        catalogue.add(Part { offers, ..Part::default() }, &When::ALWAYS);
-        // The index comes before the other parts, since it demands a `period` that they only offer.
-        catalogue.add(malmquist::demands(), &is_index);
+        let measure = MEASURE.or(IndexMeasure::default()).when(When::ModelHas(Ability::Change));
+        catalogue.add(Part { offers: vec![MODEL.or(Model::default()), measure], ..Part::default() }, &When::ALWAYS);
+        let uses =
+            |index: &comparisons::Declaration| MODEL.is(Model::named(index.profile.name).expect("it is a model"));
+        INDICES.iter().for_each(|index| catalogue.add((index.demands)(), &uses(index)));
         catalogue.add(common::columns(), &When::ALWAYS);
         MEASURES.iter().for_each(|measure| catalogue.add_measure(measure));
         technology::PARTS.iter().for_each(|declare| catalogue.add(declare(), &When::ALWAYS));
         catalogue.add(pools::declare(), &When::ALWAYS);
         catalogue.add(exclusion::declare(), &When::ALWAYS);
-        catalogue.add(malmquist::declare(), &is_index);
-        let last = [regression::declare, proof::declare, common::procedure, common::job];
-        for declare in analysis::supplements().map(|it| it.declare).chain(last) {
+        INDICES.iter().for_each(|index| catalogue.add((index.declare)(), &uses(index)));
+        let last = [proof::declare, common::procedure, common::job, overview::declare];
+        for declare in supplements().map(|it| it.declare).chain(INFERENCES.iter().map(|it| it.declare)).chain(last) {
             catalogue.add(declare(), &When::ALWAYS);
         }
         catalogue
@@ -67,7 +81,8 @@ impl Catalogue {
             part.offers
                 .iter_mut()
                 .for_each(|offer| offer.default = offer.default_in_index.take().or(offer.default.take()));
-            self.add(part, &MEASURE.is(indexed));
+            // The results are then the index's, and so is all that is shown of them.
+            self.add(Part { exhibits: Exhibits::default(), ..part }, &MEASURE.is(indexed));
         }
     }
 
@@ -95,6 +110,13 @@ impl Catalogue {
             sentence.when = within(sentence.when);
             self.method.push(sentence);
         }
+        let Exhibits { findings, tables, plots, frontier_caveats } = part.exhibits;
+        add_exhibits(&mut self.exhibits.findings, findings, &within);
+        add_exhibits(&mut self.exhibits.tables, tables, &within);
+        add_exhibits(&mut self.exhibits.plots, plots, &within);
+        self.exhibits
+            .frontier_caveats
+            .extend(frontier_caveats.into_iter().map(|(when, caveat)| (within(when), caveat)));
         for field in part.fields {
             if self.field(field.name).is_none() {
                 self.fields.push(field);
@@ -111,8 +133,38 @@ impl Catalogue {
     pub fn method(&self, settings: &Settings) -> (String, Vec<&'static str>) {
         let sentences = || self.method.iter().filter(|sentence| sentence.when.holds(settings));
         let sources: BTreeSet<_> = sentences().flat_map(|sentence| sentence.sources).copied().collect();
-        let written: Vec<_> = sentences().map(|sentence| sentence.written(settings)).collect();
-        (written.join(" "), sources.into_iter().collect())
+        let sources = Vec::from_iter(sources);
+        let written: Vec<_> = sentences().map(|sentence| sentence.written(settings, &sources)).collect();
+        (written.join(" "), sources)
+    }
+
+    /// Every work that any sentence cites.
+    #[cfg(test)]
+    pub fn sources(&self) -> impl Iterator<Item = &'static str> {
+        self.method.iter().flat_map(|sentence| sentence.sources).copied()
+    }
+
+    /// A job as a reader gets it who may not see its dataset.
+    pub fn finished<'a>(
+        &'static self,
+        settings: Settings,
+        summary: &'a Summary,
+        records: &'a dyn Records,
+    ) -> FinishedJob<'a> {
+        FinishedJob {
+            model: settings.get(MODEL).unwrap_or_default().profile(),
+            fields: &self.fields,
+            has_reference: settings.asks_for(REFERENCE.name()),
+            period: settings.get(PERIOD).map(|column| column.0),
+            settings,
+            summary,
+            records,
+            warnings: &[],
+            conclusions: None,
+            table: None,
+            provenance: Provenance::default(),
+            whole: OnceCell::new(),
+        }
     }
 
     /// Checks each value on its own, and writes it in its full form.
@@ -191,6 +243,15 @@ impl Entry {
             format!("`{name}` applies only with {}. {advice}", condition.wording()),
         )
     }
+}
+
+/// Each needs scores. The sort is stable, so exhibits of one rank stay in the order of their parts.
+fn add_exhibits<Make>(known: &mut Vec<Exhibit<Make>>, more: Vec<Exhibit<Make>>, within: &impl Fn(When) -> When) {
+    for mut exhibit in more {
+        exhibit.when = within(When::all([exhibit.when, !DETAIL.is(Detail::Frontier)]));
+        known.push(exhibit);
+    }
+    known.sort_by_key(|exhibit| exhibit.rank);
 }
 
 /// A test of an ability, as a test of the names of the models that have it.

@@ -1,7 +1,10 @@
 //! The order in time that a person would give the labels of periods.
 
+mod calendar;
+
 use std::collections::HashSet;
 
+pub use self::calendar::Calendar;
 use crate::table::YEARS;
 
 /// The last of the two-digit years.

@@ -1,6 +1,7 @@
 //! The options that belong to no one part: the columns, the procedure, and the job itself.
 
-use super::declare::{Control, Key, Part, Section, Settings};
+use super::declare::{Control, Key, Section, Settings};
+use super::part::Part;
 use crate::dea::procedures::Method;
 use crate::dea::{Detail, Init, Inner, Order, Orientation, Procedure, Rts, Solver};
 use crate::options::choice;
@@ -100,7 +101,7 @@ const INNER: Key<Inner> = Key::new(Section::Procedure, "inner", "Within a subset
 pub const DETAIL: Key<Detail> = Key::new(Section::Job, "detail", "Detail", "How much to work out.");
 pub const DATASET: Key<String> =
     Key::new(Section::Job, "dataset", "Dataset", "The id of the dataset to score.").asked_by(Control::Dataset);
-const NAME: Key<String> =
+pub const NAME: Key<String> =
     Key::new(Section::Job, "name", "Job name", "A label for the job.").bounded(&[("maxLength", 200.0)]);
 const TIME_LIMIT: Key<f64> =
     Key::new(Section::Job, "time_limit", "Time limit in seconds", "Give up after this many seconds of running.")

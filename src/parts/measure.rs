@@ -1,30 +1,18 @@
 //! What a measure is to the other parts.
 
-use super::declare::{Ability, Field, Part, Settings};
+use super::declare::{Field, Profile, Settings};
 use super::envelope::Cohort;
-use super::proof::ProofContents;
+use super::part::Part;
 use super::setup::Setup;
 use super::technology::{Assumptions, Sample};
 use super::variables::Variables;
 use crate::dea::procedures::Method;
 use crate::dea::scoring::{Emit, Scorer};
-use crate::dea::{Frontier, Halt, Orientation, Rts, Run, Score, Technology};
+use crate::dea::{Frontier, Halt, Rts, Run, Score, Technology};
+use crate::lp::Lp;
 use crate::problem::Problem;
+use crate::record::ProofContents;
 use crate::table::Table;
-
-/// What users see of a `model`.
-#[derive(Debug, serde::Serialize, utoipa::ToSchema)]
-#[schema(as = ModelProfile)]
-pub struct Profile {
-    pub name: &'static str,
-    pub label: &'static str,
-    /// The question that it answers.
-    pub help: &'static str,
-    /// What its `score` is.
-    pub score: Field,
-    #[schema(value_type = Vec<Ability>)]
-    pub abilities: &'static [Ability],
-}
 
 /// A measure's registration.
 pub struct Declaration {
@@ -57,13 +45,13 @@ pub trait Measure: Sync {
         Contents::default()
     }
 
-    /// For [`Ability::Efficiency`]: the ratio on which larger is better.
+    /// For the ability `Efficiency`: the ratio on which larger is better.
     fn efficiency(&self, score: &Score) -> Option<f64> {
         score.efficiency
     }
 
-    /// For [`Ability::Radial`]: the side that is scaled.
-    fn scaled_side(&self) -> Option<Orientation> {
+    /// For the ability `Radial`: how it moves a unit to another score, under these returns to scale.
+    fn movable(&self, _: Rts) -> Option<Box<dyn Movable + '_>> {
         None
     }
 
@@ -92,6 +80,17 @@ pub trait Measure: Sync {
     fn effort(&self, _units: usize, _dimension: usize) -> Effort {
         Effort { passes: 1.0, ..Effort::default() }
     }
+}
+
+/// What resampling needs of a measure. A distance here is δ = 1 / efficiency, which is 1 on the frontier.
+pub trait Movable: Sync {
+    /// Moves a unit's point from one distance to another, along the path on which the measure scores it.
+    fn move_unit(&self, point: &mut [f64], from: f64, to: f64);
+
+    /// Gives `lp` the objective whose step tells a unit's distance. It arrives as Σ λⱼaⱼ ≥ the unit's point.
+    fn pose(&self, lp: &mut Lp);
+
+    fn distance(&self, step: f64) -> f64;
 }
 
 /// The reason that most measures give for refusing a negative value.

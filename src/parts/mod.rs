@@ -11,21 +11,27 @@
 //! gathers those. It completes a job's [`Settings`], from which a [`Setup`] builds the [`Analysis`].
 //! Comparison and inference know a measure only through an [`Assessor`](assessor::Assessor): "score these units against
 //! this technology".
+//!
+//! Once a job has finished, its parts read it as [`evidence`], and each shows what it found as an [`exhibit`].
 
 mod analysis;
 mod assessor;
 mod catalogue;
 mod categories;
-mod chronology;
+pub mod chronology;
 pub mod common;
 pub mod comparisons;
 pub mod declare;
 mod envelope;
+pub mod evidence;
+pub mod exhibit;
 pub mod inference;
 mod measure;
 pub mod measures;
 mod model;
 mod observations;
+pub mod overview;
+mod part;
 pub mod proof;
 mod setup;
 mod source;
@@ -35,15 +41,13 @@ pub mod technology;
 mod tests;
 mod unsolved;
 mod variables;
+mod weight_shares;
 
 pub use analysis::Analysis;
 pub use catalogue::{Catalogue, Entry};
 pub use categories::Categories;
-pub use chronology::order as order_in_time;
-pub use comparisons::exclusion::names as excluded_units;
 pub use declare::Settings;
-pub use measure::Profile;
-pub use model::Model;
+pub use model::{Model, frontier_returns};
 pub use observations::Observations;
 pub use setup::Setup;
 pub use source::{Need, Source};

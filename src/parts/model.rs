@@ -8,10 +8,13 @@ use utoipa::openapi::RefOr;
 use utoipa::openapi::schema::{ObjectBuilder, Schema, Type};
 use utoipa::{PartialSchema, ToSchema};
 
-use super::comparisons::malmquist;
+use super::common::RTS;
+use super::comparisons::{self, INDICES};
+use super::declare::Profile;
 use super::declare::{Ability, Key, Section, Settings};
-use super::measure::{Declaration, Profile};
+use super::measure::Declaration;
 use super::measures::MEASURES;
+use crate::dea::Rts;
 use crate::options::{Choice, Choices};
 
 pub const MODEL: Key<Model> = Key::new(Section::Model, "model", "Model", "What to measure.");
@@ -26,14 +29,16 @@ pub struct Model(&'static Profile);
 pub struct IndexMeasure(&'static Profile);
 
 impl Model {
-    pub const MALMQUIST: Self = Self(&malmquist::PROFILE);
-
     pub fn all() -> impl Iterator<Item = Self> + Clone {
-        MEASURES.iter().map(|measure| Self(&measure.profile)).chain([Self::MALMQUIST])
+        MEASURES.iter().map(|measure| Self(&measure.profile)).chain(INDICES.iter().map(|index| Self(&index.profile)))
     }
 
     pub fn named(name: &str) -> Option<Self> {
         Self::all().find(|model| model.name == name)
+    }
+
+    pub fn of(settings: &Settings) -> Self {
+        settings.get(MODEL).unwrap_or_default()
     }
 
     pub fn profile(self) -> &'static Profile {
@@ -64,6 +69,17 @@ impl IndexMeasure {
 pub fn measure_of(settings: &Settings) -> &'static Declaration {
     let name = settings.get(MEASURE).map_or_else(|| settings.get(MODEL).unwrap_or_default().0.name, |it| it.0.name);
     MEASURES.iter().find(|measure| measure.profile.name == name).expect("an index has a measure")
+}
+
+/// The comparison that a job's `model` names, unless that names a measure.
+pub fn index_of(settings: &Settings) -> Option<&'static comparisons::Declaration> {
+    let model = settings.get(MODEL)?;
+    INDICES.iter().find(|index| index.profile.name == model.name)
+}
+
+/// The returns to scale of the frontiers that a job finds.
+pub fn frontier_returns(settings: &Settings) -> Rts {
+    index_of(settings).and_then(|index| (index.own_returns)(settings)).or(settings.get(RTS)).unwrap_or_default()
 }
 
 /// Makes a type into an option whose values are the names of the profiles in its `all()`.

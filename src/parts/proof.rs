@@ -3,12 +3,13 @@
 //! That is a point that reaches the score, made of peers and trade-offs, and a hyperplane that rules out better. The
 //! scoring loop has both for any measure that is one LP, so no measure does more for it than declare [`Ability::Proof`].
 
-use serde::{Deserialize, Serialize};
-
 use super::common::{DETAIL, SCORES_NO_UNIT};
-use super::declare::{Ability, Key, Part, Section, Settings, When};
-use super::technology::{TradeOff, trade_offs};
+use super::declare::{Ability, Key, Section, Settings, When};
+use super::part::Part;
+use super::technology::trade_offs;
+use super::weight_shares;
 use crate::dea::Detail;
+use crate::record::TradeOff;
 
 pub const PROOF: Key<bool> = Key::new(
     Section::Inference,
@@ -22,17 +23,14 @@ pub fn declare() -> Part {
     Part {
         offers: vec![PROOF.optional().when(When::MeasureHas(Ability::Proof))],
         conflicts: vec![PROOF.conflict_with(DETAIL.is(Detail::Frontier), SCORES_NO_UNIT)],
+        // A result with no peers has no hyperplane either.
+        exhibits: weight_shares::exhibits(When::all([
+            PROOF.is_set(),
+            !When::ModelHas(Ability::Partial),
+            !When::ModelHas(Ability::Change),
+        ])),
         ..Part::default()
     }
-}
-
-/// What the results of a job with `proof` hold beyond those of the same job without. It is stored with them.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct ProofContents {
-    /// The bound behind each of a result's trade-offs.
-    pub trade_offs: Vec<TradeOff>,
-    /// Whether the results have weights only for the proof's sake.
-    pub adds_weights: bool,
 }
 
 /// `None` for a job with no `proof`. A proof needs peers, so this raises the settings' detail to `full`.

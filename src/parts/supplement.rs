@@ -1,9 +1,10 @@
 //! A comparison or an inference that adds fields to each score.
 
 use super::assessor::Assessor;
-use super::declare::{Field, Part};
+use super::declare::Field;
 use super::envelope::Cohort;
 use super::measure::Effort;
+use super::part::Part;
 use super::setup::Setup;
 use crate::dea::{Rts, Score};
 use crate::problem::{Problem, Warning};

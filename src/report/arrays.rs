@@ -1,10 +1,12 @@
 //! A job's flat table in memory, a column at a time, laid out as Arrow lays out its arrays.
 
-use super::columns::{Kind, columns};
+use super::Heading;
 use super::flat::{Cells, FlatRows};
-use super::{FinishedJob, Heading};
-use crate::analysis::Layout;
+use crate::parts::Catalogue;
+use crate::parts::evidence::FinishedJob;
+use crate::parts::evidence::{Kind, columns};
 use crate::problem::Problem;
+use crate::record::Layout;
 
 pub struct Array {
     pub name: String,
@@ -25,7 +27,7 @@ pub enum Values {
 }
 
 /// The columns of the job's CSV.
-pub fn arrays(job: FinishedJob) -> Result<Vec<Array>, Problem> {
+pub fn arrays(job: &FinishedJob) -> Result<Vec<Array>, Problem> {
     let count = job.records.count();
     let rows = FlatRows::new(Heading { job, with: &[], total: count, offset: 0, count });
     let arrays = rows.typed_names().into_iter().map(|(name, kind)| Array::new(name, kind, count)).collect();
@@ -38,7 +40,10 @@ pub fn arrays(job: FinishedJob) -> Result<Vec<Array>, Problem> {
 }
 
 pub fn empty_arrays(layout: &Layout) -> Vec<Array> {
-    columns(layout).into_iter().map(|(name, column)| Array::new(name, column.kind(layout), 0)).collect()
+    columns(layout)
+        .into_iter()
+        .map(|(name, column)| Array::new(name, column.kind(layout, &Catalogue::get().fields), 0))
+        .collect()
 }
 
 impl Array {

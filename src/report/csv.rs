@@ -3,7 +3,8 @@
 use super::Heading;
 use super::flat::{Cells, FlatRows};
 use super::text::{put_integer, put_number, put_separated};
-use crate::analysis::{Frontier, Record, Regression};
+use crate::analysis::Frontier;
+use crate::record::Record;
 
 /// What a spreadsheet takes for the start of a formula, with the full-width forms.
 const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
@@ -42,20 +43,6 @@ pub fn frontier_csv(frontier: &Frontier) -> Vec<u8> {
         put_integer(&mut out, unit.row);
         out.push(b',');
         put_text(&mut out, &unit.id);
-        out.push(b'\n');
-    }
-    out
-}
-
-/// A regression, with a line for each term.
-pub fn terms_csv(regression: &Regression) -> Vec<u8> {
-    let mut out = header_line(["name", "estimate", "std_error", "low", "high", "uncorrected", "dependent"]);
-    for term in &regression.terms {
-        let mut line = Line(&mut out);
-        line.text(&term.name);
-        [term.estimate, term.std_error, term.low, term.high].into_iter().for_each(|number| line.number(Some(number)));
-        line.number(term.uncorrected);
-        put_text(&mut out, &regression.dependent);
         out.push(b'\n');
     }
     out

@@ -2,10 +2,14 @@
 
 use std::collections::HashMap;
 
-use super::columns::{Column, Kind, columns};
-use super::text::{class_name, put_integer, put_number, put_separated, status_name};
-use super::{Attribute, Heading};
-use crate::analysis::{Extra, Layout, Peer, Record};
+use super::Heading;
+use super::text::{put_integer, put_number, put_separated};
+use crate::dea::Extra;
+use crate::parts::declare::Field;
+use crate::parts::evidence::Attribute;
+use crate::parts::evidence::{Column, Kind, columns};
+use crate::record::{Layout, Peer, Record};
+use crate::record::{class_name, status_name};
 use crate::table::Cell;
 
 /// Not a semicolon, which many spreadsheets take for the end of a cell.
@@ -25,6 +29,7 @@ pub struct FlatRows<'a> {
     /// The dataset's columns, which come last.
     data: Vec<(String, &'a Attribute<'a>)>,
     layout: &'a Layout,
+    fields: &'a [&'a Field],
     peer_ids: HashMap<u32, &'a str>,
 }
 
@@ -33,7 +38,7 @@ impl<'a> FlatRows<'a> {
         let layout = job.layout();
         let peer_ids = job.records.peer_ids().iter().map(|(&row, id)| (row, id.as_str())).collect();
         let data = with.iter().map(|column| (column.header(layout), column)).collect();
-        Self { columns: columns(layout), data, layout, peer_ids }
+        Self { columns: columns(layout), data, layout, fields: job.fields, peer_ids }
     }
 
     pub fn names(&self) -> impl Iterator<Item = String> {
@@ -43,7 +48,11 @@ impl<'a> FlatRows<'a> {
     pub fn typed_names(&self) -> Vec<(String, Kind)> {
         let kind = |column: &Attribute| if column.holds_only_numbers() { Kind::Number } else { Kind::Text };
         let data = self.data.iter().map(|(name, column)| (name.clone(), kind(column)));
-        self.columns.iter().map(|(name, column)| (name.clone(), column.kind(self.layout))).chain(data).collect()
+        self.columns
+            .iter()
+            .map(|(name, column)| (name.clone(), column.kind(self.layout, self.fields)))
+            .chain(data)
+            .collect()
     }
 
     pub fn put(&self, record: &Record, cells: &mut impl Cells) {

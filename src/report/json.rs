@@ -4,10 +4,13 @@
 
 use std::collections::HashMap;
 
-use super::text::{class_name, put_integer, put_number, put_separated, status_name};
-use super::{Attribute, Heading};
-use crate::analysis::{Distance, Extra, Layout, Peer, Record};
+use super::Heading;
+use super::text::{put_integer, put_number, put_separated};
+use crate::dea::Extra;
 use crate::dea::Status;
+use crate::parts::evidence::Attribute;
+use crate::record::{Distance, Layout, Peer, Record};
+use crate::record::{class_name, status_name};
 use crate::table::Cell;
 
 pub const NULL: &[u8] = b"null";
@@ -216,7 +219,7 @@ impl<'a> Units<'a> {
     }
 }
 
-fn key(name: &str) -> Vec<u8> {
+pub fn key(name: &str) -> Vec<u8> {
     let mut key = Vec::new();
     put_string(&mut key, name);
     key.push(b':');

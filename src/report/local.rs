@@ -5,9 +5,14 @@ use std::path::Path;
 
 use super::bundle::{ProofBundle, Upload, require_proof};
 use super::plot::{self, FrontierPlot, Plot, PlotOptions};
-use super::{Attribute, FinishedJob, Format, Heading, ResultsWriter};
-use crate::analysis::{Outcome, Record, Spec};
-use crate::problem::{Code, Problem};
+use super::tables::{self, TableOptions};
+use super::{Format, Heading, ResultsWriter};
+use crate::analysis::{Outcome, Spec};
+use crate::parts::Catalogue;
+use crate::parts::evidence::{Attribute, FinishedJob, Provenance, no_scores};
+use crate::plot::ImageFormat;
+use crate::problem::Problem;
+use crate::record::Record;
 use crate::table::Table;
 
 const WRITE_BYTES: usize = 1 << 16;
@@ -34,29 +39,39 @@ pub enum WriteError {
 impl<'a> LocalJob<'a> {
     /// Refuses a job that found the frontier alone.
     pub fn scored(&self) -> Result<FinishedJob<'a>, Problem> {
-        let Outcome { summary, warnings, results, regression, .. } = self.outcome;
-        let records = results.as_ref().ok_or_else(no_scores)?;
-        let (table, source, regression) = (Some(self.table), self.source, regression.as_ref());
-        Ok(FinishedJob { spec: self.spec, summary, warnings, records, table, source, regression })
+        let Outcome { summary, warnings, results, conclusions, .. } = self.outcome;
+        Ok(FinishedJob {
+            warnings,
+            conclusions: Some(conclusions),
+            table: Some(self.table),
+            provenance: Provenance { source: self.source, job: None },
+            ..Catalogue::get().finished(self.spec.settings(), summary, results.as_ref().ok_or_else(no_scores)?)
+        })
     }
 
     pub fn plots(&self) -> Vec<Plot> {
-        Plot::fitting(self.spec, Some(&self.outcome.summary))
+        Plot::fitting(&self.spec.settings(), Some(&self.outcome.summary))
     }
 
-    pub fn draw(&self, plot: Plot, options: &PlotOptions) -> Result<String, Problem> {
-        let Outcome { summary, metrics, frontier, .. } = self.outcome;
+    pub fn draw(&self, plot: Plot, format: ImageFormat, options: &PlotOptions) -> Result<Vec<u8>, Problem> {
+        let Outcome { metrics, frontier, .. } = self.outcome;
         let (width, by) = (options.checked_width(plot)?, options.by.as_deref());
-        plot.check(self.spec, summary, by)?;
-        Ok(match plot {
+        let figure = match plot {
             Plot::Steps => plot::steps(metrics, width),
             Plot::Growth => plot::growth(metrics, width),
             Plot::Frontier => {
                 let (input, output) = (options.input.as_ref(), options.output.as_ref());
-                FrontierPlot::new(self.spec, self.table, self.reference, frontier, input, output)?.svg(width)
+                FrontierPlot::new(self.spec, self.table, self.reference, frontier, input, output)?.figure(width)
             }
-            _ => plot.of_results(&self.scored()?, by, width)?,
-        })
+            Plot::OfResults(name) => plot::of_results(&self.scored()?, name, by, width)?,
+        };
+        figure.written(format, options.has_title())
+    }
+
+    pub fn table(&self, name: &str, options: &TableOptions) -> Result<Vec<u8>, Problem> {
+        let mut bytes = Vec::new();
+        tables::write(&tables::make(&self.scored()?, name, options)?, name, options, &mut bytes)?;
+        Ok(bytes)
     }
 
     /// The proof bundle. `open` is called only once nothing is left to refuse.
@@ -77,8 +92,8 @@ impl<'a> LocalJob<'a> {
     ) -> Result<(), WriteError> {
         let results = self.outcome.results.as_ref().ok_or_else(no_scores)?;
         let total = results.len();
-        let mut writer =
-            ResultsWriter::new(format, Heading { job: self.scored()?, with, total, offset: 0, count: total })?;
+        let job = &self.scored()?;
+        let mut writer = ResultsWriter::new(format, Heading { job, with, total, offset: 0, count: total })?;
         let (mut sink, mut buffer, mut record) = (open()?, Vec::new(), Record::default());
         for position in 0..total {
             results.unpack(position, &mut record)?;
@@ -92,9 +107,4 @@ impl<'a> LocalJob<'a> {
         sink.write_all(&buffer)?;
         Ok(sink.flush()?)
     }
-}
-
-fn no_scores() -> Problem {
-    let detail = "A job with `detail: frontier` scores no units. Ask for its frontier, or run it with more detail.";
-    Problem::new(Code::NoResults, detail)
 }

@@ -1,40 +1,33 @@
-//! All that is written about a finished job: its results, summaries, plots, report and workbook.
+//! All that is written about a finished job: its results, summaries, tables, plots, report and workbook.
 //!
 //! Each is a function of a [`FinishedJob`], so the service and `hullmark run` share them and write the same bytes.
 //!
 //! - A [`ResultsWriter`] turns records into one [`Format`], a record at a time, so that a download streams.
 //!   A [`RowsWriter`] does the same for a dataset. [`arrays`] holds the same columns in memory, for a data frame.
-//! - An [`Attribute`] is a field of the records or a column of the dataset. [`Criteria`] filter and sort by any,
-//!   and a [`Breakdown`] sums the records up by one.
-//! - [`findings`] puts those sums into sentences and small tables, and [`plot`] into figures. The [`report`], the
-//!   workbook and the terminal's table are made of them.
+//! - [`Criteria`] filter and sort the records by any [`Attribute`], and [`summary`] writes their sums by one.
+//! - [`findings`], [`tables`] and [`plot`] gather what the job's parts show of it, and know none of them by name. The
+//!   [`report`], the workbook and the terminal's text are made of those, and of what [`about`] says went into the job.
 //! - [`comparison`] holds one job against another, and a [`bundle`] holds all that proves a job's scores.
 
+pub mod about;
 mod arrays;
-mod attribute;
-mod benchmarks;
 pub mod bundle;
-mod columns;
 pub mod comparison;
 mod csv;
 pub mod findings;
 mod flat;
-mod grouping;
 mod html;
-mod job;
 mod json;
 mod local;
-mod numbers;
 mod parquet;
 pub mod plot;
 mod rows;
-mod sample;
 mod schema;
 mod selection;
 mod sheet;
-mod summary;
+pub mod summary;
+pub mod tables;
 mod text;
-mod trend;
 mod workbook;
 
 use std::io::Write;
@@ -42,24 +35,21 @@ use std::io::Write;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-pub use self::csv::{frontier_csv, header_line as csv_line, terms_csv};
+pub use self::csv::{frontier_csv, header_line as csv_line};
 pub use self::parquet::WORKING_BYTES as PARQUET_BYTES;
-use crate::analysis::Record;
+use crate::parts::evidence::{Attribute, FinishedJob};
 use crate::problem::{Code, Problem};
+use crate::record::Record;
 pub use arrays::{Array, Values, arrays, empty_arrays};
-pub use attribute::Attribute;
 pub use html::{CONTENT_POLICY, REPORT_BYTES, report};
-pub use job::{FinishedJob, Records, not_shared};
 pub use local::{LocalJob, WriteError};
 pub use rows::RowsWriter;
 pub use schema::{ResultsPage, RowsPage};
 pub use selection::{Condition, Criteria};
-pub use summary::{Breakdown, SummaryPage, working_bytes};
 pub use workbook::cells_per_record;
 
 /// How a table is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
 #[serde(rename_all = "snake_case")]
 pub enum Format {
     /// One JSON object.
@@ -105,7 +95,7 @@ impl Format {
 /// What a [`ResultsWriter`] must know before the first record.
 #[derive(Clone, Copy)]
 pub struct Heading<'a> {
-    pub job: FinishedJob<'a>,
+    pub job: &'a FinishedJob<'a>,
     /// The dataset's columns to show beside the results.
     pub with: &'a [Attribute<'a>],
     /// Records that pass the filters.

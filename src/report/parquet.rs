@@ -11,8 +11,8 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedColumnWriter, SerializedFileWriter};
 use parquet::schema::types::{ColumnPath, Type};
 
-use super::columns::Kind;
 use super::flat::Cells;
+use crate::parts::evidence::Kind;
 use crate::problem::{Code, Problem};
 
 /// How many bytes of cells make a group of rows. Readers prefer large groups, but each download holds one.

@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
-use super::columns::Kind;
 use super::flat::Cells;
 use super::sheet::{Book, Sheet, Style, Value};
 use super::text::{put_number, put_separated};
 use super::{Format, csv, json, parquet, write_ending};
+use crate::parts::evidence::Kind;
 use crate::problem::Problem;
 use crate::table::{Cell, ColumnKind, Table};
 

@@ -2,9 +2,9 @@
 
 use std::cmp::Ordering;
 
-use super::attribute::Attribute;
-use super::grouping::{Keys, compare_in_any_case};
-use super::job::FinishedJob;
+use crate::parts::evidence::Attribute;
+use crate::parts::evidence::FinishedJob;
+use crate::parts::evidence::{Keys, compare_in_any_case};
 use crate::problem::{Code, Problem};
 use crate::table::Cell;
 use crate::wording::{quoted, shortened};

@@ -6,16 +6,20 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use rust_xlsxwriter::{Color, DocProperties, ExcelDateTime, Format, FormatAlign, Workbook, Worksheet, XlsxError};
 
-pub use super::numbers::Style;
 use crate::problem::{Code, Problem};
 use crate::table::Cell;
+pub use crate::wording::numbers::Style;
 
 /// A sheet's rows, less the header.
 const MAX_ROWS: usize = 1_048_575;
 /// Excel's limit on a cell is 32,767 UTF-16 units, and a character may take two.
 const MAX_CHARACTERS: usize = 16_383;
-/// Past this many cells a sheet may need ZIP64, and time matters more than size.
+/// Past this many cells, time matters more than size.
 const MANY_CELLS: usize = 5_000_000;
+/// The most XML that a row takes for itself, and a cell beside its text.
+const MARKUP_BYTES: u64 = 80;
+/// Escaping can make one byte of text into this many, as in `_x0001_`.
+const MAX_ESCAPED_BYTES: u64 = 7;
 
 #[derive(Clone, Copy)]
 pub enum Value<'a> {
@@ -43,6 +47,8 @@ impl<'a> From<Cell<'a>> for Value<'a> {
 pub struct Book {
     workbook: Workbook,
     cells: usize,
+    /// Whether some sheet may pass the 4 GB of a plain zip file. LibreOffice opens no workbook in ZIP64, so none has it without need.
+    needs_zip64: bool,
 }
 
 pub struct Sheet {
@@ -50,6 +56,8 @@ pub struct Sheet {
     /// Below the header.
     rows: u32,
     columns: u16,
+    /// At least the size of its XML.
+    max_bytes: u64,
 }
 
 impl Book {
@@ -65,7 +73,7 @@ impl Book {
         let created = spooling(|| ExcelDateTime::from_ymd(2000, 1, 1))?;
         let mut workbook = Workbook::new();
         workbook.set_properties(&DocProperties::new().set_author("Hullmark").set_creation_datetime(&created));
-        Ok(Self { workbook, cells: 0 })
+        Ok(Self { workbook, cells: 0, needs_zip64: false })
     }
 
     pub fn sheet(&mut self, name: &str, columns: &[(&str, Style)]) -> Result<Sheet, Problem> {
@@ -76,7 +84,7 @@ impl Book {
                 let min_width = match style {
                     Style::Name => 28,
                     Style::Word | Style::Amount => 16,
-                    Style::Number | Style::Ratio | Style::Change => 11,
+                    Style::Number | Style::Ratio | Style::Change | Style::Share => 11,
                 };
                 worksheet.set_column_width(column, (title.chars().count() + 5).clamp(min_width, 48) as f64)?;
                 if let Some(format) = number_format(style) {
@@ -86,13 +94,14 @@ impl Book {
                 let header = header_format(style).set_indent(if style.is_text() { 0 } else { 2 });
                 worksheet.write_string_with_format(0, column, fitted(title), &header)?;
             }
-            Ok(Sheet { worksheet, rows: 0, columns: columns.len() as u16 })
+            Ok(Sheet { worksheet, rows: 0, columns: columns.len() as u16, max_bytes: 0 })
         })
     }
 
     /// Makes `sheet` the workbook's next one.
     pub fn add(&mut self, sheet: Sheet) {
         self.cells += sheet.rows as usize * usize::from(sheet.columns);
+        self.needs_zip64 |= sheet.max_bytes > u64::from(u32::MAX);
         self.workbook.push_worksheet(sheet.worksheet);
     }
 
@@ -110,8 +119,9 @@ impl Book {
 
     pub fn finish(mut self, out: impl Write + Send) -> Result<(), Problem> {
         if self.cells > MANY_CELLS {
-            self.workbook.use_zip_large_file(true).set_zip_compression_level(2);
+            self.workbook.set_zip_compression_level(2);
         }
+        self.workbook.use_zip_large_file(self.needs_zip64);
         spooling(|| self.workbook.save_to_writer(out))
     }
 }
@@ -124,13 +134,17 @@ impl Sheet {
     /// Text is stored as text, so it never becomes a formula.
     pub fn push<'a>(&mut self, values: impl IntoIterator<Item = Value<'a>>) -> Result<(), Problem> {
         self.rows += 1;
+        self.max_bytes += MARKUP_BYTES * (1 + u64::from(self.columns));
         spooling(|| {
             for (column, value) in (0..).zip(values) {
                 match value {
                     Value::Number(number) if number.is_finite() => {
                         self.worksheet.write_number(self.rows, column, number + 0.0)?
                     }
-                    Value::Text(text) => self.worksheet.write_string(self.rows, column, fitted(text))?,
+                    Value::Text(text) => {
+                        self.max_bytes += MAX_ESCAPED_BYTES * fitted(text).len() as u64;
+                        self.worksheet.write_string(self.rows, column, fitted(text))?
+                    }
                     Value::Number(_) | Value::Empty => continue,
                 };
             }
@@ -149,6 +163,7 @@ pub fn number_format(style: Style) -> Option<Format> {
         Style::Ratio => "0.0000",
         Style::Amount => "[>=1000]#,##0;[>=1]0.00;General",
         Style::Change => "+0.0%;-0.0%;0.0%",
+        Style::Share => "0.0%",
         Style::Name | Style::Word | Style::Number => return None,
     };
     Some(Format::new().set_num_format(pattern))

@@ -6,8 +6,13 @@ use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use super::*;
-use crate::analysis::{Extra, Layout, Peer, Spec, Summary};
+use crate::analysis::Spec;
+use crate::dea::Extra;
 use crate::dea::{Class, Rts, Status};
+use crate::parts::Catalogue;
+use crate::parts::evidence::Breakdown;
+use crate::record::Records;
+use crate::record::{Layout, Peer, Summary};
 use crate::table::{self, ReadOptions, Roles};
 
 fn full_layout() -> Layout {
@@ -74,7 +79,7 @@ impl Records for Listed {
 impl Listed {
     /// A job whose reader may not see the dataset.
     pub fn job<'a>(&'a self, spec: &'a Spec, summary: &'a Summary) -> FinishedJob<'a> {
-        FinishedJob { spec, summary, warnings: &[], records: self, table: None, source: None, regression: None }
+        Catalogue::get().finished(spec.settings(), summary, self)
     }
 }
 
@@ -84,7 +89,7 @@ fn try_writing(format: Format, layout: &Layout, records: &[Record], count: usize
     let summary = Summary { units: 9, ..Summary::default() };
     let peer_ids = BTreeMap::from([(7, "York".into()), (9, "Hull, \"old\"".into())]);
     let listed = Listed { layout: layout.clone(), peer_ids, records: Vec::new() };
-    let heading = Heading { job: listed.job(&spec, &summary), with: &[], total: 9, offset: 1, count };
+    let heading = Heading { job: &listed.job(&spec, &summary), with: &[], total: 9, offset: 1, count };
     let (mut writer, mut out) = (ResultsWriter::new(format, heading)?, Vec::new());
     records.iter().try_for_each(|record| writer.push(record, &mut out))?;
     writer.finish(&mut out).map(|()| out)
@@ -133,8 +138,9 @@ fn json_has_every_field_and_nulls_for_a_unit_without_a_score() {
 fn a_summary_has_the_documented_shape_and_a_group_for_records_without_the_value() {
     let listed = Listed { layout: full_layout(), peer_ids: BTreeMap::new(), records: vec![leeds(), skipped()] };
     let (spec, summary, mut out) = (Spec::default(), Summary::default(), Vec::new());
-    Breakdown::new(&listed.job(&spec, &summary), Some("period")).unwrap().write_json(0, 9, &mut out).unwrap();
-    let SummaryPage { all, groups, .. } = serde_json::from_slice(&out).unwrap();
+    let breakdown = Breakdown::new(&listed.job(&spec, &summary), Some("period")).unwrap();
+    summary::write_json(&breakdown, 0, 9, &mut out).unwrap();
+    let summary::SummaryPage { all, groups, .. } = serde_json::from_slice(&out).unwrap();
     assert_eq!((all.count, all.scored, all.target.unwrap()["staff"]), (2, 1, 12.8));
     let groups: Vec<_> = groups.iter().map(|group| (group.key.as_deref(), group.means["score"])).collect();
     assert_eq!(groups, [(Some("2020"), Some(0.8)), (None, None)]);
@@ -267,7 +273,7 @@ fn parquet_has_the_columns_of_csv_with_their_types() {
 fn parquet_streams_and_keeps_every_row_across_its_groups() {
     let listed = Listed { layout: full_layout(), peer_ids: BTreeMap::new(), records: Vec::new() };
     let (spec, summary) = (Spec::default(), Summary::default());
-    let heading = Heading { job: listed.job(&spec, &summary), with: &[], total: 50_000, offset: 0, count: 50_000 };
+    let heading = Heading { job: &listed.job(&spec, &summary), with: &[], total: 50_000, offset: 0, count: 50_000 };
     let (mut writer, mut out) = (ResultsWriter::new(Format::Parquet, heading).unwrap(), Vec::new());
     for row in 1..=50_000 {
         writer.push(&Record { row, ..leeds() }, &mut out).unwrap();

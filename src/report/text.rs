@@ -4,7 +4,6 @@ use std::io::Write;
 
 use serde_json::Value;
 
-use crate::dea::{Class, Status};
 use crate::problem::{Code, Problem};
 
 pub fn put_integer(out: &mut Vec<u8>, integer: u32) {
@@ -22,23 +21,6 @@ pub fn put_number(out: &mut Vec<u8>, number: Option<f64>, absent: &[u8]) {
             out.extend_from_slice(digits.strip_suffix(b".0").unwrap_or(digits));
         }
         _ => out.extend_from_slice(absent),
-    }
-}
-
-pub fn status_name(status: Status) -> &'static str {
-    match status {
-        Status::Ok => "ok",
-        Status::Infeasible => "infeasible",
-        Status::Unbounded => "unbounded",
-        Status::Skipped => "skipped",
-    }
-}
-
-pub fn class_name(class: Class) -> &'static str {
-    match class {
-        Class::Efficient => "efficient",
-        Class::WeaklyEfficient => "weakly_efficient",
-        Class::Inefficient => "inefficient",
     }
 }
 

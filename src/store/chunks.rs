@@ -25,14 +25,27 @@ pub fn storing_bytes(bytes: u64) -> u64 {
 }
 
 /// The sequences of chunks that content may have.
-#[derive(Clone, Copy, Debug, PartialEq, sqlx::Type)]
-#[sqlx(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ContentPart {
     Table,
     Frontier,
     Head,
     Records,
-    Regression,
+    /// What inference on the whole job found, under the name of its part.
+    Conclusion(&'static str),
+}
+
+impl ContentPart {
+    /// As it is stored.
+    fn name(self) -> &'static str {
+        match self {
+            Self::Table => "table",
+            Self::Frontier => "frontier",
+            Self::Head => "head",
+            Self::Records => "records",
+            Self::Conclusion(name) => name,
+        }
+    }
 }
 
 struct Chunk {
@@ -123,7 +136,7 @@ impl DraftName {
             let count = 1 << chunks.len().min(CHUNKS_PER_INSERT).ilog2();
             let mut insert = QueryBuilder::new("INSERT INTO chunks (content, part, position, bytes) ");
             insert.push_values(chunks.by_ref().take(count), |mut row, Chunk { part, position, bytes }| {
-                row.push_bind(&self.content).push_bind(part).push_bind(position).push_bind(bytes);
+                row.push_bind(&self.content).push_bind(part.name()).push_bind(position).push_bind(bytes);
             });
             insert.build().execute(transaction.db()).await?;
         }
@@ -152,7 +165,7 @@ impl Store {
         const SELECT: &str = "SELECT coalesce(sum(length(bytes)), 0) AS total,
                                      coalesce(max(length(bytes)), 0) AS longest_chunk
                               FROM chunks WHERE content = ? AND part = ?";
-        Ok(sqlx::query_as(SELECT).bind(content).bind(part).fetch_one(&self.readers).await?)
+        Ok(sqlx::query_as(SELECT).bind(content).bind(part.name()).fetch_one(&self.readers).await?)
     }
 
     /// A part's chunks, read one at a time. Blocks.
@@ -175,7 +188,7 @@ impl Store {
         const SELECT: &str =
             "SELECT bytes FROM chunks WHERE content = ? AND part = ? AND position BETWEEN ? AND ? ORDER BY position";
         let last = first.saturating_add(count - 1);
-        let select = sqlx::query_scalar(SELECT).bind(content).bind(part).bind(first).bind(last);
+        let select = sqlx::query_scalar(SELECT).bind(content).bind(part.name()).bind(first).bind(last);
         Ok(self.runtime.block_on(select.fetch_all(&self.readers))?)
     }
 }

@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 
 use serde::Deserialize;
 
-use crate::analysis::Record;
 use crate::dea::{Class, Status};
+use crate::record::Record;
 
 /// An order that the index keeps; a leading `-` descends. Units without the value come last, and ties in row order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]

@@ -4,9 +4,10 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{new_id, now, to_json};
-use crate::analysis::{Spec, Summary};
+use crate::analysis::Spec;
 use crate::dea::Detail;
 use crate::problem::{Problem, Warning};
+use crate::record::Summary;
 
 #[derive(Clone, Debug, Serialize, ToSchema)]
 #[schema(as = JobState)]
@@ -113,10 +114,6 @@ impl Job {
     /// Whether it scores units, rather than stopping after Phase 1.
     pub fn has_records(&self) -> bool {
         self.spec.detail != Some(Detail::Frontier)
-    }
-
-    pub fn has_regression(&self) -> bool {
-        self.spec.others.asks_for("covariates")
     }
 
     pub fn start(&mut self) {

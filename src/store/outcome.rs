@@ -1,4 +1,4 @@
-//! What a succeeded job leaves: its frontier, its regression and the head of its records as JSON, and the records.
+//! What a succeeded job leaves: its frontier, its conclusions and the head of its records as JSON, and the records.
 
 use std::io::{self, BufWriter, Write};
 use std::sync::Arc;
@@ -9,11 +9,14 @@ use serde::de::DeserializeOwned;
 use super::chunks::{ContentPart, Draft};
 use super::results::{StoredResults, add_records, deleted};
 use super::{Job, Store, from_json};
-use crate::analysis::{Frontier, Outcome, Regression, Summary};
+use crate::analysis::{Frontier, Outcome};
 use crate::dea::Metrics;
 use crate::fault::internal;
+use crate::parts::evidence::{Conclusions, no_scores};
+use crate::parts::inference::conclusion_names;
 use crate::problem::{Code, Problem, Warning};
 use crate::quota::Allowance;
+use crate::record::Summary;
 
 const JSON_CHUNK_BYTES: usize = 1 << 20;
 
@@ -34,8 +37,8 @@ impl Store {
     ) -> Result<OutcomeDraft, Problem> {
         let mut draft = Draft::new(self);
         add_json(&mut draft, ContentPart::Frontier, &outcome.frontier)?;
-        if let Some(regression) = &outcome.regression {
-            add_json(&mut draft, ContentPart::Regression, regression)?;
+        for (name, conclusion) in &outcome.conclusions {
+            add_json(&mut draft, ContentPart::Conclusion(name), conclusion)?;
         }
         if let Some(results) = outcome.results {
             let head = add_records(&mut draft, results, &abandoned)?;
@@ -53,24 +56,23 @@ impl Store {
         self.read_json(content_of(job)?, ContentPart::Frontier, size, allowance).await
     }
 
-    /// `None` for a job with no `covariates`. Fails unless the job has succeeded. Its terms come from the
-    /// dataset's own cells, so it is only for those who may read that.
-    pub async fn regression(self: &Arc<Self>, job: &Job, allowance: &Allowance) -> Result<Option<Regression>, Problem> {
+    /// Fails unless the job has succeeded. Some come from the dataset's own cells: each exhibit says who may see it.
+    pub async fn conclusions(self: &Arc<Self>, job: &Job, allowance: &Allowance) -> Result<Conclusions, Problem> {
         let content = content_of(job)?;
-        if !job.has_regression() {
-            return Ok(None);
+        let mut conclusions = Conclusions::new();
+        for name in conclusion_names(&job.spec.settings()) {
+            let part = ContentPart::Conclusion(name);
+            let size = self.hold_json(job, part, allowance).await?;
+            conclusions.insert(name, self.read_json(content, part, size, allowance).await?);
         }
-        let size = self.hold_json(job, ContentPart::Regression, allowance).await?;
-        self.read_json(content, ContentPart::Regression, size, allowance).await.map(Some)
+        Ok(conclusions)
     }
 
     /// The records, with the memory to visit them in row order. Fails unless the job has succeeded and has some.
     pub async fn results(self: &Arc<Self>, job: &Job, allowance: &Allowance) -> Result<Arc<StoredResults>, Problem> {
         let content = content_of(job)?;
         if !job.has_records() {
-            let detail =
-                "A job with `detail: frontier` scores no units. Ask for its frontier, or run it with more detail.";
-            return Err(Problem::new(Code::NoResults, detail));
+            return Err(no_scores());
         }
         let size = self.hold_json(job, ContentPart::Head, allowance).await?;
         let load = async {

@@ -13,9 +13,10 @@ use serde::{Deserialize, Serialize};
 use super::Store;
 use super::chunks::{ContentPart, Draft};
 use super::index::{Filter, Index, Sort};
-use crate::analysis::{Layout, RECORD_FORMAT, Record, Results};
+use crate::analysis::Results;
 use crate::fault::{internal, lock};
 use crate::problem::{Code, Problem};
+use crate::record::{Layout, RECORD_FORMAT, Record};
 
 const RECORDS_PER_CHUNK: usize = 256;
 /// Chunks are read several at a time, up to this much.

@@ -5,7 +5,8 @@
 
 use super::Contender;
 use super::findings::Measured;
-use crate::report::plot::{Axis, LineChart, Series, count};
+use crate::plot::{Axis, LineChart, Series};
+use crate::wording::numbers::count;
 
 const WIDTH: u32 = 1000;
 /// A generous guess at the pixels that a letter of a set's name takes.
@@ -34,7 +35,7 @@ pub fn all(sets: &[&Measured], contenders: &[Contender]) -> Vec<Figure> {
         title: format!("Time by {subject} ({})", contenders[0].footing()),
         svg,
     };
-    let mut figures = vec![figure("set", every_set(&sets, contenders).svg(WIDTH))];
+    let mut figures = vec![figure("set", every_set(&sets, contenders).figure(WIDTH).svg(true))];
     for factor in [Factor::Density, Factor::Cardinality, Factor::Dimension] {
         let families = sets.chunk_by(|a, b| a.identity.family == b.identity.family);
         let panels: Vec<LineChart> = families.flat_map(|family| factor.panels(family, contenders)).collect();

@@ -114,9 +114,9 @@ impl<'a> Job<'a> {
         let plan = Plan::new(&self.spec(), &table, reference.as_ref(), self.threads)?;
         let mut run = Run::new(monitor, self.solver, self.threads);
         run.path = self.path;
-        let (findings, _) = plan.compute(&run, sink)?;
-        let kind = findings.kind;
-        let (rows, warnings) = findings.finish();
+        let (compared, _) = plan.compute(&run, sink)?;
+        let kind = compared.kind;
+        let (rows, warnings) = compared.finish();
         Ok((Frontier::new(kind, rows), warnings.into_iter().map(|warning| warning.code).collect()))
     }
 

@@ -59,14 +59,17 @@ test(
     await chooseFile(page, "cycle.csv", UP_AND_DOWN);
     await press(page, "Measure productivity change");
     await run(page);
-    assert.deepEqual(await headlines(page), ["On average, productivity did not change"]);
-    await rowOf(page, "By period", "2021 3 2.000 1.000 2.000").waitFor();
-    await rowOf(page, "Summary", "b 2 1.000").waitFor();
+    assert.equal((await headlines(page))[0], "On average, productivity changed by less than 0.1% from 2020 to 2022.");
+    await rowOf(page, "Means by period", "2021 3 2.000 1.000 2.000").waitFor();
+    await rowOf(page, "Means by unit", "b 2 1.000").waitFor();
     await page.getByRole("img", { name: "The trend over time" }).waitFor();
 
     await choose(page, "Period", "2022");
     await page.getByRole("region", { name: "Units" }).getByText("1–3 of 3").waitFor();
-    await tableOf(page, "Summary").getByRole("link", { name: "c" }).click();
+    await tableOf(page, "Ranking").getByRole("link", { name: "c" }).first().click();
+    await page.getByRole("heading", { name: "c (2021)" }).waitFor();
+    await press(page, "Close");
+    await tableOf(page, "Means by unit").getByRole("link", { name: "c" }).click();
     await page.getByRole("heading", { name: "c (2022)" }).waitFor();
     assert.match(await tableOf(page, "History").innerText(), /2021\s+2\.000.*2022\s+0\.500/s);
   }),
@@ -92,10 +95,10 @@ test(
     await choose(page, "Compare each row with", "sequential");
     await choose(page, "Returns to scale", "vrs");
     await run(page);
-    await page.getByText(/no score: \d infeasible/).waitFor();
+    await page.getByText(/There is no score for \d changes/).waitFor();
     await press(page, "Rerun against all periods");
     await page.getByText("Compare each row with: All periods (global)").waitFor();
-    await rowOf(page, "By period", "All 6").waitFor();
+    await rowOf(page, "Means by period", "All 6").waitFor();
   }),
 );
 
@@ -121,20 +124,65 @@ test(
   "a priced job leads with the money, for all units, for a column's groups and for one unit",
   onPage(async (page) => {
     await runClinics(page);
-    assert.equal((await headlines(page))[0], "Together the 4 units could save 110, or 57.9%");
+    assert.equal(
+      (await headlines(page))[0],
+      "All 4 units together could cut their cost from 190 to 80, a saving of 110 (57.9%).",
+    );
     assert.match(await page.getByLabel("Roles").first().innerText(), /Inputs\s+staff\s+Outputs\s+visits/);
-    await rowOf(page, "Totals", "staff input 95 40 −57.9%").waitFor();
+    await rowOf(page, "Totals against targets", "staff Input 95 40 -55 −57.9%").waitFor();
 
     await choose(page, "Summarise by", "région");
-    await rowOf(page, "Summary", /^south 2 0 0\.375 .* 80$/).waitFor();
+    await rowOf(page, "Means", /^south 2 0 0\.375 .* 80$/).waitFor();
     await choose(page, "Show", "totals");
-    await rowOf(page, "Summary", "nörth 70 40 −42.9% 35 20").waitFor();
-    assert.match((await download(page, "Save CSV: summary")).bytes.toString(), /^\ufeff.*nörth/s);
+    await rowOf(page, "Totals against targets", "nörth 70 40 −42.9% 35 20").waitFor();
 
     await tableOf(page, "Results").getByRole("link", { name: "Cork" }).click();
     assert.match(await page.locator("dialog .tiles").innerText(), /Could save\s+60\s+75%/);
     await rowOf(page, "Peers", "Ayr 1.000 10 50").waitFor();
     await rowOf(page, "Peers", "This unit 40 50").waitFor();
+  }),
+);
+
+test(
+  "a saved summary is the table on screen, and a plot is saved for a paper",
+  onPage(async (page) => {
+    await runClinics(page);
+    await choose(page, "Summarise by", "région");
+    await tableOf(page, "Means").getByRole("button", { name: "Could save" }).click();
+    await page.locator("[aria-sort=descending]").waitFor();
+    const onScreen = await tableOf(page, "Means").getByRole("rowheader").allInnerTexts();
+    assert.deepEqual(onScreen, ["south", "nörth", "All"]);
+    await page.getByLabel("Save the table: Means").click();
+    const [header, ...lines] = (await download(page, "CSV")).bytes.toString().trim().split("\n");
+    assert.deepEqual(header.split(","), await tableOf(page, "Means").getByRole("columnheader").allInnerTexts());
+    assert.deepEqual(
+      lines.map((line) => line.split(",")[0]),
+      onScreen,
+    );
+    assert.match((await download(page, "LaTeX")).bytes.toString(), /\\midrule\nsouth &/);
+
+    await page.getByLabel("Save the plot: Distribution of scores").click();
+    assert.equal((await download(page, "PDF")).bytes.subarray(0, 4).toString(), "%PDF");
+    await page.getByRole("checkbox", { name: "With its title" }).uncheck();
+    assert.doesNotMatch((await download(page, "SVG")).bytes.toString(), /Distribution of scores/);
+
+    await unfold(page, "Descriptive statistics");
+    await rowOf(page, "Descriptive statistics", "staff Input 4 23.75").waitFor();
+  }),
+);
+
+test(
+  "a regression is suggested for groups only where the service accepts one",
+  onPage(async (page) => {
+    const post = async (path, data) => (await page.request.post(`/v1/${path}`, { data })).json();
+    const spec = { dataset: (await post("datasets", Buffer.from(schools(false)))).id, group: "programme", rts: "crs" };
+    const offer = page.getByRole("button", { name: "Test the difference with a regression" });
+    await page.goto(`/#/jobs/${(await post("jobs?wait=60", { ...spec, super_efficiency: true })).id}`);
+    await page.getByRole("region", { name: "Groups" }).waitFor();
+    assert.equal(await offer.count(), 0);
+    await page.goto(`/#/jobs/${(await post("jobs?wait=60", spec)).id}`);
+    await offer.click();
+    await page.getByRole("region", { name: "What explains the scores" }).waitFor();
   }),
 );
 
@@ -184,10 +232,11 @@ test(
       const { terms } = await answerOf(page, `jobs/${await run(page)}/regression`);
       assert.equal(Math.sign(terms[1].estimate), sign);
       const [regression, groups] = await headlines(page);
-      assert.equal(regression, "Higher efficiency goes with a larger programme");
-      assert.match(groups, /^Group 1 does best/);
+      assert.equal(regression, "Higher efficiency goes with a larger programme.");
+      assert.match(groups, /is best where programme is "1"/);
       await page
         .getByText(sign < 0 ? /positive term means less efficient/i : /positive term means more efficient/i)
+        .first()
         .waitFor();
       await page.getByRole("link", { name: "Change and rerun" }).click();
       await unfold(page, "How sure");
@@ -207,10 +256,11 @@ test(
       return page.locator(".finding h2").first().innerText();
     };
     const grouped = { dataset: await store(schools(false)), model: "directional", group: "programme" };
-    assert.match(await leadOf(grouped), /^Group 1 does best/);
+    assert.match(await leadOf(grouped), /is best where programme is "1"/);
     const [dataset, reference] = [await store("name,x1,y1\na,4,5\nb,6,5\n"), await store("name,x1,y1\nc,8,5\nd,9,5\n")];
     const priced = { dataset, reference, model: "cost", input_prices: { x1: 1 } };
-    assert.equal(await leadOf(priced), "Together the 2 units beat the frontier by 6, or 60%");
+    assert.equal(await leadOf(priced), "No unit could cut its cost, which for all 2 units comes to 10.");
+    await page.getByText("Their cost is 6 lower than it would be on the frontier.").waitFor();
   }),
 );
 
@@ -243,7 +293,7 @@ test(
     await choose(page, "Returns to scale", "crs");
     await run(page);
     await press(page, "Rerun without this unit");
-    await page.getByText("1 skipped").waitFor();
+    await page.getByText("There is no score for 1 unit: it was left out.").first().waitFor();
     assert.deepEqual((await specOf(page, page.url().match(/jobs\/([\w-]+)/)[1])).exclude, ["odd"]);
 
     await page.getByRole("link", { name: "Compare with the last run" }).click();

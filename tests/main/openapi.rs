@@ -57,8 +57,9 @@ fn the_examples_show_only_fields_that_real_replies_have() {
     let examples: Value = serde_json::from_str(include_str!("../../openapi/examples.json")).unwrap();
     let dataset = app.post("/v1/datasets?name=branches", examples["file"].as_str().unwrap()).json(201);
     let job = app.run(&dataset, examples["spec"].clone());
-    let [results, metrics] = ["/results?limit=1", "/metrics"].map(|part| app.get(&job_path(&job, part)).json(200));
-    for (name, reply) in [("dataset", dataset), ("job", job), ("results", results), ("metrics", metrics)] {
+    let parts =
+        ["results", "metrics", "findings"].map(|part| (part, app.get(&job_path(&job, &format!("/{part}"))).json(200)));
+    for (name, reply) in [("dataset", dataset), ("job", job)].into_iter().chain(parts) {
         assert!(keeps(&outline(&reply), &outline(&examples[name])), "the example `{name}` should be like {reply}");
     }
 }
@@ -91,7 +92,7 @@ fn real_replies_have_the_types_that_the_document_gives_them() {
     let app = TestApp::start();
     let (document, dataset) = (app.get("/openapi.json").json(200), app.upload(SHOPS));
     let job = app.run(&dataset, serde_json::json!({}));
-    let of_job = ["", "/results", "/frontier", "/metrics", "/summary"]
+    let of_job = ["", "/results", "/frontier", "/metrics", "/summary", "/findings"]
         .map(|part| (format!("/v1/jobs/{{id}}{part}"), job_path(&job, part)));
     for (route, path) in of_job.into_iter().chain(["/v1/jobs", "/v1/datasets"].map(|path| (path.into(), path.into()))) {
         let schema = &document["paths"][&route]["get"]["responses"]["200"]["content"]["application/json"]["schema"];

@@ -71,7 +71,13 @@ fn it_gives_the_same_bytes_as_the_service() {
         let output = folder.run(&format!("units.csv --rts crs --orientation output {flags}"), 0);
         assert!(output.stdout == app.get(&job_path(&job, part)).body, "{flags}");
     }
-    assert!(folder.read("report.html") == app.get(&job_path(&job, "/report")).body);
+    // Only the service has an id to give its job.
+    let without_id = |page: Vec<u8>| {
+        let page = String::from_utf8(page).unwrap();
+        let (before, rest) = page.split_once("<p class=\"job\">").unwrap();
+        [before, rest.split_once("</p>").unwrap().1].concat()
+    };
+    assert!(without_id(folder.read("report.html")) == without_id(app.get(&job_path(&job, "/report")).body));
     let job = app.run(&dataset, json!({"detail": "frontier"}));
     for format in ["json", "csv"] {
         let output = folder.run(&format!("units.csv --detail frontier --format {format}"), 0);

@@ -93,13 +93,10 @@ fn indices_take_geometric_means_and_periods_come_in_order_of_time() {
     let second = summary(&app, &job, "?by=id&offset=1&limit=5");
     assert_eq!(json!([second["total"], of_groups(&second, "/key"), second["all"]["count"]]), json!([2, ["B"], 4]));
     assert_eq!(summary(&app, &job, "")["groups"], json!([]));
-    assert_mentions(plotted(&app, &job, "scores.svg"), "geometric mean 1.414");
+    assert_mentions(plotted(&app, &job, "scores.svg"), "geometric mean is 1.414");
     assert_mentions(plotted(&app, &job, "trend.svg"), "Cumulative index (2019 = 1)");
     let page = report(&app, &job);
-    assert_mentions(
-        &page,
-        "rose by 41.4% a period on average (geometric mean 1.414). From 2019 to 2021 that comes to +100.0%.",
-    );
+    assert_mentions(&page, "rose by 41.4% a period, which comes to 100.0% from 2019 to 2021.");
 }
 
 #[test]
@@ -129,7 +126,7 @@ fn totals_cover_the_scored_rows_and_money_is_summed_at_each_units_own_prices() {
         &[6.0, 5.0, 24.0, 17.0 + 8.0 / 3.0],
     );
     assert_figures(&[&all["money"]["actual"], &all["money"]["optimal"]], &[340.0, 250.0]);
-    assert_mentions(report(&app, &job), "could fall from 340 to 250, a saving of 90 (26.5%)");
+    assert_mentions(report(&app, &job), "could cut their cost from 340 to 250, a saving of 90 (26.5%)");
     assert_mentions(plotted(&app, &job, "savings.svg"), "Cost −26.5% (340 to 250) x1 −18.1%");
     assert_mentions(plotted(&app, &job, "frontier.svg"), "5 units");
 }
@@ -236,7 +233,7 @@ fn a_report_says_what_the_sign_of_a_term_means() {
     ] {
         let job = run(&app, &file, json!({"rts": "crs", "covariates": "age", "regression": regression}));
         let page = report(&app, &job);
-        assert!(page.contains("efficiency falls with age") && page.contains(meaning), "{page}");
+        assert!(page.contains("Lower efficiency goes with a larger age") && page.contains(meaning), "{page}");
         assert_mentions(plotted(&app, &job, "regression.svg"), meaning);
         assert!(sheet(&workbook(&app, &job), "Regression").iter().any(|row| row.starts_with("age,")));
     }
@@ -249,7 +246,7 @@ fn a_report_stays_short_for_many_units_and_is_whole_for_none_with_a_score() {
     assert!(page.len() < 80_000 && page.contains("… 2,960 more …"), "{}", page.len());
     let reference = app.upload("name,x1,y1\nTiny,1,0.1\n");
     let beyond = run(&app, PRICED, json!({"reference": reference["id"]}));
-    assert_mentions(report(&app, &beyond), "No unit has a score. Without a score: 6 infeasible.");
+    assert_mentions(report(&app, &beyond), "No unit has a score. There is no score for 6 units:");
     assert_eq!(sheet(&workbook(&app, &beyond), "Results").len(), 7);
 }
 

@@ -24,7 +24,6 @@ macro_rules! embedded {
 const FILES: &[(&str, &str)] = embedded![
     "docs.js",
     "icon.svg",
-    "job/answer.js",
     "job/curl.js",
     "job/downloads.js",
     "job/filters.js",
@@ -33,8 +32,10 @@ const FILES: &[(&str, &str)] = embedded![
     "job/plots.js",
     "job/progress.js",
     "job/result.js",
+    "job/roles.js",
     "job/summaries.js",
     "job/tables.js",
+    "job/targets.js",
     "job/unit.js",
     "job/units.js",
     "job/view.js",

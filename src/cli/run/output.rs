@@ -8,11 +8,16 @@ use anyhow::Context;
 
 use super::choice::{Flags, Product};
 use super::terminal;
+use crate::parts::evidence::{Attribute, Breakdown, Entry};
+use crate::parts::inference::regression::Regression;
+use crate::report::findings::findings;
 use crate::report::plot::PlotOptions;
-use crate::report::{self, Attribute, Breakdown, Format, LocalJob, WriteError};
+use crate::report::tables::{self, TableOptions};
+use crate::report::{self, Format, LocalJob, WriteError, summary};
 
 /// `with` holds the table's columns to add to the results.
 pub fn write(job: &LocalJob, with: &[Attribute], flags: &Flags, product: Product) -> anyhow::Result<()> {
+    let title = Some(!flags.no_title);
     // These come first, since a reader may close standard output early.
     if let Some(path) = &flags.report {
         save(Some(path), report::report(&job.scored()?)?.as_bytes())?;
@@ -20,7 +25,8 @@ pub fn write(job: &LocalJob, with: &[Attribute], flags: &Flags, product: Product
     if let Some(folder) = &flags.plots {
         std::fs::create_dir_all(folder).with_context(|| cannot_write(Some(folder)))?;
         for plot in job.plots() {
-            save(Some(&folder.join(plot.file_name())), job.draw(plot, &PlotOptions::default())?.as_bytes())?;
+            let file = job.draw(plot, flags.plot_format, &PlotOptions { title, ..PlotOptions::default() })?;
+            save(Some(&folder.join(plot.file_name(flags.plot_format))), &file)?;
         }
     }
     let mut bytes = if flags.bom { Format::Csv.opening(true)?.to_vec() } else { Vec::new() };
@@ -36,19 +42,41 @@ pub fn write(job: &LocalJob, with: &[Attribute], flags: &Flags, product: Product
         Product::Results(Format::Json) => serde_json::to_writer(&mut bytes, &job.outcome.frontier)?,
         Product::Results(_) => bytes.extend(report::frontier_csv(&job.outcome.frontier)),
         Product::Summary(format) => {
-            let write = if format == Format::Json { Breakdown::write_json } else { Breakdown::write_csv };
+            let write = if format == Format::Json { summary::write_json } else { summary::write_csv };
             write(&Breakdown::new(&job.scored()?, flags.by.as_deref())?, 0, usize::MAX, &mut bytes)?;
         }
-        Product::Terms(Format::Json) => serde_json::to_writer(&mut bytes, job.scored()?.fitted_regression()?)?,
-        Product::Terms(_) => bytes.extend(report::terms_csv(job.scored()?.fitted_regression()?)),
+        Product::Terms(Format::Json) => {
+            serde_json::to_writer(&mut bytes, &Regression::among(&job.outcome.conclusions)?)?
+        }
+        Product::Terms(_) => bytes.extend(terms_csv(&Regression::among(&job.outcome.conclusions)?)),
+        Product::FindingsAsText => bytes = terminal::findings(&job.scored()?)?.into(),
+        Product::FindingsAsJson => serde_json::to_writer(&mut bytes, &findings(&job.scored()?)?)?,
+        Product::Table(name, format) => {
+            let options = TableOptions { format, by: flags.by.clone(), ..TableOptions::default() };
+            bytes.extend(match format {
+                Some(_) => job.table(name, &options)?,
+                None => terminal::one_table(&tables::make(&job.scored()?, name, &options)?)?.into(),
+            });
+        }
         Product::ShortTable => bytes = terminal::text(&job.scored()?)?.into(),
         Product::Report => bytes = report::report(&job.scored()?)?.into(),
-        Product::Plot(plot) => {
-            let options = PlotOptions { by: flags.by.clone(), ..PlotOptions::default() };
-            bytes = job.draw(plot.unwrap_or(job.plots()[0]), &options)?.into();
+        Product::Plot(plot, format) => {
+            let options = PlotOptions { by: flags.by.clone(), title, ..PlotOptions::default() };
+            bytes = job.draw(plot.unwrap_or(job.plots()[0]), format, &options)?;
         }
     }
     save(flags.path(), &bytes)
+}
+
+/// A line for each term. Unlike the table `regression`, it has the same columns under any method.
+fn terms_csv(regression: &Regression) -> Vec<u8> {
+    let mut lines = report::csv_line(["name", "estimate", "std_error", "low", "high", "uncorrected", "dependent"]);
+    for term in &regression.terms {
+        let numbers = [Some(term.estimate), Some(term.std_error), Some(term.low), Some(term.high), term.uncorrected];
+        let cells = [Entry::text(&term.name)].into_iter().chain(numbers.map(Entry::from));
+        tables::put_csv_row(&cells.chain([Entry::text(&regression.dependent)]).collect::<Vec<_>>(), &mut lines);
+    }
+    lines
 }
 
 fn save(path: Option<&Path>, bytes: &[u8]) -> anyhow::Result<()> {

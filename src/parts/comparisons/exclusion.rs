@@ -1,20 +1,22 @@
-//! Units that a job leaves out by name. They are neither scored nor anyone's peers.
+//! Units that a job leaves out by name. They are not scored, and are nobody's peers unless a reference has them too.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 use utoipa::openapi::RefOr;
 use utoipa::openapi::schema::Schema;
 use utoipa::{PartialSchema, ToSchema};
 
-use crate::parts::declare::{Control, Key, OptionValue, Part, Section, Sentence, Settings};
+use crate::parts::common::REFERENCE;
+use crate::parts::declare::{Control, Key, OptionValue, Section, Sentence, Settings, When};
+use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::parts::source::Source;
-use crate::problem::{Problem, nearest};
+use crate::problem::{Problem, Warning, nearest};
 use crate::table::ColumnList;
-use crate::wording::quoted;
+use crate::wording::{agreeing, examples, quoted};
 
-const EXCLUDE: Key<UnitNames> = Key::new(
+pub const EXCLUDE: Key<UnitNames> = Key::new(
     Section::Comparison,
     "exclude",
     "Leave out these units",
@@ -23,7 +25,7 @@ const EXCLUDE: Key<UnitNames> = Key::new(
 
 /// Written as a list of columns is.
 #[derive(Serialize, Deserialize)]
-struct UnitNames(ColumnList);
+pub struct UnitNames(ColumnList);
 
 impl PartialSchema for UnitNames {
     fn schema() -> RefOr<Schema> {
@@ -43,7 +45,14 @@ impl OptionValue for UnitNames {
 }
 
 pub fn declare() -> Part {
-    let method = vec![Sentence::new("The sample left out {exclude}", &[]).when(EXCLUDE.is_set())];
+    let method = vec![
+        Sentence::new("The sample left out {exclude}", &[]).when(When::all([EXCLUDE.is_set(), !REFERENCE.is_set()])),
+        Sentence::new(
+            "The units that were scored left out {exclude}, but no unit was taken out of the reference dataset",
+            &[],
+        )
+        .when(When::all([EXCLUDE.is_set(), REFERENCE.is_set()])),
+    ];
     Part { offers: vec![EXCLUDE.optional()], method, ..Part::default() }
 }
 
@@ -72,6 +81,28 @@ pub fn rows(Setup { settings, source, .. }: &Setup) -> Result<Vec<u32>, Problem>
         return Err(EXCLUDE.invalid("`exclude` names every unit, so there is none left to score."));
     }
     Ok(rows)
+}
+
+/// A reference is used whole, so a unit that the job leaves out can still be in it. `rows` are the reference's usable ones.
+pub fn still_in_reference(source: &Source, reference: &Source, rows: &[u32]) -> Option<Warning> {
+    let excluded: HashMap<_, u32> = source.excluded.iter().map(|&row| (source.name(row), row)).collect();
+    // Units with no names go by their rows, which says nothing unless their values are the same too.
+    let is_same_unit = |own: u32, other: u32| {
+        let is_copy = || source.values.iter().zip(&reference.values).all(|(a, b)| a[own as usize] == b[other as usize]);
+        source.id.is_some() && reference.id.is_some() || is_copy()
+    };
+    let kept = rows.iter().filter(|_| !excluded.is_empty()).map(|&row| (row, reference.name(row)));
+    let kept = kept.filter(|(row, name)| excluded.get(name).is_some_and(|&own| is_same_unit(own, *row)));
+    let names: BTreeSet<String> = kept.map(|(_, name)| quoted(&name)).collect();
+    let message = format!(
+        "{} {} not scored, but still in the reference dataset, and so can still be the other units' {}. To change that, take {} out of \
+         that dataset too.",
+        examples(&names, names.len()),
+        agreeing(names.len(), "is", "are"),
+        agreeing(names.len(), "peer", "peers"),
+        agreeing(names.len(), "it", "them"),
+    );
+    (!names.is_empty()).then(|| Warning::new("excluded_in_reference", message))
 }
 
 fn advice(unknown: &str, source: &Source) -> String {

@@ -6,6 +6,8 @@ use crate::parts::observations::Period;
 use crate::problem::Warning;
 use crate::wording::{EXAMPLES, examples, quoted, shortened};
 
+pub const INFEASIBLE_INDEX: &str = "infeasible_index";
+
 #[derive(Default)]
 pub struct Gaps {
     total: usize,
@@ -44,7 +46,7 @@ impl Gaps {
     pub fn into_warnings(self) -> impl Iterator<Item = Warning> {
         let reasons = [
             (
-                "infeasible_index",
+                INFEASIBLE_INDEX,
                 self.infeasible,
                 "The unit's row of one period is like nothing that the other period's units can be combined into, so its \
                  LP there has no solution.",

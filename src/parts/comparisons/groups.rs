@@ -1,15 +1,18 @@
 //! The metafrontier (O'Donnell, Rao and Battese 2008): each unit is scored against everyone, and against
 //! its own group alone. The ratio of the two says how far its group's best practice is behind.
 
+mod exhibits;
+
 use crate::dea::scoring::ScoreSummary;
 use crate::dea::{Detail, Extra};
 use crate::lp::tolerance;
 use crate::parts::assessor::Assessor;
 use crate::parts::categories::Categories;
 use crate::parts::common::{DETAIL, REFERENCE, SCORES_NO_UNIT};
-use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, Sentence, When};
+use crate::parts::declare::{Ability, Field, FieldKind, Key, Section, Sentence, When};
 use crate::parts::envelope::{Cohort, Envelope};
 use crate::parts::measure::Effort;
+use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::parts::supplement::{Built, Declaration, Extend, Supplement};
 use crate::problem::{Problem, Warning};
@@ -53,6 +56,7 @@ fn declare() -> Part {
         ],
         fields: FIELDS,
         method: method(),
+        exhibits: exhibits::declare(),
     }
 }
 

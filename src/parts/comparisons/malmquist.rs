@@ -5,48 +5,46 @@
 //! The other pools give the sequential index, the global one (Pastor and Lovell 2005) and the biennial
 //! one (Pastor, Asmild and Lovell 2011).
 
+use super::decomposition::{DECOMPOSITION, Decomposition};
 use super::gaps::Gaps;
 use super::panel::{self, Pairs};
-use super::pools::{POOL, Pool};
-use super::{Comparison, Findings, Report};
+use super::pooling::{POOL, Pool, WINDOW};
+use super::{Compared, Comparison, Declaration, Report, productivity};
 use crate::dea::scoring::ScoreSummary;
 use crate::dea::{Extra, Rts, Score, Status};
-use crate::options::choice;
 use crate::parts::assessor::Assessor;
 use crate::parts::common::{PERIOD, RTS};
-use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, Sentence, When};
+use crate::parts::declare::Profile;
+use crate::parts::declare::{Ability, Field, FieldKind, FieldRole, Sentence, When};
 use crate::parts::envelope::{Cohort, Envelope};
-use crate::parts::measure::{Contents, Effort, Profile, names_of};
+use crate::parts::measure::{Contents, Effort, names_of};
 use crate::parts::observations::{Observations, Period, rows_of, union};
+use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::parts::source::Need;
 use crate::parts::technology::{Assumptions, CHUNG};
 use crate::problem::{Code, Problem, Warning};
 
-pub static PROFILE: Profile = Profile {
-    name: "malmquist",
-    label: "Productivity (Malmquist)",
-    help: "Productivity change from each period to the next, on the radial, directional or slacks-based measure.",
-    score: Field::new("score", "Productivity index", FieldKind::Index, "Above 1 is growth."),
-    abilities: &[],
+pub const MALMQUIST: Declaration = Declaration {
+    profile: Profile {
+        name: "malmquist",
+        label: "Productivity (Malmquist)",
+        help: "Productivity change from each period to the next, on the radial, directional or slacks-based measure.",
+        score: Field::new("score", "Productivity index", FieldKind::Index, "Above 1 is growth."),
+        abilities: &[Ability::Change],
+        money: None,
+    },
+    demands,
+    declare,
+    build,
+    own_returns: |settings| settings.get(DECOMPOSITION).map(|_| Rts::Crs),
 };
-
-choice! {
-    /// How the radial index is split into its causes.
-    Decomposition {
-        /// Färe, Grosskopf, Norris and Zhang (1994): technical change is the shift of the frontier under constant returns.
-        Fgnz = "Färe and others",
-        /// Ray and Desli (1997): technical change is the shift of the frontier under variable returns.
-        RayDesli = "Ray and Desli",
-    }
-}
-
-const DECOMPOSITION: Key<Decomposition> =
-    Key::new(Section::Comparison, "decomposition", "Decomposition", "How the index is split into its causes.");
 
 /// The last two need a [`Decomposition`].
 const FIELDS: &[Field] = &[
-    Field::new("period_from", "From period", FieldKind::Text, "The earlier of an index's two periods."),
+    Field::new("period_from", "From period", FieldKind::Text, "The earlier of an index's two periods.")
+        .role(FieldRole::OtherTime)
+        .making_each_result_a("change"),
     super::pools::PERIOD_FIELD,
     Field::new(
         "efficiency_change",
@@ -69,11 +67,11 @@ const FIELDS: &[Field] = &[
     ),
 ];
 
-pub fn demands() -> Part {
+fn demands() -> Part {
     Part { offers: vec![PERIOD.required("the column that says when each row was observed")], ..Part::default() }
 }
 
-pub fn declare() -> Part {
+fn declare() -> Part {
     let is_decomposed = || When::all([When::MeasureHas(Ability::Radial), POOL.is(Pool::Own)]);
     Part {
         offers: vec![DECOMPOSITION.or(Decomposition::Fgnz).when(is_decomposed())],
@@ -81,9 +79,13 @@ pub fn declare() -> Part {
             [is_decomposed(), !RTS.is_any_of([Rts::Crs, Rts::Vrs])],
             "The radial index between two periods' own frontiers measures productivity only under constant returns. \
              Leave `rts` out, or choose another `pool`.",
+        ), WINDOW.conflict(
+            [WINDOW.is_set()],
+            "An index needs one technology for both of its periods, and they share several windows. Use `pool: biennial`.",
         )],
         fields: FIELDS,
         method: method(),
+        exhibits: productivity::exhibits(),
     }
 }
 
@@ -142,7 +144,7 @@ fn method() -> Vec<Sentence> {
     ]
 }
 
-pub fn build(setup: &mut Setup) -> Result<Box<dyn Comparison>, Problem> {
+fn build(setup: &mut Setup) -> Result<Box<dyn Comparison>, Problem> {
     let Some(id) = setup.source.id else {
         let detail = "The malmquist model follows units across periods by name. Give the column of names as `id`.";
         return Err(Problem::field(Code::MissingField, "id", detail));
@@ -191,7 +193,7 @@ impl Comparison for Malmquist {
         Effort { passes: 4.0, technologies: 1.0, ..Effort::default() }
     }
 
-    fn run(&self, assessor: &Assessor, report: &Report) -> Result<Findings, Problem> {
+    fn run(&self, assessor: &Assessor, report: &Report) -> Result<Compared, Problem> {
         let periods = &assessor.observations.periods[..];
         let rts = if self.decomposition.is_some() { Rts::Crs } else { assessor.assumptions.rts };
         let assumptions = Assumptions { rts, ..assessor.assumptions.clone() };
@@ -199,7 +201,7 @@ impl Comparison for Malmquist {
         let assessor =
             &Assessor { assumptions: &assumptions, scores_beyond: true, direction_sample: panel.as_ref(), ..*assessor };
 
-        let (mut findings, mut gaps) = (Findings::default(), Gaps::default());
+        let (mut compared, mut gaps) = (Compared::default(), Gaps::default());
         let (found, global) = self.look_ahead(assessor, report)?;
         let (mut found, mut earlier) = (found.into_iter(), None::<Stage>);
         for (index, period) in periods.iter().enumerate() {
@@ -211,7 +213,7 @@ impl Comparison for Malmquist {
                 }
                 (None, _) => assessor.envelope(period.rows.clone())?,
             };
-            findings.keep_frontier(&envelope);
+            compared.keep_frontier(&envelope);
             let later = self.stage(assessor, report, period, envelope)?;
             if let Some(earlier) = earlier.filter(|_| report.has_scores) {
                 let two = &periods[index - 1..=index];
@@ -222,8 +224,8 @@ impl Comparison for Malmquist {
             }
             earlier = Some(later);
         }
-        findings.warn("", gaps.into_warnings());
-        Ok(findings)
+        compared.warn("", gaps.into_warnings());
+        Ok(compared)
     }
 }
 

@@ -1,29 +1,51 @@
 //! Comparisons: which rows span the technology for which, and how scores combine.
 //!
-//! A job has one [`Comparison`]: [`pools`] gives each row its score, and [`malmquist`] each change from
-//! one period to the next. The [`SUPPLEMENTS`] compare a unit with a further technology.
+//! A job has one [`Comparison`]. That is [`pools`], which gives each row its score, unless its `model` names one of the
+//! [`INDICES`], which give each change from one period to the next. The [`SUPPLEMENTS`] compare a unit with a further technology.
 
-pub(super) mod exclusion;
-mod findings;
+mod compared;
+mod decomposition;
+pub mod exclusion;
 mod gaps;
 mod groups;
-pub(super) mod malmquist;
+mod malmquist;
 mod panel;
+pub(super) mod pooling;
 pub(super) mod pools;
+mod productivity;
 mod scale;
+mod skipped_periods;
 mod tiers;
+mod trend;
 
-pub use findings::Findings;
+pub use compared::Compared;
 pub use groups::GROUP;
+pub use pooling::Pooling;
 
 use super::assessor::Assessor;
+use super::declare::{Profile, Settings};
 use super::measure::{Contents, Effort};
 use super::observations::Observations;
-use super::supplement::{Declaration, Supplement};
+use super::part::Part;
+use super::setup::Setup;
+use super::supplement::{self, Supplement};
 use crate::dea::{Rts, Score};
 use crate::problem::{Problem, Warning};
 
-pub(super) const SUPPLEMENTS: &[Declaration] = &[scale::SCALE, groups::GROUPS, tiers::TIERS];
+pub(super) const INDICES: &[Declaration] = &[malmquist::MALMQUIST];
+pub(super) const SUPPLEMENTS: &[supplement::Declaration] = &[scale::SCALE, groups::GROUPS, tiers::TIERS];
+
+/// The registration of a comparison that is a `model` of its own, on whichever `measure` the job names.
+pub struct Declaration {
+    pub profile: Profile,
+    /// The options that it cannot do without. The catalogue has them before any other part can merely offer them.
+    pub demands: fn() -> Part,
+    /// Its offers, conflicts and exhibits hold only for jobs that use it.
+    pub declare: fn() -> Part,
+    pub build: fn(&mut Setup) -> Result<Box<dyn Comparison>, Problem>,
+    /// The returns to scale of a job's frontiers, if they are not those of its `rts`.
+    pub own_returns: fn(&Settings) -> Option<Rts>,
+}
 
 /// Takes results on any thread. Their units and peers are rows. A row can have several, which the
 /// number puts in order.
@@ -71,5 +93,5 @@ pub trait Comparison: Sync {
         1
     }
 
-    fn run(&self, assessor: &Assessor, report: &Report) -> Result<Findings, Problem>;
+    fn run(&self, assessor: &Assessor, report: &Report) -> Result<Compared, Problem>;
 }

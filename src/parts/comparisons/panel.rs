@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::skipped_periods;
 use crate::parts::chronology::has_year;
 use crate::parts::observations::{Observations, Period};
 use crate::parts::source::Source;
@@ -47,7 +48,7 @@ fn places_by_name<'a>(
 }
 
 pub fn doubts(observations: &Observations, pairs: &Pairs) -> impl Iterator<Item = Warning> {
-    [unbalanced(observations, pairs), period_skipped(observations), reversed(&observations.periods, pairs)]
+    [unbalanced(observations, pairs), skipped_periods::warning(observations), reversed(&observations.periods, pairs)]
         .into_iter()
         .flatten()
 }
@@ -116,19 +117,6 @@ fn namesakes(source: &Source, gone: &[u32], new: &[u32]) -> Vec<Option<u32>> {
         by_name.get(&name[..]).copied().or_else(slipped)
     };
     new.iter().map(namesake).collect()
-}
-
-pub fn period_skipped(observations @ Observations { source, periods, .. }: &Observations) -> Option<Warning> {
-    let (table, column) = (source.table, source.period?);
-    let labels: HashSet<String> = periods.iter().map(|period| period.label.to_lowercase()).collect();
-    let left_out = (0..source.rows())
-        .filter(|&row| observations.period_of(row as u32).is_none() && !table.is_missing(column, row));
-    let lost = left_out.map(|row| table.label(column, row)).find(|label| !labels.contains(&label.to_lowercase()))?;
-    let message = format!(
-        "Every row of period {} is left out, so the periods on either side of it are compared directly.",
-        shortened(&lost)
-    );
-    Some(Warning::new("period_skipped", message))
 }
 
 /// Labels with no year, such as Q4 and Q1 or t-2 and t-1, may run otherwise than they sort. The sign

@@ -3,16 +3,16 @@
 
 use std::sync::Arc;
 
-use super::{Comparison, Findings, Report, panel};
+use super::pooling::{POOL, Pool, WINDOW};
+use super::{Compared, Comparison, Report, skipped_periods, trend};
 use crate::dea::{Extra, Frontier, FrontierKind, Score};
-use crate::options::choice;
 use crate::parts::assessor::Assessor;
 use crate::parts::common::{PERIOD, REFERENCE, SUPER_EFFICIENCY};
-use crate::parts::declare::{Field, FieldKind, Key, Part, Section, Sentence, When};
+use crate::parts::declare::{Ability, Field, FieldKind, FieldRole, Sentence, When};
 use crate::parts::envelope::{Cohort, Envelope};
 use crate::parts::measure::{Contents, Effort};
-use crate::parts::model::{MODEL, Model};
 use crate::parts::observations::{Observations, Period, rows_of, union};
+use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::parts::technology::Sample;
 use crate::parts::unsolved::explain;
@@ -20,34 +20,12 @@ use crate::problem::{Problem, Warning};
 use crate::wording::counted;
 
 pub const PERIOD_FIELD: Field =
-    Field::new("period", "Period", FieldKind::Text, "The row's period. For an index, the later of the two.");
+    Field::new("period", "Period", FieldKind::Text, "The row's period. For an index, the later of the two.")
+        .role(FieldRole::Time);
 
-choice! {
-    /// Which periods span the technology that a row is scored against.
-    Pool {
-        /// Its own period.
-        Own = "Its own period",
-        /// All periods.
-        Global = "All periods (global)",
-        /// Its own period and all earlier ones.
-        Sequential = "Its own and earlier periods (sequential)",
-        /// For a productivity index: the two periods that it compares.
-        Biennial = "The two periods compared (biennial)",
-    }
-}
-
-pub const POOL: Key<Pool> =
-    Key::new(Section::Comparison, "pool", "Compare each row with", "Which periods span the technology for a row.");
-
-pub const WINDOW: Key<usize> = Key::new(
-    Section::Comparison,
-    "window",
-    "Window of periods",
-    "Score each row within each run of this many consecutive periods that holds it.",
-)
-.bounded(&[("minimum", 1.0)]);
-
-const WINDOW_FIELD: Field = Field::new("window", "Window", FieldKind::Text, "The first period of the window.");
+const WINDOW_FIELD: Field = Field::new("window", "Window", FieldKind::Text, "The first period of the window.")
+    .role(FieldRole::Time)
+    .making_each_result_a("result");
 
 /// Small periods are taken this many at a time, so that memory does not grow with their number.
 const WAVE: usize = 4096;
@@ -61,14 +39,10 @@ pub fn declare() -> Part {
         ],
         conflicts: vec![
             POOL.conflict(
-                [POOL.is(Pool::Biennial), !MODEL.is(Model::MALMQUIST)],
+                [POOL.is(Pool::Biennial), !When::ModelHas(Ability::Change)],
                 "A biennial pool is the two periods that a productivity index compares. For scores, use `window: 2`.",
             ),
             WINDOW.conflict_with(!POOL.is(Pool::Own), "A `window` is a pool of its own. Leave `pool` out."),
-            WINDOW.conflict_with(
-                MODEL.is(Model::MALMQUIST),
-                "An index needs one technology for both of its periods, and they share several windows. Use `pool: biennial`.",
-            ),
             SUPER_EFFICIENCY.conflict_with(
                 REFERENCE.is_set(),
                 "With `reference`, no unit is judged against itself anyway. Leave one of them out.",
@@ -80,6 +54,7 @@ pub fn declare() -> Part {
         ],
         fields: &[PERIOD_FIELD, WINDOW_FIELD],
         method: method(),
+        exhibits: trend::exhibits(),
     }
 }
 
@@ -127,7 +102,7 @@ impl Comparison for Pools {
                 "A window of {width} periods does not fit in the data's {}.",
                 counted(periods, "period")
             ))),
-            Some(_) => Ok(Vec::from_iter(panel::period_skipped(observations))),
+            Some(_) => Ok(Vec::from_iter(skipped_periods::warning(observations))),
             None => Ok(Vec::new()),
         }
     }
@@ -157,11 +132,11 @@ impl Comparison for Pools {
         self.window.unwrap_or(1)
     }
 
-    fn run(&self, assessor: &Assessor, report: &Report) -> Result<Findings, Problem> {
-        let mut round = Round { assessor, report, findings: Findings::default(), window: None };
+    fn run(&self, assessor: &Assessor, report: &Report) -> Result<Compared, Problem> {
+        let mut round = Round { assessor, report, compared: Compared::default(), window: None };
         let periods = &assessor.observations.periods[..];
         if let Some(frame_start) = assessor.observations.frame_start {
-            return round.within_frame(frame_start).map(|()| round.findings);
+            return round.within_frame(frame_start).map(|()| round.compared);
         }
         match (&assessor.observations.reference, self.window, self.pool) {
             (Some((source, rows)), ..) => round.against(assessor.assumptions.sample(&source.values, rows.clone())),
@@ -170,7 +145,7 @@ impl Comparison for Pools {
             (None, None, Pool::Sequential) => round.cumulatively(periods),
             (None, None, _) => periods.chunks(WAVE).try_for_each(|periods| round.each_alone(periods)),
         }?;
-        Ok(round.findings)
+        Ok(round.compared)
     }
 }
 
@@ -178,7 +153,7 @@ impl Comparison for Pools {
 struct Round<'a> {
     assessor: &'a Assessor<'a>,
     report: &'a Report<'a>,
-    findings: Findings,
+    compared: Compared,
     /// The first period of the window that is being scored.
     window: Option<usize>,
 }
@@ -206,7 +181,7 @@ impl Round<'_> {
         let frontier = Frontier::new(FrontierKind::Boundary, sample.points_of(frame));
         let envelope = Envelope { assumptions: assessor.assumptions.clone(), sample, frontier };
         let warnings = self.deliver(assessor, envelope.cohort(&units))?;
-        self.findings.warn("", warnings);
+        self.compared.warn("", warnings);
         Ok(())
     }
 
@@ -269,7 +244,7 @@ impl Round<'_> {
             if let Some(found) = assessor.measure.score_while_finding(&assessor.search(&sample), report.is_full, &emit)
             {
                 let frontier = found.map_err(|halt| explain(halt, &assessor.observations.source, &sample))?;
-                self.findings.keep_frontier(&Envelope { assumptions: assessor.assumptions.clone(), sample, frontier });
+                self.compared.keep_frontier(&Envelope { assumptions: assessor.assumptions.clone(), sample, frontier });
                 return Ok(());
             }
         }
@@ -280,8 +255,8 @@ impl Round<'_> {
     }
 
     fn keep(&mut self, envelope: &Envelope, label: &str, warnings: Vec<Warning>) {
-        self.findings.keep_frontier(envelope);
-        self.findings.warn(label, warnings);
+        self.compared.keep_frontier(envelope);
+        self.compared.warn(label, warnings);
     }
 
     /// Scores a cohort, and has each supplement add its fields.

@@ -5,11 +5,16 @@ use crate::dea::{Detail, Extra, Rts};
 use crate::lp::tolerance;
 use crate::parts::assessor::Assessor;
 use crate::parts::common::{DETAIL, RTS, SCORES_NO_UNIT, SUPER_EFFICIENCY};
-use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, Sentence, When};
+use crate::parts::declare::{Ability, Field, FieldKind, Key, Section, Sentence, When};
 use crate::parts::envelope::Cohort;
+use crate::parts::evidence::{Breakdown, FinishedJob, means};
+use crate::parts::exhibit::{Exhibit, Exhibits, Finding, Rank};
 use crate::parts::measure::Effort;
+use crate::parts::part::Part;
 use crate::parts::supplement::{Declaration, Extend, Supplement};
 use crate::problem::{Problem, Warning};
+use crate::wording::listed;
+use crate::wording::numbers::{count, ratio, whole_percent};
 
 pub const SCALE: Declaration =
     Declaration { declare, build: |setup| Ok(setup.settings.is_on(SWITCH).then(|| Box::new(Scale) as _)) };
@@ -20,6 +25,8 @@ const SWITCH: Key<bool> = Key::new(
     "Add scale efficiency and returns to scale",
     "Add scale efficiency and each unit's returns to scale.",
 );
+
+const RETURNS: &str = "returns_to_scale";
 
 const FIELDS: &[Field] = &[
     Field::new(
@@ -34,7 +41,7 @@ const FIELDS: &[Field] = &[
         FieldKind::Ratio,
         "The efficiency under constant returns over that under variable returns.",
     ),
-    Field::new("returns_to_scale", "Returns to scale", FieldKind::Text, "`increasing`, `constant` or `decreasing`."),
+    Field::new(RETURNS, "Returns to scale", FieldKind::Text, "`increasing`, `constant` or `decreasing`."),
 ];
 
 fn declare() -> Part {
@@ -53,6 +60,7 @@ fn declare() -> Part {
         ],
         fields: FIELDS,
         method: method(),
+        exhibits: exhibits(),
     }
 }
 
@@ -67,6 +75,35 @@ fn method() -> Vec<Sentence> {
         )
         .when(SWITCH.is_set()),
     ]
+}
+
+fn exhibits() -> Exhibits {
+    const TITLE: &str = "Returns to scale";
+    let table = Exhibit::table(RETURNS, TITLE, Rank::Addition, |job, _| means::table(job, RETURNS));
+    Exhibits {
+        findings: vec![Exhibit::finding(RETURNS, TITLE, Rank::Addition, finding).when(SWITCH.is_set())],
+        tables: vec![table.when(SWITCH.is_set()).or_else_say("The job has no returns to scale. That takes `scale`.")],
+        ..Exhibits::default()
+    }
+}
+
+fn finding(job: &FinishedJob) -> Result<Option<Finding>, Problem> {
+    let by_kind = Breakdown::new(job, Some(RETURNS))?;
+    let mut kinds = Vec::new();
+    by_kind.each_labelled(|kind, tally| kinds.push((kind.to_owned(), tally.count)))?;
+    kinds.sort_by_key(|&(_, many)| std::cmp::Reverse(many));
+    let Some(mean) = by_kind.mean("scale_efficiency") else { return Ok(None) };
+    let scored = job.summary.scored;
+    let clause = |(place, (kind, many)): (usize, &(String, usize))| match place {
+        0 => format!("{kind} for {}", job.part_of_scored(*many, scored, job.noun())),
+        _ => format!("{kind} for {} ({})", count(*many as u64), whole_percent(*many, scored)),
+    };
+    let sentences = [
+        format!("Returns to scale are {}.", listed(kinds.iter().enumerate().map(clause), "and")),
+        "With increasing returns a unit would gain by growing, and with decreasing returns by shrinking.".into(),
+        format!("The mean scale efficiency is {}, where 1 is the most productive size.", ratio(mean)),
+    ];
+    Ok(Some(Finding::saying(sentences.map(Some)).with_tables(&[RETURNS])))
 }
 
 struct Scale;

@@ -8,13 +8,17 @@ use crate::dea::scoring::ScoreSummary;
 use crate::dea::{Detail, Extra};
 use crate::parts::assessor::Assessor;
 use crate::parts::common::{DETAIL, REFERENCE, SCORES_NO_UNIT, SUPER_EFFICIENCY};
-use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, Sentence, When};
+use crate::parts::declare::{Ability, Better, Field, FieldKind, Key, Section, Sentence, When};
 use crate::parts::envelope::{Cohort, Envelope};
+use crate::parts::evidence::{Breakdown, FinishedJob, means};
+use crate::parts::exhibit::{Exhibit, Exhibits, Finding, Rank};
 use crate::parts::measure::Effort;
 use crate::parts::observations::union;
+use crate::parts::part::Part;
 use crate::parts::supplement::{Declaration, Extend, Supplement};
 use crate::parts::technology::Sample;
 use crate::problem::{Problem, Warning};
+use crate::wording::numbers::{count, counted};
 
 pub const TIERS: Declaration =
     Declaration { declare, build: |setup| Ok(setup.settings.is_on(SWITCH).then(|| Box::new(Tiers) as _)) };
@@ -31,7 +35,8 @@ const FIELDS: &[Field] = &[Field::new(
     "Tier",
     FieldKind::Count,
     "1 for a score of 1; 2 for a score of 1 without those units, and so on.",
-)];
+)
+.better(Some(Better::Smaller))];
 
 /// Where a tier takes less than this share of the units left, most of a round's LPs are spent on units
 /// that are many rounds from the top, and it pays to set those aside.
@@ -51,6 +56,7 @@ fn declare() -> Part {
         conflicts: reasons.map(|(other, reason)| SWITCH.conflict_with(other, reason)).into(),
         fields: FIELDS,
         method: method(),
+        exhibits: exhibits(),
     }
 }
 
@@ -64,6 +70,30 @@ fn method() -> Vec<Sentence> {
         )
         .when(SWITCH.is_set()),
     ]
+}
+
+fn exhibits() -> Exhibits {
+    let table = Exhibit::table("tiers", "Means by tier", Rank::Addition, |job, _| means::table(job, "tier"));
+    Exhibits {
+        findings: vec![Exhibit::finding("tiers", "Tiers", Rank::Addition, finding).when(SWITCH.is_set())],
+        tables: vec![table.when(SWITCH.is_set()).or_else_say("The job has no tiers. That takes `tiers`.")],
+        ..Exhibits::default()
+    }
+}
+
+fn finding(job: &FinishedJob) -> Result<Option<Finding>, Problem> {
+    let mut sizes = Vec::new();
+    Breakdown::new(job, Some("tier"))?.each_labelled(|_, tally| sizes.push(tally.count))?;
+    let placed = job.part_of_scored(sizes.iter().sum(), job.summary.scored, job.noun());
+    let answer = match sizes[..] {
+        [] => return Ok(None),
+        [_] => format!("There is only one tier, which holds {placed}."),
+        [first, ..] => {
+            format!("{placed} fall into {}, with {} in the first.", counted(sizes.len(), "tier"), count(first as u64))
+        }
+    };
+    let reading = "Tier 1 is the frontier, and each later tier is the frontier of the units that are left.";
+    Ok(Some(Finding::saying([Some(answer), Some(reading.into())]).with_tables(&["tiers"])))
 }
 
 struct Tiers;

@@ -25,6 +25,8 @@ pub enum Ability {
     Partial,
     /// Its scores can be checked without a solver, so it takes `proof`.
     Proof,
+    /// It follows each unit from one period to the next, and so is a comparison and no measure.
+    Change,
 }
 
 /// A condition on the options of a spec.
@@ -66,7 +68,24 @@ impl When {
     pub fn all(conditions: impl IntoIterator<Item = Self>) -> Self {
         let parts =
             conditions.into_iter().flat_map(|when| if let Self::All(inner) = when { inner } else { vec![when] });
-        <[Self; 1]>::try_from(parts.collect::<Vec<_>>()).map_or_else(Self::All, |[only]| only)
+        let mut parts: Vec<Self> = parts.collect();
+        // An alternative that another condition rules out would read as a contradiction.
+        for index in 0..parts.len() {
+            if let Self::Any(alternatives) = &parts[index] {
+                let is_possible = |one: &&Self| !parts.iter().any(|other| other.rules_out(one));
+                let possible: Vec<Self> = alternatives.iter().filter(is_possible).cloned().collect();
+                if !possible.is_empty() {
+                    parts[index] = Self::any(possible);
+                }
+            }
+        }
+        <[Self; 1]>::try_from(parts).map_or_else(Self::All, |[only]| only)
+    }
+
+    /// Whether the two give one option values with nothing in common.
+    fn rules_out(&self, other: &Self) -> bool {
+        matches!((self, other), (Self::Is { option, values }, Self::Is { option: same, values: others })
+            if option == same && !values.iter().any(|value| others.contains(value)))
     }
 
     /// Tests of one option become a single test, which reads better in a refusal.
@@ -111,20 +130,70 @@ impl When {
         }
     }
 
-    /// The condition in words that can follow "applies only with".
+    /// The condition in words that can follow "applies only with". Brackets show how "and" and "or" group.
     pub fn wording(&self) -> String {
-        let joined = |conditions: &[Self], word| conditions.iter().map(Self::wording).collect::<Vec<_>>().join(word);
+        let bracketed = |when: &Self, is_needed: bool| match is_needed {
+            true => format!("({})", when.wording()),
+            false => when.wording(),
+        };
         match self {
-            Self::Is { option, values } => {
-                let names = values.iter().map(|value| value.as_str().map_or_else(|| value.to_string(), String::from));
-                let first = |index| if index == 0 { format!("{option}: ") } else { String::new() };
-                listed(names.enumerate().map(|(index, name)| format!("`{}{name}`", first(index))), "or")
-            }
+            Self::Is { option, values } => listed(values_in_words(option, values), "or"),
             Self::Set(option) => format!("`{option}`"),
-            Self::All(conditions) => joined(conditions, " and "),
-            Self::Any(conditions) => joined(conditions, ", or with "),
-            Self::Not(condition) => format!("no {}", condition.wording()),
+            Self::All(conditions) => {
+                let each = conditions.iter().map(|when| bracketed(when, when.has_alternatives()));
+                each.collect::<Vec<_>>().join(" and ")
+            }
+            Self::Any(conditions) => {
+                let each = conditions.iter().map(|when| bracketed(when, matches!(when, Self::All(_))));
+                each.collect::<Vec<_>>().join(", or with ")
+            }
+            Self::Not(condition) => match &**condition {
+                Self::Is { option, values } if values.len() > 1 => {
+                    format!("neither {}", listed(values_in_words(option, values), "nor"))
+                }
+                Self::Is { .. } | Self::Set(_) => format!("no {}", condition.wording()),
+                _ => format!("not ({})", condition.wording()),
+            },
             Self::ModelHas(_) | Self::MeasureHas(_) => unreachable!("the catalogue resolves abilities"),
         }
+    }
+
+    fn has_alternatives(&self) -> bool {
+        matches!(self, Self::Any(_)) || matches!(self, Self::Is { values, .. } if values.len() > 1)
+    }
+}
+
+/// "`rts: crs`", "`vrs`" and so on.
+fn values_in_words(option: &str, values: &[Value]) -> impl Iterator<Item = String> {
+    values.iter().enumerate().map(move |(index, value)| {
+        let name = value.as_str().map_or_else(|| value.to_string(), String::from);
+        if index == 0 { format!("`{option}: {name}`") } else { format!("`{name}`") }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn is(option: &'static str, values: &[&str]) -> When {
+        When::Is { option, values: values.iter().map(|&value| value.into()).collect() }
+    }
+
+    #[test]
+    fn a_nested_condition_keeps_its_grouping() {
+        let either = When::any([When::Set("group"), When::all([When::Set("period"), is("rts", &["crs", "vrs"])])]);
+        assert_eq!(
+            When::all([either, !is("pool", &["own", "global"])]).wording(),
+            "(`group`, or with (`period` and (`rts: crs` or `vrs`))) and neither `pool: own` nor `global`"
+        );
+    }
+
+    #[test]
+    fn an_alternative_that_cannot_hold_is_left_out() {
+        let is_radial = When::any([is("model", &["radial"]), is("measure", &["radial"])]);
+        assert_eq!(
+            When::all([is("model", &["malmquist"]), is_radial]).wording(),
+            "`model: malmquist` and `measure: radial`"
+        );
     }
 }

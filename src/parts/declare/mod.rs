@@ -1,18 +1,20 @@
 //! The words in which a part says what it takes and what it gives.
 //!
-//! A [`Key`] defines an option. A [`Part`] makes an [`Offer`] of each option that it takes, names the
+//! A [`Key`] defines an option. A part makes an [`Offer`] of each option that it takes, names the
 //! [`Conflict`]s that it cannot allow, and lists the [`Field`]s that it adds to results. Offers and
 //! conflicts hold under a [`When`], which is data and not code, so that a client can apply the same rules.
 
 mod condition;
 mod field;
 mod option;
+mod profile;
 mod sentence;
 mod settings;
 
 pub use condition::{Ability, When};
-pub use field::{Field, FieldKind};
+pub use field::{Average, Better, Field, FieldKind, FieldRole};
 pub use option::{Control, Definition, Key, OptionValue, Section, settings_from_shorthand};
+pub use profile::{Money, Profile};
 pub use sentence::Sentence;
 pub use settings::Settings;
 
@@ -20,16 +22,6 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::problem::Code;
-
-/// What one technology, measure, comparison or inference declares.
-#[derive(Default)]
-pub struct Part {
-    pub offers: Vec<Offer>,
-    pub conflicts: Vec<Conflict>,
-    pub fields: &'static [Field],
-    /// What a report says of it.
-    pub method: Vec<Sentence>,
-}
 
 /// An option, as one part takes it. An option that no part offers a job is refused.
 #[derive(Clone)]

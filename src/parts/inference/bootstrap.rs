@@ -5,6 +5,8 @@
 
 mod batch;
 mod draws;
+mod exhibits;
+mod plot;
 mod smoother;
 
 use std::ops::Range;
@@ -24,10 +26,11 @@ use crate::lp::map_parts;
 use crate::parts::assessor::Assessor;
 use crate::parts::common::{DETAIL, FIXED, REFERENCE, RTS, SCORES_NO_UNIT, SUPER_EFFICIENCY};
 use crate::parts::declare::{
-    Ability, Control, Field, FieldKind, Key, OptionValue, Part, Section, Sentence, When, settings_from_shorthand,
+    Ability, Control, Field, FieldKind, Key, OptionValue, Section, Sentence, When, settings_from_shorthand,
 };
 use crate::parts::envelope::Cohort;
 use crate::parts::measure::Effort;
+use crate::parts::part::Part;
 use crate::parts::supplement::{Declaration, Extend, Supplement};
 use crate::parts::unsolved::cancelled;
 use crate::problem::{Problem, Warning};
@@ -43,10 +46,12 @@ pub const SETTINGS: Key<Bootstrap> = Key::new(
 );
 
 const FIELDS: &[Field] = &[
-    Field::new("bias", "Bias", FieldKind::Ratio, "The estimated bias of the efficiency."),
+    Field::new("bias", "Bias", FieldKind::Ratio, "The estimated bias of the efficiency.").better(None),
     Field::new("efficiency_corrected", "Corrected efficiency", FieldKind::Ratio, "The efficiency, corrected for bias."),
-    Field::new("efficiency_low", "Lower bound", FieldKind::Ratio, "The lower end of the confidence interval."),
-    Field::new("efficiency_high", "Upper bound", FieldKind::Ratio, "The upper end of the confidence interval."),
+    Field::new("efficiency_low", "Lower bound", FieldKind::Ratio, "The lower end of the confidence interval.")
+        .never_averaged(),
+    Field::new("efficiency_high", "Upper bound", FieldKind::Ratio, "The upper end of the confidence interval.")
+        .never_averaged(),
 ];
 
 fn declare() -> Part {
@@ -68,6 +73,7 @@ fn declare() -> Part {
         conflicts: reasons.map(|(other, reason)| SETTINGS.conflict_with(other, reason)).into(),
         fields: FIELDS,
         method: method(),
+        exhibits: exhibits::declare(),
     }
 }
 

@@ -7,10 +7,11 @@
 use std::sync::Arc;
 
 use crate::dea::procedures::Method;
-use crate::dea::{Data, Halt, Orientation, Role, Rts, Technology};
+use crate::dea::{Data, Halt, Technology};
 use crate::lp::{Dominators, Lines, Lp, Reference, Space, VectorPath, spatial_order, suits_facet_walk, tolerance};
 use crate::parts::assessor::Assessor;
 use crate::parts::envelope::Envelope;
+use crate::parts::measure::Movable;
 use crate::parts::technology::Sample;
 use crate::parts::unsolved;
 use crate::problem::Problem;
@@ -40,8 +41,7 @@ pub struct Resampler<'a> {
     /// Their LPs, neighbours first, and the index in `scored` of each.
     lines: Lines,
     order: Vec<u32>,
-    /// The side that those LPs scale.
-    side: Orientation,
+    measure: Box<dyn Movable + 'a>,
 }
 
 impl Estimates {
@@ -63,16 +63,14 @@ impl Estimates {
     }
 
     /// Poses the LPs of `scored`, which are among `self.units`.
-    pub fn resampler<'a>(&'a self, assessor: &Assessor, scored: &'a [u32]) -> Resampler<'a> {
+    pub fn resampler<'a>(&'a self, assessor: &Assessor<'a>, scored: &'a [u32]) -> Resampler<'a> {
         let (data, assumptions) = (&self.sample.data, assessor.assumptions);
-        // Outputs with losses cannot be scaled, but under constant returns θ tells φ.
-        let has_losses = (0..data.dimension()).any(|it| data.roles[it] == Role::Output && self.space.lowest[it] < 0.0);
-        let side = if has_losses && assumptions.rts == Rts::Crs { Orientation::Input } else { scaled_side(assessor) };
-        let (columns, mut lp) = (scaled_columns(assessor, side), Lp::default());
+        let measure = assessor.measure.movable(assumptions.rts).expect("only a radial measure is resampled");
+        let mut lp = Lp::default();
         let pose = |unit: u32, lp: &mut Lp| {
             lp.reset_for(data.point(unit));
             lp.rays.extend(&assumptions.rays);
-            lp.scale_from_origin(&columns);
+            measure.pose(lp);
         };
         let mut keys = vec![0.0; scored.len() * data.dimension()];
         for (&unit, key) in scored.iter().zip(keys.chunks_exact_mut(data.dimension())) {
@@ -84,16 +82,15 @@ impl Estimates {
             pose(scored[index as usize], &mut lp);
             lines.push(&lp);
         }
-        Resampler { estimates: self, scored, lines, order, side }
+        Resampler { estimates: self, scored, lines, order, measure }
     }
 
     /// The sample with each of `self.units` moved to the frontier, and then back by its `drawn` distance.
-    fn pseudo_sample(&self, assessor: &Assessor, drawn: &[f64]) -> Data {
-        let (side, mut pseudo) = (scaled_side(assessor), self.sample.data.clone());
-        let (columns, dimension) = (scaled_columns(assessor, side), pseudo.dimension());
-        for ((&unit, distance), drawn) in self.units.iter().zip(&self.distances).zip(drawn) {
-            let factor = if side == Orientation::Input { drawn / distance } else { distance / drawn };
-            columns.iter().for_each(|column| pseudo.points[unit as usize * dimension + column] *= factor);
+    fn pseudo_sample(&self, measure: &dyn Movable, drawn: &[f64]) -> Data {
+        let mut pseudo = self.sample.data.clone();
+        let dimension = pseudo.dimension();
+        for ((&unit, &distance), &drawn) in self.units.iter().zip(&self.distances).zip(drawn) {
+            measure.move_unit(&mut pseudo.points[unit as usize * dimension..][..dimension], distance, drawn);
         }
         pseudo
     }
@@ -122,7 +119,7 @@ impl Resampler<'_> {
         let (run, estimates) = (assessor.run, self.estimates);
         let explain = |halt| unsolved::explain(halt, &assessor.observations.source, &estimates.sample);
         let unsolved = |line: usize| explain(Halt::Unsolved(self.scored[self.order[line] as usize] as usize));
-        let pseudo = estimates.pseudo_sample(assessor, drawn);
+        let pseudo = estimates.pseudo_sample(&*self.measure, drawn);
         let technology = Technology::new(&pseudo, assessor.assumptions.rts);
         let reference = match &estimates.whole {
             Some(points) if points.len() > FEW_UNITS && suits_facet_walk(&technology.space) => {
@@ -140,22 +137,13 @@ impl Resampler<'_> {
         })?;
         let mut distances = vec![0.0; steps.len()];
         for (line, (step, &index)) in steps.into_iter().zip(&self.order).enumerate() {
-            // The step is −θ or φ. A pseudo-sample has the zeros of the real one, so both are positive here as they are there.
-            let distance = step.map(|step| if self.side == Orientation::Input { -1.0 / step } else { step });
+            // A pseudo-sample has the zeros of the real one, so a distance is positive here as it is there.
+            let distance = step.map(|step| self.measure.distance(step));
             let distance = distance.filter(|&distance| distance > 0.0).ok_or_else(|| unsolved(line))?;
             distances[index as usize] = if (distance - 1.0).abs() <= tolerance::ZERO { 1.0 } else { distance };
         }
         Ok(distances)
     }
-}
-
-fn scaled_side(assessor: &Assessor) -> Orientation {
-    assessor.measure.scaled_side().expect("only a radial measure is resampled")
-}
-
-fn scaled_columns(assessor: &Assessor, side: Orientation) -> Vec<usize> {
-    let (roles, fixed) = (&assessor.assumptions.roles, &assessor.assumptions.fixed);
-    (0..roles.len()).filter(|&column| side.moves(roles[column]) && !fixed[column]).collect()
 }
 
 /// Whether a sample like this one is scored against sooner whole than after finding its frame.

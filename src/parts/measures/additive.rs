@@ -12,8 +12,10 @@ use crate::dea::{Halt, Orientation, Rts};
 use crate::lp::{Lp, Solution, dot};
 use crate::options::choice;
 use crate::parts::common::FIXED;
-use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, Sentence};
-use crate::parts::measure::{Assessment, Built, Declaration, Measure, Profile};
+use crate::parts::declare::Profile;
+use crate::parts::declare::{Ability, Field, FieldKind, Key, Section, Sentence};
+use crate::parts::measure::{Assessment, Built, Declaration, Measure};
+use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::parts::technology::returns_to_scale;
 
@@ -24,6 +26,7 @@ pub const ADDITIVE: Declaration = Declaration {
         help: "Adds up all slacks. 0 is the best score.",
         score: Field::new("score", "Sum of slacks", FieldKind::Distance, "The weighted sum of slacks."),
         abilities: &[Ability::Proof],
+        money: None,
     },
     declare,
     variables: None,

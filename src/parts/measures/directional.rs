@@ -12,8 +12,10 @@ use crate::dea::scoring::Emit;
 use crate::dea::{Halt, Rts, Score};
 use crate::lp::tolerance;
 use crate::parts::common::{FIXED, UNDESIRABLE};
-use crate::parts::declare::{Ability, Field, FieldKind, Part, Sentence};
-use crate::parts::measure::{Assessment, Built, Contents, Declaration, Measure, Profile};
+use crate::parts::declare::Profile;
+use crate::parts::declare::{Ability, Field, FieldKind, Sentence};
+use crate::parts::measure::{Assessment, Built, Contents, Declaration, Measure};
+use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::parts::technology::returns_to_scale;
 
@@ -24,6 +26,7 @@ pub const DIRECTIONAL: Declaration = Declaration {
         help: "Cuts inputs and bad outputs and raises outputs at once. 0 is the best score.",
         score: Field::new("score", "Distance (β)", FieldKind::Distance, "β: the steps that the unit can take."),
         abilities: &[Ability::Efficiency, Ability::Index, Ability::Weights, Ability::WeakDisposal, Ability::Proof],
+        money: None,
     },
     declare,
     variables: None,

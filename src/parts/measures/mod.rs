@@ -12,6 +12,7 @@ mod best_mix;
 mod cross_efficiency;
 mod direction;
 mod directional;
+mod money;
 mod multipliers;
 mod network;
 mod network_sbm;

@@ -15,8 +15,12 @@ use super::radial::{RadialLp, needs_one_side};
 use crate::dea::scoring::Emit;
 use crate::dea::{Halt, Orientation, Rts, Score, Status};
 use crate::parts::common::{FIXED, ORIENTATION, RTS};
-use crate::parts::declare::{Ability, Conflict, Field, FieldKind, Key, Part, Section, Sentence};
-use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, Profile, TAKES_A_RATIO};
+use crate::parts::declare::Profile;
+use crate::parts::declare::When;
+use crate::parts::declare::{Ability, Conflict, Field, FieldKind, Key, Section, Sentence};
+use crate::parts::exhibit::Exhibits;
+use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, TAKES_A_RATIO};
+use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::parts::technology::Sample;
 use crate::problem::Code;
@@ -26,8 +30,9 @@ pub const PARTIAL_FRONTIER: Declaration = Declaration {
         name: "partial_frontier",
         label: "Partial frontier (order-m, order-α)",
         help: "A radial score that outliers cannot move. A unit beyond the partial frontier has an efficiency above 1.",
-        score: Field::new("score", "Score", FieldKind::Ratio, "θ or φ, on either side of 1."),
+        score: Field::new("score", "Score", FieldKind::Ratio, "θ or φ, on either side of 1.").better(None),
         abilities: &[Ability::Efficiency, Ability::Partial, Ability::Proof],
+        money: None,
     },
     declare,
     variables: None,
@@ -47,6 +52,7 @@ const MAX_COMPARED_UNITS: usize = 100_000;
 const COMPARISONS_PER_CHUNK: usize = 1 << 20;
 
 fn declare() -> Part {
+    let caveat = "This is the full frontier. The scores use a partial one, inside it.";
     let lacks_order = ORDER_M.conflict(
         [!ORDER_M.is_set(), !ORDER_ALPHA.is_set()],
         "The partial_frontier model needs `order_m`, such as 25, or `order_alpha`, such as 0.95.",
@@ -71,6 +77,7 @@ fn declare() -> Part {
         ],
         fields: &[],
         method: method(),
+        exhibits: Exhibits { frontier_caveats: vec![(When::ALWAYS, caveat)], ..Exhibits::default() },
     }
 }
 

@@ -9,16 +9,19 @@
 //! A fixed column has no price, and keeps its constraint. The score is the product of the technical efficiency, which
 //! is radial, and the allocative efficiency. [`best_mix`] poses the LP.
 
-use super::best_mix;
 use super::prices::{self, ACTUAL_VALUE, OPTIMAL_VALUE, Prices};
 use super::radial::FARRELL;
 use super::radial::RadialLp;
+use super::{best_mix, money};
 use crate::dea::scoring::{Distance, Emit, Grade};
 use crate::dea::{Extra, Halt, Orientation, Role, Rts, Score};
 use crate::lp::{Lp, Solution, dot};
 use crate::parts::common::FIXED;
-use crate::parts::declare::{Ability, Field, FieldKind, Part, Sentence};
-use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, Profile, TAKES_A_RATIO};
+use crate::parts::declare::Profile;
+use crate::parts::declare::{Ability, Field, FieldKind, Sentence};
+use crate::parts::declare::{Better, FieldRole, Money};
+use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, TAKES_A_RATIO};
+use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::parts::technology::{Sample, returns_to_scale};
 
@@ -29,6 +32,7 @@ pub const COST: Declaration = Declaration {
         help: "The least cost of the unit's outputs over its own cost.",
         score: Field::new("score", "Cost efficiency", FieldKind::Ratio, "Least cost over own cost."),
         abilities: &[Ability::Efficiency, Ability::Proof],
+        money: Some(Money { label: "Cost", better: Better::Smaller, gain_label: "Could save" }),
     },
     declare: || declare(Role::Input),
     variables: None,
@@ -42,6 +46,7 @@ pub const REVENUE: Declaration = Declaration {
         help: "The unit's own revenue over the most its inputs could earn.",
         score: Field::new("score", "Revenue efficiency", FieldKind::Ratio, "Own revenue over most revenue."),
         abilities: &[Ability::Efficiency, Ability::Proof],
+        money: Some(Money { label: "Revenue", better: Better::Larger, gain_label: "Could gain" }),
     },
     declare: || declare(Role::Output),
     variables: None,
@@ -54,20 +59,22 @@ const FIELDS: &[Field] = &[
         "Technical efficiency",
         FieldKind::Ratio,
         "The radial efficiency on the priced side.",
-    ),
+    )
+    .role(FieldRole::Component),
     Field::new(
         "allocative_efficiency",
         "Allocative efficiency",
         FieldKind::Ratio,
         "The efficiency over the technical efficiency: how well the mix suits the prices.",
-    ),
+    )
+    .role(FieldRole::Component),
     ACTUAL_VALUE,
     OPTIMAL_VALUE,
 ];
 
 fn declare(role: Role) -> Part {
     let offers = vec![returns_to_scale(Rts::Vrs), FIXED.optional(), prices::demand(role)];
-    Part { offers, conflicts: Vec::new(), fields: FIELDS, method: method(role) }
+    Part { offers, conflicts: Vec::new(), fields: FIELDS, method: method(role), exhibits: money::exhibits() }
 }
 
 fn method(role: Role) -> Vec<Sentence> {

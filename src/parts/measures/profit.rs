@@ -8,15 +8,18 @@
 //! A fixed column has no price, and keeps its constraint. The score is the sum of the technical inefficiency, which is
 //! the directional distance β, and the allocative inefficiency. [`best_mix`] poses the LP.
 
-use super::best_mix;
 use super::direction::{self, DIRECTION, Direction, DirectionRule, ResolvedDirection, Steps};
 use super::prices::{self, ACTUAL_VALUE, OPTIMAL_VALUE, Prices};
+use super::{best_mix, money};
 use crate::dea::scoring::{Distance, Emit, Grade};
 use crate::dea::{Extra, Halt, Role, Rts, Score};
 use crate::lp::{Lp, Solution, dot, tolerance};
 use crate::parts::common::{FIXED, RTS};
-use crate::parts::declare::{Ability, Field, FieldKind, Part, Sentence};
-use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, Profile};
+use crate::parts::declare::Profile;
+use crate::parts::declare::{Ability, Field, FieldKind, Sentence};
+use crate::parts::declare::{Better, FieldRole, Money};
+use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure};
+use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::parts::technology::{Sample, returns_to_scale};
 
@@ -32,6 +35,7 @@ pub const PROFIT: Declaration = Declaration {
             "Most profit less own profit, over the value of one step of the direction.",
         ),
         abilities: &[Ability::Proof],
+        money: Some(Money { label: "Profit", better: Better::Larger, gain_label: "Could gain" }),
     },
     declare,
     variables: None,
@@ -39,13 +43,15 @@ pub const PROFIT: Declaration = Declaration {
 };
 
 const FIELDS: &[Field] = &[
-    Field::new("technical_inefficiency", "Technical inefficiency", FieldKind::Distance, "The directional distance β."),
+    Field::new("technical_inefficiency", "Technical inefficiency", FieldKind::Distance, "The directional distance β.")
+        .role(FieldRole::Component),
     Field::new(
         "allocative_inefficiency",
         "Allocative inefficiency",
         FieldKind::Distance,
         "The score less β: what is owed to the mix.",
-    ),
+    )
+    .role(FieldRole::Component),
     ACTUAL_VALUE,
     OPTIMAL_VALUE,
 ];
@@ -65,6 +71,7 @@ fn declare() -> Part {
         )],
         fields: FIELDS,
         method: [method(), direction::method()].concat(),
+        exhibits: money::exhibits(),
     }
 }
 

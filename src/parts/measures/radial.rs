@@ -13,8 +13,10 @@ use crate::dea::scoring::{Distance, Emit, Grade, Scorer};
 use crate::dea::{Frontier, FrontierKind, Halt, Orientation, Procedure, Role, Rts, Score, Status};
 use crate::lp::{Lp, Solution};
 use crate::parts::common::{FIXED, ORIENTATION, SUPER_EFFICIENCY};
-use crate::parts::declare::{Ability, Conflict, Field, FieldKind, Part, Sentence};
-use crate::parts::measure::{Assessment, Built, Contents, Declaration, Measure, Profile, Search, TAKES_A_RATIO};
+use crate::parts::declare::Profile;
+use crate::parts::declare::{Ability, Conflict, Field, FieldKind, Sentence};
+use crate::parts::measure::{Assessment, Built, Contents, Declaration, Measure, Movable, Search, TAKES_A_RATIO};
+use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::parts::technology::returns_to_scale;
 use crate::problem::Problem;
@@ -29,8 +31,10 @@ pub const RADIAL: Declaration = Declaration {
             "Score",
             FieldKind::Ratio,
             "θ ≤ 1 in input orientation, φ ≥ 1 in output orientation.",
-        ),
+        )
+        .better(None),
         abilities: &[Ability::Efficiency, Ability::Radial, Ability::Index, Ability::Weights, Ability::Proof],
+        money: None,
     },
     declare,
     variables: None,
@@ -46,8 +50,8 @@ fn declare() -> Part {
             SUPER_EFFICIENCY.or(false),
         ],
         conflicts: vec![needs_one_side()],
-        fields: &[],
         method: method(),
+        ..Part::default()
     }
 }
 
@@ -125,8 +129,9 @@ impl Measure for Radial {
         Contents { has_weights: true, ..Contents::default() }
     }
 
-    fn scaled_side(&self) -> Option<Orientation> {
-        Some(self.radial.side)
+    fn movable(&self, rts: Rts) -> Option<Box<dyn Movable + '_>> {
+        let theta = self.theta_for_phi.as_ref().filter(|_| rts == Rts::Crs);
+        Some(Box::new(Ray { moved: &self.radial, solved: theta.map_or(&self.radial, |theta| &theta.0) }))
     }
 
     fn sees_every_row(&self) -> bool {
@@ -169,6 +174,29 @@ impl Radial {
             scorer.score(distance, &inner, emit)?;
             scorer.score_without_self(technology, distance, &outer, emit)
         })
+    }
+}
+
+/// The path on which the radial measure moves a unit.
+struct Ray<'a> {
+    moved: &'a RadialLp,
+    /// The same, unless θ stands in for φ.
+    solved: &'a RadialLp,
+}
+
+impl Movable for Ray<'_> {
+    fn move_unit(&self, point: &mut [f64], from: f64, to: f64) {
+        let factor = if self.moved.side == Orientation::Input { to / from } else { from / to };
+        self.moved.columns.iter().for_each(|&column| point[column] *= factor);
+    }
+
+    fn pose(&self, lp: &mut Lp) {
+        lp.scale_from_origin(&self.solved.columns);
+    }
+
+    /// The step is −θ or φ.
+    fn distance(&self, step: f64) -> f64 {
+        if self.solved.side == Orientation::Input { -1.0 / step } else { step }
     }
 }
 

@@ -15,8 +15,12 @@ use crate::dea::scoring::{Distance, Emit, Grade};
 use crate::dea::{Halt, Orientation, Role, Rts, Score, Status};
 use crate::lp::{Lp, Row, Solution, tolerance};
 use crate::parts::common::{FIXED, ORIENTATION, RTS, SUPER_EFFICIENCY, UNDESIRABLE};
-use crate::parts::declare::{Ability, Field, FieldKind, Part, Sentence};
-use crate::parts::measure::{Assessment, Built, Declaration, Measure, Profile, TAKES_A_RATIO};
+use crate::parts::comparisons::pooling::{POOL, Pool};
+use crate::parts::declare::Profile;
+use crate::parts::declare::When;
+use crate::parts::declare::{Ability, Field, FieldKind, Sentence};
+use crate::parts::measure::{Assessment, Built, Declaration, Measure, TAKES_A_RATIO};
+use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::parts::technology::returns_to_scale;
 
@@ -27,6 +31,7 @@ pub const SBM: Declaration = Declaration {
         help: "Counts every excess and shortfall, each as a share of its value.",
         score: Field::new("score", "Score", FieldKind::Ratio, "ρ ≤ 1, or with super-efficiency δ ≥ 1."),
         abilities: &[Ability::Efficiency, Ability::Index, Ability::Proof],
+        money: None,
     },
     declare,
     variables: None,
@@ -48,6 +53,7 @@ fn declare() -> Part {
         )],
         fields: &[],
         method: method(),
+        ..Part::default()
     }
 }
 
@@ -66,6 +72,12 @@ fn method() -> Vec<Sentence> {
         Sentence::new("An excess of an undesirable output was treated as a slack", &[BAD]).when(UNDESIRABLE.is_set()),
         Sentence::new("Efficient units were ranked by their super-efficiency against the others", &[SUPER])
             .when(SUPER_EFFICIENCY.is_set()),
+        // A global or a biennial frontier is spanned by both of a unit's rows, so neither can lie beyond it.
+        Sentence::new(
+            "A row beyond the other period's frontier was scored by its super-efficiency against it",
+            &[SUPER],
+        )
+        .when(When::all([When::ModelHas(Ability::Change), POOL.is_any_of([Pool::Own, Pool::Sequential])])),
     ]
 }
 

@@ -6,7 +6,8 @@
 use crate::dea::{Role, Rts};
 use crate::options::choice;
 use crate::parts::common::{RTS, UNDESIRABLE};
-use crate::parts::declare::{Ability, Key, Part, Section, Sentence, When};
+use crate::parts::declare::{Ability, Key, Section, Sentence, When};
+use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::problem::{Code, Problem};
 
@@ -36,6 +37,7 @@ pub fn declare() -> Part {
         )],
         fields: &[],
         method: method(),
+        ..Part::default()
     }
 }
 

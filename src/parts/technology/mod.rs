@@ -9,12 +9,14 @@ mod sample;
 
 pub use disposability::CHUNG;
 pub use free_production::FreeProduction;
-pub use restrictions::{TradeOff, trade_offs};
+pub use restrictions::trade_offs;
 pub use sample::Sample;
 
 use super::common::{FIXED, RTS};
-use super::declare::{Offer, Part, Sentence, When};
+use super::declare::{Ability, Offer, Sentence, When};
+use super::part::Part;
 use super::setup::Setup;
+use super::weight_shares;
 use crate::dea::{Data, Role, Rts, Technology};
 use crate::problem::Problem;
 
@@ -35,7 +37,7 @@ pub struct Assumptions {
 pub(super) const PARTS: &[fn() -> Part] = &[declare, disposability::declare, restrictions::declare];
 
 fn declare() -> Part {
-    Part { method: method(), ..Part::default() }
+    Part { method: method(), exhibits: weight_shares::exhibits(When::ModelHas(Ability::Weights)), ..Part::default() }
 }
 
 fn method() -> Vec<Sentence> {

@@ -8,9 +8,12 @@ use utoipa::ToSchema;
 
 use crate::dea::{Role, Rts};
 use crate::parts::common::RTS;
-use crate::parts::declare::{Ability, Control, Key, OptionValue, Part, Section, Sentence, Settings, When};
+use crate::parts::declare::{Ability, Control, Key, OptionValue, Section, Sentence, Settings, When};
+use crate::parts::exhibit::Exhibits;
+use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::problem::Problem;
+use crate::record::TradeOff;
 use crate::table::ColumnName;
 use crate::wording::{listed, quoted};
 
@@ -56,6 +59,13 @@ pub fn declare() -> Part {
         ],
         fields: &[],
         method: method(),
+        exhibits: Exhibits {
+            frontier_caveats: vec![(
+                RESTRICTIONS.is_set(),
+                "The weight restrictions move the frontier beyond this line.",
+            )],
+            ..Exhibits::default()
+        },
     }
 }
 
@@ -79,15 +89,6 @@ struct Bound {
     ray: [f64; 2],
     /// As the user gave it.
     wording: String,
-}
-
-/// The bound that a ray stands for.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct TradeOff {
-    /// Its place in `weight_restrictions`, from 1.
-    pub restriction: usize,
-    /// `min` or `max`.
-    pub bound: String,
 }
 
 impl WeightRestriction {

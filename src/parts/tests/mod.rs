@@ -9,5 +9,7 @@ mod models;
 mod networks;
 mod panels;
 mod rankings;
+#[cfg(feature = "service")]
+mod sentences;
 mod technologies;
 mod weights;

@@ -7,8 +7,9 @@ use std::io::{self, BufWriter, Write};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use super::{FinishedJob, Format, Heading, ResultsWriter, WriteError};
+use super::{Format, Heading, ResultsWriter, WriteError};
 use crate::analysis::{Plan, Spec};
+use crate::parts::evidence::FinishedJob;
 use crate::problem::{Code, Problem};
 use crate::table::Table;
 use crate::wording::{counted, quoted};
@@ -45,7 +46,7 @@ pub fn require_proof(spec: &Spec) -> Result<(), Problem> {
 
 impl<'a> ProofBundle<'a> {
     pub fn new(job: FinishedJob<'a>, data: Upload<'a>, reference: Option<Upload<'a>>) -> Result<Self, Problem> {
-        let plan = Plan::new(job.spec, data.table, reference.map(|upload| upload.table), 1)?;
+        let plan = Plan::new(&Spec::of(&job.settings), data.table, reference.map(|upload| upload.table), 1)?;
         Ok(Self { job, data, reference, plan })
     }
 
@@ -63,7 +64,7 @@ impl<'a> ProofBundle<'a> {
         let observations = self.plan.observations();
         add("README.txt", &|file| Ok(file.write_all(README.replace("{provenance}", &self.provenance()).as_bytes())?))?;
         add("verify.py", &|file| Ok(file.write_all(CHECKER.as_bytes())?))?;
-        add("spec.json", &|file| Ok(writeln!(file, "{:#}", serde_json::json!(self.job.spec))?))?;
+        add("spec.json", &|file| Ok(writeln!(file, "{:#}", serde_json::json!(self.job.settings))?))?;
         add("data.csv", &|file| Ok(data::write_scored(&self.plan, file)?))?;
         if let Some((source, rows)) = &observations.reference {
             add("reference.csv", &|file| Ok(data::write_reference(&self.plan, source, rows, file)?))?;
@@ -74,7 +75,7 @@ impl<'a> ProofBundle<'a> {
 
     fn write_results(&self, file: &mut dyn Write) -> Result<(), WriteError> {
         let count = self.job.records.count();
-        let heading = Heading { job: self.job, with: &[], total: count, offset: 0, count };
+        let heading = Heading { job: &self.job, with: &[], total: count, offset: 0, count };
         let mut writer = ResultsWriter::new(Format::Json, heading)?;
         let mut bytes = Vec::new();
         let mut written = Ok::<_, WriteError>(());

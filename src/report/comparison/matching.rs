@@ -2,9 +2,9 @@
 
 use crate::dea::{Class, Status};
 use crate::parts::declare::Ability;
+use crate::parts::evidence::Attribute;
+use crate::parts::evidence::FinishedJob;
 use crate::problem::Problem;
-use crate::report::attribute::{Attribute, text_of};
-use crate::report::job::FinishedJob;
 
 /// In row order.
 pub struct Scores {
@@ -31,11 +31,12 @@ pub struct Score {
 
 impl Scores {
     pub fn of(job: &FinishedJob) -> Result<Self, Problem> {
-        let (headline, layout) = (Attribute::headline(job), job.layout());
-        let is_plain = job.spec.model.unwrap_or_default().has(Ability::Radial) && job.spec.reference.is_none();
+        let (headline, times) = (Attribute::headline(job), Attribute::times(job));
+        let is_plain = job.model.abilities.contains(&Ability::Radial) && !job.has_reference;
         let (mut entries, mut names) = (Vec::with_capacity(job.records.count()), String::new());
         job.each_record(|record| {
-            let [period, window] = ["period", "window"].map(|field| text_of(layout, record, field).unwrap_or_default());
+            let [period, window] =
+                [0, 1].map(|at| times.get(at).and_then(|time| time.text(record)).unwrap_or_default());
             let parts = [&*record.id, period, window];
             entries.push(Score {
                 row: record.row,
@@ -48,7 +49,7 @@ impl Scores {
             });
             names.extend(parts);
         })?;
-        let has_windows = Attribute::field(job, "window").is_some();
+        let has_windows = times.len() > 1;
         Ok(Self { entries, names, has_windows, sign: headline.merit(1.0), label: headline.label })
     }
 

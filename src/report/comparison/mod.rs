@@ -11,9 +11,9 @@ use std::collections::{HashMap, HashSet};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::numbers::tied;
 use crate::analysis::{Frontier, Spec, rows_lacking};
 use crate::dea::FrontierKind;
+use crate::wording::numbers::tied;
 use crate::wording::shortened;
 use correlation::rank_correlation;
 pub use matching::Scores;

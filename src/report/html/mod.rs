@@ -2,12 +2,16 @@
 //!
 //! The template escapes all text. Only the style sheet and the plots, which escape their own, go in as they are.
 
+use std::collections::HashSet;
+
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::findings::{self, Finding, Grid};
-use super::job::FinishedJob;
-use super::plot::DEFAULT_WIDTH;
+use super::findings::{Finding, findings};
+use super::tables::{self, TableOptions};
 use super::text::cut;
+use super::{about, plot};
+use crate::parts::evidence::{Entry, Excerpt, FinishedJob};
+use crate::plot::DEFAULT_WIDTH;
 use crate::problem::Problem;
 use crate::wording::{counted, shortened};
 
@@ -19,8 +23,10 @@ pub const REPORT_BYTES: u64 = 2 << 20;
 
 /// About one printed page.
 const MAX_HTML_ROWS: usize = 40;
-/// More would not fit across a page.
-const MAX_HTML_COLUMNS: usize = 10;
+/// What fits across a page, in columns of numbers. A column of text counts as two.
+const PAGE_COLUMNS: usize = 10;
+/// A table that takes more blocks than this would bury the findings.
+const MAX_BLOCKS: usize = 4;
 /// A table no longer than this is not split between pages.
 const SHORT_TABLE: usize = 14;
 /// In letters. A list of excluded units can be as long as the dataset.
@@ -29,10 +35,11 @@ const LONGEST_CELL: usize = 300;
 const MAX_HTML_WARNINGS: usize = 20;
 
 pub fn report(job: &FinishedJob) -> Result<String, Problem> {
-    let (title, findings) = (findings::title(job), findings::findings(job, MAX_HTML_ROWS)?);
-    let draw = |finding: &Finding| finding.plot.map(|plot| plot.of_results(job, None, DEFAULT_WIDTH)).transpose();
-    let figures: Vec<_> = findings.iter().map(draw).collect::<Result<_, _>>()?;
-    let (method, references) = findings::method(job);
+    let (title, findings) = (about::title(job), findings(job)?.findings);
+    let mut shown = HashSet::new();
+    let sections: Vec<_> =
+        findings.iter().map(|finding| support(job, finding, &mut shown)).collect::<Result<_, _>>()?;
+    let (method, references) = about::method(job);
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -46,30 +53,21 @@ pub fn report(job: &FinishedJob) -> Result<String, Problem> {
             body {
                 header {
                     h1 { (title) }
-                    p { "Data envelopment analysis of " (findings::source(job)) ", with " (cut(&findings::roles(job), LONGEST_CELL)) "." }
+                    p { (about::subject(job)) }
+                    p.job { (about::id_and_date(job)) }
                 }
                 section.findings {
                     h2 { "Findings" }
                     @for finding in &findings {
-                        p { strong { (finding.title) ". " } (finding.answer) }
+                        p { strong { (finding.title) ". " } (finding.text) }
                     }
                 }
                 (warnings(job))
-                @for (finding, figure) in findings.iter().zip(figures) {
-                    @if figure.is_some() || !finding.grids.is_empty() {
-                        section {
-                            h2 { (finding.title) }
-                            @if let Some(svg) = figure {
-                                figure role="img" aria-label=(finding.answer) { (PreEscaped(svg)) }
-                            }
-                            @for grid in &finding.grids { (table(grid)) }
-                        }
-                    }
-                }
+                @for section in sections { (section) }
                 section {
                     h2 { "Data" }
-                    (table(&findings::variables(job)?))
-                    (table(&findings::settings(job)))
+                    @for excerpt in about::data_tables(job)? { (table(&excerpt)) }
+                    (table(&about::settings(job)))
                 }
                 section {
                     h2 { "Method" }
@@ -83,6 +81,25 @@ pub fn report(job: &FinishedJob) -> Result<String, Problem> {
         }
     };
     Ok(page.into_string() + "\n")
+}
+
+/// A finding's plot and tables, but for the tables that are `shown` already.
+fn support(job: &FinishedJob, finding: &Finding, shown: &mut HashSet<&'static str>) -> Result<Markup, Problem> {
+    let figure = finding.plot.map(|name| plot::of_results(job, name, None, DEFAULT_WIDTH)).transpose()?;
+    let excerpt = |name: &&str| tables::make(job, name, &TableOptions::default())?.excerpt(MAX_HTML_ROWS);
+    let excerpts: Vec<_> =
+        finding.tables.iter().filter(|name| shown.insert(name)).map(excerpt).collect::<Result<_, _>>()?;
+    Ok(html! {
+        @if figure.is_some() || !excerpts.is_empty() {
+            section {
+                h2 { (finding.title) }
+                @if let Some(figure) = figure {
+                    figure role="img" aria-label=(finding.text) { (PreEscaped(figure.svg(true))) }
+                }
+                @for excerpt in &excerpts { (table(excerpt)) }
+            }
+        }
+    })
 }
 
 fn warnings(job: &FinishedJob) -> Markup {
@@ -105,29 +122,43 @@ fn warnings(job: &FinishedJob) -> Markup {
     }
 }
 
-fn table(grid: &Grid) -> Markup {
-    let (columns, beyond) = grid.columns.split_at(grid.columns.len().min(MAX_HTML_COLUMNS));
+/// One that is too wide for a page goes on in further blocks.
+fn table(excerpt: &Excerpt) -> Markup {
+    let blocks = excerpt.blocks(PAGE_COLUMNS, |column| if excerpt.columns[column].style.is_text() { 2 } else { 1 });
     html! {
-        div.table.short[grid.rows.len() <= SHORT_TABLE] {
+        @if blocks.len() > MAX_BLOCKS {
+            p.note { (excerpt.title) ": with " (counted(excerpt.columns.len(), "column")) ", this table is too wide to print. It can be saved from the job." }
+        } @else {
+            @for (index, columns) in blocks.iter().enumerate() { (block(excerpt, columns, index > 0)) }
+            @if !excerpt.note.is_empty() { p.note { (excerpt.note) } }
+        }
+    }
+}
+
+fn block(excerpt: &Excerpt, columns: &[usize], is_continued: bool) -> Markup {
+    let headers = || columns.iter().map(|&column| (column, &excerpt.columns[column]));
+    let cells = |row: &[Entry]| {
+        html! {
+            @for (column, header) in headers() {
+                td.number[!header.style.is_text()] { (cut(&row[column].shown(header.style), LONGEST_CELL)) }
+            }
+        }
+    };
+    html! {
+        div.table.short[excerpt.rows.len() <= SHORT_TABLE] {
             table {
-                caption {
-                    (grid.caption)
-                    @if !beyond.is_empty() { " (the workbook has " (counted(beyond.len(), "more column")) ")" }
-                }
+                caption { (excerpt.title) @if is_continued { " (continued)" } }
                 thead {
-                    tr { @for (label, style) in columns { th.number[!style.is_text()] scope="col" { (shortened(label)) } } }
+                    tr { @for (_, header) in headers() { th.number[!header.style.is_text()] scope="col" { (shortened(&header.label)) } } }
                 }
                 tbody {
-                    @for (index, row) in grid.rows.iter().enumerate() {
-                        @if let Some(gap) = grid.gap_before(index) {
+                    @for (index, row) in excerpt.rows.iter().enumerate() {
+                        @if let Some(gap) = excerpt.gap_before(index) {
                             tr { td.gap colspan=(columns.len()) { (gap) } }
                         }
-                        tr {
-                            @for (entry, (_, style)) in row.iter().zip(columns) {
-                                td.number[!style.is_text()] { (cut(&entry.shown(*style), LONGEST_CELL)) }
-                            }
-                        }
+                        tr { (cells(row)) }
                     }
+                    @if let Some(row) = &excerpt.overall { tr.overall { (cells(row)) } }
                 }
             }
         }

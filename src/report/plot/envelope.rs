@@ -2,10 +2,9 @@
 
 use plotters::prelude::Ranged;
 
-use super::axis::Scale;
 use crate::dea::Rts;
-
-pub type Point = (f64, f64);
+use crate::plot::axis::Scale;
+use crate::plot::scatter::Point;
 
 /// On a logarithmic axis a straight stretch bends, and is drawn in pieces: this many across the chart.
 const PIECES: i32 = 30;

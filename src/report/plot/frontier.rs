@@ -5,18 +5,19 @@
 
 use plotters::prelude::*;
 
-use super::axis::{Axis, extent};
-use super::canvas::{ACCENT, Mark, PLAIN, render, usual_height};
-use super::envelope::{self, Point};
-use super::pooling::{Period, Pooling};
-use super::scatter;
+use super::envelope;
+use super::pooling::{Period, pooled};
 use crate::analysis::{Frontier, Spec};
-use crate::dea::Rts;
-use crate::parts::Categories;
+use crate::parts::comparisons::Pooling;
+use crate::parts::overview::{namer, used_rows};
+use crate::parts::{Catalogue, Categories, Model, Settings, frontier_returns};
+use crate::plot::Figure;
+use crate::plot::axis::{Axis, extent};
+use crate::plot::canvas::{ACCENT, Mark, PLAIN, render, usual_height};
+use crate::plot::scatter::{self, Point};
 use crate::problem::{Code, Problem};
-use crate::report::numbers::counted;
-use crate::report::sample::{namer, used_rows};
 use crate::table::{ColumnList, ColumnName, Table};
+use crate::wording::numbers::counted;
 
 /// Past this many, the frontier's units would hide the rest: only the outline's corners are marked.
 const MAX_MARKED: usize = 400;
@@ -24,25 +25,18 @@ const MAX_MARKED: usize = 400;
 const MAX_NAMED: usize = 15;
 /// An axis is logarithmic when the greatest value is this many times the median.
 const SKEW: f64 = 25.0;
-/// Options under which units are scored against another frontier than the one that is drawn.
-const CAVEATS: [(&str, &str); 4] = [
-    ("weight_restrictions", "The weight restrictions move the frontier beyond this line."),
-    ("order_m", "This is the full frontier. The scores use a partial one, inside it."),
-    ("order_alpha", "This is the full frontier. The scores use a partial one, inside it."),
-    ("group", "This is the frontier of all groups together."),
-];
 const EARLIEST: RGBColor = RGBColor(0xF0, 0xC0, 0x78);
 
 pub struct FrontierPlot<'a> {
     x_name: &'a str,
     y_name: &'a str,
     spec: &'a Spec,
+    settings: Settings,
     units: Vec<Point>,
     /// Those of the units, if they are few.
     names: Vec<String>,
     /// In order of time; one without a label if the job has a single technology.
     periods: Vec<Period<'a>>,
-    pooling: Pooling,
 }
 
 impl<'a> FrontierPlot<'a> {
@@ -55,6 +49,8 @@ impl<'a> FrontierPlot<'a> {
         input: Option<&ColumnName>,
         output: Option<&ColumnName>,
     ) -> Result<Self, Problem> {
+        let settings = spec.settings();
+        require_frontier(&settings)?;
         let x_name = axis_column(table, "input", spec.inputs.as_ref(), input)?;
         let y_name = axis_column(table, "output", spec.outputs.as_ref(), output)?;
         let points = |table: &'a Table| -> Result<_, Problem> {
@@ -64,16 +60,18 @@ impl<'a> FrontierPlot<'a> {
         };
 
         let columns = variables(spec).map(|name| table.numbers(table.select_one("inputs", &ColumnName(name.clone()))?));
-        let (rows, name) = (used_rows(spec, table, &columns.collect::<Result<Vec<_>, _>>()?)?, namer(spec, table)?);
+        let (rows, name) =
+            (used_rows(&settings, table, &columns.collect::<Result<Vec<_>, _>>()?)?, namer(&settings, table)?);
         let names = rows.iter().filter(|_| rows.len() <= MAX_NAMED).map(|&row| name(row).into()).collect();
-        let (spanning, pooling) = (reference.unwrap_or(table), Pooling::of(spec));
-        let periods = pooling.pool(by_period(spec, spanning, &rows, frontier, points(spanning)?)?, rts_of(spec));
+        let spanning = reference.unwrap_or(table);
+        let periods = by_period(spec, spanning, &rows, frontier, points(spanning)?)?;
+        let periods = pooled(periods, Pooling::of(&settings), frontier_returns(&settings));
         let units = rows.into_iter().filter_map(points(table)?).collect();
-        Ok(Self { x_name, y_name, spec, units, names, periods, pooling })
+        Ok(Self { x_name, y_name, spec, settings, units, names, periods })
     }
 
-    pub fn svg(&self, width: u32) -> String {
-        let rts = rts_of(self.spec);
+    pub fn figure(&self, width: u32) -> Figure {
+        let rts = frontier_returns(&self.settings);
         let members = || self.periods.iter().flat_map(|period| &period.members);
         let marks_all = members().count() <= MAX_MARKED && self.periods.len() == 1;
         let title = if self.dimension() > 2 { "Frontier (projection)" } else { "Frontier" };
@@ -120,10 +118,10 @@ impl<'a> FrontierPlot<'a> {
     }
 
     fn subtitle(&self, marks_all: bool) -> String {
-        let rts = rts_of(self.spec).to_string().to_uppercase();
+        let rts = frontier_returns(&self.settings).to_string().to_uppercase();
         let noun = if self.spec.period.is_some() { "observation" } else { "unit" };
         let mut subtitle = format!("{} under {rts}", counted(self.units.len(), noun));
-        subtitle += match (&self.spec.reference, self.pooling, self.periods.len()) {
+        subtitle += match (&self.spec.reference, Pooling::of(&self.settings), self.periods.len()) {
             (Some(_), ..) => ", against the reference data.",
             (_, Pooling::All, _) => ", with all periods pooled.",
             (_, Pooling::Sequential, 2..) => ", with a line for each period and those before it.",
@@ -131,7 +129,7 @@ impl<'a> FrontierPlot<'a> {
             (_, Pooling::Runs(_), 2..) => ", with a line for each run of periods.",
             _ => ".",
         };
-        let caveats = CAVEATS.iter().filter(|(option, _)| self.spec.others.asks_for(option));
+        let caveats = Catalogue::get().exhibits.frontier_caveats.iter().filter(|(when, _)| when.holds(&self.settings));
         subtitle.extend(caveats.flat_map(|(_, caveat)| [" ", caveat]));
         if self.dimension() > 2 {
             subtitle += &format!(" Only 2 of {} columns show, so frontier units may lie inside.", self.dimension());
@@ -143,9 +141,10 @@ impl<'a> FrontierPlot<'a> {
     }
 }
 
-/// A decomposed index is under constant returns whatever `rts` says.
-fn rts_of(spec: &Spec) -> Rts {
-    if spec.others.asks_for("decomposition") { Rts::Crs } else { spec.rts.unwrap_or_default() }
+/// Refuses a job that has no frontier to draw.
+pub fn require_frontier(settings: &Settings) -> Result<(), Problem> {
+    let reason = "Each stage of this model has a frontier of its own, so none leads from the inputs to the outputs.";
+    if Model::of(settings).has_stages() { Err(Problem::new(Code::NoResults, reason)) } else { Ok(()) }
 }
 
 fn variables(spec: &Spec) -> impl Iterator<Item = &String> {

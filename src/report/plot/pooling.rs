@@ -1,8 +1,9 @@
 //! The frontiers that a panel's periods span together.
 
-use super::envelope::{self, Point};
-use crate::analysis::Spec;
+use super::envelope;
 use crate::dea::Rts;
+use crate::parts::comparisons::Pooling;
+use crate::plot::scatter::Point;
 
 /// A period, or a pool of them.
 pub struct Period<'a> {
@@ -11,51 +12,29 @@ pub struct Period<'a> {
     pub members: Vec<(Point, &'a str)>,
 }
 
-/// Which periods span each of a job's technologies.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Pooling {
-    /// Each run of this many.
-    Runs(usize),
-    /// Each period and all before it.
-    Sequential,
-    All,
-}
-
-impl Pooling {
-    pub fn of(spec: &Spec) -> Self {
-        let window = spec.others.value("window").and_then(|window| window.as_u64());
-        match spec.others.value("pool").and_then(|pool| pool.as_str()) {
-            Some("global") => Self::All,
-            Some("sequential") => Self::Sequential,
-            Some("biennial") => Self::Runs(2),
-            _ => Self::Runs(window.unwrap_or(1) as usize),
+/// The technologies that these periods span.
+pub fn pooled<'a>(periods: Vec<Period<'a>>, pooling: Pooling, rts: Rts) -> Vec<Period<'a>> {
+    let joined = |run: &[Period<'a>], label: String| {
+        let members: Vec<_> = run.iter().flat_map(|period| period.members.iter().copied()).collect();
+        Period { label, members }
+    };
+    match pooling {
+        Pooling::Runs(1) => periods,
+        Pooling::All => vec![joined(&periods, String::new())],
+        Pooling::Runs(length) => {
+            let periods: Vec<_> = periods.into_iter().map(|period| period.corners_only(rts)).collect();
+            let label = |run: &[Period]| format!("{} to {}", run[0].label, run[run.len() - 1].label);
+            periods.windows(length.min(periods.len()).max(1)).map(|run| joined(run, label(run))).collect()
         }
-    }
-
-    /// The technologies that these periods span.
-    pub fn pool<'a>(self, periods: Vec<Period<'a>>, rts: Rts) -> Vec<Period<'a>> {
-        let joined = |run: &[Period<'a>], label: String| {
-            let members: Vec<_> = run.iter().flat_map(|period| period.members.iter().copied()).collect();
-            Period { label, members }
-        };
-        match self {
-            Self::Runs(1) => periods,
-            Self::All => vec![joined(&periods, String::new())],
-            Self::Runs(length) => {
-                let periods: Vec<_> = periods.into_iter().map(|period| period.corners_only(rts)).collect();
-                let label = |run: &[Period]| format!("{} to {}", run[0].label, run[run.len() - 1].label);
-                periods.windows(length.min(periods.len()).max(1)).map(|run| joined(run, label(run))).collect()
-            }
-            Self::Sequential => {
-                let mut so_far = Vec::new();
-                let extend = |Period { label, members }| {
-                    so_far.extend(members);
-                    let period = Period { label: format!("Up to {label}"), members: so_far.clone() }.corners_only(rts);
-                    so_far.clone_from(&period.members);
-                    period
-                };
-                periods.into_iter().map(extend).collect()
-            }
+        Pooling::Sequential => {
+            let mut so_far = Vec::new();
+            let extend = |Period { label, members }| {
+                so_far.extend(members);
+                let period = Period { label: format!("Up to {label}"), members: so_far.clone() }.corners_only(rts);
+                so_far.clone_from(&period.members);
+                period
+            };
+            periods.into_iter().map(extend).collect()
         }
     }
 }

@@ -2,31 +2,33 @@ use std::collections::BTreeMap;
 
 use proptest::prelude::*;
 
-use super::canvas::WIDTHS;
 use super::envelope::corners;
 use super::*;
-use crate::analysis::{Frontier, FrontierUnit, Layout, Peer, Record, Spec, Summary};
+use crate::analysis::{Frontier, FrontierUnit, Spec};
 use crate::dea::{FrontierKind, Rts};
 use crate::parts::Model;
-use crate::report::numbers::{count, short};
+use crate::plot::canvas::WIDTHS;
+use crate::plot::{Axis, DEFAULT_WIDTH, LineChart, Series};
+use crate::record::{Layout, Peer, Record, Summary};
 use crate::report::tests::Listed;
 use crate::table::{self, ColumnName, ReadOptions, Roles};
+use crate::wording::numbers::{count, short};
 
 /// Every text of a plot, joined by spaces.
 fn words(svg: &str) -> String {
     svg.lines().filter(|line| !line.starts_with('<')).collect::<Vec<_>>().join(" ")
 }
 
-fn drawn(plot: Plot, spec: &Spec, records: Vec<Record>) -> String {
+fn drawn(name: &str, spec: &Spec, records: Vec<Record>) -> String {
     let listed = Listed { layout: Layout::default(), peer_ids: BTreeMap::from([(1, "York".into())]), records };
     let summary = Summary { efficient: Some(0), ..Summary::default() };
-    plot.of_results(&listed.job(spec, &summary), None, DEFAULT_WIDTH).unwrap()
+    of_results(&listed.job(spec, &summary), name, None, DEFAULT_WIDTH).unwrap().svg(true)
 }
 
 fn scores(model: &str, values: impl IntoIterator<Item = f64>) -> String {
     let record = |(row, score)| Record { row, id: format!("<b>\u{1}{row}"), score: Some(score), ..Record::default() };
     let spec = Spec { model: Model::named(model), ..Spec::default() };
-    drawn(Plot::Scores, &spec, (1..).zip(values).map(record).collect())
+    drawn("scores", &spec, (1..).zip(values).map(record).collect())
 }
 
 fn frontier(file: &str, inputs: &str, input: Option<&str>) -> Result<String, crate::problem::Problem> {
@@ -34,7 +36,7 @@ fn frontier(file: &str, inputs: &str, input: Option<&str>) -> Result<String, cra
     let spec = Spec { inputs: inputs.parse().ok(), outputs: "y".parse().ok(), ..Spec::default() };
     let frontier = Frontier { kind: FrontierKind::Frame, units: vec![FrontierUnit { row: 1, id: "best".into() }] };
     let input = input.map(|name| ColumnName(name.into()));
-    Ok(FrontierPlot::new(&spec, &table, None, &frontier, input.as_ref(), None)?.svg(DEFAULT_WIDTH))
+    Ok(FrontierPlot::new(&spec, &table, None, &frontier, input.as_ref(), None)?.figure(DEFAULT_WIDTH).svg(true))
 }
 
 #[test]
@@ -55,7 +57,7 @@ fn a_few_units_are_named_best_first_and_their_names_stay_text() {
 #[test]
 fn an_outlier_is_reported_and_does_not_squeeze_the_histogram() {
     let values = (0..200).map(|index| 0.5 + f64::from(index) / 400.0).chain([900.0]);
-    assert!(words(&scores("radial", values)).contains("Off the scale: 1 score, up to 900."));
+    assert!(words(&scores("radial", values)).contains("The scale leaves out 1 score of up to 900."));
 }
 
 #[test]
@@ -63,7 +65,7 @@ fn a_unit_does_not_count_as_its_own_peer_unless_the_rows_are_another_datasets() 
     let uses = |reference: Option<&str>| {
         let spec = Spec { reference: reference.map(Into::into), ..Spec::default() };
         let record = |row| Record { row, peers: vec![Peer { row: 1, ..Peer::default() }], ..Record::default() };
-        words(&drawn(Plot::Peers, &spec, (1..=3).map(record).collect()))
+        words(&drawn("peers", &spec, (1..=3).map(record).collect()))
     };
     assert!(uses(None).ends_with("York 2") && uses(Some("other")).ends_with("York 3"));
 }
@@ -113,7 +115,7 @@ proptest! {
             scores("radial", values.clone()),
             scores("directional", values.clone()),
             frontier(&format!("a,y\n{file}"), "a", None).unwrap(),
-            LineChart { title: "Lines".into(), subtitle: String::new(), x, y, series }.svg(*WIDTHS.start()),
+            LineChart { title: "Lines".into(), subtitle: String::new(), x, y, series }.figure(*WIDTHS.start()).svg(true),
         ] {
             prop_assert!(svg.trim_end().ends_with("</svg>") && !svg.contains("NaN"), "{svg}");
         }

@@ -2,17 +2,18 @@
 
 use plotters::style::text_anchor::HPos;
 
-use super::bars::{self, Bar};
-use super::canvas::{ACCENT, INK, MARGIN, Mark, PLAIN, notice, render};
-use super::{Axis, LineChart, Series};
+use super::Plot;
 use crate::dea::{GrowthPoint, Metrics, Step};
-use crate::report::numbers::{count, counted, duration};
+use crate::plot::bars::{self, Bar};
+use crate::plot::canvas::{ACCENT, INK, MARGIN, Mark, PLAIN, notice, render};
+use crate::plot::{Axis, Figure, LineChart, Series};
+use crate::wording::numbers::{count, counted, duration};
 
 /// Time and LPs by step.
-pub fn steps(metrics: &Metrics, width: u32) -> String {
-    const TITLE: &str = "Time and LPs by step";
+pub fn steps(metrics: &Metrics, width: u32) -> Figure {
+    let title = Plot::Steps.title();
     if metrics.steps.is_empty() {
-        return notice(width, TITLE, "No step has begun.");
+        return notice(width, title, "No step has begun.");
     }
     let subtitle = format!(
         "{} in {}: procedure {}, {}.",
@@ -21,9 +22,7 @@ pub fn steps(metrics: &Metrics, width: u32) -> String {
         metrics.procedure,
         counted(metrics.threads, "thread"),
     );
-    let is_phase_2 =
-        |step: &Step| ["scoring", "rating", "bootstrap", "regression_bias", "regression"].contains(&&*step.name);
-    let colour = |step: &Step| if is_phase_2(step) { PLAIN } else { ACCENT };
+    let colour = |step: &Step| if step.finds_frontier() { ACCENT } else { PLAIN };
     let panel = |measure: fn(&Step) -> (f64, String)| -> Vec<Bar> {
         let bar = |step: &Step| {
             let (value, caption) = measure(step);
@@ -36,7 +35,7 @@ pub fn steps(metrics: &Metrics, width: u32) -> String {
         ("LPs solved", panel(|step| (step.lps as f64, count(step.lps)))),
     ];
     let rows = 2 * (metrics.steps.len() + 1);
-    render((width, bars::height(width, &subtitle, rows)), TITLE, &subtitle, |canvas| {
+    render((width, bars::height(width, &subtitle, rows)), title, &subtitle, |canvas| {
         canvas.legend(&[(Mark::Square, ACCENT, "Finding the frontier"), (Mark::Square, PLAIN, "Scoring")])?;
         let pitch = bars::pitch(canvas, rows);
         for (name, bars) in &panels {
@@ -49,17 +48,17 @@ pub fn steps(metrics: &Metrics, width: u32) -> String {
 }
 
 /// LP size as Phase 1 proceeds.
-pub fn growth(metrics: &Metrics, width: u32) -> String {
-    const TITLE: &str = "LP size as Phase 1 proceeds";
+pub fn growth(metrics: &Metrics, width: u32) -> Figure {
+    let title = Plot::Growth.title();
     if metrics.growth.is_empty() {
-        return notice(width, TITLE, "Phase 1 has solved no LP.");
+        return notice(width, title, "Phase 1 has solved no LP.");
     }
     // Each size holds for the LPs since the point before.
     let starts = [0].into_iter().chain(metrics.growth.iter().map(|point| point.lps));
     let stretch = |(start, end): (u64, &GrowthPoint)| [start, end.lps].map(|lps| (lps as f64, end.lp_size as f64));
     let points = starts.zip(&metrics.growth).flat_map(stretch).collect();
     let chart = LineChart {
-        title: TITLE.into(),
+        title: title.into(),
         subtitle: format!(
             "An LP had {} variables on average, for {}.",
             count(metrics.phase1.lp_size_avg.round() as u64),
@@ -69,5 +68,5 @@ pub fn growth(metrics: &Metrics, width: u32) -> String {
         y: Axis::counts("Variables in the LP"),
         series: vec![Series { name: metrics.procedure.to_string(), points }],
     };
-    chart.svg(width)
+    chart.figure(width)
 }

@@ -2,7 +2,7 @@
 //!
 //! First come the sheets for programs, under the API's own names: the summary and spec, scores, peers, slacks,
 //! targets and weights. Scripts count on their places, so the sheets for people follow: an overview with a chart,
-//! the results side by side, the tables and the regression.
+//! the results side by side, and the tables.
 
 mod chart;
 mod overview;
@@ -15,13 +15,14 @@ use serde::Serialize;
 use serde_json::Value as Json;
 
 use super::Heading;
-use super::attribute::Attribute;
-use super::findings;
-use super::job::FinishedJob;
+use super::about;
 use super::sheet::{Book, Sheet, Style, Value};
 use super::text::plain_text;
-use crate::analysis::{Layout, Record};
+use crate::analysis::Spec;
+use crate::parts::evidence::Attribute;
+use crate::parts::evidence::FinishedJob;
 use crate::problem::Problem;
+use crate::record::{Layout, Record};
 use side_by_side::SideBySide;
 
 /// Fields that say where a job ran and not what it computed. Without them the service and the
@@ -29,7 +30,7 @@ use side_by_side::SideBySide;
 const LOCAL_FIELDS: [&str; 3] = ["dataset", "shared", "threads"];
 
 pub struct Units<'a> {
-    job: FinishedJob<'a>,
+    job: &'a FinishedJob<'a>,
     book: Book,
     /// The scores, and where the job has them, slacks, targets and weights.
     tables: Vec<FieldSheet<'a>>,
@@ -64,12 +65,12 @@ impl<'a> Units<'a> {
         let summary = summary_sheet(&mut book, heading)?;
         book.add(summary);
 
-        let fields = Attribute::fields(&job);
+        let fields = Attribute::fields(job);
         // Each attribute under its header.
         let column =
             |header: &str, name: &str| Some((header.to_owned(), fields.iter().find(|it| it.name == name)?.clone()));
         let named = |name: &str| column(name, name);
-        let times = || ["period", "window"].into_iter().filter_map(named);
+        let times = || Attribute::times(job).into_iter().map(|time| (time.name.clone(), time));
         let (last, extras): (Vec<_>, Vec<_>) = layout.extras.iter().partition(|name| layout.last_in_csv.contains(name));
         let scores = ["status", "score", "efficiency"].into_iter().chain(extras.into_iter().map(String::as_str));
         let scores = scores.chain(["class"]).chain(last.into_iter().map(String::as_str)).filter_map(named);
@@ -100,7 +101,7 @@ impl<'a> Units<'a> {
         for FieldSheet { sheet, fields } in &mut self.tables {
             sheet.push(fields.iter().map(|field| field.value(record).into()))?;
         }
-        self.peers.iter_mut().try_for_each(|peers| peers.push(&mut self.book, &self.job, record))?;
+        self.peers.iter_mut().try_for_each(|peers| peers.push(&mut self.book, self.job, record))?;
         self.side_by_side.push(record)
     }
 
@@ -108,7 +109,7 @@ impl<'a> Units<'a> {
         let mut sheets: Vec<_> = self.tables.into_iter().map(|table| table.sheet).collect();
         sheets.splice(1..1, self.peers.into_iter().flat_map(|peers| peers.sheets));
         sheets.into_iter().try_for_each(|sheet| self.book.add_filtered(sheet))?;
-        let mut pages = overview::pages(&self.job)?.into_iter();
+        let mut pages = overview::pages(self.job)?.into_iter();
         pages.by_ref().take(1).for_each(|page| self.book.add_page(page));
         self.book.add_filtered(self.side_by_side.sheet)?;
         pages.for_each(|page| self.book.add_page(page));
@@ -151,10 +152,10 @@ impl Peers<'_> {
 fn summary_sheet(book: &mut Book, Heading { job, count, .. }: Heading) -> Result<Sheet, Problem> {
     let mut sheet =
         book.sheet("Summary", &[("section", Style::Word), ("field", Style::Name), ("value", Style::Name)])?;
-    let mut spec = job.spec.clone();
+    let mut spec = Spec::of(&job.settings);
     // It is a dataset's id on the service and a path on the command line.
     spec.reference = spec.reference.map(|_| "another dataset".into());
-    let source = findings::source(&job);
+    let source = about::source(job);
     let contents = serde_json::json!({"records": count, "hullmark": env!("CARGO_PKG_VERSION"), "source": source});
     for (section, fields) in
         [("summary", fields(job.summary)), ("spec", fields(&spec)), ("workbook", fields(&contents))]

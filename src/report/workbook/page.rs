@@ -2,7 +2,7 @@
 
 use rust_xlsxwriter::{Chart, Format, FormatAlign, Worksheet, XlsxError};
 
-use crate::report::findings::{Entry, Grid};
+use crate::parts::evidence::{Entry, Excerpt, Header};
 use crate::report::sheet::{fitted, header_format, number_format};
 
 /// In characters: the first column, which holds names, and the others.
@@ -50,10 +50,10 @@ impl Page {
     }
 
     /// Returns the row of its header.
-    pub fn grid(&mut self, grid: &Grid) -> Written<u32> {
-        self.paragraph(&grid.caption)?;
+    pub fn table(&mut self, table: &Excerpt) -> Written<u32> {
+        self.paragraph(&table.title)?;
         let header = self.row;
-        for (column, (label, style)) in (0..).zip(&grid.columns) {
+        for (column, Header { label, style, .. }) in (0..).zip(&table.columns) {
             self.worksheet.write_string_with_format(
                 header,
                 column,
@@ -61,9 +61,10 @@ impl Page {
                 &header_format(*style).set_text_wrap(),
             )?;
         }
-        let formats: Vec<_> = grid.columns.iter().map(|(_, style)| number_format(*style).unwrap_or_default()).collect();
-        for (index, entries) in grid.rows.iter().enumerate() {
-            if let Some(gap) = grid.gap_before(index) {
+        let formats: Vec<_> =
+            table.columns.iter().map(|column| number_format(column.style).unwrap_or_default()).collect();
+        for (index, entries) in table.rows.iter().chain(&table.overall).enumerate() {
+            if let Some(gap) = table.gap_before(index) {
                 self.row += 1;
                 self.worksheet.write_string(self.row, 0, gap)?;
             }
@@ -78,7 +79,11 @@ impl Page {
                 };
             }
         }
-        self.row += 2;
+        self.row += 1;
+        if !table.note.is_empty() {
+            self.paragraph(&table.note)?;
+        }
+        self.row += 1;
         Ok(header)
     }
 

@@ -1,12 +1,11 @@
 //! The sheet of results for people: plain labels, and each variable's actual value, target and change together.
 
-use crate::analysis::Record;
+use crate::parts::evidence::Attribute;
 use crate::problem::Problem;
+use crate::record::Record;
 use crate::report::Heading;
-use crate::report::attribute::Attribute;
-use crate::report::findings::shown_fields;
-use crate::report::numbers::relative_change;
 use crate::report::sheet::{Book, Sheet, Style, Value};
+use crate::wording::numbers::relative_change;
 
 pub struct SideBySide<'a> {
     pub sheet: Sheet,
@@ -19,9 +18,9 @@ pub struct SideBySide<'a> {
 
 impl<'a> SideBySide<'a> {
     pub fn new(book: &mut Book, Heading { job, with, .. }: Heading<'a>) -> Result<Self, Problem> {
-        let (layout, field) = (job.layout(), |name| Attribute::field(&job, name));
-        let texts = Attribute::extras(&job).into_iter().filter(Attribute::is_text);
-        let fields = field("id").into_iter().chain(texts).chain(with.iter().cloned()).chain(shown_fields(&job));
+        let (layout, field) = (job.layout(), |name| Attribute::field(job, name));
+        let texts = Attribute::extras(job).into_iter().filter(Attribute::is_text);
+        let fields = field("id").into_iter().chain(texts).chain(with.iter().cloned()).chain(Attribute::numeric(job));
         let fields: Vec<_> = fields.chain(field("class")).chain(field("status")).collect();
         let (variables, actual) =
             (if layout.has_projection { &layout.variables[..] } else { &[] }, job.actual_values());

@@ -61,7 +61,9 @@ type Field = {
   kind: "ratio" | "distance" | "index" | "money" | "count" | "text";
   help: string;
 };
-type Model = { name: string; label: string; help: string; score: Field };
+type Model = { name: string; label: string; help: string; score: Field; money: Money | null };
+type Money = { better: "larger" | "smaller"; gain_label: string };
+type ExhibitName = { name: string; title: string; shows_data: boolean };
 
 interface Option {
   name: string;
@@ -147,6 +149,7 @@ interface Job {
   warnings: Warning[];
   error: Problem | null;
   plots: Record<string, string>;
+  tables: Record<string, string>;
 }
 
 interface Unit {
@@ -172,25 +175,28 @@ interface Group {
   key?: string | null;
   count: number;
   scored: number;
-  efficient?: number;
   means: Record<string, number | null>;
-  actual?: Record<string, number>;
-  target?: Record<string, number>;
-  money?: { actual: number; optimal: number };
 }
 
 type Summaries = { all: Group; total: number; groups: Group[] };
 
-type Term = { name: string; estimate: number; std_error: number; low: number; high: number };
+type Suggestion = { label: string; spec: Spec; warning: string | null };
+type Finding = { title: string; sentences: string[]; tables: string[]; plot: string | null; suggestions: Suggestion[] };
 
-interface Regression {
-  method: string;
-  dependent: string;
-  interpretation: string;
-  observations: number;
-  alpha: number;
-  terms: Term[];
-  baselines: string[];
+type TableColumn = {
+  name: string;
+  label: string;
+  kind: "name" | "word" | "number" | "ratio" | "amount" | "change" | "share";
+};
+type TableRow = Record<string, Cell>;
+
+interface TablePage {
+  title: string;
+  note: string;
+  columns: TableColumn[];
+  rows: TableRow[];
+  overall: TableRow | null;
+  total: number;
 }
 
 interface ComparedScores {

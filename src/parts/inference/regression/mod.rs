@@ -6,10 +6,12 @@
 
 mod basis;
 mod design;
+mod exhibits;
 mod fit;
 mod likelihood;
 mod normal;
 mod options;
+mod plot;
 mod result;
 mod simar_wilson;
 mod strata;
@@ -17,28 +19,33 @@ mod strata;
 mod tests;
 mod tobit;
 
-use std::sync::{Mutex, PoisonError};
-
-pub use options::declare;
-pub use result::Regression;
+use serde_json::{Value, json};
 
 use self::design::{Design, unusable, without_rounding};
 use self::options::{COVARIATES, REGRESSION, RegressionSettings};
+pub use self::result::{NAME, Regression};
 use self::result::{RegressionMethod, Term};
 use self::strata::Strata;
-use crate::dea::Score;
+use super::{Declaration, Inference};
 use crate::parts::assessor::Assessor;
-use crate::parts::comparisons::pools::{POOL, Pool};
-use crate::parts::comparisons::{Findings, Sink};
+use crate::parts::comparisons::pooling::{POOL, Pool};
 use crate::parts::measure::Effort;
 use crate::parts::observations::{Observations, rows_of};
+use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::parts::source::Need;
 use crate::parts::variables::resolve;
 use crate::problem::{Problem, Warning};
 use crate::wording::{counted, examples, quoted};
 
-pub struct SecondStage {
+pub const SECOND_STAGE: Declaration = Declaration {
+    name: NAME,
+    declare: || Part { exhibits: exhibits::declare(), ..options::declare() },
+    is_asked_for: |settings| settings.asks_for(COVARIATES.name()),
+    build,
+};
+
+struct SecondStage {
     settings: RegressionSettings,
     /// The covariates' positions in the table.
     columns: Vec<usize>,
@@ -48,17 +55,15 @@ pub struct SecondStage {
     terms: usize,
 }
 
-impl SecondStage {
-    /// `None` for a job with no covariates.
-    pub fn new(setup: &mut Setup) -> Result<Option<Self>, Problem> {
-        let Some(settings) = setup.settings.get(REGRESSION) else { return Ok(None) };
-        let columns = resolve(&mut setup.settings, setup.source.table, COVARIATES)?;
-        setup.source.needs.extend(columns.iter().map(|&column| (column, Need::Value)));
-        Ok(Some(Self { settings, columns, is_pooled: setup.settings.get(POOL) == Some(Pool::Global), terms: 0 }))
-    }
+fn build(setup: &mut Setup) -> Result<Box<dyn Inference>, Problem> {
+    let settings = setup.settings.get(REGRESSION).unwrap_or_default();
+    let columns = resolve(&mut setup.settings, setup.source.table, COVARIATES)?;
+    setup.source.needs.extend(columns.iter().map(|&column| (column, Need::Value)));
+    Ok(Box::new(SecondStage { settings, columns, is_pooled: setup.settings.get(POOL) == Some(Pool::Global), terms: 0 }))
+}
 
-    /// Refuses covariates that no scores could be regressed on, and says what is doubtful about the rest.
-    pub fn prepare(&mut self, observations: &Observations) -> Result<Option<Warning>, Problem> {
+impl Inference for SecondStage {
+    fn prepare(&mut self, observations: &Observations) -> Result<Vec<Warning>, Problem> {
         let (source, rows) = (&observations.source, rows_of(&observations.periods));
         let design = Design::new(source, &self.columns, &rows)?;
         design.basis(&Vec::from_iter(0..rows.len()), "unit")?;
@@ -71,11 +76,10 @@ impl SecondStage {
              show how the model is built. A second stage is meant for conditions that do not move the frontier.",
             examples(&names, names.len())
         );
-        Ok((!names.is_empty()).then(|| Warning::new("covariate_in_model", message)))
+        Ok(Vec::from_iter((!names.is_empty()).then(|| Warning::new("covariate_in_model", message))))
     }
 
-    /// For this many units.
-    pub fn effort(&self, units: usize) -> Effort {
+    fn effort(&self, units: usize) -> Effort {
         let (units, terms) = (units as f64, self.terms as f64);
         // A fit takes about six sums over the units, each with a normal tail and a triangle of products.
         let fit = 0.1 + terms * terms / 2000.0;
@@ -93,35 +97,26 @@ impl SecondStage {
         }
     }
 
-    /// Runs `compare`, which passes the job's scores to a sink, and then explains those scores.
-    pub fn run_after(
-        &self,
-        assessor: &Assessor,
-        compare: impl FnOnce(Sink) -> Result<Findings, Problem>,
-        sink: Sink,
-    ) -> Result<(Findings, Regression), Problem> {
-        let mut warnings = Vec::new();
-        let (mut findings, regression) = match self.settings.method {
-            RegressionMethod::SimarWilson => (compare(sink)?, self.simar_wilson(assessor, &mut warnings)?),
-            RegressionMethod::Tobit => {
-                let efficiencies = Mutex::new(Vec::new());
-                let findings = compare(&|scores, place| {
-                    let of_row = |score: &Score| Some((score.unit, assessor.measure.efficiency(score)?));
-                    efficiencies
-                        .lock()
-                        .unwrap_or_else(PoisonError::into_inner)
-                        .extend(scores.iter().filter_map(of_row));
-                    sink(scores, place);
-                })?;
-                let efficiencies = efficiencies.into_inner().unwrap_or_else(PoisonError::into_inner);
-                (findings, self.tobit(assessor, efficiencies, &mut warnings)?)
-            }
-        };
-        regression.terms.iter().try_for_each(refuse_overflow)?;
-        findings.warn("", warnings);
-        Ok((findings, regression))
+    fn needs_efficiencies(&self) -> bool {
+        self.settings.method == RegressionMethod::Tobit
     }
 
+    fn conclude(
+        &self,
+        assessor: &Assessor,
+        efficiencies: &[(u32, f64)],
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Value, Problem> {
+        let regression = match self.settings.method {
+            RegressionMethod::SimarWilson => self.simar_wilson(assessor, warnings)?,
+            RegressionMethod::Tobit => self.tobit(assessor, efficiencies, warnings)?,
+        };
+        regression.terms.iter().try_for_each(refuse_overflow)?;
+        Ok(json!(regression))
+    }
+}
+
+impl SecondStage {
     fn simar_wilson(&self, assessor: &Assessor, warnings: &mut Vec<Warning>) -> Result<Regression, Problem> {
         let (periods, all) = (&assessor.observations.periods, rows_of(&assessor.observations.periods));
         let sets = if self.is_pooled { vec![&all[..]] } else { periods.iter().map(|it| &it.rows[..]).collect() };
@@ -130,17 +125,15 @@ impl SecondStage {
         simar_wilson::regress(assessor, &strata, &design, &self.settings, warnings)
     }
 
-    /// `efficiencies` come with their rows, in any order.
     fn tobit(
         &self,
         assessor: &Assessor,
-        mut efficiencies: Vec<(u32, f64)>,
+        efficiencies: &[(u32, f64)],
         warnings: &mut Vec<Warning>,
     ) -> Result<Regression, Problem> {
         assessor.run.begin_phase2_step("regression", 1);
-        efficiencies.sort_unstable_by_key(|&(row, _)| row);
         let (rows, shortfalls): (Vec<u32>, Vec<f64>) =
-            efficiencies.into_iter().map(|(row, efficiency)| (row, without_rounding(1.0 - efficiency))).unzip();
+            efficiencies.iter().map(|&(row, efficiency)| (row, without_rounding(1.0 - efficiency))).unzip();
         let design = self.design(assessor.observations, &rows, warnings)?;
         tobit::regress(assessor.run, &design, &shortfalls, self.settings.alpha)
     }

@@ -7,10 +7,9 @@ use utoipa::ToSchema;
 use super::result::RegressionMethod;
 use crate::dea::{Detail, Rts};
 use crate::parts::common::{DETAIL, FIXED, REFERENCE, RTS, SCORES_NO_UNIT, SUPER_EFFICIENCY};
-use crate::parts::comparisons::pools::{POOL, Pool, WINDOW};
-use crate::parts::declare::{
-    Ability, Control, Key, OptionValue, Part, Section, Sentence, When, settings_from_shorthand,
-};
+use crate::parts::comparisons::pooling::{POOL, Pool, WINDOW};
+use crate::parts::declare::{Ability, Control, Key, OptionValue, Section, Sentence, When, settings_from_shorthand};
+use crate::parts::part::Part;
 use crate::table::ColumnList;
 
 pub const COVARIATES: Key<ColumnList> = Key::new(
@@ -114,8 +113,8 @@ pub fn declare() -> Part {
             REGRESSION.or(RegressionSettings::default()).when(COVARIATES.is_set()),
         ],
         conflicts: of_both.into_iter().chain(of_one).collect(),
-        fields: &[],
         method: method(),
+        ..Part::default()
     }
 }
 

@@ -4,6 +4,11 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::options::choice;
+use crate::parts::evidence::Conclusions;
+use crate::problem::{Code, Problem};
+
+/// What a job's regression is stored under, and the name of its finding, table and plot.
+pub const NAME: &str = "regression";
 
 choice! {
     /// How the scores are regressed on the covariates.
@@ -50,4 +55,15 @@ pub struct Term {
     /// Under `simar_wilson`: the estimate from the scores as they are, before their bias is corrected.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub uncorrected: Option<f64>,
+}
+
+impl Regression {
+    /// For the interfaces that give the regression a place of its own: its route, `--terms` and the library's field.
+    pub fn among(conclusions: &Conclusions) -> Result<Self, Problem> {
+        let detail =
+            "This job has no regression. Run it again with `covariates`, the columns that may explain its scores.";
+        let stored = conclusions.get(NAME).ok_or_else(|| Problem::new(Code::NoResults, detail))?;
+        Self::deserialize(stored)
+            .map_err(|cause| Problem::new(Code::Internal, format!("The regression is damaged: {cause}.")))
+    }
 }

@@ -37,7 +37,7 @@ impl Strata {
     }
 
     /// Poses every row's LP, once for all replications.
-    pub fn resampler(&self, assessor: &Assessor) -> StratifiedResampler<'_> {
+    pub fn resampler<'a>(&'a self, assessor: &Assessor<'a>) -> StratifiedResampler<'a> {
         let scored = self.strata.iter().filter(|(_, positions)| !positions.is_empty());
         StratifiedResampler(scored.map(|(it, positions)| (it.resampler(assessor, &it.units), &positions[..])).collect())
     }

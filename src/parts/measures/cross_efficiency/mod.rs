@@ -28,11 +28,13 @@ use crate::dea::{Detail, Halt, Orientation, Role, Rts, Score};
 use crate::options::choice;
 use crate::parts::common::{DETAIL, ORIENTATION, REFERENCE, RTS};
 use crate::parts::comparisons::GROUP;
-use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, Sentence};
-use crate::parts::measure::{
-    Assessment, Built, Contents, Declaration, Effort, Measure, Profile, TAKES_A_RATIO, UnusableCell,
-};
+use crate::parts::declare::Profile;
+use crate::parts::declare::{Ability, Field, FieldKind, Key, Section, Sentence};
+use crate::parts::declare::{FieldRole, When};
+use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, TAKES_A_RATIO, UnusableCell};
+use crate::parts::part::Part;
 use crate::parts::setup::Setup;
+use crate::parts::weight_shares;
 
 pub const CROSS_EFFICIENCY: Declaration = Declaration {
     profile: Profile {
@@ -44,8 +46,10 @@ pub const CROSS_EFFICIENCY: Declaration = Declaration {
             "Score",
             FieldKind::Ratio,
             "The mean of a unit's ratings: at most 1 in input orientation, at least 1 in output orientation.",
-        ),
+        )
+        .better(None),
         abilities: &[Ability::Efficiency],
+        money: None,
     },
     declare,
     variables: None,
@@ -81,7 +85,10 @@ const GOAL: Key<CrossGoal> = Key::new(
 const FORM: Key<CrossForm> =
     Key::new(Section::Model, "cross_form", "Judge the others by", "How `cross_goal` judges the other units together.");
 
-const FIELDS: &[Field] = &[Field::new("self_score", "Own score", FieldKind::Ratio, "The unit's radial score.")];
+const FIELDS: &[Field] =
+    &[Field::new("self_score", "Score under its own weights", FieldKind::Ratio, "The unit's radial score.")
+        .better(None)
+        .role(FieldRole::Component)];
 
 /// With many columns nearly every unit has weights of its own, and this many then make 10¹² ratings.
 const MAX_RATED_UNITS: usize = 1_000_000;
@@ -115,6 +122,7 @@ fn declare() -> Part {
         ],
         fields: FIELDS,
         method: method(),
+        exhibits: weight_shares::exhibits(When::ALWAYS),
     }
 }
 

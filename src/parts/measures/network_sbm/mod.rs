@@ -23,10 +23,13 @@ use crate::dea::{Class, Data, Extra, Frontier, Halt, Orientation, Role, Rts, Sco
 use crate::lp::{Lp, Outcome, Solution, tolerance};
 use crate::options::choice;
 use crate::parts::common::{ORIENTATION, RTS};
-use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, Sentence};
+use crate::parts::declare::FieldRole;
+use crate::parts::declare::Profile;
+use crate::parts::declare::{Ability, Field, FieldKind, Key, Section, Sentence};
 use crate::parts::measure::{
-    Assessment, Built, Contents, Declaration, Effort, Measure, Profile, Search, TAKES_A_RATIO, UnusableCell,
+    Assessment, Built, Contents, Declaration, Effort, Measure, Search, TAKES_A_RATIO, UnusableCell,
 };
+use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::wording::quoted;
 
@@ -37,6 +40,7 @@ pub const NETWORK_SBM: Declaration = Declaration {
         help: "Scores a unit made of linked divisions, and gives each division its own score, peers and targets.",
         score: Field::new("score", "Score", FieldKind::Ratio, "ρ ≤ 1, over all the divisions."),
         abilities: &[Ability::Efficiency],
+        money: None,
     },
     declare,
     variables: Some(structure::variables),
@@ -65,7 +69,8 @@ const DIVISION_SCORE: Field = Field::new(
     "Score of division",
     FieldKind::Ratio,
     "The division's own ρ in one best solution. Other solutions can split the same overall score otherwise.",
-);
+)
+.role(FieldRole::Component);
 
 fn declare() -> Part {
     Part {
@@ -79,6 +84,7 @@ fn declare() -> Part {
         conflicts: vec![needs_convexity()],
         fields: &[DIVISION_SCORE],
         method: method(),
+        ..Part::default()
     }
 }
 

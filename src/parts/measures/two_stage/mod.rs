@@ -23,10 +23,13 @@ use crate::dea::{Data, Extra, Frontier, Halt, Role, Rts, Run, Score};
 use crate::lp::tolerance;
 use crate::options::choice;
 use crate::parts::common::{INPUTS, OUTPUTS, RTS};
-use crate::parts::declare::{Ability, Field, FieldKind, Key, Part, Section, Sentence, Settings};
+use crate::parts::declare::FieldRole;
+use crate::parts::declare::Profile;
+use crate::parts::declare::{Ability, Field, FieldKind, Key, Section, Sentence, Settings};
 use crate::parts::measure::{
-    Assessment, Built, Contents, Declaration, Effort, Measure, Profile, Search, TAKES_A_RATIO, UnusableCell,
+    Assessment, Built, Contents, Declaration, Effort, Measure, Search, TAKES_A_RATIO, UnusableCell,
 };
+use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::parts::source::name_of;
 use crate::parts::variables::{Variables, full_names, resolve};
@@ -46,6 +49,7 @@ pub const TWO_STAGE: Declaration = Declaration {
             "The product of the stages' scores, or their weighted mean.",
         ),
         abilities: &[Ability::Efficiency],
+        money: None,
     },
     declare,
     variables: Some(variables),
@@ -72,16 +76,15 @@ const AGGREGATION: Key<Aggregation> =
     Key::new(Section::Model, "aggregation", "Overall score", "How the scores of the two stages make one.");
 
 const FIELDS: &[Field] = &[
-    Field::new("stage1_min", "Stage 1, least", FieldKind::Ratio, "The first stage's least score at the overall score."),
-    Field::new("stage1_max", "Stage 1, most", FieldKind::Ratio, "Its greatest score at the overall score."),
-    Field::new(
-        "stage2_min",
-        "Stage 2, least",
-        FieldKind::Ratio,
-        "The second stage's least score at the overall score.",
-    ),
-    Field::new("stage2_max", "Stage 2, most", FieldKind::Ratio, "Its greatest score at the overall score."),
+    stage_end("stage1_min", "Least score of stage 1", "The first stage's least score at the overall score."),
+    stage_end("stage1_max", "Greatest score of stage 1", "Its greatest score at the overall score."),
+    stage_end("stage2_min", "Least score of stage 2", "The second stage's least score at the overall score."),
+    stage_end("stage2_max", "Greatest score of stage 2", "Its greatest score at the overall score."),
 ];
+
+const fn stage_end(name: &'static str, label: &'static str, help: &'static str) -> Field {
+    Field::new(name, label, FieldKind::Ratio, help).role(FieldRole::Component)
+}
 
 fn declare() -> Part {
     Part {
@@ -99,6 +102,7 @@ fn declare() -> Part {
         ],
         fields: FIELDS,
         method: method(),
+        ..Part::default()
     }
 }
 

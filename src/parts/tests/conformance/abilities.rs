@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::cases;
 use crate::analysis::{Plan, Spec};
-use crate::dea::{Monitor, Orientation, Run, Score, Solver};
+use crate::dea::{Monitor, Run, Score, Solver};
 use crate::parts::declare::Ability;
 use crate::parts::measures::MEASURES;
 use crate::parts::{Analysis, Model, Settings};
@@ -64,8 +64,13 @@ fn check(job: &Settings, ability: Ability) -> Result<(), String> {
             require(is_ordered && found.iter().all(|&it| it > 0.0), "a better unit must have a larger efficiency")
         }
         Ability::Radial => {
-            let side = analysis.measure.scaled_side().ok_or("it names no `scaled_side`")?;
-            let (found, halved) = (efficiencies(), if side == Orientation::Input { WEAK } else { POOR });
+            let movable = analysis.measure.movable(analysis.technology.rts).ok_or("it is not `movable`")?;
+            let mut point = vec![1.0; analysis.technology.roles.len()];
+            movable.move_unit(&mut point, 1.0, 2.0);
+            // Twice the distance is twice the inputs, as WEAK has beside GOOD, or half the outputs, as POOR has.
+            let halved = if point[0] == 2.0 { WEAK } else { POOR };
+            require(point[0] == 2.0 || point.last() == Some(&0.5), "it must move a unit by scaling one side")?;
+            let found = efficiencies();
             require((found[halved] / found[GOOD] - 0.5).abs() < 1e-9, "scaling its side must scale the efficiency")
         }
         Ability::Index => {
@@ -86,6 +91,7 @@ fn check(job: &Settings, ability: Ability) -> Result<(), String> {
         Ability::Partial => {
             require(efficiencies().iter().any(|&it| it > 1.0), "some unit must lie beyond its frontier")
         }
+        Ability::Change => Err("only a comparison follows units over time".into()),
         Ability::Proof => {
             let verdict = verify(&run(json!({"proof": true}))?.bundle.unwrap())?;
             require(verdict.holds() && verdict.proved == ROWS, &verdict.to_string())

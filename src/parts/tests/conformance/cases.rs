@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use super::tables::{Kind, Study};
 use crate::analysis::{Plan, Spec};
+use crate::parts::declare::Ability;
 use crate::parts::declare::{Control, When};
 use crate::parts::model::{IndexMeasure, MODEL};
 use crate::parts::{Catalogue, Entry, Model, Settings};
@@ -23,10 +24,12 @@ const MAX_PREREQUISITES: usize = 3;
 /// The chance that a job takes an option that its first pair does not need. Fuller jobs would never test an option's absence.
 const DENSITY: f64 = 0.45;
 
-/// The least settings of each measure, and of the index on each measure that can bear one.
+/// The least settings of each measure, and of each index on each measure that can bear one.
 pub fn models() -> Vec<Settings> {
-    let measures = Model::all().filter(|&model| model != Model::MALMQUIST).map(|model| json!({"model": model}));
-    let indices = IndexMeasure::all().map(|measure| json!({"model": Model::MALMQUIST, "measure": measure}));
+    let (indices, measures): (Vec<_>, Vec<_>) = Model::all().partition(|model| model.has(Ability::Change));
+    let measures = measures.into_iter().map(|model| json!({"model": model}));
+    let on_each_measure = |model| IndexMeasure::all().map(move |measure| json!({"model": model, "measure": measure}));
+    let indices = indices.into_iter().flat_map(on_each_measure);
     let with_columns = |mut spec: Value| {
         spec["id"] = "name".into();
         spec["inputs"] = json!(["x1", "x2", "x3"]);

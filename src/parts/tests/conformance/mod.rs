@@ -9,6 +9,7 @@
 //! | Have the statuses, scores and classes of an oracle in exact arithmetic | [`oracle`], [`network_oracles`] |
 //! | Have a bundle that `hullmark verify` accepts, which ties its slacks, targets and class to its peers | here |
 //! | Have the same results under any procedure, solver, detail and order of the rows | [`agreement`] |
+//! | Have every finding, table and plot that it lists, with or without its data, and suggest only jobs that run | [`exhibits`] |
 //!
 //! [`abilities`] holds each measure to what it declares.
 //!
@@ -17,6 +18,7 @@
 mod abilities;
 mod agreement;
 mod cases;
+mod exhibits;
 mod network_oracles;
 mod oracle;
 mod simplex;
@@ -35,6 +37,7 @@ use crate::parts::declare::Section;
 use crate::parts::proof::PROOF;
 use crate::parts::{Catalogue, Settings};
 use crate::problem::Code;
+use crate::report::LocalJob;
 use crate::testing::local::{self, Ran, Stopped};
 use crate::verify::{self, Bundle};
 
@@ -118,6 +121,7 @@ fn check(job: &Settings, study: &Study, ran: &Ran, random: &mut Pcg64Mcg) -> Res
         study.run(&json!(settings)).map_err(|cause| format!("a rerun stopped: {cause:?}"))
     };
     let catalogue = Catalogue::get();
+    study.with_job(&json!(job), exhibits::check).map_err(|cause| format!("a rerun stopped: {cause:?}"))??;
 
     // The same question, answered in the default way.
     let mut plain = without_regression(job);
@@ -172,6 +176,10 @@ fn with_group_distances(bundle: Bundle, mut units: Vec<Value>) -> Bundle {
 }
 
 impl Study {
+    fn with_job<T>(&self, spec: &Value, read: impl FnOnce(LocalJob) -> T) -> Result<T, Stopped> {
+        local::with_job(spec, &self.data.csv(), self.reference.as_ref().map(tables::Table::csv).as_deref(), read)
+    }
+
     fn run(&self, spec: &Value) -> Result<Ran, Stopped> {
         local::run(spec, &self.data.csv(), self.reference.as_ref().map(tables::Table::csv).as_deref())
     }

@@ -1,7 +1,7 @@
 // A finished job's report, and its results as files.
 
 import { address, download, token } from "../lib/api.js";
-import { h } from "../lib/dom.js";
+import { dropDown, h } from "../lib/dom.js";
 import { actionButton } from "../lib/notices.js";
 
 /**
@@ -32,14 +32,9 @@ export function downloads({ id, spec }, stem, errors) {
     spec.proof === true &&
       actionButton("Proof for an auditor", errors, () => download(`jobs/${id}/proof`, {}, `${stem}-proof.zip`)),
   ];
-  const menu = h("details", { class: "menu" }, h("summary", { class: "button" }, "Download"), h("div", {}, items));
-  menu.addEventListener("keydown", ({ key }) => key === "Escape" && (menu.open = false));
-  menu.addEventListener("focusout", ({ relatedTarget }) => {
-    if (relatedTarget instanceof Node && !menu.contains(relatedTarget)) menu.open = false;
-  });
   // A link cannot send a token.
   const report = token.get()
     ? actionButton("Save the report", errors, saveReport, "primary")
     : h("a", { class: "button primary", href: address(`jobs/${id}/report`), target: "_blank" }, "Open the report");
-  return [menu, report];
+  return [dropDown("Download", items), report];
 }

@@ -1,28 +1,17 @@
 // A job's plots. The service lays each out for the width that it has on the page.
 
 import { download, request } from "../lib/api.js";
-import { h, select } from "../lib/dom.js";
+import { catalogue } from "../lib/catalogue.js";
+import { checkbox, dropDown, h, select } from "../lib/dom.js";
 import { words } from "../lib/format.js";
 import { actionButton, attempt } from "../lib/notices.js";
 
-/** @type {Record<string, string>} */
-const TITLES = {
-  regression: "The regression's terms with their intervals",
-  groups: "Scores by group",
-  intervals: "Ranked scores with their intervals",
-  trend: "The trend over time",
-  savings: "Actual totals against targets",
-  scores: "Distribution of scores",
-  frontier: "The frontier",
-  peers: "Most used peers",
-  steps: "Time and LPs by step",
-  growth: "LP size as Phase 1 proceeds",
-};
 export const SOLVER_PLOTS = ["steps", "growth"];
-/** These show the dataset's own values, so they need the right to read it. */
-const OF_THE_DATA = ["frontier", "savings", "regression"];
 const [MIN_PLOT_WIDTH, MAX_PLOT_WIDTH] = [280, 2000];
 const RESIZE_DELAY_MS = 200;
+
+/** @param {string} name */
+const described = (name) => catalogue.plots.find((plot) => plot.name === name);
 
 /**
  * The names of the plots that fit a job and that the user may see.
@@ -30,7 +19,7 @@ const RESIZE_DELAY_MS = 200;
  * @param {Dataset | undefined} dataset
  */
 export const plotsOf = (job, dataset) =>
-  Object.keys(job.plots).filter((name) => dataset || !OF_THE_DATA.includes(name));
+  Object.keys(job.plots).filter((name) => dataset || !described(name)?.shows_data);
 
 /**
  * @param {{ id: string, spec: Spec }} job
@@ -49,8 +38,8 @@ export function plotGrid(job, names, signal) {
  * @param {Query} [options] The plot's own.
  */
 export function figure({ id, spec }, name, signal, options = {}) {
-  const title = TITLES[name] ?? words(name);
-  const path = `jobs/${id}/plots/${name}.svg`;
+  const title = described(name)?.title ?? words(name);
+  const path = `jobs/${id}/plots/${name}`;
   const [image, errors] = [h("img", { alt: title, "data-plot": name, hidden: true }), h("div")];
   const frame = h("div", { class: "plot" }, image, errors);
   const axes = { ...options };
@@ -62,7 +51,10 @@ export function figure({ id, spec }, name, signal, options = {}) {
     const own = (latest = new AbortController());
     frame.ariaBusy = "true";
     await attempt(errors, async () => {
-      const svg = await request(path, { query: { ...axes, width }, signal: AbortSignal.any([signal, own.signal]) });
+      const svg = await request(`${path}.svg`, {
+        query: { ...axes, width },
+        signal: AbortSignal.any([signal, own.signal]),
+      });
       const url = URL.createObjectURL(await svg.blob());
       URL.revokeObjectURL(image.src);
       Object.assign(image, { src: url, hidden: false });
@@ -102,7 +94,13 @@ export function figure({ id, spec }, name, signal, options = {}) {
   }
 
   const menus = name === "frontier" && [axisMenu("input", spec.inputs), axisMenu("output", spec.outputs)];
-  const save = actionButton("Save SVG", errors, () => download(path, axes, `${name}.svg`), "small quiet");
-  save.ariaLabel = `Save SVG: ${title}`;
+  let hasTitle = true;
+  const saves = ["png", "pdf", "svg"].map((format) =>
+    actionButton(format.toUpperCase(), errors, () =>
+      download(`${path}.${format}`, { ...axes, title: hasTitle }, `${name}.${format}`),
+    ),
+  );
+  const titled = checkbox("With its title", hasTitle, (checked) => (hasTitle = checked));
+  const save = dropDown("Save", [saves, titled], "small quiet", `Save the plot: ${title}`);
   return h("figure", { class: "figure" }, frame, h("div", { class: "actions" }, menus, save));
 }

@@ -2,7 +2,7 @@
 
 import { call } from "../lib/api.js";
 import { catalogue } from "../lib/catalogue.js";
-import { ABSENT, number, percent, score, words } from "../lib/format.js";
+import { ABSENT, number, score } from "../lib/format.js";
 import { fieldOf } from "../lib/wording.js";
 
 /** A unit's members that are not fields which a model adds. */
@@ -27,6 +27,9 @@ export class Result {
   /** @type {Map<string, Promise<Summaries>>} */
   #summaries = new Map();
 
+  /** @type {((row: TableRow) => Child) | undefined} Leads from a table's row to its unit, once there is a view to open. */
+  linkTo;
+
   /**
    * @param {Job} job
    * @param {Dataset | undefined} dataset
@@ -50,8 +53,6 @@ export class Result {
     this.labels = added.map((name) => this.field(name)).filter(({ kind }) => kind === "text");
     /** The main field, then the added ones that are numbers. */
     this.measures = [this.main, ...added.map((name) => this.field(name)).filter(({ kind }) => kind !== "text")];
-    /** What one result is of. */
-    this.noun = this.has("window") ? "result" : this.has("period") ? "observation" : "unit";
   }
 
   /** @param {string} name */
@@ -106,7 +107,7 @@ export class Result {
   }
 }
 
-/** The page holds and sorts this many groups of a summary: a few megabytes. */
+/** The page holds this many groups of a summary: a few megabytes. */
 const MAX_GROUPS = 5000;
 
 /**
@@ -124,27 +125,6 @@ export function shown({ kind }, value) {
   if (typeof value !== "number") return String(value ?? ABSENT);
   return kind === "money" || kind === "count" ? number(value) : score(value);
 }
-
-/**
- * The key of a summary's group. The service's own names are put in words, and the user's stay as they are.
- * @param {string} by
- * @param {string | null} key
- */
-export function keyLabel(by, key) {
-  if (key === null) return "No value";
-  return ["class", "status", "returns_to_scale"].includes(by) ? words(key) : key;
-}
-
-/**
- * Less money is better only where outputs have no prices. The gap is negative for units beyond a reference's frontier.
- * @param {Spec} spec
- * @param {{ actual: number, optimal: number }} money
- */
-export const moneyGap = ({ output_prices }, { actual, optimal }) => ({
-  verb: output_prices ? "gain" : "save",
-  gap: output_prices ? optimal - actual : actual - optimal,
-  share: actual > 0 && percent(Math.abs(optimal - actual) / actual),
-});
 
 /**
  * A unit's name, with its period in a panel.

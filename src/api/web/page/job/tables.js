@@ -1,110 +1,94 @@
-// Tables of a summary: a row for each group, or for each column's totals.
+// Any of a job's tables. The service makes, sorts and pages each one, so a saved table is the one on screen.
 
-import { h, meter, table, td, th, tr } from "../lib/dom.js";
-import { ABSENT, change, number } from "../lib/format.js";
-import { keyLabel, shown } from "./result.js";
+import { call, download } from "../lib/api.js";
+import { catalogue } from "../lib/catalogue.js";
+import { dropDown, fold, h, sortHeader, table, td, th } from "../lib/dom.js";
+import { ABSENT, change, number, percent, score } from "../lib/format.js";
+import { actionButton } from "../lib/notices.js";
+import { paged } from "../lib/paging.js";
 
-/**
- * @typedef {import("./result.js").Result} Result
- * @typedef {{ label: string, value: (group: Group) => number | null | undefined, text: (value: number) => string }} Figure
- */
+/** @typedef {import("./result.js").Result} Result */
 
-/** A gap below this share of the value is rounding. */
-export const TOLERANCE = 1e-7;
-
-/**
- * @param {Field} field
- * @returns {Figure}
- */
-export const meanOf = (field) => ({
-  label: field.label,
-  value: ({ means }) => means[field.name],
-  text: (value) => shown(field, value),
-});
+const FOLDED_PAGE = 15;
+/** @type {[label: string, format: string][]} */
+const FORMATS = [
+  ["CSV", "csv"],
+  ["LaTeX", "tex"],
+  ["Markdown", "md"],
+];
+/** @type {Partial<Record<TableColumn["kind"], (value: number) => string>>} The kinds that are not here are text. */
+const NUMBERS = { number, amount: number, ratio: score, change, share: percent };
 
 /**
  * @param {Result} result
- * @returns {Figure}
+ * @param {string} name
+ * @param {{ size: number, by?: string, loaded?: (page: TablePage) => unknown }} options `size` is the rows on a page.
  */
-export const countOf = ({ noun, all }) => ({
-  label: all.scored < all.count ? "Scored" : noun === "unit" ? "Units" : "Rows",
-  value: ({ scored }) => scored,
-  text: number,
-});
+export function resultTable(result, name, { size, by, loaded }) {
+  const path = `jobs/${result.job.id}/tables/${name}`;
+  const label = catalogue.tables.find((it) => it.name === name)?.title ?? name;
+  const errors = h("div");
+  let sort = "";
 
-/**
- * @param {string} by
- * @param {Group} group
- * @param {Figure[]} figures
- * @param {Child} [label] In place of the group's key.
- */
-export function groupRow(by, group, figures, label) {
-  const cells = figures.map(({ value, text }) => {
-    const found = value(group);
-    return td(found == null ? ABSENT : text(found), "number");
+  /** @param {TableColumn} column A number descends first, then ascends, and then gives way to the table's own order. */
+  function header({ name, label, kind }) {
+    if (!NUMBERS[kind]) return th(label, "wrap");
+    const sign = sort === name ? 1 : sort === `-${name}` ? -1 : 0;
+    const next = () => {
+      sort = sign === 0 ? `-${name}` : sign < 0 ? name : "";
+      return pages.show(0);
+    };
+    return sortHeader(label, sign, next, "number wrap");
+  }
+
+  /**
+   * @param {TableColumn[]} columns
+   * @param {TableRow} row
+   * @param {boolean} [isOverall]
+   */
+  function line(columns, row, isOverall = false) {
+    const cells = columns.map(({ name, kind }, at) => {
+      const value = row[name];
+      const text = typeof value === "number" ? (NUMBERS[kind] ?? number)(value) : (value ?? ABSENT);
+      if (at > 0) return td(text, NUMBERS[kind] ? "number" : "wrap");
+      return h("th", { scope: "row", class: "key" }, (name === "id" && !isOverall && result.linkTo?.(row)) || text);
+    });
+    return h("tr", { class: isOverall && "total" }, cells);
+  }
+
+  const pages = paged(
+    size,
+    async (offset, signal) => {
+      /** @type {TablePage} */
+      const page = await call(path, { query: { by, sort, offset, limit: size }, signal });
+      const { title, note, columns, rows, overall, total } = page;
+      loaded?.(page);
+      const lines = [rows.map((row) => line(columns, row)), overall && line(columns, overall, true)];
+      const content = [h("h3", {}, title), table(label, columns.map(header), lines), note && h("small", {}, note)];
+      return { total, content };
+    },
+    result.signal,
+  );
+
+  const saves = FORMATS.map(([text, format]) => {
+    // Without the mark, Excel takes UTF-8 for a legacy code page.
+    const options = format === "csv" ? { labels: true, bom: true } : {};
+    const file = `${result.stem}-${name}${by ? `-by-${by}` : ""}.${format}`;
+    return actionButton(text, errors, () => download(path, { by, sort, format, ...options }, file));
   });
-  const key = h("th", { scope: "row", class: "key" }, label ?? keyLabel(by, group.key ?? null));
-  return h("tr", { class: !("key" in group) && "total" }, key, cells);
+  pages.actions.prepend(dropDown("Save", saves, "small quiet", `Save the table: ${label}`));
+  pages.show(0);
+  return h("div", { class: "result-table" }, pages.element, errors);
 }
 
 /**
- * A few groups, with a last row for all of them.
- * @param {Field} by
- * @param {Summaries} summaries
- * @param {Figure[]} figures
+ * The tables on which no finding rests, each folded away.
+ * @param {Result} result
+ * @param {string[]} placed The names of the others.
  */
-export function groupTable(by, { groups, all }, figures) {
-  const headers = [th(by.label, "wrap"), figures.map(({ label }) => th(label, "number wrap"))];
-  const rows = groups.filter(({ scored }) => scored > 0).map((group) => groupRow(by.name, group, figures));
-  return table(`By ${by.label.toLowerCase()}`, headers, [rows, groupRow(by.name, all, figures, "All")]);
-}
-
-/**
- * What a column is to the job, and the class that gives it that role's colour.
- * @param {Spec} spec
- * @param {string} column
- */
-function roleOf({ inputs, outputs, undesirable = [], fixed = [] }, column) {
-  const [kind, noun] = undesirable.includes(column)
-    ? ["undesirable", "bad output"]
-    : inputs.includes(column)
-      ? ["inputs", "input"]
-      : outputs.includes(column)
-        ? ["outputs", "output"]
-        : ["", "intermediate"];
-  return { kind, noun: fixed.includes(column) ? `fixed ${noun}` : noun };
-}
-
-/**
- * Each column's actual value beside its target, for one unit or in total.
- * @param {string} label
- * @param {Spec} spec
- * @param {Record<string, Cell> | undefined} actuals Unknown where the dataset is private.
- * @param {Record<string, number>} targets
- */
-export function targetTable(label, spec, actuals, targets) {
-  const rows = Object.entries(targets).map(([column, target]) => {
-    const [actual, { kind, noun }] = [actuals?.[column], roleOf(spec, column)];
-    return tr(
-      td([column, h("small", {}, noun)], "name"),
-      td(typeof actual === "number" ? number(actual) : ABSENT, "number"),
-      td(h("strong", {}, number(target)), "number"),
-      typeof actual === "number" ? gapCells(actual, target, kind) : [td(""), td("", "optional")],
-    );
-  });
-  const numbers = ["Actual", "Target", "Change"].map((header) => th(header, "number"));
-  return table(label, [th("Column"), numbers, th("", "optional")], rows);
-}
-
-/**
- * @param {number} actual
- * @param {number} target
- * @param {string} kind
- */
-function gapCells(actual, target, kind) {
-  const gap = target - actual;
-  if (Math.abs(gap) <= TOLERANCE * Math.abs(actual)) return [td("On target", "number muted"), td("", "optional")];
-  const amount = `${gap > 0 ? "+" : "−"}${number(Math.abs(gap) < 100 ? +Math.abs(gap).toPrecision(3) : Math.abs(gap))}`;
-  const text = actual === 0 ? amount : [change(gap / Math.abs(actual)), h("small", {}, amount)];
-  return [td(text, "number"), td(meter(Math.abs(gap / actual), kind), "optional tight")];
+export function furtherTables(result, placed) {
+  const further = catalogue.tables.filter(
+    ({ name, shows_data }) => name in result.job.tables && !placed.includes(name) && (result.dataset || !shows_data),
+  );
+  return further.map(({ name, title }) => fold(title, () => resultTable(result, name, { size: FOLDED_PAGE })));
 }

@@ -2,13 +2,13 @@
 
 import { call, isAbort } from "../lib/api.js";
 import { button, fill, h, remember, table, td, th, tiles, tr } from "../lib/dom.js";
-import { amount, cell, number, score, words } from "../lib/format.js";
+import { amount, cell, number, percent, score, words } from "../lib/format.js";
 import { badge, problemNotice } from "../lib/notices.js";
 import { modelName } from "../lib/wording.js";
-import { roleSummary } from "./answer.js";
 import { history } from "./history.js";
-import { moneyGap, nameOf, shown } from "./result.js";
-import { targetTable, TOLERANCE } from "./tables.js";
+import { nameOf, shown } from "./result.js";
+import { roleSummary } from "./roles.js";
+import { targetTable, TOLERANCE } from "./targets.js";
 
 /**
  * @typedef {import("./result.js").Result} Result
@@ -59,8 +59,12 @@ export function unitDialog(result, title) {
   const link = ({ row, id, window }, label = id) =>
     anchor(label, { row }, { unit: String(row), ...(window != null && { window: String(window) }) });
 
-  /** @param {string} id The link opens the unit's last row. */
-  const linkByName = (id) => anchor(id, { id, sort: "-row" }, { search: id });
+  /** @param {TableRow} row Without a period, the link opens the unit's last. A name that several units share has none. */
+  function linkByName({ id, period, window }) {
+    if (job.warnings.some(({ code }) => code === "repeated_names")) return undefined;
+    const search = { search: String(id), ...(window != null && { window: String(window) }) };
+    return anchor(String(id), { id, period, sort: "-row" }, search);
+  }
 
   /**
    * A job may be shared while its dataset is not.
@@ -157,17 +161,16 @@ function scoreTiles(result, unit) {
     .filter(({ name }) => unit[name] != null)
     .map((field) => [field.label, shown(field, unit[field.name])]);
   const { actual_value: actual, optimal_value: optimal } = unit;
+  const { money } = result.model;
   if (
+    money &&
     typeof actual === "number" &&
     typeof optimal === "number" &&
     Math.abs(optimal - actual) > TOLERANCE * Math.abs(actual)
   ) {
-    const { verb, gap, share } = moneyGap(result.spec, { actual, optimal });
-    items.splice(1, 0, [
-      gap < 0 ? "Beats the frontier by" : `Could ${verb}`,
-      amount(Math.abs(gap)),
-      share || undefined,
-    ]);
+    const gain = money.better === "larger" ? optimal - actual : actual - optimal;
+    const share = actual > 0 ? percent(Math.abs(gain) / actual) : undefined;
+    items.splice(1, 0, [gain < 0 ? "Beats the frontier by" : money.gain_label, amount(Math.abs(gain)), share]);
   }
   return tiles(items, "plain");
 }

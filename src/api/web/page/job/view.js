@@ -6,14 +6,15 @@ import { fill, fold, h, tiles } from "../lib/dom.js";
 import { counted, datasetName, duration, number, when } from "../lib/format.js";
 import { actionButton, attempt, badge, problemNotice, warningNotice } from "../lib/notices.js";
 import { modelName } from "../lib/wording.js";
-import { findingCards, roleSummary, unscoredNote } from "./answer.js";
 import { curlCard } from "./curl.js";
 import { downloads } from "./downloads.js";
-import { findingsOf } from "./findings.js";
+import { findingCards } from "./findings.js";
 import { plotGrid, plotsOf, SOLVER_PLOTS } from "./plots.js";
 import { progressCard } from "./progress.js";
 import { fileStem, Result } from "./result.js";
+import { roleSummary } from "./roles.js";
 import { summariesCard } from "./summaries.js";
+import { furtherTables } from "./tables.js";
 import { unitDialog } from "./unit.js";
 import { unitsCard } from "./units.js";
 
@@ -32,15 +33,22 @@ export async function jobView({ id, query, signal }) {
   const [state, actions] = [h("span", { role: "status" }), h("div", { class: "actions" })];
   const [errors, body, overlay] = [h("div"), h("div"), h("div", { class: "overlay" })];
 
-  /** @param {Warning} warning */
-  function notice(warning) {
-    const remedy = dataset && remedyFor(warning, job.spec);
-    if (!remedy) return warningNotice(warning);
+  /** @type {Finding[]} */
+  let findings = [];
+
+  /** @param {Suggestion} suggestion */
+  function rerunButton({ label, spec }) {
     const rerun = async () => {
-      const { id: next } = await submitJob({ ...job.spec, ...remedy.changes }, signal);
+      const { id: next } = await submitJob(spec, signal);
       location.hash = `#/jobs/${next}?before=${id}`;
     };
-    return warningNotice(warning, actionButton(remedy.label, errors, rerun, "small"));
+    return actionButton(label, errors, rerun, "small");
+  }
+
+  /** @param {Warning} warning */
+  function notice(warning) {
+    const remedy = findings.flatMap(({ suggestions }) => suggestions).find((it) => it.warning === warning.code);
+    return warningNotice(warning, remedy && rerunButton(remedy));
   }
 
   /**
@@ -48,21 +56,28 @@ export async function jobView({ id, query, signal }) {
    * @returns {Promise<Child>}
    */
   async function scoredParts(ended) {
-    const result = await Result.load(ended, dataset, signal);
+    const [result, found] = await Promise.all([
+      Result.load(ended, dataset, signal),
+      call(`jobs/${id}/findings`, { signal }),
+    ]);
     const dialog = unitDialog(result, title);
-    const findings = await findingsOf(result, dialog.link);
+    findings = found.findings;
+    result.linkTo = dialog.linkByName;
     fill(overlay, dialog.element);
     if (query.has("unit")) dialog.open({ row: Number(query.get("unit")) }, query.get("window"));
     const placed = [...findings.map(({ plot }) => plot), ...SOLVER_PLOTS];
     return [
-      findingCards(result, findings),
-      ended.summary && unscoredNote(ended.summary),
-      summariesCard(result, query, dialog.linkByName),
+      findingCards(result, findings, rerunButton),
+      summariesCard(result, query),
       unitsCard(result, query, dialog.link),
       plotGrid(
         ended,
         plotsOf(ended, dataset).filter((name) => !placed.includes(name)),
         signal,
+      ),
+      furtherTables(
+        result,
+        findings.flatMap(({ tables }) => tables),
       ),
     ];
   }
@@ -127,21 +142,6 @@ export async function jobView({ id, query, signal }) {
   const about = h("p", { class: "muted" }, state, ` ${modelName(job.spec)} · ${when(job.created_at)}`);
   const heading = h("div", { class: "heading" }, h("div", {}, h("h1", {}, title), about), actions);
   return { title, content: [heading, roleSummary(job.spec), errors, body, overlay] };
-}
-
-/**
- * The change that a warning advises, where one click can make it.
- * @param {Warning} warning
- * @param {Spec} spec
- */
-function remedyFor({ code, units = [] }, spec) {
-  if (code === "extreme_units" && units.length > 0) {
-    const label = `Rerun without ${units.length === 1 ? "this unit" : `these ${number(units.length)} units`}`;
-    return { label, changes: { exclude: [...(spec.exclude ?? []), ...units] } };
-  }
-  // Only an index between the periods' own frontiers has a decomposition.
-  const global = { label: "Rerun against all periods", changes: { pool: "global", decomposition: undefined } };
-  return code === "infeasible_index" && global;
 }
 
 /**

@@ -60,6 +60,10 @@ class Catalogue {
   conflicts = [];
   /** @type {Field[]} */
   fields = [];
+  /** @type {ExhibitName[]} */
+  tables = [];
+  /** @type {ExhibitName[]} */
+  plots = [];
 
   /** @param {string} name */
   option(name) {

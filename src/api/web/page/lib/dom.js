@@ -145,6 +145,23 @@ export function fold(title, build) {
 }
 
 /**
+ * A button that opens a short list of further controls.
+ * @param {string} label
+ * @param {Child} items
+ * @param {string} [kind]
+ * @param {string} [name] For a screen reader, where several have the same label.
+ */
+export function dropDown(label, items, kind = "", name) {
+  const opener = h("summary", { class: `button ${kind}`, "aria-label": name }, label);
+  const menu = h("details", { class: "menu" }, opener, h("div", {}, items));
+  menu.addEventListener("keydown", ({ key }) => key === "Escape" && (menu.open = false));
+  menu.addEventListener("focusout", ({ relatedTarget }) => {
+    if (relatedTarget instanceof Node && !menu.contains(relatedTarget)) menu.open = false;
+  });
+  return menu;
+}
+
+/**
  * Some figures, each large under its label.
  * @param {([label: string, figure: string, note?: string] | null)[]} items
  * @param {string} [kind]
@@ -193,9 +210,9 @@ export const tr = (...cells) => h("tr", {}, cells);
  */
 export function sortHeader(label, sign, sort, kind) {
   const click = async () => {
-    const [section, index] = [header.closest("section"), header.cellIndex];
+    const [pages, index] = [header.closest(".paged"), header.cellIndex];
     await sort();
-    section?.querySelector("thead")?.rows[0].cells[index].querySelector("button")?.focus();
+    pages?.querySelector("thead")?.rows[0].cells[index].querySelector("button")?.focus();
   };
   const header = th(h("button", { type: "button", class: "sort", click }, label), kind);
   if (sign !== 0) header.ariaSort = sign > 0 ? "ascending" : "descending";

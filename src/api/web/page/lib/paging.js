@@ -42,5 +42,7 @@ export function paged(size, load, signal) {
     if (own === latest) body.ariaBusy = null;
   }
 
-  return { element: h("div", {}, errors, body, h("div", { class: "pager" }, position, controls)), show };
+  const actions = h("div", { class: "actions" }, controls);
+  const pager = h("div", { class: "pager" }, position, actions);
+  return { element: h("div", { class: "paged" }, errors, body, pager), actions, show };
 }

@@ -1,6 +1,6 @@
 // Two jobs side by side: how alike they rank the units, how they were set up and what they cost.
 
-import { roleSummary } from "../job/answer.js";
+import { roleSummary } from "../job/roles.js";
 import { plotGrid, SOLVER_PLOTS } from "../job/plots.js";
 import { nameOf } from "../job/result.js";
 import { call } from "../lib/api.js";

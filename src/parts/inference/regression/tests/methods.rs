@@ -133,7 +133,7 @@ fn a_unit_with_no_efficiency_is_left_out_with_a_warning() {
     for regression in methods() {
         let options = json!({"orientation": "output", "period": "year", "regression": regression});
         let outcome = run(&csv(&farms), &options).unwrap();
-        assert_eq!(outcome.regression.unwrap().observations, 39);
+        assert_eq!(super::Regression::among(&outcome.conclusions).unwrap().observations, 39);
         let warning = outcome.warnings.iter().find(|warning| warning.code == "regression_incomplete").unwrap();
         assert!(warning.message.contains("farm 5"), "{warning:?}");
     }

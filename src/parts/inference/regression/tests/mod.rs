@@ -70,7 +70,7 @@ fn run(csv: &str, options: &Value) -> Result<Outcome, Problem> {
 
 #[track_caller]
 fn regress(csv: &str, options: &Value) -> Regression {
-    run(csv, options).unwrap().regression.unwrap()
+    Regression::among(&run(csv, options).unwrap().conclusions).unwrap()
 }
 
 /// Both methods, with few replications.
