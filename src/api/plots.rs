@@ -87,7 +87,8 @@ async fn of_results(
 ) -> Result<Figure, Problem> {
     let mut finished = Finished::load(app, job, allowance).await?;
     let declared = plot::declared(name, (&finished.job.spec.settings(), &finished.summary), by.as_deref())?;
-    if declared.shows_data || finished.needs_table(by.as_deref()) {
+    // Targets are drawn against the actual values, even in a plot that can do without them.
+    if declared.shows_data || finished.results.layout().has_projection || finished.needs_table(by.as_deref()) {
         finished.load_data(app, caller, allowance).await?;
     }
     allowance.hold(finished.working_bytes()).await?;

@@ -75,6 +75,8 @@ test(
         assert.equal(answer.detail, conflict.reason, context);
         conflicts.add(conflict.reason);
       } else if (answer.spec) {
+        // A proof needs peers, so the service raises the detail.
+        if (settings.proof) settings.detail = "full";
         for (const { name, choices } of catalogue.options) {
           if (choices.length > 0) assert.equal(answer.spec[name] ?? null, settings[name] ?? null, context);
         }

@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::attribute::Attribute;
 use super::grouping::{Grouping, Keys};
 use super::job::FinishedJob;
-use super::tally::{Tallied, Tally, tally_bytes};
+use super::tallied::Tallied;
+use super::tally::{Tally, tally_bytes};
 use crate::problem::Problem;
 use crate::record::{Layout, Records};
 

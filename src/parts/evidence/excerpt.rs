@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::result_table::{Entry, Header};
+use super::entry::{Entry, Header};
 use crate::wording::numbers::count;
 
 /// See [`ResultTable`](super::ResultTable).

@@ -2,9 +2,11 @@
 
 use super::attribute::Attribute;
 use super::breakdown::Breakdown;
+use super::entry::{Entry, Header};
 use super::job::FinishedJob;
-use super::result_table::{Entry, Header, ResultTable};
-use super::tally::{Tallied, Tally};
+use super::result_table::ResultTable;
+use super::tallied::Tallied;
+use super::tally::Tally;
 use crate::parts::declare::FieldKind;
 use crate::problem::Problem;
 use crate::wording::numbers::{Style, tied};

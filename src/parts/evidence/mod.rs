@@ -4,8 +4,8 @@
 //! |---|---|
 //! | `job` | The [`FinishedJob`]: its settings, its records, and whatever its parts stored |
 //! | `columns`, `attribute` | What can be read off each record by name |
-//! | `grouping`, `tally`, `breakdown` | Counts, means and totals, of all the records and of each group of them |
-//! | `result_table`, `excerpt` | A table of any length, and a few of its rows |
+//! | `grouping`, `tally`, `tallied`, `breakdown` | Counts, means and totals, of all the records and of each group of them |
+//! | `entry`, `result_table`, `excerpt` | A table of any length, and a few of its rows |
 //! | `means`, `totals`, `ranking`, `spread`, `box_plot` | Tables, sentences and plots that several parts share |
 //!
 //! Nothing here knows a part. A field is known by what it [declares](super::declare::Field).
@@ -14,6 +14,7 @@ mod attribute;
 pub mod box_plot;
 mod breakdown;
 mod columns;
+mod entry;
 mod excerpt;
 mod grouping;
 mod job;
@@ -22,15 +23,18 @@ pub mod quantiles;
 pub mod ranking;
 mod result_table;
 mod spread;
+mod tallied;
 mod tally;
 pub mod totals;
 
 pub use attribute::{Attribute, FullName};
 pub use breakdown::{Breakdown, working_bytes};
 pub use columns::{Column, Kind, columns};
+pub use entry::{Entry, Header};
 pub use excerpt::Excerpt;
 pub use grouping::{Keys, compare_in_any_case};
 pub use job::{Conclusions, FinishedJob, Provenance, VariableRole, no_scores, not_shared};
-pub use result_table::{Entry, Header, Paging, ResultTable, sorting_bytes};
+pub use result_table::{Paging, ResultTable, sorting_bytes};
 pub use spread::{Spread, unscored};
-pub use tally::{Amounts, Tallied, Tally};
+pub use tallied::Tallied;
+pub use tally::{Amounts, Tally};

@@ -1,8 +1,9 @@
 //! Tables with a row for each result.
 
 use super::attribute::Attribute;
+use super::entry::{Entry, Header};
 use super::job::FinishedJob;
-use super::result_table::{Entry, Header, ResultTable};
+use super::result_table::ResultTable;
 use crate::dea::Status;
 use crate::record::Record;
 

@@ -1,14 +1,11 @@
 //! A table of what a job found. Its rows are worked out while they are read, so it can have one for each of a million units.
 
-use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
-
 use super::attribute::Attribute;
+use super::entry::{Entry, Header};
 use super::excerpt::{Ends, Excerpt};
 use crate::problem::{Code, Problem, nearest};
 use crate::record::Layout;
-use crate::table::Cell;
-use crate::wording::numbers::{Style, tied};
+use crate::wording::numbers::tied;
 use crate::wording::shortened;
 
 /// Sorted rows are gathered this many cells at a time, each time in one reading of the table.
@@ -20,69 +17,6 @@ pub fn sorting_bytes(layout: &Layout, rows: usize) -> u64 {
     const CELL_BYTES: usize = 64;
     let max_columns = 8 + layout.extras.len() + 3 * layout.variables.len();
     (CELL_BYTES * (rows * max_columns).min(BATCH_CELLS)) as u64
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[serde(untagged)]
-pub enum Entry {
-    Empty,
-    Number(f64),
-    Text(String),
-}
-
-impl Entry {
-    pub fn text(text: impl Into<String>) -> Self {
-        Self::Text(text.into())
-    }
-
-    pub fn count(count: usize) -> Self {
-        Self::Number(count as f64)
-    }
-
-    pub fn shown(&self, style: Style) -> String {
-        match self {
-            Self::Empty => String::new(),
-            Self::Number(number) => style.show(*number),
-            Self::Text(text) => text.clone(),
-        }
-    }
-}
-
-impl From<Option<f64>> for Entry {
-    fn from(number: Option<f64>) -> Self {
-        number.filter(|number| number.is_finite()).map_or(Self::Empty, Self::Number)
-    }
-}
-
-impl From<Cell<'_>> for Entry {
-    fn from(cell: Cell) -> Self {
-        match cell {
-            Cell::Missing => Self::Empty,
-            Cell::Number(number) => Self::Number(number),
-            Cell::Text(text) => Self::text(text),
-        }
-    }
-}
-
-/// The head of a column.
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
-#[schema(as = TableColumn)]
-pub struct Header {
-    /// The key of its cells in each row.
-    pub name: String,
-    pub label: String,
-    #[serde(rename = "kind")]
-    pub style: Style,
-}
-
-impl Header {
-    pub fn new(name: impl Into<String>, label: impl Into<String>, style: Style) -> Self {
-        Self { name: name.into(), label: label.into(), style }
-    }
-
-    pub fn of(attribute: &Attribute) -> Self {
-        Self::new(&attribute.name, &attribute.label, attribute.style())
-    }
 }
 
 /// One row: it gives its cell in any column. Most readings want few cells, so none is made before it is asked for.
@@ -259,6 +193,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::wording::numbers::Style;
 
     proptest! {
         #![proptest_config(crate::testing::seeded(64))]

@@ -3,10 +3,12 @@
 use plotters::style::RGBColor;
 
 use super::breakdown::Breakdown;
+use super::entry::{Entry, Header};
 use super::job::{FinishedJob, VariableRole};
 use super::means::{self, Figure};
-use super::result_table::{Entry, Header, ResultTable};
-use super::tally::{Amounts, Tallied, Tally};
+use super::result_table::ResultTable;
+use super::tallied::Tallied;
+use super::tally::{Amounts, Tally};
 use crate::plot::bars::{self, Bar};
 use crate::plot::canvas::{ACCENT, Mark, PALETTE, heading_height, notice, render};
 use crate::problem::Problem;

@@ -117,7 +117,7 @@ fn every_measure_has_the_abilities_that_it_declares() {
 
 #[test]
 fn an_ability_that_a_measure_lacks_is_found_out() {
-    assert_eq!(check(&job_of("sbm"), Ability::Radial), Err("it names no `scaled_side`".into()));
+    assert_eq!(check(&job_of("sbm"), Ability::Radial), Err("it is not `movable`".into()));
     for (name, ability) in [("additive", Ability::Efficiency), ("radial", Ability::Partial)] {
         assert!(check(&job_of(name), ability).is_err(), "`{name}` passes for {ability:?}");
     }

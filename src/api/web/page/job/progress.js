@@ -3,16 +3,12 @@
 import { fill, h } from "../lib/dom.js";
 import { counted, number, words } from "../lib/format.js";
 
-/** @type {Record<string, string>} The other steps belong to Phase 1. */
-const STEPS = {
-  starting: "Starting",
-  preprocess: "Preparing",
-  scoring: "Scoring the units",
-  rating: "Rating the units",
-  bootstrap: "Bootstrapping",
-  regression_bias: "Correcting the scores for the regression",
-  regression: "Fitting the regression",
-};
+/** @type {Record<string, string>} The steps that parts add go by their own names. */
+const STEPS = { starting: "Starting", preprocess: "Preparing", scoring: "Scoring the units" };
+const PHASE_ONE = /^(dominance|buildhull|step\d|level\d|rbe|standard)/;
+
+/** @param {string} step */
+const stageOf = (step) => STEPS[step] ?? (PHASE_ONE.test(step) ? `Finding the frontier (${words(step)})` : words(step));
 
 export function progressCard() {
   const [stage, bar, counts] = [h("h2"), h("progress", { "aria-label": "Progress" }), h("p", { class: "muted" })];
@@ -25,7 +21,7 @@ export function progressCard() {
       return bar.removeAttribute("value");
     }
     const { step, done, total, lps, frontier_size } = progress;
-    fill(stage, STEPS[step || "starting"] ?? `Finding the frontier (${words(step)})`);
+    fill(stage, stageOf(step || "starting"));
     if (total > 0) bar.value = done / total;
     else bar.removeAttribute("value");
     const share = total > 0 && `${number(done)} of ${number(total)} · `;
