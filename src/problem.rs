@@ -101,9 +101,15 @@ impl Code {
 pub struct Place {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub field: Option<String>,
+    /// The file or sheet that `line` is in, for a table that was made of several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
     /// A line of the uploaded file, from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub line: Option<u64>,
+    /// For a cell of a table that has been read: its row, from 1, as `set` takes it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub row: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub column: Option<String>,
     pub message: String,
@@ -130,11 +136,14 @@ impl Problem {
         Self { code, detail, errors: vec![place] }
     }
 
-    /// A problem with one cell of a file.
-    pub fn cell(code: Code, line: u64, column: &str, detail: impl Into<String>) -> Self {
-        let detail = detail.into();
-        let place = Place { field: None, line: Some(line), column: Some(column.into()), message: detail.clone() };
-        Self { code, detail, errors: vec![place] }
+    /// A problem that one place, such as a cell of a file, says all about.
+    pub fn at(code: Code, place: Place) -> Self {
+        Self { code, detail: place.message.clone(), errors: vec![place] }
+    }
+
+    /// The same problem, with `subject` saying first what it is about.
+    pub fn prefixed(self, subject: &str) -> Self {
+        Self { detail: format!("{subject}{}", self.detail), ..self }
     }
 }
 

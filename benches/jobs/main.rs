@@ -7,6 +7,7 @@ mod cliffs;
 mod findings;
 mod networks;
 mod panels;
+mod preparing;
 mod proofs;
 mod regression;
 mod service;
@@ -36,6 +37,7 @@ fn main() {
         ("cliffs", cliffs::run),
         ("vectors", vectors),
         ("formats", formats),
+        ("preparing", preparing::run),
         ("growth", growth),
         ("largest", largest),
     ];

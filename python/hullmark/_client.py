@@ -11,14 +11,14 @@ from urllib.parse import quote
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from hullmark._columns import TEXT
+from hullmark._columns import TEXT, in_ranked_dictionary
 from hullmark._errors import Error, error_from, warn_caller
 from hullmark._http import Connection
-from hullmark._options import Form, form_of, lists_options
+from hullmark._options import Form, form_of, lists_options, plain
 from hullmark._progress import ProgressBar
 from hullmark._request import Origin, Request
 from hullmark._result import Result
-from hullmark._tables import Table
+from hullmark._tables import Source, Table
 
 # A poll returns as soon as the job ends, so this only sets how often the bar moves.
 POLL_SECONDS = 0.5
@@ -60,6 +60,11 @@ class Client:
         warn_caller(request.warnings() + result.warnings)
         return result
 
+    def derive(self, *datasets: str, **options: Any) -> str:
+        """Makes a dataset of some that the service holds, with the options that prepare a table, and gives its id."""
+        body = {"from": datasets} | plain(options)
+        return str(self._json("POST", "/v1/datasets/derive", json=body, is_repeatable=False)["id"])
+
     def result(self, job_id: str, *, progress: bool | None = None) -> Result:
         """Waits for a job that was submitted earlier, by anyone who shared it. Ctrl-C leaves it running."""
         return Result(self._finished(self._json("GET", f"/v1/jobs/{quote(job_id, safe='')}"), progress), Origin())
@@ -80,9 +85,11 @@ class Client:
     def _submit(self, request: Request, reference: str | None) -> dict[str, Any]:
         # A wrong address or token shows here, and not as a broken connection in the middle of a large upload.
         self._json("GET", "/v1/me")
-        parts = _text_parts(request.options) + ([] if request.data is None else [_file_part(request.data)])
-        if request.reference is not None:
-            upload = [*_text_parts({"shared": request.options.get("shared")}), _file_part(request.reference)]
+        options = dict(request.options)
+        for_reference = {"shared": options.get("shared"), **options.pop("reference_read", {})}
+        parts = _text_parts(options) + _file_parts(request.data)
+        if request.reference:
+            upload = _text_parts(for_reference) + _file_parts(request.reference)
             reference = self._json("POST", "/v1/datasets", files=upload, is_repeatable=False)["id"]
         try:
             # With the key, the service answers a repeat with the job that the first attempt made.
@@ -91,7 +98,7 @@ class Client:
         except (Error, KeyboardInterrupt) as failure:
             if isinstance(failure, KeyboardInterrupt):
                 failure.add_note(f"If the upload had ended, the job may be running. See {self._connection.url}/.")
-            if request.reference is not None:
+            if request.reference:
                 self._connection.call_once("DELETE", f"/v1/datasets/{reference}", TIDY_SECONDS)
             raise
 
@@ -141,8 +148,14 @@ def _text_parts(options: dict[str, Any]) -> list[tuple[str, tuple[str | None, st
     return [(name, (None, text)) for name, text in form_of(options)]
 
 
-def _file_part(source: Table | Path) -> tuple[str, tuple[str | None, str | bytes]]:
-    return "file", (source.name, source.read_bytes()) if isinstance(source, Path) else ("data", _parquet(source))
+def _file_parts(sources: list[Source]) -> list[tuple[str, tuple[str | None, str | bytes]]]:
+    def file(position: int, source: Source) -> tuple[str, bytes]:
+        if isinstance(source, Path):
+            return source.name, source.read_bytes()
+        # Of several, a frame goes by its position, as it does with no service.
+        return ("data" if len(sources) == 1 else str(position)), _parquet(source)
+
+    return [("file", file(position, source)) for position, source in enumerate(sources, 1)]
 
 
 def _parquet(table: Table) -> bytes:
@@ -152,10 +165,9 @@ def _parquet(table: Table) -> bytes:
             raise Error(f'Column "{name}" has a length of {length}, and the first of {lengths[0]}.', "ragged_row")
     # The service takes its categories from the note that pandas leaves in a Parquet file.
     noted = [{"field_name": it.name, "pandas_type": "categorical"} for it in table.columns if it.is_categorical]
-    arrow = pa.Table.from_arrays(
-        [it.cells for it in table.columns], names, metadata={"pandas": json.dumps({"columns": noted})}
-    )
+    cells = [in_ranked_dictionary(it) if it.ranking else it.cells for it in table.columns]
+    arrow = pa.Table.from_arrays(cells, names, metadata={"pandas": json.dumps({"columns": noted})})
     sink = pa.BufferOutputStream()
     # Packed much tighter, a table of few distinct values would pass the service's limit on how far a file may unpack.
-    pq.write_table(arrow, sink, compression="snappy", use_dictionary=False)
+    pq.write_table(arrow, sink, compression="snappy", use_dictionary=[it.name for it in table.columns if it.ranking])
     return bytes(sink.getvalue())

@@ -45,6 +45,8 @@ def from_pandas(name: str, values: "pd.Series[Any] | pd.Index[Any]") -> Column |
 
 def from_arrow(name: str, cells: Any) -> Column | None:
     """None for a column whose cells are not single values."""
+    if pa.types.is_string_view(cells.type):
+        return Column(name, _unviewed(cells))
     if isinstance(cells, pa.ChunkedArray):
         cells = cells.chunk(0) if cells.num_chunks == 1 else cells.combine_chunks()
     kind, types = cells.type, pa.types
@@ -58,8 +60,10 @@ def from_arrow(name: str, cells: Any) -> Column | None:
         return Column(name, cells.cast(TEXT).cast(pa.float64()))
     if types.is_boolean(kind):
         return Column(name, pc.utf8_upper(cells.cast(TEXT)))
-    if types.is_integer(kind) or types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind):
+    if types.is_integer(kind) or types.is_string(kind) or types.is_large_string(kind):
         return Column(name, cells.cast(TEXT))
+    if getattr(kind, "extension_name", None) == "pandas.period":
+        return from_pandas(name, cells.to_pandas())
     if types.is_timestamp(kind):
         # As in a workbook: ISO text on the local clock, without a time of midnight.
         moments = pc.strftime(cells.cast(pa.timestamp("s", kind.tz), safe=False), "%Y-%m-%dT%H:%M:%S")
@@ -67,6 +71,15 @@ def from_arrow(name: str, cells: Any) -> Column | None:
     if types.is_nested(kind) or types.is_binary(kind) or types.is_large_binary(kind) or types.is_binary_view(kind):
         return None
     return Column(name, _spelled(cells.to_pylist()))
+
+
+def _unviewed(views: Any) -> Any:
+    try:
+        texts = views.cast(TEXT)
+    except pa.ArrowNotImplementedError:
+        # Before release 18, pyarrow can do little with a view but list it.
+        return pa.array(views.to_pylist(), TEXT)
+    return texts.combine_chunks() if isinstance(texts, pa.ChunkedArray) else texts
 
 
 def _categorical(categories: Column, codes: Any, is_ordered: bool) -> Column:
@@ -91,6 +104,13 @@ def _spelled(cells: Iterable[Any]) -> Any:
     return pa.array([spell(cell) for cell in cells], TEXT)
 
 
+def in_ranked_dictionary(column: Column) -> Any:
+    """Ordered categories as text in an Arrow dictionary, which a Parquet file keeps in its order."""
+    labels = pa.array(column.ranking, TEXT)
+    texts = column.cells if column.cells.type == TEXT else _spelled(column.cells.to_pylist())
+    return pa.DictionaryArray.from_arrays(pc.index_in(texts, labels), labels, ordered=True)
+
+
 def take(columns: Sequence[Column], rows: Any) -> list[Column]:
     return [column._replace(cells=column.cells.take(rows)) for column in columns]
 
@@ -107,8 +127,8 @@ def stacked(tables: Sequence[Sequence[Column]]) -> list[Column]:
     return [stack(parts) for parts in zip(*tables, strict=True)]
 
 
-def for_engine(columns: Sequence[Column]) -> "list[tuple[str, bool, _Cells]]":
-    return [(column.name, column.is_categorical, _buffers(column.cells)) for column in columns]
+def for_engine(columns: Sequence[Column]) -> "list[tuple[str, list[str] | None, _Cells]]":
+    return [(it.name, list(it.ranking) if it.is_categorical else None, _buffers(it.cells)) for it in columns]
 
 
 def _buffers(cells: Any) -> "_Cells":

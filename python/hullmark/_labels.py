@@ -1,17 +1,19 @@
-"""What a frame's labels say and the engine cannot see: its index, numbers as headers, and ordered categories."""
+"""What a frame's labels say and the engine cannot see: its index, and numbers as headers."""
 
 from typing import Any
 
-from hullmark import _native
 from hullmark._errors import option_error
 from hullmark._options import columns_in
 from hullmark._tables import Table
 
 
+# After one of these, the index may no longer be there or tell the rows apart.
+RENAMING = {"layout", "average_by", "total_by"}
+
+
 def suited_to(table: Table, options: dict[str, Any]) -> dict[str, Any]:
     """Adds an `id` from the index, and refuses options that the engine would take otherwise than the caller."""
     _check_positions(table, options)
-    _check_order_of_periods(table, options)
     return _with_default_id(table, options)
 
 
@@ -27,24 +29,9 @@ def _check_positions(table: Table, options: dict[str, Any]) -> None:
                 raise option_error(option, message, "unknown_column")
 
 
-def _check_order_of_periods(table: Table, options: dict[str, Any]) -> None:
-    """The engine orders periods by their labels, so a fiscal year from Q3 to Q2 would run from Q1 to Q4."""
-    named = columns_in("period", options["period"]) if "period" in options else []
-    for position, column in enumerate(table.columns, 1):
-        if column.ranking and (_is_among(column.name, named) or position in named):
-            order = _native.order_in_time(list(column.ranking))
-            if order and order != sorted(order):
-                message = (
-                    f'Periods come in the order of their labels, from "{column.ranking[order[0]]}" to '
-                    f'"{column.ranking[order[-1]]}", and the categories of "{column.name}" have another. '
-                    "To keep theirs, pass the column's `.cat.codes`; to drop it, its `.cat.as_unordered()`."
-                )
-                raise option_error("period", message)
-
-
 def _with_default_id(table: Table, options: dict[str, Any]) -> dict[str, Any]:
     """An index that tells the rows apart names the units. In a panel, that takes a level beside the period's."""
-    if "id" in options or table.index is None or "layout" in options or not table.levels:
+    if "id" in options or table.index is None or not table.levels or options.keys() & RENAMING:
         return options
     named = [item for option, value in options.items() for item in columns_in(option, value)]
     free = [level for level in table.levels if not _is_among(level, named)]

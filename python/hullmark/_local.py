@@ -13,10 +13,10 @@ from hullmark._options import OF_SERVICE, Form, form_of, lists_options
 from hullmark._progress import ProgressBar
 from hullmark._request import Request
 from hullmark._result import Result
-from hullmark._tables import Table
+from hullmark._tables import Source
 
 if TYPE_CHECKING:
-    from hullmark._native import _Table
+    from hullmark._native import _One, _Table
 
 
 @lists_options(but=OF_SERVICE)
@@ -30,11 +30,12 @@ def run(data: Any = None, *, progress: bool | None = None, **options: Any) -> Re
     The engine runs on every core without the GIL, and Ctrl-C stops it.
 
     Args:
-        data: A pandas or Polars frame, an Arrow table, an array, or the path of any file that the service reads.
+        data: A pandas or Polars frame, an Arrow table, an array, or the path of any file that the service reads or
+            of a folder of Parquet files. With `combine`, a list of frames or paths.
             Leave it out to pass arrays or frames as `inputs`, `outputs` and the other options that take columns.
         progress: Whether long work shows a bar; by default only at a terminal or in a notebook.
         options: The fields of a job's spec, listed below. A column is named by its label, or by its position from 1.
-            `reference` takes what `data` does.
+            `reference` takes what `data` does, and `reference_read` a dict of the options that read and prepare it.
 
     Raises:
         Error: The options or the data cannot be used.
@@ -43,10 +44,10 @@ def run(data: Any = None, *, progress: bool | None = None, **options: Any) -> Re
         HullmarkWarning: For each doubt about the data.
     """
     request = Request.of(data, options)
-    if request.data is None or "dataset" in request.options:
+    if not request.data or "dataset" in request.options:
         message = "`dataset` names a table that a service holds. Use `Client.run`, or leave it out."
         raise option_error("dataset", message, "inapplicable_field")
-    reference = None if request.reference is None else _for_engine(request.reference)
+    reference = _for_engine(request.reference) if request.reference else None
     with ProgressBar(progress) as bar:
         job = _native.run(_for_engine(request.data), reference, form_of(request.options), bar.show)
     result = Result(LocalJob(job), request.origin())
@@ -54,8 +55,11 @@ def run(data: Any = None, *, progress: bool | None = None, **options: Any) -> Re
     return result
 
 
-def _for_engine(source: Table | Path) -> "_Table":
-    return (source.name, source.read_bytes()) if isinstance(source, Path) else for_engine(source.columns)
+def _for_engine(sources: list[Source]) -> "_Table":
+    def one(source: Source) -> "_One":
+        return (source.name, source.read_bytes()) if isinstance(source, Path) else for_engine(source.columns)
+
+    return one(sources[0]) if len(sources) == 1 else [one(source) for source in sources]
 
 
 class LocalJob:

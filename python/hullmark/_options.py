@@ -45,14 +45,14 @@ def columns_in(option: str, value: Any) -> list[str | int]:
     if control_of(option) not in TAKE_COLUMNS or isinstance(value, Mapping):
         return []
     text = _field(option, value)
-    items = [text] if isinstance(value, str) else json.loads(text) if text.startswith("[") else [_plain(value)]
+    items = [text] if isinstance(value, str) else json.loads(text) if text.startswith("[") else [plain(value)]
     return [item for item in items if isinstance(item, str | int)]
 
 
 def _field(name: str, value: Any) -> str:
     try:
-        plain = _plain(_as_meant(control_of(name), value))
-        return plain if isinstance(plain, str) else json.dumps(plain, allow_nan=False)
+        meant = plain(_as_meant(control_of(name), value))
+        return meant if isinstance(meant, str) else json.dumps(meant, allow_nan=False)
     except (TypeError, ValueError) as cause:
         raise option_error(name, f"`{name}` cannot be read: {cause}.") from None
 
@@ -72,14 +72,14 @@ def _as_meant(control: str | None, value: Any) -> Any:
     return value
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """A value in JSON's types, also where it is made of NumPy's or pandas', as `frame.columns[1:3]` is."""
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, Mapping):
-        return {name_of(key): _plain(item) for key, item in value.items()}
+        return {name_of(key): plain(item) for key, item in value.items()}
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     return value
 
 

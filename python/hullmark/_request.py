@@ -11,10 +11,10 @@ from hullmark._arrays import gather, is_array
 from hullmark._errors import Error, HullmarkWarning, option_error
 from hullmark._labels import suited_to
 from hullmark._options import control_of
-from hullmark._tables import Kind, Table, source_of
+from hullmark._tables import Kind, Source, Table, sources_of
 
 # With one of these, the units are not the frame's rows one for one.
-REARRANGING = ("layout", "first_row", "last_row")
+REARRANGING = ("layout", "first_row", "last_row", "combine", "where", "average_by", "total_by")
 
 
 @dataclass(frozen=True)
@@ -28,41 +28,45 @@ class Origin:
 
 @dataclass
 class Request:
-    # None where the options name a dataset that a service holds.
-    data: Table | Path | None
-    reference: Table | Path | None
+    # Empty where the options name a dataset that a service holds.
+    data: list[Source]
+    reference: list[Source]
     options: dict[str, Any]
 
     @classmethod
     def of(cls, data: Any, given: Mapping[str, Any]) -> "Request":
         options = {name: value for name, value in given.items() if value is not None}
         reference = options.pop("reference", None)
-        source = None
+        sources: list[Source] = []
+        if "reference_read" in options and (reference is None or not isinstance(options["reference_read"], Mapping)):
+            message = "`reference_read` takes a dict of options that read or prepare a `reference` table or file."
+            raise option_error("reference_read", message)
         if data is not None:
-            source = source_of(data)
+            sources = sources_of(data)
         elif "dataset" not in options:
             arrays = {name: value for name, value in options.items() if is_array(name, value)}
             if not arrays:
                 raise Error("There is no data. Pass a frame or a path first, or arrays as `inputs`.", "missing_field")
             source, named = gather(arrays)
-            options |= named
+            sources, options = [source], options | named
             if _is_arrays(reference):
-                return cls(source, _reference_like(named, reference), suited_to(source, options))
+                return cls(sources, [_reference_like(named, reference)], suited_to(source, options))
         if _is_arrays(reference):
             message = "`reference` can be arrays only when the data is. Pass a table with the data's columns."
             raise option_error("reference", message)
-        options = suited_to(source, options) if isinstance(source, Table) else options
-        return cls(source, None if reference is None else source_of(reference), options)
+        if sources and isinstance(sources[0], Table):
+            options = suited_to(sources[0], options)
+        return cls(sources, [] if reference is None else sources_of(reference), options)
 
     def origin(self) -> Origin:
-        files = tuple(it.absolute() for it in (self.data, self.reference) if isinstance(it, Path))
-        if not isinstance(self.data, Table):
+        files = tuple(it.absolute() for it in self.data + self.reference if isinstance(it, Path))
+        if not self.data or not isinstance(first := self.data[0], Table):
             return Origin(files=files)
-        is_rearranged = any(self.options.get(option, "rows") != "rows" for option in REARRANGING)
-        return Origin(self.data.kind, None if is_rearranged else self.data.index, files)
+        given = {option for option, value in self.options.items() if option != "layout" or value != "rows"}
+        return Origin(first.kind, first.index if given.isdisjoint(REARRANGING) else None, files)
 
     def warnings(self) -> list[HullmarkWarning]:
-        return self.data.warnings() if isinstance(self.data, Table) else []
+        return [warning for source in self.data if isinstance(source, Table) for warning in source.warnings()]
 
 
 def _is_arrays(reference: Any) -> bool:

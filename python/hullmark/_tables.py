@@ -56,8 +56,35 @@ class Table:
         return [HullmarkWarning(message.format(", ".join(self.skipped)), "skipped_columns")] if self.skipped else []
 
 
-def source_of(data: Any) -> Table | Path:
-    return Path(data).expanduser() if isinstance(data, str | os.PathLike) else table_of(data)
+Source: TypeAlias = Table | Path
+
+
+def sources_of(data: Any) -> list[Source]:
+    """One table or path, or each of a list of them. Any other list holds the rows of one table."""
+
+    def is_source(item: Any) -> bool:
+        return isinstance(item, str | os.PathLike | pd.DataFrame | pa.Table) or is_polars(item, "DataFrame")
+
+    are_several = isinstance(data, list | tuple) and len(data) > 0 and all(map(is_source, data))
+    return [_source_of(item) for item in (data if are_several else [data])]
+
+
+def _source_of(data: Any) -> Source:
+    if not isinstance(data, str | os.PathLike):
+        return table_of(data)
+    path = Path(data).expanduser()
+    return _folder_table(path) if path.is_dir() else path
+
+
+def _folder_table(folder: Path) -> Table:
+    """The Parquet files in a folder as one table, as Spark and Dask write it. Its subfolders may be partitions."""
+    try:
+        frame = pd.read_parquet(folder, dtype_backend="numpy_nullable")
+    except pa.ArrowException as cause:
+        raise Error(f"{folder} is a folder, and not only of Parquet files: {cause}", "unsupported_format") from None
+    if frame.columns.empty:
+        raise Error(f"{folder} is a folder with no Parquet files. Name a file, or a list of them.", "empty_file")
+    return table_of(frame)
 
 
 def table_of(data: Any) -> Table:

@@ -9,16 +9,17 @@ use pyo3::types::PyBytes;
 
 use crate::refusal;
 
-/// A file's name and content, or a list of columns.
+/// A list of columns, a file's name and content, or a list of such tables.
 #[derive(FromPyObject)]
 pub enum Table {
     Columns(Vec<Column>),
     File(String, PyBackedBytes),
+    Several(Vec<Table>),
 }
 
-/// A name, whether the cells are categories, and the cells.
+/// A name; for categories, their labels in order or an empty list; and the cells.
 #[derive(FromPyObject)]
-pub struct Column(String, bool, Cells);
+pub struct Column(String, Option<Vec<String>>, Cells);
 
 #[derive(FromPyObject)]
 enum Cells {
@@ -38,13 +39,14 @@ impl Table {
         Ok(match self {
             Self::File(name, content) => Data::File(name, py.detach(|| content.to_vec())),
             Self::Columns(columns) => Data::Columns(columns.iter().map(|it| it.copy(py)).collect::<PyResult<_>>()?),
+            Self::Several(tables) => Data::Several(tables.into_iter().map(|it| it.copy(py)).collect::<PyResult<_>>()?),
         })
     }
 }
 
 impl Column {
     fn copy(&self, py: Python) -> PyResult<NamedColumn> {
-        let Self(name, is_categorical, cells) = self;
+        let Self(name, categories, cells) = self;
         py.check_signals()?;
         let column = match cells {
             Cells::Numbers((numbers,)) => NamedColumn::numbers(name, numbers.to_vec(py)?),
@@ -56,7 +58,10 @@ impl Column {
                 column.map_err(|problem| refusal(py, &problem))?
             }
         };
-        Ok(if *is_categorical { column.categorical() } else { column })
+        Ok(match categories {
+            Some(order) => column.ordered(order),
+            None => column,
+        })
     }
 }
 

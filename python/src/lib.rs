@@ -19,19 +19,14 @@ mod _native {
     #[pymodule_export]
     use super::job::{Job, run};
     #[pymodule_export]
-    use super::partitions::{bootstrap_columns, frame, merge_batches, replicate, score_within, settle};
+    use super::options;
     #[pymodule_export]
-    use super::{options, order_in_time};
+    use super::partitions::{bootstrap_columns, frame, merge_batches, replicate, score_within, settle};
 }
 
 #[pyfunction]
 fn options() -> String {
     binding::options().to_string()
-}
-
-#[pyfunction]
-fn order_in_time(labels: Vec<String>) -> Option<Vec<usize>> {
-    binding::order_in_time(&labels)
 }
 
 /// The `hullmark.Error` that the service's document of this problem would make.

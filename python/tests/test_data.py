@@ -140,16 +140,20 @@ def test_of_several_levels_the_finest_names_the_units(run):
     assert run(ladder().rename_axis("__null_dask_index__"), **LADDER).units["id"].tolist() == list("123456")
 
 
-def test_periods_whose_categories_have_another_order_are_refused(run):
+def test_periods_come_in_the_order_of_their_categories(run):
     def panel(order):
         frame = pd.concat([ladder().assign(name=list("abcdef"), quarter=it) for it in order], ignore_index=True)
         return frame.assign(quarter=pd.Categorical(frame["quarter"], ["Q0", *order], ordered=True))
 
     spec = LADDER | {"model": "malmquist", "period": "quarter"}
     assert run(panel(["Q1", "Q2", "Q3"]), **spec).units["period_from"].iloc[0] == "Q1"
-    for fiscal in (panel(["Q3", "Q4", "Q1", "Q2"]), pa.table(panel(["Q2", "Q1"]))):
-        with pytest.raises(hullmark.Error, match='from "Q1" to .* have another'):
-            run(fiscal, **spec)
+    fiscal = panel(["Q3", "Q4", "Q1", "Q2"])
+    for data in (fiscal, pa.table(fiscal)):
+        result = run(data, **spec)
+        assert list(dict.fromkeys(pa.table(result.units)["period"].to_pylist())) == ["Q4", "Q1", "Q2"]
+        assert pa.table(result.summary("period"))["period"].to_pylist() == ["Q4", "Q1", "Q2"]
+    numbered = fiscal.assign(quarter=fiscal["quarter"].cat.rename_categories(lambda label: int(label[1])))
+    assert run(numbered, **spec).units["period_from"].iloc[0] == "3"
 
 
 def test_the_widest_integers_of_polars_are_read(run):

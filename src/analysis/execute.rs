@@ -65,6 +65,7 @@ impl Plan<'_> {
             last_in_csv: contents.fields.iter().filter(is_last).cloned().collect(),
             extras: contents.fields,
             peer_periods: periods.map(|period| period.label.clone()).collect(),
+            period_order: self.observations.declared_order().to_vec(),
             peer_parts: peer_parts.map(|(field, names)| PeerParts { field: field.into(), names }),
             proof: contents.proof,
         }

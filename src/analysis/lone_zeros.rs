@@ -33,17 +33,17 @@ pub fn essential_columns(source: &Source, variables: &Variables, rows: &[u32]) -
 
 pub fn warning(source: &Source, essential: &[(usize, Vec<u32>)], can_exclude: bool) -> Option<Warning> {
     let doubted: Vec<_> = essential.iter().filter(|(_, zeros)| !zeros.is_empty()).collect();
-    let (_, zeros) = doubted.first()?;
+    let (first, zeros) = doubted.first()?;
     let name = |variable: usize| quoted(source.column_name(source.columns[variable]));
     let units = DoubtedUnits::new(source, doubted.iter().flat_map(|(_, zeros)| zeros).copied(), can_exclude);
     let message = format!(
-        "{} a zero in {}, where nearly all others have more: {}. The first is on line {}. A zero is often a mark for a missing value, \
+        "{} a zero in {}, where nearly all others have more: {}. The first is on {}. A zero is often a mark for a missing value, \
          but here it counts as none at all. That flatters such a unit, and as a peer it can lower many other scores. If the \
          value is missing, empty the cell and set `missing: skip`",
         units.have(),
         examples(doubted.iter().map(|(variable, _)| name(*variable)), doubted.len()),
         units.named(),
-        source.line(zeros[0]),
+        source.table.cell_origin(source.columns[*first], zeros[0] as usize),
     );
     Some(units.warning("lone_zeros", &message))
 }

@@ -34,13 +34,13 @@ impl<'a> Plan<'a> {
         let mut settings = spec.settings();
         settings.set(THREADS, spec.threads.unwrap_or(max_threads).min(max_threads));
         let works = |changed| Self::checked(changed, table, reference).is_ok();
-        let advised = |problem| table.with_layout_advice(with_remedies(problem, &settings, works));
+        let advised = |problem| table.with_reading_advice(with_remedies(problem, &settings, works));
         Self::checked(settings.clone(), table, reference).map_err(advised)
     }
 
     fn checked(settings: Settings, table: &'a Table, reference: Option<&'a Table>) -> Result<Self, Problem> {
-        let names_all_but_bad_outputs =
-            [INPUTS, OUTPUTS, UNDESIRABLE].map(|role| settings.value(role.name()).is_some()) == [true, true, false];
+        let named = [INPUTS, OUTPUTS, UNDESIRABLE].map(|role| settings.value(role.name()).is_some());
+        let names_all_but_bad_outputs = named == [true, true, false];
         let (mut analysis, setup) = Analysis::new(settings, table)?;
         let mut warnings = Vec::from_iter(names_all_but_bad_outputs.then(|| assumed_undesirable(&setup)).flatten());
         let rows = review(&analysis, &setup, &setup.source, reference.is_none(), &mut warnings)?;
@@ -49,6 +49,8 @@ impl<'a> Plan<'a> {
         warnings.extend(rounded_shares::warnings(&setup.source, &setup.variables, &rows));
         // Which columns go unused, and so might name the units, depends on the job.
         warnings.retain(|warning| warning.code != "unnamed_units");
+        // A job that names both sides has not gone by the headers.
+        warnings.retain(|warning| warning.code != "unmarked_columns" || named[..2] != [true, true]);
         warnings.extend(setup.source.id.is_none().then(|| table.unnamed_units(&setup.variables.columns)).flatten());
         if analysis.detail != Detail::Frontier {
             warnings.extend(doubtful_values(&setup, &rows, reference.as_ref()));
@@ -136,7 +138,7 @@ fn review_reference<'a>(
         Ok((source, rows))
     });
     warnings.extend(found.into_iter().map(|warning| warning.prefixed(IN_REFERENCE)));
-    reviewed.map_err(|problem| Problem { detail: format!("{IN_REFERENCE}{}", problem.detail), ..problem })
+    reviewed.map_err(|problem| problem.prefixed(IN_REFERENCE))
 }
 
 /// Someone who sends a file with its job sees no dataset, so its warnings are repeated.
@@ -145,7 +147,9 @@ fn reading_warnings(source: &Source) -> Vec<Warning> {
     let mut warnings = description.warnings.clone();
     // Which names repeat depends on the job's own columns of names and periods.
     if source.period.is_some() || source.id.map(|id| source.column_name(id)) != description.id_column.as_deref() {
-        warnings.retain(|warning| warning.code != "repeated_names");
+        let has_other_names = source.id.map(|id| source.column_name(id)) != description.id_column.as_deref();
+        warnings
+            .retain(|warning| warning.code != "repeated_names" && !(has_other_names && warning.code == "counted_rows"));
         warnings.extend(source.id.and_then(|id| table.repeated_names(id, source.period)));
     }
     warnings

@@ -27,7 +27,7 @@ impl Review<'_> {
             }
         }
         for &(column, _) in source.needs.iter().filter(|need| need.1 == Need::Price) {
-            let prices = source.table.numbers(column)?;
+            let prices = source.numbers(column)?;
             if let Some(row) = self.first_negative(column, prices)? {
                 return Err(self.refusal(Code::NegativeValue, column, row, prices, "A price cannot be negative."));
             }
@@ -105,21 +105,22 @@ impl Review<'_> {
         let Some((row, output)) = idle.filter_map(|&row| Some((row, first_used(row, Role::Output)?))).next() else {
             return Ok(());
         };
-        let name = source.column_name(source.columns[output]);
+        let column = source.columns[output];
         let detail = format!(
             "All inputs are zero for {}, yet it has some {}. Where units can be scaled up, as here, that makes output free \
              and every score meaningless. Correct or remove the unit.",
             source.describe(row),
-            quoted(name)
+            quoted(source.column_name(column))
         );
-        Err(Problem::cell(Code::UnusableData, source.line(row), name, detail))
+        Err(source.refuse_cell(Code::UnusableData, column, row, detail))
     }
 
     fn refusal(&self, code: Code, column: usize, row: u32, values: &[f64], reason: &str) -> Problem {
         let (name, value) = (self.source.column_name(column), values[row as usize]);
         let value = if SIZES.contains(&value.abs()) { value.to_string() } else { format!("{value:e}") };
-        let detail = format!("Column {} has {value} for {}. {reason}", quoted(name), self.source.describe(row));
-        Problem::cell(code, self.source.line(row), name, detail)
+        let detail =
+            format!("Column {} has {value} for {}. {reason}", quoted(name), self.source.describe_cell(column, row));
+        self.source.refuse_cell(code, column, row, detail)
     }
 }
 

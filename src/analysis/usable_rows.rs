@@ -2,7 +2,7 @@
 
 use crate::parts::common::Missing;
 use crate::parts::{Need, Source};
-use crate::problem::{Code, Place, Problem, Warning};
+use crate::problem::{Code, Problem, Warning};
 use crate::wording::{counted, quoted};
 
 const MAX_REPORTED_HOLES: usize = 20;
@@ -19,7 +19,7 @@ pub fn usable_rows(source: &Source, missing: Missing, warnings: &mut Vec<Warning
         }
         count += usize::from(!std::mem::replace(&mut is_left_out[row], true));
         if holes.len() < MAX_REPORTED_HOLES {
-            holes.push((row as u32, source.column_name(column)));
+            holes.push((row as u32, column));
         }
     };
     for (&column, values) in source.columns.iter().zip(&source.values) {
@@ -37,8 +37,9 @@ pub fn usable_rows(source: &Source, missing: Missing, warnings: &mut Vec<Warning
 
     let rows: Vec<u32> =
         (0..source.rows()).filter(|&row| !is_left_out[row] && !is_excluded[row]).map(|row| row as u32).collect();
-    let Some(&(row, name)) = holes.first() else { return Ok(rows) };
-    let example = format!("Column {} has no value for {}", quoted(name), source.describe(row));
+    let Some(&(row, column)) = holes.first() else { return Ok(rows) };
+    let example =
+        format!("Column {} has no value for {}", quoted(source.column_name(column)), source.describe_cell(column, row));
     let share = format!("{count} of {}", counted(source.rows(), if source.period.is_some() { "row" } else { "unit" }));
     if missing == Missing::Skip && !rows.is_empty() {
         let verb = if count == 1 { "is" } else { "are" };
@@ -51,11 +52,7 @@ pub fn usable_rows(source: &Source, missing: Missing, warnings: &mut Vec<Warning
         let verb = if count == 1 { "lacks" } else { "lack" };
         format!("{example}; {share} {verb} a value. Fill them in, or set `missing: skip` to leave those units out.")
     };
-    let place = |(row, column): (u32, &str)| Place {
-        line: Some(source.line(row)),
-        column: Some(column.into()),
-        message: format!("Row {} has no value here.", row + 1),
-        field: None,
-    };
+    let place =
+        |(row, column): (u32, usize)| table.place(column, row as usize, format!("Row {} has no value here.", row + 1));
     Err(Problem { code: Code::MissingValue, detail, errors: holes.into_iter().map(place).collect() })
 }

@@ -11,26 +11,30 @@ use utoipa_axum::routes;
 
 use super::extract::{Departure, Id, NoOptions, Query};
 use super::list::{List, Listing, Paging};
-use super::openapi::{Binary, DatasetForm, UploadParameters, example};
-use super::upload::Intake;
+use super::openapi::{Binary, DatasetForm, DerivationBody, UploadParameters, example};
+use super::upload::{Derivation, Intake};
 use super::{App, auth, download, upload};
-use crate::options::Fields;
+use crate::containment::Sources;
+use crate::options::{Fields, Shape};
 use crate::problem::{Code, Problem};
 use crate::quota::Allowance;
 use crate::report::{Format, RowsPage, RowsWriter};
-use crate::store::{Caller, Dataset};
+use crate::store::{Caller, Dataset, NewDataset};
+use crate::table::ColumnList;
+use crate::table::prepare::MAX_FILES;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new()
         .routes(routes!(create_dataset, list_datasets))
+        .routes(routes!(derive_dataset))
         .routes(routes!(get_dataset, delete_dataset))
         .routes(routes!(get_rows))
 }
 
 /// Upload a file
 ///
-/// The body is the file itself under any content type, or a form with a `file` part. The format is
-/// told from the content. The options are query parameters or form fields.
+/// The body is the file itself under any content type, or a form with a `file` part, or with several and `combine`.
+/// The format is told from the content. The options are query parameters or form fields.
 #[utoipa::path(
     post, path = "/v1/datasets", tag = "Datasets", params(UploadParameters),
     request_body(content(
@@ -64,7 +68,48 @@ async fn create_dataset(
     } else {
         intake.receive_file(request).await?
     };
-    let (dataset, reading) = departure.stops(intake.read(spool, &caller, &fields)).await?;
+    created(&app, departure.stops(intake.read(Sources::Files(spool.into_files()), &caller, &fields)).await?).await
+}
+
+/// Derive a dataset from others
+///
+/// It takes the options that prepare a table, and those of an upload that still apply once a file has been read.
+/// The new dataset is your own, and outlives its sources.
+#[utoipa::path(
+    post, path = "/v1/datasets/derive", tag = "Datasets",
+    request_body(content = DerivationBody, example = json!({"from": [example("dataset")["id"]], "where": ["staff>=3"]})),
+    responses(
+        (status = 201, description = "Stored", body = Dataset, headers(("Location" = String))),
+        (status = 404), (status = 408), (status = 507),
+    ),
+)]
+async fn derive_dataset(
+    State(app): State<App>,
+    caller: Caller,
+    allowance: Allowance,
+    departure: Departure,
+    _: Query<NoOptions>,
+    request: Request,
+) -> Result<Response, Problem> {
+    let intake = Intake { app: &app, allowance: &allowance };
+    let fields = intake.receive_json(request).await?;
+    fields.refuse_all_but(&[&[Shape::of::<Derivation>()][..], &upload::shapes()].concat())?;
+    let Derivation { from } = fields.pick()?;
+    if !(1..=MAX_FILES).contains(&from.len()) {
+        return Err(Problem::field(
+            Code::InvalidValue,
+            "from",
+            format!("`from` must have the ids of 1 to {MAX_FILES} datasets."),
+        ));
+    }
+    let mut sources = Vec::new();
+    for id in &from {
+        sources.push(app.store.named_dataset(&caller, "from", id, &allowance).await?);
+    }
+    created(&app, departure.stops(intake.read(Sources::Datasets(sources), &caller, &fields)).await?).await
+}
+
+async fn created(app: &App, (dataset, reading): (NewDataset, Allowance)) -> Result<Response, Problem> {
     let dataset = app.store.add_dataset(dataset).await?;
     let location = format!("/v1/datasets/{}", dataset.id);
     // Long headers make a long reply, which the memory of the reading goes on covering.
@@ -103,6 +148,9 @@ struct RowsOptions {
     offset: Option<usize>,
     /// At most this many rows; by default all.
     limit: Option<usize>,
+    /// Columns to give as the numbers that a job takes from them, in place of their codes or value labels.
+    #[param(value_type = Option<String>)]
+    as_numbers: Option<ColumnList>,
     /// By default what `Accept` asks for, or else `json`.
     #[param(inline)]
     format: Option<Format>,
@@ -136,8 +184,9 @@ async fn get_rows(
         .hold(download::working_bytes(format, count * columns, text_bytes / rows.max(1) as u64 * count as u64))
         .await?;
     let table = app.store.table(&dataset, &allowance).await?;
+    let as_numbers = table.select("as_numbers", &options.as_numbers.unwrap_or_default())?;
     let body = download::stream(allowance, move |sink| {
-        let mut writer = RowsWriter::new(format, &table, offset, count)?;
+        let mut writer = RowsWriter::new(format, &table, (offset, count), &as_numbers)?;
         for row in offset..offset + count {
             writer.push(row, &mut sink.buffer)?;
             sink.drain()?;

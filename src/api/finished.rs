@@ -11,7 +11,7 @@ use crate::quota::Allowance;
 use crate::record::Records;
 use crate::record::{Layout, Record, Summary};
 use crate::store::{Caller, Job, Selection, StoredResults};
-use crate::table::Table;
+use crate::table::{PreparedStep, Table};
 
 pub struct Finished {
     pub job: Job,
@@ -19,6 +19,7 @@ pub struct Finished {
     pub summary: Summary,
     conclusions: Conclusions,
     data: Option<Data>,
+    reference_steps: Vec<PreparedStep>,
 }
 
 /// All that takes the right to read the dataset.
@@ -33,15 +34,26 @@ impl Finished {
     pub async fn load(app: &App, job: Job, allowance: &Allowance) -> Result<Self, Problem> {
         let results = app.store.results(&job, allowance).await?;
         let conclusions = app.store.conclusions(&job, allowance).await?;
-        Ok(Self { summary: job.summary.clone().unwrap_or_default(), job, results, conclusions, data: None })
+        Ok(Self {
+            summary: job.summary.clone().unwrap_or_default(),
+            job,
+            results,
+            conclusions,
+            data: None,
+            reference_steps: Vec::new(),
+        })
     }
 
-    /// Adds the dataset, if the caller may read it.
+    /// Adds the dataset and the steps that made the reference, as far as the caller may read them.
     pub async fn load_data(&mut self, app: &App, caller: &Caller, allowance: &Allowance) -> Result<(), Problem> {
         let id = self.job.spec.dataset.as_deref().unwrap_or_default();
         if let Some(dataset) = app.store.dataset(caller, id, allowance).await? {
             let table = app.store.table(&dataset, allowance).await?;
             self.data = Some(Data { table, table_bytes: dataset.table_bytes(), name: dataset.name });
+        }
+        if let Some(id) = &self.job.spec.reference {
+            let reference = app.store.dataset(caller, id, allowance).await?;
+            self.reference_steps = reference.map(|it| it.description.prepared).unwrap_or_default();
         }
         Ok(())
     }
@@ -67,7 +79,11 @@ impl Finished {
             warnings: &self.job.warnings,
             conclusions: Some(&self.conclusions),
             table: data.map(|data| &*data.table),
-            provenance: Provenance { source: data.and_then(|data| data.name.as_deref()), job },
+            provenance: Provenance {
+                source: data.and_then(|data| data.name.as_deref()),
+                reference_steps: &self.reference_steps,
+                job,
+            },
             ..Catalogue::get().finished(self.job.spec.settings(), &self.summary, &*self.results)
         }
     }

@@ -19,6 +19,7 @@ use super::openapi::{JobForm, example};
 use super::upload::{self, Intake};
 use super::{App, auth};
 use crate::analysis::Spec;
+use crate::containment::Sources;
 use crate::jobs::Submission;
 use crate::options::{Fields, Shape};
 use crate::parts::inference::{conclusion_names, regression};
@@ -29,6 +30,7 @@ use crate::report::plot::Plot;
 use crate::report::tables;
 use crate::store::{Caller, Idempotency, Job, JobFilter, JobStatus};
 use crate::table::ReadOptions;
+use crate::table::prepare::Steps;
 
 const LONGEST_WAIT_SECONDS: f64 = 3600.0;
 const LONGEST_KEY: usize = 255;
@@ -200,7 +202,12 @@ async fn submit(
 
     let identify = |key| {
         let digest = spool.as_ref().and_then(|spool| spool.digest.clone()).unwrap_or_default();
-        let options = serde_json::json!([spec.fingerprint()?, read_options]).to_string();
+        let mut options = serde_json::json!([spec.fingerprint()?, read_options]).to_string();
+        // A request with no steps has the hash that it has always had. With steps, the files' names can end up in the table.
+        let steps: Steps = fields.pick()?;
+        if !steps.is_empty() {
+            options += &serde_json::json!([steps, spool.as_ref().map(|spool| &spool.parts)]).to_string();
+        }
         Ok::<_, Problem>(Idempotency { key, request_hash: digest.chain_update(options).finalize().to_vec() })
     };
     let idempotency = key.map(identify).transpose()?;
@@ -208,7 +215,9 @@ async fn submit(
         return Ok(id);
     }
     let (upload, _reading) = match spool {
-        Some(spool) => Some(departure.stops(intake.read(spool, caller, &fields)).await?).unzip(),
+        Some(spool) => {
+            Some(departure.stops(intake.read(Sources::Files(spool.into_files()), caller, &fields)).await?).unzip()
+        }
         None => (None, None),
     };
     app.jobs.submit(caller, Submission { spec, upload, idempotency }, allowance).await
@@ -218,9 +227,12 @@ fn read_spec(fields: &Fields, has_file: bool) -> Result<(Spec, Option<ReadOption
     fields.refuse_misplaced::<Wait>("It goes in the address, as in `/v1/jobs?wait=60`.")?;
     if !has_file {
         fields.refuse_misplaced::<ReadOptions>("It says how to read a file, so give it when uploading one.")?;
+        fields.refuse_misplaced::<Steps>(
+            "It prepares a table, so give it when uploading one, or to `POST /v1/datasets/derive`.",
+        )?;
         return Ok((fields.parse()?, None));
     }
-    fields.refuse_all_but(&[Shape::of::<Spec>(), Shape::of::<ReadOptions>()])?;
+    fields.refuse_all_but(&[Shape::of::<Spec>(), Shape::of::<ReadOptions>(), Shape::of::<Steps>()])?;
     let spec: Spec = fields.pick()?;
     if spec.dataset.is_some() {
         return Err(Problem::field(

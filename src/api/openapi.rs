@@ -15,8 +15,9 @@ use utoipa_axum::router::OpenApiRouter;
 
 use super::App;
 use super::error::{self, ProblemDocument};
-use super::upload::Labels;
+use super::upload::{Derivation, Labels};
 use crate::analysis::Spec;
+use crate::table::prepare::Steps;
 use crate::table::{ReadOptions, Roles};
 
 #[derive(utoipa::OpenApi)]
@@ -104,6 +105,9 @@ pub struct DatasetForm;
 /// The form that uploads a dataset and submits a job on it.
 pub struct JobForm;
 
+/// The JSON that derives a dataset from others.
+pub struct DerivationBody;
+
 /// The options of an upload, as query parameters.
 pub struct UploadParameters;
 
@@ -124,16 +128,27 @@ impl PartialSchema for DatasetForm {
 
 impl PartialSchema for JobForm {
     fn schema() -> RefOr<Schema> {
-        form(options_of([Spec::schema(), ReadOptions::schema()]).filter(|(name, _)| name != "dataset"))
+        form(options_of([Spec::schema(), ReadOptions::schema(), Steps::schema()]).filter(|(name, _)| name != "dataset"))
+    }
+}
+
+impl PartialSchema for DerivationBody {
+    fn schema() -> RefOr<Schema> {
+        let applies = |(name, _): &(String, _)| !ReadOptions::OF_FILES_ALONE.contains(&name.as_str());
+        let options = options_of([Derivation::schema()]).chain(upload_options().filter(applies));
+        options.fold(ObjectBuilder::new().required("from"), |body, (name, schema)| body.property(name, schema)).into()
     }
 }
 
 impl ToSchema for Binary {}
 
+impl ToSchema for DerivationBody {}
+
 impl ToSchema for DatasetForm {
     fn schemas(schemas: &mut Vec<(String, RefOr<Schema>)>) {
         Roles::schemas(schemas);
         ReadOptions::schemas(schemas);
+        Steps::schemas(schemas);
     }
 }
 
@@ -150,7 +165,7 @@ impl IntoParams for UploadParameters {
 }
 
 fn upload_options() -> impl Iterator<Item = (String, RefOr<Schema>)> {
-    options_of([Labels::schema(), Roles::schema(), ReadOptions::schema()])
+    options_of([Labels::schema(), Roles::schema(), ReadOptions::schema(), Steps::schema()])
 }
 
 fn options_of<const N: usize>(schemas: [RefOr<Schema>; N]) -> impl Iterator<Item = (String, RefOr<Schema>)> {

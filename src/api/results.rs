@@ -20,9 +20,9 @@ use crate::fault::internal;
 use crate::parts::evidence::{Attribute, FinishedJob, not_shared};
 use crate::problem::Problem;
 use crate::quota::Allowance;
-use crate::report::{self, Condition, Criteria, Format, Heading, ResultsPage, ResultsWriter, frontier_csv};
+use crate::report::{self, Criteria, Format, Heading, ResultsPage, ResultsWriter, frontier_csv};
 use crate::store::{Caller, Filter, Job, Selection, Sort};
-use crate::table::ColumnList;
+use crate::table::{ColumnList, Condition};
 
 /// How often a workbook has a name for each unit: on five sheets, and twice beside each of a few peers.
 const NAMES_PER_UNIT: u64 = 11;

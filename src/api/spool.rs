@@ -1,4 +1,4 @@
-//! A file as it arrives. All but its first bytes go to disk, so that a slow client holds little memory.
+//! A request's files as they arrive, end to end. All but the first bytes go to disk, so that a slow client holds little memory.
 
 use std::fs::File;
 use std::io::Write;
@@ -7,6 +7,7 @@ use bytes::Bytes;
 use sha2::{Digest, Sha256};
 
 use super::connections::BUFFER_BYTES;
+use crate::containment::{Files, Part};
 use crate::problem::Problem;
 use crate::quota::Allowance;
 use crate::store::{Store, file_problem};
@@ -20,20 +21,20 @@ const BATCH_BYTES: usize = 1 << 20;
 
 #[derive(Default)]
 pub struct Spool {
-    /// As a form gave it.
-    pub name: Option<String>,
+    /// The files that have arrived whole.
+    pub parts: Vec<Part>,
     pub size: u64,
     pub first_bytes: Vec<u8>,
     /// All of it, if that is more than `first_bytes`.
-    pub file: Option<File>,
+    file: Option<File>,
     pub digest: Option<Sha256>,
     unwritten: Vec<u8>,
     batch_room: Option<Allowance>,
 }
 
 impl Spool {
-    pub fn new(name: Option<String>, wants_digest: bool) -> Self {
-        Self { name, digest: wants_digest.then(Sha256::new), ..Self::default() }
+    pub fn new(wants_digest: bool) -> Self {
+        Self { digest: wants_digest.then(Sha256::new), ..Self::default() }
     }
 
     pub async fn push(&mut self, store: &Store, allowance: &Allowance, piece: Bytes) -> Result<(), Problem> {
@@ -60,12 +61,24 @@ impl Spool {
         if has_room && self.file.is_some() { Ok(()) } else { self.write(store, allowance).await }
     }
 
-    /// Must follow the last piece.
-    pub async fn finish(mut self, store: &Store, allowance: &Allowance) -> Result<Self, Problem> {
+    /// Must follow the last piece of each file. `name` is as a form gave it.
+    pub async fn end_file(
+        &mut self,
+        name: Option<String>,
+        store: &Store,
+        allowance: &Allowance,
+    ) -> Result<(), Problem> {
         if !self.unwritten.is_empty() {
             self.write(store, allowance).await?;
         }
-        Ok(Self { unwritten: Vec::new(), batch_room: None, ..self })
+        let earlier: u64 = self.parts.iter().filter_map(|part| part.file_bytes).sum();
+        self.parts.push(Part { name, file_bytes: Some(self.size - earlier) });
+        (self.unwritten, self.batch_room) = (Vec::new(), None);
+        Ok(())
+    }
+
+    pub fn into_files(self) -> Files {
+        Files { parts: self.parts, size: self.size, first_bytes: self.first_bytes, file: self.file }
     }
 
     async fn write(&mut self, store: &Store, allowance: &Allowance) -> Result<(), Problem> {

@@ -1,4 +1,4 @@
-//! Request bodies: a file alone, or a form with a file and options.
+//! Request bodies: a file alone, or a form with files and options.
 //!
 //! A file is received into a [`Spool`] first. Only then does it wait for the memory that reading it takes.
 
@@ -18,11 +18,12 @@ use utoipa::ToSchema;
 use super::App;
 use super::connections::BUFFER_BYTES;
 use super::spool::Spool;
-use crate::containment::{self, Upload};
+use crate::containment::{self, Sources, Upload};
 use crate::options::{Fields, Shape};
 use crate::problem::{Code, Problem};
 use crate::quota::Allowance;
 use crate::store::{Caller, DatasetLabels, NewDataset};
+use crate::table::prepare::{MAX_FILES, Recipe, Steps};
 use crate::table::{ReadOptions, Roles};
 
 /// The most that a JSON spec, or all the text fields of a form, may hold.
@@ -35,11 +36,18 @@ const MAX_UNPARSED_BYTES: usize = BUFFER_BYTES * 3 / 2;
 /// What is said about a dataset, rather than about its file.
 #[derive(Deserialize, ToSchema)]
 pub struct Labels {
-    /// A label; by default the name of the file in a form.
+    /// A label; by default the names of the files in a form, or of the datasets that it is derived from.
     #[schema(max_length = 200)]
     name: Option<String>,
     /// Whether the team may read it and run jobs on it.
     shared: Option<bool>,
+}
+
+/// The datasets that a new one is made of.
+#[derive(Deserialize, ToSchema)]
+pub struct Derivation {
+    /// Their ids. You must be able to read each.
+    pub from: Vec<String>,
 }
 
 /// Receives the body of one request, within that request's allowance.
@@ -49,8 +57,8 @@ pub struct Intake<'a> {
 }
 
 /// Every option of an upload.
-pub fn shapes() -> [&'static Shape; 3] {
-    [Shape::of::<Labels>(), Shape::of::<Roles>(), Shape::of::<ReadOptions>()]
+pub fn shapes() -> [&'static Shape; 4] {
+    [Shape::of::<Labels>(), Shape::of::<Roles>(), Shape::of::<ReadOptions>(), Shape::of::<Steps>()]
 }
 
 pub fn is_form(request: &Request) -> bool {
@@ -69,10 +77,11 @@ impl Intake<'_> {
     /// Takes the whole body as the file.
     pub async fn receive_file(&self, request: Request) -> Result<Spool, Problem> {
         self.refuse_early(declared_length(&request), self.app.settings.max_upload_bytes).await?;
-        self.fill(Spool::default(), request.into_body().into_data_stream()).await
+        let mut spool = Spool::default();
+        self.fill(&mut spool, None, request.into_body().into_data_stream()).await.map(|()| spool)
     }
 
-    /// Adds a form's text to `fields` and returns its file, with a digest of it if one is wanted.
+    /// Adds a form's text to `fields` and returns its files, with a digest of them if one is wanted.
     pub async fn receive_form(
         &self,
         request: Request,
@@ -90,12 +99,19 @@ impl Intake<'_> {
             unparsed.store(0, Ordering::Relaxed);
             let pieces = field.inspect(|_| unparsed.store(0, Ordering::Relaxed));
             match (&*name, file_name) {
-                ("file", _) if spool.is_some() => {
-                    return Err(Problem::field(Code::InvalidValue, "file", "A form may hold only one `file`."));
-                }
                 ("file", name) => {
-                    let file = spool.insert(self.fill(Spool::new(name, wants_digest), pieces).await?);
-                    if file.name.is_none() && file.size < 256 && !file.first_bytes.iter().any(u8::is_ascii_control) {
+                    let files: &mut Spool = spool.get_or_insert_with(|| Spool::new(wants_digest));
+                    if files.parts.len() == MAX_FILES {
+                        return Err(Problem::field(
+                            Code::InvalidValue,
+                            "file",
+                            format!("A form may hold at most {MAX_FILES} files."),
+                        ));
+                    }
+                    let (is_unnamed, start) = (name.is_none(), files.size);
+                    self.fill(files, name, pieces).await?;
+                    let beginning = files.first_bytes.get(start as usize..).unwrap_or_default();
+                    if is_unnamed && files.size - start < 256 && !beginning.iter().any(u8::is_ascii_control) {
                         let detail =
                             "`file` holds a name, not a table. With curl, put @ before it: `-F file=@data.csv`.";
                         return Err(Problem::field(Code::InvalidValue, "file", detail));
@@ -123,22 +139,27 @@ impl Intake<'_> {
         Err(options_too_large())
     }
 
-    /// Reads the file as the options in `fields` say. The part of the allowance that comes back covers the table.
+    /// Makes a dataset as the options in `fields` say. The part of the allowance that comes back covers the table.
     pub async fn read(
         &self,
-        spool: Spool,
+        sources: Sources,
         caller: &Caller,
         fields: &Fields,
     ) -> Result<(NewDataset, Allowance), Problem> {
-        let (labels, roles, options): (Labels, Roles, ReadOptions) = (fields.pick()?, fields.pick()?, fields.pick()?);
-        let Spool { name, size, first_bytes, file, .. } = spool;
+        let (labels, roles): (Labels, Roles) = (fields.pick()?, fields.pick()?);
+        let recipe = Recipe { reading: fields.pick()?, steps: fields.pick()?, roles };
         let labels = DatasetLabels {
             owner: caller.name.clone(),
-            name: labels.name.or(name.filter(|name| !name.is_empty())),
+            name: labels.name.or_else(|| sources.name()),
             shared: labels.shared.unwrap_or(false),
         };
-        let upload = Upload { size, first_bytes, file, options, roles, labels };
-        containment::read(&self.app.store, upload, self.allowance, self.app.settings.read_timeout).await
+        containment::read(
+            &self.app.store,
+            Upload { sources, recipe, labels },
+            self.allowance,
+            self.app.settings.read_timeout,
+        )
+        .await
     }
 
     /// Spares the client sending a body whose declared length is past `most`, or past the room on the disk.
@@ -151,9 +172,10 @@ impl Intake<'_> {
 
     async fn fill<E: Error + 'static>(
         &self,
-        mut spool: Spool,
+        spool: &mut Spool,
+        name: Option<String>,
         pieces: impl Stream<Item = Result<Bytes, E>>,
-    ) -> Result<Spool, Problem> {
+    ) -> Result<(), Problem> {
         let mut pieces = std::pin::pin!(pieces.map_err(|error| unreadable(&error)));
         while let Some(piece) = pieces.try_next().await? {
             if spool.size + piece.len() as u64 > self.app.settings.max_upload_bytes {
@@ -161,7 +183,7 @@ impl Intake<'_> {
             }
             spool.push(&self.app.store, self.allowance, piece).await?;
         }
-        spool.finish(&self.app.store, self.allowance).await
+        spool.end_file(name, &self.app.store, self.allowance).await
     }
 
     async fn receive_options<E: Error + 'static>(
@@ -232,8 +254,9 @@ fn unreadable(error: &(dyn Error + 'static)) -> Problem {
 
 fn file_too_large(app: &App) -> Problem {
     let most = app.settings.max_upload_bytes;
-    let detail =
-        format!("A file may hold at most {most} bytes. Compress it with gzip, or have `--max-upload-bytes` raised.");
+    let detail = format!(
+        "A file may hold at most {most} bytes, and so may several together. Compress it with gzip, or have `--max-upload-bytes` raised."
+    );
     Problem::new(Code::UploadTooLarge, detail)
 }
 

@@ -12,7 +12,7 @@ mod tests;
 use std::num::NonZero;
 
 use serde_json::{Value, json};
-use utoipa::PartialSchema;
+use utoipa::ToSchema;
 
 pub use self::job::Job;
 pub use self::partitions::{bootstrap_columns, merge_batches};
@@ -23,21 +23,28 @@ pub use crate::parts::inference::bootstrap::Batch;
 pub use crate::problem::{Code, Problem};
 pub use crate::report::{Array, Values, WriteError};
 pub use crate::table::NamedColumn;
-use crate::table::{self, ReadOptions, Roles, Table};
+use crate::table::prepare::{self, Content, Input, Recipe, Steps};
+use crate::table::{ReadOptions, Roles, Table};
+use crate::wording::examples;
 
 /// Options as a form has them: a name and its text, which for a list or an object is JSON.
 pub type Form = Vec<(String, String)>;
+
+/// The option whose value is a JSON object of the options that read and prepare the reference.
+const REFERENCE_READ: &str = "reference_read";
 
 pub enum Data {
     /// The name and the content of a file.
     File(String, Vec<u8>),
     Columns(Vec<NamedColumn>),
+    /// Files or frames that are to be combined.
+    Several(Vec<Data>),
 }
 
 pub struct Request {
     pub data: Data,
     pub reference: Option<Data>,
-    /// The options of a spec, and those that say how to read `data`.
+    /// The options of a spec, and those that say how to read and prepare `data`. [`REFERENCE_READ`] has those for `reference`.
     pub form: Form,
 }
 
@@ -51,17 +58,15 @@ struct Inputs {
 
 impl Request {
     fn read(self) -> Result<Inputs, Problem> {
-        let (mut spec, reading) = read_form(&self.form)?;
-        spec.reference = self.reference.as_ref().map(|data| data.name().unwrap_or("reference").into());
+        let (mut spec, recipe) = read_form(&self.form)?;
+        let for_reference = reference_recipe(&self.form)?;
+        spec.reference = self.reference.as_ref().map(|data| data.name().unwrap_or("reference".into()));
         // A slip in the options is reported before a large file is read.
         spec.completed()?;
-        let source = self.data.name().map(String::from);
-        let table = self.data.read(&reading, &Roles { id: spec.id.clone(), ..Roles::default() })?;
-        let reference = self.reference.map(|data| data.read(&ReadOptions::default(), &Roles::default())).transpose();
-        let reference = reference.map_err(|problem| Problem {
-            detail: format!("In the reference dataset: {}", problem.detail),
-            ..problem
-        })?;
+        let source = self.data.name();
+        let table = self.data.read(&recipe)?;
+        let reference = self.reference.map(|data| data.read(&for_reference)).transpose();
+        let reference = reference.map_err(|problem| problem.prefixed("In the reference dataset: "))?;
         Ok(Inputs { spec, table, reference, source })
     }
 }
@@ -74,14 +79,25 @@ impl Inputs {
 }
 
 impl Data {
-    fn name(&self) -> Option<&str> {
-        if let Self::File(name, _) = self { Some(name) } else { None }
+    fn name(&self) -> Option<String> {
+        match self {
+            Self::File(name, _) => Some(name.clone()),
+            Self::Columns(_) => None,
+            Self::Several(parts) => {
+                parts.iter().map(Self::name).collect::<Option<Vec<_>>>().map(|names| examples(&names, names.len()))
+            }
+        }
     }
 
-    fn read(self, options: &ReadOptions, roles: &Roles) -> Result<Table, Problem> {
+    fn read(self, recipe: &Recipe) -> Result<Table, Problem> {
+        prepare::table(self.into_inputs().into_iter().map(Ok), recipe)
+    }
+
+    fn into_inputs(self) -> Vec<Input> {
         match self {
-            Self::File(_, bytes) => table::read(&bytes, options, roles),
-            Self::Columns(columns) => table::from_columns(&columns, options, roles),
+            Self::File(name, bytes) => vec![Input { name: Some(name), content: Content::File(bytes) }],
+            Self::Columns(columns) => vec![Input { name: None, content: Content::Columns(columns) }],
+            Self::Several(parts) => parts.into_iter().flat_map(Self::into_inputs).collect(),
         }
     }
 }
@@ -92,19 +108,22 @@ fn fields_of(form: &Form) -> Fields {
     fields
 }
 
-fn read_form(form: &Form) -> Result<(Spec, ReadOptions), Problem> {
-    let fields = fields_of(form);
-    fields.refuse_all_but(&[Shape::of::<Spec>(), Shape::of::<ReadOptions>()])?;
-    Ok((fields.pick()?, fields.pick()?))
+fn read_form(form: &Form) -> Result<(Spec, Recipe), Problem> {
+    let fields = fields_of(&form.iter().filter(|(name, _)| name != REFERENCE_READ).cloned().collect());
+    fields.refuse_all_but(&[Shape::of::<Spec>(), Shape::of::<ReadOptions>(), Shape::of::<Steps>()])?;
+    let spec: Spec = fields.pick()?;
+    let roles = Roles { id: spec.id.clone(), ..Roles::default() };
+    Ok((spec, Recipe { reading: fields.pick()?, steps: fields.pick()?, roles }))
 }
 
-/// The indices of periods' labels, earliest first, where a job would find an order in them.
-pub fn order_in_time(labels: &[String]) -> Option<Vec<usize>> {
-    let numbers: Option<Vec<f64>> = labels.iter().map(|label| label.parse().ok()).collect();
-    crate::parts::chronology::order(&labels.iter().map(String::as_str).collect::<Vec<_>>(), numbers.as_deref())
+fn reference_recipe(form: &Form) -> Result<Recipe, Problem> {
+    let Some((_, text)) = form.iter().find(|(name, _)| name == REFERENCE_READ) else { return Ok(Recipe::default()) };
+    let fields = Fields::from_json(text.as_bytes())?;
+    fields.refuse_all_but(&[Shape::of::<ReadOptions>(), Shape::of::<Steps>(), Shape::of::<Roles>()])?;
+    Ok(Recipe { reading: fields.pick()?, steps: fields.pick()?, roles: fields.pick()? })
 }
 
-/// Each option's `name`, `section`, `control`, `help` and `choices`: those of a spec, then those for reading a file.
+/// Each option's `name`, `section`, `control`, `help` and `choices`: those of a spec, then those that read and prepare a table.
 pub fn options() -> Value {
     let mut entries: Vec<_> = Catalogue::get().options.iter().collect();
     entries.sort_by_key(|entry| entry.option.section);
@@ -113,13 +132,16 @@ pub fn options() -> Value {
         let choices: Vec<_> = (option.choices)().into_iter().map(|choice| choice.value).collect();
         json!({"name": option.name, "section": option.section, "control": option.control, "help": help, "choices": choices})
     });
-    let reading = json!(ReadOptions::schema());
-    let of_reading = reading["properties"].as_object().into_iter().flatten().map(|(name, schema)| {
+    of_spec.chain(options_of::<ReadOptions>("reading")).chain(options_of::<Steps>("preparing")).collect()
+}
+
+fn options_of<T: ToSchema + 'static>(section: &str) -> Vec<Value> {
+    let entry = |(name, schema): (&String, &Value)| {
         // The description of an option whose type has a name of its own stands beside the link to that type.
         let mut described = [schema].into_iter().chain(schema["oneOf"].as_array().into_iter().flatten());
         let help = described.find_map(|schema| schema.get("description"));
-        let choices = Shape::of::<ReadOptions>().field(name).map(|shape| &shape.choices);
-        json!({"name": name, "section": "reading", "control": "text", "help": help, "choices": choices})
-    });
-    of_spec.chain(of_reading).collect()
+        let choices = Shape::of::<T>().field(name).map(|shape| &shape.choices);
+        json!({"name": name, "section": section, "control": "text", "help": help, "choices": choices})
+    };
+    json!(T::schema())["properties"].as_object().into_iter().flatten().map(entry).collect()
 }

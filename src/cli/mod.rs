@@ -20,6 +20,7 @@ use clap::{Parser, Subcommand};
 
 use crate::containment;
 use crate::problem::{Code, Problem};
+pub use crate::quota::allocator::Allocator;
 
 /// Data Envelopment Analysis that finds the frontier first.
 #[derive(Parser)]

@@ -8,6 +8,7 @@ mod output;
 mod terminal;
 pub(super) mod watch;
 
+use std::collections::HashSet;
 use std::io::{self, IsTerminal, Read};
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
@@ -19,9 +20,11 @@ use clap::{Parser, ValueHint};
 use crate::analysis::{Plan, Spec};
 use crate::parts::evidence::Attribute;
 use crate::parts::proof::PROOF;
-use crate::problem::{Code, Problem, Warning};
+use crate::problem::{Code, Place, Problem, Warning};
 use crate::report::LocalJob;
-use crate::table::{self, ReadOptions, Roles, Table};
+use crate::table::prepare::{self, Content, Input, Recipe, Steps};
+use crate::table::{ReadOptions, Roles, Table};
+use crate::wording::examples;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,20 +33,24 @@ Examples:
   hullmark run panel.csv --model malmquist --period year -o report.html
   hullmark run panel.csv --model malmquist --period year --by period
   hullmark run panel.csv --period year --table variables -o variables.tex
+  hullmark run panel.csv --where year=2021 --compute 'pay=staff*wage' --inputs pay,rent --outputs loans
+  hullmark run 2020.csv 2021.csv --combine rows --model malmquist --period source
   hullmark run branches.csv --inputs staff,rent --outputs loans,deposits -o proof.zip
   hullmark generate 10by100000at01 | hullmark run - --detail scores
 
 The exit code is 0 for success, 2 for options that cannot be used, and 1 for any other failure.";
 
 const READING: &str = "Reading the file";
+const PREPARING: &str = "Preparing the table";
 
 /// Run one job with no server
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The table: CSV, text, a workbook, JSON, Stata, SPSS, R or Parquet. `-` is standard input, as is no file at all.
-    #[arg(value_hint = ValueHint::FilePath)]
-    file: Option<PathBuf>,
+    /// Several need `--combine`.
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    files: Vec<PathBuf>,
     /// Show no warnings, progress or summary.
     #[arg(short, long)]
     quiet: bool,
@@ -53,19 +60,22 @@ pub struct Args {
     spec: Spec,
     #[command(flatten, next_help_heading = READING)]
     reading: ReadOptions,
-    /// One of the options above for the reference file, as in `sheet=2020`. May be repeated.
-    #[arg(long, value_name = "OPTION=VALUE", requires = "reference", help_heading = READING)]
+    #[command(flatten, next_help_heading = PREPARING)]
+    steps: Steps,
+    /// An option for reading or preparing the reference file, as in `sheet=2020` or `average_by=firm`. May be repeated.
+    #[arg(long, value_name = "OPTION=VALUE", requires = "reference", help_heading = PREPARING)]
     reference_read: Vec<String>,
 }
 
 pub fn run(mut args: Args) -> anyhow::Result<()> {
     let started = Instant::now();
-    let file = args.file.as_deref().unwrap_or(Path::new("-"));
-    if args.file.is_none() && io::stdin().is_terminal() {
+    let mut files: Vec<&Path> = args.files.iter().map(PathBuf::as_path).collect();
+    files.extend(args.files.is_empty().then_some(Path::new("-")));
+    if args.files.is_empty() && io::stdin().is_terminal() {
         return Err(Problem::new(Code::MissingField, "Name a file to read, or pipe one in. See `--help`.").into());
     }
     let reference_file = args.spec.reference.as_deref().map(Path::new);
-    let product = args.writing.product(&args.spec, [Some(file), reference_file])?;
+    let product = args.writing.product(&args.spec, &[&files, reference_file.as_slice()].concat())?;
     if product == choice::Product::Proof {
         // To ask for the bundle is to ask for the proof.
         args.spec.others.set(PROOF, true);
@@ -77,8 +87,9 @@ pub fn run(mut args: Args) -> anyhow::Result<()> {
         }
     };
 
-    let table = read(file, &args.reading, &Roles { id: args.spec.id.clone(), ..Roles::default() })?;
-    let reference = reference_file.map(|file| read(file, &reference_options(&args.reference_read)?, &Roles::default()));
+    let roles = Roles { id: args.spec.id.clone(), ..Roles::default() };
+    let table = read(&files, &Recipe { reading: args.reading.clone(), steps: args.steps.clone(), roles })?;
+    let reference = reference_file.map(|file| read(&[file], &reference_recipe(&args.reference_read)?));
     let reference = reference.transpose().context("in the reference file")?;
 
     let threads = std::thread::available_parallelism().map_or(1, NonZero::get);
@@ -95,7 +106,8 @@ pub fn run(mut args: Args) -> anyhow::Result<()> {
     let later: Vec<_> = outcome.warnings.iter().filter(|warning| !plan.warnings().contains(warning)).cloned().collect();
     warn(&later, "");
 
-    let name = file.file_name().filter(|name| *name != "-").map(|name| name.to_string_lossy());
+    let names: Vec<String> = files.iter().filter_map(|file| name_of(file)).collect();
+    let name = (!names.is_empty()).then(|| examples(&names, names.len()));
     let (reference, source) = (reference.as_ref(), name.as_deref());
     let job = LocalJob { spec: plan.spec(), outcome: &outcome, table: &table, reference, source };
     output::write(&job, &with, &args.writing, product)?;
@@ -105,38 +117,60 @@ pub fn run(mut args: Args) -> anyhow::Result<()> {
     Ok(())
 }
 
-pub(super) fn read(path: &Path, options: &ReadOptions, roles: &Roles) -> anyhow::Result<Table> {
-    let mut bytes = Vec::new();
-    if path == Path::new("-") {
-        io::stdin().read_to_end(&mut bytes).context("cannot read standard input")?;
-    } else {
-        bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+pub(super) fn read(paths: &[&Path], recipe: &Recipe) -> anyhow::Result<Table> {
+    recipe.steps.check(paths.len())?;
+    // Files of one name, in a folder for each year, are told apart by their folders.
+    let are_names_distinct = paths.iter().map(|path| path.file_name()).collect::<HashSet<_>>().len() == paths.len();
+    let mut inputs = Vec::new();
+    for &path in paths {
+        let mut bytes = Vec::new();
+        if path == Path::new("-") {
+            io::stdin().read_to_end(&mut bytes).context("cannot read standard input")?;
+        } else {
+            bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+        }
+        let name = if are_names_distinct { name_of(path) } else { Some(path.display().to_string()) };
+        inputs.push(Ok(Input { name, content: Content::File(bytes) }));
     }
-    Ok(table::read(&bytes, options, roles).map_err(with_places)?)
+    Ok(prepare::table(inputs.into_iter(), recipe).map_err(with_places)?)
 }
 
-fn reference_options(pairs: &[String]) -> Result<ReadOptions, Problem> {
+fn name_of(file: &Path) -> Option<String> {
+    file.file_name().filter(|name| *name != "-").map(|name| name.to_string_lossy().into())
+}
+
+fn reference_recipe(pairs: &[String]) -> Result<Recipe, Problem> {
     #[derive(Parser)]
     #[command(no_binary_name = true, disable_help_flag = true)]
     struct Flags {
         #[command(flatten)]
-        options: ReadOptions,
+        reading: ReadOptions,
+        #[command(flatten)]
+        steps: Steps,
     }
     let flags = pairs.iter().map(|pair| {
         let (option, value) = pair.split_once('=').unwrap_or((pair, ""));
         format!("--{}={value}", option.replace('_', "-"))
     });
-    Flags::try_parse_from(flags).map(|flags| flags.options).map_err(|error| {
-        let detail =
-            format!("`--reference-read` takes a reading option and its value, as in `sheet=2020`: {}.", error.kind());
-        Problem::new(Code::InvalidValue, detail)
-    })
+    Flags::try_parse_from(flags).map(|Flags { reading, steps }| Recipe { reading, steps, ..Recipe::default() }).map_err(
+        |error| {
+            let detail = format!(
+                "`--reference-read` takes an option for reading or preparing, and its value, as in `sheet=2020`: {}.",
+                error.kind()
+            );
+            Problem::new(Code::InvalidValue, detail)
+        },
+    )
 }
 
 /// Lists the faulty cells under the detail, where there are several.
 pub(super) fn with_places(mut problem: Problem) -> Problem {
-    for place in problem.errors.iter().filter(|_| problem.errors.len() > 1) {
-        let line = place.line.map(|line| format!("line {line}: ")).unwrap_or_default();
+    let is_new =
+        |place: &&Place| problem.errors.len() > 1 && (place.line.is_some() || !problem.detail.contains(&place.message));
+    let places: Vec<Place> = problem.errors.iter().filter(is_new).cloned().collect();
+    for place in places {
+        let file = place.file.as_ref().map(|file| format!("{file}, ")).unwrap_or_default();
+        let line = place.line.map(|line| format!("{file}line {line}: ")).unwrap_or_default();
         problem.detail += &format!("\n  {line}{}", place.message);
     }
     problem

@@ -1,9 +1,9 @@
-//! Reads an uploaded file so that no reader can exceed its allowance, hang, or end the server.
+//! Reads and prepares a table so that no reader can exceed its allowance, hang, or end the server.
 //!
 //! What a file takes to read cannot be told from its size. So it is read in a `child` process, which the
 //! kernel holds to the memory that was set aside. If that is too little, the read starts again with more, up
 //! to what one request may have. `process` runs one such attempt, and `wire` is what the two sides send.
-//! Small plain text is read in the server itself, which saves the start of a process.
+//! Small plain text with no steps is read in the server itself, which saves the start of a process.
 
 mod child;
 mod process;
@@ -16,11 +16,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use child::{COMMAND as CHILD_COMMAND, main as child_main};
+pub use wire::Part;
 
 use crate::problem::{Code, Problem};
 use crate::quota::{Allowance, MIB};
-use crate::store::{DatasetLabels, NewDataset, Store, file_problem, storing_bytes};
-use crate::table::{self, Description, ReadOptions, Roles};
+use crate::store::{Dataset, DatasetLabels, NewDataset, Store, file_problem, storing_bytes};
+use crate::table::prepare::Recipe;
+use crate::table::{self, Description};
+use crate::wording::examples;
 
 /// Text of this size takes about as long to read as a process takes to start.
 const IN_PROCESS_BYTES: u64 = 256 << 10;
@@ -29,15 +32,25 @@ const IN_PROCESS_PATIENCE: Duration = Duration::from_millis(50);
 /// Each attempt has this many times the memory of the last, so the failed ones cost half as much as the last.
 const GROWTH: u64 = 3;
 
-/// A file that has arrived whole, and how to read it.
+/// What a dataset is to be made of, and how.
 pub struct Upload {
+    pub sources: Sources,
+    pub recipe: Recipe,
+    pub labels: DatasetLabels,
+}
+
+pub enum Sources {
+    Files(Files),
+    Datasets(Vec<Dataset>),
+}
+
+/// Files that have arrived whole, end to end.
+pub struct Files {
+    pub parts: Vec<Part>,
     pub size: u64,
-    /// All of it, unless there is a `file`.
+    /// All of them, unless there is a `file`.
     pub first_bytes: Vec<u8>,
     pub file: Option<File>,
-    pub options: ReadOptions,
-    pub roles: Roles,
-    pub labels: DatasetLabels,
 }
 
 /// Why an attempt gave no dataset.
@@ -53,13 +66,14 @@ pub async fn read(
     allowance: &Allowance,
     time_limit: Duration,
 ) -> Result<(NewDataset, Allowance), Problem> {
-    store.quota().refuse_if_impossible(upload.size)?;
+    upload.recipe.steps.check(upload.sources.parts().len())?;
+    store.quota().refuse_if_impossible(upload.sources.bytes())?;
     let (upload, most) = (Arc::new(upload), allowance.max_bytes());
     // Growing vectors claim more than they fill, and the kernel counts what they claim.
-    let estimate = table::memory_estimate(upload.size, &upload.first_bytes) / 2 * 3;
+    let estimate = upload.memory_estimate() / 2 * 3;
     let estimate = estimate + storing_bytes(estimate);
 
-    if upload.size <= IN_PROCESS_BYTES && !table::needs_containment(&upload.first_bytes) {
+    if upload.small_text().is_some() {
         let (part, bytes) = (allowance.part(), estimate.min(most));
         part.hold(bytes).await?;
         if let Some(dataset) = read_in_process(store, &upload, &part, bytes).await? {
@@ -92,8 +106,8 @@ async fn read_in_process(
     let Ok(turn) = tokio::time::timeout(IN_PROCESS_PATIENCE, TURN.lock()).await else { return Ok(None) };
     let (store, upload) = (store.clone(), upload.clone());
     let read = move || {
-        let (_turn, file) = (turn, upload.bytes().map_err(file_problem)?);
-        let table = table::read(&file, &upload.options, &upload.roles)?;
+        let (_turn, Some(file)) = (turn, upload.small_text()) else { return Ok(None) };
+        let table = table::read(&file.read_all().map_err(file_problem)?, &upload.recipe.reading, &upload.recipe.roles)?;
         unless_too_large(draft(&store, &upload, table.description().clone(), table.chunks().map(Ok), bytes))
     };
     allowance.blocking(read).await
@@ -125,7 +139,49 @@ fn unless_too_large(attempt: Result<NewDataset, Failure>) -> Result<Option<NewDa
 }
 
 impl Upload {
-    fn bytes(&self) -> io::Result<Vec<u8>> {
+    /// The file, if it is quick and safe to read in the server itself. A step can make a table of any size.
+    fn small_text(&self) -> Option<&Files> {
+        let Sources::Files(files) = &self.sources else { return None };
+        let is_small_text = files.size <= IN_PROCESS_BYTES && !table::needs_containment(&files.first_bytes);
+        (is_small_text && self.recipe.steps.is_empty()).then_some(files)
+    }
+
+    fn memory_estimate(&self) -> u64 {
+        match &self.sources {
+            Sources::Files(files) => table::memory_estimate(files.size, &files.first_bytes),
+            // The tables, what is made of them, and their keys or trails.
+            Sources::Datasets(_) => 2 * self.sources.bytes() + 2 * MIB,
+        }
+    }
+}
+
+impl Sources {
+    fn parts(&self) -> Vec<Part> {
+        match self {
+            Self::Files(files) => files.parts.clone(),
+            Self::Datasets(datasets) => {
+                datasets.iter().map(|it| Part { name: it.name.clone(), file_bytes: None }).collect()
+            }
+        }
+    }
+
+    fn bytes(&self) -> u64 {
+        match self {
+            Self::Files(files) => files.size,
+            Self::Datasets(datasets) => datasets.iter().map(Dataset::table_bytes).sum(),
+        }
+    }
+
+    /// For a dataset that is given none: `a.csv`, or `a.csv and b.csv`.
+    pub fn name(&self) -> Option<String> {
+        let names: Vec<String> =
+            self.parts().into_iter().filter_map(|part| part.name).filter(|name| !name.is_empty()).collect();
+        (!names.is_empty()).then(|| format!("{:.200}", examples(&names, names.len())))
+    }
+}
+
+impl Files {
+    fn read_all(&self) -> io::Result<Vec<u8>> {
         let Some(file) = &self.file else { return Ok(self.first_bytes.clone()) };
         let mut bytes = vec![0; self.size as usize];
         file.read_exact_at(&mut bytes, 0).map(|()| bytes)
@@ -150,7 +206,7 @@ impl From<Problem> for Failure {
 
 fn out_of_memory(most: u64) -> Problem {
     let detail = format!(
-        "Reading this file takes more than the {} MiB of memory that the service has for one request. Send only the \
+        "Reading or preparing this table takes more than the {} MiB of memory that the service has for one request. Send only the \
          rows and columns that you need, as plain CSV, or have `--max-memory-bytes` raised.",
         most / MIB
     );
@@ -159,7 +215,7 @@ fn out_of_memory(most: u64) -> Problem {
 
 fn out_of_time(limit: Duration) -> Problem {
     let detail = format!(
-        "Reading this file takes longer than this service's limit of {} s. Send the table alone, as plain CSV, or \
+        "Reading or preparing this table takes longer than this service's limit of {} s. Send the table alone, as plain CSV, or \
          have `--max-read-seconds` raised.",
         limit.as_secs_f64()
     );

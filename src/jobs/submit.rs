@@ -75,14 +75,14 @@ impl Jobs {
         self.check_limits(&spec)?;
         let dataset = match (upload, &spec.dataset) {
             (Some(upload), _) => upload.dataset.clone(),
-            (None, Some(id)) => self.readable(caller, "dataset", id, allowance).await?,
+            (None, Some(id)) => self.store.named_dataset(caller, "dataset", id, allowance).await?,
             (None, None) => {
                 let detail = "Name the data: a `dataset` id from `POST /v1/datasets`, or a `file` part in a form.";
                 return Err(Problem::field(Code::MissingField, "dataset", detail));
             }
         };
         let reference = match &spec.reference {
-            Some(id) => Some(self.readable(caller, "reference", id, allowance).await?),
+            Some(id) => Some(self.store.named_dataset(caller, "reference", id, allowance).await?),
             None => None,
         };
         spec.dataset = Some(dataset.id.clone());
@@ -128,19 +128,5 @@ impl Jobs {
             return Err(Problem::field(Code::InvalidValue, "name", detail));
         }
         Ok(())
-    }
-
-    async fn readable(
-        &self,
-        caller: &Caller,
-        field: &str,
-        id: &str,
-        allowance: &Allowance,
-    ) -> Result<Dataset, Problem> {
-        self.store.dataset(caller, id, allowance).await?.ok_or_else(|| {
-            let detail =
-                format!("`{field}` is not the id of a dataset that you can read. `GET /v1/datasets` lists them.");
-            Problem::field(Code::UnknownDataset, field, detail)
-        })
     }
 }

@@ -50,6 +50,7 @@ impl<'a> Analysis<'a> {
         let has_given_names = settings.get(ID).is_some();
         let mut setup = Setup::new(settings, table, variables)?;
         setup.source.excluded = exclusion::rows(&setup)?;
+        setup.source.columns.iter().try_for_each(|&column| setup.source.numbers(column).map(drop))?;
         let inferences: Vec<_> = INFERENCES.iter().filter(|it| (it.is_asked_for)(&setup.settings)).collect();
         let analysis = Self {
             technology: Assumptions::new(&mut setup)?,

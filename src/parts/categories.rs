@@ -1,9 +1,9 @@
 //! Rows grouped by their label in one column, as periods and groups are.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::chronology;
-use crate::table::{Cell, Table};
+use crate::table::Table;
 
 /// Labels that differ only in letter case are one category, and so are `1` and `1.0`.
 pub struct Categories {
@@ -13,17 +13,32 @@ pub struct Categories {
     pub rows: Vec<Vec<u32>>,
     /// The labels' values, if all are numbers.
     numbers: Option<Vec<f64>>,
+    /// The labels of an ordered factor, in its order.
+    declared: Vec<String>,
+}
+
+/// The order that a file gives the labels of a column. An alphabetical one says nothing, since programs choose it unasked.
+pub fn declared_order(table: &Table, column: usize) -> &[String] {
+    let order = &table.description().columns[column].order;
+    let labels: Vec<&str> = order.iter().map(String::as_str).collect();
+    let numbers: Option<Vec<f64>> = labels.iter().map(|label| label.parse().ok()).collect();
+    let is_alphabetical = labels.is_sorted() || labels.is_sorted_by_key(|label| label.to_lowercase());
+    if labels.is_empty() || is_alphabetical && chronology::order(&labels, numbers.as_deref()).is_some() {
+        &[]
+    } else {
+        order
+    }
 }
 
 impl Categories {
     pub fn of(table: &Table, column: usize, rows: impl IntoIterator<Item = u32>) -> Self {
-        let mut found = Self { labels: Vec::new(), rows: Vec::new(), numbers: Some(Vec::new()) };
+        let declared = declared_order(table, column).to_vec();
+        let mut found = Self { labels: Vec::new(), rows: Vec::new(), numbers: Some(Vec::new()), declared };
         // Most rows repeat a spelling, which spares them the folding.
         let (mut by_spelling, mut by_key) = (HashMap::new(), HashMap::new());
         for row in rows {
             let index = *by_spelling.entry(table.label(column, row as usize)).or_insert_with_key(|label| {
-                let number =
-                    if let Cell::Number(number) = table.cell(column, row as usize) { Some(number) } else { None };
+                let number = table.quantity(column, row as usize);
                 // 2020.1 is January and 2020.10 October.
                 let key = number
                     .filter(|_| !label.ends_with(".10"))
@@ -54,7 +69,11 @@ impl Categories {
 
     /// The categories' indices as periods, earliest first; `None` if that would be a guess.
     pub fn order_in_time(&self) -> Option<Vec<usize>> {
-        chronology::order(&self.labels.iter().map(String::as_str).collect::<Vec<_>>(), self.numbers.as_deref())
+        let place = |(index, label)| Some((self.declared.iter().position(|known| known == label)?, index));
+        let places: Option<BTreeMap<usize, usize>> = self.labels.iter().enumerate().map(place).collect();
+        let by_labels =
+            || chronology::order(&self.labels.iter().map(String::as_str).collect::<Vec<_>>(), self.numbers.as_deref());
+        places.map(|places| places.into_values().collect()).or_else(by_labels)
     }
 
     /// Each label with its rows: in order of time where that is certain, and else as they came.

@@ -5,7 +5,7 @@ mod calendar;
 use std::collections::HashSet;
 
 pub use self::calendar::Calendar;
-use crate::table::YEARS;
+use crate::table::{YEARS, month_in};
 
 /// The last of the two-digit years.
 const CENTURY: u32 = 99;
@@ -128,26 +128,6 @@ impl Date {
 
 fn digit_runs(label: &str) -> impl Iterator<Item = &str> {
     label.split(|letter: char| !letter.is_ascii_digit()).filter(|run| !run.is_empty())
-}
-
-fn month_in(label: &str) -> Option<u32> {
-    const MONTHS: [&str; 12] = [
-        "january",
-        "february",
-        "march",
-        "april",
-        "may",
-        "june",
-        "july",
-        "august",
-        "september",
-        "october",
-        "november",
-        "december",
-    ];
-    let label = label.to_lowercase();
-    let mut words = label.split(|letter: char| !letter.is_alphabetic()).filter(|word| word.len() >= 3);
-    words.find_map(|word| (1..).zip(MONTHS).find(|(_, month)| month.starts_with(word))).map(|(number, _)| number)
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! The rows that a job uses, by period.
 
-use super::categories::Categories;
+use super::categories::{Categories, declared_order};
 use super::source::Source;
 use crate::problem::{Code, Problem};
 use crate::table::ColumnKind;
@@ -43,6 +43,11 @@ impl<'a> Observations<'a> {
         Some(self.period_of_row[row as usize]).filter(|&index| index != u32::MAX)
     }
 
+    /// The labels of the periods in the order that their file gives them. Empty if the labels themselves must tell.
+    pub fn declared_order(&self) -> &'a [String] {
+        self.source.period.map_or(&[], |column| declared_order(self.source.table, column))
+    }
+
     /// How many rows are used.
     pub fn count(&self) -> usize {
         self.periods.iter().map(|period| period.rows.len()).sum()
@@ -71,7 +76,7 @@ pub fn union<'a>(lists: impl IntoIterator<Item = &'a [u32]>) -> Vec<u32> {
 fn split(source: &Source, column: usize, rows: Vec<u32>, needs_order: bool) -> Result<Vec<Period>, Problem> {
     if source.table.description().columns[column].kind == ColumnKind::Number {
         // A mistyped year would be a period of its own, and its unit the best there.
-        source.table.numbers(column)?;
+        source.numbers(column)?;
     }
     let categories = Categories::of(source.table, column, rows);
     if needs_order && categories.order_in_time().is_none() {

@@ -24,11 +24,13 @@ impl<'a> Setup<'a> {
             settings.set(ID, ColumnName(name.clone()));
         }
         let (mut id, period) = (resolve_one(&mut settings, table, ID)?, resolve_one(&mut settings, table, PERIOD)?);
-        if period.is_some() && period == id && !is_id_given {
+        // The only text in a table may be its periods, or the labels of a rating.
+        let is_rating = |id: usize| variables.columns.contains(&id) && table.description().columns[id].holds.is_some();
+        if !is_id_given && id.is_some_and(|id| period == Some(id) || is_rating(id)) {
             id = None;
             settings.remove(ID.name());
         }
-        let values = variables.columns.iter().map(|&column| table.numbers(column)).collect::<Result<_, _>>()?;
+        let values = variables.columns.iter().map(|&column| table.values(column)).collect();
         let needs = Vec::from_iter(period.map(|column| (column, Need::Value)));
         let source =
             Source { table, columns: variables.columns.clone(), values, id, period, excluded: Vec::new(), needs };

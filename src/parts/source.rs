@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::table::Table;
+use crate::problem::{Code, Problem};
+use crate::table::{Origin, Table};
 use crate::wording::quoted;
 
 pub struct Source<'a> {
@@ -14,7 +15,7 @@ pub struct Source<'a> {
     /// The column of unit names.
     pub id: Option<usize>,
     pub period: Option<usize>,
-    /// Rows that the job leaves out by name.
+    /// Rows that the job leaves out by name, ascending.
     pub excluded: Vec<u32>,
     /// Further columns in which each row needs a value.
     pub needs: Vec<(usize, Need)>,
@@ -50,13 +51,32 @@ impl<'a> Source<'a> {
         label.unwrap_or_else(|| itoa::Buffer::new().format(row + 1).to_owned().into())
     }
 
-    pub fn line(&self, row: u32) -> u64 {
-        self.table.line(row as usize)
+    /// A column's values. Text is refused, unless it is in a row that the job leaves out by name.
+    pub fn numbers(&self, column: usize) -> Result<&'a [f64], Problem> {
+        self.table.numbers_among(column, |row| self.excluded.binary_search(&(row as u32)).is_err())
+    }
+
+    pub fn origin(&self, row: u32) -> Origin<'a> {
+        self.table.row_origin(row as usize)
+    }
+
+    /// A refusal that blames one cell.
+    pub fn refuse_cell(&self, code: Code, column: usize, row: u32, detail: String) -> Problem {
+        Problem::at(code, self.table.place(column, row as usize, detail))
     }
 
     /// A unit as a message points to it.
     pub fn describe(&self, row: u32) -> String {
-        let place = format!("row {}, line {}", row + 1, self.line(row));
+        self.describe_at(row, self.origin(row))
+    }
+
+    /// The same, with the line that one of its cells came from.
+    pub fn describe_cell(&self, column: usize, row: u32) -> String {
+        self.describe_at(row, self.table.cell_origin(column, row as usize))
+    }
+
+    fn describe_at(&self, row: u32, origin: Origin) -> String {
+        let place = format!("row {}, {origin}", row + 1);
         if self.id.is_some() {
             format!("{} ({place})", quoted(&self.name(row)))
         } else {

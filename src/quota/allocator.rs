@@ -1,7 +1,10 @@
-//! Makes the C library's allocator return freed memory to the system.
+//! Makes the C library's allocator return freed memory to the system, and lets a process end when it gets no more.
 //!
 //! glibc has up to eight arenas for each core, and each keeps what its threads have freed. Work that takes
 //! turns within the limit would then still add up to a multiple of it. Other allocators are left as they are.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Bounds what the arenas keep, all together, to a sixteenth of `memory_limit`.
 pub fn limit_retention(memory_limit: u64) {
@@ -17,6 +20,53 @@ pub fn limit_retention(memory_limit: u64) {
 }
 
 pub use system::return_free_memory;
+
+/// The exit status of a process that ran out of memory after [`exit_when_exhausted`].
+pub const EXHAUSTED_STATUS: i32 = 86;
+
+static EXITS_WHEN_EXHAUSTED: AtomicBool = AtomicBool::new(false);
+
+/// From now on a failed allocation ends the process. Left to itself, a library may report one as a fault of its input.
+pub fn exit_when_exhausted() {
+    EXITS_WHEN_EXHAUSTED.store(true, Ordering::Relaxed);
+}
+
+/// The system's allocator, which obeys [`exit_when_exhausted`].
+pub struct Allocator;
+
+#[inline]
+fn checked(block: *mut u8) -> *mut u8 {
+    // SAFETY: this is the signature of <unistd.h>. Unlike `exit`, it runs no handler that might allocate.
+    #[allow(unsafe_code)]
+    unsafe extern "C" {
+        safe fn _exit(status: std::ffi::c_int) -> !;
+    }
+    if block.is_null() && EXITS_WHEN_EXHAUSTED.load(Ordering::Relaxed) { _exit(EXHAUSTED_STATUS) } else { block }
+}
+
+// SAFETY: each call goes to `System` as it came, under the same contract, and its block comes back untouched.
+#[allow(unsafe_code)]
+unsafe impl GlobalAlloc for Allocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        checked(unsafe { System.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        checked(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        checked(unsafe { System.realloc(block, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(block, layout) }
+    }
+}
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod system {

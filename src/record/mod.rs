@@ -47,6 +47,9 @@ pub struct Layout {
     /// In a panel with peers, the labels that a peer's `period` picks from.
     #[serde(default)]
     pub peer_periods: Vec<String>,
+    /// The labels of the periods in order, if the dataset gives them one that the labels do not show.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub period_order: Vec<String>,
     #[serde(default)]
     pub peer_parts: Option<PeerParts>,
     /// For a job with `proof`.

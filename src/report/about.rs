@@ -9,6 +9,7 @@ use crate::parts::declare::{Control, Section};
 use crate::parts::evidence::{Entry, Excerpt, FinishedJob, Header, VariableRole};
 use crate::parts::exhibit::Rank;
 use crate::problem::Problem;
+use crate::table::PreparedStep;
 use crate::wording::numbers::{Style, counted};
 use crate::wording::{listed, quoted, shortened};
 
@@ -88,5 +89,21 @@ pub fn method(job: &FinishedJob) -> (String, Vec<&'static str>) {
     let (parts, sources) = Catalogue::get().method(&settings);
     let rows = counted(job.summary.units, job.row_noun());
     let opening = format!("Data envelopment analysis was applied to a dataset of {rows}, with {}.", roles(job));
-    (format!("{opening} {parts} The computations were made with Hullmark {}.", env!("CARGO_PKG_VERSION")), sources)
+    let own_steps = job.table.map_or(&[][..], |table| &table.description().prepared);
+    let prepared =
+        preparation("The dataset", own_steps) + &preparation("The reference dataset", job.provenance.reference_steps);
+    (
+        format!("{opening}{prepared} {parts} The computations were made with Hullmark {}.", env!("CARGO_PKG_VERSION")),
+        sources,
+    )
+}
+
+/// The sentences on how a table was prepared, after a space. Empty if it was used as it was read.
+fn preparation(subject: &str, steps: &[PreparedStep]) -> String {
+    let sentences: String = steps.iter().map(|step| format!(" {}", step.description)).collect();
+    if steps.is_empty() {
+        sentences
+    } else {
+        format!(" {subject} was prepared in {}.{sentences}", counted(steps.len(), "step"))
+    }
 }

@@ -40,11 +40,12 @@ impl<'a> LocalJob<'a> {
     /// Refuses a job that found the frontier alone.
     pub fn scored(&self) -> Result<FinishedJob<'a>, Problem> {
         let Outcome { summary, warnings, results, conclusions, .. } = self.outcome;
+        let reference_steps = self.reference.map_or(&[][..], |table| &table.description().prepared);
         Ok(FinishedJob {
             warnings,
             conclusions: Some(conclusions),
             table: Some(self.table),
-            provenance: Provenance { source: self.source, job: None },
+            provenance: Provenance { source: self.source, reference_steps, job: None },
             ..Catalogue::get().finished(self.spec.settings(), summary, results.as_ref().ok_or_else(no_scores)?)
         })
     }

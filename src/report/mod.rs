@@ -45,7 +45,7 @@ pub use html::{CONTENT_POLICY, REPORT_BYTES, report};
 pub use local::{LocalJob, WriteError};
 pub use rows::RowsWriter;
 pub use schema::{ResultsPage, RowsPage};
-pub use selection::{Condition, Criteria};
+pub use selection::Criteria;
 pub use workbook::cells_per_record;
 
 /// How a table is written.

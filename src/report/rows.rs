@@ -13,6 +13,8 @@ use crate::table::{Cell, ColumnKind, Table};
 /// Appends to `out`, which the caller may drain between calls. A workbook is written only by `finish`.
 pub struct RowsWriter<'a> {
     table: &'a Table,
+    /// By column: whether it is written as the numbers that a job takes from it, and not as its codes or labels.
+    as_numbers: Vec<bool>,
     encoder: Encoder,
 }
 
@@ -26,8 +28,14 @@ enum Encoder {
 
 impl<'a> RowsWriter<'a> {
     /// For `count` rows after the first `offset`. Refuses a workbook with more than a sheet holds.
-    pub fn new(format: Format, table: &'a Table, offset: usize, count: usize) -> Result<Self, Problem> {
+    pub fn new(
+        format: Format,
+        table: &'a Table,
+        (offset, count): (usize, usize),
+        as_numbers: &[usize],
+    ) -> Result<Self, Problem> {
         let description = table.description();
+        let as_numbers: Vec<bool> = (0..description.columns.len()).map(|column| as_numbers.contains(&column)).collect();
         let names = description.columns.iter().map(|column| column.name.as_str());
         let encoder = match format {
             Format::Json => {
@@ -42,17 +50,24 @@ impl<'a> RowsWriter<'a> {
                 Encoder::Xlsx(Box::new((book, sheet)))
             }
             Format::Parquet => {
-                let kinds: Vec<_> = (0..description.columns.len()).map(|column| kind_of(table, column)).collect();
+                let kinds: Vec<_> = (0..description.columns.len())
+                    .map(|column| if as_numbers[column] { Kind::Number } else { kind_of(table, column) })
+                    .collect();
                 let names: Vec<_> = names.map(String::from).zip(kinds.iter().copied()).collect();
                 Encoder::Parquet(Box::new(parquet::Writer::new(&names)?), kinds)
             }
         };
-        Ok(Self { table, encoder })
+        Ok(Self { table, as_numbers, encoder })
     }
 
     /// Writes the table's row at this position, from 0.
     pub fn push(&mut self, row: usize, out: &mut Vec<u8>) -> Result<(), Problem> {
-        let cells = (0..self.table.description().columns.len()).map(|column| self.table.cell(column, row));
+        let cells =
+            self.as_numbers.iter().enumerate().map(|(column, &as_number)| match self.table.values(column)[row] {
+                _ if !as_number => self.table.cell(column, row),
+                number if number.is_nan() => Cell::Missing,
+                number => Cell::Number(number),
+            });
         match &mut self.encoder {
             Encoder::Json(envelope) => {
                 envelope.start_item(out);
@@ -105,7 +120,10 @@ fn kind_of(table: &Table, column: usize) -> Kind {
     // Among names, even a number such as `007` is text.
     let has_spelled_name = description.id_column.as_ref() == Some(&summary.name)
         && (0..description.rows).any(|row| matches!(table.cell(column, row), Cell::Text(_)));
-    let has_text = summary.kind == ColumnKind::Text || has_spelled_name || table.numbers(column).is_err();
+    let has_text = summary.kind == ColumnKind::Text
+        || summary.holds.is_some()
+        || has_spelled_name
+        || table.numbers(column).is_err();
     if has_text { Kind::Text } else { Kind::Number }
 }
 

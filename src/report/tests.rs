@@ -240,7 +240,7 @@ fn a_datasets_rows_are_written_as_they_were_read() {
     let file = b"name,@x,y\nfirst,1,2\n=b,2.5,\nlast,3,4\n";
     let table = table::read(file, &ReadOptions::default(), &Roles::default()).unwrap();
     let second_row = |format| {
-        let (mut writer, mut out) = (RowsWriter::new(format, &table, 1, 1).unwrap(), Vec::new());
+        let (mut writer, mut out) = (RowsWriter::new(format, &table, (1, 1), &[]).unwrap(), Vec::new());
         writer.push(1, &mut out).unwrap();
         writer.finish(&mut out).unwrap();
         out

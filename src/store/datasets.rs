@@ -137,6 +137,21 @@ impl Store {
         row.as_ref().map(dataset_from).transpose()
     }
 
+    /// The dataset that a `field` of a request names.
+    pub async fn named_dataset(
+        &self,
+        caller: &Caller,
+        field: &str,
+        id: &str,
+        allowance: &Allowance,
+    ) -> Result<Dataset, Problem> {
+        self.dataset(caller, id, allowance).await?.ok_or_else(|| {
+            let detail =
+                format!("`{field}` is not the id of a dataset that you can read. `GET /v1/datasets` lists them.");
+            Problem::field(Code::UnknownDataset, field, detail)
+        })
+    }
+
     /// Those of `ids` that name a dataset which `caller` may read.
     pub async fn readable_datasets(&self, caller: &Caller, ids: &[&str]) -> Result<HashSet<String>, Problem> {
         const SELECT: &str =
@@ -168,6 +183,11 @@ impl Store {
             allowance.blocking(move || store.load_table(dataset)).await
         };
         self.quota.cache.get_or_load(&dataset.id, dataset.table_bytes(), load).await
+    }
+
+    /// A dataset's cells as they are stored. They end early if it is deleted meanwhile. Blocks.
+    pub fn table_chunks(&self, dataset: &Dataset) -> impl Iterator<Item = Result<Vec<u8>, Problem>> {
+        self.each_chunk(&dataset.content, ContentPart::Table)
     }
 
     fn load_table(&self, dataset: Dataset) -> Result<Table, Problem> {

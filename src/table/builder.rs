@@ -1,15 +1,15 @@
 //! A column while it is being read. A [`ColumnBuilder`] takes one field at a time, and keeps the
 //! [`Evidence`] from which the column's number format is decided afterwards.
 
-use std::borrow::Cow;
-
-use unicode_normalization::UnicodeNormalization;
-
-use super::column::{Column, Texts};
+use super::column::Column;
+use super::description::Holds;
+use super::fold::{as_typed, compare_in_any_case};
+use super::levels::Levels;
 use super::marks::Role;
 use super::number::{self, Clue, Mark, Numeral, Spelling};
 use super::occurrences::Example;
 use super::record::Field;
+use super::summary::{Counts, summarise};
 use super::{ColumnKind, ColumnSummary};
 
 /// What a column's cells show about how its numbers are written.
@@ -41,10 +41,7 @@ pub struct ColumnBuilder {
     settled: Option<Mark>,
     /// The decimal mark of the first number that has one.
     printed_with: Option<Mark>,
-    numbers: usize,
-    words: usize,
-    /// How many cells are `NA` or the like.
-    markers: usize,
+    counts: Counts,
     pub evidence: Evidence,
     /// The role that a heading beside the header gives to the column.
     pub role_in_band: Option<Role>,
@@ -61,7 +58,7 @@ impl ColumnBuilder {
         let value = match field {
             Field::Number(value) => {
                 self.note_unit(None, *value, line, field);
-                self.numbers += 1;
+                self.counts.numbers += 1;
                 *value
             }
             Field::Text(text) => match number::parse(text, self.settled.unwrap_or_default()) {
@@ -84,7 +81,7 @@ impl ColumnBuilder {
 
     #[inline]
     fn note_number(&mut self, row: usize, line: u64, text: &str, numeral: Numeral) {
-        self.numbers += 1;
+        self.counts.numbers += 1;
         match numeral.clue {
             Clue::Neutral => {
                 self.evidence.has_whole_numbers = true;
@@ -113,12 +110,17 @@ impl ColumnBuilder {
     }
 
     fn note_text(&mut self, row: usize, text: &str) {
-        if number::means_missing(text) {
-            self.markers += 1;
-        } else {
-            self.words += 1;
-        }
+        self.counts.add_text(text);
         self.column.texts.push(row, &as_typed(text));
+    }
+
+    /// Counts the user's own words for a missing value as markers, so that they do not make a column of numbers text.
+    pub fn discount(&mut self, missing_words: &[String]) {
+        let is_listed = |word: &str| missing_words.iter().any(|listed| compare_in_any_case(listed, word).is_eq());
+        let count =
+            self.column.words().take_while(|_| !missing_words.is_empty()).filter(|(_, word)| is_listed(word)).count();
+        self.counts.words -= count;
+        self.counts.markers += count;
     }
 
     pub fn is_blank(&self) -> bool {
@@ -126,49 +128,24 @@ impl ColumnBuilder {
     }
 
     pub fn has_numbers(&self) -> bool {
-        self.numbers > 0
+        self.counts.numbers > 0
     }
 
     pub fn kind(&self) -> ColumnKind {
-        match (self.numbers, self.words) {
-            (0, 0) => ColumnKind::Empty,
-            (numbers, words) if numbers >= words => ColumnKind::Number,
-            _ => ColumnKind::Text,
+        self.counts.kind()
+    }
+
+    /// `levels` is for a column that its file declares to hold categories.
+    pub fn finish(self, name: String, rows: usize, levels: Option<&Levels>, is_typed: bool) -> (ColumnSummary, Column) {
+        let Self { mut column, mut counts, .. } = self;
+        column.mark = self.printed_with.unwrap_or_default();
+        column.holds = levels.map(|_| Holds::Categories).or(is_typed.then_some(Holds::Strings));
+        column.values.resize(rows, f64::NAN);
+        column.values.shrink_to_fit();
+        if levels.is_some_and(|levels| levels.number(&mut column)) {
+            counts = Counts::of(&column);
         }
+        let order = levels.map(|levels| levels.order_in(&column)).unwrap_or_default();
+        (summarise(name, &mut column, counts, order), column)
     }
-
-    pub fn finish(mut self, name: String, rows: usize, is_categorical: bool) -> (ColumnSummary, Column) {
-        let kind = if is_categorical && self.kind() == ColumnKind::Number { ColumnKind::Text } else { self.kind() };
-        self.column.mark = self.printed_with.unwrap_or_default();
-        self.column.values.resize(rows, f64::NAN);
-        self.column.values.shrink_to_fit();
-        if is_categorical && self.numbers > 0 {
-            self.column.texts = spelled_out(&self.column);
-        }
-        // Comparisons with NaN are false, which passes over the cells that are not numbers.
-        let widen = |(min, max), &value| (if value < min { value } else { min }, if value > max { value } else { max });
-        let extent = || self.column.values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen);
-        let (min, max) = (kind == ColumnKind::Number).then(extent).unzip();
-        let present = self.numbers + self.words + if kind == ColumnKind::Text { self.markers } else { 0 };
-        (ColumnSummary { name, kind, min, max, missing: rows - present }, self.column)
-    }
-}
-
-/// The text of every cell that is not empty, numbers included.
-fn spelled_out(column: &Column) -> Texts {
-    let mut texts = Texts::default();
-    for row in (0..column.values.len()).filter(|&row| !column.values[row].is_nan() || column.text(row).is_some()) {
-        texts.push(row, &column.spelling(row));
-    }
-    texts
-}
-
-/// A name as a keyboard would type it, so that it equals the same name in a request. macOS stores an accent apart from
-/// its letter, and web pages use no-break spaces. The text never grows, so the limits on it still hold.
-fn as_typed(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() {
-        return text.into();
-    }
-    let typed: String = text.nfc().map(|c| if matches!(c, '\u{a0}' | '\u{202f}') { ' ' } else { c }).collect();
-    if typed.len() < text.len() { typed.into() } else { text.into() }
 }

@@ -9,18 +9,28 @@
 //!                  number of texts, each text's row and length, their total length, their UTF-8
 //! ```
 //!
-//! Every later release must read this layout: a change takes a new version.
+//! Version 2 is for a table with [`Trails`](super::origin::Trails). It is version 1, and then:
+//!
+//! ```text
+//! number of trails, then each column's trail
+//! for each trail and row: its line, and its file plus 2¹⁶ if it is the first of a group
+//! ```
+//!
+//! Every later release must read these layouts: a change takes a new version.
 
 use std::ops::Range;
 
 use super::column::Column;
 use super::limits::MAX_CELLS;
 use super::number::Mark;
-use super::{Description, Table};
+use super::origin::Spot;
+use super::{ColumnSummary, Description, Table};
 use crate::problem::{Code, Problem};
 
 const MAGIC: &[u8] = b"HMTB";
-const VERSION: usize = 1;
+const PLAIN: usize = 1;
+const WITH_TRAILS: usize = 2;
+const FIRST_OF_GROUP: usize = 1 << 16;
 const CHECKSUM: Range<usize> = 8..12;
 const TARGET_BYTES: usize = 1 << 20;
 
@@ -44,30 +54,39 @@ impl Table {
         if width == 0 || rows.saturating_mul(width) > MAX_CELLS {
             return Err(damaged());
         }
-        let columns = (0..width).map(|_| Column { values: Vec::with_capacity(rows), ..Column::default() }).collect();
+        let column =
+            |summary: &ColumnSummary| Column { holds: summary.holds, ..Column::of_numbers(Vec::with_capacity(rows)) };
+        let columns = description.columns.iter().map(column).collect();
         let id = description.columns.iter().position(|column| Some(&column.name) == description.id_column.as_ref());
         let mut table = Self::new(description, Vec::with_capacity(rows), columns, id);
         for chunk in chunks {
             let mut reader = Reader(&chunk);
             match (reader.take(MAGIC.len()), reader.integer(), reader.integer()) {
-                (Some(MAGIC), Some(VERSION), Some(sum)) if sum == checksum(reader.0) as usize => {
-                    table.append(reader).ok_or_else(damaged)?;
+                (Some(MAGIC), Some(version @ (PLAIN | WITH_TRAILS)), Some(sum))
+                    if sum == checksum(reader.0) as usize =>
+                {
+                    table.append(reader, version).ok_or_else(damaged)?;
                 }
-                (Some(MAGIC), Some(version), _) if version > VERSION => {
+                (Some(MAGIC), Some(version), _) if version > WITH_TRAILS => {
                     let detail = format!("The dataset is stored in format {version}, which needs a newer Hullmark.");
                     return Err(Problem::new(Code::Internal, detail));
                 }
                 _ => return Err(damaged()),
             }
         }
-        if table.lines.len() == rows { Ok(table) } else { Err(damaged()) }
+        if table.lines.len() == rows && table.trails.all.iter().all(|trail| trail.len() == rows) {
+            Ok(table)
+        } else {
+            Err(damaged())
+        }
     }
 
     fn chunk_size(&self, rows: Range<usize>) -> usize {
         let column_size = |Column { texts, .. }: &Column| {
             12 + 8 * rows.len() + 8 * texts.within(rows.clone()).len() + texts.joined_within(rows.clone()).len()
         };
-        24 + 4 * rows.len() + self.columns.iter().map(column_size).sum::<usize>()
+        let trails_size = 4 + 4 * self.trails.of_column.len() + 8 * rows.len() * self.trails.all.len();
+        24 + 4 * rows.len() + trails_size + self.columns.iter().map(column_size).sum::<usize>()
     }
 
     fn encode(&self, rows: Range<usize>) -> Vec<u8> {
@@ -76,7 +95,8 @@ impl Table {
         }
         let mut chunk = Vec::with_capacity(self.chunk_size(rows.clone()));
         chunk.extend(MAGIC);
-        put(&mut chunk, &[VERSION, 0, rows.start, rows.len(), self.columns.len()]);
+        let version = if self.trails.all.is_empty() { PLAIN } else { WITH_TRAILS };
+        put(&mut chunk, &[version, 0, rows.start, rows.len(), self.columns.len()]);
         chunk.extend(self.lines[rows.clone()].iter().flat_map(|line| line.to_le_bytes()));
         for column in &self.columns {
             put(&mut chunk, &[usize::from(column.mark == Mark::Comma)]);
@@ -88,13 +108,21 @@ impl Table {
             put(&mut chunk, &[joined.len()]);
             chunk.extend(joined.as_bytes());
         }
+        if version == WITH_TRAILS {
+            put(&mut chunk, &[self.trails.all.len()]);
+            put(&mut chunk, &self.trails.of_column);
+            for spot in self.trails.all.iter().flat_map(|trail| &trail[rows.clone()]) {
+                let group = if spot.is_first_of_group { FIRST_OF_GROUP } else { 0 };
+                put(&mut chunk, &[spot.line as usize, usize::from(spot.file) + group]);
+            }
+        }
         let sum = checksum(&chunk[CHECKSUM.end..]);
         chunk[CHECKSUM].copy_from_slice(&sum.to_le_bytes());
         chunk
     }
 
     /// Adds a chunk's rows, unless it is malformed or out of place.
-    fn append(&mut self, mut reader: Reader) -> Option<()> {
+    fn append(&mut self, mut reader: Reader, version: usize) -> Option<()> {
         let (first, rows, width) = (reader.integer()?, reader.integer()?, reader.integer()?);
         if first != self.lines.len() || rows > self.description.rows - first || width != self.columns.len() {
             return None;
@@ -114,7 +142,24 @@ impl Table {
                 (joined, free_rows.start) = (rest, row + 1);
             }
         }
+        if version == WITH_TRAILS {
+            self.append_trails(&mut reader, rows)?;
+        }
         reader.0.is_empty().then_some(())
+    }
+
+    fn append_trails(&mut self, reader: &mut Reader, rows: usize) -> Option<()> {
+        let count = reader.integer().filter(|&count| (1..=reader.0.len()).contains(&count))?;
+        let trail_of = |_| reader.integer().filter(|&trail| trail < count);
+        self.trails.of_column = (0..self.columns.len()).map(trail_of).collect::<Option<_>>()?;
+        self.trails.all.resize(count, Vec::new());
+        for trail in &mut self.trails.all {
+            for _ in 0..rows {
+                let (line, file) = (reader.integer()? as u32, reader.integer()?);
+                trail.push(Spot { line, file: file as u16, is_first_of_group: file >= FIRST_OF_GROUP });
+            }
+        }
+        Some(())
     }
 }
 

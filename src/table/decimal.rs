@@ -137,6 +137,8 @@ fn ambiguous(Example { line, text }: &Example) -> Problem {
          tell which. Set `decimal` to `point` or `comma`.",
         quoted(text)
     );
-    let place = Place { field: Some("decimal".into()), line: Some(*line), column: None, message: detail.clone() };
-    Problem { code: Code::AmbiguousNumber, detail, errors: vec![place] }
+    Problem::at(
+        Code::AmbiguousNumber,
+        Place { field: Some("decimal".into()), line: Some(*line), message: detail, ..Place::default() },
+    )
 }

@@ -97,7 +97,15 @@ impl Extent {
         if let Some(row) = header {
             extent.take_header(row, sample, alignment, separator);
             let is_near = |other: &&Row| other.line < first_line && other.line + BAND_LINES >= header_line;
-            let others = sample.rows.iter().filter(|other| other.line != header_line).filter(is_near);
+            // Over a row of numbers, such as the counts of inputs and outputs, the words are that row's headers.
+            let heads_numbers = |band: &Row| {
+                let below = |other: &&Row| other.line > band.line && other.line < header_line;
+                sample.rows.iter().filter(below).any(|other| {
+                    other.filled > 1 && !other.contents.contains(&Content::Word) && !other.has_only_years()
+                })
+            };
+            let others =
+                sample.rows.iter().filter(|other| other.line != header_line && !heads_numbers(other)).filter(is_near);
             for band in others {
                 // Where spaces separate cells, only a full row shows which column each heading stands over.
                 let is_aligned = alignment != Alignment::Exact || band.fields.len() == extent.width;

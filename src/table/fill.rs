@@ -20,6 +20,7 @@ pub struct Filled {
 pub fn fill<'a>(records: impl Records<'a>, extent: Extent, reading: &mut Reading) -> Result<Filled, Problem> {
     let mut pass = Pass::run(records.clone(), &extent, |_| reading.decimal)?;
     let Some(&first_line) = pass.lines.first() else { return Err(no_rows()) };
+    pass.columns.iter_mut().for_each(|column| column.discount(reading.missing_words));
     if let Some(mark) = reading.decimal {
         reading.read_as.decimal = mark.symbol().into();
     } else {
@@ -27,6 +28,7 @@ pub fn fill<'a>(records: impl Records<'a>, extent: Extent, reading: &mut Reading
         if corrections.iter().any(Option::is_some) {
             drop(pass);
             pass = Pass::run(records, &extent, |column| corrections[column])?;
+            pass.columns.iter_mut().for_each(|column| column.discount(reading.missing_words));
         }
     }
     if !pass.columns.iter().any(ColumnBuilder::has_numbers) {

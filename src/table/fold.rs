@@ -1,5 +1,8 @@
 //! Comparing names as people do.
 
+use std::borrow::Cow;
+use std::cmp::Ordering;
+
 use unicode_normalization::UnicodeNormalization;
 
 /// A name without the differences that nobody sees or types: letter case, kinds of space, full-width forms.
@@ -33,4 +36,21 @@ pub fn words(name: &str) -> Vec<String> {
         previous = character;
     }
     words
+}
+
+/// A name as a keyboard would type it, so that it equals the same name in a request. macOS stores an accent apart from
+/// its letter, and web pages use no-break spaces. The text never grows, so the limits on it still hold.
+pub fn as_typed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() {
+        return text.into();
+    }
+    let typed: String = text.nfc().map(|c| if matches!(c, '\u{a0}' | '\u{202f}') { ' ' } else { c }).collect();
+    if typed.len() < text.len() { typed.into() } else { text.into() }
+}
+
+pub fn compare_in_any_case(one: &str, other: &str) -> Ordering {
+    if one.is_ascii() && other.is_ascii() {
+        return one.bytes().map(|it| it.to_ascii_lowercase()).cmp(other.bytes().map(|it| it.to_ascii_lowercase()));
+    }
+    one.chars().flat_map(char::to_lowercase).cmp(other.chars().flat_map(char::to_lowercase))
 }

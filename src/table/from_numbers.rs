@@ -1,7 +1,6 @@
 //! A table made of columns in memory that are taken as they are, for the library and for generated data.
 
 use super::column::Column;
-use super::description::ReadAs;
 use super::limits::{self, MAX_UNPACKED_BYTES};
 use super::wording::{counted, quoted};
 use super::{ColumnKind, ColumnSummary, Description, Table};
@@ -15,17 +14,8 @@ impl Table {
         if rows == 0 {
             return Err(Problem::new(Code::NoRows, "There are no units. Give each column a value for each unit."));
         }
-        let description = Description {
-            sha256: None,
-            rows,
-            columns: Vec::new(),
-            id_column: None,
-            inputs: names(&inputs),
-            outputs: names(&outputs),
-            undesirable: Vec::new(),
-            read_as: ReadAs::default(),
-            warnings: Vec::new(),
-        };
+        let description =
+            Description { rows, inputs: names(&inputs), outputs: names(&outputs), ..Description::default() };
         let mut table = Self::new(description, (1..).take(rows).collect(), Vec::new(), None);
         inputs.into_iter().chain(outputs).try_for_each(|(name, values)| table.add_numbers(name, values))?;
         Ok(table)
@@ -36,8 +26,8 @@ impl Table {
         let (min, max) = (values.iter().copied().reduce(f64::min), values.iter().copied().reduce(f64::max));
         let missing = values.iter().filter(|value| value.is_nan()).count();
         self.add(
-            ColumnSummary { name, kind: ColumnKind::Number, min, max, missing },
-            Column { values, ..Column::default() },
+            ColumnSummary { name, kind: ColumnKind::Number, min, max, missing, holds: None, order: Vec::new() },
+            Column::of_numbers(values),
         )
     }
 
@@ -46,7 +36,7 @@ impl Table {
         if labels.iter().map(String::len).sum::<usize>() > MAX_UNPACKED_BYTES {
             return Err(limits::unpacks_too_far(MAX_UNPACKED_BYTES));
         }
-        let mut column = Column { values: vec![f64::NAN; labels.len()], ..Column::default() };
+        let mut column = Column::of_numbers(vec![f64::NAN; labels.len()]);
         labels
             .iter()
             .enumerate()
@@ -56,7 +46,18 @@ impl Table {
             (self.id, self.description.id_column) = (Some(self.columns.len()), Some(name.clone()));
         }
         let missing = labels.iter().filter(|label| label.is_empty()).count();
-        self.add(ColumnSummary { name, kind: ColumnKind::Text, min: None, max: None, missing }, column)
+        self.add(
+            ColumnSummary {
+                name,
+                kind: ColumnKind::Text,
+                min: None,
+                max: None,
+                missing,
+                holds: None,
+                order: Vec::new(),
+            },
+            column,
+        )
     }
 
     fn add(&mut self, summary: ColumnSummary, column: Column) -> Result<(), Problem> {

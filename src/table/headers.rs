@@ -56,7 +56,7 @@ pub fn name_columns(
 }
 
 /// The first of `stem`, `stem (2)`, `stem (3)`… from `copy` on that is free.
-fn unused(stem: &str, mut copy: usize, taken: &mut HashSet<String>) -> String {
+pub fn unused(stem: &str, mut copy: usize, taken: &mut HashSet<String>) -> String {
     loop {
         let name = if copy == 1 { stem.to_owned() } else { format!("{stem} ({copy})") };
         if taken.insert(name.clone()) {

@@ -112,5 +112,5 @@ pub fn unpacks_too_far(allowance: usize) -> Problem {
 
 /// A problem with one line of the file.
 pub fn at_line(code: Code, line: u64, detail: String) -> Problem {
-    Problem { code, errors: vec![Place { line: Some(line), message: detail.clone(), ..Place::default() }], detail }
+    Problem::at(code, Place { line: Some(line), message: detail, ..Place::default() })
 }

@@ -15,18 +15,24 @@ pub enum Role {
 /// A longer header is prose, in which a word such as "output" marks nothing.
 const MAX_MARKED_BYTES: usize = 200;
 
-// In these lists, a word of a script without spaces matches anywhere in a header.
-const INPUT_WORDS: &str = "input inputs entrada entradas insumo insumos 投入 输入 輸入 入力 투입";
+// In these lists, a word of a script without spaces matches anywhere in a header. Vietnamese has its two words run together.
+const INPUT_WORDS: &str = "input inputs entrada entradas insumo insumos intrant intrants vstup vstupy nakład nakłady \
+    wejście wejścia ulaz ulazi girdi girdiler girdisi masukan đầuvào вход входы входной входные вхід входи εισροή εισροές \
+    ورودی ورودي نهاده مدخل مدخلات المدخلات 投入 输入 輸入 入力 투입";
 const OUTPUT_WORDS: &str = "output outputs salida salidas producto productos saída saídas saida saidas produto produtos \
-    产出 產出 输出 輸出 出力 산출";
+    extrant extrants výstup výstupy vystup vystupy efekt efekty wyjście wyjścia izlaz izlazi çıktı çıktılar çıktısı cikti çikti \
+    keluaran đầura выход выходы выходной выходные вихід виходи εκροή εκροές خروجی خروجي ستانده ستاده مخرج مخرجات المخرجات \
+    产出 產出 産出 输出 輸出 出力 산출";
 const UNDESIRABLE_WORDS: &str = "undesirable undesirables undesireable undesired unwanted indeseable indeseables \
     indeseado indeseados indeseada indeseadas indesejável indesejáveis indesejavel indesejaveis indesejado indesejados \
-    indesejada indesejadas 非期望 非合意 非意愿 不期望 非意欲 坏产出 壞產出 不良产出";
+    indesejada indesejadas indésirable indésirables nežádoucí nežiaduci niepożądany niepożądane istenmeyen нежелательный \
+    нежелательные نامطلوب 非期望 非合意 非意愿 不期望 非意欲 坏产出 壞產出 不良产出";
 const DESIRABLE_WORDS: &str = "desirable desireable desired deseable deseables deseado deseados deseada deseadas \
     desejável desejáveis desejavel desejaveis desejado desejados desejada desejadas 期望 合意";
 /// Beside a word for outputs, these mark an undesirable one: `bad output`, `UD-Output1`, `unexpected output`.
 const BAD_WORDS: &str = "bad bads ud unexpected malo malos ruim ruins";
-const PRICE_WORDS: &str = "price prices precio precios preço preços preco 价格 價格";
+const PRICE_WORDS: &str =
+    "price prices precio precios preço preços preco prix cena ceny fiyat fiyatı harga цена قیمت 价格 價格";
 
 /// A header as its words.
 struct Words(Vec<String>);
@@ -39,7 +45,8 @@ impl Words {
     fn has_any(&self, list: &str) -> bool {
         let is_unspaced = |known: &str| known.starts_with(|first| first >= '\u{2e80}');
         let is_in = |known| self.0.iter().any(|word| word == known || (is_unspaced(known) && word.contains(known)));
-        list.split_ascii_whitespace().any(is_in)
+        let is_pair = |known: &str| known.starts_with('đ') && self.0.windows(2).any(|pair| pair.concat() == known);
+        list.split_ascii_whitespace().any(|known| is_in(known) || is_pair(known))
     }
 
     /// The words other than numbers, run together.
@@ -177,6 +184,11 @@ pub fn names_units(header: &str) -> bool {
     }
 }
 
+/// Whether a header says that its column holds a currency or a unit of measure, if that is all one word.
+pub fn names_a_measure(header: &str) -> bool {
+    Words::of(header).has_any("unit units currency measure moneda moeda devise währung einheit 单位 單位 币种")
+}
+
 /// `branch_id`, `Branch ID`.
 pub fn ends_in_id(header: &str) -> bool {
     let last_word = header.rsplit(|c: char| !c.is_alphanumeric()).find(|word| !word.is_empty());
@@ -190,6 +202,16 @@ pub fn names_codes(header: &str) -> bool {
     let Words(words) = Words::of(header);
     // The last word counts, since `number of beds` is a quantity.
     Words(words.into_iter().next_back().into_iter().collect()).has_any(CODE_WORDS)
+}
+
+/// Whether a header shows that its column is no input or output: a code, a result, a price, or the literature's `w1`, `p1`
+/// and `z1` for prices and covariates.
+pub fn has_other_use(header: &str) -> bool {
+    let words = Words::of(header);
+    matches!(words.letters().as_str(), "w" | "p" | "z")
+        || words.has_any(PRICE_WORDS)
+        || names_codes(header)
+        || names_results(header)
 }
 
 /// Whether a header is that of an earlier analysis's results, which people keep beside their data.

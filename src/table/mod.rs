@@ -9,13 +9,17 @@
 //!    settling what a point or a comma means.
 //! 5. [`assemble`] names the columns, gives them [`roles`], and has [`review`] look for signs of trouble.
 //!
+//! [`prepare`] then makes one table of several, chooses its rows and computes columns, if the user asks for that.
 //! The resulting [`Table`] is immutable. It is stored as its description and its [`chunks`].
 
 mod assemble;
 mod band;
 mod builder;
 mod chunks;
+mod collation;
 mod column;
+mod condition;
+mod dates;
 mod decimal;
 mod description;
 mod digest;
@@ -26,7 +30,9 @@ mod format;
 mod from_numbers;
 mod grid;
 mod headers;
+mod keys;
 mod layout;
+mod levels;
 mod limits;
 mod marks;
 mod named_columns;
@@ -34,14 +40,18 @@ mod names;
 mod number;
 mod occurrences;
 mod options;
+mod origin;
 mod periods;
+pub mod prepare;
 mod reading;
 mod record;
 mod review;
 mod roles;
+mod rows_below;
 mod sample;
 mod select;
 mod signature;
+mod summary;
 #[cfg(test)]
 mod tests;
 mod unit_names;
@@ -51,17 +61,22 @@ mod wording;
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
+use self::assemble::Unassigned;
+pub use self::collation::Collation;
 use self::column::Column;
-pub use self::description::{ColumnKind, ColumnSummary, Description};
+pub use self::condition::{Condition, ambiguous_dates};
+pub use self::description::{ColumnKind, ColumnSummary, Description, Holds, PreparedStep};
+pub use self::fold::compare_in_any_case;
 pub use self::limits::memory_estimate;
 pub use self::named_columns::NamedColumn;
 pub use self::names::{ColumnList, ColumnName};
 pub use self::options::{ReadOptions, Roles};
-pub use self::periods::YEARS;
-use self::reading::Reading;
+pub use self::origin::Origin;
+use self::origin::Trails;
+pub use self::periods::{YEARS, month_in};
 use self::signature::Signature;
 use self::wording::{and_more, quoted};
-use crate::problem::{Code, Place, Problem};
+use crate::problem::{Code, Problem};
 
 /// How many faulty cells an error lists.
 const MAX_PLACES: usize = 20;
@@ -81,6 +96,8 @@ pub struct Table {
     /// For each row, the line of the file on which it began.
     lines: Vec<u32>,
     columns: Vec<Column>,
+    /// Empty if `lines` says where every cell came from.
+    trails: Trails,
     /// The position of the description's `id_column`.
     id: Option<usize>,
     /// Made when a request first names a column.
@@ -89,22 +106,7 @@ pub struct Table {
 
 /// Reads a file of any supported format, told by its content.
 pub fn read(bytes: &[u8], options: &ReadOptions, roles: &Roles) -> Result<Table, Problem> {
-    let mut reading = Reading::new(options, limits::unpacked_allowance(bytes.len()))?;
-    let (table, digest) =
-        digest::with_digest(bytes, || assemble::table(format::read(bytes, &mut reading)?, reading, roles));
-    let mut table = table?;
-    table.description.sha256 = Some(digest);
-    Ok(table)
-}
-
-/// Makes a table of columns in memory, with the default roles, unit names and warnings that a file of them would get.
-/// A row's line is its number, from 1.
-pub fn from_columns(columns: &[NamedColumn], options: &ReadOptions, roles: &Roles) -> Result<Table, Problem> {
-    options.forbid(&["sheet", "encoding", "separator", "header_row"], "a table in memory")?;
-    let mut reading = Reading::new(options, limits::MAX_UNPACKED_BYTES)?;
-    reading.read_as.format = description::FileFormat::Memory;
-    let filled = named_columns::read(columns, &mut reading)?;
-    assemble::table(filled, reading, roles)
+    Unassigned::of_file(bytes, options, &[])?.finish(roles)
 }
 
 /// Whether [`read`] should run under a hard limit on memory: true for all but plain text. Other files are unpacked,
@@ -115,7 +117,7 @@ pub fn needs_containment(bytes: &[u8]) -> bool {
 
 impl Table {
     fn new(description: Description, lines: Vec<u32>, columns: Vec<Column>, id: Option<usize>) -> Self {
-        Self { description, lines, columns, id, name_index: OnceLock::new() }
+        Self { description, lines, columns, trails: Trails::default(), id, name_index: OnceLock::new() }
     }
 
     pub fn description(&self) -> &Description {
@@ -124,33 +126,36 @@ impl Table {
 
     /// A column's values, NaN where missing. Fails with the line of each cell that is no number.
     pub fn numbers(&self, column: usize) -> Result<&[f64], Problem> {
-        let mut words = self.columns[column].words();
-        let Some((row, word)) = words.next() else {
-            return Ok(self.columns[column].values());
-        };
-        let name = &self.description.columns[column].name;
-        let place = |(row, word)| Place {
-            field: None,
-            line: Some(self.line(row)),
-            column: Some(name.clone()),
-            message: format!("{} is not a number.", quoted(word)),
-        };
+        self.numbers_among(column, |_| true)
+    }
+
+    /// The same, but only the rows that `matters` need be numbers. Text in any other is NaN.
+    pub fn numbers_among(&self, column: usize, matters: impl Fn(usize) -> bool) -> Result<&[f64], Problem> {
+        let mut words = self.columns[column].words().filter(|&(row, _)| matters(row));
+        let Some((row, word)) = words.next() else { return Ok(self.values(column)) };
+        let place = |(row, word)| self.place(column, row, format!("{} is not a number.", quoted(word)));
         let errors: Vec<_> = [(row, word)].into_iter().chain(words.by_ref()).take(MAX_PLACES).map(place).collect();
         let detail = format!(
-            "Column {} must hold numbers, but line {} has {}{}. Correct the file, leaving a cell empty where \
-             the value is unknown, or choose another column.",
-            quoted(name),
-            self.line(row),
+            "Column {} must hold numbers, but {} has {}{}. Correct the cell, in the file or with `set`; list the word in \
+             `missing_words` if it means that the value is unknown; or choose another column.",
+            quoted(&self.description.columns[column].name),
+            self.cell_origin(column, row),
             quoted(word),
             and_more(errors.len() + words.count() - 1, "cell"),
         );
         Err(Problem { code: Code::NotANumber, detail, errors })
     }
 
+    /// A column's numbers, and NaN for every other cell. Under value labels they are the numbers that the labels display.
+    pub fn values(&self, column: usize) -> &[f64] {
+        self.columns[column].values()
+    }
+
     pub fn cell(&self, column: usize, row: usize) -> Cell<'_> {
         let value = self.columns[column].values()[row];
         match self.columns[column].text(row) {
             Some(text) if self.holds_names(column) => Cell::Text(text),
+            Some(text) if self.columns[column].holds == Some(Holds::Codes) && !value.is_nan() => Cell::Text(text),
             _ if !value.is_nan() => Cell::Number(value),
             Some(text) if !number::means_missing(text) => Cell::Text(text),
             _ => Cell::Missing,
@@ -168,15 +173,19 @@ impl Table {
 
     /// Whether a cell is empty or a marker such as `NA`, even in a column of names.
     pub fn is_missing(&self, column: usize, row: usize) -> bool {
-        match self.cell(column, row) {
-            Cell::Text(text) => number::means_missing(text),
-            cell => cell == Cell::Missing,
-        }
+        self.columns[column].is_missing(row)
     }
 
-    /// The line of the file on which a row, from 0, stood.
-    pub fn line(&self, row: usize) -> u64 {
-        self.lines[row].into()
+    /// The number in a cell, even where it is shown as a code. A code too long for an `f64` is none.
+    pub fn quantity(&self, column: usize, row: usize) -> Option<f64> {
+        let is_code = self.columns[column].holds == Some(Holds::Codes);
+        match self.cell(column, row) {
+            Cell::Number(number) => Some(number),
+            Cell::Text(text) if is_code && text.len() <= number::EXACT_DIGITS => {
+                Some(self.values(column)[row]).filter(|value| !value.is_nan())
+            }
+            _ => None,
+        }
     }
 
     /// Whether a column's cells keep their spelling: among names, `NA` may be Namibia and `007` is not seven.

@@ -3,7 +3,8 @@
 use super::column::Texts;
 use super::fill::Filled;
 use super::layout::{self, RawTable};
-use super::limits::{self, MAX_CELL_BYTES, MAX_COLUMNS, MAX_UNPACKED_BYTES};
+use super::levels::Levels;
+use super::limits::{self, MAX_CELL_BYTES, MAX_COLUMNS};
 use super::reading::Reading;
 use super::record::{Alignment, Field, Records, trim};
 use super::wording::{counted, quoted};
@@ -16,7 +17,8 @@ pub struct NamedColumn {
     /// NaN where a cell is text or missing.
     numbers: Vec<f64>,
     texts: Texts,
-    is_categorical: bool,
+    levels: Option<Levels>,
+    is_index: bool,
 }
 
 impl NamedColumn {
@@ -36,7 +38,21 @@ impl NamedColumn {
 
     /// Marks the column as one of categories, such as a factor, which are text even where they are written in digits.
     pub fn categorical(self) -> Self {
-        Self { is_categorical: true, ..self }
+        self.with_levels(Levels::default())
+    }
+
+    /// The same for categories that have an order.
+    pub fn ordered(self, labels: &[String]) -> Self {
+        self.with_levels(Levels::ordered(labels))
+    }
+
+    pub(super) fn with_levels(self, levels: Levels) -> Self {
+        Self { levels: Some(levels), ..self }
+    }
+
+    /// Marks the column as the table's index, which names the units if no other column does.
+    pub(super) fn index(self) -> Self {
+        Self { is_index: true, ..self }
     }
 
     #[inline]
@@ -50,10 +66,7 @@ impl NamedColumn {
         if text.len() > MAX_CELL_BYTES {
             return Err(limits::cell_too_long(row as u64 + 1));
         }
-        if self.texts.bytes() + text.len() > MAX_UNPACKED_BYTES {
-            return Err(limits::unpacks_too_far(MAX_UNPACKED_BYTES));
-        }
-        self.texts.push(row, text);
+        self.texts.push_within_limit(row, text)?;
         self.numbers.push(f64::NAN);
         Ok(())
     }
@@ -108,8 +121,10 @@ pub fn source<'a>(columns: &'a [NamedColumn], reading: &mut Reading) -> Result<R
         let detail = format!("Column {name} has {values} where the first has {}.", columns[0].rows());
         return Err(Problem::new(Code::RaggedRow, detail));
     }
-    let categorical = columns.iter().filter(|column| column.is_categorical);
-    reading.categorical.extend(categorical.map(|column| column.name.clone()));
+    for column in columns {
+        column.levels.iter().for_each(|levels| reading.declare_categories(&column.name, levels));
+    }
+    reading.index = columns.iter().find(|column| column.is_index).map(|column| column.name.clone());
     let names = columns.iter().map(|column| column.name.clone()).collect();
     Ok(RawTable { records: ColumnRows { columns, next: 0 }, names: Some(names) })
 }

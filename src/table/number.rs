@@ -17,6 +17,10 @@ impl Mark {
         }
     }
 
+    pub fn of_symbol(symbol: &str) -> Self {
+        symbol.bytes().next().map_or(Self::Point, Self::of)
+    }
+
     pub fn other(self) -> Self {
         match self {
             Self::Point => Self::Comma,
@@ -63,13 +67,77 @@ pub enum Spelling {
 pub const PERCENT: &str = "%";
 
 /// Longer signs come before the ones that they contain.
-const UNITS: [&str; 37] = [
-    PERCENT, "US$", "AU$", "CA$", "NZ$", "HK$", "NT$", "R$", "A$", "C$", "S$", "$", "€", "£", "¥", "￥", "₹", "₩", "₽",
-    "₺", "₪", "₫", "฿", "₱", "₦", "₴", "元", "円", "zł", "Kč", "kr", "USD", "EUR", "GBP", "CHF", "JPY", "CNY",
+const UNITS: &[&str] = &[
+    PERCENT,
+    "US$",
+    "AU$",
+    "CA$",
+    "NZ$",
+    "HK$",
+    "NT$",
+    "R$",
+    "A$",
+    "C$",
+    "S$",
+    "$",
+    "€",
+    "£",
+    "¥",
+    "￥",
+    "₹",
+    "₩",
+    "₽",
+    "₺",
+    "₪",
+    "₫",
+    "฿",
+    "₱",
+    "₦",
+    "₴",
+    "元",
+    "円",
+    "원",
+    "zł",
+    "Kč",
+    "kr.",
+    "kr",
+    "Rp.",
+    "Rp",
+    "Rs.",
+    "Rs",
+    "RM",
+    "TL",
+    "lei",
+    "руб.",
+    "руб",
+    "ریال",
+    "تومان",
+    "USD",
+    "EUR",
+    "GBP",
+    "CHF",
+    "JPY",
+    "CNY",
+    "RMB",
+    "IDR",
+    "INR",
+    "MYR",
+    "BRL",
+    "TRY",
+    "PLN",
+    "CZK",
+    "ZAR",
 ];
 
+/// The rupiah has no thousandths, so a point before three digits separates thousands.
+const RUPIAH: [&str; 2] = ["Rp", "IDR"];
+
+/// The zeros of the other scripts' digits: Arabic, Persian, Devanagari, Bengali and Thai.
+const ZEROS: [u32; 5] = [0x660, 0x6f0, 0x966, 0x9e6, 0xe50];
+const ARABIC_DECIMAL_MARK: char = '\u{66b}';
+
 /// Any decimal of this many digits survives the trip through an `f64`.
-const EXACT_DIGITS: usize = 15;
+pub const EXACT_DIGITS: usize = 15;
 const POWERS_OF_TEN: [f64; EXACT_DIGITS + 1] =
     [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
@@ -165,6 +233,9 @@ fn parse_dressed(text: &str, presumed: Mark) -> Option<Numeral> {
     }
     let folded = (!text.is_ascii()).then(|| text.chars().map(fold_character).collect::<String>());
     let mut body = folded.as_deref().unwrap_or(text);
+    // A price list writes `14,-` for `14,00`.
+    let with_zeros = (body.ends_with(",-") || body.ends_with(".-")).then(|| format!("{}00", &body[..body.len() - 1]));
+    body = with_zeros.as_deref().unwrap_or(body);
     let (mut negative, mut unit) = (None, None);
     // The sign and the unit come in either order: `-$5`, `$-5`, `($5)`, `$(5)`.
     loop {
@@ -179,9 +250,23 @@ fn parse_dressed(text: &str, presumed: Mark) -> Option<Numeral> {
     if !body.starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == ',') {
         return None;
     }
+    let (is_rupiah, has_own_mark) =
+        (unit.is_some_and(|unit| RUPIAH.contains(&unit)), text.contains(ARABIC_DECIMAL_MARK));
+    let presumed = if has_own_mark {
+        Mark::Point
+    } else if is_rupiah && body.contains('.') {
+        Mark::Comma
+    } else {
+        presumed
+    };
     let (mut digits, clue) = match parse_bare(body, presumed) {
         Some(bare) => (body.replace(',', "."), bare.clue),
         None => ungroup(body)?,
+    };
+    let clue = match clue {
+        _ if has_own_mark => Clue::Neutral,
+        Clue::Doubtful(Mark::Point) if is_rupiah => Clue::Proves(Mark::Comma),
+        clue => clue,
     };
     if unit == Some(PERCENT) {
         digits.push_str("e-2");
@@ -194,11 +279,17 @@ fn parse_dressed(text: &str, presumed: Mark) -> Option<Numeral> {
 fn fold_character(character: char) -> char {
     match character {
         '\u{2212}' | '\u{2013}' => '-',
-        '\u{2019}' => '\'',
+        '\u{2019}' | '\u{66c}' => '\'',
+        ARABIC_DECIMAL_MARK => '.',
+        '\u{60c}' => ',',
+        '\u{66a}' => '%',
         // Full-width forms, as East Asian keyboards type them.
         '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(character) - 0xfee0) as u8),
         _ if character.is_whitespace() => ' ',
-        _ => character,
+        _ => {
+            let digit = ZEROS.iter().find_map(|&zero| char::from_digit(u32::from(character).checked_sub(zero)?, 10));
+            digit.unwrap_or(character)
+        }
     }
 }
 
@@ -212,11 +303,16 @@ fn strip_sign(text: &str) -> Option<(&str, bool)> {
 }
 
 fn strip_unit(text: &str) -> Option<(&str, &'static str)> {
-    UNITS.into_iter().find_map(|unit| {
-        // `EUR 5` is an amount and `EUR5` a name.
-        let stands_apart = |rest: &&str| rest.starts_with(' ') || !unit.ends_with(|c: char| c.is_ascii_alphabetic());
+    UNITS.iter().find_map(|&unit| {
+        // `EUR 5` and `EUR5.00` are amounts, and `EUR5` is a name. Only the rupiah is always written so.
+        let stands_apart = |rest: &&str| {
+            rest.starts_with(' ')
+                || !unit.ends_with(|c: char| c.is_ascii_alphabetic())
+                || rest.contains(['.', ','])
+                || unit == "Rp"
+        };
         let rest = text.strip_prefix(unit).filter(stands_apart).or_else(|| text.strip_suffix(unit))?;
-        Some((rest.trim(), unit))
+        Some((rest.trim(), unit.trim_end_matches('.')))
     })
 }
 

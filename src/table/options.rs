@@ -64,6 +64,9 @@ pub struct Roles {
 }
 
 impl ReadOptions {
+    /// The options that mean nothing once a file has been read.
+    pub const OF_FILES_ALONE: [&str; 5] = ["sheet", "encoding", "separator", "decimal", "header_row"];
+
     pub(super) fn parsed_encoding(&self) -> Result<Option<&'static Encoding>, Problem> {
         parse("encoding", &self.encoding, "a name such as utf-8, utf-16, windows-1252 or shift_jis", |name| {
             // The names that Python and Windows use, where the web's differ.
@@ -141,6 +144,7 @@ impl ReadOptions {
             ("encoding", self.encoding.is_some()),
             ("separator", self.separator.is_some()),
             ("header_row", self.header_row.is_some()),
+            ("decimal", self.decimal.is_some()),
         ];
         match given.into_iter().find(|(field, given)| *given && fields.contains(field)) {
             Some((field, _)) => {

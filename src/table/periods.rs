@@ -7,6 +7,9 @@ use super::fold::words;
 /// The numbers that are taken for years.
 pub const YEARS: RangeInclusive<u32> = 1900..=2100;
 
+/// The header of the column that says which of several stacked files a row came from.
+pub const SOURCE: &str = "source";
+
 /// No name of a period, and no header with one in it, is longer. Longer texts are not searched.
 const MAX_LABEL_BYTES: usize = 256;
 
@@ -74,6 +77,11 @@ pub fn only_year(text: &str) -> Option<&str> {
     }
 }
 
+/// A header without its last year, if it has any.
+pub fn without_year(title: &str) -> String {
+    years_in(title).pop().map_or_else(|| title.into(), |year| without(title, year))
+}
+
 /// A header without the period at `span`, and without the brackets or punctuation that joined the two.
 pub fn without(header: &str, span: Range<usize>) -> String {
     const JOINTS: [char; 7] = [' ', '_', '.', '-', ',', ':', '\n'];
@@ -90,4 +98,25 @@ pub fn without(header: &str, span: Range<usize>) -> String {
         ("", rest) | (rest, "") => rest.into(),
         (before, after) => format!("{before} {after}"),
     }
+}
+
+/// The number of the month that a label names in English, in full or by its first three letters or more.
+pub fn month_in(label: &str) -> Option<u32> {
+    const MONTHS: [&str; 12] = [
+        "january",
+        "february",
+        "march",
+        "april",
+        "may",
+        "june",
+        "july",
+        "august",
+        "september",
+        "october",
+        "november",
+        "december",
+    ];
+    let label = label.to_lowercase();
+    let mut words = label.split(|letter: char| !letter.is_alphabetic()).filter(|word| word.len() >= 3);
+    words.find_map(|word| (1..).zip(MONTHS).find(|(_, month)| month.starts_with(word))).map(|(number, _)| number)
 }

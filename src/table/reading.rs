@@ -1,11 +1,12 @@
 //! The state of one [`read`](super::read): a [`Reading`] carries the user's options to each step and
 //! collects what the step decided.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use encoding_rs::Encoding;
 
 use super::description::ReadAs;
+use super::levels::Levels;
 use super::number::Mark;
 use super::options::ReadOptions;
 use crate::problem::{Problem, Warning};
@@ -19,8 +20,12 @@ pub struct Reading<'a> {
     pub allowance: usize,
     pub read_as: ReadAs,
     pub warnings: Vec<Warning>,
-    /// The names of the columns that the file declares to hold categories.
-    pub categorical: HashSet<String>,
+    /// By name, the columns that the file declares to hold categories.
+    pub categories: HashMap<String, Levels>,
+    /// The column that the file has as its index, which names the units if no other does.
+    pub index: Option<String>,
+    /// The user's own words for a missing value.
+    pub missing_words: &'a [String],
 }
 
 impl<'a> Reading<'a> {
@@ -39,8 +44,15 @@ impl<'a> Reading<'a> {
                 ..ReadAs::default()
             },
             warnings: Vec::new(),
-            categorical: HashSet::new(),
+            categories: HashMap::new(),
+            index: None,
+            missing_words: &[],
         })
+    }
+
+    /// A column that a layout makes of several is declared once for each.
+    pub fn declare_categories(&mut self, name: &str, levels: &Levels) {
+        self.categories.entry(name.into()).and_modify(|known| known.merge(levels)).or_insert_with(|| levels.clone());
     }
 
     /// Warnings of one code become one. Each step warns a bounded number of times, so that stays short.

@@ -6,12 +6,21 @@ use super::marks::{self, Role};
 use super::options::Roles;
 use super::periods::names_periods;
 use super::wording::{EXAMPLES, and_more, listed, quoted};
-use super::{ColumnKind, ColumnSummary, Table, unit_names};
+use super::{ColumnKind, ColumnSummary, Description, Table, unit_names};
 use crate::problem::{Code, Problem, Warning};
 
-/// Sets the table's default roles and its column of names, and gives each column's role. `band` has the roles from a
-/// row beside the header.
-pub fn assign(table: &mut Table, given: &Roles, band: &[Option<Role>]) -> Result<Vec<Option<Role>>, Problem> {
+/// What is known of the columns beside their headers.
+pub struct Hints {
+    /// For each column, the role from a row beside the header.
+    pub band: Vec<Option<Role>>,
+    /// The column that the file has as its index.
+    pub index: Option<usize>,
+    /// Whether the table was prepared from others, whose roles and names it has in its description.
+    pub is_inherited: bool,
+}
+
+/// Sets the table's default roles and its column of names, and gives each column's role.
+pub fn assign(table: &mut Table, given: &Roles, hints: &Hints) -> Result<Vec<Option<Role>>, Problem> {
     let select = |field, list: &Option<_>| list.as_ref().map(|list| table.select(field, list)).transpose();
     let (inputs, outputs) = (select("inputs", &given.inputs)?, select("outputs", &given.outputs)?);
     let undesirable = select("undesirable", &given.undesirable)?;
@@ -32,10 +41,17 @@ pub fn assign(table: &mut Table, given: &Roles, band: &[Option<Role>]) -> Result
         }
     }
 
-    let mut suggested = suggest(columns, band, None);
-    let id = id.or_else(|| unit_names::choose(table, &roles, &suggested.roles));
+    let mut suggested = suggest(columns, &hints.band, None);
+    let id = id.or(table.id.filter(|&known| roles[known].is_none()));
+    let id =
+        id.or_else(|| unit_names::choose(table, &roles, &suggested.roles, hints.index).filter(|_| !hints.is_inherited));
     if id.is_some_and(|id| suggested.roles[id].is_some() && columns[id].kind == ColumnKind::Text) {
-        suggested = suggest(columns, band, id);
+        suggested = suggest(columns, &hints.band, id);
+    }
+    let inherited = inherited_roles(table);
+    if has_both_sides(&inherited.iter().map(|&(_, role)| Some(role)).collect::<Vec<_>>()) {
+        suggested = Suggestion { roles: vec![None; columns.len()], basis: Basis::Marks };
+        inherited.iter().for_each(|&(column, role)| suggested.roles[column] = Some(role));
     }
     let is_open = |role: &Role| lists.iter().any(|(_, listed, list)| listed == role && list.is_none());
     for column in (0..columns.len()).filter(|&column| id != Some(column)) {
@@ -44,7 +60,11 @@ pub fn assign(table: &mut Table, given: &Roles, band: &[Option<Role>]) -> Result
 
     let [inputs, outputs, undesirable] = [0, 1, 2].map(|at| {
         let (_, role, list) = &lists[at];
-        let in_order = list.clone().unwrap_or_else(|| (0..columns.len()).collect());
+        let in_order = list.clone().unwrap_or_else(|| {
+            let mut all: Vec<usize> = (0..columns.len()).collect();
+            all.sort_by_key(|&column| inherited.iter().position(|&(known, _)| known == column));
+            all
+        });
         let with_role = in_order.into_iter().filter(|&column| roles[column] == Some(*role));
         with_role.map(|column| columns[column].name.clone()).collect()
     });
@@ -60,6 +80,18 @@ pub fn assign(table: &mut Table, given: &Roles, band: &[Option<Role>]) -> Result
     Ok(roles)
 }
 
+/// The roles that a prepared table has from its sources, in their order.
+fn inherited_roles(table: &Table) -> Vec<(usize, Role)> {
+    let Description { columns, inputs, outputs, undesirable, .. } = &table.description;
+    let lists = [(inputs, Role::Input), (outputs, Role::Output), (undesirable, Role::Undesirable)];
+    let named = lists.into_iter().flat_map(|(names, role)| names.iter().map(move |name| (name, role)));
+    named.filter_map(|(name, role)| Some((columns.iter().position(|column| column.name == *name)?, role))).collect()
+}
+
+fn has_both_sides(roles: &[Option<Role>]) -> bool {
+    roles.contains(&Some(Role::Input)) && roles.contains(&Some(Role::Output))
+}
+
 struct Suggestion {
     roles: Vec<Option<Role>>,
     basis: Basis,
@@ -69,6 +101,8 @@ struct Suggestion {
 enum Basis {
     Marks,
     Band,
+    /// `x1` and `y1`, beside which a header such as `Iy2` was probably meant as one more.
+    Numbers,
     /// Words and abbreviations that a header may also have by chance.
     Hints,
 }
@@ -77,16 +111,21 @@ enum Basis {
 fn suggest(columns: &[ColumnSummary], band: &[Option<Role>], id: Option<usize>) -> Suggestion {
     let header = |column: usize| if id == Some(column) { "" } else { columns[column].name.as_str() };
     let each = |role_of: &dyn Fn(usize) -> Option<Role>| (0..columns.len()).map(role_of).collect::<Vec<_>>();
-    let is_complete =
-        |roles: &[Option<Role>]| roles.contains(&Some(Role::Input)) && roles.contains(&Some(Role::Output));
     let is_measure = |column: usize| columns[column].kind == ColumnKind::Number && !marks::names_units(header(column));
 
     let stated = each(&|column| marks::stated(header(column)));
-    if is_complete(&stated) {
+    if has_both_sides(&stated) {
         return Suggestion { roles: stated, basis: Basis::Marks };
     }
     let banded = each(&|column| stated[column].filter(|&role| role == Role::Undesirable).or(band[column]));
-    if is_complete(&banded) {
+    // `I1` and `O1` say what they are, so a band that says otherwise stands over other cells.
+    let contradicts = |column: usize| {
+        let own = marks::numbered(header(column)).filter(|_| header(column).starts_with(['I', 'i', 'O', 'o']));
+        own.zip(banded[column]).is_some_and(|(own, role)| (own == Role::Input) != (role == Role::Input))
+    };
+    let is_overruled =
+        has_both_sides(&each(&|column| marks::numbered(header(column)))) && (0..columns.len()).any(contradicts);
+    if has_both_sides(&banded) && !is_overruled {
         return Suggestion { roles: banded, basis: Basis::Band };
     }
 
@@ -99,8 +138,8 @@ fn suggest(columns: &[ColumnSummary], band: &[Option<Role>], id: Option<usize>) 
     };
     let numbered = each(&|column| stated[column].or_else(|| marks::numbered(header(column))).or(bare(column)));
     // `b1` is a bad output beside `x1` and `y1`, but not in a table headed `a1`, `b1`, `c1`.
-    if is_complete(&numbered) {
-        return Suggestion { roles: numbered, basis: Basis::Marks };
+    if has_both_sides(&numbered) {
+        return Suggestion { roles: numbered, basis: Basis::Numbers };
     }
     let marked = each(&|column| stated[column].or(numbered[column].filter(|&role| role != Role::Undesirable)));
 
@@ -117,7 +156,7 @@ fn suggest(columns: &[ColumnSummary], band: &[Option<Role>], id: Option<usize>) 
         marks::worded(header(column)).or(abbreviated).or(only_one).filter(|_| is_measure(column))
     };
     let hinted = each(&|column| marked[column].or_else(|| hint(column)));
-    if is_complete(&hinted) {
+    if has_both_sides(&hinted) {
         Suggestion { roles: hinted, basis: Basis::Hints }
     } else {
         Suggestion { roles: marked, basis: Basis::Marks }
@@ -140,11 +179,13 @@ fn guessed_roles(table: &Table, roles: &[Option<Role>], basis: Basis) -> Option<
             && roles[column].is_none()
             && table.id != Some(column)
             && !names_periods(&summary.name)
+            && !(basis == Basis::Numbers && marks::has_other_use(&summary.name))
     };
     let left_out: Vec<_> = description.columns.iter().enumerate().filter(is_left_out).map(|(_, it)| &it.name).collect();
     let source = match basis {
         Basis::Band => "The headings beside the header make",
         Basis::Hints if !left_out.is_empty() => "Words in the headers make",
+        Basis::Numbers if !left_out.is_empty() => "The numbered headers make",
         _ => return None,
     };
     let list = |names: &[String]| listed(names, EXAMPLES, "column");
@@ -157,7 +198,7 @@ fn guessed_roles(table: &Table, roles: &[Option<Role>], basis: Basis) -> Option<
         list(&description.inputs),
         list(&description.outputs),
     );
-    Some(Warning::new("guessed_roles", message))
+    Some(Warning::new(if basis == Basis::Numbers { "unmarked_columns" } else { "guessed_roles" }, message))
 }
 
 /// Other programs mark fixed and categorical columns in the header too. A job that ignored such a column without a

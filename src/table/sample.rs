@@ -79,7 +79,7 @@ impl<'a> Row<'a> {
         numbers.map(|(field, _)| field.text().parse().ok()).collect()
     }
 
-    fn has_only_years(&self) -> bool {
+    pub fn has_only_years(&self) -> bool {
         self.integers().is_some_and(|numbers| numbers.iter().all(|year| YEARS.contains(year)))
     }
 }

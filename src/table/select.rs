@@ -131,7 +131,7 @@ impl<'a> Finder<'a> {
 
     fn refusal(&self, text: &str, reason: &str) -> Problem {
         let detail = format!("{} in `{}` {reason}", quoted(text), self.field);
-        self.table.with_layout_advice(Problem::field(Code::UnknownColumn, self.field, detail))
+        self.table.with_reading_advice(Problem::field(Code::UnknownColumn, self.field, detail))
     }
 }
 

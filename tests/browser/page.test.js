@@ -22,10 +22,10 @@ test(
     await plotsShown(page, "scores", "savings", "frontier", "peers");
 
     await page.getByRole("link", { name: "<img src=x onerror=alert(1)>Hull" }).first().click();
-    const staff = page.getByRole("group", { name: "Targets" }).getByRole("row", { name: "staff" });
+    const staff = page.getByRole("dialog").getByRole("group", { name: "Targets" }).getByRole("row", { name: "staff" });
     assert.match(await staff.innerText(), /\b5\s+2\.5\s+−50\.0%/);
     await page.reload();
-    await page.getByRole("group", { name: "Peers" }).getByRole("link", { name: "York" }).click();
+    await page.getByRole("dialog").getByRole("group", { name: "Peers" }).getByRole("link", { name: "York" }).click();
     await page.getByRole("heading", { name: "York Efficient" }).waitFor();
   }),
 );
@@ -39,14 +39,15 @@ test(
     const worst = units.reduce((one, other) => (other.efficiency < one.efficiency ? other : one));
     const firstRow = page.getByRole("group", { name: "Results" }).locator("tbody tr").first();
 
-    await page.getByRole("button", { name: "Efficiency" }).click();
-    await page.locator("[aria-sort=descending]").waitFor();
+    const card = page.getByRole("region", { name: "Units", exact: true });
+    await card.getByRole("button", { name: "Efficiency" }).click();
+    await card.locator("[aria-sort=descending]").waitFor();
     await page.keyboard.press("Enter");
     await firstRow.getByRole("link", { name: worst.id }).waitFor();
-    await press(page, "Last");
-    await page.getByText("31–40 of 40").waitFor();
+    await press(card, "Last");
+    await card.getByText("31–40 of 40").waitFor();
     await page.getByLabel("Find a unit").fill("bridge");
-    await page.getByText("1–2 of 2").waitFor();
+    await card.getByText("1–2 of 2").waitFor();
 
     await unfold(page, "Download");
     const workbook = await download(page, "Excel workbook");

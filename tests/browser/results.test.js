@@ -196,9 +196,10 @@ test(
     await choose(page, "Test", ">");
     await page.getByLabel("Value", { exact: true }).fill("30");
     await press(page, "Apply");
-    await page.getByText("1–3 of 3").waitFor();
+    const card = page.getByRole("region", { name: "Units", exact: true });
+    await card.getByText("1–3 of 3").waitFor();
     await tableOf(page, "Results").getByRole("button", { name: "Actual value" }).click();
-    await page.locator("[aria-sort=descending]").waitFor();
+    await card.locator("[aria-sort=descending]").waitFor();
 
     await page.reload();
     await rowOf(page, "Results", "Deal nörth").waitFor();
@@ -209,7 +210,7 @@ test(
       ["région", "south", "nörth", "south"],
     );
     await press(page, "Remove the filter: Actual value is above 30");
-    await page.getByText("1–4 of 4").waitFor();
+    await card.getByText("1–4 of 4").waitFor();
   }),
 );
 
@@ -335,7 +336,10 @@ test(
     assert.ok((await pagesPrinted()) > 1);
     await choose(page, "Show only", "inefficient");
     await rowOf(page, "Results", "Inefficient").first().getByRole("link").click();
-    assert.match(await tableOf(page, "Peers").getByRole("link").first().innerText(), /^unit \d+ \(202\d\)$/);
+    assert.match(
+      await tableOf(page.getByRole("dialog"), "Peers").getByRole("link").first().innerText(),
+      /^unit \d+ \(202\d\)$/,
+    );
     assert.equal(await pagesPrinted(), 1);
 
     await page.goto("/#/");
@@ -343,7 +347,7 @@ test(
     await run(page);
     await choose(page, "Show only", "inefficient");
     await rowOf(page, "Results", "Inefficient").first().getByRole("link").click();
-    await tableOf(page, "Peers").waitFor();
+    await tableOf(page.getByRole("dialog"), "Peers").waitFor();
     assert.equal(await pagesPrinted(), 1);
   }),
 );

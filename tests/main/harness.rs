@@ -207,11 +207,12 @@ impl Client {
         self.try_call("POST", path, body.as_ref()).unwrap()
     }
 
-    /// Posts a form. A field named `file` is sent as a file.
+    /// Posts a form. A field named `file`, or `file:NAME`, is sent as a file.
     pub fn post_form(&self, path: &str, fields: &[(&str, &str)]) -> Reply {
         let mut form = String::new();
         for (name, value) in fields {
-            let file = if *name == "file" { "; filename=\"shops.csv\"" } else { "" };
+            let (name, file_name) = name.split_once(':').unwrap_or((name, "shops.csv"));
+            let file = if name == "file" { format!("; filename=\"{file_name}\"") } else { String::new() };
             write!(form, "--cut\r\nContent-Disposition: form-data; name=\"{name}\"{file}\r\n\r\n{value}\r\n").unwrap();
         }
         self.with_header("content-type", "multipart/form-data; boundary=cut").post(path, form + "--cut--\r\n")
@@ -235,6 +236,11 @@ impl Client {
 
     pub fn upload(&self, file: impl AsRef<[u8]>) -> Value {
         self.post("/v1/datasets", file).json(201)
+    }
+
+    pub fn derive(&self, sources: &[&Value], mut options: Value) -> Reply {
+        options["from"] = column(sources.iter().copied(), "id");
+        self.post("/v1/datasets/derive", options.to_string())
     }
 
     pub fn try_submit(&self, dataset: &Value, mut spec: Value) -> Reply {

@@ -19,6 +19,7 @@ mod numbers;
 mod openapi;
 mod operations;
 mod periods;
+mod preparing;
 #[cfg(target_os = "linux")]
 mod processes;
 mod proofs;

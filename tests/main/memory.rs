@@ -65,6 +65,16 @@ fn files_that_unpack_past_the_limit_are_refused() {
 }
 
 #[test]
+fn preparing_is_held_to_the_limit_too() {
+    let formulas: Vec<_> = (0..200).map(|column| format!("z{column}=x1+{column}")).collect();
+    within_the_limit(|ada| {
+        let dataset = ada.upload(repetitive(100_000));
+        ada.derive(&[&dataset], json!({"compute": formulas})).problem(413, "memory_limit");
+        assert_eq!(ada.derive(&[&dataset], json!({"compute": formulas[..10]})).json(201)["rows"], 100_000);
+    });
+}
+
+#[test]
 fn files_that_need_more_than_their_size_suggests_are_read_in_turn() {
     let packed = repetitive(100_000);
     let header: Vec<_> = (1..=2000).map(|column| format!("c{column}")).collect();

@@ -51,9 +51,13 @@ def settle(partition: pd.DataFrame, number: int, options: dict[str, Any]) -> Job
 
     None if the partition has no unit to go by.
     """
-    for option in (*REARRANGING, "dataset", "time_limit"):
+    for option in (*REARRANGING, "dataset", "time_limit", "missing_words", "key", "set", "compute"):
         if option in options:
-            raise option_error(option, f"`{option}` does not apply on a cluster. Leave it out.", "inapplicable_field")
+            raise option_error(
+                option,
+                f"`{option}` does not apply on a cluster. Leave it out, and prepare the frame with Dask.",
+                "inapplicable_field",
+            )
     table = table_of(partition)
     options = suited_to(table, {"threads": 1} | options)
     # The engine gives the reason why a reference is refused, and needs only to know that there is one.

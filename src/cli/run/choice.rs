@@ -146,7 +146,7 @@ impl Flags {
     }
 
     /// Finds what is wrong with the choice before any work is done. `sources` are the files to be read.
-    pub fn product(&self, spec: &Spec, sources: [Option<&Path>; 2]) -> anyhow::Result<Product<'_>> {
+    pub fn product(&self, spec: &Spec, sources: &[&Path]) -> anyhow::Result<Product<'_>> {
         let product = self.named_product(spec)?;
         let format = match product {
             Product::Results(format) | Product::Summary(format) | Product::Terms(format) => Some(format),
@@ -191,8 +191,7 @@ impl Flags {
             let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
             ensure!(folder.is_dir(), "cannot write {}: there is no folder {}", path.display(), folder.display());
             let existing = path.canonicalize().ok().filter(|path| path.is_file());
-            let is_source =
-                existing.is_some() && sources.iter().flatten().any(|file| file.canonicalize().ok() == existing);
+            let is_source = existing.is_some() && sources.iter().any(|file| file.canonicalize().ok() == existing);
             ensure!(!is_source, misuse("The results would replace the data. Name another file."));
         }
         Ok(product)

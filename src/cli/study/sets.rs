@@ -12,6 +12,7 @@ use crate::dea::synthetic::{Family, Shape};
 use crate::parts::common::Missing;
 use crate::problem::{Code, Problem};
 use crate::study::Set;
+use crate::table::prepare::Recipe;
 use crate::table::{ColumnList, ColumnName, ReadOptions, Roles};
 
 const GENERATED: &str = "Generated sets";
@@ -104,7 +105,8 @@ impl Sets {
     fn read(&self, path: &Path, spec: &Spec, warn: impl Fn(&str)) -> anyhow::Result<Set> {
         let has_namesake = self.files.iter().any(|other| other != path && other.file_name() == path.file_name());
         let name = path.file_name().filter(|_| !has_namesake).unwrap_or(path.as_os_str()).to_string_lossy();
-        let table = read(path, &self.reading, &Roles { id: self.id.clone(), ..Roles::default() })?;
+        let roles = Roles { id: self.id.clone(), ..Roles::default() };
+        let table = read(&[path], &Recipe { reading: self.reading.clone(), roles, ..Recipe::default() })?;
         let plan = Plan::new(spec, &table, None, 1).map_err(with_places)?;
         plan.warnings().iter().for_each(|warning| warn(&format!("in {name}: {}", warning.message)));
         let resolved = plan.spec().clone();

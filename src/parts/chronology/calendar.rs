@@ -1,7 +1,7 @@
 //! How far apart periods are, where their labels tell.
 
-use super::{Date, digit_runs, month_in};
-use crate::table::YEARS;
+use super::{Date, digit_runs};
+use crate::table::{YEARS, month_in};
 
 /// Periods in order of time, each at a whole number of months, quarters, half-years or plain steps.
 pub struct Calendar {

@@ -20,8 +20,9 @@ pub fn match_units(Observations { source, periods, .. }: &Observations) -> Resul
     };
     let pairs: Pairs = places.iter().zip(&periods[1..]).map(shared).collect();
     if pairs.iter().all(Vec::is_empty) {
-        let detail =
-            "No unit appears in two consecutive periods, so there is no change to measure. Check `id` and `period`.";
+        let advice = source.period.and_then(|period| source.table.advice_on_names(source.id, period, &source.columns));
+        let advice = advice.as_deref().unwrap_or("Check `id` and `period`.");
+        let detail = format!("No unit appears in two consecutive periods, so there is no change to measure. {advice}");
         return Err(Problem::field(Code::UnusableData, "period", detail));
     }
     Ok(pairs)
@@ -35,22 +36,20 @@ fn places_by_name<'a>(
     for (place, &row) in (0u32..).zip(&period.rows) {
         if let Some(first) = by_name.insert(source.name(row), place) {
             let detail = format!(
-                "Period {} has {} twice: it is also on line {}. Each unit needs one row in a period; check `id` and `period`.",
+                "Period {} has {} twice: it is also on {}. Each unit needs one row in a period; check `id` and `period`.",
                 shortened(&period.label),
                 source.describe(row),
-                source.line(period.rows[first as usize])
+                source.origin(period.rows[first as usize])
             );
-            let column = source.id.map_or("", |id| source.column_name(id));
-            return Err(Problem::cell(Code::UnusableData, source.line(row), column, detail));
+            return Err(source.refuse_cell(Code::UnusableData, source.id.unwrap_or(0), row, detail));
         }
     }
     Ok(by_name)
 }
 
 pub fn doubts(observations: &Observations, pairs: &Pairs) -> impl Iterator<Item = Warning> {
-    [unbalanced(observations, pairs), skipped_periods::warning(observations), reversed(&observations.periods, pairs)]
-        .into_iter()
-        .flatten()
+    let reversed = reversed(&observations.periods, pairs).filter(|_| observations.declared_order().is_empty());
+    [unbalanced(observations, pairs), skipped_periods::warning(observations), reversed].into_iter().flatten()
 }
 
 /// A row with no row of the same unit in the period before.
@@ -78,7 +77,7 @@ fn unbalanced(Observations { source, periods, .. }: &Observations, pairs: &Pairs
     // A near match is the likeliest fault, so those are the examples.
     newcomers.sort_by_key(|newcomer| newcomer.namesake.is_none());
     let named = |row: u32, period: usize| {
-        format!("{} in {} (line {}", quoted(&source.name(row)), shortened(&periods[period].label), source.line(row))
+        format!("{} in {} ({}", quoted(&source.name(row)), shortened(&periods[period].label), source.origin(row))
     };
     let example = |&Newcomer { row, period, namesake }: &Newcomer| match namesake {
         Some(other) => format!("{}; is it {})?)", named(row, period), named(other, period - 1)),

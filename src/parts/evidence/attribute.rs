@@ -1,5 +1,7 @@
 //! What can be read off each record by name: a field of the results, or a column of the dataset.
 
+use std::sync::Arc;
+
 use super::columns::{Column, columns};
 use super::job::FinishedJob;
 use crate::dea::Extra;
@@ -7,7 +9,7 @@ use crate::parts::declare::{Average, Better, Field, FieldKind, FieldRole};
 use crate::problem::{Code, Problem, nearest};
 use crate::record::{Layout, Record};
 use crate::record::{class_name, status_name};
-use crate::table::{Cell, ColumnKind, ColumnList, ColumnName, Table};
+use crate::table::{Cell, Collation, ColumnKind, ColumnList, ColumnName, ColumnSummary, Table};
 use crate::wording::numbers::Style;
 use crate::wording::shortened;
 
@@ -22,6 +24,8 @@ pub struct Attribute<'a> {
     is_text: bool,
     /// A column of numbers may still have a word in it.
     holds_only_numbers: bool,
+    /// For a field of periods: their order, if their labels do not show it.
+    period_order: Option<Arc<[String]>>,
 }
 
 #[derive(Clone, Copy)]
@@ -54,7 +58,10 @@ impl<'a> Attribute<'a> {
                 _ => return None,
             };
             let is_text = declared.is_some_and(|field| field.kind == FieldKind::Text);
-            Some(Self { name, label, declared, origin: Origin::Field(column), is_text, holds_only_numbers: !is_text })
+            let (origin, holds_only_numbers) = (Origin::Field(column), !is_text);
+            let field = Self { name, label, declared, origin, is_text, holds_only_numbers, period_order: None };
+            let is_ordered = field.is_time() && !layout.period_order.is_empty();
+            Some(Self { period_order: is_ordered.then(|| layout.period_order[..].into()), ..field })
         };
         columns(layout).into_iter().filter_map(field).collect()
     }
@@ -133,11 +140,26 @@ impl<'a> Attribute<'a> {
 
     fn column(table: &'a Table, column: usize) -> Self {
         let (description, origin) = (table.description(), Origin::Data(table, column));
-        let name = &description.columns[column].name;
-        let is_text =
-            description.columns[column].kind != ColumnKind::Number || description.id_column.as_ref() == Some(name);
+        let ColumnSummary { name, kind, holds, .. } = &description.columns[column];
+        let is_text = *kind != ColumnKind::Number || holds.is_some() || description.id_column.as_ref() == Some(name);
         let holds_only_numbers = !is_text && table.numbers(column).is_ok();
-        Self { name: name.clone(), label: name.clone(), declared: None, origin, is_text, holds_only_numbers }
+        Self {
+            name: name.clone(),
+            label: name.clone(),
+            declared: None,
+            origin,
+            is_text,
+            holds_only_numbers,
+            period_order: None,
+        }
+    }
+
+    /// The order of its texts, where the dataset tells it.
+    pub fn collation(&self) -> Option<Collation> {
+        match self.origin {
+            Origin::Data(table, column) => Some(table.collation(column)),
+            Origin::Field(_) => self.period_order.as_deref().map(Collation::in_order),
+        }
     }
 
     pub fn value<'r>(&'r self, record: &'r Record) -> Cell<'r> {

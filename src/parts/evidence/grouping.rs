@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::attribute::Attribute;
 use crate::parts::chronology;
 use crate::record::Record;
-use crate::table::Cell;
+use crate::table::{Cell, Collation, compare_in_any_case};
 
 /// Each record's value, gathered in row order.
 pub struct Keys<'a> {
@@ -33,6 +33,8 @@ pub struct Grouping<'a> {
     /// Group by group, and ascending within each.
     positions: Vec<u32>,
     runs: Vec<Range<u32>>,
+    /// False for dates that could have the day or the month first, and would sort differently then.
+    pub is_order_certain: bool,
 }
 
 impl<'a> Keys<'a> {
@@ -67,14 +69,15 @@ impl<'a> Keys<'a> {
         let first = |run: &Range<u32>| positions[run.start as usize];
         let numbers = runs.partition_point(|run| matches!(self.cell(first(run)), Cell::Number(_)));
         let valued = runs.partition_point(|run| self.cell(first(run)) != Cell::Missing);
-        self.order_texts(&mut runs[numbers..valued], first);
-        Grouping { keys: self, positions, runs }
+        let is_order_certain = self.order_texts(&mut runs[numbers..valued], first);
+        Grouping { keys: self, positions, runs, is_order_certain }
     }
 
-    fn order_texts(&self, runs: &mut [Range<u32>], first: impl Fn(&Range<u32>) -> u32) {
+    fn order_texts(&self, runs: &mut [Range<u32>], first: impl Fn(&Range<u32>) -> u32) -> bool {
         let label = |run: &Range<u32>| if let Cell::Text(text) = self.cell(first(run)) { text } else { "" };
-        if !self.by.is_id() && !self.by.is_time() {
-            return runs.sort_by(|one, other| natord::compare_ignore_case(label(one), label(other)));
+        let natural = (!self.by.is_id() && !self.by.is_time()).then_some(Collation::Natural);
+        if let Some(collation) = self.by.collation().or(natural) {
+            return collation.sort(runs, label);
         }
         runs.sort_unstable_by_key(&first);
         if self.by.is_time() && !runs.is_empty() {
@@ -85,6 +88,7 @@ impl<'a> Keys<'a> {
                 runs.clone_from_slice(&ordered);
             }
         }
+        true
     }
 
     fn cell(&self, position: u32) -> Cell<'_> {
@@ -136,11 +140,4 @@ impl<'a> Grouping<'a> {
     pub fn labelled(&self) -> usize {
         self.len() - usize::from(self.len() > 0 && self.label(self.len() - 1).is_none())
     }
-}
-
-pub fn compare_in_any_case(one: &str, other: &str) -> Ordering {
-    if one.is_ascii() && other.is_ascii() {
-        return one.bytes().map(|it| it.to_ascii_lowercase()).cmp(other.bytes().map(|it| it.to_ascii_lowercase()));
-    }
-    one.chars().flat_map(char::to_lowercase).cmp(other.chars().flat_map(char::to_lowercase))
 }

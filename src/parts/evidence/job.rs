@@ -10,7 +10,7 @@ use super::tally::Tally;
 use crate::parts::declare::{Field, Profile, Settings};
 use crate::problem::{Code, Problem, Warning};
 use crate::record::{Layout, Record, Records, Summary};
-use crate::table::Table;
+use crate::table::{PreparedStep, Table};
 use crate::wording::numbers::part_of;
 
 /// What inference on the whole job found, under the name of each part.
@@ -43,6 +43,8 @@ pub struct FinishedJob<'a> {
 pub struct Provenance<'a> {
     /// The name of the dataset or its file, for a reader who may see it.
     pub source: Option<&'a str>,
+    /// How the reference dataset was prepared, for a reader who may see it.
+    pub reference_steps: &'a [PreparedStep],
     /// On a service: the job's id, and when it finished, in RFC 3339.
     pub job: Option<(&'a str, &'a str)>,
 }
@@ -89,7 +91,7 @@ impl<'a> FinishedJob<'a> {
     pub fn actual_values(&self) -> Option<Vec<&'a [f64]>> {
         let table = self.table?;
         let column = |name: &String| table.description().columns.iter().position(|column| column.name == *name);
-        self.layout().variables.iter().map(|name| table.numbers(column(name)?).ok()).collect()
+        self.layout().variables.iter().map(|name| Some(table.values(column(name)?))).collect()
     }
 
     /// The part that one of the layout's variables plays.

@@ -32,7 +32,7 @@ pub use breakdown::{Breakdown, working_bytes};
 pub use columns::{Column, Kind, columns};
 pub use entry::{Entry, Header};
 pub use excerpt::Excerpt;
-pub use grouping::{Keys, compare_in_any_case};
+pub use grouping::Keys;
 pub use job::{Conclusions, FinishedJob, Provenance, VariableRole, no_scores, not_shared};
 pub use result_table::{Paging, ResultTable, sorting_bytes};
 pub use spread::{Spread, unscored};

@@ -196,5 +196,5 @@ impl Side {
 
 fn price_column<'a>(setup: &mut Setup<'a>, column: usize) -> Result<ByRow<'a>, Problem> {
     setup.source.needs.push((column, Need::Price));
-    setup.source.table.numbers(column).map(ByRow::Column)
+    setup.source.numbers(column).map(ByRow::Column)
 }

@@ -10,7 +10,7 @@ use crate::parts::comparisons::GROUP;
 use crate::parts::{Categories, Need, Source};
 use crate::report::csv::{header_line, put_text};
 use crate::report::text::{put_integer, put_number};
-use crate::table::Cell;
+use crate::table::{Cell, ColumnKind};
 
 /// A header, and what writes the cell of a row, from 0.
 type Column<'a> = (&'a str, Box<dyn Fn(usize, &mut Vec<u8>) + 'a>);
@@ -54,7 +54,9 @@ pub fn write_scored(plan: &Plan, file: &mut dyn Write) -> io::Result<()> {
     further.sort_unstable();
     further.dedup();
     columns.extend(further.into_iter().map(|further| {
-        let numbers = table.numbers(further).ok();
+        // A price is the number under its label, and a covariate is the label.
+        let is_text = table.description().columns[further].kind == ColumnKind::Text;
+        let numbers = (!is_text || source.needs.contains(&(further, Need::Price))).then(|| table.values(further));
         column(source.column_name(further), move |row, out| match (numbers, table.cell(further, row)) {
             (Some(numbers), _) => put_number(out, Some(numbers[row]), b""),
             (None, Cell::Number(number)) => put_number(out, Some(number), b""),

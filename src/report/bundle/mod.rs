@@ -103,10 +103,23 @@ impl<'a> ProofBundle<'a> {
             let name = name.map_or("a table with no name".into(), quoted);
             let received = received_at.map(|time| format!(", uploaded on {time:.10}")).unwrap_or_default();
             lines.push(format!("\n{role}: {name}, with {}{received}.", counted(description.rows, "row")));
-            lines.push(match &description.sha256 {
-                Some(digest) => format!("SHA-256 of its file: {digest}"),
-                None => "It has no SHA-256: it came from no file, or was uploaded before those were kept.".into(),
-            });
+            let no_digest = "It has no SHA-256: it came from no file, or was uploaded before those were kept.";
+            let named_files =
+                description.files.iter().filter_map(|file| Some((quoted(file.name.as_ref()?), &file.sha256)));
+            let mut files: Vec<_> = named_files.collect();
+            files.dedup();
+            if files.is_empty() {
+                files.push(("its file".into(), &description.sha256));
+            }
+            lines.extend(files.into_iter().map(|(name, digest)| match digest {
+                Some(digest) => format!("SHA-256 of {name}: {digest}"),
+                None if description.files.is_empty() => no_digest.into(),
+                None => format!("{name}: {no_digest}"),
+            }));
+            if !description.prepared.is_empty() {
+                lines.push("It was prepared in these steps, which the proof does not cover:".into());
+                lines.extend(description.prepared.iter().map(|step| format!("- {}", step.description)));
+            }
         }
         lines.join("\n")
     }

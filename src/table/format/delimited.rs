@@ -155,6 +155,9 @@ impl<'a> Records<'a> for Delimited<'a> {
                 }
                 _ => self.split_any_row(fields)?,
             }
+            if self.dialect == Dialect::Whitespace {
+                remove_model_syntax(fields);
+            }
             self.rest = self.rest.strip_prefix("\r\n").or_else(|| self.rest.get(1..)).unwrap_or_default();
             self.line += 1;
             if !fields.iter().all(Field::is_empty) {
@@ -169,5 +172,24 @@ impl<'a> Records<'a> for Delimited<'a> {
             Dialect::Separator(_) => Alignment::Counted,
             Dialect::TabRuns | Dialect::Whitespace => Alignment::Exact,
         }
+    }
+}
+
+/// Removes what a modelling language puts around a row: the `;` that ends a statement, and all of AMPL's
+/// `param data: staff rent :=` but the headers. GAMS's `Table data(i,j) 'shops'` becomes a title of one word.
+fn remove_model_syntax(fields: &mut Vec<Field>) {
+    if let [keyword, name, ..] = &fields[..]
+        && keyword.text().eq_ignore_ascii_case("table")
+        && name.text().split_once('(').is_some_and(|(_, sets)| sets.contains(','))
+    {
+        fields.truncate(1);
+    }
+    let Some(Field::Text(Cow::Borrowed(last))) = fields.last() else { return };
+    let is_header = last.ends_with(":=");
+    let Some(rest) = last.strip_suffix(":=").or(last.strip_suffix(';')) else { return };
+    fields.pop();
+    fields.extend((!rest.is_empty()).then(|| Field::Text(rest.into())));
+    if let Some(colon) = fields.iter().rposition(|field| is_header && field.text().ends_with(':')) {
+        fields.drain(..=colon);
     }
 }

@@ -66,6 +66,10 @@ fn declared_separator(text: &str) -> Option<u8> {
 }
 
 fn detect(text: Text, start: u64) -> Dialect {
+    // AMPL's cells are words, whether tabs or spaces line them up.
+    if text.content.lines().take(TRIAL_ROWS).any(|line| line.trim_end().ends_with(":=")) {
+        return Dialect::Whitespace;
+    }
     let trials = SEPARATORS.map(|separator| Trial::run(text, Dialect::Separator(separator), start));
     let spaces = Trial::run(text, Dialect::Whitespace, start);
     let max_rows = trials.iter().map(|trial| trial.rows_with_numbers).fold(spaces.rows_with_numbers, usize::max);

@@ -12,7 +12,7 @@ use serde::de::{Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::text::Text;
-use crate::problem::{Code, Problem};
+use crate::problem::{Code, Place, Problem};
 use crate::table::description::FileFormat;
 use crate::table::fill::Filled;
 use crate::table::grid::Grid;
@@ -174,7 +174,10 @@ impl<'a> Collector<'a> {
         };
         if std::mem::replace(&mut self.last_seen[column], self.units) == self.units {
             let detail = format!("The unit on line {line} has the key {} twice. Remove or rename one.", quoted(key));
-            return Err(Problem::cell(Code::UnreadableFile, line, key, detail));
+            return Err(Problem::at(
+                Code::UnreadableFile,
+                Place { line: Some(line), column: Some(key.into()), message: detail, ..Place::default() },
+            ));
         }
         Ok(column)
     }

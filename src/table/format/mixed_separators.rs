@@ -35,8 +35,8 @@ pub fn spaces_separate_too(text: Text, options: &ReadOptions) -> Result<bool, Pr
          Set `separator` to `tab` if the space separates thousands, or to `space` if it separates cells.",
         quoted(&text)
     );
-    let place = Place { field: Some("separator".into()), line: Some(line), column: None, message: detail.clone() };
-    Err(Problem { code: Code::AmbiguousNumber, detail, errors: vec![place] })
+    let place = Place { field: Some("separator".into()), line: Some(line), message: detail, ..Place::default() };
+    Err(Problem::at(Code::AmbiguousNumber, place))
 }
 
 /// A quick test that spares almost every file the survey.

@@ -109,6 +109,6 @@ fn read_text(bytes: &[u8], reading: &mut Reading) -> Result<Filled, Problem> {
     let text = Text { content: &text, first_line: 1 }.without_code_fence();
     match json::recognise(text) {
         Some(text) => json::read(text, reading),
-        None => dialect::read(text, reading),
+        None => dialect::read(text.without_terminator(), reading),
     }
 }

@@ -6,6 +6,10 @@ use crate::problem::{Code, Problem};
 use crate::table::signature::Foreign;
 
 pub fn damaged(kind: &str, cause: impl std::fmt::Display) -> Problem {
+    // A decoder whose `malloc` failed reports a fault of the file, and only `errno` tells otherwise.
+    if std::io::Error::last_os_error().kind() == std::io::ErrorKind::OutOfMemory {
+        return Problem::new(Code::MemoryLimit, format!("There is not enough memory to read the {kind} file."));
+    }
     let cause: String = cause.to_string().chars().take(200).collect();
     let detail = format!(
         "The {kind} file is damaged or cut short ({cause}). Save it again. With curl, send it by `--data-binary` \

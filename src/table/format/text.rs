@@ -24,6 +24,13 @@ impl Text<'_> {
         self.skip(self.content.len() - self.content.trim_start().len())
     }
 
+    /// GAMS and AMPL end a table with a semicolon, which separates nothing: the line before it has none.
+    pub fn without_terminator(self) -> Self {
+        let Some(content) = self.content.trim_end().strip_suffix(';') else { return self };
+        let mut last_lines = content.trim_end().rsplit(['\r', '\n']).filter(|line| !line.is_empty()).take(2);
+        if last_lines.any(|line| line.contains(';')) { self } else { Self { content, ..self } }
+    }
+
     /// A table copied from a chat or a README comes between lines of backticks.
     pub fn without_code_fence(self) -> Self {
         if !self.content.trim_start().starts_with("```") {

@@ -69,7 +69,19 @@ pub fn is_likely_in<'a>(
     let [first, second, ..] = blocks.as_slice() else { return false };
     let shared = first.names.intersection(&second.names).count();
     let are_labelled = [first, second].iter().all(|block| block.label().is_some_and(is_label));
-    are_labelled || shared * 2 > first.names.len().max(second.names.len())
+    let (units, fewer) = (first.names.len().max(second.names.len()), first.names.len().min(second.names.len()));
+    // A note with a year in it may stand over a row of means, and a spreadsheet's own model lists the units again.
+    let are_alike = are_labelled && (shared > 0 || fewer * 3 > units) || shared * 2 > units;
+    are_alike
+        && 2 * second.wordy_rows <= second.names.len()
+        && second.header.as_ref().is_none_or(|header| is_like_the_first(header, extent))
+}
+
+/// Whether most of a header's titles are those of the file's first header.
+fn is_like_the_first(header: &[String], extent: &Extent) -> bool {
+    let known: HashSet<String> = extent.header.iter().flatten().map(|title| column_key(title)).collect();
+    let titles = || header.iter().filter(|title| !title.is_empty());
+    2 * titles().filter(|title| known.contains(&column_key(title))).count() >= titles().count()
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -98,6 +110,8 @@ struct Block<R> {
     corner: usize,
     /// The first cell of each unit, as far as the search for blocks needs them.
     names: HashSet<String>,
+    /// How many of its rows have a word where the table has numbers.
+    wordy_rows: usize,
 }
 
 impl<R> Block<R> {
@@ -191,7 +205,14 @@ impl<'a, R: Records<'a>> Search<R> {
         let is_value = |field: &Field| Content::of(field) == Content::Number && !is_label(&field.text());
         let has_values = measures().filter_map(|&column| fields.get(column)).any(is_value);
         let is_prose = alignment == Alignment::Exact && fields.len() != self.extent.usual_width;
-        if known * 2 > measures().count() && !has_values {
+        // A later header may have its year in its corner, and other words than the first.
+        let names_each = words.len() > 1 && words.len() == measures().count();
+        let is_reworded = names_each
+            && alignment != Alignment::Exact
+            && heading.header.is_none()
+            && !self.blocks.is_empty()
+            && is_label(&filled[0]);
+        if (known * 2 > measures().count() || is_reworded) && !has_values {
             Kind::Header
         } else if has_values && !is_prose {
             Kind::Unit
@@ -199,7 +220,7 @@ impl<'a, R: Records<'a>> Search<R> {
             Kind::Text(filled.join(" "))
         } else if heading.header.is_some() || self.blocks.is_empty() || is_band(&Row::new(line, fields.to_vec())) {
             Kind::Caption
-        } else if words.len() > 1 && words.len() == measures().count() {
+        } else if names_each {
             Kind::Header
         } else {
             Kind::Unit
@@ -220,11 +241,15 @@ impl<'a, R: Records<'a>> Search<R> {
         if begins_block {
             self.pass_over(heading.texts);
             let (header, names) = (heading.header, HashSet::new());
-            self.blocks.push(Block { records, lines: (line, line), header, caption, corner, names });
+            self.blocks.push(Block { records, lines: (line, line), header, caption, corner, names, wordy_rows: 0 });
         }
         let keeps_names = self.blocks.len() <= 2;
         if let Some(block) = self.blocks.last_mut() {
+            let is_word = |&column: &usize| {
+                column != corner && fields.get(column).is_some_and(|it| Content::of(it) == Content::Word)
+            };
             block.lines.1 = line;
+            block.wordy_rows += usize::from(keeps_names && self.number_columns.iter().any(is_word));
             block.names.extend(keeps_names.then(|| fields[corner].text().into()));
         }
     }

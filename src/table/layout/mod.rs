@@ -5,11 +5,13 @@
 
 mod blocks;
 mod columns;
+pub mod long;
 mod parts;
 pub mod sheets;
 mod source;
 mod stacked;
 mod suggestion;
+pub mod variable_sheets;
 mod wide;
 
 pub use self::source::RawTable;
@@ -24,7 +26,9 @@ use crate::problem::Problem;
 
 pub fn read<'a>(source: RawTable<impl Records<'a>>, reading: &mut Reading) -> Result<Filled, Problem> {
     match reading.options.layout {
-        Some(FileLayout::Rows) => read_rows(source, reading),
+        Some(FileLayout::Sheets) => Err(variable_sheets::no_sheets()),
+        // A long table is pivoted once its cells have been read.
+        Some(FileLayout::Rows | FileLayout::Long) => read_rows(source, reading),
         Some(FileLayout::Columns) => columns::read(source, reading),
         Some(FileLayout::Wide) => wide::read(source, reading),
         Some(FileLayout::Blocks) => blocks::read(source, reading),

@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::blocks;
 use super::parts::{self, PeriodTable, column_key};
 use super::source::{RawTable, misfit};
+use super::{blocks, variable_sheets};
 use crate::problem::Problem;
 use crate::table::description::{FileLayout, SuggestedLayout};
 use crate::table::fill::Filled;
@@ -13,14 +13,14 @@ use crate::table::reading::Reading;
 use crate::table::record::Records;
 use crate::table::wording::{EXAMPLES, listed, quoted};
 
-/// Whether the user's options allow a period from each sheet.
+/// Whether the user's options allow a period, or a variable, from each sheet.
 pub fn are_asked_for(reading: &Reading) -> bool {
-    reading.options.layout == Some(FileLayout::Blocks) && reading.options.sheet.is_none()
+    matches!(reading.options.layout, Some(FileLayout::Blocks | FileLayout::Sheets)) && reading.options.sheet.is_none()
 }
 
 /// The same, unless the `main` sheet has blocks of its own.
 pub fn are_wanted<'a>(main: &RawTable<impl Records<'a>>, reading: &Reading) -> bool {
-    are_asked_for(reading) && !blocks::is_likely(main, reading)
+    are_asked_for(reading) && (reading.options.layout == Some(FileLayout::Sheets) || !blocks::is_likely(main, reading))
 }
 
 /// Suggests the layout if several sheets have one header and are named like periods. Their first rows are enough.
@@ -29,6 +29,7 @@ pub fn suggest<'a>(sheets: &[(&str, RawTable<impl Records<'a>>)], reading: &mut 
     if reading.options.layout.is_none() && are_labelled && periods(sheets, reading).is_ok_and(|parts| parts.len() > 1) {
         reading.read_as.suggested_layout = Some(SuggestedLayout { layout: FileLayout::Blocks, periods: None });
     }
+    variable_sheets::suggest(sheets, reading);
 }
 
 /// `None` if no two sheets are alike.
@@ -36,6 +37,9 @@ pub fn read<'a>(
     sheets: &[(&str, RawTable<impl Records<'a>>)],
     reading: &mut Reading,
 ) -> Result<Option<Filled>, Problem> {
+    if reading.options.layout == Some(FileLayout::Sheets) {
+        return variable_sheets::read(sheets, reading).map(Some);
+    }
     let parts = periods(sheets, reading)?;
     let [first, _, ..] = parts.as_slice() else { return Ok(None) };
     let is_read = |name: &&str| parts.iter().any(|part| part.label == *name);

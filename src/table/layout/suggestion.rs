@@ -1,10 +1,10 @@
 //! Telling the user that a file looks like a layout which they did not ask for.
 
-use super::wide;
+use super::{long, wide};
 use crate::problem::{Place, Problem, Warning};
 use crate::table::description::{ColumnKind, FileLayout, SuggestedLayout};
 use crate::table::marks::{self, Role};
-use crate::table::{Table, fold};
+use crate::table::{Table, fold, rows_below};
 
 /// Files that need a layout are made by hand. Tables with more rows than this are not examined cell by cell.
 const MAX_EXAMINED_ROWS: usize = 20_000;
@@ -15,6 +15,9 @@ pub fn suggest(table: &mut Table) {
     let headers: Vec<_> = table.description.columns.iter().map(|column| column.name.clone()).collect();
     let suggested = (table.description.read_as.suggested_layout)
         .or_else(|| wide::is_likely(&headers).then_some(plain(FileLayout::Wide)))
+        .or_else(|| {
+            (table.lines.len() <= MAX_EXAMINED_ROWS && long::is_likely(table)).then_some(plain(FileLayout::Long))
+        })
         .or_else(|| has_units_in_columns(table).then_some(plain(FileLayout::Columns)))
         .or_else(|| Some(SuggestedLayout { layout: FileLayout::Stacked, periods: Some(stacked_periods(table)?) }));
     table.description.read_as.suggested_layout = suggested;
@@ -22,9 +25,12 @@ pub fn suggest(table: &mut Table) {
 }
 
 impl Table {
-    /// Adds to a refusal that the file seems to need a `layout`, if it does.
-    pub fn with_layout_advice(&self, problem: Problem) -> Problem {
-        add_advice(problem, self.description.read_as.suggested_layout)
+    /// Adds to a refusal that the file seems to need a `layout` or a `last_row`, if it does.
+    pub fn with_reading_advice(&self, problem: Problem) -> Problem {
+        match self.description.read_as.suggested_layout {
+            None => rows_below::add_advice(self, problem),
+            suggested => add_advice(problem, suggested),
+        }
     }
 }
 
@@ -45,6 +51,8 @@ fn advice(SuggestedLayout { layout, periods }: SuggestedLayout) -> String {
         FileLayout::Wide => ("a column for each variable and period", "wide"),
         FileLayout::Blocks => ("a block of rows or a sheet for each period", "blocks"),
         FileLayout::Stacked => ("the same units again for each period, as DEAP's panels do", "stacked"),
+        FileLayout::Long => ("a row for each unit and variable", "long"),
+        FileLayout::Sheets => ("a sheet for each variable", "sheets"),
     };
     let periods = periods.map(|periods| format!(" and `periods: {periods}`")).unwrap_or_default();
     format!("The file seems to have {seems}. If so, read it again with `layout: {value}`{periods}.")

@@ -9,6 +9,7 @@ use crate::problem::Problem;
 use crate::table::extent::Extent;
 use crate::table::fill::Filled;
 use crate::table::fold::fold;
+use crate::table::marks::names_units;
 use crate::table::options::ReadOptions;
 use crate::table::periods::{self, is_label, only_year, years_in};
 use crate::table::reading::Reading;
@@ -33,9 +34,10 @@ const BY_COUNTER: [Finder; 3] = [last_word, first_word, last_digits];
 pub fn read<'a>(source: RawTable<impl Records<'a>>, reading: &mut Reading) -> Result<Filled, Problem> {
     let sample = source.names.is_none().then(|| Sample::take(source.records.clone(), reading.options)).transpose()?;
     let (extent, splits) = match sample.and_then(|sample| two_tiers(&sample, source.records.alignment(), reading)) {
-        Some((line, header, splits)) => {
+        Some((line, mut header, splits)) => {
             let options = ReadOptions { header_row: Some(line), ..reading.options.clone() };
             let mut extent = Extent::detect(source.records.clone(), &options, reading.read_as.separator.as_deref())?;
+            take_index_names(source.records.clone(), &mut extent, &mut header, &splits)?;
             extent.set_header(header);
             extent.report_skipped(reading);
             (extent, splits)
@@ -53,6 +55,12 @@ pub fn read<'a>(source: RawTable<impl Records<'a>>, reading: &mut Reading) -> Re
     let mut table = Rearranged::new(reading);
     for (name, places) in &panel.columns {
         table.add_column(name, places.iter().flatten().find_map(|&place| *extent.band.get(place)?));
+        let levels: Vec<_> = places
+            .iter()
+            .flatten()
+            .filter_map(|&place| reading.categories.get(titles[place].as_ref()?).cloned())
+            .collect();
+        levels.iter().for_each(|levels| reading.declare_categories(name, levels));
     }
     // Without names or a column that stays the same, nothing else would tie a unit's rows together.
     let mut first_unit = Vec::new();
@@ -76,6 +84,27 @@ pub fn read<'a>(source: RawTable<impl Records<'a>>, reading: &mut Reading) -> Re
         }
     }
     table.fill(reading)
+}
+
+/// Below a header of two tiers, pandas writes a row with nothing but the headers of the columns that name the units.
+fn take_index_names<'a>(
+    records: impl Records<'a>,
+    extent: &mut Extent,
+    header: &mut [String],
+    splits: &[Split],
+) -> Result<(), Problem> {
+    let (mut records, mut fields) = (records, Vec::new());
+    while records.next_row(&mut fields)?.is_some_and(|line| Some(line) <= extent.header_line) {}
+    let filled = || fields.iter().enumerate().filter(|(_, field)| !field.is_empty());
+    let is_title =
+        |(place, field): (usize, &Field)| splits.get(place) == Some(&None) && Content::of(field) == Content::Word;
+    // Under a header such as `dmu`, it is a unit with no values.
+    let is_headed = filled().any(|(place, _)| header.get(place).is_some_and(|title| names_units(title)));
+    if filled().all(is_title) && !is_headed {
+        filled().for_each(|(place, field)| header[place] = field.text().into());
+        extent.first_line = extent.first_line.max(extent.header_line.unwrap_or(0) + 2);
+    }
+    Ok(())
 }
 
 fn no_periods() -> Problem {

@@ -68,7 +68,7 @@ fn a_mark_that_gives_no_role_is_reported() {
     for (header, expected) in [
         ("name,a {I},b {IN},c {O}", &["unread_marks"][..]),
         ("name,(I)a,(O)b,(IC)c", &["unread_marks"]),
-        ("name,x1,y1,length (in)", &[]),
+        ("name,x1,y1,length (in)", &["unmarked_columns"]),
     ] {
         assert_eq!(warnings(&table(format!("{header}\nA,1,5,1\nB,2,6,1\n"))), expected, "{header}");
     }

@@ -17,7 +17,7 @@ fn a_clean_file_is_described_in_full() {
                     "header_row": 1, "first_row": 2, "sheet": null, "sheets": null, "layout": "rows", "periods": null,
                     "suggested_layout": null},
         "sha256": "7a978b02098a8226517cd2bb352627879c905777fc37f428621c773e1711e6a3",
-        "warnings": [],
+        "prepared": [], "warnings": [],
     });
     assert_eq!(json!(assert_clean(CLEAN, &[]).description), expected);
 }

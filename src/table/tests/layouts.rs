@@ -82,7 +82,7 @@ fn a_wide_panel_is_read_however_its_headers_join_variable_and_year() {
 fn a_wide_panel_keeps_constants_roles_and_gaps() {
     let found = with_layout("firm,area2010,x12020,x12021,y1_2021,y1_2022\nAlder,9,1,2,3,4\n", "wide");
     let expected = "firm,area2010,x1,y1,period\nAlder,9,1,,2020\nAlder,9,2,3,2021\nAlder,9,,4,2022\n";
-    assert_eq!((as_csv(&found).as_str(), warnings(&found)), (expected, vec!["uneven_periods"]));
+    assert_eq!((as_csv(&found).as_str(), warnings(&found)), (expected, vec!["uneven_periods", "unmarked_columns"]));
     assert_eq!(json!([found.description.inputs, found.description.outputs]), json!([["x1"], ["y1"]]));
     assert_eq!(as_csv(&with_layout("x_t1,x_t2,y_t1,y_t2\n1,2,3,4\n", "wide")), "x,y,unit,period\n1,3,1,t1\n2,4,1,t2\n");
     assert_eq!(labels(&with_layout("n,x 2020-21,x 2019-20\na,1,2\n", "wide"), 2), ["2019-20", "2020-21"]);

@@ -1,6 +1,8 @@
 //! Tests of reading, from bytes to cells. This file holds the helpers, and [`files`] writes workbooks.
 
+mod codes_and_labels;
 mod columns;
+mod corners;
 mod extents;
 mod files;
 mod formats;
@@ -8,6 +10,8 @@ mod fuzz;
 mod layouts;
 mod limits;
 mod numbers;
+mod pivots;
+mod preparing;
 mod properties;
 mod roles;
 mod storage;
@@ -23,6 +27,10 @@ const CLEAN: &str = "name,staff,loans\nZürich,12,1234.5\nLeeds,7,980.25\nYork,3
 
 fn try_with(file: impl AsRef<[u8]>, options: Value) -> Result<Table, Problem> {
     read(file.as_ref(), &serde_json::from_value(options).unwrap(), &Roles::default())
+}
+
+fn from_columns(columns: &[super::NamedColumn]) -> Result<Table, Problem> {
+    super::Unassigned::of_columns(columns, &Default::default(), &[])?.finish(&Roles::default())
 }
 
 #[track_caller]
@@ -55,7 +63,7 @@ fn labels(table: &Table, column: usize) -> Vec<String> {
 }
 
 fn lines(table: &Table) -> Vec<u64> {
-    (0..table.description.rows).map(|row| table.line(row)).collect()
+    (0..table.description.rows).map(|row| table.lines[row].into()).collect()
 }
 
 fn warnings(table: &Table) -> Vec<&str> {

@@ -133,8 +133,8 @@ fn like_warnings_are_one_however_many_columns_have_them() {
     let row = |cell: &str| format!("u{}\n", cell.repeat(600));
     let header: String = (0..1800).map(|column| format!(",v{column}")).collect();
     let found = table(format!("n{header}\n{}{}", row(",1,5%,$1").repeat(2), row(",x,6%,2")));
-    assert_eq!(warnings(&found), ["mixed_units", "percentages", "not_a_number", "repeated_names"]);
-    for warning in &found.description.warnings[..3] {
+    assert_eq!(warnings(&found), ["mixed_units", "percentages", "not_a_number"]);
+    for warning in &found.description.warnings {
         assert!(warning.message.len() < 500 && warning.message.contains("595 more columns"), "{}", warning.message);
     }
 }

@@ -8,6 +8,7 @@ pub fn assert_survives_storage(original: &Table) {
     let description = serde_json::from_str(&serde_json::to_string(&original.description).unwrap()).unwrap();
     let restored = Table::from_chunks(description, original.chunks()).unwrap();
     assert_eq!(restored.description, original.description);
+    assert_eq!(restored.trails, original.trails);
     assert_eq!((cells(&restored), lines(&restored)), (cells(original), lines(original)));
     for column in 0..original.columns.len() {
         assert_eq!(labels(&restored, column), labels(original, column));
@@ -96,6 +97,6 @@ fn a_malformed_chunk_with_a_right_checksum_is_refused_or_usable() {
 fn a_later_format_asks_for_a_later_release() {
     let original = table(SMALL);
     let mut chunk = original.chunks().next().unwrap();
-    chunk[4] = 2;
+    chunk[4] = 3;
     assert!(Table::from_chunks(original.description, [chunk]).unwrap_err().detail.contains("newer"));
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::storage::assert_survives_storage;
 use super::*;
-use crate::table::{ColumnKind, NamedColumn, from_columns, needs_containment};
+use crate::table::{ColumnKind, ColumnSummary, NamedColumn, needs_containment};
 
 const SHOPS: &str = "shop,region,staff,rent,sales,opened\nZürich,south,12,0.1,1234.56789012,2020-01-31\n\
                      Leeds,north,7,9.3,,\nYork,,31,1234.5,-15020,1955-06-01\n";
@@ -19,7 +19,7 @@ pub fn fixtures() -> Vec<(String, Vec<u8>)> {
     all
 }
 
-fn fixture(wanted: &str) -> Vec<u8> {
+pub fn fixture(wanted: &str) -> Vec<u8> {
     fixtures().into_iter().find(|(name, _)| name == wanted).unwrap().1
 }
 
@@ -28,13 +28,16 @@ fn every_program_and_compression_gives_the_table_of_the_csv() {
     let expected = table(SHOPS);
     let shops: Vec<_> = fixtures().into_iter().filter(|(name, _)| name.starts_with("shops")).collect();
     assert_eq!(shops.len(), 20);
+    // A typed file knows more of its text than a CSV does.
+    let summaries = |table: &Table| {
+        let plain = |it: &ColumnSummary| {
+            (it.name.clone(), it.kind, it.missing, it.min.zip(it.max).filter(|_| it.kind == ColumnKind::Number))
+        };
+        table.description.columns.iter().map(plain).collect::<Vec<_>>()
+    };
     for (name, file) in shops {
         let found = try_with(&file, json!({})).unwrap_or_else(|problem| panic!("{name}: {problem}"));
-        assert_eq!(
-            (&found.description.columns, cells(&found)),
-            (&expected.description.columns, cells(&expected)),
-            "{name}"
-        );
+        assert_eq!((summaries(&found), cells(&found)), (summaries(&expected), cells(&expected)), "{name}");
         assert_eq!((found.description.id_column.as_deref(), lines(&found)), (Some("shop"), vec![1, 2, 3]), "{name}");
         let format = name.rsplit('.').next().unwrap().to_lowercase().replace("zsav", "sav");
         assert_eq!(json!(found.description.read_as.format), json!(format));
@@ -148,7 +151,7 @@ fn columns_in_memory_get_what_their_file_would() {
         NamedColumn::numbers("x1", vec![1.5, f64::NAN, f64::INFINITY]),
         NamedColumn::text("y1", [Some("5"), None, Some("7")]).unwrap(),
     ];
-    let found = from_columns(&columns, &Default::default(), &Roles::default()).unwrap();
+    let found = from_columns(&columns).unwrap();
     let file = table("region,office,x1,y1\nnorth,Alder,1.5,5\nnorth,Birch,,\nsouth,Total,inf,7\n");
     let roles =
         |table: &Table| json!([table.description.id_column, table.description.inputs, table.description.outputs]);
@@ -156,7 +159,7 @@ fn columns_in_memory_get_what_their_file_would() {
     assert_eq!(warnings(&found), ["not_a_number", "total_row"]);
 
     let codes = NamedColumn::text("size", ["1", "2"].map(Some)).unwrap().categorical();
-    let read = |columns: &[NamedColumn]| from_columns(columns, &Default::default(), &Roles::default());
+    let read = from_columns;
     let found = read(&[codes, NamedColumn::numbers("x", vec![3., 4.])]).unwrap();
     assert_eq!((found.description.columns[0].kind, found.numbers(0).unwrap()), (ColumnKind::Text, &[1., 2.][..]));
     let uneven = [NamedColumn::numbers("x", vec![1.]), NamedColumn::numbers("y", vec![1., 2.])];

@@ -12,10 +12,10 @@ type View = { title: string; content: Child };
 type Child = Node | string | false | null | undefined | Child[];
 
 type Warning = { code: string; message: string; units?: string[] };
-type Place = { field?: string; line?: number; column?: string; message: string };
+type Place = { field?: string; file?: string; line?: number; row?: number; column?: string; message: string };
 type Problem = { code: string; detail: string; errors?: Place[] };
 
-type Column = { name: string; kind: string; min?: number | null; max?: number | null; missing: number };
+type Column = { name: string; kind: string; min?: number | null; max?: number | null; missing: number; holds?: string };
 
 interface Dataset {
   id: string;
@@ -39,7 +39,9 @@ interface Dataset {
     layout?: string;
     periods?: number | null;
     suggested_layout?: SuggestedLayout | null;
+    suggested_last_row?: number;
   };
+  prepared: { step: string; description: string; rows: number }[];
   warnings: Warning[];
 }
 

@@ -60,7 +60,7 @@ impl Design {
                 terms.extend(numbered.map(|(index, (name, _))| (name.clone(), Origin::Level(index))));
                 levels.extend(found);
             } else {
-                terms.push((source.column_name(column).into(), Origin::Numbers(source.table.numbers(column)?)));
+                terms.push((source.column_name(column).into(), Origin::Numbers(source.numbers(column)?)));
             }
             refuse_too_many(terms.len(), rows.len(), source.column_name(column))?;
         }

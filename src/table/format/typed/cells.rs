@@ -64,6 +64,18 @@ pub fn moment(seconds: f64) -> String {
     text.strip_suffix("T00:00:00").unwrap_or(&text).into()
 }
 
+/// A count of years, halves, quarters, months or weeks since the start of `epoch`, as text that sorts in time.
+pub fn period_of_year(epoch: i64, count: i64, parts: i64) -> String {
+    let (year, part) = (count.div_euclid(parts).saturating_add(epoch), count.rem_euclid(parts) + 1);
+    match parts {
+        1 => year.to_string(),
+        2 => format!("{year}-H{part}"),
+        4 => format!("{year}-Q{part}"),
+        12 => format!("{year}-{part:02}"),
+        _ => format!("{year}-W{part:02}"),
+    }
+}
+
 /// The decimal that a single-precision number was typed as, so that 0.1 does not become 0.10000000149. A number that
 /// needs more than seven digits was computed, and keeps its exact value.
 pub fn widen(single: f32) -> f64 {

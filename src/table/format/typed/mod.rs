@@ -5,11 +5,13 @@ mod cells;
 mod cursor;
 mod decoder;
 mod parquet;
+mod parquet_notes;
 mod r_objects;
 mod r_tables;
 mod spss;
 mod spss_dictionary;
 mod stata;
+mod stata_aliases;
 mod value_labels;
 
 use self::budget::Budget;

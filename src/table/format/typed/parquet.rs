@@ -2,16 +2,17 @@
 
 use bytes::Bytes;
 use num_bigint::BigInt;
-use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
+use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
+use parquet::column::page::Page;
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
-use parquet::file::metadata::FileMetaData;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
-use serde::Deserialize;
 
 use super::budget::Budget;
 use super::cells::{Frame, SECONDS_PER_DAY, moment, push_integer, push_text, truth, widen};
+use super::cursor::Cursor;
+use super::parquet_notes::{Frequency, Noted, Notes, RangeIndex};
 use crate::problem::Problem;
 use crate::table::format::refusals::damaged;
 use crate::table::named_columns::NamedColumn;
@@ -34,6 +35,10 @@ enum Meaning {
     Time(i64),
     Uuid,
     Half,
+    Period(Frequency),
+    WideInteger {
+        is_signed: bool,
+    },
 }
 
 impl Meaning {
@@ -73,7 +78,7 @@ pub fn read(bytes: &[u8], budget: &mut Budget) -> Result<Frame, Problem> {
         (0..groups.len()).try_fold(0usize, |rows, index| rows_in(index).map(|more| rows.saturating_add(more)))?;
     budget.spend_on_table(rows, schema.num_columns())?;
 
-    let (mut frame, categorical) = (Frame::default(), categorical_columns(file.metadata().file_metadata()));
+    let (mut frame, notes) = (Frame::default(), Notes::of(file.metadata().file_metadata()));
     for (position, descriptor) in schema.columns().iter().enumerate() {
         let Some(meaning) = Meaning::of(descriptor) else {
             let name = schema.get_column_root(position).name().to_owned();
@@ -82,7 +87,15 @@ pub fn read(bytes: &[u8], budget: &mut Budget) -> Result<Frame, Problem> {
         };
         let name = descriptor.path().string();
         let column = NamedColumn::numbers(&name, Vec::with_capacity(rows));
-        let column = if categorical.contains(&name) { column.categorical() } else { column };
+        let (column, meaning) = match notes.of_column.get(&name) {
+            Some(Noted::Categories { are_ordered: true }) if descriptor.physical_type() == Type::BYTE_ARRAY => {
+                (column.ordered(&dictionary(&file, position, budget)?), meaning)
+            }
+            Some(Noted::Categories { .. }) => (column.categorical(), meaning),
+            Some(&Noted::Period(frequency)) => (column, Meaning::Period(frequency)),
+            Some(&Noted::WideInteger { is_signed }) => (column, Meaning::WideInteger { is_signed }),
+            None => (column, meaning),
+        };
         let mut sink = Sink { column, meaning, budget, present: descriptor.max_def_level(), is_binary: false };
         for index in 0..groups.len() {
             let reader = file.get_row_group(index).and_then(|it| it.get_column_reader(position)).map_err(unreadable)?;
@@ -90,24 +103,33 @@ pub fn read(bytes: &[u8], budget: &mut Budget) -> Result<Frame, Problem> {
         }
         if sink.is_binary { frame.left_out.push(name) } else { frame.columns.push(sink.column) }
     }
+    if let Some(RangeIndex { name, start, step }) = notes.range {
+        budget.spend_on_column(rows, schema.num_columns() + 1)?;
+        let mut column = NamedColumn::numbers(&name, Vec::with_capacity(rows)).index();
+        (0..rows as i128)
+            .try_for_each(|row| push_integer(&mut column, i128::from(start) + row * i128::from(step), budget))?;
+        frame.columns.push(column);
+    }
     Ok(frame)
 }
 
-/// Parquet has no type for categories, so pandas lists its own in a note. They are then read as R's factors are.
-fn categorical_columns(file: &FileMetaData) -> Vec<String> {
-    #[derive(Deserialize)]
-    struct Note {
-        columns: Vec<Noted>,
+/// Ordered categories are written in their order as the dictionary of each chunk. Empty if no chunk has one of text.
+fn dictionary(file: &impl FileReader, position: usize, budget: &mut Budget) -> Result<Vec<String>, Problem> {
+    let mut longest = Vec::new();
+    for index in 0..file.num_row_groups() {
+        let mut pages =
+            file.get_row_group(index).and_then(|it| it.get_column_page_reader(position)).map_err(unreadable)?;
+        if let Some(Page::DictionaryPage { buf, num_values, .. }) = pages.get_next_page().map_err(unreadable)?
+            && num_values as usize > longest.len()
+        {
+            budget.spend(buf.len() + num_values as usize * size_of::<String>())?;
+            let mut page = Cursor { rest: &buf, is_big_endian: false, kind: "Parquet" };
+            longest = (0..num_values)
+                .map(|_| Ok(String::from_utf8_lossy(page.counted_bytes()?).into()))
+                .collect::<Result<_, Problem>>()?;
+        }
     }
-    #[derive(Deserialize)]
-    struct Noted {
-        field_name: String,
-        pandas_type: String,
-    }
-    let note = file.key_value_metadata().into_iter().flatten().find(|pair| pair.key == "pandas");
-    let note = note.and_then(|pair| serde_json::from_str::<Note>(pair.value.as_deref()?).ok());
-    let columns = note.into_iter().flat_map(|note| note.columns);
-    columns.filter(|column| column.pandas_type == "categorical").map(|column| column.field_name).collect()
+    Ok(longest)
 }
 
 /// One column, while its values are decoded.
@@ -190,6 +212,7 @@ impl Sink<'_> {
         let seconds = |ticks: i64| (integer as i64).div_euclid(ticks);
         match self.meaning {
             Meaning::Decimal(decimals) if decimals != 0 => self.add_number(decimal(integer, decimals)),
+            Meaning::Period(frequency) => self.add_text(&frequency.label(integer as i64)),
             Meaning::Days => self.add_text(&moment(integer as f64 * SECONDS_PER_DAY)),
             Meaning::Moment(ticks) => self.add_text(&moment(seconds(ticks) as f64)),
             Meaning::Time(ticks) => {
@@ -213,6 +236,12 @@ impl Sink<'_> {
             }
             (Meaning::Decimal(_), _) => Err(unreadable("a decimal has too many digits")),
             (Meaning::Half, &[low, high]) => self.add_number(half::f16::from_le_bytes([low, high]).into()),
+            (Meaning::WideInteger { is_signed }, _) if bytes.len() == size_of::<i128>() => {
+                match bytes.iter().rev().fold(0, |integer: u128, &byte| integer << 8 | u128::from(byte)) {
+                    huge if !is_signed && huge.cast_signed() < 0 => self.add_text(&huge.to_string()),
+                    integer => self.add_integer(integer.cast_signed()),
+                }
+            }
             (Meaning::Uuid, _) if bytes.len() == 16 => {
                 self.add_text(&[0..4, 4..6, 6..8, 8..10, 10..16].map(|part| hex::encode(&bytes[part])).join("-"))
             }

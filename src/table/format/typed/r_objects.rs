@@ -11,7 +11,7 @@ use super::budget::Budget;
 use super::cursor::Cursor;
 use crate::problem::Problem;
 
-/// Deep enough for the code of any function that a person writes, and safe on a thread's stack.
+/// Deep enough for any lists and environments that a person makes, and safe on a thread's stack.
 const MAX_DEPTH: usize = 300;
 
 // R's own numbers for the types of object.
@@ -80,6 +80,8 @@ pub type Pair<'a> = (Option<RString<'a>>, Object<'a>);
 pub struct Object<'a> {
     pub value: Value<'a>,
     attributes: Vec<Pair<'a>>,
+    /// Whether the value is numbers that stand for strings, which R prints only when it needs them.
+    pub is_deferred_text: bool,
 }
 
 impl<'a> Object<'a> {
@@ -147,7 +149,8 @@ impl<'a> Parser<'a> {
                 self.references.push(name);
                 name.map_or(Value::Other, Value::Symbol)
             }
-            PAIRS | CLOSURE | PROMISE | CALL | DOTS => self.pairs(flags)?,
+            PAIRS => self.pairs(flags)?,
+            CLOSURE | PROMISE | CALL | DOTS => self.skip(cell_parts(flags))?,
             COMPACT => return self.compact_vector(),
             ENVIRONMENT => {
                 self.references.push(None);
@@ -167,10 +170,10 @@ impl<'a> Parser<'a> {
             kind => {
                 let value = self.content(kind)?;
                 let attributes = if flags & HAS_ATTRIBUTES == 0 { Vec::new() } else { self.object()?.into_pairs() };
-                return Ok(Object { value, attributes });
+                return Ok(Object { value, attributes, is_deferred_text: false });
             }
         };
-        Ok(Object { value, attributes: Vec::new() })
+        Ok(Object { value, ..Object::default() })
     }
 
     /// The content of the kinds of object whose attributes follow it.
@@ -228,22 +231,23 @@ impl<'a> Parser<'a> {
 
     /// A linked list, read in a loop because it can be long. Whatever ends it, usually NULL, is dropped.
     fn pairs(&mut self, mut flags: i32) -> Result<Value<'a>, Problem> {
-        let (mut pairs, is_data) = (Vec::new(), flags as u8 == PAIRS);
-        while matches!(flags as u8, PAIRS | CLOSURE | PROMISE | CALL | DOTS) {
+        let mut pairs = Vec::new();
+        while flags as u8 == PAIRS {
             self.skip(usize::from(flags & HAS_ATTRIBUTES != 0))?;
             let tag = if flags & HAS_TAG == 0 { Value::Other } else { self.object()?.value };
             pairs.push((if let Value::Symbol(name) = tag { Some(name) } else { None }, self.object()?));
             flags = self.file.integer()?;
         }
         self.nested(|parser| parser.object_with(flags))?;
-        Ok(if is_data { Value::Pairs(pairs) } else { Value::Other })
+        Ok(Value::Pairs(pairs))
     }
 
     /// R's "ALTREP": the name of a class of vector, the state from which that class makes the values, and attributes.
     fn compact_vector(&mut self) -> Result<Object<'a>, Problem> {
-        let (class, state, attributes) = (self.object()?.into_pairs(), self.object()?, self.object()?.into_pairs());
+        let (class, state, mut attributes) = (self.object()?.into_pairs(), self.object()?, self.object()?.into_pairs());
         let name =
             if let Some((_, Object { value: Value::Symbol(name), .. })) = class.first() { name.bytes } else { b"" };
+        let mut is_deferred_text = name == b"deferred_string";
         let value = match (name, state.value) {
             (b"compact_intseq" | b"compact_realseq", Value::Reals(&[length, start, step])) => Value::Sequence(
                 f64::from_be_bytes(length) as usize,
@@ -251,16 +255,30 @@ impl<'a> Parser<'a> {
                 f64::from_be_bytes(step),
             ),
             // A wrapper remembers that its vector is sorted. A deferred string is numbers that have yet to be printed.
-            (_, Value::Pairs(mut state)) if name.starts_with(b"wrap_") || name == b"deferred_string" => {
-                state.swap_remove(0).1.value
+            (_, Value::Pairs(mut state)) if name.starts_with(b"wrap_") || is_deferred_text => {
+                let (_, inner) = state.swap_remove(0);
+                is_deferred_text |= inner.is_deferred_text;
+                inner.value
+            }
+            // The arrow package writes out the plain vector: `arrow::array_dbl_vector`, `arrow::array_factor`.
+            (_, plain) if name.strip_prefix(b"arrow::").unwrap_or(name).starts_with(b"array_") => {
+                attributes.extend(state.attributes);
+                plain
             }
             _ => Value::Other,
         };
-        Ok(Object { value, attributes })
+        Ok(Object { value, attributes, is_deferred_text })
     }
 
-    fn skip(&mut self, objects: usize) -> Result<Value<'a>, Problem> {
-        (0..objects).try_for_each(|_| self.object().map(drop))?;
+    /// A formula of a thousand terms is a thousand calls deep, so the cells of a call are counted and not entered.
+    fn skip(&mut self, mut objects: usize) -> Result<Value<'a>, Problem> {
+        while objects > 0 {
+            objects -= 1;
+            match self.file.integer()? {
+                flags if matches!(flags as u8, PAIRS | CLOSURE | PROMISE | CALL | DOTS) => objects += cell_parts(flags),
+                flags => drop(self.nested(|parser| parser.object_with(flags))?),
+            }
+        }
         Ok(Value::Other)
     }
 
@@ -278,21 +296,32 @@ impl<'a> Parser<'a> {
 
     /// An expression among those constants. Its cells have no flags, and may be shared with other expressions.
     fn skip_code(&mut self, mut kind: u8) -> Result<(), Problem> {
+        // How many parts of cells are still to come.
+        let mut pending = 0usize;
         loop {
             if kind == CODE_DEFINITION {
                 self.file.integer()?;
                 kind = self.file.integer()? as u8;
             }
             match kind {
-                CODE_REFERENCE => return self.file.integer().map(drop),
-                // The tag, after the attributes if there are any.
-                PAIRS | CALL => self.skip(1)?,
-                PAIRS_WITH_ATTRIBUTES | CALL_WITH_ATTRIBUTES => self.skip(2)?,
-                _ => return self.skip(1).map(drop),
-            };
-            let first = self.file.integer()? as u8;
-            self.nested(|parser| parser.skip_code(first))?;
+                CODE_REFERENCE => drop(self.file.integer()?),
+                // The tag, after the attributes if there are any. Then come the cell's item and the next cell.
+                PAIRS | CALL | PAIRS_WITH_ATTRIBUTES | CALL_WITH_ATTRIBUTES => {
+                    self.skip(if matches!(kind, PAIRS | CALL) { 1 } else { 2 })?;
+                    pending += 2;
+                }
+                _ => drop(self.skip(1)?),
+            }
+            if pending == 0 {
+                return Ok(());
+            }
+            pending -= 1;
             kind = self.file.integer()? as u8;
         }
     }
+}
+
+/// How many objects follow the flags of a cell of a linked list: its attributes, its tag, its item and the next cell.
+fn cell_parts(flags: i32) -> usize {
+    usize::from(flags & HAS_ATTRIBUTES != 0) + usize::from(flags & HAS_TAG != 0) + 2
 }

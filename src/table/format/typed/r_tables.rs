@@ -78,15 +78,12 @@ impl RTable<'_, '_> {
         let mut converter = Converter { frame: Frame::default(), decoder, budget };
         converter.add("", self.object)?;
         let row_names = self.object.attribute("row.names").or_else(|| self.object.dimension_names(0));
-        // Row names that are integers are only the numbers of the rows, from before any were removed.
-        if let Some(names @ Object { value: Value::Strings(strings), .. }) = row_names {
-            let is_own_number =
-                |(name, row): (&Option<RString>, u32)| name.is_some_and(|it| it.bytes == row.to_string().as_bytes());
-            if !strings.iter().zip(1..).all(is_own_number) {
-                converter.add(ROW_NAMES, names)?;
-                let column = converter.frame.columns.pop();
-                converter.frame.columns.extend(column.map(NamedColumn::categorical));
-            }
+        if let Some(names) = row_names.filter(|names| !names.only_counts_rows()) {
+            converter.add(ROW_NAMES, names)?;
+            // Integers may be codes, or only the numbers that the rows had before some were removed.
+            let are_text = names.is_deferred_text || !names.is_numeric();
+            let column = converter.frame.columns.pop().map(NamedColumn::categorical);
+            converter.frame.columns.extend(column.map(|column| if are_text { column } else { column.index() }));
         }
         Ok(converter.frame)
     }
@@ -101,6 +98,18 @@ impl<'a> Object<'a> {
             Value::Sequence(length, ..) => Some(*length),
             _ => None,
         }
+    }
+
+    /// Whether row names are 1, 2, 3 and so on. R stores those as NA and their count.
+    fn only_counts_rows(&self) -> bool {
+        let is_own_number = |row: usize| match self.string(row) {
+            Some(name) => name.bytes == (row + 1).to_string().as_bytes(),
+            None => self.number(row) == (row + 1) as f64,
+        };
+        let is_compact = matches!(self.value, Value::Integers([_, _])) && self.number(0).is_nan();
+        is_compact
+            || matches!(self.value, Value::Sequence(_, 1.0, 1.0))
+            || (0..self.length().unwrap_or(0)).all(is_own_number)
     }
 
     fn is_numeric(&self) -> bool {
@@ -199,7 +208,10 @@ impl Converter<'_> {
             };
             push_text(&mut column, &text, self.budget)?;
         }
-        self.frame.columns.push(if levels.is_some() { column.categorical() } else { column });
+        let ordered = levels.filter(|_| vector.inherits("ordered")).and_then(Object::length).unwrap_or(0);
+        self.budget.spend(ordered.saturating_mul(size_of::<String>()))?;
+        let order: Vec<String> = (0..ordered).map(|level| self.text(levels, level).into()).collect();
+        self.frame.columns.push(if levels.is_some() { column.ordered(&order) } else { column });
         Ok(())
     }
 

@@ -13,8 +13,9 @@ use dta::stata::temporal::TemporalKind;
 use encoding_rs::WINDOWS_1252;
 
 use super::budget::Budget;
-use super::cells::{Frame, SECONDS_PER_DAY, moment, push_text, widen};
+use super::cells::{Frame, SECONDS_PER_DAY, moment, period_of_year, push_text, widen};
 use super::decoder::{Decoder, decoding};
+use super::stata_aliases::without_aliases;
 use super::value_labels::ValueLabels;
 use crate::problem::Problem;
 use crate::table::format::refusals::damaged;
@@ -26,7 +27,11 @@ const EPOCH_YEAR: i64 = 1960;
 const EPOCH_SECONDS: f64 = -3653.0 * SECONDS_PER_DAY;
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Frame, Problem> {
-    decoding(None, reading, |decoder, budget| read_frame(bytes, decoder, budget))
+    let (bytes, aliases) = without_aliases(bytes)?;
+    decoding(None, reading, |decoder, budget| {
+        let left_out = aliases.iter().map(|name| decoder.decode(name).into()).collect();
+        Ok(Frame { left_out, ..read_frame(&bytes, decoder, budget)? })
+    })
 }
 
 /// The crate refuses text that is not in the release's encoding, as that of many real files is not. So it is told
@@ -109,17 +114,14 @@ fn long_strings(bytes: &[u8], variables: &[Variable]) -> Result<LongStringTable,
 
 /// A count of days, months or the like since 1960, as text that sorts in time.
 fn period(count: f64, kind: TemporalKind) -> String {
-    let of_year = |per_year: i64| {
-        let count = count.floor() as i64;
-        (count.div_euclid(per_year) + EPOCH_YEAR, count.rem_euclid(per_year) + 1)
-    };
-    match (kind, of_year(52), of_year(12), of_year(4), of_year(2)) {
+    let of_year = |parts: i64| period_of_year(EPOCH_YEAR, count.floor() as i64, parts);
+    match kind {
         _ if count.is_nan() => String::new(),
-        (TemporalKind::Date, ..) => moment(count.floor() * SECONDS_PER_DAY + EPOCH_SECONDS),
-        (TemporalKind::Week, (year, week), ..) => format!("{year}-W{week:02}"),
-        (TemporalKind::Month, _, (year, month), ..) => format!("{year}-{month:02}"),
-        (TemporalKind::Quarter, .., (year, quarter), _) => format!("{year}-Q{quarter}"),
-        (TemporalKind::HalfYear, .., (year, half)) => format!("{year}-H{half}"),
+        TemporalKind::Date => moment(count.floor() * SECONDS_PER_DAY + EPOCH_SECONDS),
+        TemporalKind::Week => of_year(52),
+        TemporalKind::Month => of_year(12),
+        TemporalKind::Quarter => of_year(4),
+        TemporalKind::HalfYear => of_year(2),
         _ => moment(count / 1000.0 + EPOCH_SECONDS),
     }
 }

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::budget::Budget;
 use super::cells::{Frame, push_text};
 use crate::problem::Problem;
+use crate::table::levels::Levels;
 use crate::table::named_columns::NamedColumn;
 use crate::table::wording::quoted;
 
@@ -23,7 +24,7 @@ impl ValueLabels {
         self.0.get(&(value + 0.0).to_bits()).map(String::as_str).filter(|_| !value.is_nan())
     }
 
-    /// Adds a column of `values` to `frame`: as categories if most have labels, and else as quantities, in which a
+    /// Adds a column of `values` to `frame`: as categories with their numbers if most have labels, and else as quantities, in which a
     /// label only remarks on a value such as 0 or 999.
     pub fn add_column(
         &self,
@@ -43,7 +44,12 @@ impl ValueLabels {
             frame.columns.push(NamedColumn::numbers(name, values));
             return Ok(());
         }
-        let mut column = NamedColumn::numbers(name, Vec::new()).categorical();
+        let mut codes: Vec<f64> = present().map(|value| value + 0.0).collect();
+        codes.sort_unstable_by(f64::total_cmp);
+        codes.dedup();
+        let shown = |code: f64| (code, self.get(code).map_or_else(|| code.to_string(), String::from));
+        let levels = Levels::numbered(&codes.into_iter().map(shown).collect::<Vec<_>>());
+        let mut column = NamedColumn::numbers(name, Vec::new()).with_levels(levels);
         for value in values {
             match self.get(value) {
                 Some(label) => push_text(&mut column, label, budget)?,

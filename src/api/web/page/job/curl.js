@@ -17,10 +17,11 @@ function commands({ id, spec, status }, dataset) {
   const options = dataset && readingOptions(dataset);
   const part = spec.detail === "frontier" ? "frontier" : "results";
   const steps = [
-    dataset?.name && [
-      "# Store the file. The answer has the dataset's id.",
-      `${curl} ${quoted(address("datasets", options))} --data-binary ${quoted(`@${dataset.name.split("/").at(-1)}`)}`,
-    ],
+    dataset?.name &&
+      dataset.prepared.length === 0 && [
+        "# Store the file. The answer has the dataset's id.",
+        `${curl} ${quoted(address("datasets", options))} --data-binary ${quoted(`@${dataset.name.split("/").at(-1)}`)}`,
+      ],
     [
       "# Run the job on the stored dataset.",
       `${curl} ${quoted(address("jobs", { wait: 60 }))} -H 'Content-Type: application/json' \\`,

@@ -1,16 +1,7 @@
 // Conditions on any field of the results, such as an efficiency below 0.8.
 
 import { button, field, fill, h, select } from "../lib/dom.js";
-
-/** @type {[string, string][]} The longer signs come first, so that a condition is split at the whole of one. */
-const TESTS = [
-  ["<=", "is at most"],
-  [">=", "is at least"],
-  ["!=", "is not"],
-  ["=", "is"],
-  ["<", "is below"],
-  [">", "is above"],
-];
+import { TESTS } from "../lib/wording.js";
 
 /**
  * @param {Map<string, string>} labels By the name of a field or column.

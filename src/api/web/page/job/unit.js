@@ -73,7 +73,10 @@ export function unitDialog(result, title) {
    * @returns {Promise<Row | undefined>}
    */
   const cellsOf = (dataset, row) =>
-    call(`datasets/${dataset}/rows`, { query: { offset: row - 1, limit: 1 }, signal }).then(
+    call(`datasets/${dataset}/rows`, {
+      query: { offset: row - 1, limit: 1, as_numbers: result.variables() },
+      signal,
+    }).then(
       (/** @type {RowsPage} */ { columns, rows }) => Object.fromEntries(columns.map((name, at) => [name, rows[0][at]])),
       () => undefined,
     );
@@ -107,7 +110,10 @@ export function unitDialog(result, title) {
         h("details", {}, h("summary", {}, unit.slacks ? "Slacks and weights" : "Weights"), weightTable(unit)),
     ];
     const state = (unit.class || unit.status !== "ok") && badge(unit.class ?? unit.status);
-    return { unit, name: [nameOf(unit), " ", state], content };
+    const whatIf =
+      own &&
+      h("a", { class: "button small", href: `#/datasets/${spec.dataset}?from=${job.id}&row=${unit.row}` }, "What if…");
+    return { unit, name: [nameOf(unit), " ", state], content, whatIf };
   }
 
   /**
@@ -116,8 +122,9 @@ export function unitDialog(result, title) {
    */
   async function open(query, window) {
     const own = ++asked;
-    const { unit, name, content } = await load(query, window).catch((error) => ({
+    const { unit, name, content, whatIf } = await load(query, window).catch((error) => ({
       unit: undefined,
+      whatIf: undefined,
       name: "This unit cannot be shown",
       content: !isAbort(error) && problemNotice(error),
     }));
@@ -126,6 +133,7 @@ export function unitDialog(result, title) {
     const actions = h(
       "div",
       { class: "actions" },
+      whatIf,
       button("Print", () => print(), "small"),
       close,
     );

@@ -95,17 +95,17 @@ export const submitJob = (spec, signal) =>
   call("jobs", { method: "POST", query: { wait: BRIEF_WAIT }, json: spec, signal });
 
 /**
- * Stores a file as a dataset. Only XMLHttpRequest reports how much has been sent.
- * @param {File} file
+ * Stores a file, or several, as a dataset. Only XMLHttpRequest reports how much has been sent.
+ * @param {File[]} files
  * @param {Query} options
  * @param {(share: number) => void} report
  * @param {AbortSignal} signal
  * @returns {Promise<Dataset>}
  */
-export function upload(file, options, report, signal) {
+export function upload(files, options, report, signal) {
   return new Promise((resolve, reject) => {
     const xhr = new XMLHttpRequest();
-    xhr.open("POST", address("datasets", { name: file.name, ...options }));
+    xhr.open("POST", address("datasets", options));
     for (const [name, value] of Object.entries(authorization())) xhr.setRequestHeader(name, value);
     xhr.upload.onprogress = (event) => report(event.loaded / (event.total || 1));
     xhr.onload = () =>
@@ -114,7 +114,9 @@ export function upload(file, options, report, signal) {
     xhr.onerror = () => reject(new ApiError({ code: "unreachable", detail }));
     xhr.onabort = () => reject(signal.reason);
     signal.addEventListener("abort", () => xhr.abort());
-    xhr.send(file);
+    const form = new FormData();
+    for (const file of files) form.append("file", file);
+    xhr.send(form);
   });
 }
 

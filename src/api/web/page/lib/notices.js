@@ -11,8 +11,8 @@ export function problemNotice(error) {
     error instanceof ApiError ? error.problem : { detail: /** @type {Error} */ (error).message };
   const places = errors
     .filter((place) => !detail.includes(place.message))
-    .map(({ line, column, message }) => {
-      const where = [line && `line ${line}`, column].filter(Boolean).join(", ");
+    .map(({ file, line, column, message }) => {
+      const where = [file, line && `line ${line}`, column].filter(Boolean).join(", ");
       return h("li", {}, where && `${sentence(where)}: `, inPageWords(message));
     });
   return h(

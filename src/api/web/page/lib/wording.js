@@ -3,7 +3,7 @@
 import { catalogue, isSet } from "./catalogue.js";
 import { ABSENT, number, sentence, words } from "./format.js";
 
-/** @type {Record<string, string>} The labels of the reading options, which are no part of a spec. */
+/** @type {Record<string, string>} The labels of the options that read and prepare a table, which are no part of a spec. */
 export const READING_LABELS = {
   sheet: "Sheet",
   layout: "Layout",
@@ -14,6 +14,14 @@ export const READING_LABELS = {
   header_row: "Header line",
   first_row: "First line of data",
   last_row: "Last line of data",
+  missing_words: "Words for no value",
+  combine: "Several files",
+  key: "Match rows by",
+  set: "Correct a cell",
+  where: "Keep some rows",
+  compute: "Add a column",
+  average_by: "Average or add up",
+  total_by: "Average or add up",
 };
 
 /** @type {Record<string, string>} */
@@ -23,7 +31,19 @@ export const LAYOUTS = {
   wide: "A column for each variable and period",
   blocks: "A block or a sheet for each period",
   stacked: "Periods stacked with no names (DEAP)",
+  long: "A row for each unit and variable",
+  sheets: "A sheet for each variable",
 };
+
+/** @type {[string, string][]} The longer signs come first, so that a condition is split at the whole of one. */
+export const TESTS = [
+  ["<=", "is at most"],
+  [">=", "is at least"],
+  ["!=", "is not"],
+  ["=", "is"],
+  ["<", "is below"],
+  [">", "is above"],
+];
 
 /**
  * A label without the explanation after its colon.

@@ -80,7 +80,7 @@ function pricesControl({ option, value, report, draft }) {
   const prices = { ...value };
   const priced = draft.columnsOf(option);
   /** @type {[string, string][]} */
-  const columns = draft.dataset.columns.filter(({ kind }) => kind === "number").map(({ name }) => [name, name]);
+  const columns = draft.dataset.columns.filter(({ min }) => min != null).map(({ name }) => [name, name]);
   const fields = priced.map((column) => {
     /** @param {unknown} price */
     const set = (price) => {

@@ -97,6 +97,12 @@ export class Draft {
     });
   }
 
+  /** @returns {Spec} All that has been chosen, for a draft on another dataset to start from. */
+  snapshot() {
+    const marks = catalogue.roles().map(({ name }) => [name, this.marked(name)]);
+    return /** @type {Spec} */ ({ ...this.settings(), ...Object.fromEntries(marks) });
+  }
+
   /** @returns {Spec} Without what the service would fill in. */
   spec() {
     const settings = this.settings();

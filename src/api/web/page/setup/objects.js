@@ -57,7 +57,7 @@ function recordNames(settings) {
  * @param {() => void} changed
  */
 function members({ properties = {}, required = [] }, object, { draft }, changed) {
-  const columns = draft.dataset.columns.filter(({ kind }) => kind === "number").map(({ name }) => name);
+  const columns = draft.dataset.columns.filter(({ min }) => min != null).map(({ name }) => name);
   const controls = Object.entries(properties).map(([name, whole]) => {
     const [schema, label, value] = [bare(whole), words(name), object[name]];
     const types = [schema.type].flat();

@@ -5,10 +5,11 @@
 
 import { ApiError, request, upload } from "../lib/api.js";
 import { button, field, fill, h, select } from "../lib/dom.js";
+import { counted, listed } from "../lib/format.js";
 import { attempt } from "../lib/notices.js";
 import { LAYOUTS, READING_LABELS } from "../lib/wording.js";
 
-/** @type {Map<string, { file: File, options: Query }>} By dataset. */
+/** @type {Map<string, { files: File[], options: Query }>} By dataset. */
 const uploads = new Map();
 
 /** @type {Record<string, string>} */
@@ -34,29 +35,33 @@ export function readingOptions({ id, read_as: { sheet, layout, periods } }) {
 }
 
 /**
- * Uploads a file, with its progress or its refusal in `status`.
- * @param {File} file
+ * Uploads files as one dataset, with the progress or the refusal in `status`.
+ * @param {File[]} files
  * @param {Query} options
  * @param {Element} status
  * @param {AbortSignal} signal
  * @returns {Promise<{ dataset?: Dataset, layout?: SuggestedLayout }>} For a refused file, the layout that it may need.
  */
-export async function store(file, options, status, signal) {
+export async function store(files, options, status, signal) {
   /** @type {Awaited<ReturnType<typeof store>>} */
   const outcome = {};
   await attempt(status, async () => {
     const bar = h("progress", { "aria-label": "Upload" });
-    fill(status, h("div", { class: "card", role: "status" }, h("p", {}, `Reading ${file.name}…`), bar));
+    fill(status, h("div", { class: "card", role: "status" }, h("p", {}, `Reading ${namesOf(files)}…`), bar));
     /** @param {number} share */
     const report = (share) => (share < 1 ? (bar.value = share) : bar.removeAttribute("value"));
-    outcome.dataset = await upload(file, options, report, signal).catch((error) => {
+    outcome.dataset = await upload(files, options, report, signal).catch((error) => {
       if (error instanceof ApiError && !options.layout) outcome.layout = layoutNamedIn(error.problem);
       throw error;
     });
-    uploads.set(outcome.dataset.id, { file, options });
+    uploads.set(outcome.dataset.id, { files, options });
   });
   return outcome;
 }
+
+/** @param {File[]} files */
+export const namesOf = (files) =>
+  files.length > 3 ? counted(files.length, "file") : listed(files.map(({ name }) => name));
 
 /** @param {Problem} problem */
 function layoutNamedIn({ errors = [] }) {
@@ -146,19 +151,22 @@ export function readingForm(current, apply, readAs) {
 /**
  * How a dataset was read, with the controls to change that.
  * @param {Dataset} dataset
+ * @param {(steps: Settings) => unknown} derive Applies an option to the stored table.
  * @param {AbortSignal} signal
  */
-export function readingControls(dataset, signal) {
+export function readingControls(dataset, derive, signal) {
   const [sheet, sheets] = [dataset.read_as.sheet, dataset.read_as.sheets ?? []];
   const held = uploads.get(dataset.id);
   const current = readingOptions(dataset);
   const suggestion = dataset.read_as.suggested_layout;
   const status = h("div");
+  // To read its file again would lose the steps.
+  const isFixed = dataset.prepared.length > 0 && !held;
 
   /** @param {Query} options */
   async function readAgain(options) {
-    const file = held?.file ?? (await askForFile(status));
-    const { dataset: replacement } = await store(file, { ...options, shared: dataset.shared || null }, status, signal);
+    const files = held?.files ?? [await askForFile(status)];
+    const { dataset: replacement } = await store(files, { ...options, shared: dataset.shared || null }, status, signal);
     if (!replacement) return;
     // The service keeps the first reading if a job has used it, which is as it should be.
     if (held) await request(`datasets/${dataset.id}`, { method: "DELETE" }).catch(() => {});
@@ -169,20 +177,21 @@ export function readingControls(dataset, signal) {
   const choices = sheets.map((name) => [name, name]);
   return {
     sheet:
+      !isFixed &&
       sheets.length > 1 &&
       field(
         READING_LABELS.sheet,
         select(choices, sheet ?? "", (name) => readAgain({ sheet: name })),
       ),
     offer:
-      suggestion && layoutOffer(suggestion, (layout) => readAgain({ ...uploads.get(dataset.id)?.options, ...layout })),
+      suggestion &&
+      layoutOffer(suggestion, (layout) => (isFixed ? derive(layout) : readAgain({ ...held?.options, ...layout }))),
+    /** @param {number} line */
+    endAt: (line) => (held ? readAgain({ ...held.options, last_row: line }) : derive({ last_row: line })),
     status,
-    others: h(
-      "details",
-      {},
-      h("summary", {}, "Change how it is read"),
-      readingForm(current, readAgain, dataset.read_as),
-    ),
+    others:
+      !isFixed &&
+      h("details", {}, h("summary", {}, "Change how it is read"), readingForm(current, readAgain, dataset.read_as)),
   };
 }
 

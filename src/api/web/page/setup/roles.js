@@ -20,7 +20,7 @@ const ADVICE =
 export function roleList(draft, changed) {
   const { columns, id_column } = draft.dataset;
   // The column of names is no candidate, unless it holds numbers.
-  const candidates = columns.filter(({ name, kind }) => name !== id_column || kind === "number");
+  const candidates = columns.filter(({ name, min }) => name !== id_column || min != null);
   const rows = candidates.map((column, index) => {
     const choices = [...catalogue.roles(), { name: "", label: "None" }].map(({ name: role, label }) => {
       const change = () => {
@@ -67,7 +67,7 @@ export function roleList(draft, changed) {
 
 /** @param {Column} column */
 function describe({ kind, min, max, missing }) {
-  const range = kind === "number" && min != null ? `${cell(min)} to ${cell(max)}` : kind;
+  const range = min == null ? kind : `${kind === "text" ? "labels for " : ""}${cell(min)} to ${cell(max)}`;
   return missing > 0 ? `${range}, ${number(missing)} missing` : range;
 }
 

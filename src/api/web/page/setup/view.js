@@ -1,16 +1,18 @@
-// A dataset, and the form that runs a job on it. `?from=JOB` starts from that job's choices.
+// A dataset, and the form that runs a job on it. `?from=JOB` starts from that job's choices, and `?row=` shows a row.
 
 import { ApiError, call, request, submitJob } from "../lib/api.js";
 import { catalogue } from "../lib/catalogue.js";
-import { card, fill, h } from "../lib/dom.js";
+import { button, card, fill, h } from "../lib/dom.js";
 import { counted, datasetName, when } from "../lib/format.js";
 import { actionButton, attempt, warningNotice, whileBusy } from "../lib/notices.js";
 import { inPageWords, optionsNamedIn } from "../lib/wording.js";
 import { Draft } from "./draft.js";
 import { optionForm } from "./form.js";
 import { likelyPeriod, periodOffer } from "./panel.js";
+import { carriedChoices, preparingControls } from "./preparing.js";
 import { preview } from "./preview.js";
 import { describeReading, readingControls } from "./reading.js";
+import { remedies } from "./remedies.js";
 import { roleList, strandedNotices } from "./roles.js";
 
 /** The page looks at this many cells of the first rows, to notice a panel and to suggest names. */
@@ -28,20 +30,35 @@ export async function setupView({ id, query, signal }) {
     call("datasets", { query: { limit: 100 }, signal }),
     from ? call(`jobs/${encodeURIComponent(from)}`, { signal }) : undefined,
   ]);
-  const draft = new Draft(dataset, earlier?.spec);
-  const rows = preview(dataset, (column) => draft.roleOf(column), signal);
+  const draft = new Draft(dataset, carriedChoices.get(id) ?? earlier?.spec);
+  carriedChoices.delete(id);
   const limit = Math.ceil(SAMPLED_CELLS / dataset.columns.length);
   /** @type {RowsPage} */
   const sample = await call(`datasets/${id}/rows`, { query: { limit }, signal });
-  const reading = readingControls(dataset, signal);
-  const sources = {
-    datasets: references(dataset, others.items, earlier?.spec.reference),
-    /** @param {string | null} column */
-    namesIn: (column) => {
-      const at = sample.columns.indexOf(column ?? "");
-      return [...new Set(sample.rows.map((row, index) => String(at < 0 ? index + 1 : (row[at] ?? ""))))];
-    },
+  /** @param {string | null} column Without one, the units go by their rows. */
+  const namesIn = (column) => {
+    const at = sample.columns.indexOf(column ?? "");
+    return [...new Set(sample.rows.map((row, index) => String(at < 0 ? index + 1 : (row[at] ?? ""))))];
   };
+  const preparing = preparingControls(draft, namesIn, signal);
+  const rows = preview(
+    dataset,
+    (column) => draft.roleOf(column),
+    (cell) => preparing.tryStep({ set: [cell] }, cell.row),
+    signal,
+  );
+  const reading = readingControls(dataset, preparing.tryStep, signal);
+  const sources = { datasets: references(dataset, others.items, draft.settings().reference), namesIn };
+  const means = { draft, edit: rows.edit, derive: preparing.derive, endAt: reading.endAt };
+
+  /** @param {Warning} warning */
+  function notice(warning) {
+    const last = warning.code === "rows_below" && dataset.read_as.suggested_last_row;
+    return warningNotice(
+      warning,
+      last ? button(`End the table at line ${last}`, () => reading.endAt(last), "small") : undefined,
+    );
+  }
 
   async function remove() {
     if (!confirm("Delete this data, and every job that used it?")) return;
@@ -55,14 +72,25 @@ export async function setupView({ id, query, signal }) {
   const content = [
     h("div", { class: "heading" }, h("div", {}, h("h1", {}, datasetName(dataset)), about), reading.sheet),
     reading.offer,
-    dataset.warnings.filter(({ code }) => code !== "likely_layout").map((warning) => warningNotice(warning)),
+    dataset.warnings.filter(({ code }) => code !== "likely_layout").map(notice),
     reading.status,
-    card("The table as it was read", rows.element, reading.others),
-    jobForm(draft, sources, likelyPeriod(dataset, sample.rows), rows.tint, signal),
+    card(
+      preparing.steps ? "The table as it was prepared" : "The table as it was read",
+      preparing.steps,
+      h(
+        "p",
+        { class: "muted" },
+        from ? "To ask “what if”, click a cell, change it and run again." : "Click a cell to change it.",
+      ),
+      rows.element,
+      preparing.controls,
+      reading.others,
+    ),
+    jobForm(means, sources, likelyPeriod(dataset, sample.rows), rows.tint, signal),
     errors,
     actionButton("Delete this data", errors, remove, "small danger"),
   ];
-  await rows.loaded;
+  await rows.show(Number(query.get("row")) || 1);
   return { title: datasetName(dataset), content };
 }
 
@@ -75,20 +103,24 @@ export async function setupView({ id, query, signal }) {
 function references(dataset, recent, earlier) {
   const others = recent.filter(({ id }) => id !== dataset.id);
   /** @type {[string, string][]} */
-  const choices = others.map((other) => [other.id, `${datasetName(other)} (${when(other.created_at)})`]);
+  const choices = others.map((other) => [
+    other.id,
+    `${datasetName(other)} (${other.prepared.at(-1)?.description ?? when(other.created_at)})`,
+  ]);
   if (earlier && !others.some(({ id }) => id === earlier)) choices.push([earlier, "The same reference as before"]);
   return choices;
 }
 
 /**
- * @param {Draft} draft
+ * @param {Omit<import("./remedies.js").Means, "apply">} means
  * @param {import("./controls.js").Sources} sources
  * @param {ReturnType<typeof likelyPeriod>} period
  * @param {() => void} tint Shows the roles in the table above.
  * @param {AbortSignal} signal
  */
-function jobForm(draft, sources, period, tint, signal) {
-  const [stranded, conflicts, errors] = [h("div"), h("div", { role: "status" }), h("div")];
+function jobForm(means, sources, period, tint, signal) {
+  const { draft } = means;
+  const [stranded, conflicts, errors, ways] = [h("div"), h("div", { role: "status" }), h("div"), h("div")];
   const options = optionForm(draft, sources, refresh);
   const roles = roleList(draft, refresh);
   const offer =
@@ -106,6 +138,7 @@ function jobForm(draft, sources, period, tint, signal) {
     fill(stranded, strandedNotices(draft, apply));
     fill(conflicts, conflict && h("p", { class: "notice" }, inPageWords(conflict.reason)));
     fill(errors);
+    fill(ways);
   }
 
   /** @param {() => void} change Made by a notice's button, which then goes and hands the keyboard on. */
@@ -126,10 +159,12 @@ function jobForm(draft, sources, period, tint, signal) {
       throw new Error("Mark at least one input and one output.");
     }
     fill(conflicts);
-    const job = await submitJob(draft.spec(), signal).catch((error) => {
+    fill(ways);
+    const job = await submitJob(draft.spec(), signal).catch(async (error) => {
       if (error instanceof ApiError) {
         const { detail, errors = [] } = error.problem;
         options.pointAt([...errors.flatMap(({ field }) => field?.split(/\W/)[0] ?? []), ...optionsNamedIn(detail)]);
+        fill(ways, await remedies(error.problem, { ...means, apply }));
       }
       throw error;
     });
@@ -153,7 +188,7 @@ function jobForm(draft, sources, period, tint, signal) {
       "form",
       { class: "columns", submit },
       card("Inputs and outputs", roles.element, options.besideRoles),
-      card("Model", options.front, stranded, options.folds, conflicts, errors, runButton),
+      card("Model", options.front, stranded, options.folds, conflicts, errors, ways, runButton),
     ),
   ];
 }

@@ -1,10 +1,11 @@
-// The first view: a file to drop, the sample, or data that is here already.
+// The first view: files to drop, the sample, or data that is here already.
 
 import { call, token } from "../lib/api.js";
 import { card, fill, h, table, td, th } from "../lib/dom.js";
 import { datasetName, number, when } from "../lib/format.js";
 import { actionButton } from "../lib/notices.js";
-import { layoutOffer, readingForm, store } from "../setup/reading.js";
+import { combineChoice } from "../setup/files.js";
+import { layoutOffer, namesOf, readingForm, store } from "../setup/reading.js";
 
 /** Invented data from examples/. */
 const SAMPLES = [
@@ -27,26 +28,30 @@ export async function startView({ signal }) {
   const shared = h("input", { type: "checkbox" });
 
   /**
-   * @param {File | undefined} file
+   * @param {File[]} files
    * @param {Query} [options]
    */
-  async function take(file, options = {}) {
-    if (!file) return;
-    fill(retry);
-    const { dataset, layout } = await store(file, { ...options, shared: shared.checked || null }, status, signal);
+  async function take(files, options = {}) {
+    if (files.length === 0) return;
+    /** @param {Query} changes */
+    const again = (changes) => take(files, { ...options, ...changes });
+    const choice = files.length > 1 && card("Several files", combineChoice(namesOf(files), again, options));
+    fill(status);
+    fill(retry, !options.combine && choice);
+    if (choice && !options.combine) return;
+    const { dataset, layout } = await store(files, { ...options, shared: shared.checked || null }, status, signal);
     if (dataset) {
       location.hash = `#/datasets/${dataset.id}`;
       return;
     }
-    const form = readingForm(options, (changed) => take(file, changed));
-    const offer = layout && layoutOffer(layout, (changes) => take(file, { ...options, ...changes }));
-    fill(retry, offer, card(`Read ${file.name} another way`, form));
+    const form = readingForm(options, (changed) => take(files, changed));
+    fill(retry, layout && layoutOffer(layout, again), choice, card(`Read ${namesOf(files)} another way`, form));
   }
 
   const samples = SAMPLES.map(({ label, name, roles }) =>
     actionButton(label, status, async () => {
       const sample = await fetch(`page/${name}`, { signal });
-      await take(new File([await sample.blob()], name), roles);
+      await take([new File([await sample.blob()], name)], roles);
     }),
   );
 
@@ -70,21 +75,21 @@ export async function startView({ signal }) {
 }
 
 /**
- * @param {(file: File | undefined) => unknown} take
+ * @param {(files: File[]) => unknown} take
  * @param {Child} alternative
  * @param {Child} options
  */
 function dropZone(take, alternative, options) {
-  const chooser = h("input", { type: "file", class: "unseen" });
+  const chooser = h("input", { type: "file", multiple: true, class: "unseen" });
   chooser.addEventListener("change", () => {
-    take(chooser.files?.[0]);
+    take([...(chooser.files ?? [])]);
     // So that the same file, mended, can be chosen again.
     chooser.value = "";
   });
   const zone = h(
     "div",
     { class: "drop-zone" },
-    h("strong", {}, "Drop a file here"),
+    h("strong", {}, "Drop a file here, or several"),
     h(
       "p",
       { class: "muted" },
@@ -97,7 +102,7 @@ function dropZone(take, alternative, options) {
   zone.addEventListener("dragleave", () => zone.classList.remove("over"));
   zone.addEventListener("drop", (event) => {
     zone.classList.remove("over");
-    take(event.dataTransfer?.files[0]);
+    take([...(event.dataTransfer?.files ?? [])]);
   });
   return zone;
 }
@@ -108,7 +113,7 @@ function recentTable(datasets) {
     h(
       "tr",
       {},
-      td(h("a", { href: `#/datasets/${dataset.id}` }, datasetName(dataset)), "name"),
+      td([h("a", { href: `#/datasets/${dataset.id}` }, datasetName(dataset)), lastStep(dataset)], "name"),
       td(number(dataset.rows), "number"),
       td(number(dataset.columns.length), "number optional"),
       td(when(dataset.created_at), "number optional"),
@@ -117,3 +122,6 @@ function recentTable(datasets) {
   const headers = [th("Name"), th("Rows", "number"), th("Columns", "number optional"), th("Added", "number optional")];
   return table("Datasets", headers, rows);
 }
+
+/** @param {Dataset} dataset Those that were prepared from one file have its name, and differ in their steps. */
+const lastStep = ({ prepared }) => prepared.length > 0 && h("small", {}, prepared.at(-1)?.description);
