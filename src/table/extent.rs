@@ -2,6 +2,7 @@
 //! finds the columns that hold numbers, and the header is the row that best names them.
 
 use super::band::{self, is_band};
+use super::description::FileLayout;
 use super::marks::{Role, heading, names_units};
 use super::occurrences::Occurrences;
 use super::options::ReadOptions;
@@ -82,6 +83,10 @@ impl Extent {
         let header_line = header.map_or(0, |row| row.line);
         let is_unit = |row: &&Row| match (options.first_row, header) {
             (Some(first), _) => row.line >= first,
+            // A ledger has one column of values, in which one word does not make a caption of a full row.
+            (None, Some(_)) if options.layout == Some(FileLayout::Long) && row.filled >= sample.usual_filled => {
+                row.line > header_line
+            }
             // Below the header may come units of measure or a rule, which have words where numbers belong.
             (None, Some(_)) => row.line > header_line && !sample.is_caption(row),
             (None, None) => options.header_row == Some(0) || sample.is_headerless_unit(row, alignment),

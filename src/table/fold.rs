@@ -19,6 +19,13 @@ pub fn fold(name: &str) -> String {
     folded
 }
 
+/// A name without its case, spaces and punctuation. Only a slip of the hand tells two such names apart.
+pub fn letters_and_digits(name: &str) -> String {
+    let mut bare = if name.is_ascii() { name.to_ascii_lowercase() } else { fold(name) };
+    bare.retain(|letter| letter.is_alphanumeric() || matches!(letter, '+' | '<' | '>'));
+    bare
+}
+
 /// The words of a name in lower case, with numbers as words of their own: `UD-badOutput1` has `ud bad output 1`.
 pub fn words(name: &str) -> Vec<String> {
     let mut words: Vec<String> = Vec::new();

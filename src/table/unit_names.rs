@@ -26,11 +26,14 @@ pub fn choose(
             && columns[column].missing < rows
             && (index != Some(column) || marks::names_units(&columns[column].name))
     };
-    // One word all the way down is a currency or a unit of measure. In a panel it may also be the name of its only unit.
+    // One word all the way down is a currency or a unit of measure. In a panel, or under a header such as
+    // `name`, it is the name of the only unit.
     let period = table.period_column();
     let may_be_one_unit = period.is_some() && table.description.read_as.layout != FileLayout::Columns;
     let is_remark = |&column: &usize| {
-        table.repeats_one_word(column) && (!may_be_one_unit || marks::names_a_measure(&columns[column].name))
+        let header = &columns[column].name;
+        table.repeats_one_word(column)
+            && (marks::names_a_measure(header) || !may_be_one_unit && !marks::names_units(header))
     };
     let (repeating, free): (Vec<_>, Vec<_>) = (0..columns.len()).filter(is_free).partition(is_remark);
     let free = || free.iter().copied();

@@ -256,10 +256,7 @@ test(
     assert.match(await page.getByRole("alert").innerText(), /(?=.*x1)(?=.*line 3)(?=.*“Units with an empty cell)/is);
     await choose(page, "Units with an empty cell", "skip");
     await run(page);
-    await page
-      .getByText(/1 (unit )?was left out/)
-      .first()
-      .waitFor();
+    await page.getByText("no score for 1 unit").first().waitFor();
   }),
 );
 

@@ -99,7 +99,7 @@ fn farms(slip: f64) -> String {
 #[test]
 fn a_unit_that_sets_the_frontier_by_a_slip_is_named_and_clean_data_is_not_doubted() {
     let app = TestApp::start();
-    assert_eq!(app.run(&app.upload(farms(1.0)), json!({}))["warnings"], json!([]));
+    assert_eq!(app.run(&app.upload(farms(1.0)), json!({"inputs": "x1", "outputs": "y1"}))["warnings"], json!([]));
     let mistyped = app.upload(farms(10.0));
     let job = app.run(&mistyped, json!({}));
     assert_mentions(

@@ -61,7 +61,7 @@ fn the_prepared_files_give_their_known_results() {
 fn a_form_takes_several_files_of_any_size_for_a_dataset_or_a_job() {
     let app = TestApp::start();
     let files = [("file:shops 2020.csv", FIRST), ("file:shops 2021.csv", SECOND)];
-    assert_mentions(app.post_form("/v1/datasets", &files).problem(422, "missing_field"), "`combine`");
+    assert_mentions(app.post_form("/v1/datasets", &files).problem(422, "invalid_value"), "`combine`");
     let spec = [("combine", "rows"), ("model", "malmquist"), ("period", "source")];
     let job = app.wait(&app.post_form("/v1/jobs", &[&files[..], &spec].concat()).json(202));
     assert_near(&app.units(&job, ""), "score", &[2.0, 2.0]);
@@ -95,6 +95,7 @@ fn a_derived_dataset_is_the_callers_own_and_outlives_its_source() {
         json!(["bob", false, "panel", 2])
     );
     assert_eq!(ada.delete(&dataset_path(&shared, "")).status, 204);
+    app.terminate();
     app.restart();
     let bob = app.with_token(&tokens[1]);
     assert_near(&bob.units(&bob.run(&own, json!({"rts": "crs"})), ""), "score", &[1.0, 0.5]);
@@ -141,7 +142,7 @@ fn text_in_the_row_of_an_excluded_unit_stops_nothing() {
     let mut spec = spec;
     spec["exclude"] = "Bay".into();
     let job = app.run(&dataset, spec);
-    assert_eq!(column(&app.units(&job, ""), "score"), json!([1.0, null, 0.5]));
+    assert_eq!(column(&app.units(&job, ""), "score"), json!([1, null, 0.5]));
     for part in ["/report", "/tables/variables", "/results?format=xlsx", "/proof"] {
         assert_eq!(app.get(&job_path(&job, part)).status, 200, "{part}");
     }

@@ -119,7 +119,7 @@ fn choose(table: &Table, id: Option<&ColumnName>) -> Result<Parts, Problem> {
     if let Some(row) = (0..table.lines.len()).find(|&row| table.label(parts.variable, row).is_empty()) {
         let column = quoted(&table.description.columns[parts.variable].name);
         return Err(misfit(format!(
-            "{} names no variable in column {column}. Fill it in.",
+            "{} names no variable in column {column}. Fill it in, or if it is a total, end the table above it with `last_row`.",
             table.row_origin(row).capitalised()
         )));
     }

@@ -1,11 +1,14 @@
 //! `average_by` and `total_by`: one row for each value of some columns, in order of first appearance.
 
+use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
+
 use super::steps::Steps;
 use crate::problem::Problem;
 use crate::table::column::{Column, NO_ROW};
 use crate::table::keys::{Numbering, number_rows};
 use crate::table::wording::{EXAMPLES, counted, in_columns, listed, quoted};
-use crate::table::{ColumnKind, Table};
+use crate::table::{Cell, ColumnKind, Table, fold};
 use crate::wording;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -31,6 +34,7 @@ pub fn apply(table: &mut Table, steps: &Steps) -> Result<(), Problem> {
     let (by, before) = (table.select(option, by)?, table.lines.len());
     let names = wording::listed(by.iter().map(|&column| table.column_name(column)), "and");
     let groups = Groups::new(number_rows(&[(table, &by)]));
+    warn_of_doubtful_keys(table, &by, &groups);
     let named_by = by.iter().copied().find(|&column| table.period_column() != Some(column)).unwrap_or(by[0]);
 
     let (mut with_gaps, mut varying, mut id) = (Vec::new(), Vec::new(), Some(named_by));
@@ -148,5 +152,39 @@ fn warn_of_gaps(table: &mut Table, with_gaps: &[(String, Vec<u32>)], statistic: 
     };
     if let Some(found) = found {
         table.warn("incomplete_groups", format!("Some of a group's rows have no value: in {found}. {effect}."));
+    }
+}
+
+/// Keys match exactly, so a slip such as `ALDER` or `Alder.` splits a group, and a gap in a key gathers unrelated rows.
+fn warn_of_doubtful_keys(table: &mut Table, by: &[usize], groups: &Groups) {
+    let key = |row: u32| by.iter().map(move |&column| (column, row as usize));
+    let shown = |row: u32| {
+        let cells: Vec<_> = key(row).map(|(column, row)| table.label(column, row)).collect();
+        format!("{} ({})", quoted(&cells.join(", ")), table.row_origin(row as usize))
+    };
+    let loosely = |(column, row)| match table.cell(column, row) {
+        Cell::Text(text) => fold::letters_and_digits(text),
+        _ => table.label(column, row).into(),
+    };
+    let (hasher, mut seen) = (RandomState::new(), HashMap::with_capacity(groups.first_rows.len()));
+    let earlier =
+        |&row: &u32| Some((seen.insert(hasher.hash_one(key(row).map(loosely).collect::<Vec<_>>()), row)?, row));
+    let has_text = by.iter().any(|&column| table.description.columns[column].kind == ColumnKind::Text);
+    let alike: Vec<_> = groups.first_rows.iter().take_while(|_| has_text).filter_map(earlier).collect();
+    let similar = (!alike.is_empty()).then(|| {
+        let pairs = alike.iter().take(EXAMPLES).map(|&(one, other)| format!("{} beside {}", shown(other), shown(one)));
+        format!(
+            "Some groups differ only in letter case, spacing or punctuation, and were kept apart: {}.",
+            wording::examples(pairs, alike.len())
+        )
+    });
+    let with_gap =
+        groups.first_rows.iter().find(|&&row| key(row).any(|(column, row)| table.cell(column, row) == Cell::Missing));
+    let empty = with_gap.map(|&row| {
+        format!("Rows with no value to group by, as on {}, were taken together.", table.row_origin(row as usize))
+    });
+    let doubts: Vec<String> = similar.into_iter().chain(empty).collect();
+    if !doubts.is_empty() {
+        table.warn("doubtful_groups", doubts.join(" ") + " If that is wrong, correct those cells.");
     }
 }

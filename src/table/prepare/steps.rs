@@ -129,7 +129,7 @@ impl Steps {
             let detail = format!(
                 "There are {files} tables, so set `combine`: to `rows` to stack them, or to `columns` to set them side by side."
             );
-            (Code::MissingField, "combine", detail)
+            (Code::InvalidValue, "combine", detail)
         } else if self.key.is_some() && self.combine != Some(Combine::Columns) {
             (Code::InapplicableField, "key", "`key` applies only with `combine: columns`. Leave it out.".into())
         } else if self.average_by.is_some() && self.total_by.is_some() {

@@ -43,6 +43,8 @@ fn a_ledger_keeps_periods_constants_gaps_and_the_line_of_each_cell() {
     assert_eq!(json!([found.description.inputs, found.description.outputs]), json!([["x1"], ["y1"]]));
     assert_eq!(found.numbers(4).unwrap_err().errors[0].line, Some(6));
     assert_survives_storage(&found);
+    let text_first = long("firm,item,value\nAsh,area,N\nAsh,x,1\nAsh,y,2\nBay,area,S\nBay,x,3\nBay,y,4\n");
+    assert_eq!(as_csv(&text_first), "firm,area,x,y\nAsh,N,1,2\nBay,S,3,4\n");
 }
 
 #[test]

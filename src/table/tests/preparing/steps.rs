@@ -78,3 +78,15 @@ fn a_gap_leaves_a_mean_of_the_rest_and_no_total_and_a_word_stays() {
     }
     assert!(refused(file, json!({"average_by": "shop", "total_by": "shop"})).contains("not both"));
 }
+
+#[test]
+fn a_slip_or_a_gap_in_a_key_is_pointed_out() {
+    let doubt = |name: &str| {
+        let found = prepared(&format!("shop,x\nAsh 1,1\nAsh 2,1\n{name},2\n"), json!({"average_by": "shop"}));
+        warnings(&found).contains(&"doubtful_groups")
+    };
+    assert_eq!(
+        ["ASH 1", "Ash1.", "Ａｓｈ 1", "", "Ash 1", "Ash 12"].map(doubt),
+        [true, true, true, true, false, false]
+    );
+}
