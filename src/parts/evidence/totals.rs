@@ -97,7 +97,8 @@ fn table_of_subjects<'a>(job: &FinishedJob<'a>) -> Result<ResultTable<'a>, Probl
 /// It has three columns for each subject.
 fn table_by<'a>(job: &FinishedJob<'a>, by: &str) -> Result<ResultTable<'a>, Problem> {
     let breakdown = Breakdown::new(job, Some(by))?;
-    let parts: [(&str, Style, fn(Amounts) -> Option<f64>); 3] = [
+    type Read = fn(Amounts) -> Option<f64>;
+    let parts: [(&str, Style, Read); 3] = [
         ("actual", Style::Amount, |amounts| Some(amounts.actual)),
         ("target", Style::Amount, |amounts| Some(amounts.attainable)),
         ("change", Style::Change, |amounts| amounts.change()),

@@ -16,11 +16,12 @@ pub fn judge(claim: &Claim) -> Checked {
     let Some(program) = claim.definition()? else { return agrees(claim, Err(Status::Unbounded), 1.0) };
     let found = sets_of_peers(claim).into_iter().map(|members| solve(claim, &program, &members));
     let better = |one: &Number, other: &Number| if program.sense() > 0.0 { one > other } else { one < other };
-    let optimum = found.fold(Err(Status::Infeasible), |best, next| match (&best, &next) {
+    let best = found.reduce(|best, next| match (&best, &next) {
         (Ok(best_score), Ok(score)) if !better(score, best_score) => best,
         (Ok(_), Err(_)) => best,
         _ => next,
     });
+    let optimum = best.unwrap_or(Err(Status::Infeasible));
     let sizes = claim.own_sizes();
     let natural_size = match &program.objective {
         Objective::Step { .. } if claim.measure == "radial" => 1e-3,

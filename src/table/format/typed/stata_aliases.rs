@@ -12,8 +12,10 @@ const NAME_BYTES: usize = 129;
 /// The map has the offset of each of the file's sections.
 const MAP_ENTRIES: usize = 14;
 
+type Names<'a> = Vec<&'a [u8]>;
+
 /// The file in a format that the crate reads, and the names of the aliases. A file of any other format is left as it is.
-pub fn without_aliases(bytes: &[u8]) -> Result<(Cow<'_, [u8]>, Vec<&[u8]>), Problem> {
+pub fn without_aliases(bytes: &[u8]) -> Result<(Cow<'_, [u8]>, Names<'_>), Problem> {
     let (release, count_bytes, rest) = match bytes.strip_prefix(OPENING) {
         Some([b'1', b'2', b'0', rest @ ..]) => (b"118", 2, rest),
         Some([b'1', b'2', b'1', rest @ ..]) => (b"119", 4, rest),
