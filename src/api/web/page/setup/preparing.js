@@ -55,7 +55,7 @@ export function preparingControls(draft, valuesIn, signal) {
 
   /** @param {import("./steps.js").Step} step */
   function open(step) {
-    const { fields, action, options } = step.form(dataset, valuesIn);
+    const { fields, action, options } = step.form(draft, valuesIn);
     const apply = h("button", { class: "button small primary" }, action);
     /** @param {SubmitEvent} event */
     const submit = (event) => {
@@ -100,7 +100,7 @@ export function preparingControls(draft, valuesIn, signal) {
   ];
   return {
     steps: taken.length > 0 && h("ol", { class: "steps", "aria-label": "Steps" }, taken),
-    controls: [h("div", { class: "actions" }, actions), form, errors],
+    controls: [h("div", { class: "actions preparing" }, actions), form, errors],
     derive,
     /** @type {typeof derive} The same, with its refusal shown beside the table. */
     tryStep: (options, row) => attempt(errors, () => derive(options, row)),

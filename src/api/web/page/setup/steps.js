@@ -4,9 +4,10 @@ import { field, h, select, suggest } from "../lib/dom.js";
 import { READING_LABELS, TESTS } from "../lib/wording.js";
 
 /**
+ * @typedef {import("./draft.js").Draft} Draft
  * @typedef {(column: string) => string[]} ValuesIn Some of a column's values, to pick from.
  * @typedef {{ fields: Child, action: string, options: () => Settings }} StepForm
- * @typedef {{ label: string, form: (dataset: Dataset, valuesIn: ValuesIn) => StepForm }} Step
+ * @typedef {{ label: string, form: (draft: Draft, valuesIn: ValuesIn) => StepForm }} Step
  */
 
 /** @type {Step[]} */
@@ -46,11 +47,11 @@ function columnMenu(columns, chosen, changed = () => {}) {
 }
 
 /**
- * @param {Dataset} dataset
+ * @param {Draft} draft
  * @param {ValuesIn} valuesIn
  * @returns {StepForm}
  */
-function keepRows({ columns, id_column }, valuesIn) {
+function keepRows({ dataset: { columns, id_column } }, valuesIn) {
   const column = columnMenu(columns, columns.find(({ name }) => name !== id_column)?.name);
   const [test, value] = [select(TESTS, "=", () => {}), h("input")];
   const valueField = field("Value", value, "For any of several, put semicolons between them. Empty is no value");
@@ -63,13 +64,15 @@ function keepRows({ columns, id_column }, valuesIn) {
 }
 
 /**
- * @param {Dataset} dataset
+ * @param {Draft} draft
  * @returns {StepForm}
  */
-function addColumn({ columns, id_column }) {
+function addColumn(draft) {
+  const { columns, id_column } = draft.dataset;
   const numbers = columns.filter(({ name, min }) => min != null && name !== id_column);
-  const first = columnMenu(numbers, numbers.at(-1)?.name, write);
-  const second = columnMenu(numbers, numbers[0]?.name, write);
+  // The likeliest wish is an output per input.
+  const first = columnMenu(numbers, draft.marked("outputs")[0] ?? numbers[1]?.name, write);
+  const second = columnMenu(numbers, draft.marked("inputs")[0], write);
   const operation = select(
     OPERATIONS.map(({ label }, at) => [String(at), label]),
     "0",
@@ -103,10 +106,10 @@ function addColumn({ columns, id_column }) {
 }
 
 /**
- * @param {Dataset} dataset
+ * @param {Draft} draft
  * @returns {StepForm}
  */
-function aggregate({ columns, id_column }) {
+function aggregate({ dataset: { columns, id_column } }) {
   const by = columnMenu(columns, id_column);
   const and = select(
     [["", "Nothing else"], ...columns.map(({ name }) => /** @type {[string, string]} */ ([name, name]))],
