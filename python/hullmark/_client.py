@@ -169,5 +169,6 @@ def _parquet(table: Table) -> bytes:
     arrow = pa.Table.from_arrays(cells, names, metadata={"pandas": json.dumps({"columns": noted})})
     sink = pa.BufferOutputStream()
     # Packed much tighter, a table of few distinct values would pass the service's limit on how far a file may unpack.
-    pq.write_table(arrow, sink, compression="snappy", use_dictionary=[it.name for it in table.columns if it.ranking])
+    ranked: Any = [it.name for it in table.columns if it.ranking]
+    pq.write_table(arrow, sink, compression="snappy", use_dictionary=ranked)
     return bytes(sink.getvalue())

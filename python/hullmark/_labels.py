@@ -6,7 +6,6 @@ from hullmark._errors import option_error
 from hullmark._options import columns_in
 from hullmark._tables import Table
 
-
 # After one of these, the index may no longer be there or tell the rows apart.
 RENAMING = {"layout", "average_by", "total_by"}
 
