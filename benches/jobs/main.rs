@@ -5,6 +5,7 @@
 
 mod cliffs;
 mod findings;
+mod inference;
 mod networks;
 mod panels;
 mod preparing;
@@ -34,6 +35,7 @@ fn main() {
         ("proofs", proofs::run),
         ("findings", findings::run),
         ("bootstraps", cliffs::bootstraps),
+        ("inference", inference::run),
         ("cliffs", cliffs::run),
         ("vectors", vectors),
         ("formats", formats),

@@ -96,13 +96,13 @@ class Result:
 
     @cached_property
     def regression(self) -> Frame | None:
-        """With `covariates`: each term's `estimate`, `std_error`, `low` and `high`. See `regression_fit` for its sign."""
+        """With `covariates`: each term's `estimate`, `std_error`, `low`, `high` and `p`. `regression_fit` has its sign."""
         if self._regression is None:
             return None
         dependent = {"dependent": self._regression["dependent"]}
-        return frame_of(
-            pa.Table.from_pylist([term | dependent for term in self._regression["terms"]]), self._origin.kind
-        )
+        terms = pa.Table.from_pylist([term | dependent for term in self._regression["terms"]])
+        # Programs may count on the places of the columns that were there before `p`.
+        return frame_of(terms.select(sorted(terms.column_names, key=lambda name: name == "p")), self._origin.kind)
 
     @property
     def regression_fit(self) -> dict[str, Any] | None:

@@ -31,6 +31,8 @@ SPECS = [
     {"model": "two_stage", "inputs": ["labour"], "intermediates": ["capital"], "outputs": ["value_added"]},
     {"model": "network_sbm", "divisions": DIVISIONS, "links": [{"column": "capital", "from": "make", "to": "sell"}]},
     GREEN | {"model": "malmquist", "period": "year", "exclude": ["Alderland"]},
+    GREEN | {"bootstrap": {"method": "subsampling", "widen": False}, "influence": True, "not_peers": ["Ashmark"]},
+    GREEN | {"tests": ["mean", "scale"], "test_settings": {"replications": 20, "halvings": 5}},
 ]
 
 

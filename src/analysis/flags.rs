@@ -43,7 +43,7 @@ fn flag(entry: &Entry) -> Arg {
         Control::Column => flag.value_name("COLUMN"),
         Control::Columns | Control::Variables => flag.value_name("COLUMNS"),
         Control::Dataset => flag.value_name("FILE").value_hint(ValueHint::FilePath),
-        Control::Units => flag.value_name("NAMES"),
+        Control::Choices | Control::Units => flag.value_name("NAMES"),
         Control::InputPrices | Control::OutputPrices => flag.value_name("COLUMNS|COLUMN=N,…"),
         Control::Steps => flag.value_name("RULE|COLUMN=N,…"),
         Control::Records => flag.value_name("JSON"),

@@ -12,12 +12,15 @@ use crate::parts::inference::bootstrap::{self, Batch};
 use crate::problem::{Code, Problem, Warning};
 
 /// The options that need more than a partition and one frame, each with the reason and a way round it.
-const BEYOND_ONE_FRAME: [(&str, &str); 8] = [
+const BEYOND_ONE_FRAME: [(&str, &str); 11] = [
     ("period", "each period has a frame of its own. Run each period's rows alone, or leave it out to pool them"),
     ("group", "each group has a frame of its own. Run each group's rows alone, and divide the scores"),
     ("tiers", "each tier has a frame of its own, among the units behind the last"),
     ("super_efficiency", "taking a unit off the frontier can uncover any unit behind it"),
     ("covariates", "the regression is fitted to all the scores at once"),
+    ("tests", "a test resamples all the rows at once. Run the job on one machine"),
+    ("influence", "taking a unit off the frontier can uncover any unit behind it"),
+    ("not_peers", "a partition does not know the names in the others. Run the job on one machine"),
     ("proof", "a proof is checked against all the rows at once. Run the job on one machine"),
     ("exclude", "a partition does not know the names in the others. Filter those rows out first"),
     (
@@ -33,7 +36,11 @@ impl Spec {
         if let Some((option, reason)) = BEYOND_ONE_FRAME.into_iter().find(|(option, _)| settings.asks_for(option)) {
             return Err(beyond_one_frame(option, reason));
         }
-        self.completed()?;
+        let bootstrap = self.completed()?.others.get(bootstrap::SETTINGS);
+        if bootstrap.is_some_and(|it| it.method != bootstrap::BootstrapMethod::Smoothed) {
+            let reason = "only the smoothed bootstrap is cut into batches. Run subsampling on one machine";
+            return Err(beyond_one_frame(bootstrap::SETTINGS.name(), reason));
+        }
         // What cannot be scored against a reference needs the other units, so this holds for any part yet to come.
         settings.remove(bootstrap::SETTINGS.name());
         settings.set(REFERENCE, "frame".into());

@@ -53,7 +53,11 @@ impl<'a> Plan<'a> {
         warnings.retain(|warning| warning.code != "unmarked_columns" || named[..2] != [true, true]);
         warnings.extend(setup.source.id.is_none().then(|| table.unnamed_units(&setup.variables.columns)).flatten());
         if analysis.detail != Detail::Frontier {
-            warnings.extend(doubtful_values(&setup, &rows, reference.as_ref()));
+            // A slip in a unit that is no one's peer moves no score but its own.
+            let spanning: Vec<u32> = rows.iter().copied().filter(|&row| !setup.source.is_outsider(row)).collect();
+            if !spanning.is_empty() {
+                warnings.extend(doubtful_values(&setup, &spanning, reference.as_ref()));
+            }
         }
 
         let Setup { mut settings, variables, source } = setup;

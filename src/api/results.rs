@@ -62,6 +62,8 @@ struct ResultsOptions {
     period: Option<String>,
     /// Only units of this group.
     group: Option<String>,
+    /// Only units that have a peer with exactly this name.
+    peer: Option<String>,
     /// Only units that pass a test such as `technical_change>1`: a name as for `sort`, one of `=`, `!=`, `<`, `<=`,
     /// `>` and `>=`, and a value. May be repeated.
     #[serde(rename = "where")]
@@ -97,7 +99,7 @@ impl ResultsOptions {
         let indexed: Option<Sort> = serde_json::from_value(self.sort.as_deref().unwrap_or("row").into()).ok();
         Ok((
             indexed.unwrap_or_default(),
-            Criteria { conditions, sort: self.sort.clone().filter(|_| indexed.is_none()) },
+            Criteria { conditions, sort: self.sort.clone().filter(|_| indexed.is_none()), peer: self.peer.clone() },
         ))
     }
 }
@@ -140,7 +142,7 @@ async fn get_results(
     let cells = count * report::cells_per_record(results.layout(), shown);
     let names = results.id_bytes() / results.all().len().max(1) as u64 * count as u64 * NAMES_PER_UNIT;
     let writing = results.head_bytes() + download::working_bytes(format, cells, names);
-    let scans = criteria.names().next().is_some();
+    let scans = !criteria.is_empty();
     let scanning = if scans || is_workbook { finished.working_bytes() } else { 0 };
     let gathering = if criteria.sort.is_some() { results.gathering_bytes(limit) } else { 0 };
     allowance.hold(results.selecting_bytes(&filter, sort, limit) + scanning + gathering + writing).await?;

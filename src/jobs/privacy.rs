@@ -10,8 +10,15 @@ use crate::problem::{Code, Problem, Warning};
 use crate::store::{Caller, Job, Store};
 
 /// These say no more than the results do: counts of units, and the labels of periods.
-const HARMLESS_WARNINGS: [&str; 4] =
-    ["too_few_units", "malmquist_uses_crs", "bootstrap_degenerate", "regression_unstable"];
+const HARMLESS_WARNINGS: [&str; 7] = [
+    "too_few_units",
+    "bootstrap_too_narrow",
+    "subsample_too_large",
+    "intervals_missing",
+    "malmquist_uses_crs",
+    "bootstrap_degenerate",
+    "regression_unstable",
+];
 /// These speak of the service, not of the data.
 const HARMLESS_ERRORS: [Code; 4] = [Code::TimeLimit, Code::MemoryLimit, Code::DiskFull, Code::Crashed];
 

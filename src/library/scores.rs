@@ -99,6 +99,8 @@ pub struct Term {
     pub low: f64,
     /// The upper end of its confidence interval.
     pub high: f64,
+    /// The two-sided p-value of a coefficient of zero.
+    pub p: Option<f64>,
 }
 
 impl Scores {
@@ -189,6 +191,7 @@ impl Regression {
             std_error: it.std_error,
             low: it.low,
             high: it.high,
+            p: it.p,
         });
         Self {
             dependent: found.dependent,

@@ -5,10 +5,10 @@ use std::sync::{Mutex, PoisonError};
 use super::assessor::Assessor;
 use super::catalogue::{Catalogue, supplements};
 use super::common::{self, DETAIL, ID, UNDESIRABLE};
-use super::comparisons::{Compared, Comparison, Report, Sink, exclusion, pools};
+use super::comparisons::{Compared, Comparison, Report, Sink, exclusion, not_peers, pools};
 use super::declare::Settings;
 use super::evidence::Conclusions;
-use super::inference::{INFERENCES, Inference};
+use super::inference::{INFERENCES, Inference, Reads};
 use super::measure::{Contents, Effort, Measure, names_of};
 use super::model::{index_of, measure_of};
 use super::observations::{Observations, rows_of};
@@ -18,7 +18,7 @@ use super::supplement::Supplement;
 use super::technology::{Assumptions, FreeProduction};
 use super::variables::Variables;
 use crate::dea::procedures::Method;
-use crate::dea::{Detail, Rts, Run, Score};
+use crate::dea::{Detail, Extra, Rts, Run, Score};
 use crate::problem::{Problem, Warning};
 use crate::record::{ProofContents, TradeOff};
 use crate::table::Table;
@@ -50,6 +50,7 @@ impl<'a> Analysis<'a> {
         let has_given_names = settings.get(ID).is_some();
         let mut setup = Setup::new(settings, table, variables)?;
         setup.source.excluded = exclusion::rows(&setup)?;
+        setup.source.outsiders = not_peers::rows(&setup)?;
         setup.source.columns.iter().try_for_each(|&column| setup.source.numbers(column).map(drop))?;
         let inferences: Vec<_> = INFERENCES.iter().filter(|it| (it.is_asked_for)(&setup.settings)).collect();
         let analysis = Self {
@@ -77,6 +78,7 @@ impl<'a> Analysis<'a> {
     /// Has its parts look at the rows before any work is done, and say what is doubtful about them.
     pub fn prepare(&mut self, observations: &Observations) -> Result<Vec<Warning>, Problem> {
         let mut doubts = self.comparison.prepare(observations)?;
+        doubts.extend(self.supplements.iter().filter_map(|supplement| supplement.doubts(observations)));
         for (_, inference) in &mut self.inferences {
             doubts.extend(inference.prepare(observations)?);
         }
@@ -86,13 +88,13 @@ impl<'a> Analysis<'a> {
     /// What each result holds.
     pub fn contents(&self) -> Contents {
         let mut scores = self.measure.contents();
-        scores.fields.extend(self.supplements.iter().flat_map(|supplement| names_of(supplement.fields())));
         scores.has_projection &= self.detail == Detail::Full;
         scores.has_weights &= self.detail == Detail::Full && self.technology.rts != Rts::Fdh;
         if self.technology.points_per_unit() > 1 {
             scores.peer_parts = Some(("state", vec!["active".into(), "idle".into()]));
         }
         let mut results = self.comparison.contents(scores);
+        results.fields.extend(self.supplements.iter().flat_map(|supplement| names_of(supplement.fields())));
         if let Some(trade_offs) = &self.proof {
             // Only a result that has peers has a hyperplane, and a search under `fdh` finds none.
             let adds_weights = results.has_projection && !results.has_weights && self.technology.rts != Rts::Fdh;
@@ -105,6 +107,7 @@ impl<'a> Analysis<'a> {
     /// All the returns to scale that the data must suit, the job's own first.
     pub fn returns_to_scale(&self) -> Vec<Rts> {
         let others = self.supplements.iter().flat_map(|supplement| supplement.other_returns());
+        let others = others.chain(self.inferences.iter().flat_map(|(_, inference)| inference.other_returns()));
         [self.technology.rts].iter().chain(self.comparison.other_returns()).chain(others).copied().collect()
     }
 
@@ -147,16 +150,17 @@ impl<'a> Analysis<'a> {
 
     /// Finds the frontier and, unless that is all the detail asked for, passes each result to `sink`.
     pub fn run(&self, run: &Run, observations: &Observations, sink: Sink) -> Result<(Compared, Conclusions), Problem> {
-        let is_full = self.contents().has_projection;
+        let Contents { has_projection: is_full, fields, .. } = self.contents();
         let has_scores = self.detail != Detail::Frontier;
         let free_production = FreeProduction::default();
         let assessor = self.assessor(run, observations);
-        let needs_efficiencies = self.inferences.iter().any(|(_, inference)| inference.needs_efficiencies());
-        let efficiencies = Mutex::new(Vec::new());
+        let gathered: Vec<Mutex<Vec<(u32, f64)>>> = self.inferences.iter().map(|_| Mutex::default()).collect();
         let sink: Sink = &|scores, place| {
-            if needs_efficiencies {
-                let of_row = |score: &Score| Some((score.unit, self.measure.efficiency(score)?));
-                efficiencies.lock().unwrap_or_else(PoisonError::into_inner).extend(scores.iter().filter_map(of_row));
+            for ((_, inference), gathered) in self.inferences.iter().zip(&gathered) {
+                let Some(reads) = inference.reads() else { continue };
+                let inside = scores.iter().filter(|score| !observations.source.is_outsider(score.unit));
+                let values = inside.filter_map(|score| Some((score.unit, self.read(reads, &fields, score)?)));
+                gathered.lock().unwrap_or_else(PoisonError::into_inner).extend(values);
             }
             sink(scores, place);
         };
@@ -165,14 +169,21 @@ impl<'a> Analysis<'a> {
         let mut compared =
             self.comparison.run(&proving, &Report { has_scores, is_full, supplements: &self.supplements, sink })?;
 
-        let mut efficiencies = efficiencies.into_inner().unwrap_or_else(PoisonError::into_inner);
-        efficiencies.sort_unstable_by_key(|&(row, _)| row);
         let mut conclusions = Conclusions::new();
         let mut warnings = Vec::new();
-        for (name, inference) in &self.inferences {
+        for ((name, inference), gathered) in self.inferences.iter().zip(gathered) {
+            let mut efficiencies = gathered.into_inner().unwrap_or_else(PoisonError::into_inner);
+            efficiencies.sort_unstable_by_key(|&(row, _)| row);
             conclusions.insert(name, inference.conclude(&assessor, &efficiencies, &mut warnings)?);
         }
         compared.warn("", warnings.into_iter().chain(free_production.into_warning(&observations.source)));
         Ok((compared, conclusions))
+    }
+
+    /// What an inference takes of a result, whose extras are `fields`.
+    fn read(&self, reads: Reads, fields: &[String], score: &Score) -> Option<f64> {
+        let Reads::Field(name) = reads else { return self.measure.efficiency(score) };
+        let extra = fields.iter().zip(&score.extras).find(|(field, _)| *field == name)?.1;
+        if let Extra::Number(value) = *extra { Some(value) } else { None }
     }
 }

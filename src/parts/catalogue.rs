@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use serde_json::Value;
 
 use super::common::{DETAIL, PERIOD, REFERENCE};
-use super::comparisons::{self, INDICES, exclusion, pools};
+use super::comparisons::{self, INDICES, exclusion, not_peers, pools};
 use super::declare::{Ability, Conflict, Definition, Field, Offer, Sentence, Settings, When};
 use super::evidence::{FinishedJob, Provenance};
 use super::exhibit::{Exhibit, Exhibits};
@@ -65,9 +65,11 @@ impl Catalogue {
         technology::PARTS.iter().for_each(|declare| catalogue.add(declare(), &When::ALWAYS));
         catalogue.add(pools::declare(), &When::ALWAYS);
         catalogue.add(exclusion::declare(), &When::ALWAYS);
+        catalogue.add(not_peers::declare(), &When::ALWAYS);
         INDICES.iter().for_each(|index| catalogue.add((index.declare)(), &uses(index)));
         let last = [proof::declare, common::procedure, common::job, overview::declare];
-        for declare in supplements().map(|it| it.declare).chain(INFERENCES.iter().map(|it| it.declare)).chain(last) {
+        let inferences = INFERENCES.iter().map(|it| it.declare).chain([inference::hypotheses::declare_options as _]);
+        for declare in supplements().map(|it| it.declare).chain(inferences).chain(last) {
             catalogue.add(declare(), &When::ALWAYS);
         }
         catalogue

@@ -55,6 +55,11 @@ pub trait Measure: Sync {
         None
     }
 
+    /// For the ability `KnownRate`: the d that sets how fast its scores near the truth, given the number of variables.
+    fn rate_dimension(&self, variables: usize) -> usize {
+        variables
+    }
+
     /// Whether a score hangs on more than the frontier, so that pooled frames cannot stand for their rows.
     fn sees_every_row(&self) -> bool {
         false

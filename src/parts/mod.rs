@@ -22,6 +22,7 @@ pub mod chronology;
 pub mod common;
 pub mod comparisons;
 pub mod declare;
+mod decomposition;
 mod envelope;
 pub mod evidence;
 pub mod exhibit;

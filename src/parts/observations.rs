@@ -20,20 +20,32 @@ pub struct Observations<'a> {
 
 pub struct Period {
     pub label: String,
-    /// From 0, ascending.
+    /// Those that help to span technologies: from 0, ascending.
     pub rows: Vec<u32>,
+    /// Those that are only scored.
+    pub outsiders: Vec<u32>,
 }
 
 impl<'a> Observations<'a> {
     /// With `needs_order`, periods whose order in time would be a guess are refused.
     pub fn new(source: Source<'a>, rows: Vec<u32>, needs_order: bool) -> Result<Self, Problem> {
-        let periods = match source.period {
+        let mut periods = match source.period {
             Some(column) => split(&source, column, rows, needs_order)?,
-            None => vec![Period { label: String::new(), rows }],
+            None => vec![Period { label: String::new(), rows, outsiders: Vec::new() }],
         };
         let mut period_of_row = vec![u32::MAX; source.rows()];
         for (index, period) in (0..).zip(&periods) {
             period.rows.iter().for_each(|&row| period_of_row[row as usize] = index);
+        }
+        for period in periods.iter_mut().filter(|_| !source.outsiders.is_empty()) {
+            (period.outsiders, period.rows) = period.rows.iter().partition(|&&row| source.is_outsider(row));
+            if period.rows.is_empty() {
+                let place =
+                    source.period.map(|_| format!(" of period {}", shortened(&period.label))).unwrap_or_default();
+                let detail =
+                    format!("`not_peers` names every unit{place}, so there is none left to span the frontier.");
+                return Err(Problem::field(Code::InvalidValue, "not_peers", detail));
+            }
         }
         Ok(Self { source, periods, reference: None, frame_start: None, period_of_row })
     }
@@ -48,7 +60,7 @@ impl<'a> Observations<'a> {
         self.source.period.map_or(&[], |column| declared_order(self.source.table, column))
     }
 
-    /// How many rows are used.
+    /// How many rows help to span a technology.
     pub fn count(&self) -> usize {
         self.periods.iter().map(|period| period.rows.len()).sum()
     }
@@ -88,5 +100,5 @@ fn split(source: &Source, column: usize, rows: Vec<u32>, needs_order: bool) -> R
         );
         return Err(Problem::field(Code::UnusableData, "period", detail));
     }
-    Ok(categories.into_periods().map(|(label, rows)| Period { label, rows }).collect())
+    Ok(categories.into_periods().map(|(label, rows)| Period { label, rows, outsiders: Vec::new() }).collect())
 }

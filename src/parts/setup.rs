@@ -32,8 +32,16 @@ impl<'a> Setup<'a> {
         }
         let values = variables.columns.iter().map(|&column| table.values(column)).collect();
         let needs = Vec::from_iter(period.map(|column| (column, Need::Value)));
-        let source =
-            Source { table, columns: variables.columns.clone(), values, id, period, excluded: Vec::new(), needs };
+        let source = Source {
+            table,
+            columns: variables.columns.clone(),
+            values,
+            id,
+            period,
+            excluded: Vec::new(),
+            outsiders: Vec::new(),
+            needs,
+        };
         if let Some(period) = period.filter(|period| variables.columns.contains(period) || Some(*period) == id) {
             let name = quoted(source.column_name(period));
             return Err(PERIOD.invalid(format!("Column {name} cannot be the period and also have another role.")));
@@ -44,10 +52,10 @@ impl<'a> Setup<'a> {
     /// The only text in a table may be its groups or a covariate. If that was taken for the units' names and does not
     /// tell them apart, they go by their rows.
     pub(super) fn reconsider_guessed_names(&mut self) {
-        let Source { table, id, period, needs, excluded, .. } = &self.source;
+        let Source { table, id, period, needs, excluded, outsiders, .. } = &self.source;
         let is_only_needed_as_value = |id| needs.contains(&(id, Need::Value)) && !needs.contains(&(id, Need::Name));
         let is_category = |id| is_only_needed_as_value(id) && table.repeated_names(id, *period).is_some();
-        if excluded.is_empty() && id.is_some_and(is_category) {
+        if excluded.is_empty() && outsiders.is_empty() && id.is_some_and(is_category) {
             self.source.id = None;
             self.settings.remove(ID.name());
         }
@@ -98,6 +106,15 @@ impl<'a> Setup<'a> {
         let values = columns.iter().map(|&column| table.numbers(column)).collect::<Result<_, _>>()?;
         let own_id = self.settings.get(ID).map(|id| id.0);
         let id = own_id.iter().chain(&description.id_column).find_map(|name| find(name));
-        Ok(Source { table, columns, values, id, period: None, excluded: Vec::new(), needs: Vec::new() })
+        Ok(Source {
+            table,
+            columns,
+            values,
+            id,
+            period: None,
+            excluded: Vec::new(),
+            outsiders: Vec::new(),
+            needs: Vec::new(),
+        })
     }
 }

@@ -17,6 +17,8 @@ pub struct Source<'a> {
     pub period: Option<usize>,
     /// Rows that the job leaves out by name, ascending.
     pub excluded: Vec<u32>,
+    /// Rows that are scored but span no frontier, ascending.
+    pub outsiders: Vec<u32>,
     /// Further columns in which each row needs a value.
     pub needs: Vec<(usize, Need)>,
 }
@@ -54,6 +56,10 @@ impl<'a> Source<'a> {
     /// A column's values. Text is refused, unless it is in a row that the job leaves out by name.
     pub fn numbers(&self, column: usize) -> Result<&'a [f64], Problem> {
         self.table.numbers_among(column, |row| self.excluded.binary_search(&(row as u32)).is_err())
+    }
+
+    pub fn is_outsider(&self, row: u32) -> bool {
+        self.outsiders.binary_search(&row).is_ok()
     }
 
     pub fn origin(&self, row: u32) -> Origin<'a> {

@@ -2,8 +2,10 @@
 
 use super::assessor::Assessor;
 use super::declare::Field;
+use super::decomposition::Transition;
 use super::envelope::Cohort;
 use super::measure::Effort;
+use super::observations::Observations;
 use super::part::Part;
 use super::setup::Setup;
 use crate::dea::{Rts, Score};
@@ -24,6 +26,11 @@ pub type Extend<'a> = Box<dyn Fn(&mut Score) + Sync + 'a>;
 pub trait Supplement: Sync {
     fn fields(&self) -> &'static [Field];
 
+    /// What is doubtful about it with these rows, before any work is done.
+    fn doubts(&self, _: &Observations) -> Option<Warning> {
+        None
+    }
+
     /// Does its work for a cohort, before that is scored. The envelope's sample has every row.
     fn prepare<'a>(
         &'a self,
@@ -31,6 +38,22 @@ pub trait Supplement: Sync {
         cohort: Cohort,
         warnings: &mut Vec<Warning>,
     ) -> Result<Extend<'a>, Problem>;
+
+    /// Whether it can work on a cohort that does not help to span the technology. If not, such units get nulls.
+    fn serves_outsiders(&self) -> bool {
+        false
+    }
+
+    /// For one that goes with a productivity index: appends its fields to the `changes` of one pair of periods.
+    fn extend_changes(
+        &self,
+        _: &Assessor,
+        _: &Transition,
+        _changes: &mut [Score],
+        _: &mut Vec<Warning>,
+    ) -> Result<(), Problem> {
+        Ok(())
+    }
 
     /// For this many units.
     fn effort(&self, units: usize) -> Effort;

@@ -12,9 +12,16 @@ pub struct Criteria {
     pub conditions: Vec<Condition>,
     /// An attribute's name, after a `-` to descend.
     pub sort: Option<String>,
+    /// The name of a unit that must be among the peers.
+    pub peer: Option<String>,
 }
 
 impl Criteria {
+    /// Whether it has to read the records at all.
+    pub fn is_empty(&self) -> bool {
+        self.names().next().is_none() && self.peer.is_none()
+    }
+
     /// The attributes that it reads.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.conditions.iter().map(|condition| &*condition.name).chain(self.order().map(|(name, _)| name))
@@ -34,12 +41,14 @@ impl Criteria {
         }
         let sorted = self.order().map(|(name, _)| Attribute::named(job, "sort", name)).transpose();
         let sorted = sorted.map_err(|problem| Problem { code: Code::InvalidValue, ..problem })?;
+        let peer_rows = self.peer.as_deref().map(|name| rows_of_peer(job, name)).transpose()?;
         let count = job.records.count();
         let (mut passes, mut keys) = (Vec::with_capacity(count), sorted.map(|by| Keys::new(by, count)));
         let mut refusal = None;
         job.each_record(|record| {
             let mut holds = tests.iter().map(|(test, attribute)| test.holds(attribute.value(record)));
-            passes.push(holds.all(|holds| holds.map_err(|problem| refusal = Some(problem)) == Ok(true)));
+            let has_peer = peer_rows.as_ref().is_none_or(|rows| record.peers.iter().any(|it| rows.contains(&it.row)));
+            passes.push(has_peer && holds.all(|holds| holds.map_err(|problem| refusal = Some(problem)) == Ok(true)));
             keys.iter_mut().for_each(|keys| keys.push(record));
         })?;
         refusal.map_or(Ok(()), Err)?;
@@ -58,6 +67,16 @@ impl Criteria {
         }
         Ok(positions)
     }
+}
+
+/// The rows under which a unit is someone's peer. In a panel it can have several.
+fn rows_of_peer(job: &FinishedJob, name: &str) -> Result<HashSet<u32>, Problem> {
+    if !job.layout().has_projection {
+        let detail = "The job found no peers, so `peer` cannot choose by them. That takes `detail: full`, and a model that \
+            has them.";
+        return Err(Problem::field(Code::InapplicableField, "peer", detail));
+    }
+    Ok(job.records.peer_ids().iter().filter(|(_, id)| *id == name).map(|(&row, _)| row).collect())
 }
 
 /// How a condition compares an attribute's texts. A job's periods may be dates, which only its records show.

@@ -84,7 +84,7 @@ impl Book {
                 let min_width = match style {
                     Style::Name => 28,
                     Style::Word | Style::Amount => 16,
-                    Style::Number | Style::Ratio | Style::Change | Style::Share => 11,
+                    Style::Number | Style::Ratio | Style::Change | Style::Share | Style::Probability => 11,
                 };
                 worksheet.set_column_width(column, (title.chars().count() + 5).clamp(min_width, 48) as f64)?;
                 if let Some(format) = number_format(style) {
@@ -160,7 +160,7 @@ pub fn header_format(style: Style) -> Format {
 
 pub fn number_format(style: Style) -> Option<Format> {
     let pattern = match style {
-        Style::Ratio => "0.0000",
+        Style::Ratio | Style::Probability => "0.0000",
         Style::Amount => "[>=1000]#,##0;[>=1]0.00;General",
         Style::Change => "+0.0%;-0.0%;0.0%",
         Style::Share => "0.0%",

@@ -33,7 +33,8 @@ impl<'a> Case<'a> {
             row,
             pool,
             without: (is_member && spec.super_efficiency).then_some(row),
-            scores_outside: spec.super_efficiency || spec.is_index() && !is_member,
+            scores_outside: spec.super_efficiency
+                || !is_member && (spec.is_index() || spec.is_outsider(&rows.names[row])),
             mean_sizes: &statistics.mean_size,
             best_values: &statistics.highest,
             entry,

@@ -18,7 +18,9 @@ pub fn check(audit: &mut Audit, case: Case, reference: Option<&Rows>) {
     let Case { spec, rows, .. } = case;
     let periods = &rows.periods[..];
     let mut against = |spanning: &[Period], scored: &[Period], window: Option<&str>| {
-        let pool = Pool::new(spec, rows, rows_of(spanning));
+        let mut members = rows_of(spanning);
+        members.retain(|&row| !spec.is_outsider(&rows.names[row]));
+        let pool = Pool::new(spec, rows, members);
         let comparison =
             Comparison { case, statistics: &pool.statistics, groups: groups_within(case, &pool), pool: &pool };
         scored.iter().for_each(|period| comparison.check_period(audit, period, window));
@@ -93,7 +95,10 @@ impl Comparison<'_> {
         if spec.scale {
             worst = worst.max(self.check_scale(row, entry, efficiency)?);
         }
-        if spec.group.is_some() {
+        if spec.group.is_some() && spec.is_outsider(&self.case.rows.names[row]) {
+            entry.check_text("group", |found| found.is_none())?;
+            check_numbers(entry, &[("group_efficiency", None), ("technology_gap_ratio", None)], 0.0, 0.0)?;
+        } else if spec.group.is_some() {
             worst = worst.max(self.check_group(row, entry, efficiency)?);
         }
         Ok(worst)

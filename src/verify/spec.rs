@@ -35,6 +35,7 @@ pub struct Spec {
     pub decomposition: Option<Decomposition>,
     missing: Option<String>,
     exclude: Vec<String>,
+    not_peers: Vec<String>,
     /// The inputs, then the outputs, then the bad outputs.
     #[serde(skip)]
     pub variables: Vec<Variable>,
@@ -180,6 +181,11 @@ impl Spec {
 
     pub fn excludes(&self, name: &str) -> bool {
         self.exclude.iter().any(|excluded| excluded.trim() == name)
+    }
+
+    /// Whether the unit is scored, but is in no pool.
+    pub fn is_outsider(&self, name: &str) -> bool {
+        self.not_peers.iter().any(|outsider| outsider.trim() == name)
     }
 
     pub fn skips_missing(&self) -> bool {

@@ -52,6 +52,8 @@ pub enum Style {
     Change,
     /// A part of a whole, as a percentage.
     Share,
+    /// A p-value.
+    Probability,
 }
 
 impl Style {
@@ -65,9 +67,18 @@ impl Style {
             Self::Change => change(number),
             Self::Share if number < 0.0 => change(number),
             Self::Share => percent(number),
+            Self::Probability if number < LEAST_SHOWN_P => "<0.001".into(),
+            Self::Probability => ratio(number),
             _ => amount(number),
         }
     }
+}
+
+const LEAST_SHOWN_P: f64 = 0.001;
+
+/// "p = 0.024" or "p < 0.001".
+pub fn p_value(p: f64) -> String {
+    if p < LEAST_SHOWN_P { "p < 0.001".into() } else { format!("p = {}", ratio(p)) }
 }
 
 /// To three places, or as an amount if it is large.

@@ -23,6 +23,8 @@ const EXAMPLES = {
     { name: "sell", outputs: ["y2"] },
   ],
   links: [{ column: "p1", from: "make", to: "sell" }],
+  not_peers: ["unit 2"],
+  test_settings: { replications: 20, halvings: 2, splits: 2 },
   order_alpha: 0.9,
   switch_point: 0.5,
   time_limit: 60,
@@ -46,7 +48,8 @@ function fillAtRandom(draft, reference, below) {
       if (draft.marked(name).length === 0 && (offer.required || below(3) > 0)) draft.setRole("extra", name);
     } else if (offer.required || below(choices.length > 0 ? 2 : 5) === 0 || name === "model") {
       const example = control === "dataset" ? reference.id : (EXAMPLES[name] ?? EXAMPLES[control]);
-      draft.enter(name, choices.length > 0 ? choices[below(choices.length)].value : example);
+      const value = choices.length > 0 ? choices[below(choices.length)].value : example;
+      draft.enter(name, control === "choices" ? [value] : value);
     }
   }
 }
@@ -78,7 +81,7 @@ test(
         // A proof needs peers, so the service raises the detail.
         if (settings.proof) settings.detail = "full";
         for (const { name, choices } of catalogue.options) {
-          if (choices.length > 0) assert.equal(answer.spec[name] ?? null, settings[name] ?? null, context);
+          if (choices.length > 0) assert.deepEqual(answer.spec[name] ?? null, settings[name] ?? null, context);
         }
         const again = await post("jobs", new Draft(dataset, answer.spec).spec());
         assert.deepEqual(again.spec, answer.spec, context);
@@ -164,6 +167,7 @@ test(
 
     const first = await specOf(page, await run(page));
     assert.deepEqual(first.weight_restrictions, [{ column: "x1", per: "x2", max: 4 }]);
+    assert.equal(first.bootstrap.method, "subsampling");
     assert.deepEqual([first.exclude, first.bootstrap.replications], [["unit 1", "unit 3"], 20]);
     await page.getByRole("link", { name: "Change and rerun" }).click();
     await page.getByText("In use: Leave out these units").waitFor();

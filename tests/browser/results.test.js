@@ -288,6 +288,25 @@ test(
 );
 
 test(
+  "tests are ticked in the form, and one click makes the most influential unit no one's peer",
+  onPage(async (page) => {
+    await press(page, "Try the sample");
+    await unfold(page, "How sure");
+    await page.getByRole("checkbox", { name: "Test returns to scale" }).check();
+    await page.getByRole("checkbox", { name: "Find the units that the scores hang on" }).check();
+    await page.getByRole("spinbutton", { name: "Replications" }).fill("99");
+    const first = await run(page);
+    assert.deepEqual((await answerOf(page, `jobs/${first}`)).spec.tests, ["scale"]);
+    const [scale, influence] = await headlines(page);
+    assert.match(scale, /^Constant returns to scale are (not )?rejected at the 5% level/);
+    const [, name] = influence.match(/more than (.+): leaving it out/);
+
+    await press(page, `Rerun with ${name} as no one's peer`);
+    await page.getByRole("definition").filter({ hasText: name }).waitFor();
+  }),
+);
+
+test(
   "one click reruns without a doubtful unit, and the two runs are compared",
   onPage(async (page) => {
     await chooseFile(page, "schools.csv", schools(true));

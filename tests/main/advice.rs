@@ -101,13 +101,16 @@ fn a_unit_that_sets_the_frontier_by_a_slip_is_named_and_clean_data_is_not_doubte
     let app = TestApp::start();
     assert_eq!(app.run(&app.upload(farms(1.0)), json!({"inputs": "x1", "outputs": "y1"}))["warnings"], json!([]));
     let mistyped = app.upload(farms(10.0));
-    let job = app.run(&mistyped, json!({}));
+    let job = app.run(&mistyped, json!({"inputs": "x1", "outputs": "y1"}));
     assert_mentions(
         warning(&job, "extreme_units"),
         "\"Farm 7\" (row 7, line 8) has 8 times the usual \"y1\" per \"x1\"",
     );
     assert_eq!(job["warnings"][0]["units"], json!(["Farm 7"]));
-    assert_eq!(app.run(&mistyped, json!({"exclude": job["warnings"][0]["units"]}))["warnings"], json!([]));
+    assert_eq!(
+        app.run(&mistyped, json!({"inputs": "x1", "outputs": "y1", "exclude": "Farm 7"}))["warnings"],
+        json!([])
+    );
 }
 
 #[test]

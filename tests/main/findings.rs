@@ -54,9 +54,14 @@ fn every_suggestion_runs_as_a_private_job_with_no_title() {
         findings(&app, &job).iter().flat_map(|it| it["suggestions"].as_array().unwrap().clone()).collect();
     assert_eq!(
         column(&suggestions, "label"),
-        json!(["Test the difference with a regression", "Rerun without this unit"])
+        json!([
+            "Test the difference with a regression",
+            "Test whether the groups differ",
+            "Rerun without this unit",
+            "Rerun with this unit as no one's peer"
+        ])
     );
-    assert_eq!(column(&suggestions, "warning"), json!([null, "lone_zeros"]));
+    assert_eq!(column(&suggestions, "warning"), json!([null, null, "lone_zeros", "lone_zeros"]));
     for suggestion in suggestions {
         let rerun = app.post("/v1/jobs?wait=100", suggestion["spec"].to_string()).json(202);
         assert_eq!(

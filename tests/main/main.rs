@@ -8,6 +8,7 @@ mod files;
 mod findings;
 mod harness;
 mod imports;
+mod inference;
 mod jobs;
 mod library;
 mod limits;

@@ -178,6 +178,12 @@ fn a_job_takes_no_more_than_its_estimate() {
         (&periods, json!({"model": "malmquist", "period": "year"})),
         (&few, json!({"solver": "highs", "procedure": "standard", "detail": "frontier"})),
         (&few, json!({"bootstrap": {"replications": 100}})),
+        (&few, json!({"bootstrap": {"method": "subsampling", "replications": 200}})),
+        (
+            &few,
+            json!({"tests": "mean,scale,convexity", "test_settings": {"replications": 10, "halvings": 20, "splits": 2}}),
+        ),
+        (&few, json!({"influence": true})),
         (&long, json!({"rts": "fdh", "detail": "frontier"})),
         (&long, json!({"rts": "fdh"})),
     ];

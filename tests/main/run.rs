@@ -112,7 +112,7 @@ fn it_writes_every_plot_that_fits_and_a_regressions_terms() {
     folder
         .write("aged.csv", "name,x1,y1,age\na,2,1,5\nb,3,4,1\nc,6,6,2\nd,5,3,4\ne,4,1,9\nf,8,6,3\ng,7,2,8\nh,9,5,2\n");
     let terms = folder.run(&format!("aged.csv {flags} --terms --plots figures"), 0).stdout;
-    assert!(terms.starts_with(b"name,estimate,std_error,low,high,uncorrected,dependent\nintercept,"));
+    assert!(terms.starts_with(b"name,estimate,std_error,low,high,uncorrected,dependent,p\nintercept,"));
     assert_eq!(fs::read_dir(folder.0.path().join("figures")).unwrap().count(), 7);
     for (file, plot) in [("peers.svg", "peers"), ("plot.svg", "regression")] {
         folder.run(&format!("aged.csv {flags} -o {file}"), 0);

@@ -70,11 +70,14 @@ pub fn write(job: &LocalJob, with: &[Attribute], flags: &Flags, product: Product
 
 /// A line for each term. Unlike the table `regression`, it has the same columns under any method.
 fn terms_csv(regression: &Regression) -> Vec<u8> {
-    let mut lines = report::csv_line(["name", "estimate", "std_error", "low", "high", "uncorrected", "dependent"]);
+    let mut lines = report::csv_line(["name", "estimate", "std_error", "low", "high", "uncorrected", "dependent", "p"]);
     for term in &regression.terms {
         let numbers = [Some(term.estimate), Some(term.std_error), Some(term.low), Some(term.high), term.uncorrected];
         let cells = [Entry::text(&term.name)].into_iter().chain(numbers.map(Entry::from));
-        tables::put_csv_row(&cells.chain([Entry::text(&regression.dependent)]).collect::<Vec<_>>(), &mut lines);
+        tables::put_csv_row(
+            &cells.chain([Entry::text(&regression.dependent), term.p.into()]).collect::<Vec<_>>(),
+            &mut lines,
+        );
     }
     lines
 }

@@ -40,6 +40,12 @@ impl PartialSchema for UnitNames {
 
 impl ToSchema for UnitNames {}
 
+impl UnitNames {
+    pub fn given(key: Key<Self>, settings: &Settings) -> Vec<String> {
+        settings.get(key).map_or_else(Vec::new, |Self(ColumnList(names))| names)
+    }
+}
+
 impl OptionValue for UnitNames {
     const CONTROL: Control = Control::Units;
 }
@@ -58,12 +64,21 @@ pub fn declare() -> Part {
 
 /// The units to leave out.
 pub fn names(settings: &Settings) -> Vec<String> {
-    settings.get(EXCLUDE).map_or_else(Vec::new, |UnitNames(ColumnList(names))| names)
+    UnitNames::given(EXCLUDE, settings)
 }
 
 /// The rows to leave out: in a panel, all those of each unit named.
 pub fn rows(Setup { settings, source, .. }: &Setup) -> Result<Vec<u32>, Problem> {
-    let names = names(settings);
+    let rows = rows_named(EXCLUDE, settings, source)?;
+    if rows.len() == source.rows() {
+        return Err(EXCLUDE.invalid("`exclude` names every unit, so there is none left to score."));
+    }
+    Ok(rows)
+}
+
+/// The rows of the units that an option names, ascending.
+pub fn rows_named(key: Key<UnitNames>, settings: &Settings, source: &Source) -> Result<Vec<u32>, Problem> {
+    let names = UnitNames::given(key, settings);
     if names.is_empty() {
         return Ok(Vec::new());
     }
@@ -71,14 +86,12 @@ pub fn rows(Setup { settings, source, .. }: &Setup) -> Result<Vec<u32>, Problem>
     let is_named = |&row: &u32| is_found.get_mut(&*source.name(row)).map(|is_found| *is_found = true).is_some();
     let rows: Vec<u32> = (0..source.rows() as u32).filter(is_named).collect();
     if let Some(unknown) = names.iter().find(|name| !is_found[name.trim()]) {
-        return Err(EXCLUDE.invalid(format!(
-            "`exclude` names {}, which is no unit. {}",
+        return Err(key.invalid(format!(
+            "`{}` names {}, which is no unit. {}",
+            key.name(),
             quoted(unknown),
             advice(unknown, source)
         )));
-    }
-    if rows.len() == source.rows() {
-        return Err(EXCLUDE.invalid("`exclude` names every unit, so there is none left to score."));
     }
     Ok(rows)
 }

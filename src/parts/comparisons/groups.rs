@@ -3,6 +3,8 @@
 
 mod exhibits;
 
+use std::collections::BTreeMap;
+
 use crate::dea::scoring::ScoreSummary;
 use crate::dea::{Detail, Extra};
 use crate::lp::tolerance;
@@ -15,6 +17,7 @@ use crate::parts::measure::Effort;
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::parts::supplement::{Built, Declaration, Extend, Supplement};
+use crate::parts::variables::resolve_one;
 use crate::problem::{Problem, Warning};
 use crate::table::ColumnName;
 use crate::wording::{counted, examples, quoted};
@@ -74,17 +77,30 @@ fn method() -> Vec<Sentence> {
 }
 
 fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
-    let Some(column) = setup.needed_column(GROUP)? else { return Ok(None) };
-    let categories = Categories::of(setup.source.table, column, 0..setup.source.rows() as u32);
-    Ok(Some(Box::new(Groups { of_row: categories.by_row(setup.source.rows()), labels: categories.labels })))
+    setup.needed_column(GROUP)?;
+    Ok(Groups::of_job(setup)?.map(|groups| Box::new(groups) as _))
 }
 
-struct Groups {
+pub struct Groups {
     labels: Vec<String>,
     of_row: Vec<u32>,
 }
 
 impl Groups {
+    /// `None` for a job with no `group`.
+    pub fn of_job(Setup { settings, source, .. }: &mut Setup) -> Result<Option<Self>, Problem> {
+        let Some(column) = resolve_one(settings, source.table, GROUP)? else { return Ok(None) };
+        let categories = Categories::of(source.table, column, 0..source.rows() as u32);
+        Ok(Some(Self { of_row: categories.by_row(source.rows()), labels: categories.labels }))
+    }
+
+    /// The groups that some ascending rows fall into, in the order of their labels, each with its rows.
+    pub fn split(&self, rows: &[u32]) -> Vec<(&str, Vec<u32>)> {
+        let mut by_label = BTreeMap::<&str, Vec<u32>>::new();
+        rows.iter().for_each(|&row| by_label.entry(&self.labels[self.of(row)]).or_default().push(row));
+        by_label.into_iter().collect()
+    }
+
     fn of(&self, row: u32) -> usize {
         self.of_row[row as usize] as usize
     }

@@ -5,7 +5,6 @@
 //! The other pools give the sequential index, the global one (Pastor and Lovell 2005) and the biennial
 //! one (Pastor, Asmild and Lovell 2011).
 
-use super::decomposition::{DECOMPOSITION, Decomposition};
 use super::gaps::Gaps;
 use super::panel::{self, Pairs};
 use super::pooling::{POOL, Pool, WINDOW};
@@ -16,6 +15,7 @@ use crate::parts::assessor::Assessor;
 use crate::parts::common::{PERIOD, RTS};
 use crate::parts::declare::Profile;
 use crate::parts::declare::{Ability, Field, FieldKind, FieldRole, Sentence, When};
+use crate::parts::decomposition::{DECOMPOSITION, Decomposition, Ratios, Transition, over};
 use crate::parts::envelope::{Cohort, Envelope};
 use crate::parts::measure::{Contents, Effort, names_of};
 use crate::parts::observations::{Observations, Period, rows_of, union};
@@ -217,8 +217,9 @@ impl Comparison for Malmquist {
             let later = self.stage(assessor, report, period, envelope)?;
             if let Some(earlier) = earlier.filter(|_| report.has_scores) {
                 let two = &periods[index - 1..=index];
-                let scores =
-                    self.changes(assessor, two, [&earlier, &later], global.as_deref(), &self.pairs[index - 1])?;
+                let (stages, pairs) = ([&earlier, &later], &self.pairs[index - 1]);
+                let mut scores = self.changes(assessor, two, stages, global.as_deref(), pairs)?;
+                compared.warn(&period.label, self.supplement(assessor, report, stages, pairs, &mut scores)?);
                 gaps.count(assessor, two, &scores);
                 (report.sink)(scores, 0);
             }
@@ -277,6 +278,27 @@ impl Malmquist {
         Ok(Stage { within: as_members(assessor, period, &envelope)?, envelope, variable })
     }
 
+    /// Has each supplement add its fields to the changes between two stages.
+    fn supplement(
+        &self,
+        assessor: &Assessor,
+        report: &Report,
+        stages: [&Stage; 2],
+        pairs: &[(u32, u32)],
+        changes: &mut [Score],
+    ) -> Result<Vec<Warning>, Problem> {
+        let mut warnings = Vec::new();
+        let variable = stages.map(|stage| stage.variable.as_ref().map(|stage| &stage.envelope));
+        if let (Some(decomposition), [Some(earlier), Some(later)]) = (self.decomposition, variable) {
+            let constant = stages.map(|stage| &stage.envelope);
+            let transition = Transition { constant, variable: [earlier, later], pairs, decomposition };
+            for supplement in report.supplements {
+                supplement.extend_changes(assessor, &transition, changes, &mut warnings)?;
+            }
+        }
+        Ok(warnings)
+    }
+
     /// The index of each pair of a unit's rows in two periods.
     fn changes(
         &self,
@@ -303,26 +325,25 @@ impl Malmquist {
         };
         let is_shared = matches!(self.pool, Pool::Global | Pool::Biennial);
         let variable = stages[0].variable.as_deref().zip(stages[1].variable.as_deref()).map(<[&Stage; 2]>::from);
-        let is_ray_desli = self.decomposition == Some(Decomposition::RayDesli);
+        let is_ray_desli = self.decomposition.is_some_and(Decomposition::crosses_under_vrs);
         let variable_further =
             variable.filter(|_| is_ray_desli).map(|stages| crossed(assessor, two, stages)).transpose()?;
 
         let index_of = |&places: &(u32, u32)| {
             let own = Change::of(stages.map(|stage| &stage.within), places);
             let further = Change::of(further.each_ref(), places);
-            let index = if is_shared { further.ratio() } else { own.averaged_with(further) };
+            let ratios = Ratios { own: own.ratio(), crossed: further.ratio() };
+            let index = if is_shared { further.ratio() } else { ratios.index() };
             let mut parts = vec![own.ratio(), over(index, own.ratio())];
             let mut distances = Vec::from_iter(own.as_distances(OWN));
             distances.extend(further.as_distances(if is_shared { POOLED } else { CROSSED }));
-            if let Some(variable) = variable.map(|stages| Change::of(stages.map(|stage| &stage.within), places)) {
-                parts.extend([variable.ratio(), over(own.ratio(), variable.ratio())]);
-                distances.extend(variable.as_distances(VRS_OWN));
-                if let Some(further) = variable_further.as_ref().map(|both| Change::of(both.each_ref(), places)) {
-                    let under_vrs = variable.averaged_with(further);
-                    parts[1] = over(under_vrs, variable.ratio());
-                    parts[3] = over(index, under_vrs);
-                    distances.extend(further.as_distances(VRS_CROSSED));
-                }
+            if let Some((decomposition, stages)) = self.decomposition.zip(variable) {
+                let own = Change::of(stages.map(|stage| &stage.within), places);
+                let crossed = variable_further.as_ref().map(|both| Change::of(both.each_ref(), places));
+                let under_vrs = Ratios { own: own.ratio(), crossed: crossed.and_then(Change::ratio) };
+                parts = decomposition.split(ratios, under_vrs)[1..].into();
+                distances.extend(own.as_distances(VRS_OWN));
+                distances.extend(crossed.into_iter().flat_map(|crossed| crossed.as_distances(VRS_CROSSED)));
             }
             let labels = two.iter().map(|period| Extra::Text(period.label.clone()));
             Score {
@@ -365,20 +386,10 @@ impl<'a> Change<'a> {
         over(after, before)
     }
 
-    /// The geometric mean of the changes against the earlier and against the later technology, where
-    /// `self` has each row against its own period and `crossed` against the other.
-    fn averaged_with(self, crossed: Self) -> Option<f64> {
-        Some((self.ratio()? * crossed.ratio()?).sqrt())
-    }
-
     fn why_none(changes: [Self; 2]) -> Status {
         let is_infeasible = changes.iter().flat_map(|change| change.0).any(|part| part.status == Status::Infeasible);
         if is_infeasible { Status::Infeasible } else { Status::Unbounded }
     }
-}
-
-fn over(dividend: Option<f64>, divisor: Option<f64>) -> Option<f64> {
-    Some(dividend? / divisor?)
 }
 
 /// The technology of some periods together. The job's metrics go on describing the periods' own.

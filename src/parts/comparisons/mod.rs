@@ -4,12 +4,12 @@
 //! [`INDICES`], which give each change from one period to the next. The [`SUPPLEMENTS`] compare a unit with a further technology.
 
 mod compared;
-mod decomposition;
 pub mod exclusion;
 mod gaps;
 mod groups;
 mod malmquist;
-mod panel;
+pub mod not_peers;
+pub(super) mod panel;
 pub(super) mod pooling;
 pub(super) mod pools;
 mod productivity;
@@ -20,6 +20,7 @@ mod trend;
 
 pub use compared::Compared;
 pub use groups::GROUP;
+pub(super) use groups::Groups;
 pub use pooling::Pooling;
 
 use super::assessor::Assessor;

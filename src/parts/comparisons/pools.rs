@@ -14,6 +14,7 @@ use crate::parts::measure::{Contents, Effort};
 use crate::parts::observations::{Observations, Period, rows_of, union};
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
+use crate::parts::supplement::Extend;
 use crate::parts::technology::Sample;
 use crate::parts::unsolved::explain;
 use crate::problem::{Problem, Warning};
@@ -141,7 +142,7 @@ impl Comparison for Pools {
         match (&assessor.observations.reference, self.window, self.pool) {
             (Some((source, rows)), ..) => round.against(assessor.assumptions.sample(&source.values, rows.clone())),
             (None, Some(width), _) => round.in_windows(periods, width),
-            (None, None, Pool::Global) => round.among_themselves(rows_of(periods), ""),
+            (None, None, Pool::Global) => round.among_themselves(periods, ""),
             (None, None, Pool::Sequential) => round.cumulatively(periods),
             (None, None, _) => periods.chunks(WAVE).try_for_each(|periods| round.each_alone(periods)),
         }?;
@@ -164,8 +165,8 @@ impl Round<'_> {
         let (assessor, points) = (self.assessor, reference.data.all());
         let envelope = assessor.envelope_within(Arc::new(reference), &points)?;
         let scored = assessor.sample(assessor.observations.periods[0].rows.clone());
-        let warnings =
-            self.deliver(assessor, Cohort { envelope: &envelope, scored: &scored, units: &scored.units() })?;
+        let cohort = Cohort { envelope: &envelope, scored: &scored, units: &scored.units() };
+        let warnings = self.deliver(assessor, cohort, &[])?;
         self.keep(&envelope, "", warnings);
         Ok(())
     }
@@ -180,7 +181,7 @@ impl Round<'_> {
         // It may serve wider returns to scale too, so not every unit of it need be extreme.
         let frontier = Frontier::new(FrontierKind::Boundary, sample.points_of(frame));
         let envelope = Envelope { assumptions: assessor.assumptions.clone(), sample, frontier };
-        let warnings = self.deliver(assessor, envelope.cohort(&units))?;
+        let warnings = self.deliver(assessor, envelope.cohort(&units), &[])?;
         self.compared.warn("", warnings);
         Ok(())
     }
@@ -188,13 +189,14 @@ impl Round<'_> {
     /// Each period against itself.
     fn each_alone(&mut self, periods: &[Period]) -> Result<(), Problem> {
         if !self.assessor.takes_side_by_side(periods.iter().map(|period| period.rows.len())) {
-            return periods.iter().try_for_each(|period| self.among_themselves(period.rows.clone(), &period.label));
+            return periods.chunks(1).try_for_each(|period| self.among_themselves(period, &period[0].label));
         }
         let envelopes = self.assessor.envelopes(&periods.iter().map(|period| &period.rows[..]).collect::<Vec<_>>())?;
+        let scored: Vec<_> = envelopes.iter().zip(periods.chunks(1)).filter(|_| self.report.has_scores).collect();
         let warnings = self.assessor.with_each(
-            if self.report.has_scores { &envelopes } else { &[] },
-            |envelope| envelope.sample.rows.len(),
-            |assessor, envelope| self.deliver(assessor, envelope.cohort(&envelope.sample.units())),
+            &scored,
+            |(envelope, _)| envelope.sample.rows.len(),
+            |assessor, (envelope, period)| self.deliver(assessor, envelope.cohort(&envelope.sample.units()), period),
         )?;
         let mut warnings = warnings.into_iter();
         for (period, envelope) in periods.iter().zip(&envelopes) {
@@ -209,7 +211,8 @@ impl Round<'_> {
         for (index, period) in periods.iter().enumerate() {
             let spanning = union([&frontier[..], &period.rows]);
             let envelope = self.assessor.pooled(&periods[..=index], &spanning, &periods[index..=index])?;
-            let warnings = self.deliver(self.assessor, envelope.cohort(&envelope.sample.units_of(&period.rows)))?;
+            let units = envelope.sample.units_of(&period.rows);
+            let warnings = self.deliver(self.assessor, envelope.cohort(&units), &periods[index..=index])?;
             self.keep(&envelope, &period.label, warnings);
             frontier = envelope.frontier_rows();
         }
@@ -225,18 +228,19 @@ impl Round<'_> {
         for (first, (members, frames)) in periods.windows(width).zip(frames.windows(width)).enumerate() {
             self.window = Some(first);
             let envelope = assessor.pooled(members, &union(frames.iter().map(Vec::as_slice)), members)?;
-            let warnings = self.deliver(assessor, envelope.cohort(&envelope.sample.units()))?;
+            let warnings = self.deliver(assessor, envelope.cohort(&envelope.sample.units()), members)?;
             self.keep(&envelope, &members[0].label, warnings);
         }
         Ok(())
     }
 
-    /// Some rows against the technology that they span.
-    fn among_themselves(&mut self, rows: Vec<u32>, label: &str) -> Result<(), Problem> {
+    /// Some periods against the technology that they span.
+    fn among_themselves(&mut self, periods: &[Period], label: &str) -> Result<(), Problem> {
         let (assessor, report) = (self.assessor, self.report);
+        let rows = rows_of(periods);
         assessor.run.begin_phase1_step("preprocess", rows.len());
         let sample = Arc::new(assessor.sample(rows));
-        if report.has_scores && report.supplements.is_empty() {
+        if report.has_scores && report.supplements.is_empty() && assessor.observations.source.outsiders.is_empty() {
             let emit = |mut scores: Vec<Score>| {
                 scores.iter_mut().for_each(|score| sample.name_peers_by_row(score));
                 self.send(scores, &sample);
@@ -249,7 +253,7 @@ impl Round<'_> {
             }
         }
         let envelope = assessor.envelope_within(sample.clone(), &sample.data.all())?;
-        let warnings = self.deliver(assessor, envelope.cohort(&sample.units()))?;
+        let warnings = self.deliver(assessor, envelope.cohort(&sample.units()), periods)?;
         self.keep(&envelope, label, warnings);
         Ok(())
     }
@@ -259,19 +263,44 @@ impl Round<'_> {
         self.compared.warn(label, warnings);
     }
 
-    /// Scores a cohort, and has each supplement add its fields.
-    fn deliver(&self, assessor: &Assessor, cohort: Cohort) -> Result<Vec<Warning>, Problem> {
+    /// Scores a cohort, and then the outsiders of its periods against the same technology.
+    fn deliver(&self, assessor: &Assessor, cohort: Cohort, periods: &[Period]) -> Result<Vec<Warning>, Problem> {
         let mut warnings = Vec::new();
         if !self.report.has_scores {
             return Ok(warnings);
         }
-        let prepared = self.report.supplements.iter().map(|it| it.prepare(assessor, cohort, &mut warnings));
-        let extensions = prepared.collect::<Result<Vec<_>, _>>()?;
+        self.score(assessor, cohort, false, &mut warnings)?;
+        let outsiders = union(periods.iter().map(|period| &period.outsiders[..]));
+        if !outsiders.is_empty() {
+            let Cohort { envelope, .. } = cohort;
+            let scored = assessor.sample(outsiders);
+            // An outsider is often beyond the frontier, and should get a score there too.
+            let assessor = Assessor { scores_beyond: true, direction_sample: Some(&envelope.sample), ..*assessor };
+            self.score(&assessor, Cohort { envelope, scored: &scored, units: &scored.units() }, true, &mut warnings)?;
+        }
+        Ok(warnings)
+    }
+
+    /// Scores a cohort, and has each supplement add its fields.
+    fn score(
+        &self,
+        assessor: &Assessor,
+        cohort: Cohort,
+        are_outsiders: bool,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<(), Problem> {
+        let mut extensions: Vec<Extend> = Vec::new();
+        for supplement in self.report.supplements {
+            let nulls = vec![Extra::Null; supplement.fields().len()];
+            extensions.push(match are_outsiders && !supplement.serves_outsiders() {
+                true => Box::new(move |score| score.extras.extend_from_slice(&nulls)),
+                false => supplement.prepare(assessor, cohort, warnings)?,
+            });
+        }
         assessor.score(cohort, self.report.is_full, &|mut scores| {
             extensions.iter().for_each(|extend| scores.iter_mut().for_each(extend));
             self.send(scores, cohort.scored);
-        })?;
-        Ok(warnings)
+        })
     }
 
     /// Turns the engine's units into rows, and labels each with its period.

@@ -8,11 +8,11 @@ use std::collections::HashMap;
 
 use serde_json::{Value, json};
 
-use super::decomposition::{DECOMPOSITION, Decomposition};
 use super::gaps::INFEASIBLE_INDEX;
 use super::pooling::{POOL, Pool};
 use super::skipped_periods::PERIOD_SKIPPED;
 use super::trend::Trend;
+use crate::parts::decomposition::{DECOMPOSITION, Decomposition};
 use crate::parts::evidence::means::worst_and_best;
 use crate::parts::evidence::{Attribute, Breakdown, FinishedJob, Header};
 use crate::parts::exhibit::{Exhibit, Exhibits, Finding, InWorkbook, Rank, Suggestion};

@@ -137,6 +137,10 @@ impl Supplement for Scale {
         }))
     }
 
+    fn serves_outsiders(&self) -> bool {
+        true
+    }
+
     fn effort(&self, units: usize) -> Effort {
         Effort { passes: 3.0, bytes: (2 * units * size_of::<ScoreSummary>()) as f64, ..Effort::default() }
     }

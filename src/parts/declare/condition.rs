@@ -27,6 +27,8 @@ pub enum Ability {
     Proof,
     /// It follows each unit from one period to the next, and so is a comparison and no measure.
     Change,
+    /// Its scores near the truth at a known rate as the units grow in number, which subsampling needs.
+    KnownRate,
 }
 
 /// A condition on the options of a spec.
@@ -34,7 +36,7 @@ pub enum Ability {
 #[serde(rename_all = "snake_case")]
 #[schema(no_recursion)]
 pub enum When {
-    /// The option has one of these values. `option.member` names one of an option's settings.
+    /// The option has one of these values, or is a list that holds one. `option.member` names one of an option's settings.
     Is {
         option: &'static str,
         values: Vec<Value>,
@@ -121,7 +123,10 @@ impl When {
 
     pub fn holds(&self, settings: &Settings) -> bool {
         match self {
-            Self::Is { option, values } => settings.value(option).is_some_and(|value| values.contains(value)),
+            Self::Is { option, values } => match settings.value(option) {
+                Some(Value::Array(items)) => items.iter().any(|item| values.contains(item)),
+                value => value.is_some_and(|value| values.contains(value)),
+            },
             Self::Set(option) => settings.asks_for(option),
             Self::All(conditions) => conditions.iter().all(|when| when.holds(settings)),
             Self::Any(conditions) => conditions.iter().any(|when| when.holds(settings)),

@@ -32,6 +32,8 @@ pub enum Section {
 pub enum Control {
     /// One of its `choices`.
     Choice,
+    /// Any number of its `choices`.
+    Choices,
     Switch,
     Number,
     Text,
@@ -97,9 +99,20 @@ pub fn settings_from_shorthand(value: Value, example: &str) -> Result<Value, Str
     match switch_from_text(&text) {
         Some(true) => Ok(json!({})),
         Some(false) => Ok(Value::Null),
-        None if text.contains(['=', '{']) => object_from_text(&text),
+        None if text.contains('{') => object_from_text(&text),
+        None if text.contains('=') => object_from_text(&text).map(with_switches),
         None => Err(format!("expected `true`, or settings such as `{example}`, found `{text:.60}`")),
     }
+}
+
+/// In pairs such as `widen=false`, the words `true` and `false` are no text.
+fn with_switches(mut settings: Value) -> Value {
+    for value in settings.as_object_mut().into_iter().flat_map(|members| members.values_mut()) {
+        if let Some(Ok(is_on)) = value.as_str().map(|text| text.to_lowercase().parse::<bool>()) {
+            *value = is_on.into();
+        }
+    }
+    settings
 }
 
 /// An option whose value is a `T`.

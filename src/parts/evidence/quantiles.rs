@@ -11,3 +11,9 @@ pub fn quantile(sorted: &[f64], share: f64) -> f64 {
     let (below, above) = (sorted[place.floor() as usize], sorted[place.ceil() as usize]);
     below + (above - below) * place.fract()
 }
+
+/// With n − 1 as the divisor. One value has a variance of zero.
+pub fn variance(values: &[f64]) -> f64 {
+    let mean = mean(values, false);
+    values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (values.len() as f64 - 1.0).max(1.0)
+}

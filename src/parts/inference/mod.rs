@@ -1,11 +1,18 @@
 //! Inference: how sure the scores are, and what explains them.
 //!
 //! The [`SUPPLEMENTS`] add fields to each score. The [`INFERENCES`] come to one conclusion about the whole job, which is
-//! stored with it, and which their exhibits then read.
+//! stored with it, and which their exhibits then read. The private modules beside them hold what several share.
 
 pub mod bootstrap;
+pub(super) mod hypotheses;
+mod influence;
+mod posed;
 mod pseudo_sample;
+mod rate;
 pub mod regression;
+mod replications;
+mod smoother;
+mod subsets;
 
 use serde_json::Value;
 
@@ -16,10 +23,13 @@ use super::observations::Observations;
 use super::part::Part;
 use super::setup::Setup;
 use super::supplement;
+use crate::dea::Rts;
 use crate::problem::{Problem, Warning};
 
-pub(super) const SUPPLEMENTS: &[supplement::Declaration] = &[bootstrap::BOOTSTRAP];
-pub(super) const INFERENCES: &[Declaration] = &[regression::SECOND_STAGE];
+pub(super) const SUPPLEMENTS: &[supplement::Declaration] =
+    &[bootstrap::BOOTSTRAP, bootstrap::INDEX_BOOTSTRAP, influence::INFLUENCE];
+pub(super) const INFERENCES: &[Declaration] =
+    &[regression::SECOND_STAGE, hypotheses::MEAN, hypotheses::SCALE, hypotheses::CONVEXITY, hypotheses::GROUPS];
 
 /// The registration of an [`Inference`].
 pub struct Declaration {
@@ -35,6 +45,14 @@ pub fn conclusion_names(settings: &Settings) -> Vec<&'static str> {
     INFERENCES.iter().filter(|it| (it.is_asked_for)(settings)).map(|it| it.name).collect()
 }
 
+/// One number of each result.
+#[derive(Clone, Copy)]
+pub enum Reads {
+    Efficiency,
+    /// A field that a supplement adds.
+    Field(&'static str),
+}
+
 /// Inference on the whole job, which runs once every unit has been scored.
 pub trait Inference: Sync {
     /// Refuses rows that it cannot work with, before any work is done, and says what is doubtful about the rest.
@@ -43,10 +61,15 @@ pub trait Inference: Sync {
     /// For this many units.
     fn effort(&self, units: usize) -> Effort;
 
-    /// Whether it works from the job's own scores, and does not find its own through the assessor.
-    fn needs_efficiencies(&self) -> bool;
+    /// What it takes from the job's own results. `None` if it finds all its scores through the assessor.
+    fn reads(&self) -> Option<Reads>;
 
-    /// If it needs them, `efficiencies` has each row that has one, with that efficiency, in row order.
+    /// Returns to scale that it uses beside the job's own, and which the data must therefore suit.
+    fn other_returns(&self) -> &'static [Rts] {
+        &[]
+    }
+
+    /// `efficiencies` has what it [reads](Self::reads), for each row that has it and is no outsider, in row order.
     fn conclude(
         &self,
         assessor: &Assessor,

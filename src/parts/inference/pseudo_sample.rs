@@ -1,23 +1,20 @@
 //! The step that every bootstrap of a radial measure repeats: move each unit to a drawn distance from
 //! the frontier, and score the real units against the sample that results.
-//!
-//! The real units' LPs are the same in every replication, so they are posed and ordered once. Only
-//! their steps are asked for, which the solver finds on a few facets that it keeps.
 
 use std::sync::Arc;
 
+use super::posed::PosedUnits;
 use crate::dea::procedures::Method;
-use crate::dea::{Data, Halt, Technology};
-use crate::lp::{Dominators, Lines, Lp, Reference, Space, VectorPath, spatial_order, suits_facet_walk, tolerance};
+use crate::dea::{Data, Rts, Technology};
+use crate::lp::{Dominators, Reference, Space, VectorPath, suits_facet_walk};
 use crate::parts::assessor::Assessor;
 use crate::parts::envelope::Envelope;
-use crate::parts::measure::Movable;
 use crate::parts::technology::Sample;
-use crate::parts::unsolved;
+use crate::parts::unsolved::explain;
 use crate::problem::Problem;
 
 /// Up to this many units, scoring against them all is quicker than finding their frame first.
-const FEW_UNITS: usize = 500;
+pub const FEW_UNITS: usize = 500;
 /// It still is up to this many if the solver keeps no facets, since a scan then costs less than an LP.
 const FEW_TO_SCAN: usize = 8000;
 /// If it does keep them, each costs a pass over the units, and Phase 1 costs about this many passes.
@@ -31,30 +28,45 @@ pub struct Estimates {
     pub distances: Vec<f64>,
     /// All points in spatial order, where a pseudo-sample is best used whole and not by its frame.
     whole: Option<Vec<u32>>,
+    rts: Rts,
     space: Space,
 }
 
 /// Some real units, ready to be scored against one pseudo-sample after another.
 pub struct Resampler<'a> {
     estimates: &'a Estimates,
-    scored: &'a [u32],
-    /// Their LPs, neighbours first, and the index in `scored` of each.
-    lines: Lines,
-    order: Vec<u32>,
-    measure: Box<dyn Movable + 'a>,
+    posed: PosedUnits<'a>,
+}
+
+/// A sample whose units have been moved to drawn distances.
+pub struct PseudoSample<'a> {
+    estimates: &'a Estimates,
+    data: Data,
+    /// The points that may be on its frontier, in spatial order, where it is best used whole.
+    whole: Option<Vec<u32>>,
+}
+
+/// The units of an envelope that have a distance δ = 1 / efficiency from it, in ascending order, and those distances.
+pub fn own_distances(assessor: &Assessor, envelope: &Envelope) -> Result<(Vec<u32>, Vec<f64>), Problem> {
+    let all = envelope.sample.units();
+    let scores = Assessor { keeps_proof: false, ..*assessor }.efficiencies(envelope.cohort(&all))?;
+    let distance =
+        |unit: u32| scores[unit as usize].efficiency.filter(|&score| score > 0.0).map(|score| (unit, 1.0 / score));
+    Ok(all.into_iter().filter_map(distance).unzip())
 }
 
 impl Estimates {
     pub fn new(assessor: &Assessor, envelope: &Envelope) -> Result<Self, Problem> {
-        let all = envelope.sample.units();
-        let scores = Assessor { keeps_proof: false, ..*assessor }.efficiencies(envelope.cohort(&all))?;
-        let distance =
-            |unit: u32| scores[unit as usize].efficiency.filter(|&score| score > 0.0).map(|score| (unit, 1.0 / score));
-        let (units, distances) = all.into_iter().filter_map(distance).unzip();
+        let (units, distances) = own_distances(assessor, envelope)?;
         let technology = envelope.technology();
         let whole = is_best_whole(&technology, envelope.frontier.units.len())
             .then(|| technology.reference(&technology.data.all()).ids().to_vec());
-        Ok(Self { sample: envelope.sample.clone(), units, distances, whole, space: technology.space })
+        let sample = envelope.sample.clone();
+        Ok(Self { sample, units, distances, whole, rts: technology.rts, space: technology.space })
+    }
+
+    pub fn distance_of(&self, unit: u32) -> Option<f64> {
+        self.units.binary_search(&unit).ok().map(|index| self.distances[index])
     }
 
     /// The units that pass a test, and their distances.
@@ -63,36 +75,33 @@ impl Estimates {
     }
 
     /// Poses the LPs of `scored`, which are among `self.units`.
-    pub fn resampler<'a>(&'a self, assessor: &Assessor<'a>, scored: &'a [u32]) -> Resampler<'a> {
-        let (data, assumptions) = (&self.sample.data, assessor.assumptions);
-        let measure = assessor.measure.movable(assumptions.rts).expect("only a radial measure is resampled");
-        let mut lp = Lp::default();
-        let pose = |unit: u32, lp: &mut Lp| {
-            lp.reset_for(data.point(unit));
-            lp.rays.extend(&assumptions.rays);
-            measure.pose(lp);
-        };
-        let mut keys = vec![0.0; scored.len() * data.dimension()];
-        for (&unit, key) in scored.iter().zip(keys.chunks_exact_mut(data.dimension())) {
-            pose(unit, &mut lp);
-            self.space.locate_lp(&lp, key);
-        }
-        let (order, mut lines) = (spatial_order(&keys, data.dimension(), 2), Lines::default());
-        for &index in &order {
-            pose(scored[index as usize], &mut lp);
-            lines.push(&lp);
-        }
-        Resampler { estimates: self, scored, lines, order, measure }
+    pub fn pose<'a>(&'a self, assessor: &Assessor<'a>, scored: &'a [u32]) -> PosedUnits<'a> {
+        PosedUnits::new(assessor, self.rts, &self.space, &self.sample, scored)
     }
 
-    /// The sample with each of `self.units` moved to the frontier, and then back by its `drawn` distance.
-    fn pseudo_sample(&self, measure: &dyn Movable, drawn: &[f64]) -> Data {
-        let mut pseudo = self.sample.data.clone();
-        let dimension = pseudo.dimension();
+    pub fn resampler<'a>(&'a self, assessor: &Assessor<'a>, scored: &'a [u32]) -> Resampler<'a> {
+        Resampler { estimates: self, posed: self.pose(assessor, scored) }
+    }
+
+    /// The points with each of `self.units` moved to the frontier, and then back by its `drawn` distance.
+    pub fn moved(&self, assessor: &Assessor, drawn: &[f64]) -> Data {
+        let measure = assessor.measure.movable(self.rts).expect("only a radial measure is resampled");
+        let mut data = self.sample.data.clone();
+        let dimension = data.dimension();
         for ((&unit, &distance), &drawn) in self.units.iter().zip(&self.distances).zip(drawn) {
-            measure.move_unit(&mut pseudo.points[unit as usize * dimension..][..dimension], distance, drawn);
+            measure.move_unit(&mut data.points[unit as usize * dimension..][..dimension], distance, drawn);
         }
-        pseudo
+        data
+    }
+
+    /// `drawn` has a distance for each of `self.units`.
+    pub fn pseudo_sample(&self, assessor: &Assessor, drawn: &[f64]) -> PseudoSample<'_> {
+        let data = self.moved(assessor, drawn);
+        let whole = self.whole.as_ref().map(|points| match points.len() > FEW_UNITS && suits_facet_walk(&self.space) {
+            true => self.drop_dominated(assessor.run.path, &data, points, drawn),
+            false => points.clone(),
+        });
+        PseudoSample { estimates: self, data, whole }
     }
 
     /// `points`, which are in spatial order, without those that a few others dominate. The few are the
@@ -111,38 +120,25 @@ impl Estimates {
     }
 }
 
-impl Resampler<'_> {
-    /// The distances of the scored units, in their order, from the frontier of the pseudo-sample that
-    /// `drawn` makes: it has a distance for each unit of the estimates. This takes one thread, so it
-    /// belongs in a chunk of [`Run::chunks`](crate::dea::Run::chunks).
-    pub fn replicate(&self, assessor: &Assessor, drawn: &[f64]) -> Result<Vec<f64>, Problem> {
-        let (run, estimates) = (assessor.run, self.estimates);
-        let explain = |halt| unsolved::explain(halt, &assessor.observations.source, &estimates.sample);
-        let unsolved = |line: usize| explain(Halt::Unsolved(self.scored[self.order[line] as usize] as usize));
-        let pseudo = estimates.pseudo_sample(&*self.measure, drawn);
-        let technology = Technology::new(&pseudo, assessor.assumptions.rts);
-        let reference = match &estimates.whole {
-            Some(points) if points.len() > FEW_UNITS && suits_facet_walk(&technology.space) => {
-                let undominated = estimates.drop_dominated(run.path, &pseudo, points, drawn);
-                Reference::in_order(&technology.space, &pseudo.points, &undominated)
-            }
-            Some(points) => Reference::in_order(&technology.space, &pseudo.points, points),
-            None => {
-                technology.reference(&Method::default().find(run, &technology, &pseudo.all()).map_err(explain)?.units)
-            }
-        };
-        let steps = run.session().steps(&reference, &self.lines).map_err(|halt| match halt {
-            Halt::Unsolved(line) => unsolved(line),
-            Halt::Cancelled => explain(halt),
-        })?;
-        let mut distances = vec![0.0; steps.len()];
-        for (line, (step, &index)) in steps.into_iter().zip(&self.order).enumerate() {
-            // A pseudo-sample has the zeros of the real one, so a distance is positive here as it is there.
-            let distance = step.map(|step| self.measure.distance(step));
-            let distance = distance.filter(|&distance| distance > 0.0).ok_or_else(|| unsolved(line))?;
-            distances[index as usize] = if (distance - 1.0).abs() <= tolerance::ZERO { 1.0 } else { distance };
+impl PseudoSample<'_> {
+    /// Its technology under these returns to scale, as the solver takes it.
+    pub fn reference(&self, assessor: &Assessor, rts: Rts) -> Result<Reference, Problem> {
+        let technology = Technology::new(&self.data, rts);
+        if let Some(points) = &self.whole {
+            return Ok(Reference::in_order(&technology.space, &self.data.points, points));
         }
-        Ok(distances)
+        let frontier = Method::default().find(assessor.run, &technology, &self.data.all());
+        let frontier = frontier.map_err(|halt| explain(halt, &assessor.observations.source, &self.estimates.sample))?;
+        Ok(technology.reference(&frontier.units))
+    }
+}
+
+impl Resampler<'_> {
+    /// The distances of the scored units, in their order, from the frontier of the pseudo-sample that `drawn` makes.
+    pub fn replicate(&self, assessor: &Assessor, drawn: &[f64]) -> Result<Vec<f64>, Problem> {
+        let reference = self.estimates.pseudo_sample(assessor, drawn).reference(assessor, self.estimates.rts)?;
+        // A pseudo-sample has the zeros of the real one, so a distance is positive here as it is there.
+        self.posed.all_distances(assessor, &reference)
     }
 }
 

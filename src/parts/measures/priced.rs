@@ -31,7 +31,7 @@ pub const COST: Declaration = Declaration {
         label: "Cost efficiency",
         help: "The least cost of the unit's outputs over its own cost.",
         score: Field::new("score", "Cost efficiency", FieldKind::Ratio, "Least cost over own cost."),
-        abilities: &[Ability::Efficiency, Ability::Proof],
+        abilities: &[Ability::Efficiency, Ability::Proof, Ability::KnownRate],
         money: Some(Money { label: "Cost", better: Better::Smaller, gain_label: "Could save" }),
     },
     declare: || declare(Role::Input),
@@ -45,7 +45,7 @@ pub const REVENUE: Declaration = Declaration {
         label: "Revenue efficiency",
         help: "The unit's own revenue over the most its inputs could earn.",
         score: Field::new("score", "Revenue efficiency", FieldKind::Ratio, "Own revenue over most revenue."),
-        abilities: &[Ability::Efficiency, Ability::Proof],
+        abilities: &[Ability::Efficiency, Ability::Proof, Ability::KnownRate],
         money: Some(Money { label: "Revenue", better: Better::Larger, gain_label: "Could gain" }),
     },
     declare: || declare(Role::Output),
@@ -121,6 +121,11 @@ impl Measure for Priced<'_> {
 
     fn bars_negatives(&self, variable: usize, _: Rts) -> Option<&'static str> {
         self.radial.columns.contains(&variable).then_some(TAKES_A_RATIO)
+    }
+
+    /// The priced columns count as one: their value.
+    fn rate_dimension(&self, variables: usize) -> usize {
+        variables - self.radial.columns.len() + 1
     }
 
     fn contents(&self) -> Contents {

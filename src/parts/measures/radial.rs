@@ -33,7 +33,14 @@ pub const RADIAL: Declaration = Declaration {
             "θ ≤ 1 in input orientation, φ ≥ 1 in output orientation.",
         )
         .better(None),
-        abilities: &[Ability::Efficiency, Ability::Radial, Ability::Index, Ability::Weights, Ability::Proof],
+        abilities: &[
+            Ability::Efficiency,
+            Ability::Radial,
+            Ability::Index,
+            Ability::Weights,
+            Ability::Proof,
+            Ability::KnownRate,
+        ],
         money: None,
     },
     declare,

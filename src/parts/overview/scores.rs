@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::parts::comparisons::exclusion;
+use crate::parts::comparisons::{exclusion, not_peers};
 use crate::parts::declare::{Better, FieldRole};
 use crate::parts::evidence::ranking::{self, Figure, figure_of};
 use crate::parts::evidence::{Attribute, Breakdown, Entry, FinishedJob, Header, ResultTable, Spread, unscored};
@@ -19,7 +19,8 @@ const MAX_COLUMNS_BESIDE_PEERS: usize = 3;
 const PEERS_NAMED: usize = 3;
 
 pub fn finding(job: &FinishedJob) -> Result<Option<Finding>, Problem> {
-    let suggestions = job.warnings.iter().filter_map(|warning| without_units(job, warning));
+    let reruns = job.warnings.iter().map(|warning| without_units(job, warning));
+    let suggestions = reruns.collect::<Result<Vec<_>, _>>()?.into_iter().flatten();
     let Some(spread) = Spread::of(job)? else {
         let sentences = [Some(format!("No {} has a score.", job.noun())), unscored(job)];
         return Ok(Some(Finding::saying(sentences).suggesting(suggestions)));
@@ -101,15 +102,21 @@ fn components(job: &FinishedJob, whole: &Breakdown) -> Option<String> {
     Some(listed(means, "and")).filter(|means| !means.is_empty()).map(|means| format!("On average, {means}."))
 }
 
-/// The rerun without the units that a warning doubts.
-fn without_units(job: &FinishedJob, Warning { code, units, .. }: &Warning) -> Option<Suggestion> {
+/// The reruns in which the units that a warning doubts move no other score.
+fn without_units(job: &FinishedJob, Warning { code, units, .. }: &Warning) -> Result<Vec<Suggestion>, Problem> {
+    if units.is_empty() || units.len() >= job.summary.scored {
+        return Ok(Vec::new());
+    }
     let names = [exclusion::names(&job.settings), units.clone()].concat();
     let which = if units.len() == 1 { "this unit".into() } else { format!("these {}", counted(units.len(), "unit")) };
-    (!units.is_empty() && units.len() < job.summary.scored).then(|| Suggestion {
+    let warning = Some(code.clone());
+    let left_out = Suggestion {
         label: format!("Rerun without {which}"),
         changes: vec![(exclusion::EXCLUDE.name(), json!(names))],
-        warning: Some(code.clone()),
-    })
+        warning: warning.clone(),
+    };
+    let as_outsiders = not_peers::suggestion(job, units, &which)?.map(|rerun| Suggestion { warning, ..rerun });
+    Ok([left_out].into_iter().chain(as_outsiders).collect())
 }
 
 pub fn ranking<'a>(job: &FinishedJob<'a>) -> ResultTable<'a> {

@@ -5,6 +5,8 @@ mod bootstrap;
 mod conformance;
 #[cfg(feature = "service")]
 mod exact_cases;
+#[cfg(feature = "service")]
+mod influence;
 mod models;
 mod networks;
 mod panels;

@@ -189,6 +189,44 @@ fn options() {
 }
 
 #[test]
+fn inference() {
+    let (one_year, panel) = (csv(farms([2020])), csv(farms(2020..2023)));
+    let job = |options: Value| {
+        let mut spec = json!({"outputs": ["milk"], "inputs": ["staff"], "detail": "scores"});
+        spec.as_object_mut().unwrap().extend(options.as_object().unwrap().clone());
+        if spec.get("tests").is_some() {
+            spec["test_settings"] = json!({"replications": 99, "halvings": 10, "splits": 5});
+        }
+        spec
+    };
+    let all = ["mean", "scale", "convexity", "groups"];
+    let subsampling = json!({"method": "subsampling", "replications": 100});
+    let tobit = json!({"method": "tobit", "corrected": true});
+    let mut transcript = Transcript::default();
+    transcript
+        .job(
+            "subsampling, and Tobit on it",
+            &one_year,
+            job(json!({"bootstrap": subsampling, "covariates": ["rain"], "regression": tobit})),
+        )
+        .job("subsampling of a distance", &one_year, job(json!({"model": "directional", "bootstrap": subsampling})))
+        .job(
+            "an index",
+            &panel,
+            job(json!({"model": "malmquist", "period": "year", "bootstrap": {"replications": 100}, "tests": ["mean"]})),
+        )
+        .job("tests in each period", &panel, job(json!({"period": "year", "group": "region", "tests": all})))
+        .job(
+            "tests on all periods",
+            &panel,
+            job(json!({"period": "year", "pool": "global", "group": "region", "tests": all})),
+        )
+        .job("tests on too few units", &csv(farms([2020]).take(7)), job(json!({"group": "region", "tests": all})))
+        .job("influence, beside an outsider", &one_year, job(json!({"influence": true, "not_peers": ["Elm"]})));
+    insta::assert_snapshot!(transcript.text);
+}
+
+#[test]
 fn panels() {
     let index = || json!({"model": "malmquist", "period": "year"});
     let whole = csv(farms(2020..2024));

@@ -1,6 +1,7 @@
 //! A job's scores under their rows and names, and the pairing of two jobs' scores by either.
 
 use crate::dea::{Class, Status};
+use crate::parts::comparisons::not_peers::NOT_PEERS;
 use crate::parts::declare::Ability;
 use crate::parts::evidence::Attribute;
 use crate::parts::evidence::FinishedJob;
@@ -32,7 +33,9 @@ pub struct Score {
 impl Scores {
     pub fn of(job: &FinishedJob) -> Result<Self, Problem> {
         let (headline, times) = (Attribute::headline(job), Attribute::times(job));
-        let is_plain = job.model.abilities.contains(&Ability::Radial) && !job.has_reference;
+        let is_plain = job.model.abilities.contains(&Ability::Radial)
+            && !job.has_reference
+            && !job.settings.asks_for(NOT_PEERS.name());
         let (mut entries, mut names) = (Vec::with_capacity(job.records.count()), String::new());
         job.each_record(|record| {
             let [period, window] =

@@ -81,6 +81,7 @@ interface Option {
     | "columns"
     | "variables"
     | "dataset"
+    | "choices"
     | "units"
     | "input_prices"
     | "output_prices"
@@ -188,7 +189,7 @@ type Finding = { title: string; sentences: string[]; tables: string[]; plot: str
 type TableColumn = {
   name: string;
   label: string;
-  kind: "name" | "word" | "number" | "ratio" | "amount" | "change" | "share";
+  kind: "name" | "word" | "number" | "ratio" | "amount" | "change" | "share" | "probability";
 };
 type TableRow = Record<string, Cell>;
 

@@ -69,7 +69,16 @@ fn finding(job: &FinishedJob) -> Result<Option<Finding>, Problem> {
         group's best practice is as good as anyone's.";
     let finding =
         Finding::saying([Some(answer), gaps, Some(reading.into())]).with_tables(&["groups"]).with_plot("groups");
-    Ok(Some(finding.suggesting(regressions(job, &by_group)?)))
+    Ok(Some(finding.suggesting(regressions(job, &by_group)?.into_iter().chain(test(job)))))
+}
+
+/// The tests between groups, for a job that has run no test.
+fn test(job: &FinishedJob) -> Option<Suggestion> {
+    (!job.settings.asks_for("tests") && job.summary.units <= MAX_ROWS_TO_TEST).then(|| Suggestion {
+        label: "Test whether the groups differ".into(),
+        changes: vec![("tests", json!(["groups"]))],
+        warning: None,
+    })
 }
 
 /// The regressions that could test the difference, the better first. None where the data would have one refused.

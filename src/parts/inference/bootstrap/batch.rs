@@ -1,9 +1,13 @@
-//! A bootstrap in pieces that different machines can run: some of the replications, for some of the rows.
+//! The smoothed bootstrap in pieces that different machines can run: some of the replications, for some of the rows.
 
 use std::ops::Range;
 
-use super::{Bootstrap, Draws, Estimates, FIELDS, Smoother, nothing_to_resample};
+use super::draws::Draws;
+use super::smoothed::nothing_to_resample;
+use super::{Bootstrap, FIELDS};
 use crate::parts::assessor::Assessor;
+use crate::parts::inference::pseudo_sample::Estimates;
+use crate::parts::inference::smoother::Smoother;
 use crate::parts::observations::rows_of;
 use crate::problem::{Problem, Warning};
 
@@ -64,7 +68,7 @@ impl Bootstrap {
         let fields = |(distance, mut draws)| self.fields_from(distance, &mut draws);
         let of_row = |row| self.gathered(batches, row).map_or([f64::NAN; 4], fields);
         let rows: Vec<[f64; 4]> = (0..batches[0].rows()).map(of_row).collect();
-        FIELDS
+        FIELDS[..4]
             .iter()
             .enumerate()
             .map(|(index, field)| (field.name, rows.iter().map(|it| it[index]).collect()))

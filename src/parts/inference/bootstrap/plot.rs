@@ -9,6 +9,7 @@ use crate::plot::axis::Axis;
 use crate::plot::canvas::{ACCENT, INK, Mark, PLAIN, notice, render, usual_height};
 use crate::plot::ranges::{self, Range};
 use crate::problem::Problem;
+use crate::record::Record;
 use crate::wording::numbers::{counted, ratio};
 
 const TITLE: &str = "Efficiency with confidence intervals";
@@ -16,16 +17,21 @@ const TITLE: &str = "Efficiency with confidence intervals";
 const MAX_NAMED: usize = 40;
 /// The least distance between two intervals across the chart, in pixels.
 const MIN_INTERVAL_PITCH: usize = 3;
-const FIELDS: [&str; 4] = ["efficiency_corrected", "efficiency_low", "efficiency_high", "efficiency"];
+const FIELDS: [&str; 3] = ["efficiency_corrected", "efficiency_low", "efficiency_high"];
 
-/// `level` is the share that the intervals are meant to cover, in words.
-pub fn draw(job: &FinishedJob, level: &str, width: u32) -> Result<Figure, Problem> {
+/// `level` is the share that the intervals are meant to cover, in words. `measured` reads the plain efficiency.
+pub fn draw(
+    job: &FinishedJob,
+    level: &str,
+    measured: impl Fn(&Record) -> Option<f64>,
+    width: u32,
+) -> Result<Figure, Problem> {
     let full_name = FullName::new(job);
     let fields = FIELDS.map(|name| Attribute::field(job, name));
     let (mut units, mut names) = (Vec::new(), Vec::new());
     job.each_record(|record| {
-        if let [Some(corrected), Some(low), Some(high), Some(measured)] =
-            fields.each_ref().map(|field| field.as_ref()?.number(record))
+        if let [Some(corrected), Some(low), Some(high)] = fields.each_ref().map(|field| field.as_ref()?.number(record))
+            && let Some(measured) = measured(record)
         {
             units.push([corrected, low, high, measured]);
             names.extend((names.len() < MAX_NAMED).then(|| full_name.of(record)));

@@ -2,9 +2,10 @@
 
 use super::options::COVARIATES;
 use super::plot;
-use super::result::{NAME, Regression, Term};
+use super::result::{NAME, Regression, RegressionMethod, Term};
 use crate::parts::evidence::{Entry, FinishedJob, Header, ResultTable};
 use crate::parts::exhibit::{Exhibit, Exhibits, Finding, InWorkbook, Rank};
+use crate::parts::inference::bootstrap::CORRECTED;
 use crate::problem::Problem;
 use crate::wording::numbers::{Style, amount, counted, coverage};
 use crate::wording::{examples, shortened};
@@ -33,8 +34,8 @@ pub fn declare() -> Exhibits {
 
 fn finding(job: &FinishedJob) -> Result<Option<Finding>, Problem> {
     let regression: Regression = job.conclusion(NAME)?;
-    // The other dependent variable is the reciprocal, on which more is worse.
-    let sign = if regression.dependent == "efficiency" { 1.0 } else { -1.0 };
+    // Simar and Wilson explain the reciprocal, on which more is worse.
+    let sign = if regression.method == RegressionMethod::Tobit { 1.0 } else { -1.0 };
     let [mut higher, mut lower, mut unclear] = [Vec::new(), Vec::new(), Vec::new()];
     let is_column = |name: &String| job.settings.get(COVARIATES).is_some_and(|list| list.0.contains(name));
     for Term { name, low, high, .. } in regression.terms.iter().skip(1) {
@@ -77,12 +78,24 @@ fn table(regression: &Regression) -> ResultTable<'static> {
     columns.extend(
         regression.terms.iter().any(|term| term.uncorrected.is_some()).then(|| number("uncorrected", "Uncorrected")),
     );
+    columns.extend(
+        regression.terms.iter().any(|term| term.p.is_some()).then(|| Header::new("p", "p", Style::Probability)),
+    );
+    let width = columns.len();
     let row = |term: &Term| {
         let numbers = [term.estimate, term.std_error, term.low, term.high].into_iter().chain(term.uncorrected);
-        [Entry::text(&term.name)].into_iter().chain(numbers.map(Entry::Number)).collect()
+        [Entry::text(&term.name)]
+            .into_iter()
+            .chain(numbers.map(Entry::Number))
+            .chain([term.p.into()])
+            .take(width)
+            .collect()
     };
-    let title =
-        format!("Regression of {}, over {}", regression.dependent, counted(regression.observations, "observation"));
+    let title = format!(
+        "Regression of {}, over {}",
+        regression.dependent.replace(CORRECTED, "corrected efficiency"),
+        counted(regression.observations, "observation")
+    );
     let sigma = format!("The error has σ = {}.", amount(regression.sigma));
     let note: Vec<String> =
         [regression.interpretation.clone(), sigma].into_iter().chain(baselines(regression)).collect();

@@ -26,7 +26,8 @@ use self::options::{COVARIATES, REGRESSION, RegressionSettings};
 pub use self::result::{NAME, Regression};
 use self::result::{RegressionMethod, Term};
 use self::strata::Strata;
-use super::{Declaration, Inference};
+use super::bootstrap::CORRECTED;
+use super::{Declaration, Inference, Reads};
 use crate::parts::assessor::Assessor;
 use crate::parts::comparisons::pooling::{POOL, Pool};
 use crate::parts::measure::Effort;
@@ -97,8 +98,9 @@ impl Inference for SecondStage {
         }
     }
 
-    fn needs_efficiencies(&self) -> bool {
-        self.settings.method == RegressionMethod::Tobit
+    fn reads(&self) -> Option<Reads> {
+        let explained = if self.settings.corrected { Reads::Field(CORRECTED) } else { Reads::Efficiency };
+        (self.settings.method == RegressionMethod::Tobit).then_some(explained)
     }
 
     fn conclude(
@@ -135,7 +137,8 @@ impl SecondStage {
         let (rows, shortfalls): (Vec<u32>, Vec<f64>) =
             efficiencies.iter().map(|&(row, efficiency)| (row, without_rounding(1.0 - efficiency))).unzip();
         let design = self.design(assessor.observations, &rows, warnings)?;
-        tobit::regress(assessor.run, &design, &shortfalls, self.settings.alpha)
+        let regression = tobit::regress(assessor.run, &design, &shortfalls, self.settings.alpha)?;
+        Ok(if self.settings.corrected { Regression { dependent: CORRECTED.into(), ..regression } } else { regression })
     }
 
     /// For the rows that have a score to explain, with a warning if some have none.

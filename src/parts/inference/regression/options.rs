@@ -6,9 +6,10 @@ use utoipa::ToSchema;
 
 use super::result::RegressionMethod;
 use crate::dea::{Detail, Rts};
-use crate::parts::common::{DETAIL, FIXED, REFERENCE, RTS, SCORES_NO_UNIT, SUPER_EFFICIENCY};
+use crate::parts::common::{DETAIL, FIXED, PERIOD, REFERENCE, RTS, SCORES_NO_UNIT, SUPER_EFFICIENCY};
 use crate::parts::comparisons::pooling::{POOL, Pool, WINDOW};
 use crate::parts::declare::{Ability, Control, Key, OptionValue, Section, Sentence, When, settings_from_shorthand};
+use crate::parts::inference::bootstrap;
 use crate::parts::part::Part;
 use crate::table::ColumnList;
 
@@ -27,7 +28,7 @@ pub const REGRESSION: Key<RegressionSettings> = Key::new(
 )
 .advising("Name the columns that may explain the scores in `covariates`.");
 
-/// How the scores are regressed on `covariates`. Tobit draws nothing, and uses only `alpha`.
+/// How the scores are regressed on `covariates`. Tobit draws nothing, and uses only `alpha` and `corrected`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct RegressionSettings {
@@ -43,12 +44,23 @@ pub struct RegressionSettings {
     pub alpha: f64,
     /// It alone decides the draws.
     pub seed: u64,
+    /// For Tobit in a job with a bootstrap: explain the corrected efficiency.
+    // It is written only where it is used, so that the stored hash of an earlier request still matches it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub corrected: bool,
 }
 
 impl Default for RegressionSettings {
     /// The numbers of replications are those that Simar and Wilson used.
     fn default() -> Self {
-        Self { method: RegressionMethod::default(), replications: 2000, inner_replications: 100, alpha: 0.05, seed: 1 }
+        Self {
+            method: RegressionMethod::default(),
+            replications: 2000,
+            inner_replications: 100,
+            alpha: 0.05,
+            seed: 1,
+            corrected: false,
+        }
     }
 }
 
@@ -107,15 +119,27 @@ pub fn declare() -> Part {
     let is_simar_wilson = || method_is(RegressionMethod::SimarWilson);
     let of_both = barring_both.map(|(other, reason)| COVARIATES.conflict_with(other, reason));
     let of_one = barring_simar_wilson.map(|(other, reason)| REGRESSION.conflict([is_simar_wilson(), other], reason));
+    let of_corrected = [
+        (
+            is_simar_wilson(),
+            "Simar and Wilson's regression corrects the scores itself. `corrected` is for `method: tobit`.",
+        ),
+        (!bootstrap::SETTINGS.is_set(), "`corrected` explains the scores that a `bootstrap` has corrected. Add one."),
+    ];
+    let of_corrected = of_corrected.map(|(other, reason)| REGRESSION.conflict([is_corrected(), other], reason));
     Part {
         offers: vec![
             COVARIATES.optional().when(When::ModelHas(Ability::Efficiency)),
             REGRESSION.or(RegressionSettings::default()).when(COVARIATES.is_set()),
         ],
-        conflicts: of_both.into_iter().chain(of_one).collect(),
+        conflicts: of_both.into_iter().chain(of_one).chain(of_corrected).collect(),
         method: method(),
         ..Part::default()
     }
+}
+
+fn is_corrected() -> When {
+    When::Set("regression.corrected")
 }
 
 fn method_is(method: RegressionMethod) -> When {
@@ -142,5 +166,17 @@ fn method() -> Vec<Sentence> {
             &[TOBIN],
         )
         .when(method_is(RegressionMethod::Tobit)),
+        Sentence::new("The efficiency in that regression was the bias-corrected one", &[]).when(is_corrected()),
+        Sentence::new(
+            "The regression assumes separability: the covariates change how far units fall short, but do not move the frontier",
+            &[],
+        )
+        .when(COVARIATES.is_set()),
+        Sentence::new(
+            "It also takes a unit's rows in different periods as independent, so its intervals are too narrow if \
+             inefficiency persists",
+            &[],
+        )
+        .when(When::all([COVARIATES.is_set(), PERIOD.is_set()])),
     ]
 }

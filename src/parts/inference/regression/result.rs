@@ -24,7 +24,7 @@ choice! {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct Regression {
     pub method: RegressionMethod,
-    /// What is explained: `1/efficiency` or `efficiency`.
+    /// What is explained: `1/efficiency`, `efficiency` or `efficiency_corrected`.
     pub dependent: String,
     /// What the sign of a term means, in words to show beside the terms.
     pub interpretation: String,
@@ -55,6 +55,9 @@ pub struct Term {
     /// Under `simar_wilson`: the estimate from the scores as they are, before their bias is corrected.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub uncorrected: Option<f64>,
+    /// The two-sided p-value of a coefficient of zero. Jobs of release 0.2.0 have none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub p: Option<f64>,
 }
 
 impl Regression {

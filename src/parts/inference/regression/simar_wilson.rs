@@ -4,7 +4,6 @@
 //! The fits are of the inefficiency δ − 1, so the intercept gains 1 at the end.
 
 use nalgebra::DVector;
-use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 use statrs::statistics::Statistics;
 
@@ -18,6 +17,8 @@ use super::result::{Regression, RegressionMethod, Term};
 use super::strata::Strata;
 use crate::dea::Run;
 use crate::parts::assessor::Assessor;
+use crate::parts::evidence::quantiles::quantile;
+use crate::parts::inference::replications;
 use crate::parts::unsolved::cancelled;
 use crate::problem::{Problem, Warning};
 
@@ -31,10 +32,8 @@ pub enum Stage {
     Intervals,
 }
 
-/// Each replication has a stream of its own, so that it does not matter which thread draws it, or when.
 pub fn stream(seed: u64, stage: Stage, replication: usize) -> Pcg64Mcg {
-    let number = (stage as u64) << 32 | replication as u64;
-    Pcg64Mcg::seed_from_u64(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(number))
+    replications::stream(seed, (stage as u64) << 32 | replication as u64)
 }
 
 /// The design has the rows of the strata.
@@ -70,6 +69,7 @@ pub fn regress(
             low: 2.0 * estimate - quantile(&values, 1.0 - settings.alpha / 2.0),
             high: 2.0 * estimate - quantile(&values, settings.alpha / 2.0),
             uncorrected: Some(uncorrected[index]),
+            p: Some(p_value(&values, estimate)),
         }
     };
     Ok(Regression {
@@ -174,9 +174,8 @@ fn doubt_of_refits(kept: usize, replications: usize, design: &Design) -> Result<
     Ok((kept < replications).then(|| Warning::new("regression_unstable", message)))
 }
 
-/// Interpolated as R and NumPy do by default.
-fn quantile(sorted: &[f64], share: f64) -> f64 {
-    let rank = share * (sorted.len() - 1) as f64;
-    let (below, above) = (sorted[rank.floor() as usize], sorted[rank.ceil() as usize]);
-    below + rank.fract() * (above - below)
+/// About the least α at which the interval leaves out zero, which it does when twice the estimate is in a tail of the refits.
+fn p_value(refits: &[f64], estimate: f64) -> f64 {
+    let above = refits.iter().filter(|&&refit| refit >= 2.0 * estimate).count();
+    (2.0 * (1 + above.min(refits.len() - above)) as f64 / (1 + refits.len()) as f64).min(1.0)
 }

@@ -39,6 +39,7 @@ pub fn regress(run: &Run, design: &Design, shortfalls: &[f64], alpha: f64) -> Re
         low: estimate - reach * std_error,
         high: estimate + reach * std_error,
         uncorrected: None,
+        p: Some(2.0 * Normal::standard().sf((estimate / std_error).abs())).filter(|p| p.is_finite()),
     };
     Ok(Regression {
         method: RegressionMethod::Tobit,

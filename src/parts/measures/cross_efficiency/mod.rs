@@ -28,6 +28,7 @@ use crate::dea::{Detail, Halt, Orientation, Role, Rts, Score};
 use crate::options::choice;
 use crate::parts::common::{DETAIL, ORIENTATION, REFERENCE, RTS};
 use crate::parts::comparisons::GROUP;
+use crate::parts::comparisons::not_peers::NOT_PEERS;
 use crate::parts::declare::Profile;
 use crate::parts::declare::{Ability, Field, FieldKind, Key, Section, Sentence};
 use crate::parts::declare::{FieldRole, When};
@@ -113,6 +114,10 @@ fn declare() -> Part {
                 [REFERENCE.is_set()],
                 "In cross-efficiency the units rate each other, so there is no place for a `reference`. Put all the \
                  units in one dataset.",
+            ),
+            NOT_PEERS.conflict(
+                [NOT_PEERS.is_set()],
+                "In cross-efficiency the units rate each other, and have no peers. Use `exclude` in place of `not_peers`.",
             ),
             GROUP.conflict(
                 [GROUP.is_set()],

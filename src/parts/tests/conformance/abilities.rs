@@ -91,6 +91,12 @@ fn check(job: &Settings, ability: Ability) -> Result<(), String> {
         Ability::Partial => {
             require(efficiencies().iter().any(|&it| it > 1.0), "some unit must lie beyond its frontier")
         }
+        Ability::KnownRate => {
+            let ran = run(json!({"bootstrap": {"method": "subsampling", "replications": 50}}))?;
+            let is_lowered =
+                ran.units[WORST]["efficiency_corrected"].as_f64().is_some_and(|it| it < efficiencies()[WORST]);
+            require(is_lowered, "subsampling must lower the efficiency of a unit that others beat")
+        }
         Ability::Change => Err("only a comparison follows units over time".into()),
         Ability::Proof => {
             let verdict = verify(&run(json!({"proof": true}))?.bundle.unwrap())?;

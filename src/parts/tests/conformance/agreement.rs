@@ -8,7 +8,7 @@ use serde_json::Value;
 const NOT_UNIQUE: [&str; 9] =
     ["row", "peers", "slacks", "targets", "weights", "intercept", "trade_offs", "distances", "division_score_"];
 /// Random draws are dealt to the rows in their order.
-const DRAWN: [&str; 2] = ["bias", "efficiency_"];
+const DRAWN: [&str; 3] = ["bias", "efficiency_corrected", "draws_infeasible"];
 
 /// Compares every field that both runs have, matching results by unit, period and window.
 pub fn same_results(found: &[Value], expected: &[Value], has_same_order: bool) -> Result<(), String> {
@@ -27,7 +27,8 @@ pub fn same_results(found: &[Value], expected: &[Value], has_same_order: bool) -
             let is_among = |names: &[&str]| {
                 names.iter().any(|name| field == name || name.ends_with('_') && field.starts_with(name))
             };
-            let is_drawn = is_among(&DRAWN) && field != "efficiency_change";
+            let is_drawn = is_among(&DRAWN)
+                || !field.starts_with("stage") && (field.ends_with("_low") || field.ends_with("_high"));
             let Some(other) = expected.get(field).filter(|_| !is_among(&NOT_UNIQUE) && (has_same_order || !is_drawn))
             else {
                 continue;

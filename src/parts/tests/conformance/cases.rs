@@ -55,6 +55,8 @@ fn samples(entry: &Entry) -> Vec<Value> {
         (Control::Steps, _) => choices().chain([json!({"x1": 2, "y1": 0.5}), json!({"x2": 1})]).collect(),
         (Control::InputPrices, _) => vec![json!(["p1", "p2", "p3"]), json!({"x1": 2, "x2": 0, "x3": "p1"})],
         (Control::OutputPrices, _) => vec![json!(["p3", "p2"]), json!({"y1": 0, "y2": 1.5})],
+        (Control::Choices, _) => choices().map(|choice| json!([choice])).collect(),
+        (Control::Units, "not_peers") => vec![json!(["u1"])],
         (Control::Units, _) => vec![json!(["u2"])],
         (Control::Text | Control::Dataset, _) => vec!["other".into()],
         (_, "time_limit") => vec![1000.into()],
@@ -70,8 +72,13 @@ fn samples(entry: &Entry) -> Vec<Value> {
         (_, "undesirable") => vec![json!(["waste"])],
         (_, "intermediates") => vec![json!(["z1"]), json!(["z1", "z2"])],
         (_, "covariates") => vec![json!(["c1"])],
-        (_, "bootstrap") => vec![json!({"replications": 10})],
-        (_, "regression") => vec![json!({"method": "tobit"}), json!({"replications": 20, "inner_replications": 10})],
+        (_, "bootstrap") => vec![json!({"replications": 10}), json!({"method": "subsampling", "replications": 10})],
+        (_, "test_settings") => vec![json!({"replications": 10, "halvings": 2, "splits": 3})],
+        (_, "regression") => vec![
+            json!({"method": "tobit"}),
+            json!({"method": "tobit", "corrected": true}),
+            json!({"replications": 20, "inner_replications": 10}),
+        ],
         (_, "weight_restrictions") => vec![
             json!([{"column": "x1", "per": "x2", "min": 0.18, "max": 0.36}, {"column": "y1", "per": "y2", "max": 2.4}]),
             json!([{"column": "x3", "per": "x1", "min": 0.5}, {"column": "x2", "per": "x3", "max": 4}]),
@@ -122,6 +129,12 @@ impl Drawing {
         let mut settings = settings.clone();
         for &(option, value) in choices {
             settings.0.insert(Self::name(option).into(), self.samples[option][value].clone());
+        }
+        // The tests' own settings would make the suite slow.
+        if let Some(option) = (0..self.samples.len()).find(|&option| Self::name(option) == "test_settings")
+            && settings.asks_for("tests")
+        {
+            settings = with(&settings, Self::name(option), &self.samples[option][0]);
         }
         self.with_prerequisites(settings, MAX_PREREQUISITES)
     }

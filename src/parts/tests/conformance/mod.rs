@@ -166,7 +166,7 @@ fn check(job: &Settings, study: &Study, ran: &Ran, random: &mut Pcg64Mcg) -> Res
 
 /// A measure with no proofs gives no `distances`, so its claim about a unit's group is made here from its field.
 fn with_group_distances(bundle: Bundle, mut units: Vec<Value>) -> Bundle {
-    for unit in units.iter_mut().filter(|unit| unit.get("group_efficiency").is_some()) {
+    for unit in units.iter_mut().filter(|unit| unit["group"].is_string()) {
         let score = unit["group_efficiency"].clone();
         // A unit helps to span its group's technology, so it cannot be `infeasible` there.
         let status = if score.is_null() { "unbounded" } else { "ok" };

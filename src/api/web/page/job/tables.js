@@ -3,7 +3,7 @@
 import { call, download } from "../lib/api.js";
 import { catalogue } from "../lib/catalogue.js";
 import { dropDown, fold, h, sortHeader, table, td, th } from "../lib/dom.js";
-import { ABSENT, change, number, percent, score } from "../lib/format.js";
+import { ABSENT, change, number, percent, probability, score } from "../lib/format.js";
 import { actionButton } from "../lib/notices.js";
 import { paged } from "../lib/paging.js";
 
@@ -17,7 +17,7 @@ const FORMATS = [
   ["Markdown", "md"],
 ];
 /** @type {Partial<Record<TableColumn["kind"], (value: number) => string>>} The kinds that are not here are text. */
-const NUMBERS = { number, amount: number, ratio: score, change, share: percent };
+const NUMBERS = { number, amount: number, ratio: score, change, share: percent, probability };
 
 /**
  * @param {Result} result

@@ -33,7 +33,7 @@ function valueIn(settings, path) {
  * @returns {boolean}
  */
 function holds(when, settings) {
-  if ("is" in when) return when.is.values.includes(valueIn(settings, when.is.option));
+  if ("is" in when) return [valueIn(settings, when.is.option)].flat().some((one) => when.is.values.includes(one));
   if ("set" in when) return isSet(valueIn(settings, when.set));
   if ("all" in when) return when.all.every((part) => holds(part, settings));
   if ("any" in when) return when.any.some((part) => holds(part, settings));

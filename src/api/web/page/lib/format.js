@@ -79,3 +79,6 @@ export const datasetName = (dataset) => dataset.name || "Unnamed data";
 
 /** @param {string[]} items */
 export const listed = (items) => new Intl.ListFormat("en-GB").format(items);
+
+/** @param {number} p A p-value. */
+export const probability = (p) => (p < 0.001 ? "<0.001" : p.toFixed(3));

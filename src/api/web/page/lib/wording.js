@@ -156,6 +156,9 @@ export function modelName(spec) {
     const { name, label, section, control } = option;
     const value = spec[name];
     if (!isSet(value) || section === "columns" || section === "job") return false;
+    if (control === "choices") return `${words(name)}: ${valueLabel(name, value)}`;
+    // These only tune another option, which is named already.
+    if (name.endsWith("_settings")) return false;
     if (control === "switch" || control === "settings") return words(name);
     if (control === "number") return section !== "procedure" && `${brief(label)} ${number(value)}`;
     if (control !== "choice") return false;

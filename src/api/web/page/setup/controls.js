@@ -24,6 +24,12 @@ import { recordsControl, settingsControl } from "./objects.js";
 /** A menu's value for "I will type the numbers". No column or choice has this name. */
 const TYPED = "\0";
 
+/** @type {Record<string, string>} */
+const UNIT_HINTS = {
+  exclude: "They get no score and are nobody's peer.",
+  not_peers: "They shape no frontier, so their efficiency can be above 1.",
+};
+
 /** @param {Asking} asking */
 const allColumns = ({ draft }) => draft.dataset.columns.map(({ name }) => name);
 
@@ -42,6 +48,24 @@ function choiceControl({ option, offer, choices, value, report }) {
   });
   const hint = h("span", {}, help());
   return field(option.label, menu, hint);
+}
+
+/**
+ * A box to tick for each choice.
+ * @param {Asking} asking
+ */
+function choicesControl({ option, choices, value, report }) {
+  const ticked = new Set(value);
+  const boxes = choices.map(({ value: name, label, help }) => {
+    /** @param {boolean} isOn */
+    const toggle = (isOn) => {
+      if (isOn) ticked.add(name);
+      else ticked.delete(name);
+      report(choices.map(({ value }) => value).filter((one) => ticked.has(one)));
+    };
+    return checkbox(label, ticked.has(name), toggle, hintFor(label, help));
+  });
+  return group(option.label, undefined, h("div", { class: "fields" }, boxes));
 }
 
 /**
@@ -148,7 +172,7 @@ function unitsControl({ option, value, report, draft, sources }) {
   }
 
   const input = h("input", { placeholder: "A unit's name", autocomplete: "off", change: add, keydown });
-  const element = field(option.label, input, "They get no score and are nobody's peer.");
+  const element = field(option.label, input, UNIT_HINTS[option.name]);
   suggest(input, known);
   draw();
   return h("div", { class: "whole" }, element, chips);
@@ -166,6 +190,7 @@ function columnControl(asking) {
 /** @type {Record<Option["control"], (asking: Asking) => HTMLElement>} */
 export const CONTROLS = {
   choice: choiceControl,
+  choices: choicesControl,
   switch: ({ option, value, report, hint }) => checkbox(option.label, value, report, hint),
   number: ({ option, offer, value, report, hint }) => {
     const schema = { ...option.schema, default: offer.default };

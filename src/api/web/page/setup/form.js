@@ -66,6 +66,7 @@ export function optionForm(draft, sources, changed) {
     const basis = JSON.stringify([
       offer,
       choices,
+      control === "settings" && settings.model,
       BY_VARIABLE.includes(control) && [draft.variables(), draft.columnsOf(option)],
     ]);
     const known = built.get(name);

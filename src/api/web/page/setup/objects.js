@@ -89,13 +89,26 @@ function members({ properties = {}, required = [] }, object, { draft }, changed)
 /** @type {(value: string) => [string, string]} */
 const asChoice = (value) => [value, words(value)];
 
+/** @type {Settings} Where the best choice is not the service's default, which earlier programs rely on. */
+const ADVISED = { bootstrap: { method: "subsampling" } };
+
+/**
+ * What an option starts from when it is switched on, unless the model forbids that.
+ * @param {Asking} asking
+ */
+function advisedSettings({ option, draft }) {
+  const advised = ADVISED[option.name];
+  const { model } = draft.settings();
+  return advised && !catalogue.conflictIn({ model, [option.name]: advised }) ? advised : {};
+}
+
 /**
  * An object's members, all of which have defaults. A switch opens them, unless the job always has the object.
  * @param {Asking} asking
  */
 export function settingsControl(asking) {
   const { option, value, report } = asking;
-  const object = { ...value };
+  const object = { ...(isSet(value) ? value : advisedSettings(asking)) };
   const details = members(bare(option.schema), object, asking, () => report({ ...object }));
   if (isSet(asking.offer.default)) return group(option.label, undefined, h("div", { class: "inset" }, details));
   const inset = h("fieldset", { class: "inset", hidden: !isSet(value), disabled: !isSet(value) }, details);

@@ -1,10 +1,10 @@
-//! Where the bootstrap's distances come from.
+//! Where the distances of a pseudo-sample come from.
 
 use rand::RngExt;
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
 
-use super::draws::interpolate;
+use crate::parts::evidence::quantiles::{quantile, variance};
 
 /// Draws distances from a kernel density estimate that is reflected about one.
 pub struct Smoother {
@@ -23,9 +23,7 @@ impl Smoother {
             return None;
         }
         reflected.sort_unstable_by(f64::total_cmp);
-        let quartile = |share: f64| {
-            interpolate(share * (reflected.len() - 1) as f64, |rank| reflected[rank.min(reflected.len() - 1)])
-        };
+        let quartile = |share: f64| quantile(&reflected, share);
         let (spread, count) = (variance(&reflected).sqrt(), distances.len() as f64);
         let robust_share = ((quartile(0.75) - quartile(0.25)) / 1.349 / spread).min(1.0);
         let bandwidth = 0.9 * robust_share * variance(distances).sqrt() * count.powf(-0.2);
@@ -47,9 +45,4 @@ impl Smoother {
         }
         drawn
     }
-}
-
-fn variance(values: &[f64]) -> f64 {
-    let mean = values.iter().sum::<f64>() / values.len() as f64;
-    values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (values.len() as f64 - 1.0).max(1.0)
 }
