@@ -3,7 +3,7 @@ TARGET := $(or $(CARGO_TARGET_DIR),target)
 BINARY := $(TARGET)/release/hullmark
 PYTHON := $(TARGET)/python/bin/python
 
-.PHONY: run test build wheel lint bench study tools install-wheel
+.PHONY: run test build wheel lint bench study simulations tools install-wheel
 .PHONY: lint-page lint-scripts test-page test-examples test-python test-package bench-python
 
 ## Builds Hullmark and serves it on loopback.
@@ -38,6 +38,11 @@ bench-python: install-wheel
 ## Reruns the comparison of procedures, and rewrites the tables and figures of docs/study.md.
 study: build
 	scripts/study.sh $(BINARY) $(TARGET)/study
+
+## Measures the coverage of every interval and the size and power of every test, for docs/models/simulations.md.
+simulations: build
+	@scripts/ensure-packages.sh python3
+	scripts/simulate.py $(BINARY)
 
 ## Checks formatting and lints.
 lint: tools

@@ -1,16 +1,15 @@
-#!/usr/bin/env python3
-"""How often the second stage's 95% intervals cover known coefficients, as a Markdown table.
+"""How often the second stage's 95% intervals cover known coefficients.
 
 Each method is given data from its own model, and sees only the inputs, the output and the covariates.
 """
 
-import argparse
 import itertools
 import random
 import statistics
-from pathlib import Path
 
-from running_service import Client, Json, Service
+from running_service import Client, Json
+
+from .laboratory import Laboratory, Row, markdown
 
 TERMS = ("intercept", "z", "kind=b")
 # By method: the coefficients of TERMS, and the error's standard deviation.
@@ -51,27 +50,14 @@ def cell(terms: list[Json], truth: float) -> str:
     return f"{covered:.0%} ({statistics.fmean(term['estimate'] for term in terms):.3f})"
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary", type=Path)
-    parser.add_argument("--trials", type=int, default=200, help="samples for each row of the table")
-    parser.add_argument("--replications", type=int, default=500, help="for each sample's intervals")
-    parser.add_argument("--seed", type=int, default=1)
-    options = parser.parse_args()
+def for_terms(lab: Laboratory) -> str:
+    def row(method: str, inputs: int, units: int) -> Row:
+        settings = {"method": method, "replications": lab.replications}
+        draws = enumerate(lab.draws(method, inputs, units))
+        tried = [fit(lab.client, sample(method, units, inputs, draw), settings | {"seed": at}) for at, draw in draws]
+        fits = [terms for terms in tried if terms]
+        cells = [cell([terms[index] for terms in fits], truth) for index, truth in enumerate(TRUTH[method][0])]
+        return [f"`{method}`", units, inputs, *cells, len(tried) - len(fits)]
 
-    print(f"| Method | Units | Inputs | {' | '.join(f'`{name}`' for name in TERMS)} | Failed |")
-    print("|---" * (len(TERMS) + 4) + "|")
-    with Service(options.binary) as service:
-        client = service.client()
-        for method, inputs, units in itertools.product(TRUTH, INPUTS, UNITS):
-            draw = random.Random(f"{options.seed} {method} {inputs} {units}")
-            settings = {"method": method, "replications": options.replications}
-            samples = (sample(method, units, inputs, draw) for _ in range(options.trials))
-            tried = [fit(client, data, settings | {"seed": trial}) for trial, data in enumerate(samples)]
-            fits = [terms for terms in tried if terms]
-            cells = [cell([terms[index] for terms in fits], truth) for index, truth in enumerate(TRUTH[method][0])]
-            print(f"| `{method}` | {units} | {inputs} | {' | '.join(cells)} | {len(tried) - len(fits)} |", flush=True)
-
-
-if __name__ == "__main__":
-    main()
+    header = ["Method", "Units", "Inputs", *(f"`{name}`" for name in TERMS), "Failed"]
+    return markdown(header, [row(*case) for case in itertools.product(TRUTH, INPUTS, UNITS)])
