@@ -95,6 +95,7 @@ def test_parquet_with_an_index_of_names_keeps_it_and_its_divisions(tmp_path):
     )
 
 
+@pytest.mark.filterwarnings("ignore:With 4 inputs and outputs, the smoothed")
 def test_rows_are_skipped_even_if_they_are_a_whole_partition():
     frame = farms(300, 5)
     frame.iloc[:20], frame.loc[20:39, "y1"], frame.loc[100, "x2"] = np.nan, np.nan, np.nan
@@ -153,6 +154,7 @@ def test_a_spec_that_needs_more_than_the_frame_is_refused_with_the_reason(spec, 
     assert (caught.value.code, caught.value.errors[0]["field"]) == ("unsound_combination", field)
 
 
+@pytest.mark.filterwarnings("ignore:With 4 inputs and outputs, the smoothed")
 def test_the_seed_alone_decides_a_bootstrap(monkeypatch):
     frame, spec = farms(150, 8), {"bootstrap": {"replications": 330, "alpha": 0.1, "seed": 5}, "detail": "scores"}
     whole = hullmark.run(frame, **spec).units
@@ -161,6 +163,12 @@ def test_the_seed_alone_decides_a_bootstrap(monkeypatch):
     monkeypatch.setattr("hullmark.dask._bootstrap.SCORES_PER_BLOCK", 5000)
     in_blocks = hullmark.dask.run(partitioned(frame, [20, 40, 100]), **spec).compute()
     pd.testing.assert_frame_equal(in_blocks, whole, check_dtype=False, rtol=1e-11)
+
+
+@pytest.mark.parametrize("spec", [{"bootstrap": "subsampling"}, {"tests": ["mean"]}, {"influence": True}])
+def test_inference_on_all_the_rows_at_once_is_refused(spec):
+    with pytest.raises(hullmark.Error, match=f"A cluster cannot run this `{next(iter(spec))}`"):
+        hullmark.dask.run(partitioned(farms(50, 8), [20]), **spec)
 
 
 def test_a_bootstrap_with_nothing_to_resample_says_so():

@@ -244,6 +244,6 @@ def test_an_arrow_table_of_results_outlives_its_result():
     data = pa.table({"x1": np.linspace(1, 2, count), "y1": np.ones(count)})
     units = hullmark.run(data, inputs="x1", outputs="y1", detail="scores").units
     gc.collect()
-    hullmark.run(data, inputs="y1", outputs="x1", detail="scores").summary()
+    hullmark.run(data, inputs="y1", outputs="x1", orientation="output", detail="scores").summary()
     np.testing.assert_allclose(units["score"], 1 / data["x1"].to_numpy())
     assert units["id"][-1].as_py() == str(count)

@@ -23,8 +23,8 @@ def test_a_suggestion_has_the_options_of_its_rerun(run, branches):
     branches.loc[3, "rent"] = 0
     with pytest.warns(hullmark.HullmarkWarning, match="a zero in"):
         result = run(branches, **BANK)
-    (suggestion,) = result.findings[0].suggestions
-    assert suggestion.spec["exclude"] == [branches.loc[3, "name"]]
+    without, as_no_peer = result.findings[0].suggestions
+    assert without.spec["exclude"] == as_no_peer.spec["not_peers"] == [branches.loc[3, "name"]]
 
 
 def test_descriptive_statistics_are_those_of_pandas(run, branches):

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import subprocess
 
 import numpy as np
@@ -113,7 +114,9 @@ def test_each_format_is_saved_as_the_command_writes_it(run, tmp_path):
         if name.endswith("xlsx"):
             pd.testing.assert_frame_equal(pd.read_excel(saved, "Scores"), pd.read_excel(expected, "Scores"))
         else:
-            assert saved.read_bytes() == expected.read_bytes()
+            # Only a report from the service names its job.
+            found, wanted = (re.sub(rb'<p class="job">.*?</p>', b"", it.read_bytes()) for it in (saved, expected))
+            assert found == wanted
     assert len(list(tmp_path.iterdir())) == 10
 
 

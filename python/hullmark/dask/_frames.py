@@ -47,13 +47,20 @@ def of_partition(job: Job, partition: pd.DataFrame, number: int) -> Frame:
         with unless_no_usable_row(partition, job.spec):
             rows, doubts = _native.frame(for_engine(columns), job.form())
     warnings = {
-        doubt.code: HullmarkWarning(f"In partition {number}: {doubt}", doubt.code, doubt.units)
+        doubt.code: _placed(doubt, number)
         for doubt in warnings_from(json.loads(doubts))
         # That a partition is small says nothing of the whole.
         if doubt.code != "too_few_units"
     }
     positions = np.array(rows, np.int64)
     return Frame(take(columns, positions), positions, [len(partition)], [_checksum(columns)], warnings)
+
+
+def _placed(doubt: HullmarkWarning, number: int) -> HullmarkWarning:
+    # This one follows from the job's columns, and not from any partition's rows.
+    if doubt.code == "bootstrap_too_narrow":
+        return doubt
+    return HullmarkWarning(f"In partition {number}: {doubt}", doubt.code, doubt.units)
 
 
 def _checksum(columns: list[Column]) -> int:
