@@ -165,6 +165,40 @@ fn the_ends_of_a_stage_exist_or_not_whatever_the_procedure() {
 }
 
 #[test]
+fn a_network_unit_that_is_its_own_peer_has_no_slack_where_it_has_a_zero() {
+    let csv = "name,x1,x2,x3,y1,y2,z1\n\
+        u16,222.2,0,2.713,1658,12.18,16430\n\
+        u3,24.79,5.84,49290,14440,93430,4.851\n\
+        u12,25.24,197.1,1250,267,0,4748\n\
+        u17,16.12,12090,0,8.64,14860,3433\n\
+        u15,27940,25080,375.2,25.56,62.5,19.29\n\
+        u11,1.269,25.59,8437,2845,0,1615\n\
+        u14,42450,6.931,573.7,69990,0,6968\n\
+        u6,0,15400,30.32,4493,0,3.218\n\
+        u7,5.69,82.92,281.7,1005,109,998.7\n\
+        u18,1.398,1287,276.2,4474,0,47.19\n\
+        u10,63.39,31,7.223,0,23.95,2898\n\
+        u8,237.3,133.4,1814,3.387,859.2,134.5\n\
+        u9,0,1.303,14.33,3069,134.8,64160\n\
+        u13,5.298,4000,1653,4047,73.1,861.2\n\
+        u4,56950,2.902,133.3,2642,1269,1.62\n\
+        u5,345.1,53140,2.604,2.128,0,840.9";
+    for solver in SOLVERS {
+        let spec = json!({
+            "model": "network_sbm", "orientation": "input", "procedure": "ehd", "subset_size": 2, "solver": solver,
+            "divisions": [
+                {"name": "first", "inputs": ["x1", "x2"], "outputs": ["y1"], "weight": 1},
+                {"name": "second", "inputs": ["x3"], "outputs": ["y2"], "weight": 3},
+            ],
+            "links": [{"column": "z1", "from": "first", "to": "second"}],
+        });
+        let units = local::run(&spec, csv, None).unwrap().units;
+        let unit = units.iter().find(|unit| unit["id"] == "u6").unwrap();
+        assert_eq!(json!([unit["class"], unit["slacks"]["y2"]]), json!(["efficient", 0]), "{solver}");
+    }
+}
+
+#[test]
 fn a_solver_failure_blames_the_data_only_for_a_reason() {
     let detail = |csv: &str| {
         let table = table_of(csv);

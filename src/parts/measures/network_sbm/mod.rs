@@ -300,10 +300,23 @@ impl Scoring<'_> {
             solution.peers.iter().map(|&(id, weight)| (self.stack.source_of(id), weight)).collect();
         peers.sort_unstable_by_key(|&(source, _)| source);
 
-        let mut slacks = solution.slacks[..*first_link].to_vec();
-        slacks.resize(point.len(), 0.0);
-        let mut reached = solution.reached[..*first_link].to_vec();
         let spanning = &self.assessment.cohort.envelope.sample.data;
+        let mut slacks = solution.slacks[..*first_link].to_vec();
+        let mut reached = solution.reached[..*first_link].to_vec();
+        // A unit that is its own peer in every division has no slack. Any other weight is rounding error, which would pass
+        // for a slack in a column where the unit has a zero.
+        let mut real = peers.clone();
+        real.retain(|&(_, weight)| weight > tolerance::OWN_WEIGHT);
+        let is_itself = |&((_, peer), weight): &((usize, u32), f64)| {
+            (weight - 1.0).abs() <= tolerance::OWN_WEIGHT && spanning.point(peer) == point
+        };
+        let has_each_division = real.iter().map(|((division, _), _)| *division).eq(0..self.model.names.len());
+        if standing == Standing::OnFrontier && has_each_division && real.iter().all(is_itself) {
+            peers = real.into_iter().map(|(source, _)| (source, 1.0)).collect();
+            slacks.fill(0.0);
+            reached.copy_from_slice(&point[..*first_link]);
+        }
+        slacks.resize(point.len(), 0.0);
         reached.extend((*first_link..).zip(makers).map(|(link, &maker)| {
             let making = peers.iter().filter(|((division, _), _)| *division == maker);
             making.map(|&((_, peer), weight)| weight * spanning.point(peer)[link]).sum::<f64>()
