@@ -21,9 +21,9 @@ pub fn settle(py: Python, data: Table, form: Form) -> PyResult<(String, Vec<Expo
 }
 
 #[pyfunction]
-pub fn frame(py: Python, data: Table, form: Form) -> PyResult<(Vec<u32>, String)> {
+pub fn frame(py: Python, data: Table, form: Form, place: String) -> PyResult<(Vec<u32>, String)> {
     let request = request(py, data, None, form)?;
-    wait_for(py, None, |watch| request.frame(watch))
+    wait_for(py, None, move |watch| request.frame(&place, watch))
 }
 
 #[pyfunction]

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::soundness::TOO_FEW_UNITS;
 use super::{Plan, Spec};
 use crate::dea::{Monitor, Run};
 use crate::parts::common::REFERENCE;
@@ -79,6 +80,18 @@ impl Plan<'_> {
     /// The rows that can stand for all of the table's, from 0.
     pub fn frame(&self, monitor: &Monitor) -> Result<Vec<u32>, Problem> {
         self.analysis.frame(&self.start(monitor), &self.observations)
+    }
+
+    /// Its warnings as those of one partition. `place` starts each that is about this partition's rows.
+    pub fn warnings_of_partition(&self, place: &str) -> Vec<Warning> {
+        let supplements = self.analysis.supplements.iter();
+        let of_the_job: Vec<Warning> = supplements.filter_map(|it| it.doubts(&self.observations)).collect();
+        let placed = |warning: &Warning| match of_the_job.iter().any(|doubt| doubt.code == warning.code) {
+            true => warning.clone(),
+            false => warning.clone().prefixed(place),
+        };
+        // That a partition is small says nothing of the whole.
+        self.warnings().iter().filter(|warning| warning.code != TOO_FEW_UNITS).map(placed).collect()
     }
 
     /// The plan that scores the rows before `frame_start`, and takes the others for the frame without a search.

@@ -5,6 +5,8 @@ use crate::parts::{Analysis, Need, Source, Variables};
 use crate::problem::{Code, Problem, Warning};
 use crate::wording::{counted, quoted, shortened};
 
+pub const TOO_FEW_UNITS: &str = "too_few_units";
+
 /// Sizes outside this range would overflow or vanish in products of a few of them.
 const SIZES: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
 
@@ -134,5 +136,5 @@ pub fn too_few_units(units: usize, period: &str, variables: &Variables) -> Optio
          Many will look efficient only for want of anyone to compare with: add units or use fewer columns.",
         counted(units, "unit")
     );
-    (units < wanted).then(|| Warning::new("too_few_units", message))
+    (units < wanted).then(|| Warning::new(TOO_FEW_UNITS, message))
 }

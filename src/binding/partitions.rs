@@ -30,10 +30,10 @@ impl Request {
     }
 
     /// The rows of the table's frame, from 0, and the warnings about the table as JSON.
-    pub fn frame(self, watch: &Watch) -> Result<(Vec<u32>, String), Problem> {
+    pub fn frame(self, place: &str, watch: &Watch) -> Result<(Vec<u32>, String), Problem> {
         let inputs = self.read()?;
         let plan = inputs.plan()?;
-        Ok((plan.frame(watch.monitor())?, json!(plan.warnings()).to_string()))
+        Ok((plan.frame(watch.monitor())?, json!(plan.warnings_of_partition(place)).to_string()))
     }
 
     /// Scores the first `rows` rows against the others, which are the frame. `numbers` has the number of each in the

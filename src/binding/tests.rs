@@ -15,7 +15,7 @@ fn request(units: &[Unit], options: &[(&str, &str)]) -> Request {
 }
 
 fn frame_of(units: &[Unit], options: &[(&str, &str)]) -> Vec<Unit> {
-    request(units, options).frame(&Watch::new()).unwrap().0.into_iter().map(|row| units[row as usize]).collect()
+    request(units, options).frame("", &Watch::new()).unwrap().0.into_iter().map(|row| units[row as usize]).collect()
 }
 
 fn numbers(arrays: &[Array], name: &str) -> Vec<f64> {

@@ -66,9 +66,14 @@ impl Data {
     /// Such a unit is efficient: if other units could improve on it, an optimum would give it no weight. The remaining
     /// weight is rounding error, which on a steep facet could look like an improvement.
     pub fn own_peer(&self, unit: u32, peers: &[(u32, f64)]) -> Option<u32> {
-        // The weights are tested first, because reading a peer's point may miss the cache.
-        let whole = peers.iter().filter(|&&(_, weight)| (weight - 1.0).abs() <= tolerance::OWN_WEIGHT);
-        whole.map(|&(peer, _)| peer).find(|&peer| self.point(peer) == self.point(unit))
+        let point = self.point(unit);
+        peers.iter().find(|&&(peer, weight)| self.is_whole_copy(point, peer, weight)).map(|&(peer, _)| peer)
+    }
+
+    /// Whether a peer lies at `point` and has λ = 1, to within [`tolerance::OWN_WEIGHT`].
+    pub fn is_whole_copy(&self, point: &[f64], peer: u32, weight: f64) -> bool {
+        // The weight is tested first, because reading a peer's point may miss the cache.
+        (weight - 1.0).abs() <= tolerance::OWN_WEIGHT && self.point(peer) == point
     }
 
     /// A point's values as they were measured, with no sign applied.

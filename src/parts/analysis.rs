@@ -8,13 +8,13 @@ use super::common::{self, DETAIL, ID, UNDESIRABLE};
 use super::comparisons::{Compared, Comparison, Report, Sink, exclusion, not_peers, pools};
 use super::declare::Settings;
 use super::evidence::Conclusions;
-use super::inference::{INFERENCES, Inference, Reads};
+use super::inference::{CHANGE_SUPPLEMENTS, Earlier, INFERENCES, Inference, Reads};
 use super::measure::{Contents, Effort, Measure, names_of};
 use super::model::{index_of, measure_of};
 use super::observations::{Observations, rows_of};
 use super::proof;
 use super::setup::Setup;
-use super::supplement::Supplement;
+use super::supplement::{ChangeSupplement, Supplement};
 use super::technology::{Assumptions, FreeProduction};
 use super::variables::Variables;
 use crate::dea::procedures::Method;
@@ -29,6 +29,8 @@ pub struct Analysis<'a> {
     pub comparison: Box<dyn Comparison + 'a>,
     /// Further comparisons, then inference: whatever adds fields to each score.
     pub supplements: Vec<Box<dyn Supplement + 'a>>,
+    /// The same for each change of an index.
+    pub change_supplements: Vec<Box<dyn ChangeSupplement>>,
     /// Inference on the whole job, each with the name of its conclusion.
     pub inferences: Vec<(&'static str, Box<dyn Inference>)>,
     /// For a job with `proof`: the bound behind each trade-off.
@@ -61,6 +63,7 @@ impl<'a> Analysis<'a> {
                 None => pools::build(&setup),
             },
             supplements: supplements().filter_map(|it| (it.build)(&mut setup).transpose()).collect::<Result<_, _>>()?,
+            change_supplements: CHANGE_SUPPLEMENTS.iter().filter_map(|it| (it.build)(&setup.settings)).collect(),
             inferences: inferences
                 .into_iter()
                 .map(|it| Ok((it.name, (it.build)(&mut setup)?)))
@@ -95,6 +98,7 @@ impl<'a> Analysis<'a> {
         }
         let mut results = self.comparison.contents(scores);
         results.fields.extend(self.supplements.iter().flat_map(|supplement| names_of(supplement.fields())));
+        results.fields.extend(self.change_supplements.iter().flat_map(|supplement| names_of(supplement.fields())));
         if let Some(trade_offs) = &self.proof {
             // Only a result that has peers has a hyperplane, and a search under `fdh` finds none.
             let adds_weights = results.has_projection && !results.has_weights && self.technology.rts != Rts::Fdh;
@@ -116,6 +120,7 @@ impl<'a> Analysis<'a> {
         let (scoring, comparing) = (self.measure.effort(units, self.technology.roles.len()), self.comparison.effort());
         let own = Effort { passes: scoring.passes * comparing.passes, technologies: comparing.technologies, ..scoring };
         let supplements = self.supplements.iter().map(|supplement| supplement.effort(units));
+        let supplements = supplements.chain(self.change_supplements.iter().map(|supplement| supplement.effort(units)));
         supplements.chain(self.inferences.iter().map(|(_, it)| it.effort(units))).fold(own, |sum, more| Effort {
             passes: sum.passes + more.passes * comparing.passes,
             bytes: sum.bytes + more.bytes,
@@ -131,7 +136,9 @@ impl<'a> Analysis<'a> {
             assumptions: &self.technology,
             measure: &*self.measure,
             method: &self.method,
-            sees_every_row: self.measure.sees_every_row() || !self.supplements.is_empty(),
+            sees_every_row: self.measure.sees_every_row()
+                || !self.supplements.is_empty()
+                || !self.change_supplements.is_empty(),
             scores_beyond: false,
             direction_sample: None,
             keeps_proof: false,
@@ -166,15 +173,18 @@ impl<'a> Analysis<'a> {
         };
         let proving =
             Assessor { keeps_proof: self.proof.is_some(), free_production: Some(&free_production), ..assessor };
-        let mut compared =
-            self.comparison.run(&proving, &Report { has_scores, is_full, supplements: &self.supplements, sink })?;
+        let Self { supplements, change_supplements, .. } = self;
+        let report = Report { has_scores, is_full, supplements, change_supplements, sink };
+        let mut compared = self.comparison.run(&proving, &report)?;
 
         let mut conclusions = Conclusions::new();
         let mut warnings = Vec::new();
         for ((name, inference), gathered) in self.inferences.iter().zip(gathered) {
             let mut efficiencies = gathered.into_inner().unwrap_or_else(PoisonError::into_inner);
             efficiencies.sort_unstable_by_key(|&(row, _)| row);
-            conclusions.insert(name, inference.conclude(&assessor, &efficiencies, &mut warnings)?);
+            let earlier = Earlier { efficiencies: &efficiencies, conclusions: &conclusions };
+            let conclusion = inference.conclude(&assessor, &earlier, &mut warnings)?;
+            conclusions.insert(name, conclusion);
         }
         compared.warn("", warnings.into_iter().chain(free_production.into_warning(&observations.source)));
         Ok((compared, conclusions))

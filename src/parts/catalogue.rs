@@ -69,7 +69,8 @@ impl Catalogue {
         INDICES.iter().for_each(|index| catalogue.add((index.declare)(), &uses(index)));
         let last = [proof::declare, common::procedure, common::job, overview::declare];
         let inferences = INFERENCES.iter().map(|it| it.declare).chain([inference::hypotheses::declare_options as _]);
-        for declare in supplements().map(|it| it.declare).chain(inferences).chain(last) {
+        let of_changes = inference::CHANGE_SUPPLEMENTS.iter().map(|it| it.declare);
+        for declare in supplements().map(|it| it.declare).chain(of_changes).chain(inferences).chain(last) {
             catalogue.add(declare(), &When::ALWAYS);
         }
         catalogue

@@ -33,6 +33,7 @@ mod model;
 mod observations;
 pub mod overview;
 mod part;
+mod period_warnings;
 pub mod proof;
 mod setup;
 mod source;

@@ -1,7 +1,7 @@
-//! A comparison or an inference that adds fields to each score.
+//! A comparison or an inference that adds fields to each score, or to each change of an index.
 
 use super::assessor::Assessor;
-use super::declare::Field;
+use super::declare::{Field, Settings};
 use super::decomposition::Transition;
 use super::envelope::Cohort;
 use super::measure::Effort;
@@ -26,7 +26,7 @@ pub type Extend<'a> = Box<dyn Fn(&mut Score) + Sync + 'a>;
 pub trait Supplement: Sync {
     fn fields(&self) -> &'static [Field];
 
-    /// What is doubtful about it with these rows, before any work is done.
+    /// What is doubtful about it with the job's columns, before any work is done.
     fn doubts(&self, _: &Observations) -> Option<Warning> {
         None
     }
@@ -44,17 +44,6 @@ pub trait Supplement: Sync {
         false
     }
 
-    /// For one that goes with a productivity index: appends its fields to the `changes` of one pair of periods.
-    fn extend_changes(
-        &self,
-        _: &Assessor,
-        _: &Transition,
-        _changes: &mut [Score],
-        _: &mut Vec<Warning>,
-    ) -> Result<(), Problem> {
-        Ok(())
-    }
-
     /// For this many units.
     fn effort(&self, units: usize) -> Effort;
 
@@ -62,4 +51,27 @@ pub trait Supplement: Sync {
     fn other_returns(&self) -> &'static [Rts] {
         &[]
     }
+}
+
+/// The registration of a [`ChangeSupplement`].
+pub struct ChangeDeclaration {
+    pub declare: fn() -> Part,
+    /// Gives `None` for a job that does not ask for it.
+    pub build: fn(&Settings) -> Option<Box<dyn ChangeSupplement>>,
+}
+
+pub trait ChangeSupplement: Sync {
+    fn fields(&self) -> &'static [Field];
+
+    /// Appends its fields to the `changes` of one pair of periods.
+    fn extend(
+        &self,
+        assessor: &Assessor,
+        transition: &Transition,
+        changes: &mut [Score],
+        warnings: &mut Vec<Warning>,
+    ) -> Result<(), Problem>;
+
+    /// For this many units.
+    fn effort(&self, units: usize) -> Effort;
 }

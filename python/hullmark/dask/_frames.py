@@ -45,22 +45,10 @@ def of_partition(job: Job, partition: pd.DataFrame, number: int) -> Frame:
     with in_partition(number):
         columns = job.columns_of(partition)
         with unless_no_usable_row(partition, job.spec):
-            rows, doubts = _native.frame(for_engine(columns), job.form())
-    warnings = {
-        doubt.code: _placed(doubt, number)
-        for doubt in warnings_from(json.loads(doubts))
-        # That a partition is small says nothing of the whole.
-        if doubt.code != "too_few_units"
-    }
+            rows, doubts = _native.frame(for_engine(columns), job.form(), f"In partition {number}: ")
+    warnings = {doubt.code: doubt for doubt in warnings_from(json.loads(doubts))}
     positions = np.array(rows, np.int64)
     return Frame(take(columns, positions), positions, [len(partition)], [_checksum(columns)], warnings)
-
-
-def _placed(doubt: HullmarkWarning, number: int) -> HullmarkWarning:
-    # This one follows from the job's columns, and not from any partition's rows.
-    if doubt.code == "bootstrap_too_narrow":
-        return doubt
-    return HullmarkWarning(f"In partition {number}: {doubt}", doubt.code, doubt.units)
 
 
 def _checksum(columns: list[Column]) -> int:
@@ -75,7 +63,7 @@ def merged(job: Job, frames: list[Frame]) -> Frame:
     starts = np.cumsum([0] + [sum(frame.lengths) for frame in frames[:-1]])
     rows = np.concatenate([frame.rows + start for frame, start in zip(frames, starts, strict=True)])
     columns = stacked([frame.columns for frame in frames])
-    kept = np.array(_native.frame(for_engine(columns), job.form())[0] if len(rows) else [], np.int64)
+    kept = np.array(_native.frame(for_engine(columns), job.form(), "")[0] if len(rows) else [], np.int64)
     warnings = {code: doubt for frame in reversed(frames) for code, doubt in frame.warnings.items()}
     lengths = [length for frame in frames for length in frame.lengths]
     checksums = [checksum for frame in frames for checksum in frame.checksums]

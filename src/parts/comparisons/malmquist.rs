@@ -292,8 +292,8 @@ impl Malmquist {
         if let (Some(decomposition), [Some(earlier), Some(later)]) = (self.decomposition, variable) {
             let constant = stages.map(|stage| &stage.envelope);
             let transition = Transition { constant, variable: [earlier, later], pairs, decomposition };
-            for supplement in report.supplements {
-                supplement.extend_changes(assessor, &transition, changes, &mut warnings)?;
+            for supplement in report.change_supplements {
+                supplement.extend(assessor, &transition, changes, &mut warnings)?;
             }
         }
         Ok(warnings)

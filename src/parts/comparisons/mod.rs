@@ -29,7 +29,7 @@ use super::measure::{Contents, Effort};
 use super::observations::Observations;
 use super::part::Part;
 use super::setup::Setup;
-use super::supplement::{self, Supplement};
+use super::supplement::{self, ChangeSupplement, Supplement};
 use crate::dea::{Rts, Score};
 use crate::problem::{Problem, Warning};
 
@@ -58,6 +58,7 @@ pub struct Report<'a> {
     pub has_scores: bool,
     pub is_full: bool,
     pub supplements: &'a [Box<dyn Supplement + 'a>],
+    pub change_supplements: &'a [Box<dyn ChangeSupplement>],
     pub sink: Sink<'a>,
 }
 

@@ -28,11 +28,11 @@ use crate::parts::declare::{Ability, Field, FieldKind};
 use crate::parts::model::Model;
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
-use crate::parts::supplement::{Built, Declaration};
+use crate::parts::supplement::{Built, ChangeDeclaration, Declaration};
 
 pub const BOOTSTRAP: Declaration = Declaration { declare, build };
 /// Jobs of an index take the same option, and get other fields.
-pub const INDEX_BOOTSTRAP: Declaration = Declaration { declare: index::declare, build: index::build };
+pub const INDEX_BOOTSTRAP: ChangeDeclaration = ChangeDeclaration { declare: index::declare, build: index::build };
 
 pub const CORRECTED: &str = "efficiency_corrected";
 

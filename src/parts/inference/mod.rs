@@ -1,7 +1,8 @@
 //! Inference: how sure the scores are, and what explains them.
 //!
-//! The [`SUPPLEMENTS`] add fields to each score. The [`INFERENCES`] come to one conclusion about the whole job, which is
-//! stored with it, and which their exhibits then read. The private modules beside them hold what several share.
+//! The [`SUPPLEMENTS`] add fields to each score, and the [`CHANGE_SUPPLEMENTS`] to each change of an index. The
+//! [`INFERENCES`] come to one conclusion about the whole job, which is stored with it, and which their exhibits then read.
+//! The private modules beside them hold what several share.
 
 pub mod bootstrap;
 pub(super) mod hypotheses;
@@ -18,16 +19,17 @@ use serde_json::Value;
 
 use super::assessor::Assessor;
 use super::declare::Settings;
+use super::evidence::Conclusions;
 use super::measure::Effort;
 use super::observations::Observations;
 use super::part::Part;
 use super::setup::Setup;
-use super::supplement;
+use super::supplement::{self, ChangeDeclaration};
 use crate::dea::Rts;
 use crate::problem::{Problem, Warning};
 
-pub(super) const SUPPLEMENTS: &[supplement::Declaration] =
-    &[bootstrap::BOOTSTRAP, bootstrap::INDEX_BOOTSTRAP, influence::INFLUENCE];
+pub(super) const SUPPLEMENTS: &[supplement::Declaration] = &[bootstrap::BOOTSTRAP, influence::INFLUENCE];
+pub(super) const CHANGE_SUPPLEMENTS: &[ChangeDeclaration] = &[bootstrap::INDEX_BOOTSTRAP];
 pub(super) const INFERENCES: &[Declaration] =
     &[regression::SECOND_STAGE, hypotheses::MEAN, hypotheses::SCALE, hypotheses::CONVEXITY, hypotheses::GROUPS];
 
@@ -69,11 +71,13 @@ pub trait Inference: Sync {
         &[]
     }
 
-    /// `efficiencies` has what it [reads](Self::reads), for each row that has it and is no outsider, in row order.
-    fn conclude(
-        &self,
-        assessor: &Assessor,
-        efficiencies: &[(u32, f64)],
-        warnings: &mut Vec<Warning>,
-    ) -> Result<Value, Problem>;
+    fn conclude(&self, assessor: &Assessor, earlier: &Earlier, warnings: &mut Vec<Warning>) -> Result<Value, Problem>;
+}
+
+/// What a job has found by the time that an inference runs.
+pub struct Earlier<'a> {
+    /// What the inference [reads](Inference::reads), for each row that has it and is no outsider, in row order.
+    pub efficiencies: &'a [(u32, f64)],
+    /// Those of the inferences that stand before it in [`INFERENCES`].
+    pub conclusions: &'a Conclusions,
 }

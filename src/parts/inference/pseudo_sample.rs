@@ -1,6 +1,7 @@
 //! The step that every bootstrap of a radial measure repeats: move each unit to a drawn distance from
 //! the frontier, and score the real units against the sample that results.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::posed::PosedUnits;
@@ -43,7 +44,7 @@ pub struct PseudoSample<'a> {
     estimates: &'a Estimates,
     data: Data,
     /// The points that may be on its frontier, in spatial order, where it is best used whole.
-    whole: Option<Vec<u32>>,
+    whole: Option<Cow<'a, [u32]>>,
 }
 
 /// The units of an envelope that have a distance δ = 1 / efficiency from it, in ascending order, and those distances.
@@ -98,8 +99,8 @@ impl Estimates {
     pub fn pseudo_sample(&self, assessor: &Assessor, drawn: &[f64]) -> PseudoSample<'_> {
         let data = self.moved(assessor, drawn);
         let whole = self.whole.as_ref().map(|points| match points.len() > FEW_UNITS && suits_facet_walk(&self.space) {
-            true => self.drop_dominated(assessor.run.path, &data, points, drawn),
-            false => points.clone(),
+            true => Cow::Owned(self.drop_dominated(assessor.run.path, &data, points, drawn)),
+            false => Cow::Borrowed(&points[..]),
         });
         PseudoSample { estimates: self, data, whole }
     }

@@ -14,17 +14,16 @@ use super::options::of_an_index;
 use super::{Bootstrap, SETTINGS, index_exhibits};
 use crate::dea::{Extra, Rts, Score};
 use crate::parts::assessor::Assessor;
-use crate::parts::declare::{Field, FieldKind, Sentence};
+use crate::parts::declare::{Field, FieldKind, Sentence, Settings};
 use crate::parts::decomposition::{Ratios, Transition};
-use crate::parts::envelope::{Cohort, Envelope};
+use crate::parts::envelope::Envelope;
 use crate::parts::evidence::quantiles::{mean, variance};
 use crate::parts::inference::posed::PosedUnits;
 use crate::parts::inference::pseudo_sample::Estimates;
 use crate::parts::measure::Effort;
 use crate::parts::model::index_of;
 use crate::parts::part::Part;
-use crate::parts::setup::Setup;
-use crate::parts::supplement::{Built, Extend, Supplement};
+use crate::parts::supplement::ChangeSupplement;
 use crate::problem::{Problem, Warning};
 
 /// The index and its four parts.
@@ -76,22 +75,18 @@ pub fn declare() -> Part {
     Part { fields: FIELDS, method, exhibits: index_exhibits::declare(), ..Part::default() }
 }
 
-pub fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
-    Ok(index_of(&setup.settings).and(setup.settings.get(SETTINGS)).map(|it| Box::new(IndexBootstrap(it)) as _))
+pub fn build(settings: &Settings) -> Option<Box<dyn ChangeSupplement>> {
+    index_of(settings).and(settings.get(SETTINGS)).map(|it| Box::new(IndexBootstrap(it)) as _)
 }
 
 struct IndexBootstrap(Bootstrap);
 
-impl Supplement for IndexBootstrap {
+impl ChangeSupplement for IndexBootstrap {
     fn fields(&self) -> &'static [Field] {
         FIELDS
     }
 
-    fn prepare<'a>(&'a self, _: &Assessor<'a>, _: Cohort, _: &mut Vec<Warning>) -> Result<Extend<'a>, Problem> {
-        unreachable!("it is built only for an index, which scores no cohort")
-    }
-
-    fn extend_changes(
+    fn extend(
         &self,
         assessor: &Assessor,
         transition: &Transition,

@@ -3,24 +3,24 @@
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use super::jackknife::{CorrectedMean, Jackknife};
-use super::mean::{KNEIP_2015, corrected_mean};
+use super::jackknife::Jackknife;
+use super::mean::{self, KNEIP_2015, known_row, own_frontier_row};
 use super::options::{TestName, TestSettings};
 use super::ranks::{self, Outcome};
-use super::{Line, Pool, Test, li, not_made, on_each_pool, verdicts};
+use super::{Line, Pool, Test, li, made_or_warned, not_made, on_each_pool, verdicts};
 use crate::parts::assessor::Assessor;
 use crate::parts::comparisons::{GROUP, Groups};
 use crate::parts::declare::{Ability, Sentence, When};
 use crate::parts::evidence::{FinishedJob, ResultTable};
 use crate::parts::exhibit::Finding;
-use crate::parts::inference::{Declaration, Inference, Reads};
+use crate::parts::inference::{Declaration, Inference, Reads, rate};
 use crate::parts::measure::Effort;
 use crate::parts::model::Model;
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
-use crate::problem::{Code, Problem, Warning};
+use crate::problem::{Problem, Warning};
 use crate::wording::numbers::{Style, p_value, tied};
-use crate::wording::{examples, listed, quoted, shortened};
+use crate::wording::{examples, listed, quoted};
 
 pub const GROUPS: Declaration = Declaration {
     name: Differences::NAME,
@@ -148,7 +148,7 @@ impl Test for Differences {
             warnings.push(Warning::new(INCOMPLETE, message));
         } else {
             if self.is_radial {
-                rows.extend(self.by_means(assessor, &groups, warnings)?);
+                rows.extend(self.by_means(assessor, pool, &groups, warnings)?);
                 rows.extend(self.by_densities(assessor, &groups)?);
             }
             rows.extend(in_pairs(Method::MannWhitney, &groups, |a, b| {
@@ -165,8 +165,8 @@ impl Test for Differences {
 impl Differences {
     fn large_enough(&self, pool: &Pool, warnings: &mut Vec<Warning>) -> Vec<Group<'_>> {
         let efficiency = |row: &u32| {
-            let place = pool.efficiencies.binary_search_by_key(row, |&(row, _)| row).ok()?;
-            Some(tied(pool.efficiencies[place].1))
+            let place = pool.earlier.efficiencies.binary_search_by_key(row, |&(row, _)| row).ok()?;
+            Some(tied(pool.earlier.efficiencies[place].1))
         };
         let group = |(label, rows): (_, Vec<u32>)| Group {
             label,
@@ -192,26 +192,23 @@ impl Differences {
     fn by_means(
         &self,
         assessor: &Assessor,
+        pool: &Pool,
         groups: &[Group],
         warnings: &mut Vec<Warning>,
     ) -> Result<Vec<Row>, Problem> {
-        let mut means: Vec<Option<CorrectedMean>> = Vec::new();
+        let mut means = Vec::new();
         for Group { label, rows, .. } in groups {
-            means.push(match corrected_mean(assessor, Self::NAME, &self.settings, rows) {
-                Ok(found) => Some(found),
-                Err(problem) if problem.code == Code::Cancelled => return Err(problem),
-                Err(problem) => {
-                    let message = format!("The test of means leaves out group {}. {}", quoted(label), problem.detail);
-                    warnings.push(Warning::new(INCOMPLETE, message));
-                    None
-                }
-            });
+            let afresh = || own_frontier_row(assessor, Self::NAME, &self.settings, Some(label), rows);
+            let explain = |reason: &str| {
+                Warning::new(INCOMPLETE, format!("The test of means leaves out group {}. {reason}", quoted(label)))
+            };
+            means.push(made_or_warned(known_row(assessor, pool, label).map_or_else(afresh, Ok), warnings, explain)?);
         }
-        let variance = |mean: CorrectedMean| mean.corrected_sd.powi(2) / mean.effective_size as f64;
+        let variance =
+            |mean: &mean::Row| mean.sd.powi(2) / rate::effective_size(mean.units, rate::exponent_of(assessor)) as f64;
         in_pairs(Method::Means, groups, |a, b| {
-            let z = means[a]
-                .zip(means[b])
-                .map(|(a, b)| (a.corrected() - b.corrected()) / (variance(a) + variance(b)).sqrt());
+            let both = means[a].as_ref().zip(means[b].as_ref());
+            let z = both.map(|(a, b)| (a.corrected - b.corrected) / (variance(a) + variance(b)).sqrt());
             Ok(z.filter(|z| z.is_finite()).map(|z| (z, 2.0 * Normal::standard().sf(z.abs()))))
         })
     }
@@ -275,7 +272,7 @@ fn finding(job: &FinishedJob) -> Result<Option<Finding>, Problem> {
     let rejected: Vec<&Line<Row>> = by(main).filter(rejects).collect();
     let told = |Line { period, row }: &&Line<Row>| {
         let pair = row.first.as_ref().zip(row.second.as_ref()).map(|(a, b)| format!("{} and {}", quoted(a), quoted(b)));
-        let place = period.as_ref().map(|label| format!(" in period {}", shortened(label))).unwrap_or_default();
+        let place = verdicts::in_period(period);
         format!("between {}{place} ({})", pair.as_deref().unwrap_or("the groups"), p_value(row.p_adjusted))
     };
     let (noun, level) = (main.noun(), verdicts::level(job));

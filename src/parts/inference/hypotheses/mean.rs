@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::index_mean::{self, IndexMean};
 use super::jackknife::{CorrectedMean, Jackknife};
 use super::options::{TestName, TestSettings};
-use super::{Line, Pool, Test, on_each_pool, require_inefficiency, verdicts};
+use super::{Line, Pool, Test, made_or_warned, on_each_pool, require_inefficiency, verdicts};
 use crate::parts::assessor::Assessor;
 use crate::parts::comparisons::Groups;
 use crate::parts::declare::{Ability, Sentence, When};
@@ -21,9 +21,9 @@ use crate::parts::measure::Effort;
 use crate::parts::model::index_of;
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
-use crate::problem::{Code, Problem, Warning};
+use crate::problem::{Problem, Warning};
 use crate::wording::numbers::{Style, coverage, ratio};
-use crate::wording::{quoted, shortened};
+use crate::wording::quoted;
 
 pub const MEAN: Declaration =
     Declaration { name: Mean::NAME, declare, is_asked_for: |it| TestName::Mean.is_asked_for().holds(it), build };
@@ -110,20 +110,14 @@ impl Test for Mean {
     }
 
     fn run(&self, assessor: &Assessor, pool: &Pool, warnings: &mut Vec<Warning>) -> Result<Vec<Row>, Problem> {
-        let row = |group, rows: &[u32]| {
-            let found = corrected_mean(assessor, Self::NAME, &self.settings, rows)?;
-            Ok::<_, Problem>(Row::new(group, &found, found.corrected_sd, self.settings.alpha))
-        };
+        let row = |group, rows: &[u32]| own_frontier_row(assessor, Self::NAME, &self.settings, group, rows);
         let mut rows = vec![row(None, pool.rows)?];
         for (label, members) in self.groups.iter().flat_map(|groups| groups.split(pool.rows)) {
-            match row(Some(label), &members) {
-                Ok(row) => rows.push(row),
-                Err(problem) if problem.code == Code::Cancelled => return Err(problem),
-                Err(problem) => {
-                    let message = format!("Group {} has no interval for its mean. {}", quoted(label), problem.detail);
-                    warnings.push(Warning::new("test_mean_not_made", message));
-                }
-            }
+            let explain = |reason: &str| {
+                let message = format!("Group {} has no interval for its mean. {reason}", quoted(label));
+                Warning::new("test_mean_not_made", message)
+            };
+            rows.extend(made_or_warned(row(Some(label), &members), warnings, explain)?);
         }
         if rows.iter().any(|row| row.low <= 0.0 || row.high > 1.0) {
             let message = "An interval for the mean reaches outside the efficiencies that are possible, from 0 to 1. There \
@@ -135,12 +129,13 @@ impl Test for Mean {
 }
 
 /// The mean efficiency of some rows on their own frontier. Its work is reported under `step`.
-pub fn corrected_mean(
+pub fn own_frontier_row(
     assessor: &Assessor,
     step: &str,
     settings: &TestSettings,
+    group: Option<&str>,
     rows: &[u32],
-) -> Result<CorrectedMean, Problem> {
+) -> Result<Row, Problem> {
     let envelope = assessor.envelope(rows.to_vec())?;
     let (units, distances) = own_distances(assessor, &envelope)?;
     require_inefficiency(&distances)?;
@@ -154,7 +149,15 @@ pub fn corrected_mean(
     let biases = jackknife.biases(assessor, &efficiencies, |within, half| {
         subsets.own_efficiencies(within, half, |unit| !efficiencies[unit as usize].is_nan())
     })?;
-    Ok(CorrectedMean::new(&efficiencies, &biases, jackknife.exponent))
+    let found = CorrectedMean::new(&efficiencies, &biases, jackknife.exponent);
+    Ok(Row::new(group, &found, found.corrected_sd, settings.alpha))
+}
+
+/// A group's row in this pool, if the job has made the test `mean` already.
+pub fn known_row(assessor: &Assessor, pool: &Pool, group: &str) -> Option<Row> {
+    let period = pool.period.map(|index| assessor.observations.periods[index].label.as_str());
+    let lines = pool.earlier.conclusions.get(Mean::NAME)?.as_array()?;
+    Row::deserialize(lines.iter().find(|line| line["period"].as_str() == period && line["group"] == group)?).ok()
 }
 
 fn table<'a>(job: &FinishedJob<'a>) -> Result<ResultTable<'a>, Problem> {
@@ -190,8 +193,7 @@ fn finding(job: &FinishedJob) -> Result<Option<Finding>, Problem> {
     lines.retain(|line| line.row.group.is_none());
     lines.sort_by(|one, other| one.row.corrected.total_cmp(&other.row.corrected));
     let level = coverage(verdicts::alpha(job));
-    let place =
-        |line: &Line<Row>| line.period.as_ref().map(|it| format!(" in period {}", shortened(it))).unwrap_or_default();
+    let place = |line: &Line<Row>| verdicts::in_period(&line.period);
     let ends = |row: &Row| format!("{} to {}", ratio(row.low), ratio(row.high));
     let (answer, reading) = match &lines[..] {
         [least, .., most] => (

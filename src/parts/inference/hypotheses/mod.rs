@@ -32,16 +32,16 @@ pub use self::groups::GROUPS;
 pub use self::mean::MEAN;
 pub use self::options::declare as declare_options;
 pub use self::scale::SCALE;
-use super::{Inference, Reads};
+use super::{Earlier, Inference, Reads};
 use crate::dea::Rts;
 use crate::dea::procedures::Method;
 use crate::parts::assessor::Assessor;
 use crate::parts::comparisons::Pooling;
 use crate::parts::measure::Effort;
 use crate::parts::observations::{Observations, rows_of};
+use crate::parts::period_warnings::PeriodWarnings;
 use crate::parts::setup::Setup;
 use crate::problem::{Code, Problem, Warning};
-use crate::wording::{EXAMPLES, agreeing, examples, shortened};
 
 /// Half of fewer units than this is no frontier to learn from.
 const MIN_UNITS: usize = 10;
@@ -51,8 +51,8 @@ struct Pool<'a> {
     /// Its place among the job's periods, unless all are pooled.
     period: Option<usize>,
     rows: &'a [u32],
-    /// For a test that [reads](Test::READS) them: the job's efficiencies, by row in ascending order.
-    efficiencies: &'a [(u32, f64)],
+    /// Of the whole job, and not of this pool alone.
+    earlier: &'a Earlier<'a>,
 }
 
 trait Test: Sync {
@@ -113,12 +113,7 @@ impl<T: Test> Inference for OnEachPool<T> {
         T::OTHER_RETURNS
     }
 
-    fn conclude(
-        &self,
-        assessor: &Assessor,
-        efficiencies: &[(u32, f64)],
-        warnings: &mut Vec<Warning>,
-    ) -> Result<Value, Problem> {
+    fn conclude(&self, assessor: &Assessor, earlier: &Earlier, warnings: &mut Vec<Warning>) -> Result<Value, Problem> {
         // The job's own procedure has done its work, and may be a slow one.
         let assessor = Assessor { run: &assessor.run.for_further_frontier(), method: &Method::default(), ..*assessor };
         let periods = &assessor.observations.periods;
@@ -127,53 +122,32 @@ impl<T: Test> Inference for OnEachPool<T> {
             true => vec![(None, &all)],
             false => periods.iter().enumerate().map(|(index, period)| (Some(index), &period.rows[..])).collect(),
         };
-        let (mut lines, mut doubts) = (Vec::new(), Doubts::default());
+        let (mut lines, mut doubts) = (Vec::new(), PeriodWarnings::default());
         for (period, rows) in pools {
             let label = period.map(|index| &periods[index].label);
             let mut found = Vec::new();
-            match self.test.run(&assessor, &Pool { period, rows, efficiencies }, &mut found) {
-                Ok(rows) => lines.extend(rows.into_iter().map(|row| Line { period: label.cloned(), row })),
-                Err(problem) if problem.code == Code::Cancelled => return Err(problem),
-                Err(problem) => {
-                    let message = format!("The {} cannot be made. {}", T::NOUN, problem.detail);
-                    found.push(Warning::new(&format!("{}_not_made", T::NAME), message));
-                }
-            }
-            found.into_iter().for_each(|warning| doubts.add(warning, label));
+            let attempt = self.test.run(&assessor, &Pool { period, rows, earlier }, &mut found);
+            let explain = |reason: &str| {
+                Warning::new(&format!("{}_not_made", T::NAME), format!("The {} cannot be made. {reason}", T::NOUN))
+            };
+            let rows = made_or_warned(attempt, &mut found, explain)?.unwrap_or_default();
+            lines.extend(rows.into_iter().map(|row| Line { period: label.cloned(), row }));
+            doubts.add(label.map_or("", String::as_str), found);
         }
-        warnings.extend(doubts.into_warnings());
+        warnings.extend(doubts.merged());
         Ok(json!(lines))
     }
 }
 
-/// Warnings, each with the periods that had it in just those words.
-#[derive(Default)]
-struct Doubts(Vec<(Warning, Vec<String>)>);
-
-impl Doubts {
-    fn add(&mut self, warning: Warning, period: Option<&String>) {
-        let period = period.map(|label| shortened(label));
-        match self.0.iter_mut().find(|(known, _)| (&known.code, &known.message) == (&warning.code, &warning.message)) {
-            Some((_, periods)) => periods.extend(period),
-            None => self.0.push((warning, Vec::from_iter(period))),
-        }
-    }
-
-    /// One warning for each code, with its first few causes.
-    fn into_warnings(mut self) -> Vec<Warning> {
-        self.0.sort_by(|one, other| one.0.code.cmp(&other.0.code));
-        let told = |(warning, periods): &(Warning, Vec<String>)| match periods.len() {
-            0 => warning.message.clone(),
-            count => {
-                format!("In {} {}: {}", agreeing(count, "period", "periods"), examples(periods, count), warning.message)
-            }
-        };
-        let joined = |alike: &[(Warning, Vec<String>)]| {
-            let rest = (alike.len() > EXAMPLES).then(|| "There are more such cases.".into());
-            let messages: Vec<String> = alike.iter().take(EXAMPLES).map(told).chain(rest).collect();
-            Warning::new(&alike[0].0.code, messages.join(" "))
-        };
-        self.0.chunk_by(|one, next| one.0.code == next.0.code).map(joined).collect()
+/// What was made, or else nothing and the warning that `explain` makes of the reason. A cancelled job ends all the same.
+fn made_or_warned<T>(
+    attempt: Result<T, Problem>,
+    warnings: &mut Vec<Warning>,
+    explain: impl FnOnce(&str) -> Warning,
+) -> Result<Option<T>, Problem> {
+    match attempt {
+        Err(problem) if problem.code == Code::Cancelled => Err(problem),
+        attempt => Ok(attempt.map_err(|problem| warnings.push(explain(&problem.detail))).ok()),
     }
 }
 

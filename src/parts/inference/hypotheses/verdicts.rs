@@ -79,7 +79,7 @@ impl Verdict {
         let level = level(job);
         let wording = match tested[..] {
             [(period, p)] => {
-                let place = period.as_ref().map(|label| format!(" in period {}", shortened(label))).unwrap_or_default();
+                let place = in_period(period);
                 format!("{}rejected at {level}{place} ({})", if rejected.is_empty() { "not " } else { "" }, p_value(p))
             }
             _ if rejected.is_empty() => {
@@ -117,4 +117,9 @@ pub fn with_test(job: &FinishedJob, test: TestName, label: &str) -> Option<Sugge
 pub fn with_scale_test(job: &FinishedJob) -> Option<Suggestion> {
     let is_positive = job.actual_values()?.iter().all(|column| !column.iter().any(|&value| value <= 0.0));
     with_test(job, TestName::Scale, "Test the returns to scale").filter(|_| is_positive)
+}
+
+/// Such as " in period 2020", to follow a clause. Empty for a test of all the periods together.
+pub fn in_period(period: &Option<String>) -> String {
+    period.as_ref().map(|label| format!(" in period {}", shortened(label))).unwrap_or_default()
 }

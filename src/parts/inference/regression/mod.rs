@@ -27,7 +27,8 @@ pub use self::result::{NAME, Regression};
 use self::result::{RegressionMethod, Term};
 use self::strata::Strata;
 use super::bootstrap::CORRECTED;
-use super::{Declaration, Inference, Reads};
+use super::replications::WAVE;
+use super::{Declaration, Earlier, Inference, Reads};
 use crate::parts::assessor::Assessor;
 use crate::parts::comparisons::pooling::{POOL, Pool};
 use crate::parts::measure::Effort;
@@ -92,7 +93,7 @@ impl Inference for SecondStage {
         let (inner, outer) = (self.settings.inner_replications as f64, self.settings.replications as f64);
         Effort {
             passes: 2.0 + inner + outer * fit,
-            bytes: 8.0 * (numbers + units * simar_wilson::WAVE as f64 + outer * (terms + 16.0)),
+            bytes: 8.0 * (numbers + units * self.settings.inner_replications.min(WAVE) as f64 + outer * (terms + 16.0)),
             technologies: 1.0,
             technologies_per_thread: 1.0,
         }
@@ -103,15 +104,10 @@ impl Inference for SecondStage {
         (self.settings.method == RegressionMethod::Tobit).then_some(explained)
     }
 
-    fn conclude(
-        &self,
-        assessor: &Assessor,
-        efficiencies: &[(u32, f64)],
-        warnings: &mut Vec<Warning>,
-    ) -> Result<Value, Problem> {
+    fn conclude(&self, assessor: &Assessor, earlier: &Earlier, warnings: &mut Vec<Warning>) -> Result<Value, Problem> {
         let regression = match self.settings.method {
             RegressionMethod::SimarWilson => self.simar_wilson(assessor, warnings)?,
-            RegressionMethod::Tobit => self.tobit(assessor, efficiencies, warnings)?,
+            RegressionMethod::Tobit => self.tobit(assessor, earlier.efficiencies, warnings)?,
         };
         regression.terms.iter().try_for_each(refuse_overflow)?;
         Ok(json!(regression))

@@ -22,9 +22,6 @@ use crate::parts::inference::replications;
 use crate::parts::unsolved::cancelled;
 use crate::problem::{Problem, Warning};
 
-/// Pseudo-samples whose scores are held at once: enough to keep a large machine's threads busy.
-pub const WAVE: usize = 32;
-
 /// The two bootstraps, which must not share their random numbers.
 #[derive(Clone, Copy)]
 pub enum Stage {
@@ -32,8 +29,8 @@ pub enum Stage {
     Intervals,
 }
 
-pub fn stream(seed: u64, stage: Stage, replication: usize) -> Pcg64Mcg {
-    replications::stream(seed, (stage as u64) << 32 | replication as u64)
+pub fn stream(seed: u64, stage: Stage, replication: u64) -> Pcg64Mcg {
+    replications::stream(seed, (stage as u64) << 32 | replication)
 }
 
 /// The design has the rows of the strata.
@@ -54,7 +51,7 @@ pub fn regress(
     let corrected: Vec<f64> = strata.distances.iter().zip(replicated).map(|(own, mean)| 2.0 * own - mean).collect();
     let second = Truncated::fit(assessor.run, design, &corrected, "bias-corrected scores")?;
     // 4. Draw from that fit, and fit again.
-    let refits = second.refits(assessor.run, settings)?;
+    let refits = second.refits(assessor, settings)?;
     warnings.extend(doubt_of_refits(refits.len(), settings.replications, design)?);
 
     let (uncorrected, estimates) = (first.coefficients(&first.fit), second.coefficients(&second.fit));
@@ -115,21 +112,16 @@ impl Truncated {
     }
 
     /// The coefficients of each replication whose likelihood has a maximum.
-    fn refits(&self, run: &Run, settings: &RegressionSettings) -> Result<Vec<DVector<f64>>, Problem> {
+    fn refits(&self, assessor: &Assessor, settings: &RegressionSettings) -> Result<Vec<DVector<f64>>, Problem> {
         let means = self.basis.fitted(&self.fit.coordinates);
-        let refit = |within: &Run, &replication: &usize| {
+        let refit = |within: &Assessor, replication| {
             let drawn = self.draw(&means, stream(settings.seed, Stage::Intervals, replication));
-            let fit = Fit::new(within, Likelihood::Truncated, &self.basis, &drawn);
-            run.advance(1);
-            fit.map(|fit| self.coefficients(&fit))
+            match Fit::new(within.run, Likelihood::Truncated, &self.basis, &drawn) {
+                Err(NoFit::Cancelled) => Err(cancelled()),
+                fit => Ok(fit.ok().map(|fit| self.coefficients(&fit))),
+            }
         };
-        let replications = Vec::from_iter(0..settings.replications);
-        let refits = run.chunks(&replications, 1, |within, one| Ok(refit(within, &one[0]))).map_err(|_| cancelled())?;
-        if refits.contains(&Err(NoFit::Cancelled)) {
-            Err(cancelled())
-        } else {
-            Ok(refits.into_iter().flatten().collect())
-        }
+        Ok(replications::all(assessor, settings.replications, refit)?.into_iter().flatten().collect())
     }
 }
 
@@ -141,19 +133,19 @@ fn mean_replicated(
     model: &Truncated,
     settings: &RegressionSettings,
 ) -> Result<Vec<f64>, Problem> {
-    let (run, means) = (assessor.run, model.basis.predict(&design.values, &model.fit.coordinates));
+    let means = model.basis.predict(&design.values, &model.fit.coordinates);
     let resampler = strata.resampler(assessor);
-    let replicate = |within: &Run, one: &[usize]| {
-        let mut drawn = model.draw(&means, stream(settings.seed, Stage::Bias, one[0]));
+    let replicate = |within: &Assessor, replication| {
+        let mut drawn = model.draw(&means, stream(settings.seed, Stage::Bias, replication));
         drawn.iter_mut().for_each(|inefficiency| *inefficiency += 1.0);
-        Ok(resampler.replicate(&Assessor { run: within, ..*assessor }, &drawn).inspect(|_| run.advance(1)))
+        resampler.replicate(within, &drawn)
     };
     let mut sums = vec![0.0; means.len()];
-    for wave in Vec::from_iter(0..settings.inner_replications).chunks(WAVE) {
-        for distances in run.chunks(wave, 1, replicate).map_err(|_| cancelled())? {
-            sums.iter_mut().zip(distances?).for_each(|(sum, distance)| *sum += distance);
+    replications::in_waves(assessor, 0..settings.inner_replications as u64, replicate, |wave| {
+        for distances in wave {
+            sums.iter_mut().zip(distances).for_each(|(sum, distance)| *sum += distance);
         }
-    }
+    })?;
     Ok(sums.into_iter().map(|sum| sum / settings.inner_replications as f64).collect())
 }
 

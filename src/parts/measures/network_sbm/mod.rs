@@ -307,9 +307,7 @@ impl Scoring<'_> {
         // for a slack in a column where the unit has a zero.
         let mut real = peers.clone();
         real.retain(|&(_, weight)| weight > tolerance::OWN_WEIGHT);
-        let is_itself = |&((_, peer), weight): &((usize, u32), f64)| {
-            (weight - 1.0).abs() <= tolerance::OWN_WEIGHT && spanning.point(peer) == point
-        };
+        let is_itself = |&((_, peer), weight): &((usize, u32), f64)| spanning.is_whole_copy(point, peer, weight);
         let has_each_division = real.iter().map(|((division, _), _)| *division).eq(0..self.model.names.len());
         if standing == Standing::OnFrontier && has_each_division && real.iter().all(is_itself) {
             peers = real.into_iter().map(|(source, _)| (source, 1.0)).collect();

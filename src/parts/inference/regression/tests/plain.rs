@@ -105,7 +105,7 @@ pub fn algorithm_2(
     settings: RegressionSettings,
 ) -> ([f64; 5], [f64; 5], Vec<[f64; 5]>) {
     let draw = |fit: &[f64; 5], stage, replication| -> Vec<f64> {
-        let mut random = stream(settings.seed, stage, replication);
+        let mut random = stream(settings.seed, stage, replication as u64);
         farms
             .iter()
             .map(|farm| 1.0 + fit[4] * PositiveNormal::draw((mean(farm, fit) - 1.0) / fit[4], &mut random))
