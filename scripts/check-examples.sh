@@ -37,7 +37,7 @@ commands_of() {
 echo fail-with-body >.curlrc
 cp -R "$root/examples" .
 ln -s "$binary" hullmark
-for page in README.md docs/tutorial.md docs/inference.md docs/cli.md docs/preparing.md; do
+for page in README.md docs/tutorial.md docs/inference.md docs/cli.md docs/preparing.md docs/team.md; do
     commands=$(commands_of "$page") || fail "$page has no commands"
     CURL_HOME=$scratch PATH=$scratch:$PATH bash -exuo pipefail -c "$commands" >output 2>log ||
         fail "a command in $page failed: $(tail -5 log)"

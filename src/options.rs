@@ -10,6 +10,7 @@ mod shape;
 #[cfg(test)]
 mod tests;
 
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 use utoipa::ToSchema;
@@ -29,6 +30,23 @@ const FEW_OPTIONS: usize = 12;
 pub trait Options: DeserializeOwned + ToSchema + 'static {}
 
 impl<T: DeserializeOwned + ToSchema + 'static> Options for T {}
+
+/// An option that is given once, or several times.
+#[derive(Deserialize, ToSchema)]
+#[serde(untagged, expecting = "it takes text, or a list of texts")]
+pub enum OneOrMore {
+    One(String),
+    Several(Vec<String>),
+}
+
+impl OneOrMore {
+    pub fn texts(&self) -> &[String] {
+        match self {
+            Self::One(text) => std::slice::from_ref(text),
+            Self::Several(texts) => texts,
+        }
+    }
+}
 
 #[derive(Debug, Default)]
 pub struct Fields {
@@ -75,6 +93,11 @@ impl Fields {
             // A browser sends the empty boxes of a form too.
             texts.extend((!text.is_empty()).then_some(text.into()));
         }
+    }
+
+    /// Whether it was given, even as null.
+    pub fn has(&self, name: &str) -> bool {
+        self.given.contains_key(name)
     }
 
     /// Reads all the fields as a `T`.

@@ -32,6 +32,7 @@ pub enum Code {
     TooManyRequests,
     Busy,
     DiskFull,
+    OwnerStorageFull,
     Crashed,
 
     // Options
@@ -85,7 +86,7 @@ impl Code {
             Self::QueueFull | Self::TooManyRequests => 429,
             Self::Busy => 503,
             Self::Crashed => 500,
-            Self::DiskFull => 507,
+            Self::DiskFull | Self::OwnerStorageFull => 507,
             Self::EmptyFile | Self::UnreadableFile | Self::UnsupportedFormat | Self::FlattenedTable => 400,
             Self::UnpackedTooLarge | Self::TooManyRows | Self::TooManyColumns => 413,
             Self::TooManyCells | Self::CellTooLong => 413,

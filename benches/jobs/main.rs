@@ -12,6 +12,7 @@ mod preparing;
 mod proofs;
 mod regression;
 mod service;
+mod team;
 mod typical;
 
 use std::path::Path;
@@ -40,6 +41,8 @@ fn main() {
         ("vectors", vectors),
         ("formats", formats),
         ("preparing", preparing::run),
+        ("lists", team::lists),
+        ("simulation", team::simulation),
         ("growth", growth),
         ("largest", largest),
     ];

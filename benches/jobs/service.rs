@@ -1,7 +1,7 @@
 //! The built program on a loopback port, as a client sees it.
 
 use std::net::TcpListener;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -15,7 +15,7 @@ pub struct Service {
     process: Child,
     url: String,
     agent: Agent,
-    _folder: TempDir,
+    folder: TempDir,
 }
 
 /// A finished job, and the seconds from submitting it until then.
@@ -42,13 +42,17 @@ impl Service {
         command.args(["--max-upload-bytes", "2000000000"]);
         let process = command.env("HULLMARK_VECTORS", vectors).stderr(Stdio::null()).spawn().expect("the program runs");
         let agent = Agent::config_builder().proxy(None).build().into();
-        let service = Self { process, url: format!("http://{address}"), agent, _folder: folder };
+        let service = Self { process, url: format!("http://{address}"), agent, folder };
         let is_up = |_| {
             std::thread::sleep(Duration::from_millis(20));
             service.agent.get(format!("{}/healthz", service.url)).call().is_ok()
         };
         assert!((0..500).any(is_up), "the service did not start");
         service
+    }
+
+    pub fn database(&self) -> PathBuf {
+        self.folder.path().join("hullmark.db")
     }
 
     pub fn get(&self, path: &str) -> Value {

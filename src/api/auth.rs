@@ -77,7 +77,7 @@ fn text(headers: &HeaderMap, name: HeaderName) -> Option<&str> {
     headers.get(name).map(|value| value.to_str().unwrap_or_default())
 }
 
-/// Fails unless `caller` may cancel or delete what `owner` made.
+/// Fails unless `caller` may change, cancel or delete what `owner` made.
 pub fn require_owner(caller: &Caller, owner: Option<&str>) -> Result<(), Problem> {
     let refusal = || Problem::new(Code::Forbidden, "It is shared for reading. Only its owner or an admin may do that.");
     caller.may_change(owner).then_some(()).ok_or_else(refusal)

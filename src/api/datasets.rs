@@ -1,6 +1,6 @@
 //! `/v1/datasets`.
 
-use axum::extract::{Request, State};
+use axum::extract::{RawQuery, Request, State};
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use axum::{Extension, Json};
@@ -9,8 +9,10 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::extract::{Departure, Id, NoOptions, Query};
-use super::list::{List, Listing, Paging};
+use super::extract::{Departure, Id, NoOptions, Query, not_found};
+use super::filters::{self, ByLabel};
+use super::labels::{self, Patch};
+use super::list::{self, List, Paging};
 use super::openapi::{Binary, DatasetForm, DerivationBody, UploadParameters, example};
 use super::upload::{Derivation, Intake};
 use super::{App, auth, download, upload};
@@ -27,7 +29,7 @@ pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new()
         .routes(routes!(create_dataset, list_datasets))
         .routes(routes!(derive_dataset))
-        .routes(routes!(get_dataset, delete_dataset))
+        .routes(routes!(get_dataset, relabel_dataset))
         .routes(routes!(get_rows))
 }
 
@@ -120,16 +122,17 @@ async fn created(app: &App, (dataset, reading): (NewDataset, Allowance)) -> Resu
 ///
 /// Your own and the shared ones, newest first. An admin sees all.
 #[utoipa::path(
-    get, path = "/v1/datasets", tag = "Datasets", params(Paging),
+    get, path = "/v1/datasets", tag = "Datasets", params(ByLabel, Paging),
     responses((status = 200, description = "A stretch of the list", body = List<Dataset>)),
 )]
 async fn list_datasets(
     State(app): State<App>,
     caller: Caller,
     allowance: Allowance,
-    Listing(page, NoOptions {}): Listing<NoOptions>,
+    RawQuery(query): RawQuery,
 ) -> Result<Json<List<Dataset>>, Problem> {
-    Ok(Json(app.store.datasets(&caller, &page, &allowance).await?.into()))
+    let (filters, page) = list::read(query.as_deref(), &filters::of_datasets())?;
+    Ok(Json(app.store.datasets(&caller, &filters, &page, &allowance).await?.into()))
 }
 
 /// Show a dataset
@@ -139,6 +142,28 @@ async fn list_datasets(
 )]
 async fn get_dataset(dataset: Dataset, _: Query<NoOptions>) -> Json<Dataset> {
     Json(dataset)
+}
+
+/// Rename, tag, share or unshare a dataset
+///
+/// For its owner or an admin. Once it is unshared, colleagues keep the jobs that they ran on it, and can run no more.
+#[utoipa::path(
+    patch, path = "/v1/datasets/{id}", tag = "Datasets", params(Id), request_body = Patch,
+    responses((status = 200, description = "The dataset", body = Dataset), (status = 408), (status = 507)),
+)]
+async fn relabel_dataset(
+    State(app): State<App>,
+    caller: Caller,
+    allowance: Allowance,
+    mut dataset: Dataset,
+    _: Query<NoOptions>,
+    request: Request,
+) -> Result<Json<Dataset>, Problem> {
+    auth::require_owner(&caller, dataset.owner.as_deref())?;
+    let change = labels::change(&Intake { app: &app, allowance: &allowance }.receive_json(request).await?)?;
+    let changed = app.store.relabel_dataset(&dataset.id, change).await?;
+    dataset.labels = changed.ok_or_else(|| not_found("dataset", &dataset.id))?;
+    Ok(Json(dataset))
 }
 
 #[derive(Deserialize, ToSchema, IntoParams)]
@@ -193,31 +218,5 @@ async fn get_rows(
         }
         writer.finish(sink)
     });
-    Ok(download::reply(format, dataset.name.as_deref().unwrap_or(&dataset.id), "rows", body.await?))
-}
-
-#[derive(Deserialize, ToSchema, IntoParams)]
-#[into_params(parameter_in = Query)]
-struct DeleteOptions {
-    /// Also cancel and delete the jobs that refer to it.
-    cascade: Option<bool>,
-}
-
-/// Delete a dataset
-///
-/// Refused while jobs refer to it, unless `cascade` is given. Only an admin's `cascade` deletes other people's jobs.
-#[utoipa::path(
-    delete, path = "/v1/datasets/{id}", tag = "Datasets", params(Id, DeleteOptions),
-    responses((status = 204, description = "Deleted"), (status = 409), (status = 507)),
-)]
-async fn delete_dataset(
-    State(app): State<App>,
-    caller: Caller,
-    dataset: Dataset,
-    Query(options): Query<DeleteOptions>,
-) -> Result<StatusCode, Problem> {
-    auth::require_owner(&caller, dataset.owner.as_deref())?;
-    let jobs = app.store.delete_dataset(&caller, &dataset.id, options.cascade.unwrap_or(false)).await?;
-    futures_util::future::join_all(jobs.iter().map(|id| app.jobs.forget(id))).await;
-    Ok(StatusCode::NO_CONTENT)
+    Ok(download::reply(format, dataset.labels.name.as_deref().unwrap_or(&dataset.id), "rows", body.await?))
 }

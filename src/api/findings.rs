@@ -48,7 +48,7 @@ async fn get_findings(
     finished.load_data(&app, &caller, &allowance).await?;
     let datasets: Vec<&str> = finished.job.datasets().collect();
     let readable = app.store.readable_datasets(&caller, &datasets).await?;
-    let may_rerun = datasets.iter().all(|id| readable.iter().any(|known| known == id));
+    let may_rerun = datasets.iter().all(|id| readable.contains_key(*id));
     allowance.hold(finished.working_bytes() + COPIES_OF_SPEC * finished.job.row_bytes).await?;
     let mut found = allowance.blocking(move || findings(&finished.view())).await?;
     if !may_rerun {

@@ -49,7 +49,7 @@ impl Finished {
         let id = self.job.spec.dataset.as_deref().unwrap_or_default();
         if let Some(dataset) = app.store.dataset(caller, id, allowance).await? {
             let table = app.store.table(&dataset, allowance).await?;
-            self.data = Some(Data { table, table_bytes: dataset.table_bytes(), name: dataset.name });
+            self.data = Some(Data { table, table_bytes: dataset.table_bytes(), name: dataset.labels.name });
         }
         if let Some(id) = &self.job.spec.reference {
             let reference = app.store.dataset(caller, id, allowance).await?;

@@ -1,9 +1,9 @@
-//! `/v1/jobs`: submitting, following, cancelling and deleting.
+//! `/v1/jobs`: submitting, following, labelling and cancelling.
 
 use std::time::Duration;
 
 use axum::Json;
-use axum::extract::{Request, State};
+use axum::extract::{RawQuery, Request, State};
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde::{Deserialize, Serialize};
@@ -14,8 +14,10 @@ use utoipa_axum::routes;
 
 use super::error::ProblemDocument;
 use super::extract::{Departure, Id, NoOptions, Query, not_found};
-use super::list::{List, Listing, Paging};
-use super::openapi::{JobForm, example};
+use super::filters::{self, ByLabel, ByState};
+use super::labels::{self, Patch, Tagging};
+use super::list::{self, List, Paging};
+use super::openapi::{JobBody, JobForm, example};
 use super::upload::{self, Intake};
 use super::{App, auth};
 use crate::analysis::Spec;
@@ -28,7 +30,7 @@ use crate::problem::{Code, Problem};
 use crate::quota::Allowance;
 use crate::report::plot::Plot;
 use crate::report::tables;
-use crate::store::{Caller, Idempotency, Job, JobFilter, JobStatus};
+use crate::store::{Caller, Idempotency, Job};
 use crate::table::ReadOptions;
 use crate::table::prepare::Steps;
 
@@ -38,7 +40,7 @@ const LONGEST_KEY: usize = 255;
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new()
         .routes(routes!(create_job, list_jobs))
-        .routes(routes!(get_job, delete_job))
+        .routes(routes!(get_job, relabel_job))
         .routes(routes!(cancel_job))
 }
 
@@ -49,6 +51,9 @@ pub struct JobDocument {
     #[serde(flatten)]
     #[schema(inline)]
     job: Job,
+    /// In a list: the name of its dataset, if that has one and you may read it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    dataset_name: Option<String>,
     /// Why it failed.
     error: Option<ProblemDocument>,
     links: Links,
@@ -109,7 +114,7 @@ impl From<Job> for JobDocument {
             plots.map(|plot| linked(plot.name(), format!("/plots/{}", plot.file_name(ImageFormat::Svg)))).collect();
         let tables = job.summary.iter().flat_map(|summary| tables::of_job(&settings, summary));
         let tables = tables.map(|table| linked(table.name, format!("/tables/{}", table.name))).collect();
-        Self { error: job.error.take().map(Into::into), job, links, plots, tables }
+        Self { error: job.error.take().map(Into::into), job, dataset_name: None, links, plots, tables }
     }
 }
 
@@ -152,7 +157,7 @@ impl Wait {
         "Idempotency-Key" = Option<String>, Header, nullable = false, min_length = 1, max_length = 255,
         description = "A repeat of the request with the same key returns the first job.",
     )),
-    request_body(content((Spec = "application/json", example = json!(example("spec"))), (JobForm = "multipart/form-data"))),
+    request_body(content((JobBody = "application/json", example = json!(example("spec"))), (JobForm = "multipart/form-data"))),
     responses(
         (
             status = 202, description = "Accepted", body = JobDocument, headers(("Location" = String)),
@@ -199,14 +204,19 @@ async fn submit(
         None
     };
     let (spec, read_options) = read_spec(&fields, spool.is_some())?;
+    let labels = labels::given(&fields)?;
 
     let identify = |key| {
         let digest = spool.as_ref().and_then(|spool| spool.digest.clone()).unwrap_or_default();
         let mut options = serde_json::json!([spec.fingerprint()?, read_options]).to_string();
-        // A request with no steps has the hash that it has always had. With steps, the files' names can end up in the table.
+        // A request with no steps, tags or note has the hash that it has always had. With steps, the files' names can end up
+        // in the table.
         let steps: Steps = fields.pick()?;
         if !steps.is_empty() {
             options += &serde_json::json!([steps, spool.as_ref().map(|spool| &spool.parts)]).to_string();
+        }
+        if !labels.tags.is_empty() || labels.note.is_some() {
+            options += &serde_json::json!([labels.tags, labels.note]).to_string();
         }
         Ok::<_, Problem>(Idempotency { key, request_hash: digest.chain_update(options).finalize().to_vec() })
     };
@@ -220,7 +230,7 @@ async fn submit(
         }
         None => (None, None),
     };
-    app.jobs.submit(caller, Submission { spec, upload, idempotency }, allowance).await
+    app.jobs.submit(caller, Submission { spec, labels, upload, idempotency }, allowance).await
 }
 
 fn read_spec(fields: &Fields, has_file: bool) -> Result<(Spec, Option<ReadOptions>), Problem> {
@@ -230,9 +240,15 @@ fn read_spec(fields: &Fields, has_file: bool) -> Result<(Spec, Option<ReadOption
         fields.refuse_misplaced::<Steps>(
             "It prepares a table, so give it when uploading one, or to `POST /v1/datasets/derive`.",
         )?;
-        return Ok((fields.parse()?, None));
+        fields.refuse_all_but(&[Shape::of::<Spec>(), Shape::of::<Tagging>()])?;
+        return Ok((fields.pick()?, None));
     }
-    fields.refuse_all_but(&[Shape::of::<Spec>(), Shape::of::<ReadOptions>(), Shape::of::<Steps>()])?;
+    fields.refuse_all_but(&[
+        Shape::of::<Spec>(),
+        Shape::of::<Tagging>(),
+        Shape::of::<ReadOptions>(),
+        Shape::of::<Steps>(),
+    ])?;
     let spec: Spec = fields.pick()?;
     if spec.dataset.is_some() {
         return Err(Problem::field(
@@ -259,31 +275,28 @@ fn unquoted(key: &str) -> String {
     serde_json::from_str(key).ok().filter(|inner: &String| !inner.is_empty()).unwrap_or_else(|| key.into())
 }
 
-#[derive(Deserialize, ToSchema, IntoParams)]
-#[into_params(parameter_in = Query)]
-struct Filters {
-    /// Only jobs with this status.
-    #[param(inline)]
-    status: Option<JobStatus>,
-    /// Only jobs that use this dataset, as their data or their reference.
-    #[param(format = Uuid)]
-    dataset: Option<String>,
-}
-
 /// List jobs
 ///
 /// Your own and the shared ones, newest first. An admin sees all.
 #[utoipa::path(
-    get, path = "/v1/jobs", tag = "Jobs", params(Filters, Paging),
+    get, path = "/v1/jobs", tag = "Jobs", params(ByLabel, ByState, Paging),
     responses((status = 200, description = "A stretch of the list", body = List<JobDocument>)),
 )]
 async fn list_jobs(
     State(app): State<App>,
     caller: Caller,
     allowance: Allowance,
-    Listing(page, Filters { status, dataset }): Listing<Filters>,
+    RawQuery(query): RawQuery,
 ) -> Result<Json<List<JobDocument>>, Problem> {
-    Ok(Json(app.jobs.list(&caller, &JobFilter { status, dataset }, &page, &allowance).await?.into()))
+    let (filters, page) = list::read(query.as_deref(), &filters::of_jobs())?;
+    let stretch = app.jobs.list(&caller, &filters, &page, &allowance).await?;
+    let datasets: Vec<&str> = stretch.items.iter().filter_map(|job| job.spec.dataset.as_deref()).collect();
+    let names = app.store.readable_datasets(&caller, &datasets).await?;
+    let mut list = List::<JobDocument>::from(stretch);
+    for document in &mut list.items {
+        document.dataset_name = document.job.spec.dataset.as_ref().and_then(|id| names.get(id)?.clone());
+    }
+    Ok(Json(list))
 }
 
 /// Show a job
@@ -323,20 +336,23 @@ async fn cancel_job(
     Ok(Json(app.job(&caller, &job.id, &allowance).await?.into()))
 }
 
-/// Delete a job
+/// Rename, tag, share or unshare a job
 ///
-/// Cancels it first. Its dataset stays.
+/// For its owner or an admin, whatever the job's status.
 #[utoipa::path(
-    delete, path = "/v1/jobs/{id}", tag = "Jobs", params(Id),
-    responses((status = 204, description = "Deleted"), (status = 507)),
+    patch, path = "/v1/jobs/{id}", tag = "Jobs", params(Id), request_body = Patch,
+    responses((status = 200, description = "The job", body = JobDocument), (status = 408), (status = 507)),
 )]
-async fn delete_job(
+async fn relabel_job(
     State(app): State<App>,
     caller: Caller,
+    allowance: Allowance,
     job: Job,
     _: Query<NoOptions>,
-) -> Result<StatusCode, Problem> {
+    request: Request,
+) -> Result<Json<JobDocument>, Problem> {
     auth::require_owner(&caller, job.owner.as_deref())?;
-    app.jobs.delete(&job.id).await?;
-    Ok(StatusCode::NO_CONTENT)
+    let change = labels::change(&Intake { app: &app, allowance: &allowance }.receive_json(request).await?)?;
+    app.jobs.relabel(&job.id, change).await?;
+    Ok(Json(app.job(&caller, &job.id, &allowance).await?.into()))
 }

@@ -1,20 +1,18 @@
 //! Lists, which run from the newest to the oldest.
 
-use axum::extract::FromRequestParts;
-use axum::http::request::Parts;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::App;
-use crate::options::{Fields, Options, Shape};
+use super::filters;
+use crate::options::{Fields, Shape};
 use crate::problem::{Code, Problem};
-use crate::store::{Page, Stretch};
+use crate::store::{Filters, Page, Stretch};
 
 const DEFAULT_LIMIT: u32 = 100;
 
 #[derive(Serialize, ToSchema)]
 pub struct List<T> {
-    items: Vec<T>,
+    pub items: Vec<T>,
     /// The `after` that gives the next stretch; null at the end.
     #[schema(format = Uuid)]
     next: Option<String>,
@@ -32,21 +30,14 @@ pub struct Paging {
     after: Option<String>,
 }
 
-/// A list's query string: its [`Paging`] and the filters `F`.
-pub struct Listing<F>(pub Page, pub F);
-
-impl<F: Options> FromRequestParts<App> for Listing<F> {
-    type Rejection = Problem;
-
-    async fn from_request_parts(parts: &mut Parts, _: &App) -> Result<Self, Problem> {
-        let fields = Fields::from_query(parts.uri.query());
-        fields.refuse_all_but(&[Shape::of::<Paging>(), Shape::of::<F>()])?;
-        let Paging { limit, after } = fields.pick()?;
-        let invalid =
-            |_| Problem::field(Code::InvalidValue, "after", "`after` must be the `next` of an earlier reply.");
-        let after = after.map(|id| uuid::Uuid::try_parse(&id).map(String::from)).transpose().map_err(invalid)?;
-        Ok(Self(Page { after, limit: limit.unwrap_or(DEFAULT_LIMIT) }, fields.pick()?))
-    }
+/// Reads a list's query string, which has its [`Paging`] and the filters `offered`.
+pub fn read(query: Option<&str>, offered: &[&Shape]) -> Result<(Filters, Page), Problem> {
+    let fields = Fields::from_query(query);
+    let filters = filters::read(&fields, offered, Shape::of::<Paging>())?;
+    let Paging { limit, after } = fields.pick()?;
+    let invalid = |_| Problem::field(Code::InvalidValue, "after", "`after` must be the `next` of an earlier reply.");
+    let after = after.map(|id| uuid::Uuid::try_parse(&id).map(String::from)).transpose().map_err(invalid)?;
+    Ok((filters, Page { after, limit: limit.unwrap_or(DEFAULT_LIMIT) }))
 }
 
 impl<T, Stored: Into<T>> From<Stretch<Stored>> for List<T> {

@@ -10,13 +10,16 @@ mod auth;
 mod comparison;
 mod connections;
 mod datasets;
+mod deleting;
 mod download;
 mod error;
 mod events;
 mod extract;
+mod filters;
 mod findings;
 mod finished;
 mod jobs;
+mod labels;
 mod layers;
 mod list;
 mod models;
@@ -69,6 +72,7 @@ fn router(app: &App) -> Router {
         .merge(datasets::routes())
         .merge(models::routes())
         .merge(jobs::routes())
+        .merge(deleting::routes())
         .merge(events::routes())
         .merge(results::routes())
         .merge(findings::routes())

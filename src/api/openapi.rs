@@ -15,7 +15,8 @@ use utoipa_axum::router::OpenApiRouter;
 
 use super::App;
 use super::error::{self, ProblemDocument};
-use super::upload::{Derivation, Labels};
+use super::labels::{Naming, Tagging};
+use super::upload::Derivation;
 use crate::analysis::Spec;
 use crate::table::prepare::Steps;
 use crate::table::{ReadOptions, Roles};
@@ -51,7 +52,7 @@ const REFUSALS: [(&str, &str); 12] = [
     ("429", "Your queue is full, or your share of the service is in use; see `Retry-After`"),
     ("500", "A fault of the service"),
     ("503", "Other work has the memory or the slots that this needs; see `Retry-After`"),
-    ("507", "The service is out of storage"),
+    ("507", "The service is out of storage, or you have used your share of it"),
 ];
 
 pub fn base() -> OpenApiRouter<App> {
@@ -105,6 +106,9 @@ pub struct DatasetForm;
 /// The form that uploads a dataset and submits a job on it.
 pub struct JobForm;
 
+/// The JSON that submits a job: a spec, and its tags and note.
+pub struct JobBody;
+
 /// The JSON that derives a dataset from others.
 pub struct DerivationBody;
 
@@ -128,7 +132,18 @@ impl PartialSchema for DatasetForm {
 
 impl PartialSchema for JobForm {
     fn schema() -> RefOr<Schema> {
-        form(options_of([Spec::schema(), ReadOptions::schema(), Steps::schema()]).filter(|(name, _)| name != "dataset"))
+        form(
+            options_of([Spec::schema(), Tagging::schema(), ReadOptions::schema(), Steps::schema()])
+                .filter(|(name, _)| name != "dataset"),
+        )
+    }
+}
+
+impl PartialSchema for JobBody {
+    fn schema() -> RefOr<Schema> {
+        let RefOr::T(Schema::Object(mut spec)) = Spec::schema() else { unreachable!("a spec is an object") };
+        spec.properties.extend(options_of([Tagging::schema()]));
+        spec.into()
     }
 }
 
@@ -152,6 +167,8 @@ impl ToSchema for DatasetForm {
     }
 }
 
+impl ToSchema for JobBody {}
+
 impl ToSchema for JobForm {}
 
 impl IntoParams for UploadParameters {
@@ -165,7 +182,7 @@ impl IntoParams for UploadParameters {
 }
 
 fn upload_options() -> impl Iterator<Item = (String, RefOr<Schema>)> {
-    options_of([Labels::schema(), Roles::schema(), ReadOptions::schema(), Steps::schema()])
+    options_of([Naming::schema(), Tagging::schema(), Roles::schema(), ReadOptions::schema(), Steps::schema()])
 }
 
 fn options_of<const N: usize>(schemas: [RefOr<Schema>; N]) -> impl Iterator<Item = (String, RefOr<Schema>)> {

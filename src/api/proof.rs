@@ -67,5 +67,5 @@ async fn get_proof(
 }
 
 fn upload((dataset, table): &(Dataset, Arc<Table>)) -> Upload<'_> {
-    Upload { table, name: dataset.name.as_deref(), received_at: Some(&dataset.created_at) }
+    Upload { table, name: dataset.labels.name.as_deref(), received_at: Some(&dataset.created_at) }
 }

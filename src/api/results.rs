@@ -17,8 +17,9 @@ use super::openapi::{Binary, example};
 use crate::analysis::Frontier;
 use crate::dea::{Class, Metrics, Status};
 use crate::fault::internal;
+use crate::options::OneOrMore;
 use crate::parts::evidence::{Attribute, FinishedJob, not_shared};
-use crate::problem::Problem;
+use crate::problem::{Code, Problem};
 use crate::quota::Allowance;
 use crate::report::{self, Criteria, Format, Heading, ResultsPage, ResultsWriter, frontier_csv};
 use crate::store::{Caller, Filter, Job, Selection, Sort};
@@ -26,6 +27,8 @@ use crate::table::{ColumnList, Condition};
 
 /// How often a workbook has a name for each unit: on five sheets, and twice beside each of a few peers.
 const NAMES_PER_UNIT: u64 = 11;
+/// Each is tried on every record.
+const MAX_TESTS: usize = 100;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(get_results)).routes(routes!(get_frontier)).routes(routes!(get_metrics))
@@ -42,6 +45,7 @@ struct ResultsOptions {
     #[param(inline)]
     format: Option<Format>,
     /// A field, named as in CSV, or else a column of the dataset; by default `row`. A leading `-` descends.
+    /// `data.NAME` is always a column.
     #[param(example = "-efficiency")]
     sort: Option<String>,
     /// Only units of this class.
@@ -52,7 +56,7 @@ struct ResultsOptions {
     status: Option<Status>,
     /// Only units with exactly this name.
     id: Option<String>,
-    /// Only units whose name contains this, in any letter case.
+    /// Only units whose name contains this, whatever its case and accents.
     search: Option<String>,
     /// Only the unit in this row, from 1.
     #[schema(minimum = 1, maximum = 4_294_967_295_u32)]
@@ -65,10 +69,10 @@ struct ResultsOptions {
     /// Only units that have a peer with exactly this name.
     peer: Option<String>,
     /// Only units that pass a test such as `technical_change>1`: a name as for `sort`, one of `=`, `!=`, `<`, `<=`,
-    /// `>` and `>=`, and a value. May be repeated.
+    /// `>` and `>=`, and a value. May be given up to 100 times.
     #[serde(rename = "where")]
     #[param(value_type = Option<Vec<String>>)]
-    tests: Option<Tests>,
+    tests: Option<OneOrMore>,
     /// Columns of the dataset to show beside the results. The caller must be able to read it.
     #[param(value_type = Option<String>)]
     with: Option<ColumnList>,
@@ -76,22 +80,14 @@ struct ResultsOptions {
     bom: Option<bool>,
 }
 
-/// A parameter that is given once, or several times.
-#[derive(Deserialize, ToSchema)]
-#[serde(untagged)]
-enum Tests {
-    One(String),
-    Several(Vec<String>),
-}
-
 impl ResultsOptions {
     /// The order that the store's index knows, and what must be worked out from the records.
     fn criteria(&self) -> Result<(Sort, Criteria), Problem> {
-        let tests = match &self.tests {
-            Some(Tests::One(test)) => std::slice::from_ref(test),
-            Some(Tests::Several(tests)) => tests,
-            None => &[],
-        };
+        let tests = self.tests.as_ref().map_or(&[][..], OneOrMore::texts);
+        if tests.len() > MAX_TESTS {
+            let detail = format!("`where` takes at most {MAX_TESTS} tests, and has {}.", tests.len());
+            return Err(Problem::field(Code::InvalidValue, "where", detail));
+        }
         let named = [("period", &self.period), ("group", &self.group)].into_iter();
         let named = named.filter_map(|(option, value)| Some(Ok(Condition::equal(option, value.as_ref()?))));
         let conditions =

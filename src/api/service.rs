@@ -42,10 +42,22 @@ async fn get_health(State(app): State<App>) -> Result<Json<Health>, Problem> {
     Ok(Json(Health { status: "ok", version: env!("CARGO_PKG_VERSION") }))
 }
 
+#[derive(Serialize, ToSchema)]
+struct Me {
+    #[serde(flatten)]
+    #[schema(inline)]
+    caller: Caller,
+    /// The size of your datasets and results.
+    stored_bytes: u64,
+    /// The most that you may store; null if there is no limit for one owner.
+    max_stored_bytes: Option<u64>,
+}
+
 /// Show who you are
-#[utoipa::path(get, path = "/v1/me", tag = "Service", responses((status = 200, description = "You", body = Caller)))]
-async fn get_caller(caller: Caller, _: Query<NoOptions>) -> Json<Caller> {
-    Json(caller)
+#[utoipa::path(get, path = "/v1/me", tag = "Service", responses((status = 200, description = "You", body = Me)))]
+async fn get_caller(State(app): State<App>, caller: Caller, _: Query<NoOptions>) -> Result<Json<Me>, Problem> {
+    let stored_bytes = app.store.bytes_of(caller.name.as_deref()).await?;
+    Ok(Json(Me { caller, stored_bytes, max_stored_bytes: app.store.max_owner_bytes() }))
 }
 
 /// Read Prometheus metrics

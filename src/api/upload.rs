@@ -17,12 +17,13 @@ use utoipa::ToSchema;
 
 use super::App;
 use super::connections::BUFFER_BYTES;
+use super::labels::{self, Naming, Tagging};
 use super::spool::Spool;
 use crate::containment::{self, Sources, Upload};
 use crate::options::{Fields, Shape};
 use crate::problem::{Code, Problem};
 use crate::quota::Allowance;
-use crate::store::{Caller, DatasetLabels, NewDataset};
+use crate::store::{Caller, NewDataset};
 use crate::table::prepare::{MAX_FILES, Recipe, Steps};
 use crate::table::{ReadOptions, Roles};
 
@@ -32,16 +33,6 @@ const MAX_FORM_FIELDS: usize = 2000;
 /// The parser of forms keeps all that it cannot place yet, such as the whole of a body without a boundary.
 /// In a sound form that is never more than the piece that has just come and the end of the one before.
 const MAX_UNPARSED_BYTES: usize = BUFFER_BYTES * 3 / 2;
-
-/// What is said about a dataset, rather than about its file.
-#[derive(Deserialize, ToSchema)]
-pub struct Labels {
-    /// A label; by default the names of the files in a form, or of the datasets that it is derived from.
-    #[schema(max_length = 200)]
-    name: Option<String>,
-    /// Whether the team may read it and run jobs on it.
-    shared: Option<bool>,
-}
 
 /// The datasets that a new one is made of.
 #[derive(Deserialize, ToSchema)]
@@ -57,8 +48,14 @@ pub struct Intake<'a> {
 }
 
 /// Every option of an upload.
-pub fn shapes() -> [&'static Shape; 4] {
-    [Shape::of::<Labels>(), Shape::of::<Roles>(), Shape::of::<ReadOptions>(), Shape::of::<Steps>()]
+pub fn shapes() -> [&'static Shape; 5] {
+    [
+        Shape::of::<Naming>(),
+        Shape::of::<Tagging>(),
+        Shape::of::<Roles>(),
+        Shape::of::<ReadOptions>(),
+        Shape::of::<Steps>(),
+    ]
 }
 
 pub fn is_form(request: &Request) -> bool {
@@ -146,16 +143,12 @@ impl Intake<'_> {
         caller: &Caller,
         fields: &Fields,
     ) -> Result<(NewDataset, Allowance), Problem> {
-        let (labels, roles): (Labels, Roles) = (fields.pick()?, fields.pick()?);
-        let recipe = Recipe { reading: fields.pick()?, steps: fields.pick()?, roles };
-        let labels = DatasetLabels {
-            owner: caller.name.clone(),
-            name: labels.name.or_else(|| sources.name()),
-            shared: labels.shared.unwrap_or(false),
-        };
+        let mut labels = labels::given(fields)?;
+        labels.name = labels.name.or_else(|| sources.name());
+        let recipe = Recipe { roles: fields.pick()?, reading: fields.pick()?, steps: fields.pick()? };
         containment::read(
             &self.app.store,
-            Upload { sources, recipe, labels },
+            Upload { sources, recipe, owner: caller.name.clone(), labels },
             self.allowance,
             self.app.settings.read_timeout,
         )

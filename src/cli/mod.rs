@@ -16,7 +16,7 @@ use std::io::ErrorKind;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::containment;
 use crate::problem::{Code, Problem};
@@ -65,7 +65,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run_command() -> anyhow::Result<()> {
-    match Cli::parse().command {
+    match parse().command {
         Command::Serve(args) => serve::run(args),
         Command::Run(args) => run::run(*args),
         Command::Verify(args) => verify::run(args),
@@ -75,6 +75,16 @@ fn run_command() -> anyhow::Result<()> {
         Command::Backup(args) => backup::run(args),
         Command::Completions(args) => completions::run(args),
     }
+}
+
+/// As [`Parser::parse`], which would show the whole program's usage under an error in a job's options.
+fn parse() -> Cli {
+    let mut program = Cli::command();
+    let matches = program.get_matches_mut();
+    Cli::from_arg_matches(&matches).unwrap_or_else(|error| {
+        let command = matches.subcommand_name().and_then(|name| program.find_subcommand_mut(name));
+        error.format(command.expect("clap has demanded a command")).exit()
+    })
 }
 
 fn is_broken_pipe(error: &anyhow::Error) -> bool {

@@ -15,7 +15,7 @@ use super::DataDir;
 use crate::api::{self, App, Settings};
 use crate::jobs::{Capacity, Jobs, Limits};
 use crate::quota::{Quota, allocator};
-use crate::store::{Folder, Store};
+use crate::store::{Folder, StorageLimits, Store};
 
 const LIMITS: &str = "Limits";
 const SECONDS_PER_DAY: f64 = 86_400.0;
@@ -50,8 +50,8 @@ pub struct Args {
     /// Threads that compute at once, over all jobs [default: the cores]
     #[arg(long, env = "HULLMARK_THREADS", value_name = "N", help_heading = LIMITS)]
     threads: Option<NonZeroUsize>,
-    /// The largest file that may be uploaded
-    #[arg(long, env = "HULLMARK_MAX_UPLOAD_BYTES", value_name = "N", default_value_t = 1 << 30, help_heading = LIMITS)]
+    /// The largest file that may be uploaded. Each SIZE is a number of bytes, or has a unit as in 256MiB or 2GB
+    #[arg(long, env = "HULLMARK_MAX_UPLOAD_BYTES", value_name = "SIZE", default_value = "1GiB", value_parser = size, help_heading = LIMITS)]
     max_upload_bytes: u64,
     /// Queued jobs for each owner
     #[arg(long, env = "HULLMARK_MAX_QUEUED", value_name = "N", default_value = "1000", help_heading = LIMITS)]
@@ -66,11 +66,14 @@ pub struct Args {
     #[arg(long, env = "HULLMARK_MAX_WAIT_SECONDS", value_name = "N", default_value = "30", value_parser = positive, help_heading = LIMITS)]
     max_wait_seconds: f64,
     /// The memory of the whole service, with its caches and file readers [default: three quarters of what there is]
-    #[arg(long, env = "HULLMARK_MAX_MEMORY_BYTES", value_name = "N", help_heading = LIMITS)]
+    #[arg(long, env = "HULLMARK_MAX_MEMORY_BYTES", value_name = "SIZE", value_parser = size, help_heading = LIMITS)]
     max_memory_bytes: Option<u64>,
     /// The size past which the database does not grow [default: what the disk holds]
-    #[arg(long, env = "HULLMARK_MAX_DATA_BYTES", value_name = "N", help_heading = LIMITS)]
+    #[arg(long, env = "HULLMARK_MAX_DATA_BYTES", value_name = "SIZE", value_parser = size, help_heading = LIMITS)]
     max_data_bytes: Option<u64>,
+    /// The most that one owner may store in datasets and results [default: no limit]
+    #[arg(long, env = "HULLMARK_MAX_OWNER_BYTES", value_name = "SIZE", value_parser = size, help_heading = LIMITS)]
+    max_owner_bytes: Option<u64>,
     /// How long a client may send or read nothing before it is cut off
     #[arg(long, env = "HULLMARK_STALL_SECONDS", value_name = "N", default_value = "60", value_parser = positive, help_heading = LIMITS)]
     stall_seconds: f64,
@@ -106,7 +109,8 @@ async fn serve(args: Args, folder: Folder) -> anyhow::Result<()> {
     allocator::limit_retention(memory);
     let quota = Quota::new(memory, args.threads(), Duration::from_secs_f64(args.max_wait_seconds));
     let limits = args.limits(&quota);
-    let store = Store::open(folder, args.max_data_bytes, quota).await?;
+    let storage = StorageLimits { database_bytes: args.max_data_bytes, owner_bytes: args.max_owner_bytes };
+    let store = Store::open(folder, storage, quota).await?;
     let is_open = store.is_open().await?;
     let listener = listen(&args.listen, args.no_auth || !is_open).await?;
     let address = listener.local_addr()?;
@@ -194,4 +198,8 @@ fn start_logging(format: LogFormat) {
 /// Small enough that no sum of times overflows.
 fn positive(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|&number| number > 0.0 && number <= 1e9).ok_or("expected a number above 0, up to 1e9")
+}
+
+fn size(text: &str) -> Result<u64, &'static str> {
+    parse_size::parse_size(text).map_err(|_| "expected a number of bytes, or a size such as 256MiB or 2GB")
 }

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::DataDir;
 use crate::quota::Quota;
-use crate::store::{Folder, Store};
+use crate::store::{Folder, StorageLimits, Store};
 
 /// Make, list and revoke the tokens that open the service
 ///
@@ -43,7 +43,7 @@ enum Action {
 pub async fn run(args: Args) -> anyhow::Result<()> {
     let path = &args.data_dir.path;
     let folder = if matches!(args.action, Action::Add { .. }) { Folder::create(path) } else { Folder::existing(path) };
-    let store = Store::open(folder?, None, Quota::unlimited()).await?;
+    let store = Store::open(folder?, StorageLimits::default(), Quota::unlimited()).await?;
     let mut out = std::io::stdout();
     match args.action {
         Action::Add { name, admin } => writeln!(out, "{}", store.add_token(&name, admin).await?)?,

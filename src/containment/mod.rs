@@ -20,7 +20,7 @@ pub use wire::Part;
 
 use crate::problem::{Code, Problem};
 use crate::quota::{Allowance, MIB};
-use crate::store::{Dataset, DatasetLabels, NewDataset, Store, file_problem, storing_bytes};
+use crate::store::{Dataset, Labels, NewDataset, Store, file_problem, storing_bytes};
 use crate::table::prepare::Recipe;
 use crate::table::{self, Description};
 use crate::wording::examples;
@@ -36,7 +36,8 @@ const GROWTH: u64 = 3;
 pub struct Upload {
     pub sources: Sources,
     pub recipe: Recipe,
-    pub labels: DatasetLabels,
+    pub owner: Option<String>,
+    pub labels: Labels,
 }
 
 pub enum Sources {
@@ -127,7 +128,7 @@ fn draft(
         received += chunk.len() as u64;
         if 2 * received + storing_bytes(received) <= room { Ok(chunk) } else { Err(Failure::NeedsMoreMemory) }
     });
-    store.draft_dataset(description, within_room, upload.labels.clone())
+    store.draft_dataset(description, within_room, upload.owner.clone(), upload.labels.clone())
 }
 
 fn unless_too_large(attempt: Result<NewDataset, Failure>) -> Result<Option<NewDataset>, Problem> {
@@ -160,7 +161,7 @@ impl Sources {
         match self {
             Self::Files(files) => files.parts.clone(),
             Self::Datasets(datasets) => {
-                datasets.iter().map(|it| Part { name: it.name.clone(), file_bytes: None }).collect()
+                datasets.iter().map(|it| Part { name: it.labels.name.clone(), file_bytes: None }).collect()
             }
         }
     }

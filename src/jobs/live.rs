@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use tokio::sync::watch;
 
 use crate::dea::{Monitor, Progress};
-use crate::store::{Job, JobProgress, now};
+use crate::store::{Job, JobProgress, Labels, now};
 
 pub struct Live {
     pub monitor: Monitor,
@@ -37,8 +37,16 @@ impl Live {
         look(&self.job.borrow())
     }
 
-    pub fn publish(&self, job: Job) {
-        self.job.send_replace(job);
+    /// The labels stay as they are, since its owner may have changed them after `job` was copied.
+    pub fn publish(&self, mut job: Job) {
+        self.job.send_modify(|published| {
+            job.relabel(std::mem::take(&mut published.labels));
+            *published = job;
+        });
+    }
+
+    pub fn relabel(&self, labels: Labels) {
+        self.job.send_modify(|job| job.relabel(labels));
     }
 
     pub fn watch(&self) -> watch::Receiver<Job> {

@@ -18,6 +18,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use futures_util::future::join_all;
 use tokio::sync::watch;
 use tokio_util::task::TaskTracker;
 
@@ -30,7 +31,7 @@ use crate::dea::{Metrics, Monitor};
 use crate::fault::lock;
 use crate::problem::{Code, Problem};
 use crate::quota::Allowance;
-use crate::store::{COPIES_OF_A_ROW, Caller, Job, JobFilter, JobStatus, Page, Store, Stretch};
+use crate::store::{COPIES_OF_A_ROW, Caller, Filters, Job, JobStatus, LabelChange, Page, Store, Stretch};
 use live::{Live, Stop};
 use scheduler::{Scheduler, Ticket};
 
@@ -58,7 +59,8 @@ pub struct Jobs {
     limits: Limits,
     engine: Engine,
     state: Mutex<State>,
-    /// Makes checking the queue's length and an idempotency key one step with storing the job.
+    /// Makes checking the queue's length and an idempotency key one step with storing the job. A change of labels
+    /// takes it too, so that the stored job and the live one see the same changes in the same order.
     accepting: tokio::sync::Mutex<()>,
     runs: TaskTracker,
 }
@@ -156,7 +158,7 @@ impl Jobs {
         // What a job published as it succeeded is what it stored, and need not be read back.
         let succeeded = watched.filter(|live| live.inspect(|job| job.status == JobStatus::Succeeded));
         let mut job = match succeeded.or_else(|| self.live(id)) {
-            Some(live) if live.inspect(|job| caller.may_read(job.owner.as_deref(), job.is_shared())) => {
+            Some(live) if live.inspect(|job| caller.may_read(job.owner.as_deref(), job.labels.shared)) => {
                 allowance.hold(COPIES_OF_A_ROW * live.inspect(|job| job.row_bytes)).await?;
                 Some(self.current(&live))
             }
@@ -170,15 +172,15 @@ impl Jobs {
     pub async fn list(
         &self,
         caller: &Caller,
-        filter: &JobFilter,
+        filters: &Filters,
         page: &Page,
         allowance: &Allowance,
     ) -> Result<Stretch<Job>, Problem> {
-        let mut stretch = self.store.jobs(caller, filter, page, allowance).await?;
+        let mut stretch = self.store.jobs(caller, filters, page, allowance).await?;
         for job in &mut stretch.items {
             // A job that has just moved on stays as it was stored, which is what the filter matched.
             let current = self.live(&job.id).map(|live| self.current(&live));
-            if let Some(current) = current.filter(|job| filter.status.is_none_or(|status| status == job.status)) {
+            if let Some(current) = current.filter(|job| filters.status.is_none_or(|status| status == job.status)) {
                 *job = current;
             }
         }
@@ -224,17 +226,26 @@ impl Jobs {
         tokio::time::timeout(STOP_PATIENCE, self.ended(id)).await.ok();
     }
 
-    pub async fn delete(self: &Arc<Self>, id: &str) -> Result<(), Problem> {
-        self.cancel(id).await;
-        self.store.delete_job(id).await?;
-        lock(&self.state).live.remove(id);
+    /// Changes a job's labels, if it is still there.
+    pub async fn relabel(&self, id: &str, change: LabelChange) -> Result<(), Problem> {
+        let _in_turn = self.accepting.lock().await;
+        if let (Some(labels), Some(live)) = (self.store.relabel_job(id, change).await?, self.live(id)) {
+            live.relabel(labels);
+        }
         Ok(())
     }
 
-    /// Stops a job whose row has been deleted. It is gone at once, even if its worker takes a while to stop.
-    pub async fn forget(self: &Arc<Self>, id: &str) {
-        self.cancel(id).await;
-        lock(&self.state).live.remove(id);
+    /// Deletes jobs, and stops those that have not ended. Returns how many there were.
+    pub async fn delete(self: &Arc<Self>, ids: &[String]) -> Result<usize, Problem> {
+        self.store.delete_jobs(ids, |deleted| self.forget(deleted)).await
+    }
+
+    /// Stops jobs whose rows have been deleted. They are gone at once, even if a worker takes a while to stop.
+    pub async fn forget(self: &Arc<Self>, mut ids: Vec<String>) {
+        ids.retain(|id| self.live(id).is_some());
+        join_all(ids.iter().map(|id| self.cancel(id))).await;
+        let live = &mut lock(&self.state).live;
+        ids.iter().for_each(|id| drop(live.remove(id)));
     }
 
     /// Prometheus metrics, as OpenMetrics text.

@@ -20,7 +20,8 @@ const HARMLESS_WARNINGS: [&str; 7] = [
     "regression_unstable",
 ];
 /// These speak of the service, not of the data.
-const HARMLESS_ERRORS: [Code; 4] = [Code::TimeLimit, Code::MemoryLimit, Code::DiskFull, Code::Crashed];
+const HARMLESS_ERRORS: [Code; 5] =
+    [Code::TimeLimit, Code::MemoryLimit, Code::DiskFull, Code::OwnerStorageFull, Code::Crashed];
 
 const REASON: &str = "may quote data that is not shared with you. The job's owner can read it.";
 
@@ -32,7 +33,7 @@ pub async fn redact(store: &Store, caller: &Caller, jobs: &mut [Job]) -> Result<
         return Ok(());
     }
     let readable = store.readable_datasets(caller, &quoted).await?;
-    for job in jobs.iter_mut().filter(|job| !job.datasets().all(|id| readable.contains(id))) {
+    for job in jobs.iter_mut().filter(|job| !job.datasets().all(|id| readable.contains_key(id))) {
         job.warnings = without_quotes(std::mem::take(&mut job.warnings));
         job.error = job.error.take().map(|error| match error.code {
             code if HARMLESS_ERRORS.contains(&code) => error,

@@ -7,7 +7,7 @@ use crate::analysis::{Plan, Spec};
 use crate::fault::lock;
 use crate::problem::{Code, Problem};
 use crate::quota::Allowance;
-use crate::store::{Caller, Dataset, Demand, Idempotency, Job, NewDataset, storing_bytes};
+use crate::store::{Caller, Dataset, Demand, Idempotency, Job, Labels, NewDataset, storing_bytes};
 
 const LONGEST_NAME: usize = 200;
 /// Queued jobs stay in memory. Those of one owner may take this fraction of what running jobs may.
@@ -15,6 +15,7 @@ const QUEUE_SHARE: u64 = 32;
 
 pub struct Submission {
     pub spec: Spec,
+    pub labels: Labels,
     /// A file that came with the spec. It becomes a dataset only if the job is accepted.
     pub upload: Option<NewDataset>,
     pub idempotency: Option<Idempotency>,
@@ -28,8 +29,8 @@ impl Jobs {
         submission: Submission,
         allowance: &Allowance,
     ) -> Result<String, Problem> {
-        let Submission { spec, upload, idempotency } = submission;
-        let job = self.check(caller, spec, upload.as_ref(), allowance).await?;
+        let Submission { spec, labels, upload, idempotency } = submission;
+        let job = self.check(caller, spec, labels, upload.as_ref(), allowance).await?;
         let _accepting = self.accepting.lock().await;
         if let Some(id) = self.precheck(caller, idempotency.as_ref()).await? {
             return Ok(id);
@@ -69,6 +70,7 @@ impl Jobs {
         &self,
         caller: &Caller,
         mut spec: Spec,
+        labels: Labels,
         upload: Option<&NewDataset>,
         allowance: &Allowance,
     ) -> Result<Job, Problem> {
@@ -107,6 +109,7 @@ impl Jobs {
             let bytes = table_bytes + running + storing_bytes(running / 2);
             Ok(Job::new(
                 owner,
+                labels,
                 plan.spec().clone(),
                 plan.warnings().to_vec(),
                 Demand { seconds: plan.work_estimate(), bytes },

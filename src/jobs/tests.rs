@@ -31,12 +31,14 @@ impl Bench {
     /// Every job is small, so two run at once: one in each lane.
     async fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let store = Store::open(Folder::create(folder.path()).unwrap(), None, Quota::unlimited()).await.unwrap();
+        let store =
+            Store::open(Folder::create(folder.path()).unwrap(), Default::default(), Quota::unlimited()).await.unwrap();
         let allowance = store.quota().admit_request(None, 0).unwrap();
         let table = table::read(b"x1,y1\n2,1\n3,4\n5,3\n", &Default::default(), &Default::default()).unwrap();
         let drafter = store.clone();
-        let draft =
-            move || drafter.draft_dataset(table.description().clone(), table.chunks().map(Ok), Default::default());
+        let draft = move || {
+            drafter.draft_dataset(table.description().clone(), table.chunks().map(Ok), None, Default::default())
+        };
         let draft = allowance.blocking(draft).await.unwrap();
         let dataset = store.add_dataset(draft).await.unwrap();
 
@@ -60,7 +62,11 @@ impl Bench {
     async fn submit(&self) -> String {
         let spec = Spec { dataset: Some(self.dataset.id.clone()), ..Spec::default() };
         self.jobs
-            .submit(&Caller::ANYONE, Submission { spec, upload: None, idempotency: None }, &self.allowance)
+            .submit(
+                &Caller::ANYONE,
+                Submission { spec, labels: Default::default(), upload: None, idempotency: None },
+                &self.allowance,
+            )
             .await
             .unwrap()
     }
@@ -149,7 +155,7 @@ async fn a_job_starts_once_the_memory_that_a_request_held_is_free() {
 async fn the_cause_of_a_failure_is_withheld_from_those_who_may_not_read_the_data() {
     let mut bench = Bench::new().await;
     let spec = Spec { dataset: Some(bench.dataset.id.clone()), shared: Some(true), ..Spec::default() };
-    let submission = Submission { spec, upload: None, idempotency: None };
+    let submission = Submission { spec, labels: Default::default(), upload: None, idempotency: None };
     let id = bench.jobs.submit(&Caller::ANYONE, submission, &bench.allowance).await.unwrap();
     bench.gate.recv().await.unwrap().send(Then::Fail).unwrap();
     bench.jobs.ended(&id).await;

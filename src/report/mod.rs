@@ -7,7 +7,7 @@
 //! - [`Criteria`] filter and sort the records by any [`Attribute`], and [`summary`] writes their sums by one.
 //! - [`findings`], [`tables`] and [`plot`] gather what the job's parts show of it, and know none of them by name. The
 //!   [`report`], the workbook and the terminal's text are made of those, and of what [`about`] says went into the job.
-//! - [`comparison`] holds one job against another, and a [`bundle`] holds all that proves a job's scores.
+//! - [`comparison`] sets jobs side by side, and a [`bundle`] holds all that proves a job's scores.
 
 pub mod about;
 mod arrays;

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::parts::evidence::{Attribute, FinishedJob, Keys};
 use crate::problem::{Code, Problem};
-use crate::table::{Collation, Condition, ambiguous_dates};
+use crate::table::{Collation, Condition, ambiguous_dates, without_backticks};
 
 /// Which records to keep, and their order. Records without the value come last, and ties as they came.
 #[derive(Default)]
@@ -29,7 +29,9 @@ impl Criteria {
 
     /// The attribute to sort by, and whether to descend.
     fn order(&self) -> Option<(&str, bool)> {
-        self.sort.as_deref().map(|sort| sort.strip_prefix('-').map_or((sort, false), |name| (name, true)))
+        let sort = self.sort.as_deref()?;
+        let (name, descends) = sort.strip_prefix('-').map_or((sort, false), |name| (name, true));
+        Some((without_backticks(name), descends))
     }
 
     /// Keeps those of `positions` that pass, and sorts them.

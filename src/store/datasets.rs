@@ -1,6 +1,6 @@
 //! Datasets: a row that describes an immutable table, and the chunks that hold its cells.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -9,9 +9,11 @@ use sqlx::sqlite::SqliteRow;
 use utoipa::ToSchema;
 
 use super::chunks::{ContentPart, Draft};
+use super::filters::{Listed, Reach};
+use super::labels::label_columns;
 use super::page::{COPIES_OF_A_ROW, LIGHT_ROW_BYTES};
 use super::writer::{Survives, Transaction};
-use super::{Caller, Page, Store, Stretch, from_json, new_id, now, to_json};
+use super::{Caller, Filters, Labels, Page, Store, Stretch, from_json, new_id, now, to_json};
 use crate::problem::{Code, Problem};
 use crate::quota::Allowance;
 use crate::table::{Description, Table};
@@ -21,11 +23,11 @@ use crate::table::{Description, Table};
 pub struct Dataset {
     #[schema(format = Uuid)]
     pub id: String,
-    pub name: Option<String>,
+    #[serde(flatten)]
+    #[schema(inline)]
+    pub labels: Labels,
     /// The name of the token that made it; null if the service was open.
     pub owner: Option<String>,
-    /// Whether the team may read it and run jobs on it.
-    pub shared: bool,
     #[schema(format = DateTime)]
     pub created_at: String,
     /// The size of the stored table.
@@ -37,14 +39,6 @@ pub struct Dataset {
     /// Long headers can make the description larger than the cells.
     #[serde(skip)]
     description_bytes: u64,
-}
-
-/// What is said about a new dataset, rather than read from its file.
-#[derive(Clone, Default)]
-pub struct DatasetLabels {
-    pub owner: Option<String>,
-    pub name: Option<String>,
-    pub shared: bool,
 }
 
 impl Dataset {
@@ -66,20 +60,14 @@ impl NewDataset {
     pub(super) async fn insert(&mut self) -> Result<Transaction, Problem> {
         let mut transaction = self.draft.complete(Survives::PowerCut).await?;
         let dataset = &self.dataset;
-        sqlx::query(
-            "INSERT INTO datasets (id, owner, shared, name, created_at, content, bytes, description)
-             VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-        )
-        .bind(&dataset.id)
-        .bind(&dataset.owner)
-        .bind(dataset.shared)
-        .bind(&dataset.name)
-        .bind(&dataset.created_at)
-        .bind(&dataset.content)
-        .bind(dataset.bytes as i64)
-        .bind(to_json(&dataset.description))
-        .execute(transaction.db())
-        .await?;
+        let insert = sqlx::query(concat!(
+            "INSERT INTO datasets (",
+            label_columns!(),
+            ", name, id, owner, created_at, content, bytes, description) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        ));
+        let insert = dataset.labels.bind_to(insert).bind(&dataset.labels.name).bind(&dataset.id).bind(&dataset.owner);
+        let insert = insert.bind(&dataset.created_at).bind(&dataset.content).bind(dataset.bytes as i64);
+        insert.bind(to_json(&dataset.description)).execute(transaction.db()).await?;
         Ok(transaction)
     }
 }
@@ -90,7 +78,8 @@ impl Store {
         self: &Arc<Self>,
         description: Description,
         chunks: impl Iterator<Item = Result<Vec<u8>, E>>,
-        DatasetLabels { owner, name, shared }: DatasetLabels,
+        owner: Option<String>,
+        labels: Labels,
     ) -> Result<NewDataset, E> {
         let (mut draft, mut bytes) = (Draft::new(self), 0);
         let drafted = (0..).zip(chunks).map(|(position, chunk)| {
@@ -103,12 +92,14 @@ impl Store {
         draft.wait_for_writing()?;
         let (id, created_at, content) = (new_id(), now(), draft.content().into());
         let description_bytes = to_json(&description).len() as u64;
-        let dataset = Dataset { id, name, owner, shared, created_at, bytes, description, content, description_bytes };
+        let dataset = Dataset { id, labels, owner, created_at, bytes, description, content, description_bytes };
         Ok(NewDataset { dataset, table, draft })
     }
 
     pub async fn add_dataset(&self, mut new: NewDataset) -> Result<Dataset, Problem> {
-        new.insert().await?.commit().await?;
+        let mut transaction = new.insert().await?;
+        self.ensure_share(&mut transaction, new.dataset.owner.as_deref()).await?;
+        transaction.commit().await?;
         Ok(self.keep_at_hand(new))
     }
 
@@ -152,26 +143,29 @@ impl Store {
         })
     }
 
-    /// Those of `ids` that name a dataset which `caller` may read.
-    pub async fn readable_datasets(&self, caller: &Caller, ids: &[&str]) -> Result<HashSet<String>, Problem> {
+    /// Those of `ids` that name a dataset which `caller` may read, each with its name.
+    pub async fn readable_datasets(
+        &self,
+        caller: &Caller,
+        ids: &[&str],
+    ) -> Result<HashMap<String, Option<String>>, Problem> {
         const SELECT: &str =
-            "SELECT id FROM datasets WHERE id IN (SELECT value FROM json_each(?)) AND (? OR shared OR owner = ?)";
-        let select = sqlx::query_scalar(SELECT).bind(to_json(&ids)).bind(caller.admin).bind(&caller.name);
+            "SELECT id, name FROM datasets WHERE id IN (SELECT value FROM json_each(?)) AND (? OR shared OR owner = ?)";
+        let select = sqlx::query_as(SELECT).bind(to_json(&ids)).bind(caller.admin).bind(&caller.name);
         Ok(select.fetch_all(&self.readers).await?.into_iter().collect())
     }
 
     pub async fn datasets(
         &self,
         caller: &Caller,
+        filters: &Filters,
         page: &Page,
         allowance: &Allowance,
     ) -> Result<Stretch<Dataset>, Problem> {
-        const WEIGH: &str = "SELECT id, octet_length(description) FROM datasets
-                             WHERE id < ? AND (? OR shared OR owner = ?) ORDER BY id DESC LIMIT ?";
         const SELECT: &str = "SELECT * FROM datasets WHERE id IN (SELECT value FROM json_each(?)) ORDER BY id DESC";
-        let weigh = sqlx::query_as(WEIGH).bind(page.bound()).bind(caller.admin).bind(&caller.name);
-        let (ids, next) =
-            page.fit(&weigh.bind(page.rows_to_weigh()).fetch_all(&self.readers).await?, allowance).await?;
+        let columns = "id, octet_length(description) + coalesce(octet_length(note), 0)";
+        let weigh = filters.select(columns, Listed::Datasets, Reach::Readable, caller);
+        let (ids, next) = page.fit(weigh, &self.readers, allowance).await?;
         let rows = sqlx::query(SELECT).bind(ids).fetch_all(&self.readers).await?;
         Ok(Stretch { items: rows.iter().map(dataset_from).collect::<Result<_, _>>()?, next })
     }
@@ -200,31 +194,6 @@ impl Store {
         }
         table
     }
-
-    /// Deletes a dataset and, with `cascade`, the jobs that refer to it, whose ids it returns.
-    pub async fn delete_dataset(&self, caller: &Caller, id: &str, cascade: bool) -> Result<Vec<String>, Problem> {
-        let mut transaction = self.writer.begin(Survives::PowerCut).await?;
-        let jobs: Vec<(String, Option<String>)> =
-            sqlx::query_as("DELETE FROM jobs WHERE dataset = ?1 OR reference = ?1 RETURNING id, owner")
-                .bind(id)
-                .fetch_all(transaction.db())
-                .await?;
-        let refusal = if jobs.iter().any(|(_, owner)| !caller.may_change(owner.as_deref())) {
-            Some("Other people's jobs refer to this dataset. They must delete those first, or an admin can.".into())
-        } else {
-            (!cascade && !jobs.is_empty()).then(|| {
-                format!("Jobs refer to this dataset ({}). Delete them first, or add `?cascade=true`.", jobs.len())
-            })
-        };
-        if let Some(detail) = refusal {
-            return Err(Problem::new(Code::DatasetInUse, detail));
-        }
-        sqlx::query("DELETE FROM datasets WHERE id = ?").bind(id).execute(transaction.db()).await?;
-        transaction.commit().await?;
-        self.quota.cache.remove(id);
-        self.sweep_wanted.notify_one();
-        Ok(jobs.into_iter().map(|(id, _)| id).inspect(|id| self.quota.cache.remove(id)).collect())
-    }
 }
 
 /// The outer error is that of a chunk which did not come, and the inner that of chunks which make no table.
@@ -242,9 +211,8 @@ fn dataset_from(row: &SqliteRow) -> Result<Dataset, Problem> {
     let description: &str = row.try_get("description")?;
     Ok(Dataset {
         id: row.try_get("id")?,
-        name: row.try_get("name")?,
+        labels: Labels::from_row(row, row.try_get("name")?)?,
         owner: row.try_get("owner")?,
-        shared: row.try_get("shared")?,
         created_at: row.try_get("created_at")?,
         bytes: row.try_get("bytes")?,
         description: from_json(description)?,

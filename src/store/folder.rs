@@ -8,7 +8,9 @@ use std::time::Duration;
 use anyhow::{Context, bail, ensure};
 use sqlx::migrate::{MigrateError, Migrator};
 use sqlx::sqlite::{SqliteAutoVacuum, SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, Connection, SqliteConnection, SqlitePool};
+use sqlx::{AssertSqlSafe, ConnectOptions, Connection, SqliteConnection, SqlitePool};
+
+use super::labels::index_old_names;
 
 static MIGRATOR: Migrator = sqlx::migrate!();
 
@@ -94,7 +96,7 @@ impl Folder {
         // SQLite's own migration lock does nothing, and `token add` may race a starting server.
         let setup = self.lock_file("setup.lock")?;
         let _setup = tokio::task::spawn_blocking(move || setup.lock().map(|()| setup)).await??;
-        let mut options = self
+        let options = self
             .options()
             .create_if_missing(true)
             .page_size(PAGE_BYTES)
@@ -106,20 +108,25 @@ impl Folder {
             .pragma("journal_size_limit", LOG_BYTES.to_string())
             // In KiB. A transaction that outgrows the cache writes its log twice.
             .pragma("cache_size", "-16384");
-        if let Some(bytes) = max_bytes {
-            options = options.pragma("max_page_count", (bytes / u64::from(PAGE_BYTES)).max(1).to_string());
-        }
         let database = self.database();
         let mut connection = options.connect().await.with_context(|| format!("cannot open {}", database.display()))?;
+        let cannot_set_up = || format!("cannot set up {}", database.display());
         match MIGRATOR.run(&mut connection).await {
-            Ok(()) => Ok(connection),
+            Ok(()) => {}
             Err(MigrateError::VersionMissing(_)) => bail!(
                 "{} was written by a newer release of hullmark than this one ({}); upgrade, or restore a backup",
                 database.display(),
                 env!("CARGO_PKG_VERSION")
             ),
-            Err(error) => Err(error).with_context(|| format!("cannot set up {}", database.display())),
+            Err(error) => return Err(error).with_context(cannot_set_up),
         }
+        index_old_names(&mut connection).await.with_context(cannot_set_up)?;
+        // Only now, so that a database at its limit can still be upgraded.
+        if let Some(bytes) = max_bytes {
+            let pages = (bytes / u64::from(PAGE_BYTES)).max(1);
+            sqlx::query(AssertSqlSafe(format!("PRAGMA max_page_count = {pages}"))).execute(&mut connection).await?;
+        }
+        Ok(connection)
     }
 
     pub(super) async fn connect_checkpointer(&self) -> sqlx::Result<SqliteConnection> {

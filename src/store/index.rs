@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 use crate::dea::{Class, Status};
 use crate::record::Record;
+use crate::table::Search;
 
 /// An order that the index keeps; a leading `-` descends. Units without the value come last, and ties in row order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
@@ -32,7 +33,7 @@ pub enum Sort {
 pub struct Filter {
     pub row: Option<u32>,
     pub id: Option<String>,
-    /// A part of the id, in any letter case.
+    /// A part of the id, in any letter case and whatever its accents.
     pub search: Option<String>,
     pub status: Option<Status>,
     pub class: Option<Class>,
@@ -82,7 +83,7 @@ impl Index {
 
     /// The positions of the records that match, in order.
     pub fn select(&self, filter: &Filter, sort: Sort) -> Vec<u32> {
-        let search = filter.search.as_deref().map(str::to_lowercase);
+        let search = filter.search.as_deref().map(Search::new);
         // In row order, which reads the entries straight through.
         let matches: Vec<bool> = (0..)
             .zip(&self.entries)
@@ -91,7 +92,7 @@ impl Index {
                     && filter.status.is_none_or(|status| status == entry.status)
                     && filter.class.is_none_or(|class| Some(class) == entry.class)
                     && filter.id.as_deref().is_none_or(|id| id == self.id(position))
-                    && search.as_deref().is_none_or(|part| contains_in_any_case(self.id(position), part))
+                    && search.as_ref().is_none_or(|search| search.finds(self.id(position)))
             })
             .collect();
         let order = self.orders[sort as usize].get_or_init(|| self.order(sort));
@@ -132,14 +133,5 @@ impl Index {
     fn id(&self, position: u32) -> &str {
         let start = position.checked_sub(1).map_or(0, |previous| self.entries[previous as usize].id_end);
         &self.ids[start..self.entries[position as usize].id_end]
-    }
-}
-
-fn contains_in_any_case(text: &str, lowercase_part: &str) -> bool {
-    if text.is_ascii() && !lowercase_part.is_empty() {
-        let part = lowercase_part.as_bytes();
-        text.as_bytes().windows(part.len()).any(|window| window.eq_ignore_ascii_case(part))
-    } else {
-        text.to_lowercase().contains(lowercase_part)
     }
 }

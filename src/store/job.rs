@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{new_id, now, to_json};
+use super::{Labels, new_id, now, to_json};
 use crate::analysis::Spec;
 use crate::dea::Detail;
 use crate::problem::{Problem, Warning};
@@ -16,6 +16,9 @@ pub struct Job {
     pub id: String,
     /// The name of the token that made it; null if the service was open.
     pub owner: Option<String>,
+    #[serde(flatten)]
+    #[schema(inline)]
+    pub labels: Labels,
     pub status: JobStatus,
     /// Every field that applies, with defaults filled in.
     pub spec: Spec,
@@ -37,7 +40,7 @@ pub struct Job {
     pub error: Option<Problem>,
     #[serde(skip)]
     pub demand: Demand,
-    /// The size of its spec and warnings as JSON, which long column names can make large.
+    /// The size of its spec, warnings and note as JSON, which long column names can make large.
     #[serde(skip)]
     pub row_bytes: u64,
     /// Names its chunks, once it has succeeded.
@@ -80,12 +83,13 @@ pub struct Demand {
 }
 
 impl Job {
-    /// A queued job. `spec` names its dataset.
-    pub fn new(owner: Option<String>, spec: Spec, warnings: Vec<Warning>, demand: Demand) -> Self {
+    /// A queued job. `spec` names its dataset, and agrees with `labels`.
+    pub fn new(owner: Option<String>, labels: Labels, spec: Spec, warnings: Vec<Warning>, demand: Demand) -> Self {
         Self {
             id: new_id(),
-            row_bytes: (to_json(&spec).len() + to_json(&warnings).len()) as u64,
+            row_bytes: (to_json(&spec).len() + to_json(&warnings).len() + to_json(&labels.note).len()) as u64,
             owner,
+            labels,
             status: JobStatus::Queued,
             spec,
             attempts: 0,
@@ -102,8 +106,9 @@ impl Job {
         }
     }
 
-    pub fn is_shared(&self) -> bool {
-        self.spec.shared == Some(true)
+    pub fn relabel(&mut self, labels: Labels) {
+        labels.copy_into(&mut self.spec);
+        self.labels = labels;
     }
 
     /// The ids of its dataset and of its reference, if it has one.

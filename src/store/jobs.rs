@@ -3,9 +3,14 @@
 use sqlx::Row;
 use sqlx::sqlite::SqliteRow;
 
+use super::filters::{Listed, Reach};
+use super::labels::label_columns;
 use super::page::{COPIES_OF_A_ROW, LIGHT_ROW_BYTES};
 use super::writer::{Survives, Transaction};
-use super::{Caller, Demand, Job, JobStatus, NewDataset, OutcomeDraft, Page, Store, Stretch, from_json, to_json};
+use super::{
+    Caller, Demand, Filters, Job, JobStatus, Labels, NewDataset, OutcomeDraft, Page, Store, Stretch, from_json, to_json,
+};
+use crate::analysis::Spec;
 use crate::dea::Metrics;
 use crate::problem::{Code, Problem};
 use crate::quota::Allowance;
@@ -13,7 +18,8 @@ use crate::quota::Allowance;
 /// The bytes of a job's row, which SQLite knows without reading the row's JSON.
 macro_rules! row_bytes {
     () => {
-        "octet_length(spec) + octet_length(warnings) + coalesce(octet_length(summary), 0) + coalesce(octet_length(error), 0)"
+        "octet_length(spec) + octet_length(warnings) + coalesce(octet_length(summary), 0) + coalesce(octet_length(error), 0)
+         + coalesce(octet_length(note), 0)"
     };
 }
 
@@ -22,17 +28,10 @@ macro_rules! select_jobs {
     ($rest:expr) => {
         sqlx::query(concat!(
             "SELECT id, owner, status, attempts, work_estimate, memory_estimate, created_at, started_at,
-                    finished_at, content, spec, warnings, progress, summary, error
+                    finished_at, content, spec, warnings, progress, summary, error, shared, tags, note
              FROM jobs ",
             $rest
         ))
-    };
-}
-
-/// Selects each id with the bytes of its row.
-macro_rules! weigh_jobs {
-    ($rest:literal) => {
-        sqlx::query_as::<_, (String, u64)>(concat!("SELECT id, ", row_bytes!(), " FROM jobs ", $rest))
     };
 }
 
@@ -40,11 +39,6 @@ macro_rules! weigh_jobs {
 pub struct Idempotency {
     pub key: String,
     pub request_hash: Vec<u8>,
-}
-
-pub struct JobFilter {
-    pub status: Option<JobStatus>,
-    pub dataset: Option<String>,
 }
 
 impl Store {
@@ -62,30 +56,37 @@ impl Store {
                 self.writer.begin(Survives::PowerCut).await?
             }
         };
-        let insert = sqlx::query(
-            "INSERT INTO jobs (id, owner, shared, dataset, reference, status, attempts, work_estimate, memory_estimate,
-                               idempotency_key, request_hash, created_at, spec, warnings, progress)
-             VALUES (?, ?, ?, ?, ?, 'queued', 0, ?, ?, ?, ?, ?, ?, ?, ?)",
-        )
-        .bind(&job.id)
-        .bind(&job.owner)
-        .bind(job.is_shared())
-        .bind(&job.spec.dataset)
-        .bind(&job.spec.reference)
-        .bind(job.demand.seconds)
-        .bind(job.demand.bytes as i64)
-        .bind(idempotency.map(|idempotency| &idempotency.key))
-        .bind(idempotency.map(|idempotency| &idempotency.request_hash))
-        .bind(&job.created_at)
-        .bind(to_json(&job.spec))
-        .bind(to_json(&job.warnings))
-        .bind(to_json(&job.progress));
+        let insert = sqlx::query(concat!(
+            "INSERT INTO jobs (",
+            label_columns!(),
+            ", id, owner, dataset, search_dataset, reference, status, attempts, work_estimate, memory_estimate,
+               idempotency_key, request_hash, created_at, spec, warnings, progress)
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, (SELECT search_name FROM datasets WHERE id = ?), ?, 'queued', 0,
+                     ?, ?, ?, ?, ?, ?, ?, ?)",
+        ));
+        let insert = job
+            .labels
+            .bind_to(insert)
+            .bind(&job.id)
+            .bind(&job.owner)
+            .bind(&job.spec.dataset)
+            .bind(&job.spec.dataset)
+            .bind(&job.spec.reference)
+            .bind(job.demand.seconds)
+            .bind(job.demand.bytes as i64)
+            .bind(idempotency.map(|idempotency| &idempotency.key))
+            .bind(idempotency.map(|idempotency| &idempotency.request_hash))
+            .bind(&job.created_at)
+            .bind(to_json(&job.spec))
+            .bind(to_json(&job.warnings))
+            .bind(to_json(&job.progress));
         insert.execute(transaction.db()).await.map_err(|error| match error.as_database_error() {
             Some(error) if error.is_foreign_key_violation() => {
                 Problem::field(Code::UnknownDataset, "dataset", "The dataset was deleted just now. Upload it again.")
             }
             _ => error.into(),
         })?;
+        self.ensure_share(&mut transaction, job.owner.as_deref()).await?;
         transaction.commit().await?;
         if let Some(dataset) = dataset {
             self.keep_at_hand(dataset);
@@ -97,29 +98,29 @@ impl Store {
     pub async fn update_job(&self, job: &Job, metrics: Option<&Metrics>) -> Result<bool, Problem> {
         // A start or a count that a power cut loses is made again.
         let survives = if job.status.has_ended() { Survives::PowerCut } else { Survives::Kill };
-        update(self.writer.begin(survives).await?, job, metrics).await
+        let mut transaction = self.writer.begin(survives).await?;
+        let is_there = update(&mut transaction, job, metrics).await?;
+        transaction.commit().await?;
+        Ok(is_there)
     }
 
     /// Marks a job as succeeded and makes its results visible, at once. Says whether it was still there.
     pub async fn finish_job(&self, job: &mut Job, mut outcome: OutcomeDraft) -> Result<bool, Problem> {
         // If a power cut loses this, the job runs again to the same results.
-        let transaction = outcome.draft.complete(Survives::Kill).await?;
+        let mut transaction = outcome.draft.complete(Survives::Kill).await?;
         job.content = Some(outcome.draft.content().into());
         job.summary = Some(outcome.summary);
         // A worker runs the completed spec, so it cannot repeat a warning about what the submitted one left out.
         job.warnings.retain(|submitted| outcome.warnings.iter().all(|warning| warning.code != submitted.code));
         job.warnings.extend(outcome.warnings);
         job.end(JobStatus::Succeeded, None);
-        update(transaction, job, Some(&outcome.metrics)).await
-    }
-
-    pub async fn delete_job(&self, id: &str) -> Result<(), Problem> {
-        let mut transaction = self.writer.begin(Survives::PowerCut).await?;
-        sqlx::query("DELETE FROM jobs WHERE id = ?").bind(id).execute(transaction.db()).await?;
-        transaction.commit().await?;
-        self.quota.cache.remove(id);
-        self.sweep_wanted.notify_one();
-        Ok(())
+        // Without a commit the results stay loose, to be swept.
+        let is_there = update(&mut transaction, job, Some(&outcome.metrics)).await?;
+        if is_there {
+            self.ensure_share(&mut transaction, job.owner.as_deref()).await?;
+            transaction.commit().await?;
+        }
+        Ok(is_there)
     }
 
     /// The job, if there is one that `caller` may read.
@@ -131,9 +132,9 @@ impl Store {
             allowance.hold(COPIES_OF_A_ROW * job.row_bytes).await?;
             return Ok(Some(job));
         }
-        let weigh =
-            weigh_jobs!("WHERE id = ? AND (? OR shared OR owner = ?)").bind(id).bind(caller.admin).bind(&caller.name);
-        let Some((_, bytes)) = weigh.fetch_optional(&self.readers).await? else { return Ok(None) };
+        const WEIGH: &str = concat!("SELECT ", row_bytes!(), " FROM jobs WHERE id = ? AND (? OR shared OR owner = ?)");
+        let weigh = sqlx::query_scalar::<_, u64>(WEIGH).bind(id).bind(caller.admin).bind(&caller.name);
+        let Some(bytes) = weigh.fetch_optional(&self.readers).await? else { return Ok(None) };
         allowance.hold(COPIES_OF_A_ROW * bytes).await?;
         select_jobs!("WHERE id = ?").bind(id).fetch_optional(&self.readers).await?.as_ref().map(job_from).transpose()
     }
@@ -141,24 +142,17 @@ impl Store {
     pub async fn jobs(
         &self,
         caller: &Caller,
-        filter: &JobFilter,
+        filters: &Filters,
         page: &Page,
         allowance: &Allowance,
     ) -> Result<Stretch<Job>, Problem> {
-        let weigh = weigh_jobs!(
-            "INDEXED BY jobs_in_brief
-             WHERE id < ?1 AND (?2 OR shared OR owner = ?3) AND (?4 IS NULL OR status = ?4)
-                   AND (?5 IS NULL OR dataset = ?5 OR reference = ?5)
-             ORDER BY id DESC LIMIT ?6"
-        );
-        let weigh = weigh.bind(page.bound()).bind(caller.admin).bind(&caller.name);
-        let weigh = weigh.bind(filter.status).bind(&filter.dataset).bind(page.rows_to_weigh());
-        let (ids, next) = page.fit(&weigh.fetch_all(&self.readers).await?, allowance).await?;
+        let weigh = filters.select(concat!("id, ", row_bytes!()), Listed::Jobs, Reach::Readable, caller);
+        let (ids, next) = page.fit(weigh, &self.readers, allowance).await?;
         // A job may have moved on since it was weighed.
         let select = select_jobs!(
             "WHERE id IN (SELECT value FROM json_each(?1)) AND (?2 IS NULL OR status = ?2) ORDER BY id DESC"
         );
-        let rows = select.bind(ids).bind(filter.status).fetch_all(&self.readers).await?;
+        let rows = select.bind(ids).bind(filters.status).fetch_all(&self.readers).await?;
         Ok(Stretch { items: rows.iter().map(job_from).collect::<Result<_, _>>()?, next })
     }
 
@@ -191,7 +185,7 @@ impl Store {
     }
 }
 
-async fn update(mut transaction: Transaction, job: &Job, metrics: Option<&Metrics>) -> Result<bool, Problem> {
+async fn update(transaction: &mut Transaction, job: &Job, metrics: Option<&Metrics>) -> Result<bool, Problem> {
     let updated = sqlx::query(
         "UPDATE jobs SET status = ?, attempts = ?, started_at = ?, finished_at = ?, content = ?, warnings = ?,
                          progress = ?, summary = ?, error = ?, metrics = coalesce(?, metrics)
@@ -210,22 +204,19 @@ async fn update(mut transaction: Transaction, job: &Job, metrics: Option<&Metric
     .bind(&job.id)
     .execute(transaction.db())
     .await?;
-    // Otherwise rolling back leaves any results loose, to be swept.
-    let found = updated.rows_affected() == 1;
-    if found {
-        transaction.commit().await?;
-    }
-    Ok(found)
+    Ok(updated.rows_affected() == 1)
 }
 
 fn job_from(row: &SqliteRow) -> Result<Job, Problem> {
     let text = |column| row.try_get::<&str, _>(column);
     let optional_text = |column| row.try_get::<Option<&str>, _>(column);
+    let spec: Spec = from_json(text("spec")?)?;
     Ok(Job {
         id: row.try_get("id")?,
         owner: row.try_get("owner")?,
         status: row.try_get("status")?,
-        spec: from_json(text("spec")?)?,
+        labels: Labels::from_row(row, spec.name.clone())?,
+        spec,
         attempts: row.try_get("attempts")?,
         queue_position: None,
         created_at: row.try_get("created_at")?,
@@ -236,7 +227,7 @@ fn job_from(row: &SqliteRow) -> Result<Job, Problem> {
         warnings: from_json(text("warnings")?)?,
         error: optional_text("error")?.map(from_json).transpose()?,
         demand: Demand { seconds: row.try_get("work_estimate")?, bytes: row.try_get("memory_estimate")? },
-        row_bytes: (text("spec")?.len() + text("warnings")?.len()) as u64,
+        row_bytes: (text("spec")?.len() + text("warnings")?.len() + optional_text("note")?.map_or(0, str::len)) as u64,
         content: row.try_get("content")?,
     })
 }

@@ -8,11 +8,15 @@
 
 mod chunks;
 mod datasets;
+mod deleting;
+mod filters;
 mod folder;
 mod index;
 mod job;
 mod jobs;
+mod labels;
 mod outcome;
+mod owners;
 mod page;
 mod results;
 #[cfg(test)]
@@ -31,11 +35,14 @@ use tokio::runtime::Handle;
 use tokio::sync::Notify;
 
 pub use chunks::storing_bytes;
-pub use datasets::{Dataset, DatasetLabels, NewDataset};
+pub use datasets::{Dataset, NewDataset};
+pub use deleting::Deletion;
+pub use filters::Filters;
 pub use folder::Folder;
 pub use index::{Filter, Sort};
 pub use job::{Demand, Job, JobProgress, JobStatus};
-pub use jobs::{Idempotency, JobFilter};
+pub use jobs::Idempotency;
+pub use labels::{LabelChange, Labels, tag_key};
 pub use outcome::OutcomeDraft;
 pub use page::{COPIES_OF_A_ROW, Page, Stretch};
 pub use results::{Selection, StoredResults};
@@ -46,8 +53,16 @@ use crate::problem::{Code, Problem};
 use crate::quota::Quota;
 use writer::Writer;
 
+/// The most that may be stored, in bytes.
+#[derive(Clone, Copy, Default)]
+pub struct StorageLimits {
+    pub database_bytes: Option<u64>,
+    pub owner_bytes: Option<u64>,
+}
+
 pub struct Store {
     folder: Folder,
+    limits: StorageLimits,
     writer: Writer,
     readers: SqlitePool,
     checkpointer: tokio::sync::Mutex<SqliteConnection>,
@@ -61,10 +76,11 @@ pub struct Store {
 }
 
 impl Store {
-    /// Opens the database, making or upgrading it as needed. It will not grow past `max_bytes`.
-    pub async fn open(folder: Folder, max_bytes: Option<u64>, quota: Arc<Quota>) -> anyhow::Result<Arc<Self>> {
-        let writer = Writer::new(folder.connect_writer(max_bytes).await?);
+    /// Opens the database, making or upgrading it as needed.
+    pub async fn open(folder: Folder, limits: StorageLimits, quota: Arc<Quota>) -> anyhow::Result<Arc<Self>> {
+        let writer = Writer::new(folder.connect_writer(limits.database_bytes).await?);
         Ok(Arc::new(Self {
+            limits,
             writer,
             readers: folder.reader_pool(),
             checkpointer: folder.connect_checkpointer().await?.into(),

@@ -1,5 +1,7 @@
 //! Stretches of a list that runs from the newest to the oldest, bounded in rows and in bytes.
 
+use sqlx::{QueryBuilder, Sqlite, SqlitePool};
+
 use super::to_json;
 use crate::problem::Problem;
 use crate::quota::Allowance;
@@ -25,23 +27,18 @@ pub struct Stretch<T> {
 }
 
 impl Page {
-    /// Every wanted id sorts before this.
-    pub(super) fn bound(&self) -> &str {
-        self.after.as_deref().unwrap_or("~")
-    }
-
-    /// One row more than is wanted shows whether the list goes on.
-    pub(super) fn rows_to_weigh(&self) -> u32 {
-        self.limit + 1
-    }
-
-    /// Given the id and bytes of those rows, holds the memory of the ones that fit. Returns their ids as a JSON
-    /// array, and the stretch's `next`.
+    /// `weigh` selects each row's id and bytes, and ends within its `WHERE`. Holds the memory of the rows that fit, and
+    /// returns their ids as a JSON array, and the stretch's `next`.
     pub(super) async fn fit(
         &self,
-        rows: &[(String, u64)],
+        mut weigh: QueryBuilder<Sqlite>,
+        readers: &SqlitePool,
         allowance: &Allowance,
     ) -> Result<(String, Option<String>), Problem> {
+        // Every id sorts before `~`, and one row more than is wanted shows whether the list goes on.
+        weigh.push(" AND id < ").push_bind(self.after.as_deref().unwrap_or("~"));
+        weigh.push(" ORDER BY id DESC LIMIT ").push_bind(self.limit + 1);
+        let rows: Vec<(String, u64)> = weigh.build_query_as().fetch_all(readers).await?;
         let (mut ids, mut total) = (Vec::new(), 0);
         for (id, bytes) in rows.iter().take(self.limit as usize) {
             if !ids.is_empty() && total + bytes > STRETCH_BYTES {

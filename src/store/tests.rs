@@ -4,8 +4,9 @@ use super::*;
 
 const MIB: usize = 1 << 20;
 
-async fn open(folder: &tempfile::TempDir, max_bytes: Option<u64>) -> Arc<Store> {
-    Store::open(Folder::create(folder.path()).unwrap(), max_bytes, Quota::unlimited()).await.unwrap()
+async fn open(folder: &tempfile::TempDir, database_bytes: Option<u64>) -> Arc<Store> {
+    let limits = StorageLimits { database_bytes, owner_bytes: None };
+    Store::open(Folder::create(folder.path()).unwrap(), limits, Quota::unlimited()).await.unwrap()
 }
 
 async fn draft(store: &Arc<Store>, mebibytes: usize) -> Result<Draft, Problem> {

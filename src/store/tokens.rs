@@ -15,7 +15,7 @@ pub struct Caller {
     /// The name of the token; null while the service is open.
     #[schema(example = "ada")]
     pub name: Option<String>,
-    /// May read, cancel and delete anything, as everyone may while the service is open.
+    /// May read, relabel, cancel and delete anything, as everyone may while the service is open.
     pub admin: bool,
 }
 

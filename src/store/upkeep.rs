@@ -8,7 +8,7 @@ use tokio::time::{MissedTickBehavior, interval};
 
 use super::folder::LOG_BYTES;
 use super::writer::Survives;
-use super::{Store, disk_full, time_text};
+use super::{Store, disk_full, time_text, to_json};
 use crate::fault::lock;
 use crate::problem::Problem;
 
@@ -16,6 +16,8 @@ use crate::problem::Problem;
 const LONGEST_LOG_BYTES: u64 = 1 << 30;
 /// Left free on the disk, so that jobs can still be failed and deleted.
 const RESERVE_BYTES: u64 = 4 << 20;
+/// A delete of many small jobs is swept so many at a time, since a commit for each would fill the log.
+const CONTENTS_AT_ONCE: usize = 64;
 
 impl Store {
     /// Looks after the database until dropped. What ended longer ago than `retention` is deleted.
@@ -98,13 +100,19 @@ impl Store {
     /// Deletes the chunks that nothing names, and returns their pages to the file system.
     pub(super) async fn sweep(&self) -> Result<(), Problem> {
         const LOOSE_CHUNKS: &str = "DELETE FROM chunks WHERE rowid IN (
-            SELECT chunks.rowid FROM chunks JOIN loose_content USING (content) WHERE content = ? LIMIT 32)";
+            SELECT chunks.rowid FROM chunks JOIN loose_content USING (content)
+            WHERE content IN (SELECT value FROM json_each(?)) LIMIT 32)";
+        const UNLIST: &str = "DELETE FROM loose_content WHERE content IN (SELECT value FROM json_each(?))";
         let loose: Vec<String> =
             sqlx::query_scalar("SELECT content FROM loose_content").fetch_all(&self.readers).await?;
         // A draft that was completed since the list was read is no longer loose, which the join sees.
-        for content in loose.iter().filter(|content| !lock(&self.drafts).contains(*content)) {
-            self.delete_in_steps(LOOSE_CHUNKS, content).await?;
-            self.delete_in_steps("DELETE FROM loose_content WHERE content = ?", content).await?;
+        for some in loose.chunks(CONTENTS_AT_ONCE) {
+            let abandoned: Vec<&String> =
+                some.iter().filter(|content| !lock(&self.drafts).contains(*content)).collect();
+            for delete in [LOOSE_CHUNKS, UNLIST] {
+                self.delete_in_steps(delete, &to_json(&abandoned)).await?;
+            }
+            self.checkpoint_if_due().await?;
         }
         let mut shrunk = false;
         while sqlx::query_scalar::<_, u32>("PRAGMA freelist_count").fetch_one(&self.readers).await? > 0 {

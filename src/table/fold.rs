@@ -61,3 +61,48 @@ pub fn compare_in_any_case(one: &str, other: &str) -> Ordering {
     }
     one.chars().flat_map(char::to_lowercase).cmp(other.chars().flat_map(char::to_lowercase))
 }
+
+/// A label as a search compares it: [folded](fold), and without accents.
+pub fn search_key(text: &str) -> String {
+    plain_letters(&fold(text))
+}
+
+/// A search for a part of a name, in any letter case and whatever the accents.
+pub struct Search(String);
+
+impl Search {
+    pub fn new(part: &str) -> Self {
+        Self(plain_letters(part))
+    }
+
+    pub fn finds(&self, name: &str) -> bool {
+        let part = self.0.as_bytes();
+        // Most names need no copy.
+        if name.is_ascii() && !part.is_empty() {
+            name.as_bytes().windows(part.len()).any(|window| window.eq_ignore_ascii_case(part))
+        } else {
+            plain_letters(name).contains(&self.0)
+        }
+    }
+}
+
+/// In lower case, as someone would type it whose keyboard has no accents. The marks of scripts such as Devanagari and
+/// kana are letters in their own right, and stay.
+fn plain_letters(text: &str) -> String {
+    let mut plain = String::with_capacity(text.len());
+    for letter in text.nfd().flat_map(char::to_lowercase) {
+        match letter {
+            '\u{300}'..='\u{36f}' => {}
+            'ß' => plain.push_str("ss"),
+            'æ' => plain.push_str("ae"),
+            'œ' => plain.push_str("oe"),
+            'ø' => plain.push('o'),
+            'ł' => plain.push('l'),
+            'đ' => plain.push('d'),
+            'ı' => plain.push('i'),
+            'ς' => plain.push('σ'),
+            letter => plain.push(letter),
+        }
+    }
+    plain.nfc().collect()
+}

@@ -1,23 +1,14 @@
-//! Nothing that was accepted is lost: kills, orderly stops, backups and old data folders.
+//! Nothing that was accepted is lost: kills, orderly stops and backups.
 
-use std::fs;
-use std::path::Path;
 use std::sync::mpsc;
 
 use rand::{RngExt, SeedableRng};
-use serde_json::{Value, json};
-use sqlx::Connection;
+use serde_json::json;
 
 use crate::harness::*;
 
-/// Runs SQL on the database of a service that is not running, and returns the first value.
-#[tokio::main(flavor = "current_thread")]
-async fn sql(app: &TestApp, statement: &'static str) -> i64 {
-    let options = sqlx::sqlite::SqliteConnectOptions::new().filename(app.path("data/hullmark.db"));
-    let mut connection = sqlx::SqliteConnection::connect_with(&options).await.unwrap();
-    let values = sqlx::query_scalar(statement).fetch_all(&mut connection).await.unwrap();
-    connection.close().await.unwrap();
-    values[0]
+fn sql(app: &TestApp, statement: &'static str) -> i64 {
+    sql_on(&app.path("data/hullmark.db"), statement)
 }
 
 #[test]
@@ -134,27 +125,6 @@ fn a_backup_made_while_serving_restores_whole() {
     assert_eq!(restored_ada.show(&finished), finished);
     assert_eq!(restored_ada.units(&finished, ""), ada.units(&finished, ""));
     assert_eq!(restored_ada.until_computing(&running)["attempts"], 2);
-}
-
-#[test]
-fn the_data_folder_of_every_release_opens_whole() {
-    let releases = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/releases");
-    assert!(releases.join(env!("CARGO_PKG_VERSION")).is_dir(), "run scripts/make_fixture.py for this release");
-    for release in fs::read_dir(releases).unwrap().map(|entry| entry.unwrap().path()) {
-        let expected: Value = serde_json::from_slice(&fs::read(release.join("expected.json")).unwrap()).unwrap();
-        let app = TestApp::restored_from(release.join("hullmark.db"));
-        app.with_token(expected["revoked_token"].as_str().unwrap()).get("/v1/jobs").problem(401, "unauthorized");
-        let owner = app.with_token(expected["token"].as_str().unwrap());
-        for (path, then) in expected["replies"].as_object().unwrap() {
-            let now = owner.get(path).json(200);
-            assert!(keeps(&now, then), "{} {path}\nwas {then}\nis  {now}", release.display());
-        }
-        let queued = owner.wait(&expected["queued"]);
-        assert_eq!(
-            json!([queued["status"], queued["summary"]["efficient"]]),
-            json!(["succeeded", expected["queued_efficient"]])
-        );
-    }
 }
 
 #[test]

@@ -12,6 +12,7 @@ use std::time::{Duration, Instant};
 use rand::{RngExt, SeedableRng};
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::{Value, json};
+use sqlx::Connection;
 use tempfile::TempDir;
 use ureq::http::{HeaderMap, Request, Response};
 
@@ -64,10 +65,14 @@ impl TestApp {
 
     /// Serves a copy of a database file.
     pub fn restored_from(database: impl AsRef<std::path::Path>) -> Self {
+        Self::restored_with_flags(database, &[])
+    }
+
+    pub fn restored_with_flags(database: impl AsRef<std::path::Path>, flags: &[&str]) -> Self {
         let folder = TempDir::new().unwrap();
         fs::create_dir(folder.path().join("data")).unwrap();
         fs::write(folder.path().join("data/hullmark.db"), fs::read(database).unwrap()).unwrap();
-        Self::start_in(folder, &[])
+        Self::start_in(folder, flags)
     }
 
     fn start_in(folder: TempDir, flags: &[&str]) -> Self {
@@ -188,7 +193,11 @@ impl Client {
     fn open(&self, method: &str, path: &str, body: &[u8]) -> Result<Response<ureq::Body>, ureq::Error> {
         let request = Request::builder().method(method).uri(format!("http://{}{path}", self.address));
         let request = self.headers.iter().fold(request, |request, (name, value)| request.header(name, value));
-        if method == "POST" { self.agent.run(request.body(body)?) } else { self.agent.run(request.body(())?) }
+        if ["POST", "PATCH"].contains(&method) {
+            self.agent.run(request.body(body)?)
+        } else {
+            self.agent.run(request.body(())?)
+        }
     }
 
     pub fn call(&self, method: &str, path: &str) -> Reply {
@@ -205,6 +214,10 @@ impl Client {
 
     pub fn post(&self, path: &str, body: impl AsRef<[u8]>) -> Reply {
         self.try_call("POST", path, body.as_ref()).unwrap()
+    }
+
+    pub fn patch(&self, path: &str, change: Value) -> Reply {
+        self.try_call("PATCH", path, change.to_string().as_bytes()).unwrap()
     }
 
     /// Posts a form. A field named `file`, or `file:NAME`, is sent as a file.
@@ -310,6 +323,16 @@ impl Reply {
     pub fn header(&self, name: &str) -> &str {
         self.headers.get(name).map_or("", |value| value.to_str().unwrap())
     }
+}
+
+/// Runs SQL on a database that no service is writing to, and returns the first value.
+#[tokio::main(flavor = "current_thread")]
+pub async fn sql_on(database: &std::path::Path, statement: &'static str) -> i64 {
+    let options = sqlx::sqlite::SqliteConnectOptions::new().filename(database);
+    let mut connection = sqlx::SqliteConnection::connect_with(&options).await.unwrap();
+    let values = sqlx::query_scalar(statement).fetch_all(&mut connection).await.unwrap();
+    connection.close().await.unwrap();
+    values[0]
 }
 
 /// One full-size HiGHS LP for each unit.

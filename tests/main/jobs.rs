@@ -51,7 +51,7 @@ fn the_routers_own_refusals_are_problem_documents() {
     app.post("/v1/jobs", "{").problem(400, "unreadable_request");
     app.post("/v1/jobs", "[]").problem(400, "unreadable_request");
     app.with_header("content-type", "multipart/form-data").post("/v1/jobs", "").problem(400, "unreadable_request");
-    let reply = app.delete("/v1/jobs");
+    let reply = app.call("PUT", "/v1/jobs");
     reply.problem(405, "method_not_allowed");
     assert_mentions(reply.header("allow"), "POST");
 }

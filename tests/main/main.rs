@@ -31,4 +31,6 @@ mod sharing;
 mod studies;
 mod study;
 mod summaries;
+mod team;
+mod upgrading;
 mod web;

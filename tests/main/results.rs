@@ -147,3 +147,28 @@ fn a_frontier_job_has_a_frontier_and_metrics_but_no_results() {
     app.get(&job_path(&job, "/frontier?format=xlsx")).problem(422, "invalid_value");
     app.get(&job_path(&job, "/metrics?format=csv")).problem(422, "unknown_field");
 }
+
+#[test]
+fn a_column_is_reached_whatever_its_name_and_a_unit_whatever_its_accents() {
+    let app = TestApp::start();
+    let file = "name,x1,y1,status,score,a>b,-c\nZürich,2,1,open,30,1,3\nŁódź,3,4,shut,10,2,2\nBern,6,6,open,20,3,1\n";
+    let job = app.run(&app.upload(file), json!({"inputs": "x1", "outputs": "y1", "id": "name"}));
+    for (query, names) in [
+        ("search=zurich", json!(["Zürich"])),
+        ("search=LODZ", json!(["Łódź"])),
+        ("search=b%C3%A9rn", json!(["Bern"])),
+        ("where=status=ok&where=data.status=shut", json!(["Łódź"])),
+        ("sort=-data.score", json!(["Zürich", "Bern", "Łódź"])),
+        ("where=%60data.a%3Eb%60%3E=3", json!(["Bern"])),
+        ("sort=data.-c&where=-c%3C3", json!(["Bern", "Łódź"])),
+    ] {
+        assert_eq!(column(&app.units(&job, &format!("?{query}")), "id"), names, "{query}");
+    }
+    let means = app.get(&job_path(&job, "/tables/means?by=data.status")).json(200);
+    assert_eq!(column(means["rows"].as_array().unwrap(), "data.status"), json!(["open", "shut"]));
+
+    let of_list = app.get(&job_path(&job, "/results?where=peers=x")).problem(422, "invalid_value");
+    assert_mentions(of_list, "The filter `peer`");
+    let too_many = app.get(&job_path(&job, &format!("/results?{}", "where=row=1&".repeat(101))));
+    assert_mentions(too_many.problem(422, "invalid_value"), "at most 100");
+}

@@ -193,3 +193,25 @@ fn it_warns_as_the_job_does_and_writes_no_csv_under_another_formats_name() {
     assert!(!errors(&folder.run("panel.csv --period visit", 0)).contains("is repeated"));
     assert_mentions(errors(&folder.run("shops.csv -o results.xls", 2)), ".xlsx");
 }
+
+#[test]
+fn it_writes_the_metrics_that_the_service_gives() {
+    let (app, folder) = (TestApp::with_flags(&["--threads", "1"]), Folder::new());
+    let dataset = app.upload(SHOPS);
+    let counts = |metrics: &Value| {
+        let steps = metrics["steps"].as_array().unwrap().iter().map(|step| json!([step["name"], step["lps"]]));
+        json!([Vec::from_iter(metrics.as_object().unwrap().keys()), Vec::from_iter(steps)])
+    };
+    for detail in ["full", "frontier"] {
+        let job = app.run(&dataset, json!({"procedure": "ehd", "detail": detail}));
+        let output = folder.run(&format!("shops.csv --procedure ehd --threads 1 --detail {detail} --metrics"), 0);
+        let served = app.get(&job_path(&job, "/metrics")).json(200);
+        assert_eq!(counts(&serde_json::from_slice(&output.stdout).unwrap()), counts(&served));
+    }
+    assert_mentions(errors(&folder.run("shops.csv --metrics -o metrics.csv", 2)), "written as JSON");
+}
+
+#[test]
+fn an_error_in_an_option_shows_the_usage_of_run() {
+    assert_mentions(errors(&Folder::new().run("shops.csv --threads 0", 2)), "Usage: hullmark run");
+}

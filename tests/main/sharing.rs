@@ -10,7 +10,10 @@ fn the_first_token_closes_the_service_for_good() {
     let made_while_open = app.upload(SHOPS);
     let token = app.token(&["ada"]);
     let ada = app.with_token(&token);
-    assert_eq!(ada.get("/v1/me").json(200), json!({"name": "ada", "admin": false}));
+    assert_eq!(
+        ada.get("/v1/me").json(200),
+        json!({"name": "ada", "admin": false, "stored_bytes": 0, "max_stored_bytes": null})
+    );
     ada.get(&dataset_path(&made_while_open, "")).problem(404, "not_found");
     let dataset = ada.upload(SHOPS);
     assert!(!app.command(&["token", "add", "ada"]).status.success());
@@ -37,8 +40,8 @@ fn the_first_token_closes_the_service_for_good() {
 fn private_work_does_not_exist_for_others() {
     let app = TestApp::start();
     let (ada, bob) = (app.member(&["ada"]), app.member(&["bob"]));
-    let dataset = ada.upload(SHOPS);
-    let job = ada.run(&dataset, json!({}));
+    let dataset = ada.post("/v1/datasets?tags=hers", SHOPS).json(201);
+    let job = ada.run(&dataset, json!({"tags": ["hers"]}));
     let document = app.get("/openapi.json").json(200);
     let routes = document["paths"].as_object().unwrap().iter().filter(|(path, _)| path.contains("{id}"));
     let mut tried = 0;
@@ -55,6 +58,16 @@ fn private_work_does_not_exist_for_others() {
     assert!(tried >= 10);
     bob.try_submit(&dataset, json!({})).problem(422, "unknown_dataset");
     bob.try_submit(&bob.upload(SHOPS), json!({"reference": dataset["id"]})).problem(422, "unknown_dataset");
+    for list in ["/v1/jobs", "/v1/datasets"] {
+        for filter in ["owner=ada", "since=2000-01-01", "shared=false"] {
+            let path = format!("{list}?{filter}&tag=hers");
+            assert_eq!(listed(bob.get(&path)), json!([]));
+            assert_eq!(bob.delete(&path).json(200)["deleted"], 0);
+            app.delete(&path).problem(401, "unauthorized");
+        }
+    }
+    let id = job["id"].as_str().unwrap();
+    bob.get(&format!("/v1/comparison/units?jobs={id},{id}")).problem(404, "not_found");
     assert_eq!(listed(bob.get("/v1/jobs")), json!([]));
     assert_eq!(ada.show(&job), job);
 }
@@ -96,7 +109,7 @@ fn a_shared_job_quotes_a_private_file_only_to_those_who_may_read_it() {
     for (route, _) in routes {
         for job in &jobs {
             let id = job["id"].as_str().unwrap();
-            let query = if route.ends_with("comparison") { format!("?jobs={id},{id}") } else { String::new() };
+            let query = if route.contains("comparison") { format!("?jobs={id},{id}") } else { String::new() };
             let path = route.replace("{id}", id).replace("{name}", "frontier.svg") + &query;
             assert!(
                 route == "/v1/datasets" || !bob.get(&path).text().contains("SECRET"),

@@ -50,6 +50,9 @@ pub struct Flags {
     /// Write the regression's terms in place of the results.
     #[arg(long, group = "product")]
     terms: bool,
+    /// Write the number, size and time of the LPs, step by step, as JSON in place of the results.
+    #[arg(long, group = "product", conflicts_with = "by")]
+    metrics: bool,
     /// Write this plot in place of the results. An image file gets the plot of its name, and an .svg file else the most telling one.
     #[arg(long, value_name = "NAME", group = "product", conflicts_with = "format", value_parser = plot_parser())]
     plot: Option<Plot>,
@@ -132,6 +135,7 @@ pub enum Product<'a> {
     Table(&'a str, Option<TableFormat>),
     Summary(Format),
     Terms(Format),
+    Metrics,
     Report,
     /// The bundle that `hullmark verify` checks.
     Proof,
@@ -164,7 +168,9 @@ impl Flags {
         let faults = [
             (
                 spec.detail == Some(Detail::Frontier)
-                    && (!(is_plot || is_results && is_text) || self.report.is_some() || self.with.is_some()),
+                    && (!(is_plot || self.metrics || is_results && is_text)
+                        || self.report.is_some()
+                        || self.with.is_some()),
                 "The frontier alone is written as CSV or JSON, or as a plot.",
             ),
             (!is_text && !is_results, "A summary or a regression is written as CSV or JSON. The workbook has both."),
@@ -202,7 +208,7 @@ impl Flags {
         let named = self.format.or_else(|| FileKind::from_str(&extension, true).ok());
         let image = ImageFormat::of_extension(&extension);
         let (is_report, is_proof) = (["html", "htm"].contains(&&*extension), extension == "zip");
-        let is_table = self.summary || self.terms || self.findings || self.table.is_some();
+        let is_table = self.summary || self.terms || self.findings || self.metrics || self.table.is_some();
         let is_misnamed = OTHER_FORMATS.contains(&&*extension)
             || (is_report || is_proof || image.is_some()) && is_table
             || self.plot.is_some() && (is_report || is_proof || named.is_some());
@@ -225,6 +231,11 @@ impl Flags {
                 None => Product::FindingsAsText,
                 Some(FileKind::Json) => Product::FindingsAsJson,
                 Some(_) => return Err(misuse("The findings are written as text or JSON. The report has them too.")),
+            }
+        } else if self.metrics {
+            match named {
+                None | Some(FileKind::Json) => Product::Metrics,
+                Some(_) => return Err(misuse("The metrics are written as JSON.")),
             }
         } else if let Some(name) = &self.table {
             Product::Table(name, Some(kind.of_table()?).filter(|_| !is_watched))

@@ -49,6 +49,7 @@ pub fn write(job: &LocalJob, with: &[Attribute], flags: &Flags, product: Product
             serde_json::to_writer(&mut bytes, &Regression::among(&job.outcome.conclusions)?)?
         }
         Product::Terms(_) => bytes.extend(terms_csv(&Regression::among(&job.outcome.conclusions)?)),
+        Product::Metrics => serde_json::to_writer(&mut bytes, &job.outcome.metrics)?,
         Product::FindingsAsText => bytes = terminal::findings(&job.scored()?)?.into(),
         Product::FindingsAsJson => serde_json::to_writer(&mut bytes, &findings(&job.scored()?)?)?,
         Product::Table(name, format) => {

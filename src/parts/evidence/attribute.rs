@@ -13,6 +13,8 @@ use crate::table::{Cell, Collation, ColumnKind, ColumnList, ColumnName, ColumnSu
 use crate::wording::numbers::Style;
 use crate::wording::shortened;
 
+const DATA_PREFIX: &str = "data.";
+
 #[derive(Clone)]
 pub struct Attribute<'a> {
     pub name: String,
@@ -55,6 +57,7 @@ impl<'a> Attribute<'a> {
                 Column::Target(index) => of_variable("Target for", index),
                 Column::Weight(index) => of_variable("Weight on", index),
                 Column::Intercept => ("Intercept".into(), None),
+                Column::TradeOff(_) => (name.clone(), None),
                 _ => return None,
             };
             let is_text = declared.is_some_and(|field| field.kind == FieldKind::Text);
@@ -95,19 +98,26 @@ impl<'a> Attribute<'a> {
         Self::field(job, name).expect("every job has both")
     }
 
-    /// The field of this name, or else the dataset's column. A refusal blames `option`.
+    /// The field of this name, or else the dataset's column. `data.NAME` reaches a column that has a field's name.
+    /// A refusal blames `option`.
     pub fn named(job: &FinishedJob<'a>, option: &str, name: &str) -> Result<Self, Problem> {
         let fields = Self::fields(job);
         if let Some(field) = fields.iter().find(|field| field.name == name) {
             return Ok(field.clone());
         }
-        if let Some(table) = job.table
-            && let Ok(column) = table.select_one(option, &ColumnName(name.into()))
-        {
-            let name = &table.description().columns[column].name;
-            // The field has the periods as the job told them apart, and their order.
-            let period = Self::field(job, "period").filter(|_| job.period.as_ref() == Some(name));
-            return Ok(period.map_or_else(|| Self::column(table, column), |it| Self { name: name.clone(), ..it }));
+        if let Some(column) = Self::of_dataset(job, option, name) {
+            return Ok(column);
+        }
+        if let Some(column) = name.strip_prefix(DATA_PREFIX).and_then(|rest| Self::of_dataset(job, option, rest)) {
+            // Under its bare name it could not stand beside the field in one table.
+            return Ok(Self { name: name.into(), ..column });
+        }
+        if columns(job.layout()).iter().any(|(list, column)| list == name && column.is_list()) {
+            let detail = format!(
+                "`{name}` holds several values for each unit, so `{option}` cannot use it. The filter `peer` finds the \
+                 units that have a given peer."
+            );
+            return Err(Problem::field(Code::InvalidValue, option, detail));
         }
         let columns = job.table.iter().flat_map(|table| &table.description().columns).map(|column| &*column.name);
         let (name, known) = (shortened(name), fields.iter().map(|field| &*field.name).chain(columns));
@@ -121,9 +131,18 @@ impl<'a> Attribute<'a> {
         Err(Problem::field(code, option, detail))
     }
 
+    fn of_dataset(job: &FinishedJob<'a>, option: &str, name: &str) -> Option<Self> {
+        let table = job.table?;
+        let column = table.select_one(option, &ColumnName(name.into())).ok()?;
+        let name = &table.description().columns[column].name;
+        // The field has the periods as the job told them apart, and their order.
+        let period = Self::field(job, "period").filter(|_| job.period.as_ref() == Some(name));
+        Some(period.map_or_else(|| Self::column(table, column), |it| Self { name: name.clone(), ..it }))
+    }
+
     /// Whether [`Self::named`] would have to look in the dataset.
     pub fn needs_table(layout: &Layout, name: &str) -> bool {
-        columns(layout).iter().all(|(field, _)| field != name)
+        columns(layout).iter().all(|(field, column)| field != name || column.is_list())
     }
 
     /// The dataset's columns that `with` lists.
@@ -134,7 +153,7 @@ impl<'a> Attribute<'a> {
 
     /// Its header in a flat table. A column of the dataset must not take the name of a field.
     pub fn header(&self, layout: &Layout) -> String {
-        let is_taken = self.is_data() && !Self::needs_table(layout, &self.name);
+        let is_taken = self.is_data() && columns(layout).iter().any(|(field, _)| *field == self.name);
         if is_taken { format!("data_{}", self.name) } else { self.name.clone() }
     }
 

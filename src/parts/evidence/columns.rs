@@ -35,6 +35,11 @@ pub enum Column {
 }
 
 impl Column {
+    /// Whether a record has several values of it. No attribute reads such a column.
+    pub fn is_list(self) -> bool {
+        matches!(self, Self::PeerIds | Self::PeerRows | Self::PeerWeights | Self::PeerPeriods | Self::PeerParts)
+    }
+
     /// `fields` are all that the parts declare.
     pub fn kind(self, layout: &Layout, fields: &[&Field]) -> Kind {
         match self {

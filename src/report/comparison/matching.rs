@@ -1,111 +1,117 @@
-//! A job's scores under their rows and names, and the pairing of two jobs' scores by either.
+//! Which result of one job is which of another.
+//!
+//! Jobs on one dataset are matched by row. Across datasets, units that have names are matched by name alone, since
+//! two files seldom keep one order. Only units with no names are still matched by row there.
 
-use crate::dea::{Class, Status};
-use crate::parts::comparisons::not_peers::NOT_PEERS;
-use crate::parts::declare::Ability;
-use crate::parts::evidence::Attribute;
-use crate::parts::evidence::FinishedJob;
-use crate::problem::Problem;
+use std::collections::HashMap;
 
-/// In row order.
-pub struct Scores {
-    pub entries: Vec<Score>,
-    /// Each one's id, period and window, end to end.
-    names: String,
-    has_windows: bool,
-    pub label: String,
-    /// 1 if a larger headline is better, and else -1.
-    pub sign: f64,
+use serde::Serialize;
+use sha2::{Digest, Sha256};
+use utoipa::ToSchema;
+
+use super::scores::Scores;
+use crate::analysis::Spec;
+use crate::parts::comparisons::Pooling;
+use crate::table::fold;
+
+/// How a job's units were paired with the first job's.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum MatchedBy {
+    Row,
+    Name,
 }
 
-pub struct Score {
-    pub row: u32,
-    pub status: Status,
-    /// Whether the job has shown that the unit is on no frame.
-    pub is_dominated: bool,
-    /// NaN if there is none, and likewise the headline.
-    pub score: f64,
-    pub headline: f64,
-    name_start: usize,
-    name_lengths: [u32; 3],
+/// Numbers the units of some jobs from 0, so that results which match get the same number.
+pub struct Register {
+    pub matched_by: MatchedBy,
+    /// A period or a window tells results apart only if every job has one.
+    pub has_periods: bool,
+    pub has_windows: bool,
+    numbers: HashMap<Key, u32>,
 }
 
-impl Scores {
-    pub fn of(job: &FinishedJob) -> Result<Self, Problem> {
-        let (headline, times) = (Attribute::headline(job), Attribute::times(job));
-        let is_plain = job.model.abilities.contains(&Ability::Radial)
-            && !job.has_reference
-            && !job.settings.asks_for(NOT_PEERS.name());
-        let (mut entries, mut names) = (Vec::with_capacity(job.records.count()), String::new());
-        job.each_record(|record| {
-            let [period, window] =
-                [0, 1].map(|at| times.get(at).and_then(|time| time.text(record)).unwrap_or_default());
-            let parts = [&*record.id, period, window];
-            entries.push(Score {
-                row: record.row,
-                status: record.status,
-                is_dominated: is_plain && record.class.is_some_and(|class| class != Class::Efficient),
-                score: record.score.unwrap_or(f64::NAN),
-                headline: headline.number(record).unwrap_or(f64::NAN),
-                name_start: names.len(),
-                name_lengths: parts.map(|part| part.len() as u32),
-            });
-            names.extend(parts);
-        })?;
-        let has_windows = times.len() > 1;
-        Ok(Self { entries, names, has_windows, sign: headline.merit(1.0), label: headline.label })
-    }
+/// A digest of what tells a unit from the others, so that long names are not held a second time.
+type Key = [u8; 16];
 
-    /// The id, the period and the window, empty where there is none.
-    pub fn name(&self, score: &Score) -> [&str; 3] {
-        let mut end = score.name_start;
-        score.name_lengths.map(|length| {
-            end += length as usize;
-            &self.names[end - length as usize..end]
-        })
-    }
-
-    pub fn at_row(&self, row: u32) -> Option<&Score> {
-        self.entries.binary_search_by_key(&row, |score| score.row).ok().map(|at| &self.entries[at])
-    }
-}
-
-pub type Pair<'a> = [&'a Score; 2];
-
-pub fn pairs_by_row(both: [&Scores; 2]) -> Vec<Pair<'_>> {
-    pairs(both, |_, score| score.row, |_, _| true)
-}
-
-/// A name that several rows share is matched in order, and only if both jobs have it equally often.
-pub fn pairs_by_name(both: [&Scores; 2], has_periods: bool) -> Vec<Pair<'_>> {
-    let is_used = [true, has_periods, both.iter().all(|scores| scores.has_windows)];
-    let key = |side: usize, score: &Score| {
-        let name = both[side].name(score);
-        [0, 1, 2].map(|part| if is_used[part] { name[part] } else { "" })
-    };
-    pairs(both, key, |one, other| one == other)
-}
-
-/// Pairs off the runs of equal keys whose two lengths pass `can_pair`.
-fn pairs<K: Ord>(
-    both: [&Scores; 2],
-    key: impl Fn(usize, &Score) -> K,
-    can_pair: fn(usize, usize) -> bool,
-) -> Vec<Pair<'_>> {
-    let sorted = [0, 1].map(|side| {
-        let mut scores: Vec<&Score> = both[side].entries.iter().collect();
-        scores.sort_by_key(|score| key(side, score));
-        scores
-    });
-    let key = &key;
-    let runs = |side: usize| sorted[side].chunk_by(move |one, next| key(side, one) == key(side, next));
-    let (mut pairs, mut others) = (Vec::new(), runs(1).peekable());
-    for ours in runs(0) {
-        while others.next_if(|theirs| key(1, theirs[0]) < key(0, ours[0])).is_some() {}
-        let theirs = others.next_if(|theirs| key(1, theirs[0]) == key(0, ours[0])).unwrap_or_default();
-        if can_pair(ours.len(), theirs.len()) {
-            pairs.extend(ours.iter().zip(theirs).map(|(&one, &other)| [one, other]));
+impl Register {
+    pub fn new(specs: &[&Spec]) -> Self {
+        let is_one_dataset = specs.iter().all(|spec| spec.dataset == specs[0].dataset);
+        let has_names = specs.iter().any(|spec| spec.id.is_some());
+        let has_windows = |spec: &&Spec| matches!(Pooling::of(&spec.settings()), Pooling::Runs(width) if width > 1);
+        Self {
+            matched_by: if is_one_dataset || !has_names { MatchedBy::Row } else { MatchedBy::Name },
+            has_periods: specs.iter().all(|spec| spec.period.is_some()),
+            has_windows: specs.iter().all(has_windows),
+            numbers: HashMap::new(),
         }
     }
-    pairs
+
+    /// The units that it has met.
+    pub fn count(&self) -> usize {
+        self.numbers.len()
+    }
+
+    /// The place and the number of each of a job's entries. Unless all the jobs have windows, a row keeps only its first.
+    pub fn enter(&mut self, spec: &Spec, scores: &Scores) -> Vec<(u32, u32)> {
+        let entries = &scores.entries;
+        let is_used = |&place: &usize| self.has_windows || place == 0 || entries[place].row != entries[place - 1].row;
+        let places: Vec<usize> = (0..entries.len()).filter(is_used).collect();
+        let name = |place: usize| {
+            let [id, period, window] = scores.names.get(place);
+            [id, if self.has_periods { period } else { "" }, if self.has_windows { window } else { "" }]
+        };
+        let keys = self.keys(spec, places.len(), |at| (entries[places[at]].row, name(places[at])));
+        places.into_iter().zip(keys).map(|(place, key)| (place as u32, self.number(key))).collect()
+    }
+
+    /// The number of each unit of a job's frontier, given the row, the name and the period of each.
+    pub fn enter_frontier(&mut self, spec: &Spec, units: &[(u32, &str, &str)]) -> Vec<u32> {
+        let keys = self.keys(spec, units.len(), |at| (units[at].0, [units[at].1, units[at].2, ""]));
+        keys.into_iter().map(|key| self.number(key)).collect()
+    }
+
+    /// `result` gives the row of each of a job's results, and its id, period and window.
+    fn keys<'a>(&self, spec: &Spec, count: usize, result: impl Fn(usize) -> (u32, [&'a str; 3])) -> Vec<Key> {
+        let by_row = |(row, [_, _, window]): (u32, [&str; 3])| digest([&row.to_le_bytes()[..], window.as_bytes()]);
+        match self.matched_by == MatchedBy::Name && spec.id.is_some() {
+            true => keys_by_name(count, |at| result(at).1),
+            false => (0..count).map(result).map(by_row).collect(),
+        }
+    }
+
+    fn number(&mut self, key: Key) -> u32 {
+        let next = self.numbers.len() as u32;
+        *self.numbers.entry(key).or_insert(next)
+    }
+}
+
+/// Letter case and outer spaces do not count, unless they are all that tells two of the job's own units apart. A name that
+/// several rows share is matched in order, and only in jobs that have it equally often.
+fn keys_by_name<'a>(count: usize, name: impl Fn(usize) -> [&'a str; 3]) -> Vec<Key> {
+    let mut names: Vec<Key> = (0..count).map(|at| digest(name(at).map(fold))).collect();
+    for namesakes in by_key(&names).chunk_by(|one, next| one.0 == next.0) {
+        if namesakes.iter().any(|&(_, at)| name(at) != name(namesakes[0].1)) {
+            namesakes.iter().for_each(|&(_, at)| names[at] = digest(name(at)));
+        }
+    }
+    for repeats in by_key(&names).chunk_by(|one, next| one.0 == next.0) {
+        for (place, &(key, at)) in repeats.iter().enumerate() {
+            names[at] = digest([&key[..], &place.to_le_bytes(), &repeats.len().to_le_bytes()]);
+        }
+    }
+    names
+}
+
+/// Each key with its place, in ascending order of both.
+fn by_key(keys: &[Key]) -> Vec<(Key, usize)> {
+    let mut sorted: Vec<(Key, usize)> = keys.iter().copied().zip(0..).collect();
+    sorted.sort_unstable();
+    sorted
+}
+
+fn digest(parts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Key {
+    // No text holds the byte 255, so it shows where each part ends.
+    let hash = parts.into_iter().fold(Sha256::new(), |hash, part| hash.chain_update(part).chain_update([255]));
+    *hash.finalize().first_chunk().expect("a SHA-256 has 32 bytes")
 }
