@@ -1,5 +1,6 @@
 """The caller's data as a table for the engine, and results in the caller's kind of frame."""
 
+import importlib
 import os
 import sys
 from collections.abc import Iterable, Mapping
@@ -88,23 +89,29 @@ def _folder_table(folder: Path) -> Table:
 
 
 def table_of(data: Any) -> Table:
-    if isinstance(data, Mapping):
-        data = _framed(data)
-    elif isinstance(data, np.ndarray | list | tuple):
-        # With pandas' labels from 0, numbers in the options would not be positions from 1.
-        data = _framed(data).rename(columns=lambda label: f"v{label + 1}" if isinstance(label, int) else label)
-    if isinstance(data, pd.DataFrame):
-        table = _gathered("pandas", data.items())
-        table.add_index(data.index)
+    frame = as_frame(data)
+    if isinstance(frame, pd.DataFrame):
+        table = _gathered("pandas", frame.items())
+        table.add_index(frame.index)
         return table
-    if is_polars(data, "DataFrame"):
-        # Arrow has no integers of 128 bits.
-        too_wide = {name: str for name, kind in data.schema.items() if str(kind).endswith("Int128")}
-        arrow = data.cast(too_wide).to_arrow()
-        return _gathered("polars", zip(arrow.column_names, arrow.columns, strict=True))
+    if isinstance(frame, pa.Table):
+        return _gathered("arrow", zip(frame.column_names, frame.columns, strict=True))
+    # Arrow has no integers of 128 bits.
+    too_wide = {name: str for name, kind in frame.schema.items() if str(kind).endswith("Int128")}
+    arrow = frame.cast(too_wide).to_arrow()
+    return _gathered("polars", zip(arrow.column_names, arrow.columns, strict=True))
+
+
+def as_frame(data: Any) -> Frame:
+    if isinstance(data, Mapping):
+        return _framed(data)
+    if isinstance(data, np.ndarray | list | tuple):
+        # With pandas' labels from 0, numbers in the options would not be positions from 1.
+        return _framed(data).rename(columns=lambda label: f"v{label + 1}" if isinstance(label, int) else label)
+    if isinstance(data, pd.DataFrame | pa.Table) or is_polars(data, "DataFrame"):
+        return data
     if hasattr(data, "__arrow_c_stream__") and not hasattr(data, "to_frame"):
-        arrow = pa.table(data)
-        return _gathered("arrow", zip(arrow.column_names, arrow.columns, strict=True))
+        return pa.table(data)
     advice = " Use `hullmark.dask.run`." if hasattr(data, "dask") else " Collect it first." * hasattr(data, "collect")
     raise TypeError(
         "The data must be a pandas or Polars frame, an Arrow table, an array or a path, "
@@ -138,7 +145,8 @@ def frame_of(table: pa.Table, kind: Kind, index: "pd.Index[Any] | None" = None) 
     if kind == "arrow":
         return table
     if kind == "polars":
-        return sys.modules["polars"].from_arrow(table)
+        # The process that loads a pickled result may not have imported Polars.
+        return importlib.import_module("polars").from_arrow(table)
     frame = table.to_pandas(use_threads=False)
     if index is not None:
         positions = table["row"].to_numpy() - 1
