@@ -1,33 +1,24 @@
 """Jobs that run on a service."""
 
-import json
 import os
-import re
-import uuid
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Any, Self
-from urllib.parse import quote
 
-import pyarrow as pa
-import pyarrow.parquet as pq
-
-from hullmark._columns import TEXT, in_ranked_dictionary
-from hullmark._errors import Error, error_from, warn_caller
+from hullmark._errors import HullmarkWarning, warn_caller
 from hullmark._http import Connection
-from hullmark._options import Form, form_of, lists_options, plain
+from hullmark._job import Job
+from hullmark._options import lists_options, plain
 from hullmark._progress import ProgressBar
 from hullmark._request import Origin, Request
 from hullmark._result import Result
-from hullmark._tables import Source, Table
-
-# A poll returns as soon as the job ends, so this only sets how often the bar moves.
-POLL_SECONDS = 0.5
-TIDY_SECONDS = 5.0
-DATASET_ID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+from hullmark._stored import Dataset, deleted, listed, path_of, updated
+from hullmark._submitting import ID, checked_key, submit
 
 
 class Client:
     """A running Hullmark service.
+
+    A pickle of a client, a job or a result leaves the token out. Once loaded, it uses `HULLMARK_TOKEN`.
 
     Args:
         url: Its address; by default `HULLMARK_URL`, or else http://localhost:8080.
@@ -37,37 +28,121 @@ class Client:
 
     def __init__(self, url: str | None = None, token: str | None = None, *, retry_seconds: float = 120) -> None:
         url = url or os.environ.get("HULLMARK_URL") or "http://localhost:8080"
-        token = (token or os.environ.get("HULLMARK_TOKEN", "")).strip()
         self._connection = Connection(url, token, retry_seconds)
+        # The jobs that this client submitted from a frame with an index of its own, which the service does not keep.
+        self._indexed_jobs: set[str] = set()
 
     @lists_options()
-    def run(self, data: Any = None, *, progress: bool | None = None, **options: Any) -> Result:
-        """As `hullmark.run`, on the service. Ctrl-C cancels the job there.
+    def run(
+        self,
+        data: Any = None,
+        *,
+        progress: bool | None = None,
+        idempotency_key: str | None = None,
+        tags: Iterable[str] | None = None,
+        note: str | None = None,
+        **options: Any,
+    ) -> Result:
+        """As `hullmark.run`, on the service: `submit`, and then the job's `result`. Ctrl-C cancels the job there.
 
         The data and the job stay on the service, from which the result fetches each part when it is first asked for.
-        To use a table that is there already, leave `data` out and give its id as `dataset`. `reference` takes an id too.
+        To use a stored table, leave `data` out and give its id as `dataset`. `reference` takes an id too.
         """
-        is_stored = isinstance(options.get("reference"), str) and DATASET_ID.fullmatch(options["reference"])
-        reference = options.pop("reference") if is_stored else None
-        request = Request.of(data, options)
-        job = self._submit(request, reference)
+        job, doubts = self._submit(data, options | {"tags": tags, "note": note}, idempotency_key, progress)
         try:
-            result = Result(self._finished(job, progress), request.origin())
+            result = job._wait(progress)
         except KeyboardInterrupt as interrupt:
-            if not self._connection.call_once("POST", f"/v1/jobs/{job['id']}/cancel", TIDY_SECONDS):
-                interrupt.add_note(f"Job {job['id']} could not be cancelled, and may still be running.")
+            if not self._connection.call_once("POST", f"/v1/jobs/{job.id}/cancel"):
+                interrupt.add_note(f"Job {job.id} could not be cancelled, and may still be running.")
             raise
-        warn_caller(request.warnings() + result.warnings)
+        warn_caller(doubts + result.warnings)
         return result
+
+    @lists_options()
+    def submit(
+        self,
+        data: Any = None,
+        *,
+        progress: bool | None = None,
+        idempotency_key: str | None = None,
+        tags: Iterable[str] | None = None,
+        note: str | None = None,
+        **options: Any,
+    ) -> Job:
+        """Uploads the data and queues a job, without waiting for it to run.
+
+        Args:
+            data: As for `hullmark.run`. Leave it out to give the id of a stored table as `dataset`.
+            progress: Whether a long upload shows a bar; by default only at a terminal or in a notebook.
+            idempotency_key: With the same key, data and options, a repeat gives the first job, for as long as that is
+                stored. With other data or options it is refused.
+            tags: Words to find the job by. The tables that are uploaded with it get them too.
+            note: Free text, for the job and those tables.
+            options: The fields of a job's spec, listed below.
+        """
+        job, doubts = self._submit(data, options | {"tags": tags, "note": note}, idempotency_key, progress)
+        warn_caller(doubts)
+        return job
+
+    def result(self, job_id: str, *, progress: bool | None = None) -> Result:
+        """Waits for a job that was submitted earlier, by anyone who shared it. Ctrl-C leaves it running.
+
+        The service does not keep a frame's index, so the result's tables are pandas' with a fresh one.
+        To put them beside the data, use `result.join(frame)`, and never `frame.join(result.units)`.
+        """
+        return self.job(job_id)._wait(progress)
+
+    def job(self, job_id: str) -> Job:
+        """A job that was submitted earlier, without waiting for it."""
+        return self._job_of(self._connection.json("GET", path_of("jobs", job_id)))
+
+    def jobs(self, *, limit: int | None = None, **filters: Any) -> list[Job]:
+        """The jobs that you may read and that pass every filter, newest first.
+
+        Args:
+            limit: At most this many; by default all.
+            filters: `search`, for words in the name, the note or the dataset's name; `tag`, one or a list that must
+                all be there; `owner`; `shared`; `status`; `dataset`; and `since` and `before`, each a date, which
+                stands for its midnight in UTC, or a time.
+        """
+        return [self._job_of(document) for document in listed(self._connection, "jobs", limit, filters)]
+
+    def update(self, job_id: str, **changes: Any) -> Job:
+        """Changes a job's `name`, `shared`, `tags` or `note`. None clears a name, the tags or a note."""
+        return self._job_of(updated(self._connection, "jobs", job_id, changes))
+
+    def delete(self, job_id: str) -> None:
+        """Deletes a job, after cancelling it if need be. Its dataset stays."""
+        self._connection.call("DELETE", path_of("jobs", job_id), is_repeatable=False)
+
+    def delete_jobs(self, *, dry_run: bool = False, **filters: Any) -> int:
+        """Deletes your own jobs that pass the filters of `jobs`, and counts them. Their datasets stay.
+
+        It takes at least one filter. `dry_run` only counts.
+        """
+        return deleted(self._connection, "jobs", filters, dry_run=dry_run)
 
     def derive(self, *datasets: str, **options: Any) -> str:
         """Makes a dataset of some that the service holds, with the options that prepare a table, and gives its id."""
         body = {"from": datasets} | plain(options)
-        return str(self._json("POST", "/v1/datasets/derive", json=body, is_repeatable=False)["id"])
+        return str(self._connection.json("POST", "/v1/datasets/derive", json=body, is_repeatable=False)["id"])
 
-    def result(self, job_id: str, *, progress: bool | None = None) -> Result:
-        """Waits for a job that was submitted earlier, by anyone who shared it. Ctrl-C leaves it running."""
-        return Result(self._finished(self._json("GET", f"/v1/jobs/{quote(job_id, safe='')}"), progress), Origin())
+    def datasets(self, *, limit: int | None = None, **filters: Any) -> list[Dataset]:
+        """As `jobs`, for datasets, which have no `status` or `dataset` to filter by."""
+        return [Dataset.of(document) for document in listed(self._connection, "datasets", limit, filters)]
+
+    def update_dataset(self, dataset_id: str, **changes: Any) -> Dataset:
+        """As `update`, for a dataset."""
+        return Dataset.of(updated(self._connection, "datasets", dataset_id, changes))
+
+    def delete_dataset(self, dataset_id: str, *, cascade: bool = False) -> None:
+        """Deletes a dataset. While jobs use it that is refused, unless `cascade` deletes them too."""
+        query = {"cascade": "true"} if cascade else {}
+        self._connection.call("DELETE", path_of("datasets", dataset_id), params=query, is_repeatable=False)
+
+    def delete_datasets(self, *, cascade: bool = False, dry_run: bool = False, **filters: Any) -> int:
+        """As `delete_jobs`, for datasets. If jobs use any of them, it takes `cascade`, which deletes those too."""
+        return deleted(self._connection, "datasets", filters, cascade=cascade, dry_run=dry_run)
 
     def close(self) -> None:
         """Closes idle connections. The client and its results can still be used."""
@@ -82,93 +157,19 @@ class Client:
     def __repr__(self) -> str:
         return f"hullmark.Client({self._connection.url!r})"
 
-    def _submit(self, request: Request, reference: str | None) -> dict[str, Any]:
-        # A wrong address or token shows here, and not as a broken connection in the middle of a large upload.
-        self._json("GET", "/v1/me")
-        options = dict(request.options)
-        for_reference = {"shared": options.get("shared"), **options.pop("reference_read", {})}
-        parts = _text_parts(options) + _file_parts(request.data)
-        if request.reference:
-            upload = _text_parts(for_reference) + _file_parts(request.reference)
-            reference = self._json("POST", "/v1/datasets", files=upload, is_repeatable=False)["id"]
-        try:
-            # With the key, the service answers a repeat with the job that the first attempt made.
-            key = {"Idempotency-Key": str(uuid.uuid4())}
-            return self._json("POST", "/v1/jobs", files=parts + _text_parts({"reference": reference}), headers=key)
-        except (Error, KeyboardInterrupt) as failure:
-            if isinstance(failure, KeyboardInterrupt):
-                failure.add_note(f"If the upload had ended, the job may be running. See {self._connection.url}/.")
-            if request.reference:
-                self._connection.call_once("DELETE", f"/v1/datasets/{reference}", TIDY_SECONDS)
-            raise
-
-    def _finished(self, job: dict[str, Any], progress: bool | None) -> "RemoteJob":
+    def _submit(
+        self, data: Any, options: dict[str, Any], idempotency_key: str | None, progress: bool | None
+    ) -> tuple[Job, list[HullmarkWarning]]:
+        key = checked_key(idempotency_key)
+        is_stored = isinstance(options.get("reference"), str) and ID.fullmatch(options["reference"])
+        stored_reference = options.pop("reference") if is_stored else None
+        request = Request.of(data, options | {"tags": plain(options["tags"])})
         with ProgressBar(progress) as bar:
-            while job["status"] in ("queued", "running"):
-                if job["status"] == "queued":
-                    bar.show(f"queued at {job['queue_position']}", 0, 1)
-                elif job["progress"]:
-                    bar.show(*(job["progress"][key] for key in ("step", "done", "total")))
-                try:
-                    job = self._json("GET", f"/v1/jobs/{job['id']}", params={"wait": POLL_SECONDS})
-                except Error as error:
-                    error.add_note(f"The job may still finish. To wait for it again: client.result({job['id']!r})")
-                    raise
-        if job["status"] != "succeeded":
-            raise error_from(job["error"]) if job["error"] else Error("The job was cancelled.", "cancelled")
-        return RemoteJob(self._connection, job)
+            document = submit(self._connection, request, stored_reference, key, bar)
+        origin = request.origin(document["spec"])
+        if origin.has_own_index:
+            self._indexed_jobs.add(document["id"])
+        return Job(self._connection, document, origin), request.warnings()
 
-    def _json(self, method: str, path: str, **arguments: Any) -> dict[str, Any]:
-        try:
-            return dict(json.loads(self._connection.call(method, path, **arguments)))
-        except ValueError:
-            raise Error(f"{self._connection.url} does not answer as a Hullmark service does.", "unreachable") from None
-
-
-class RemoteJob:
-    def __init__(self, connection: Connection, document: dict[str, Any]) -> None:
-        self._connection, self.document = connection, document
-
-    def units(self) -> pa.Table:
-        table = pq.read_table(pa.BufferReader(self.read("results", [("format", "parquet")])))
-        return table.cast(pa.schema([it.with_type(TEXT) if it.type == pa.string() else it for it in table.schema]))
-
-    def read(self, part: str, query: Form) -> bytes:
-        return self._connection.call("GET", self._path(part), params=query)
-
-    def save(self, part: str, query: Form, path: Path) -> None:
-        with path.open("wb") as file:
-            self._connection.stream(file, "GET", self._path(part), params=query)
-
-    def _path(self, part: str) -> str:
-        return f"/v1/jobs/{self.document['id']}/{quote(part)}"
-
-
-def _text_parts(options: dict[str, Any]) -> list[tuple[str, tuple[str | None, str | bytes]]]:
-    return [(name, (None, text)) for name, text in form_of(options)]
-
-
-def _file_parts(sources: list[Source]) -> list[tuple[str, tuple[str | None, str | bytes]]]:
-    def file(position: int, source: Source) -> tuple[str, bytes]:
-        if isinstance(source, Path):
-            return source.name, source.read_bytes()
-        # Of several, a frame goes by its position, as it does with no service.
-        return ("data" if len(sources) == 1 else str(position)), _parquet(source)
-
-    return [("file", file(position, source)) for position, source in enumerate(sources, 1)]
-
-
-def _parquet(table: Table) -> bytes:
-    names, lengths = [column.name for column in table.columns], [len(column.cells) for column in table.columns]
-    for name, length in zip(names, lengths, strict=True):
-        if length != lengths[0]:
-            raise Error(f'Column "{name}" has a length of {length}, and the first of {lengths[0]}.', "ragged_row")
-    # The service takes its categories from the note that pandas leaves in a Parquet file.
-    noted = [{"field_name": it.name, "pandas_type": "categorical"} for it in table.columns if it.is_categorical]
-    cells = [in_ranked_dictionary(it) if it.ranking else it.cells for it in table.columns]
-    arrow = pa.Table.from_arrays(cells, names, metadata={"pandas": json.dumps({"columns": noted})})
-    sink = pa.BufferOutputStream()
-    # Packed much tighter, a table of few distinct values would pass the service's limit on how far a file may unpack.
-    ranked: Any = [it.name for it in table.columns if it.ranking]
-    pq.write_table(arrow, sink, compression="snappy", use_dictionary=ranked)
-    return bytes(sink.getvalue())
+    def _job_of(self, document: dict[str, Any]) -> Job:
+        return Job(self._connection, document, Origin(has_lost_index=document["id"] in self._indexed_jobs))

@@ -48,7 +48,10 @@ def warnings_from(documents: Iterable[dict[str, Any]]) -> list[HullmarkWarning]:
     return [HullmarkWarning(it["message"], it["code"], it.get("units", ())) for it in documents]
 
 
-def warn_caller(doubts: Iterable[HullmarkWarning]) -> None:
-    """Call this from a public function, and the warnings point at the line that called that."""
+def warn_caller(doubts: Iterable[HullmarkWarning], *, through: int = 0) -> None:
+    """Call this from a public function, and the warnings point at the line that called that.
+
+    `through` counts the wrappers between the two, such as `cached_property`.
+    """
     for doubt in doubts:
-        warnings.warn(doubt, stacklevel=3)
+        warnings.warn(doubt, stacklevel=3 + through)

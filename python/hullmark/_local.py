@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pyarrow as pa
 
 from hullmark import _native
@@ -14,6 +15,7 @@ from hullmark._progress import ProgressBar
 from hullmark._request import Request
 from hullmark._result import Result
 from hullmark._tables import Source
+from hullmark._values import EDITING, Values
 
 if TYPE_CHECKING:
     from hullmark._native import _One, _Table
@@ -50,7 +52,8 @@ def run(data: Any = None, *, progress: bool | None = None, **options: Any) -> Re
     reference = _for_engine(request.reference) if request.reference else None
     with ProgressBar(progress) as bar:
         job = _native.run(_for_engine(request.data), reference, form_of(request.options), bar.show)
-    result = Result(LocalJob(job), request.origin())
+    finished = LocalJob(job, is_edited=not request.options.keys().isdisjoint(EDITING))
+    result = Result(finished, request.origin(finished.document["spec"]))
     warn_caller(request.warnings() + result.warnings)
     return result
 
@@ -63,12 +66,24 @@ def _for_engine(sources: list[Source]) -> "_Table":
 
 
 class LocalJob:
-    def __init__(self, job: _native.Job) -> None:
-        self._job = job
+    def __init__(self, job: _native.Job, *, is_edited: bool) -> None:
+        self._job, self._is_edited = job, is_edited
         self.document: dict[str, Any] = json.loads(job.document())
 
     def units(self) -> pa.Table:
         return from_engine(self._job.units())
+
+    def values(self) -> Values:
+        """The engine shows its table only as totals, at full detail. The totals of a single row are its numbers."""
+        if self.document["spec"]["detail"] != "full":
+            return Values()
+        page = json.loads(self.read("summary", [("by", "row")]))
+        scored = [group for group in page["groups"] if group["scored"]]
+        positions = [int(group["key"]) - 1 for group in scored]
+        columns = {name: np.full(self.document["summary"]["units"], np.nan) for name in page["all"].get("actual", ())}
+        for name, column in columns.items():
+            column[positions] = [group["actual"][name] for group in scored]
+        return Values(columns, self._is_edited)
 
     def read(self, part: str, query: Form) -> bytes:
         return self._job.read(part, query)

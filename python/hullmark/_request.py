@@ -12,6 +12,7 @@ from hullmark._errors import Error, HullmarkWarning, option_error
 from hullmark._labels import suited_to
 from hullmark._options import control_of
 from hullmark._tables import Kind, Source, Table, sources_of
+from hullmark._values import Values
 
 # With one of these, the units are not the frame's rows one for one.
 REARRANGING = ("layout", "first_row", "last_row", "combine", "where", "average_by", "total_by")
@@ -24,6 +25,14 @@ class Origin:
     kind: Kind = "pandas"
     index: "pd.Index[Any] | None" = None
     files: tuple[Path, ...] = ()
+    # None unless the data was a frame whose rows are the job's, one for one.
+    values: Values | None = None
+    # Whether the data is known to have had an index of its own, which `index` is not.
+    has_lost_index: bool = False
+
+    @property
+    def has_own_index(self) -> bool:
+        return self.index is not None and not self.index.equals(pd.RangeIndex(len(self.index)))
 
 
 @dataclass
@@ -58,12 +67,14 @@ class Request:
             options = suited_to(sources[0], options)
         return cls(sources, [] if reference is None else sources_of(reference), options)
 
-    def origin(self) -> Origin:
+    def origin(self, spec: Mapping[str, Any]) -> Origin:
         files = tuple(it.absolute() for it in self.data + self.reference if isinstance(it, Path))
         if not self.data or not isinstance(first := self.data[0], Table):
             return Origin(files=files)
         given = {option for option, value in self.options.items() if option != "layout" or value != "rows"}
-        return Origin(first.kind, first.index if given.isdisjoint(REARRANGING) else None, files)
+        if not given.isdisjoint(REARRANGING):
+            return Origin(first.kind, files=files)
+        return Origin(first.kind, first.index, files, Values.of(first, spec))
 
     def warnings(self) -> list[HullmarkWarning]:
         return [warning for source in self.data if isinstance(source, Table) for warning in source.warnings()]

@@ -6,17 +6,22 @@ import os
 from copy import deepcopy
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 import pyarrow as pa
 
 from hullmark._columns import TEXT, TYPES
 from hullmark._documents import Finding, Plot, Report, check_suffix, replacing
-from hullmark._errors import Error, HullmarkWarning, warnings_from
+from hullmark._errors import Error, HullmarkWarning, warn_caller, warnings_from
+from hullmark._finished import FinishedJob
+from hullmark._join import join
+from hullmark._matching import JobData
 from hullmark._options import Form, form_of
 from hullmark._peers import peers_of
+from hullmark._pickled import Address, PickledJob
 from hullmark._request import Origin
 from hullmark._tables import Frame, frame_of
+from hullmark._values import Values
 
 SHOWN_ROWS = 10
 FRONTIER = pa.schema({"row": TYPES["int64"], "id": TYPES["large_string"]})
@@ -24,16 +29,12 @@ FRONTIER = pa.schema({"row": TYPES["int64"], "id": TYPES["large_string"]})
 TEXT_KINDS = ("name", "word")
 # The prefix that the CSV of a summary gives to the members of each object in its JSON.
 SUMMARY_PREFIXES = {"means": "mean", "actual": "actual", "target": "target", "money": "money"}
-
-
-class Job(Protocol):
-    """A job that has succeeded. Its parts have the names of the service's routes."""
-
-    document: dict[str, Any]
-
-    def units(self) -> pa.Table: ...
-    def read(self, part: str, query: Form) -> bytes: ...
-    def save(self, part: str, query: Form, path: Path) -> None: ...
+# The parts that a pickle always has, beside the units and those in `tables`.
+PICKLED_PARTS = ("findings", "frontier", "metrics", "regression", "summary")
+LOST_INDEX = (
+    "A result that is fetched by its id has a fresh index, and not that of the job's frame, so "
+    "`frame.join(result.units)` would pair the wrong rows. Use `result.join(frame)`."
+)
 
 
 class Result:
@@ -41,10 +42,13 @@ class Result:
 
     Its tables are of the same kind as the data was, and pandas' for arrays and files. Each is made when it is first
     asked for. A `row` counts the data's rows from 1.
+
+    A pickle of it has every table, and any plot, report or grouping that was asked for before. It has no token.
     """
 
-    def __init__(self, job: Job, origin: Origin) -> None:
+    def __init__(self, job: FinishedJob, origin: Origin) -> None:
         self._job, self._origin = job, origin
+        self._asked: set[Address] = set()
 
     @property
     def id(self) -> str | None:
@@ -78,7 +82,13 @@ class Result:
 
     @cached_property
     def units(self) -> Frame:
-        """A row for each result, with the columns of the service's CSV. A pandas frame is on the data's index."""
+        """A row for each result, with the columns of the service's CSV.
+
+        A pandas frame is on the data's index, unless the result was fetched by its id or the rows were rearranged.
+        `join` puts the results beside the data whatever the index.
+        """
+        if self._origin.has_lost_index:
+            warn_caller([HullmarkWarning(LOST_INDEX, "fresh_index")], through=1)
         return frame_of(self._units, self._origin.kind, self._origin.index)
 
     @cached_property
@@ -113,6 +123,24 @@ class Result:
     def metrics(self) -> dict[str, Any]:
         """The number, size and time of LPs, by phase and by step."""
         return self._json("metrics")
+
+    def join(self, frame: Any, *, suffix: str | None = None) -> Frame:
+        """The frame, in its own order and on its own index, with the columns of `units` beside it.
+
+        Rows are matched by the units' names and periods, or by position where there are no names. A row with no result,
+        such as a unit's first period in an index, gets missing values. With `window`, each result gets a row.
+
+        Args:
+            frame: The job's data, as a pandas or Polars frame or an Arrow table. It may have gained or lost columns.
+            suffix: Ends the name of each column of the results that the frame has too. By default it is `_result`,
+                with a warning.
+
+        Raises:
+            Error: The frame has other rows, names or numbers than the job had, or an order that cannot be matched.
+        """
+        joined, doubts = join(frame, self._units, JobData.of(self._job.document, self._units, self._values), suffix)
+        warn_caller(doubts)
+        return joined
 
     def summary(self, by: str | int | None = None) -> Frame:
         """Counts, means and totals: a row for each value of a field or a column of the data, or else one for all."""
@@ -161,13 +189,13 @@ class Result:
         query = form_of(options)
 
         def draw(suffix: str) -> bytes:
-            return self._job.read(f"plots/{name}{suffix}", query)
+            return self._read(f"plots/{name}{suffix}", query)
 
         return Plot(name, draw(".svg").decode(), draw)
 
     def report(self) -> Report:
         """The findings, figures, method and references, on a page that is fit to hand in."""
-        return Report(self._job.read("report", []).decode())
+        return Report(self._read("report", []).decode())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the report to an .html file, a workbook to .xlsx, or every unit to .csv, .json or .parquet.
@@ -184,6 +212,23 @@ class Result:
             return self.report().save(path)
         with replacing(path) as draft:
             self._job.save(part, [] if part == "proof" else form_of({"format": suffix[1:]}), draft)
+
+    def __getstate__(self) -> dict[str, Any]:
+        parts = [*PICKLED_PARTS, *(f"tables/{name}" for name in self.tables)]
+        kept = sorted(self._asked | {(part, ()) for part in parts})
+        units, values = (self._units, self._values) if self._has_scores else (None, Values())
+        return {"_job": PickledJob(self._job, units, values, kept), "_origin": self._origin, "_asked": self._asked}
+
+    def __copy__(self) -> "Result":
+        # A copy stays in this process, so it can share the job and need not fetch every table as a pickle does.
+        twin = Result(self._job, self._origin)
+        twin.__dict__.update(self.__dict__)
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Result":
+        twin = Result(self._job, self._origin)
+        twin.__dict__.update(deepcopy({name: it for name, it in self.__dict__.items() if name != "_job"}, memo))
+        return twin
 
     def __repr__(self) -> str:
         return f"<hullmark.Result: {self._headline()}>"
@@ -225,6 +270,10 @@ class Result:
         return self._job.units()
 
     @cached_property
+    def _values(self) -> Values:
+        return self._origin.values or self._job.values()
+
+    @cached_property
     def _frontier(self) -> pa.Table:
         return pa.Table.from_pylist(self._json("frontier")["units"], FRONTIER)
 
@@ -233,4 +282,9 @@ class Result:
         return self._json("regression") if self.spec.get("covariates") else None
 
     def _json(self, part: str, **query: Any) -> dict[str, Any]:
-        return dict(json.loads(self._job.read(part, form_of(query))))
+        return dict(json.loads(self._read(part, form_of(query))))
+
+    def _read(self, part: str, query: Form) -> bytes:
+        content = self._job.read(part, query)
+        self._asked.add((part, tuple(query)))
+        return content
