@@ -11,6 +11,8 @@ EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 COMMAND = Path(sys.executable).parent / "hullmark"
 BANK = {"inputs": ["staff", "rent"], "outputs": ["loans", "deposits"]}
 GREEN = {"inputs": ["labour", "capital"], "outputs": ["value_added"]}
+# A job on `farms(5000, 1)` with these options takes hours.
+ENDLESS = {"procedure": "standard", "solver": "highs-dual", "bootstrap": {"replications": 100_000}, "threads": 1}
 # Only a deadline, which no test comes near unless it is about to fail.
 PATIENCE_SECONDS = 120
 
@@ -44,8 +46,8 @@ def until(condition):
 
 
 class Service:
-    def __init__(self, folder):
-        self.folder, self.address = folder, "127.0.0.1:0"
+    def __init__(self, folder, *flags):
+        self.folder, self.flags, self.address = folder, flags, "127.0.0.1:0"
 
     def command(self, *arguments):
         return subprocess.check_output([COMMAND, *arguments, "--data-dir", self.folder / "data"], text=True).strip()
@@ -53,7 +55,7 @@ class Service:
     def start(self):
         log = self.folder / "log"
         with log.open("w") as file:
-            arguments = ["serve", "--listen", self.address, "--data-dir", self.folder / "data"]
+            arguments = ["serve", "--listen", self.address, "--data-dir", self.folder / "data", *self.flags]
             self.process = subprocess.Popen([COMMAND, *arguments], stderr=file)
         self.address = until(lambda: re.search(r"listening on http://(\S+) ", log.read_text()))[1]
         self.url = f"http://{self.address}"

@@ -8,11 +8,9 @@ from pathlib import Path
 
 import pytest
 import requests
-from support import PATIENCE_SECONDS, farms
+from support import ENDLESS, PATIENCE_SECONDS, farms
 
 import hullmark
-
-ENDLESS = {"procedure": "standard", "solver": "highs-dual", "bootstrap": {"replications": 100_000}, "threads": 1}
 
 # The other thread needs the GIL to speak, and waits until the engine is surely at work.
 SCRIPT = f"""

@@ -2,6 +2,7 @@
 
 import io
 import json
+import pickle
 import re
 import subprocess
 
@@ -64,6 +65,8 @@ def test_units_and_summaries_are_the_csv_of_the_command(run, emissions, spec):
     assert_holds_csv(result.summary(by="coast"), written_by_command("emissions.csv", spec, "--by=coast"))
     assert all(result.plot(name).svg.startswith("<svg") for name in result.plots)
     assert "<table" in result._repr_html_()
+    joined = pickle.loads(pickle.dumps(result)).join(emissions).dropna(subset="row")
+    pd.testing.assert_series_equal(joined["score"], result.units["score"])
 
 
 @pytest.mark.filterwarnings("ignore::hullmark.HullmarkWarning")
@@ -79,6 +82,14 @@ def test_peers_are_those_of_the_json_though_names_hold_the_separator(run, emissi
         for peer in unit["peers"] or []
     ]
     assert result.peers.to_dict("records") == expected
+
+
+@pytest.mark.filterwarnings("ignore::hullmark.HullmarkWarning")
+@pytest.mark.parametrize("spec", SPECS, ids=lambda spec: spec.get("model", "radial"))
+def test_the_results_of_a_file_join_its_frame_under_every_model(run, emissions, spec):
+    result = run(EXAMPLES / "emissions.csv", **spec | {"period": "year"})
+    joined = result.join(emissions).dropna(subset="row")
+    np.testing.assert_array_equal(joined["score"], result.units["score"])
 
 
 def test_peers_add_up_to_the_targets(run, branches):
