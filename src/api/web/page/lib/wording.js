@@ -2,6 +2,7 @@
 
 import { catalogue, isSet } from "./catalogue.js";
 import { ABSENT, number, sentence, words } from "./format.js";
+import { forThePage } from "./rewording.js";
 
 /** @type {Record<string, string>} The labels of the options that read and prepare a table, which are no part of a spec. */
 export const READING_LABELS = {
@@ -23,6 +24,9 @@ export const READING_LABELS = {
   average_by: "Average or add up",
   total_by: "Average or add up",
 };
+
+/** @type {Record<string, string>} What a job is given beside its spec. */
+export const JOB_LABELS = { tags: "Tags", note: "Note" };
 
 /** @type {Record<string, string>} */
 export const LAYOUTS = {
@@ -72,11 +76,13 @@ export function valueLabel(name, value) {
   }
   if (typeof value === "object") {
     const members = Object.entries(value ?? {}).filter(([, member]) => isSet(member));
+    // Elsewhere the keys are the user's columns.
+    const isSettings = catalogue.option(name)?.control === "settings";
     const texts = members.map(
       ([key, member]) =>
-        `${key}: ${[member]
+        `${isSettings ? key.replaceAll("_", " ") : key}: ${[member]
           .flat()
-          .map((item) => valueLabel("", item))
+          .map((item) => valueLabel(isSettings ? name : "", item))
           .join(" & ")}`,
     );
     return texts.join(", ");
@@ -86,17 +92,44 @@ export function valueLabel(name, value) {
   return label ? brief(label) : String(value);
 }
 
+/** @param {Option} option The names of its settings, or of the members of its records. */
+const membersOf = ({ schema }) => Object.keys((schema.items ?? schema).properties ?? {});
+
 /**
- * What the page calls a name that the service wrote in backticks, such as `rts`, `rts: vrs` or `vrs`.
+ * Whether a name stands for a member of what a message is about, as a division's `name` does, and not for an option.
  * @param {string} name
+ * @param {string} message
  */
-function labelOf(name) {
-  const [option, value] = name.split(": ");
-  const label = optionLabel(option);
+function isMember(name, message) {
+  const owners = catalogue.options.filter((option) => membersOf(option).includes(name));
+  if (!optionLabel(name)) return owners.length > 0;
+  // A message may speak of one record, in the singular.
+  return owners.some((owner) => message.toLowerCase().includes(owner.name.replace(/s$/, "")));
+}
+
+/**
+ * Whether a name is that of a statistical test. `scale` is also an option, and `mean` a direction.
+ * @param {string} before The text of a message up to a name.
+ */
+const followsTest = (before) => /\btest $/.test(before);
+
+/**
+ * What the page calls a name that the service wrote in backticks, such as `rts`, `rts: vrs`, `vrs` or `bootstrap.seed`.
+ * @param {string} name
+ * @param {string} message
+ * @returns {string}
+ */
+function labelOf(name, message) {
+  const [path, value] = name.split(": ");
+  const [option, member] = path.split(".");
+  if (isMember(path, message)) return value === undefined ? words(path) : `${words(path)}: ${words(value)}`;
+  const label = optionLabel(option) ?? (Object.hasOwn(JOB_LABELS, option) && JOB_LABELS[option]);
+  if (label && member) return `${label}: ${words(member)}`;
   if (label) return value === undefined || value === "true" ? label : `${label}: ${valueLabel(option, value)}`;
   // The procedures' choices include plain words, such as `row`, which messages use in another sense.
   const owner = catalogue.options.find((it) => it.section !== "procedure" && catalogue.choice(it.name, name));
-  return owner ? valueLabel(owner.name, name) : (catalogue.field(name)?.label ?? name);
+  if (owner) return valueLabel(owner.name, name);
+  return catalogue.field(name)?.label ?? (/^[a-z]+(_[a-z]+)+$/.test(name) ? words(name) : name);
 }
 
 /**
@@ -105,8 +138,9 @@ function labelOf(name) {
  * @param {string} message
  */
 export function inPageWords(message) {
-  const translated = message.replace(/"[^"]*"|`([^`]*)`|(?<=\b[Tt]he )(\w+)(?= model\b)/g, (whole, name, model) => {
-    if (name) return `“${labelOf(name)}”`;
+  const text = forThePage(message);
+  const translated = text.replace(/"[^"]*"|`([^`]*)`|(?<=\b[Tt]he )(\w+)(?= model\b)/g, (whole, name, model, at) => {
+    if (name) return `“${followsTest(text.slice(0, at)) ? valueLabel("tests", name) : labelOf(name, text)}”`;
     return model && catalogue.choice("model", model) ? `“${valueLabel("model", model)}”` : whole;
   });
   return sentence(translated);
@@ -132,7 +166,10 @@ export function hintFor(label, help) {
  * The options that a message names.
  * @param {string} message
  */
-export const optionsNamedIn = (message) => [...message.matchAll(/`(\w+)[`:]/g)].map(([, name]) => name);
+export const optionsNamedIn = (message) =>
+  [...message.matchAll(/`(\w+)[`:.]/g)]
+    .filter(({ 1: name, index }) => !isMember(name, message) && !followsTest(message.slice(0, index)))
+    .map(([, name]) => name);
 
 /**
  * A field of a job's results.
