@@ -31,6 +31,22 @@ export function score(value) {
   return value == null || Math.abs(value) >= 1000 ? number(value) : fixed.format(value);
 }
 
+/**
+ * The place value of the last digit to which `number` rounds.
+ * @param {number} value
+ */
+export function numberStep(value) {
+  const size = Math.abs(value);
+  if (size >= 1e4 && size < 1e15) return 1;
+  return 10 ** (Math.floor(Math.log10(size)) - (size < 1e-5 || size >= 1e15 ? 2 : 4));
+}
+
+/**
+ * The place value of the last digit to which `score` rounds.
+ * @param {number} value
+ */
+export const scoreStep = (value) => (Math.abs(value) >= 1000 ? numberStep(value) : 0.001);
+
 /** @param {number} share */
 export const percent = (share) => unsigned.format(share);
 
@@ -73,6 +89,13 @@ export const words = (name) =>
 
 /** @param {string} text */
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** @param {string} text Without letter case and accents, so that "zurich" is Zürich. */
+export const folded = (text) =>
+  text
+    .normalize("NFKD")
+    .replace(/\p{Diacritic}/gu, "")
+    .toLowerCase();
 
 /** @param {Dataset} dataset */
 export const datasetName = (dataset) => dataset.name || "Unnamed data";

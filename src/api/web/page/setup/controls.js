@@ -1,6 +1,7 @@
 // A control for each way in which the catalogue asks for an option.
 
 import { button, checkbox, field, fill, h, select, suggest } from "../lib/dom.js";
+import { folded } from "../lib/format.js";
 import { hintFor } from "../lib/wording.js";
 import { columnChecks, group, nameMenu, numberInput, orAdvice, textInput } from "./inputs.js";
 import { recordsControl, settingsControl } from "./objects.js";
@@ -83,13 +84,17 @@ function stepsControl(asking) {
     });
     return field(column, input);
   });
-  const typed = h("div", { class: "fields compact inset", hidden: !isTyped }, orAdvice(inputs));
+  const typed = h(
+    "fieldset",
+    { class: "fields compact inset", hidden: !isTyped, disabled: !isTyped },
+    orAdvice(inputs),
+  );
   const menu = choiceControl({
     ...asking,
     choices: [...choices, { value: TYPED, label: "My own steps", help: "Inputs fall by their steps; outputs rise." }],
     value: isTyped ? TYPED : value,
     report: (rule) => {
-      typed.hidden = rule !== TYPED;
+      typed.hidden = typed.disabled = rule !== TYPED;
       report(rule === TYPED ? { ...steps } : rule);
     },
   });
@@ -111,7 +116,9 @@ function pricesControl({ option, value, report, draft }) {
       prices[column] = price;
       report({ ...prices });
     };
-    const amount = numberInput({ minimum: 0 }, prices[column], set);
+    // Empty text, unlike no entry, turns down the column that the page would guess.
+    let typed = typeof prices[column] === "number" ? prices[column] : "";
+    const amount = numberInput({ minimum: 0 }, typed, (price) => set((typed = price ?? "")));
     /** @param {boolean} isTyped */
     const showAmount = (isTyped) => Object.assign(amount, { hidden: !isTyped, disabled: !isTyped });
     Object.assign(amount, { required: true, placeholder: "Price", ariaLabel: `Price of ${column}` });
@@ -119,8 +126,7 @@ function pricesControl({ option, value, report, draft }) {
     showAmount(chosen === TYPED);
     const menu = select([["", "Choose…"], [TYPED, "One price for all units"], ...columns], chosen, (source) => {
       showAmount(source === TYPED);
-      // Empty text, unlike no entry, turns down the column that the page would guess.
-      set(source === TYPED ? amount.value && Number(amount.value) : source);
+      set(source === TYPED ? typed : source);
     });
     const element = field(column, menu);
     element.append(amount);
@@ -156,10 +162,16 @@ function unitsControl({ option, value, report, draft, sources }) {
   function add() {
     const text = input.value.trim();
     if (!text) return;
+    const units = known();
+    /** @param {string} typed It stands for the one unit that has this name but for letter case and accents. */
+    const unitFor = (typed) => {
+      const alike = units.includes(typed) ? [typed] : units.filter((unit) => folded(unit) === folded(typed));
+      return alike.length === 1 ? alike[0] : undefined;
+    };
     // A name may itself hold a comma, so text is a list only if each part is a name.
-    const [parts, units] = [text.split(/\s*[,;]\s*/), known()];
-    const isList = !units.includes(text) && parts.every((part) => units.includes(part));
-    for (const name of isList ? parts : [text]) names.add(name);
+    const parts = text.split(/\s*[,;]\s*/);
+    const isList = !unitFor(text) && parts.every(unitFor);
+    for (const name of isList ? parts : [text]) names.add(unitFor(name) ?? name);
     input.value = "";
     changed();
   }

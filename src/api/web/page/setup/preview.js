@@ -3,6 +3,7 @@
 import { call } from "../lib/api.js";
 import { fill, h, table, td, th } from "../lib/dom.js";
 import { ABSENT } from "../lib/format.js";
+import { doubtAbout, readings } from "../lib/numbers.js";
 import { paged } from "../lib/paging.js";
 
 const PAGE = 6;
@@ -13,6 +14,13 @@ const PLAIN_NUMBER = /^-?(0|[1-9]\d{0,14})?(\.\d+)?(?<=\d)(e[+-]?\d{1,2})?$/i;
 /** @param {Cell} cell */
 const text = (cell) =>
   String(typeof cell === "number" && !Number.isInteger(cell) ? +cell.toPrecision(DIGITS) : (cell ?? ABSENT));
+
+/**
+ * What was typed in a column of numbers. A code such as 007 stays text, which keeps its digits.
+ * @param {string} typed
+ */
+const numberOrText = (typed) =>
+  PLAIN_NUMBER.test(typed) || /[.,]/.test(typed) ? (readings(typed)[0]?.value ?? typed) : typed;
 
 /**
  * @param {Dataset} dataset
@@ -46,14 +54,15 @@ export function preview(dataset, roleOf, correct, signal) {
       input.addEventListener("keydown", ({ key }) => {
         const typed = input.value.trim();
         if (key === "Enter" && typed !== String(cell ?? "")) {
-          // The page shows decimals after a point, whatever the file had.
-          const value = kinds[at] && PLAIN_NUMBER.test(typed) ? Number(typed) : typed || null;
-          correct({ row, column, value });
+          input.setCustomValidity((kinds[at] && doubtAbout(typed)) || "");
+          const value = kinds[at] ? numberOrText(typed) : typed;
+          if (input.reportValidity()) correct({ row, column, value: value === "" ? null : value });
         } else if (key === "Enter" || key === "Escape") {
           fill(element, shown);
           setTimeout(() => shown.focus());
         }
       });
+      input.addEventListener("input", () => input.setCustomValidity(""));
       fill(element, input, h("small", {}, "Enter applies it"));
       input.focus();
       input.select();

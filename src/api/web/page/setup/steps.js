@@ -1,6 +1,7 @@
 // The forms of the steps that prepare a table. Each turns what is chosen into options of `datasets/derive`.
 
 import { field, h, select, suggest } from "../lib/dom.js";
+import { typedNumber } from "../lib/numbers.js";
 import { READING_LABELS, TESTS } from "../lib/wording.js";
 
 /**
@@ -56,10 +57,18 @@ function keepRows({ dataset: { columns, id_column } }, valuesIn) {
   const [test, value] = [select(TESTS, "=", () => {}), h("input")];
   const valueField = field("Value", value, "For any of several, put semicolons between them. Empty is no value");
   suggest(value, () => valuesIn(column.value));
+  /** @param {string} text The service takes a number only with a decimal point and no separators. */
+  const operand = (text) => {
+    const isNumeric = columns.some(({ name, kind }) => name === column.value && kind === "number");
+    const typed = isNumeric ? typedNumber(text) : undefined;
+    return typed === undefined || typed === Number(text) ? text.trim() : typed;
+  };
   return {
     fields: [field("Keep the rows whose", column), field("Test", test), valueField],
     action: "Keep these rows",
-    options: () => ({ where: value.value.split(";").map((one) => inFormula(column.value) + test.value + one.trim()) }),
+    options: () => ({
+      where: value.value.split(";").map((one) => inFormula(column.value) + test.value + operand(one)),
+    }),
   };
 }
 
