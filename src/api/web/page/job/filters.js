@@ -2,23 +2,26 @@
 
 import { button, field, fill, h, select } from "../lib/dom.js";
 import { TESTS } from "../lib/wording.js";
+import { objectionTo, parsed, written } from "./conditions.js";
+
+/** Each may take two of the service's 32 tests. */
+const MAX_CONDITIONS = 16;
 
 /**
- * @param {Map<string, string>} labels By the name of a field or column.
- * @param {string[]} start Conditions as `where` takes them.
+ * @param {Map<string, import("./conditions.js").Filterable>} fields By the name of a field or column.
+ * @param {string[]} start Conditions as `written` gives them.
  * @param {(conditions: string[]) => unknown} changed
  */
-export function filterControls(labels, start, changed) {
+export function filterControls(fields, start, changed) {
   let conditions = start;
   const chips = h("div", { class: "actions" });
 
-  /** @param {string} condition */
-  function inWords(condition) {
-    for (const [name, label] of labels) {
-      const test = TESTS.find(([sign]) => condition.startsWith(name + sign));
-      if (test) return `${label} ${test[1]} ${condition.slice(name.length + test[0].length) || "empty"}`;
-    }
-    return condition;
+  /** @param {string} text */
+  function inWords(text) {
+    const condition = parsed(text);
+    if (!condition) return text;
+    const { name, sign, operand } = condition;
+    return `${fields.get(name)?.label ?? name} ${new Map(TESTS).get(sign)} ${operand || "empty"}`;
   }
 
   function draw() {
@@ -38,13 +41,23 @@ export function filterControls(labels, start, changed) {
     changed(conditions);
   }
 
-  const [name, test, value] = [select([...labels], undefined, () => {}), select(TESTS, "=", () => {}), h("input")];
+  /** @type {[string, string][]} */
+  const labels = [...fields].map(([name, { label }]) => [name, label]);
+  const [name, test, value] = [select(labels, undefined, () => {}), select(TESTS, "=", () => {}), h("input")];
   /** @param {SubmitEvent} event */
   function submit(event) {
     event.preventDefault();
-    set([...conditions, name.value + test.value + value.value.trim()]);
+    const condition = { name: name.value, sign: test.value, operand: value.value.trim() };
+    const objection =
+      conditions.length >= MAX_CONDITIONS
+        ? `A table takes at most ${MAX_CONDITIONS} filters. Remove one first.`
+        : objectionTo(condition, fields.get(name.value) ?? { label: "" });
+    fill(refusal, objection && h("p", { class: "notice error", role: "alert" }, objection));
+    if (objection) return;
+    set([...conditions, written(condition)]);
     value.value = "";
   }
+  const refusal = h("div", { class: "refusal" });
   const form = h(
     "form",
     { class: "filter inset", hidden: true, submit },
@@ -52,6 +65,8 @@ export function filterControls(labels, start, changed) {
     field("Test", test),
     field("Value", value),
     h("button", { class: "button" }, "Apply"),
+    h("small", {}, "Numbers count as the table prints them. Give more digits to be more exact."),
+    refusal,
   );
   const opener = button("Filter", () => {
     form.hidden = !form.hidden;

@@ -2,7 +2,7 @@
 
 import { call } from "../lib/api.js";
 import { catalogue } from "../lib/catalogue.js";
-import { ABSENT, number, score } from "../lib/format.js";
+import { ABSENT, number, numberStep, score, scoreStep } from "../lib/format.js";
 import { fieldOf } from "../lib/wording.js";
 
 /** A unit's members that are not fields which a model adds. */
@@ -73,11 +73,28 @@ export class Result {
     return catalogue.roles().flatMap(({ name }) => this.spec[name] ?? []);
   }
 
-  /** The dataset's columns, less the units' names and any that a field of the same name stands for. */
+  /**
+   * The dataset's columns, less those that a field shows already. `key` is the name under which the service takes one
+   * for a column, even if a field has its name or the name starts with a sign.
+   */
   ownColumns() {
-    const names = this.dataset?.columns.map(({ name }) => name) ?? [];
-    const shown = [this.spec.id, this.spec.period, this.spec.group];
-    return names.filter((name) => !shown.includes(name) && !this.has(name) && !COMMON.includes(name));
+    const shown = [this.spec.id, this.has("period") && this.spec.period, this.spec.group];
+    const taken = [
+      "Row",
+      "Unit",
+      "Class",
+      "Status",
+      "Peers",
+      ...[...this.labels, ...this.measures].map((it) => it.label),
+    ];
+    return (this.dataset?.columns ?? [])
+      .filter(({ name }) => !shown.includes(name))
+      .map(({ name, kind }) => ({
+        name,
+        key: `data.${name}`,
+        label: taken.includes(name) ? `${name} (your column)` : name,
+        isText: kind === "text",
+      }));
   }
 
   /**
@@ -124,6 +141,15 @@ export const fileStem = ({ spec }, dataset) => (spec.name ?? dataset?.name ?? "j
 export function shown({ kind }, value) {
   if (typeof value !== "number") return String(value ?? ABSENT);
   return kind === "money" || kind === "count" ? number(value) : score(value);
+}
+
+/**
+ * How `shown` rounds a field, if it is a number.
+ * @param {Field} field
+ */
+export function stepOf({ kind }) {
+  if (kind === "text") return undefined;
+  return kind === "money" || kind === "count" ? numberStep : scoreStep;
 }
 
 /**

@@ -20,11 +20,11 @@ export function summariesCard(result, query) {
   /** @type {Map<string, string>} */
   const keys = new Map([
     ...fields.map((name) => /** @type {const} */ ([name, result.field(name).label])),
-    ...result.ownColumns().map((name) => /** @type {const} */ ([name, name])),
+    ...result.ownColumns().map(({ key, label }) => /** @type {const} */ ([key, label])),
   ]);
   if (keys.size === 0) return undefined;
   const asked = query.get("by") ?? "";
-  let by = keys.has(asked) ? asked : "";
+  let by = [asked, `data.${asked}`].find((key) => keys.has(key)) ?? "";
   let shown = "means";
   const [body, plot] = [h("div"), h("div")];
 

@@ -2,15 +2,22 @@
 
 import { download } from "../lib/api.js";
 import { button, card, fill, h, meter, remember, select, sortHeader, table, td, th, tr } from "../lib/dom.js";
-import { cell, number, words } from "../lib/format.js";
+import { cell, number, numberStep, words } from "../lib/format.js";
 import { actionButton, attempt, badge } from "../lib/notices.js";
 import { paged } from "../lib/paging.js";
+import { parsed, testsFor } from "./conditions.js";
 import { filterControls } from "./filters.js";
-import { nameOf, shown } from "./result.js";
+import { nameOf, shown, stepOf } from "./result.js";
 
 /**
  * @typedef {import("./result.js").Result} Result
- * @typedef {{ label: string, read: (unit: Unit) => Cell | undefined, isOwn?: boolean }} Addable
+ * @typedef {import("./conditions.js").Filterable} Filterable
+ *
+ * @typedef {object} Addable
+ * @property {string} label
+ * @property {(unit: Unit) => Cell | undefined} read
+ * @property {string} [own] The name of the dataset's column, if it is one.
+ * @property {boolean} [isText]
  */
 
 const PAGE = 15;
@@ -29,8 +36,9 @@ const labelKind = (name) => (name === "period_from" ? "wrap optional" : "wrap");
 function addableColumns(result) {
   /** @type {Map<string, Addable>} */
   const columns = new Map();
-  for (const name of result.ownColumns())
-    columns.set(name, { label: name, read: ({ data }) => data?.[name], isOwn: true });
+  for (const { name, key, label, isText } of result.ownColumns()) {
+    columns.set(key, { label, read: ({ data }) => data?.[name], own: name, isText });
+  }
   if (result.main.name !== "score")
     columns.set("score", { label: "The model's own score", read: (unit) => unit.score });
   for (const part of /** @type {const} */ (["target", "slack", "weight"])) {
@@ -44,19 +52,36 @@ function addableColumns(result) {
 
 /**
  * @param {Result} result
+ * @param {Map<string, Addable>} addable
+ */
+function filterableColumns(result, addable) {
+  /** @type {Map<string, Filterable>} */
+  const columns = new Map();
+  for (const field of [...result.measures, ...result.labels, result.field("id")]) {
+    columns.set(field.name, { label: field.label, step: stepOf(field), isComputed: true });
+  }
+  for (const [name, { label, own, isText }] of addable) {
+    columns.set(name, { label, step: isText ? undefined : numberStep, isComputed: own === undefined });
+  }
+  return columns;
+}
+
+/**
+ * @param {Result} result
  * @param {URLSearchParams} query
  * @param {(unit: Unit) => Child} link To a unit's own view.
  */
 export function unitsCard(result, query, link) {
   const { job, main, measures, labels, hasPeers, signal } = result;
   const addable = addableColumns(result);
+  const filterable = filterableColumns(result, addable);
   const state = {
     sort: query.get("sort") ?? "",
     search: query.get("search") ?? "",
     only: query.get("only") ?? "",
     period: query.get("period") ?? "",
     where: query.getAll("where"),
-    with: query.getAll("with").filter((name) => addable.has(name)),
+    with: query.getAll("with").flatMap((name) => [name, `data.${name}`].find((key) => addable.has(key)) ?? []),
   };
   const hasGaps = result.all.scored < result.all.count;
   const added = () => [...addable].filter(([name]) => state.with.includes(name));
@@ -64,9 +89,11 @@ export function unitsCard(result, query, link) {
 
   function selection() {
     const { only, ...others } = state;
-    const own = added().flatMap(([name, { isOwn }]) => (isOwn ? name : []));
+    const own = added().flatMap(([, column]) => column.own ?? []);
+    const conditions = state.where.flatMap((text) => parsed(text) ?? []);
     return {
       ...others,
+      where: conditions.flatMap((condition) => testsFor(condition, filterable.get(condition.name))),
       with: own.length > 0 ? JSON.stringify(own) : null,
       [CLASSES.includes(only) ? "class" : "status"]: only,
     };
@@ -105,14 +132,11 @@ export function unitsCard(result, query, link) {
     return sortHeader(label, sign, () => update({ sort: descends ? `-${name}` : name }), kind);
   }
 
-  const isText = (/** @type {string} */ name) =>
-    result.dataset?.columns.some((it) => it.name === name && it.kind === "text");
-
   const headers = () => [
     sortable("row", "Row", "number tight optional"),
     sortable("id", "Unit", ""),
     labels.map(({ name, label }) => sortable(name, label, labelKind(name))),
-    added().map(([name, { label }]) => sortable(name, label, isText(name) ? "wrap" : "number wrap")),
+    added().map(([name, { label, isText }]) => sortable(name, label, isText ? "wrap" : "number wrap")),
     measures.map(({ name, label }) => sortable(name, label, "number wrap")),
     hasPeers ? sortable("class", "Class", "") : hasGaps && sortable("status", "Status", ""),
     hasPeers && th("Peers", "optional"),
@@ -128,7 +152,7 @@ export function unitsCard(result, query, link) {
       td(number(unit.row), "number tight muted optional"),
       td(link(unit), "name"),
       labels.map((field) => td(shown(field, unit[field.name]), labelKind(field.name))),
-      added().map(([name, { read }]) => td(cell(read(unit)), isText(name) ? "" : "number")),
+      added().map(([, { read, isText }]) => td(cell(read(unit)), isText ? "" : "number")),
       measures.map((field) => td([field === main && bar, shown(field, unit[field.name])], "number")),
       (hasPeers || hasGaps) && td(badge(unit.class ?? unit.status)),
       hasPeers && td(peerNames(unit.peers ?? []), "muted peers optional"),
@@ -180,11 +204,6 @@ export function unitsCard(result, query, link) {
     update({ with: [...new Set([...state.with, name])] });
   });
 
-  const fields = [...measures, ...labels, result.field("id")];
-  const filterable = new Map([
-    ...fields.map(({ name, label }) => /** @type {const} */ ([name, label])),
-    ...addableLabels,
-  ]);
   const filters = filterControls(filterable, state.where, (where) => update({ where }));
 
   const save = actionButton(
