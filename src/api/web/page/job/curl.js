@@ -14,8 +14,10 @@ const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
  */
 function commands({ id, spec, status }, dataset) {
   const curl = token.get() ? 'curl -H "Authorization: Bearer $HULLMARK_TOKEN"' : "curl";
-  const options = dataset && readingOptions(dataset);
+  const options = dataset && { ...readingOptions(dataset), shared: null, tags: null, note: null };
   const part = spec.detail === "frontier" ? "frontier" : "results";
+  // The job may be a colleague's, and whoever runs these makes a new one.
+  const rerun = { ...spec, name: undefined, shared: undefined };
   const steps = [
     dataset?.name &&
       dataset.prepared.length === 0 && [
@@ -25,7 +27,7 @@ function commands({ id, spec, status }, dataset) {
     [
       "# Run the job on the stored dataset.",
       `${curl} ${quoted(address("jobs", { wait: 60 }))} -H 'Content-Type: application/json' \\`,
-      `  -d ${quoted(JSON.stringify(spec))}`,
+      `  -d ${quoted(JSON.stringify(rerun))}`,
     ],
     status === "succeeded" && [
       `# Fetch this job's ${part}.`,
