@@ -117,6 +117,8 @@ test(
     for (const [way, then] of Object.entries(ways)) {
       await page.goto("/#/");
       await chooseFile(page, "shops.csv", file);
+      // The same file again has the choices that it had.
+      if (way !== "Leave out Bay") await press(page, "Start afresh");
       await press(page, "Run");
       await press(page, way);
       await then();

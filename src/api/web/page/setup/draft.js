@@ -1,12 +1,27 @@
 // The user's choices so far, and the spec that they amount to.
 
 import { catalogue, isSame, isSet } from "../lib/catalogue.js";
+import { JOB_LABELS } from "../lib/wording.js";
+import { fitted } from "./fitting.js";
+
+/**
+ * @typedef {object} Choices All that a draft holds, as plain data.
+ * @property {[column: string, role: string][]} roles
+ * @property {[option: string, value: unknown][]} entered
+ * @property {string[]} columns Those of the table that they were last seen with.
+ */
 
 export class Draft {
   /** @type {Map<string, string>} By column, the option that gives it its role. */
   #roles = new Map();
-  /** @type {Map<string, any>} By option. An entry outlives its option's absence, in case the user comes back. */
+  /**
+   * By option. An entry outlives the absence of its option or its columns, in case the user comes back.
+   * @type {Map<string, any>}
+   */
   #entered = new Map();
+  /** @type {Set<string> | undefined} The columns of the table that the choices were resumed from. */
+  #formerColumns;
+  #columns;
 
   /**
    * @param {Dataset} dataset
@@ -14,12 +29,49 @@ export class Draft {
    */
   constructor(dataset, earlier) {
     this.dataset = dataset;
+    this.#columns = new Set(dataset.columns.map(({ name }) => name));
+    this.startFrom(earlier);
+  }
+
+  /** @param {Spec} [earlier] Replaces every choice. Without it, the columns have the roles that the dataset marks. */
+  startFrom(earlier) {
+    this.#roles.clear();
+    this.#entered.clear();
+    this.#formerColumns = undefined;
     /** @type {Settings} */
-    const marks = earlier ?? dataset;
+    const marks = earlier ?? this.dataset;
     for (const { name } of catalogue.roles()) {
       for (const column of marks[name] ?? []) this.setRole(column, name);
     }
     if (earlier) this.#restore(earlier);
+  }
+
+  /** @returns {Choices} */
+  choices() {
+    const columns = [...this.#columns];
+    const roles = new Map([...columns.map((name) => /** @type {const} */ ([name, ""])), ...this.#roles]);
+    return { roles: [...roles], entered: [...this.#entered], columns };
+  }
+
+  /** @param {Choices} choices Made for this table or another. A column that is new keeps the dataset's mark. */
+  resume({ roles, entered, columns }) {
+    for (const [column, role] of roles) this.setRole(column, role);
+    this.#entered = new Map(entered);
+    this.#formerColumns = new Set(columns);
+  }
+
+  /** @returns {Map<string, string[]>} By column that this table lacks, the options that named it until now. */
+  lostColumns() {
+    const lost = new Map();
+    /** @param {string} option */
+    const noting = (option) => (/** @type {string} */ column) => {
+      const isLost = !this.#columns.has(column) && (this.#formerColumns?.has(column) ?? true);
+      if (isLost) lost.set(column, [...new Set(lost.get(column)).add(option)]);
+      return !isLost;
+    };
+    for (const [column, role] of this.#roles) if (role) noting(role)(column);
+    for (const option of catalogue.options) fitted(option, this.#entered.get(option.name), noting(option.name));
+    return lost;
   }
 
   /** @param {string} column */
@@ -55,6 +107,12 @@ export class Draft {
     this.#entered.set(name, value);
   }
 
+  /** @returns {Settings} The job's tags and note, where it has them. */
+  labels() {
+    const entries = Object.keys(JOB_LABELS).map((name) => [name, this.#entered.get(name)]);
+    return Object.fromEntries(entries.filter(([, value]) => isSet(value)));
+  }
+
   /**
    * The options that apply, with their values or defaults.
    * @param {Settings} [changes] To see what they would lead to.
@@ -86,10 +144,9 @@ export class Draft {
    */
   strandedRoles() {
     const settings = this.settings();
-    const choosers = catalogue.options.filter(({ name, section }) => section === "model" && name in settings);
     const stranded = catalogue.roles().filter(({ name }) => !(name in settings) && this.marked(name).length > 0);
     return stranded.map((role) => {
-      const remedies = choosers.map(({ name, choices }) =>
+      const remedies = choosersIn(settings).map(({ name, choices }) =>
         choices.filter(({ value }) => role.name in this.settings({ [name]: value })).map((to) => ({ name, to })),
       );
       // A later option is the smaller change: another measure keeps the productivity index.
@@ -97,10 +154,25 @@ export class Draft {
     });
   }
 
-  /** @returns {Spec} All that has been chosen, for a draft on another dataset to start from. */
-  snapshot() {
-    const marks = catalogue.roles().map(({ name }) => [name, this.marked(name)]);
-    return /** @type {Spec} */ ({ ...this.settings(), ...Object.fromEntries(marks) });
+  /** The options whose entries this model has no use for, though another model has. */
+  setAside() {
+    const settings = this.settings();
+    const unused = catalogue.options.filter((option) => {
+      // A job that is rerun has the service's own number of threads.
+      if (!this.#entered.has(option.name) || option.name === "threads") return false;
+      const given = this.#given(option);
+      return isSet(given) && !isSame(given, settings[option.name]);
+    });
+    if (unused.length === 0) return [];
+    const others = choosersIn(settings).flatMap(({ name, choices }) =>
+      choices.map(({ value }) => this.settings({ [name]: value })),
+    );
+    return unused.filter((option) => {
+      const given = this.#given(option);
+      const using = others.filter((other) => isSame(other[option.name], given));
+      const isUsual = using.some((other) => isSame(given, catalogue.offer(option, other)?.default));
+      return using.length > 0 && (option.name in settings || !isUsual);
+    });
   }
 
   /** @returns {Spec} Without what the service would fill in. */
@@ -123,13 +195,13 @@ export class Draft {
   }
 
   /**
-   * What was entered for an option, less the columns that have since lost their role.
+   * What was entered for an option, less the columns that have since gone or lost their role.
    * @param {Option} option
    */
   #given(option) {
     if (option.name === "dataset") return this.dataset.id;
     if (catalogue.roles().includes(option)) return this.marked(option.name);
-    const entered = this.#entered.get(option.name);
+    const entered = fitted(option, this.#entered.get(option.name), (column) => this.#columns.has(column));
     /** @param {(column: string) => unknown} entry */
     const byColumn = (entry) => {
       const entries = this.columnsOf(option).map((column) => [column, entry(column)]);
@@ -174,5 +246,13 @@ export class Draft {
       const byName = priced && Array.isArray(value) && Object.fromEntries(priced.map((name, at) => [name, value[at]]));
       this.enter(option.name, byName || value);
     }
+    for (const name of Object.keys(JOB_LABELS)) this.enter(name, spec[name]);
   }
 }
+
+/**
+ * The options that make up the choice of a model.
+ * @param {Settings} settings
+ */
+const choosersIn = (settings) =>
+  catalogue.options.filter(({ name, section }) => section === "model" && name in settings);

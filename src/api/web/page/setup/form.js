@@ -2,8 +2,9 @@
 
 import { catalogue, isSame, isSet } from "../lib/catalogue.js";
 import { arrange, fill, h } from "../lib/dom.js";
-import { brief, hintFor } from "../lib/wording.js";
+import { brief, hintFor, JOB_LABELS } from "../lib/wording.js";
 import { CONTROLS } from "./controls.js";
+import { LABEL_CONTROLS } from "./labels.js";
 
 /** @type {Record<string, string>} By section of the catalogue. */
 const FOLDS = {
@@ -55,6 +56,12 @@ export function optionForm(draft, sources, changed) {
   /** @type {Map<string, { basis: string, element: HTMLElement }>} A control is kept, and so keeps the keyboard. */
   const built = new Map();
 
+  /** @param {string} name */
+  const reporter = (name) => (/** @type {unknown} */ value) => {
+    draft.enter(name, value);
+    changed();
+  };
+
   /**
    * @param {Option} option
    * @param {Offer} offer
@@ -71,17 +78,22 @@ export function optionForm(draft, sources, changed) {
     ]);
     const known = built.get(name);
     if (known?.basis === basis) return known.element;
-    /** @param {unknown} value */
-    const report = (value) => {
-      draft.enter(name, value);
-      changed();
-    };
+    const report = reporter(name);
     const asking = { option, offer, choices, value: settings[name], hint: hintOf(option), report, draft, sources };
     const element = CONTROLS[control](asking);
     element.hidden = choices.length === 1 && offer.default != null;
     element.dataset.option = name;
     built.set(name, { basis, element });
     return element;
+  }
+
+  function tagsAndNote() {
+    const values = draft.labels();
+    return Object.entries(JOB_LABELS).map(([name, label]) => {
+      const element = built.get(name)?.element ?? LABEL_CONTROLS[name](values[name], reporter(name));
+      built.set(name, { basis: "", element });
+      return { label, isChosen: name in values, place: "job", element };
+    });
   }
 
   /** Shows the options that apply now. */
@@ -93,8 +105,10 @@ export function optionForm(draft, sources, changed) {
       // A job that is rerun has the service's own number of threads.
       const isChosen =
         option.name !== "threads" && isSet(settings[option.name]) && !isSame(settings[option.name], offer.default);
-      return { option, isChosen, place: placeOf(option, offer), element: controlFor(option, offer, settings) };
+      const element = controlFor(option, offer, settings);
+      return { label: brief(option.label), isChosen, place: placeOf(option, offer), element };
     });
+    asked.push(...tagsAndNote());
     /** @param {string} place */
     const within = (place) => asked.filter((entry) => entry.place === place);
     for (const [place, container] of Object.entries(places)) {
@@ -105,7 +119,7 @@ export function optionForm(draft, sources, changed) {
     }
     for (const { place, contents, element } of folds) {
       const chosen = within(place).filter(({ isChosen }) => isChosen);
-      const labels = (chosen.length > 0 ? chosen : within(place)).map(({ option }) => brief(option.label));
+      const labels = (chosen.length > 0 ? chosen : within(place)).map(({ label }) => label);
       fill(contents, chosen.length > 0 && "In use: ", labels.join(" · "));
       contents.className = chosen.length > 0 ? "in-use" : "";
       element.hidden = labels.length === 0;

@@ -5,28 +5,9 @@ import { button, checkbox, field, fill, h, select, suggest } from "../lib/dom.js
 import { words } from "../lib/format.js";
 import { inPageWords } from "../lib/wording.js";
 import { columnChecks, group, nameMenu, numberInput, textInput } from "./inputs.js";
+import { bare, isAskedBy, recordSchema } from "./schema.js";
 
 /** @typedef {import("./controls.js").Asking} Asking */
-
-/**
- * A schema without the null that an optional member allows.
- * @param {Schema} schema
- * @returns {Schema}
- */
-function bare(schema) {
-  const [only, ...others] = schema.oneOf?.filter(({ type }) => type !== "null") ?? [];
-  return only && others.length === 0 ? bare({ ...only, ...schema, oneOf: only.oneOf }) : schema;
-}
-
-/**
- * Whether a member has the type of the options that are asked for by this control.
- * @param {Schema} schema
- * @param {Option["control"]} control
- */
-function isAskedBy({ oneOf }, control) {
-  const like = catalogue.options.find((option) => option.control === control);
-  return oneOf !== undefined && JSON.stringify(oneOf) === JSON.stringify(like?.schema.oneOf);
-}
 
 /**
  * A member with no description of its own has its type's, which says how to write a request.
@@ -126,7 +107,7 @@ export function settingsControl(asking) {
  */
 export function recordsControl(asking) {
   const { option, value, report } = asking;
-  const schema = bare(bare(option.schema).items ?? {});
+  const schema = recordSchema(option);
   /** @type {Settings[]} */
   const records = structuredClone(value ?? []);
   const list = h("div");

@@ -8,49 +8,43 @@ import { button, fill, h } from "../lib/dom.js";
 import { counted, datasetName } from "../lib/format.js";
 import { actionButton, attempt, whileBusy } from "../lib/notices.js";
 import { combineChoice } from "./files.js";
-import { store } from "./reading.js";
+import { inheritedLabels, store } from "./reading.js";
 import { STEPS } from "./steps.js";
 
-/** @type {Map<string, Spec>} By dataset, the choices that the user had made when a step led to it. */
-export const carriedChoices = new Map();
-
 /**
- * @param {import("./draft.js").Draft} draft
+ * @param {import("./opening.js").Opened} opened
+ * @param {boolean} isOwn Whether the dataset is the user's.
  * @param {import("./steps.js").ValuesIn} valuesIn
  * @param {AbortSignal} signal
  */
-export function preparingControls(draft, valuesIn, signal) {
+export function preparingControls({ draft, carryTo }, isOwn, valuesIn, signal) {
   const { dataset } = draft;
   const [form, errors] = [h("div"), h("div")];
-  const query = () => new URLSearchParams(location.hash.split("?")[1]);
-  const earlier = query().getAll("back");
+  const earlier = new URLSearchParams(location.hash.split("?")[1]).getAll("back");
 
   /**
    * @param {string} id
    * @param {string[]} back
    * @param {number} [row] To be shown there.
    */
-  function moveTo(id, back, row) {
-    const next = new URLSearchParams(back.map((one) => ["back", one]));
-    for (const [name, value] of Object.entries({ from: query().get("from"), row }))
-      if (value) next.set(name, String(value));
-    carriedChoices.set(id, draft.snapshot());
-    location.hash = `#/datasets/${id}?${next}`;
-  }
+  const addressOf = (id, back, row) =>
+    carryTo(id, [...back.map((one) => ["back", one]), ...(row ? [["row", String(row)]] : [])]);
 
   /**
    * @param {Settings} options
    * @param {number} [row]
    */
   async function derive(options, row) {
-    const json = { from: [dataset.id], shared: dataset.shared, ...options };
-    moveTo((await call("datasets/derive", { method: "POST", json, signal })).id, [...earlier, dataset.id], row);
+    const { shared, tags } = await inheritedLabels(dataset, isOwn, signal);
+    const json = { from: [dataset.id], shared, tags, ...options };
+    const { id } = await call("datasets/derive", { method: "POST", json, signal });
+    location.hash = addressOf(id, [...earlier, dataset.id], row);
   }
 
   async function undo() {
     // The service keeps a table that a job has used.
-    await request(`datasets/${dataset.id}`, { method: "DELETE" }).catch(() => {});
-    moveTo(earlier[earlier.length - 1], earlier.slice(0, -1));
+    if (isOwn) await request(`datasets/${dataset.id}`, { method: "DELETE" }).catch(() => {});
+    location.replace(addressOf(earlier[earlier.length - 1], earlier.slice(0, -1)));
   }
 
   /** @param {import("./steps.js").Step} step */

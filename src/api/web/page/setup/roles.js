@@ -1,4 +1,4 @@
-// Giving each column its role, and saying so when the model cannot use one.
+// Giving each column its role, and saying so when the model cannot use a role or another choice.
 
 import { catalogue } from "../lib/catalogue.js";
 import { button, fill, h } from "../lib/dom.js";
@@ -19,8 +19,8 @@ const ADVICE =
  */
 export function roleList(draft, changed) {
   const { columns, id_column } = draft.dataset;
-  // The column of names is no candidate, unless it holds numbers.
-  const candidates = columns.filter(({ name, min }) => name !== id_column || min != null);
+  // The column of names is no candidate, unless it holds numbers or has kept a role from another table.
+  const candidates = columns.filter(({ name, min }) => name !== id_column || min != null || draft.roleOf(name));
   const rows = candidates.map((column, index) => {
     const choices = [...catalogue.roles(), { name: "", label: "None" }].map(({ name: role, label }) => {
       const change = () => {
@@ -95,4 +95,16 @@ export function strandedNotices(draft, apply) {
     const text = `The ${model} cannot use ${role.label.toLowerCase()}, and you have marked ${listed(columns)}.`;
     return h("div", { class: "notice", role: "status" }, h("p", {}, text), h("div", { class: "actions" }, ways));
   });
+}
+
+/**
+ * Names the choices that the job would run without.
+ * @param {Draft} draft
+ */
+export function setAsideNotice(draft) {
+  const labels = draft.setAside().map(({ label }) => `“${brief(label)}”`);
+  if (labels.length === 0) return undefined;
+  const [choices, they] = labels.length > 1 ? ["choices", "They are"] : ["choice", "It is"];
+  const text = `This model runs without your ${choices} under ${listed(labels)}. ${they} kept in case you change back.`;
+  return h("p", { class: "notice", role: "status" }, text);
 }

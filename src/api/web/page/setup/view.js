@@ -1,19 +1,20 @@
-// A dataset, and the form that runs a job on it. `?from=JOB` starts from that job's choices, and `?row=` shows a row.
+// A dataset, and the form that runs a job on it. `?row=` shows a row, and opening.js says what `?from=` and
+// `?draft=` do.
 
 import { ApiError, call, request, submitJob } from "../lib/api.js";
 import { catalogue } from "../lib/catalogue.js";
-import { button, card, fill, h } from "../lib/dom.js";
+import { button, card, fill, h, remember } from "../lib/dom.js";
 import { counted, datasetName, when } from "../lib/format.js";
 import { actionButton, attempt, warningNotice, whileBusy } from "../lib/notices.js";
 import { inPageWords, optionsNamedIn } from "../lib/wording.js";
-import { Draft } from "./draft.js";
 import { optionForm } from "./form.js";
+import { openDraft, owns } from "./opening.js";
 import { likelyPeriod, periodOffer } from "./panel.js";
-import { carriedChoices, preparingControls } from "./preparing.js";
+import { preparingControls } from "./preparing.js";
 import { preview } from "./preview.js";
 import { describeReading, readingControls } from "./reading.js";
 import { remedies } from "./remedies.js";
-import { roleList, strandedNotices } from "./roles.js";
+import { roleList, setAsideNotice, strandedNotices } from "./roles.js";
 
 /** The page looks at this many cells of the first rows, to notice a panel and to suggest names. */
 const SAMPLED_CELLS = 40_000;
@@ -22,16 +23,17 @@ const SAMPLED_CELLS = 40_000;
  * @param {Visit} visit
  * @returns {Promise<View>}
  */
-export async function setupView({ id, query, signal }) {
-  const from = query.get("from");
-  /** @type {[Dataset, List<Dataset>, Job | undefined]} */
-  const [dataset, others, earlier] = await Promise.all([
+export async function setupView(visit) {
+  const { id, query, signal } = visit;
+  /** @type {[Dataset, List<Dataset>, import("./opening.js").Caller]} */
+  const [dataset, others, me] = await Promise.all([
     call(`datasets/${id}`, { signal }),
     call("datasets", { query: { limit: 100 }, signal }),
-    from ? call(`jobs/${encodeURIComponent(from)}`, { signal }) : undefined,
+    call("me", { signal }),
   ]);
-  const draft = new Draft(dataset, carriedChoices.get(id) ?? earlier?.spec);
-  carriedChoices.delete(id);
+  const opened = await openDraft(dataset, others.items, me, visit);
+  const { draft } = opened;
+  const isOwn = owns(me, dataset);
   const limit = Math.ceil(SAMPLED_CELLS / dataset.columns.length);
   /** @type {RowsPage} */
   const sample = await call(`datasets/${id}/rows`, { query: { limit }, signal });
@@ -40,14 +42,14 @@ export async function setupView({ id, query, signal }) {
     const at = sample.columns.indexOf(column ?? "");
     return [...new Set(sample.rows.map((row, index) => String(at < 0 ? index + 1 : (row[at] ?? ""))))];
   };
-  const preparing = preparingControls(draft, namesIn, signal);
+  const preparing = preparingControls(opened, isOwn, namesIn, signal);
   const rows = preview(
     dataset,
     (column) => draft.roleOf(column),
     (cell) => preparing.tryStep({ set: [cell] }, cell.row),
     signal,
   );
-  const reading = readingControls(dataset, preparing.tryStep, signal);
+  const reading = readingControls(opened, isOwn, preparing.tryStep, signal);
   const sources = { datasets: references(dataset, others.items, draft.settings().reference), namesIn };
   const means = { draft, edit: rows.edit, derive: preparing.derive, endAt: reading.endAt };
 
@@ -69,8 +71,11 @@ export async function setupView({ id, query, signal }) {
   const size = `${counted(dataset.rows, "row")}, ${counted(dataset.columns.length, "column")}`;
   const about = h("p", { class: "muted" }, `${size}. Read as ${describeReading(dataset.read_as)}.`);
   const errors = h("div");
+  const form = jobForm(opened, means, sources, likelyPeriod(dataset, sample.rows), rows.tint, signal);
+  const file = h("div", { class: "actions file" }, reading.sheet, reading.corrected);
   const content = [
-    h("div", { class: "heading" }, h("div", {}, h("h1", {}, datasetName(dataset)), about), reading.sheet),
+    h("div", { class: "heading" }, h("div", {}, h("h1", {}, datasetName(dataset)), about), file),
+    opened.notices(form.apply),
     reading.offer,
     dataset.warnings.filter(({ code }) => code !== "likely_layout").map(notice),
     reading.status,
@@ -80,15 +85,15 @@ export async function setupView({ id, query, signal }) {
       h(
         "p",
         { class: "muted" },
-        from ? "To ask “what if”, click a cell, change it and run again." : "Click a cell to change it.",
+        opened.earlier ? "To ask “what if”, click a cell, change it and run again." : "Click a cell to change it.",
       ),
       rows.element,
       preparing.controls,
       reading.others,
     ),
-    jobForm(means, sources, likelyPeriod(dataset, sample.rows), rows.tint, signal),
+    form.content,
     errors,
-    actionButton("Delete this data", errors, remove, "small danger"),
+    (isOwn || me.admin) && actionButton("Delete this data", errors, remove, "small danger"),
   ];
   await rows.show(Number(query.get("row")) || 1);
   return { title: datasetName(dataset), content };
@@ -112,17 +117,17 @@ function references(dataset, recent, earlier) {
 }
 
 /**
+ * @param {import("./opening.js").Opened} opened
  * @param {Omit<import("./remedies.js").Means, "apply">} means
  * @param {import("./controls.js").Sources} sources
  * @param {ReturnType<typeof likelyPeriod>} period
  * @param {() => void} tint Shows the roles in the table above.
  * @param {AbortSignal} signal
  */
-function jobForm(means, sources, period, tint, signal) {
-  const { draft } = means;
+function jobForm({ draft, earlier, keep }, means, sources, period, tint, signal) {
   const [stranded, conflicts, errors, ways] = [h("div"), h("div", { role: "status" }), h("div"), h("div")];
-  const options = optionForm(draft, sources, refresh);
-  const roles = roleList(draft, refresh);
+  const options = optionForm(draft, sources, changed);
+  const roles = roleList(draft, changed);
   const offer =
     period &&
     periodOffer(period, (changes) => apply(() => Object.entries(changes).forEach((change) => draft.enter(...change))));
@@ -135,17 +140,22 @@ function jobForm(means, sources, period, tint, signal) {
     options.refresh();
     options.pointAt(conflict ? [conflict.option] : []);
     if (offer) offer.hidden = Boolean(settings.period);
-    fill(stranded, strandedNotices(draft, apply));
+    fill(stranded, strandedNotices(draft, apply), setAsideNotice(draft));
     fill(conflicts, conflict && h("p", { class: "notice" }, inPageWords(conflict.reason)));
     fill(errors);
     fill(ways);
+  }
+
+  function changed() {
+    keep();
+    refresh();
   }
 
   /** @param {() => void} change Made by a notice's button, which then goes and hands the keyboard on. */
   function apply(change) {
     change();
     options.forget();
-    refresh();
+    changed();
     options.front.querySelector("select")?.focus({ preventScroll: true });
   }
 
@@ -158,9 +168,10 @@ function jobForm(means, sources, period, tint, signal) {
     if (!draft.recordsWithRoles() && (settings.inputs.length === 0 || settings.outputs.length === 0)) {
       throw new Error("Mark at least one input and one output.");
     }
+    keep();
     fill(conflicts);
     fill(ways);
-    const job = await submitJob(draft.spec(), signal).catch(async (error) => {
+    const job = await submitJob({ ...draft.spec(), ...draft.labels() }, signal).catch(async (error) => {
       if (error instanceof ApiError) {
         const { detail, errors = [] } = error.problem;
         options.pointAt([...errors.flatMap(({ field }) => field?.split(/\W/)[0] ?? []), ...optionsNamedIn(detail)]);
@@ -168,10 +179,10 @@ function jobForm(means, sources, period, tint, signal) {
       }
       throw error;
     });
-    const before = new URLSearchParams(location.hash.split("?")[1]).get("from");
-    // So that going back finds these choices.
-    history.replaceState(null, "", `#/datasets/${draft.dataset.id}?from=${job.id}`);
-    location.hash = `#/jobs/${job.id}${before ? `?before=${before}` : ""}`;
+    keep(true);
+    // After Back, the next run is compared with this one.
+    remember({ from: job.id });
+    location.hash = `#/jobs/${job.id}${earlier ? `?before=${earlier.id}` : ""}`;
   }
 
   /** @param {SubmitEvent} event */
@@ -182,7 +193,7 @@ function jobForm(means, sources, period, tint, signal) {
 
   const runButton = h("button", { class: "button primary large" }, "Run");
   refresh();
-  return [
+  const content = [
     offer,
     h(
       "form",
@@ -191,4 +202,5 @@ function jobForm(means, sources, period, tint, signal) {
       card("Model", options.front, stranded, options.folds, conflicts, errors, ways, runButton),
     ),
   ];
+  return { content, apply };
 }
