@@ -1,21 +1,17 @@
 // The service's public API. EventSource, images and links cannot send a bearer token, so events,
 // plots and downloads are fetched like everything else.
 
-const TOKEN_KEY = "hullmark-token";
+import { pause, whenReachable } from "./connection.js";
+import { token } from "./token.js";
+
+export { token };
+
 const RECONNECT_MS = 1000;
 /** Seconds. A job as quick as this goes straight to its results. */
 const BRIEF_WAIT = 0.4;
 const UNREACHABLE = { code: "unreachable", detail: "The service does not answer. Check that it is running." };
-
-export const token = {
-  get: () => sessionStorage.getItem(TOKEN_KEY) ?? localStorage.getItem(TOKEN_KEY),
-  /**
-   * @param {string} value
-   * @param {boolean} lasting Whether it outlives the tab.
-   */
-  set: (value, lasting) => (lasting ? localStorage : sessionStorage).setItem(TOKEN_KEY, value),
-  clear: () => [sessionStorage, localStorage].forEach((storage) => storage.removeItem(TOKEN_KEY)),
-};
+/** What a proxy answers for a service that is not there. */
+const GATEWAY_STATUSES = [502, 503, 504];
 
 /** A refusal, with the service's problem document. */
 export class ApiError extends Error {
@@ -60,31 +56,67 @@ function refusal(status, body) {
   } catch {
     // A proxy answered in the service's place.
   }
+  if (GATEWAY_STATUSES.includes(status)) return new ApiError(UNREACHABLE);
   return new ApiError({ code: "unexpected", detail: `The service answered with status ${status}.` });
 }
 
 /** @typedef {{ method?: string, query?: Query, json?: object, signal?: AbortSignal }} Options */
 
 /**
+ * Sends a request and reads its answer. While the service is away, a request that only reads for a view waits for it.
+ * Any other fails, as it must not take effect long after the user has given up.
+ * @template Answer
+ * @param {string} path
+ * @param {Options} options
+ * @param {(response: Response) => Answer | Promise<Answer>} read
+ * @returns {Promise<Answer>}
+ */
+async function exchange(path, { method = "GET", query, json, signal: view }, read) {
+  const headers = { ...authorization(), ...(json && { "Content-Type": "application/json" }) };
+  const body = json && JSON.stringify(json);
+  const signal = AbortSignal.any(view ? [view, token.signal()] : [token.signal()]);
+  for (let failures = 1; ; failures++) {
+    try {
+      const response = await fetch(address(path, query), { method, headers, body, signal });
+      if (!response.ok) throw refusal(response.status, await response.text());
+      return await read(response);
+    } catch (error) {
+      signal.throwIfAborted();
+      if (!isUnreachable(error)) throw error;
+    }
+    const wasAway = whenReachable();
+    // If the service is there and the request fails again, then the fault is this request's own.
+    if (method !== "GET" || !view || (!(await wasAway) && failures > 1)) throw new ApiError(UNREACHABLE);
+  }
+}
+
+/** @param {unknown} error Fetch reports a failure of the network as a TypeError. */
+const isUnreachable = (error) =>
+  error instanceof TypeError || (error instanceof ApiError && error.problem.code === UNREACHABLE.code);
+
+/**
  * @param {string} path
  * @param {Options} [options]
  */
-export async function request(path, { method, query, json, signal } = {}) {
-  const headers = { ...authorization(), ...(json && { "Content-Type": "application/json" }) };
-  const body = json && JSON.stringify(json);
-  const response = await fetch(address(path, query), { method, headers, body, signal }).catch((error) => {
-    throw isAbort(error) ? error : new ApiError(UNREACHABLE);
-  });
-  if (!response.ok) throw refusal(response.status, await response.text());
-  return response;
-}
+export const request = (path, options = {}) => exchange(path, options, (response) => response);
 
 /**
  * @param {string} path
  * @param {Options} [options]
  * @returns {Promise<any>}
  */
-export const call = async (path, options) => (await request(path, options)).json();
+export const call = (path, options = {}) => exchange(path, options, (response) => response.json());
+
+/**
+ * A job may be shared while its dataset is not.
+ * @param {string} id
+ * @param {AbortSignal} signal
+ * @returns {Promise<Dataset | undefined>}
+ */
+export const datasetIfReadable = (id, signal) =>
+  call(`datasets/${encodeURIComponent(id)}`, { signal }).catch((error) => {
+    if (isAbort(error)) throw error;
+  });
 
 /**
  * @param {Spec} spec
@@ -104,6 +136,7 @@ export const submitJob = (spec, signal) =>
  */
 export function upload(files, options, report, signal) {
   return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
     const xhr = new XMLHttpRequest();
     xhr.open("POST", address("datasets", options));
     for (const [name, value] of Object.entries(authorization())) xhr.setRequestHeader(name, value);
@@ -127,7 +160,7 @@ export function upload(files, options, report, signal) {
  * @param {string} name
  */
 export async function download(path, query, name) {
-  const url = URL.createObjectURL(await (await request(path, { query })).blob());
+  const url = URL.createObjectURL(await exchange(path, { query }, (response) => response.blob()));
   Object.assign(document.createElement("a"), { href: url, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(url), 60_000);
 }
@@ -148,9 +181,9 @@ export async function follow(id, report, signal) {
       }
     } catch (error) {
       const isPassing = !(error instanceof ApiError) || ["unreachable", "unexpected"].includes(error.problem.code);
-      if (signal.aborted || !isPassing) throw error;
+      if (isAbort(error) || !isPassing) throw error;
     }
-    await new Promise((resolve) => setTimeout(resolve, RECONNECT_MS));
+    if (!(await whenReachable())) await pause(RECONNECT_MS);
   }
 }
 

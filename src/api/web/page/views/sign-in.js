@@ -9,7 +9,7 @@ import { field, h } from "../lib/dom.js";
  */
 export function signInView(resume) {
   const wasRefused = token.get() !== null;
-  token.clear();
+  token.discard();
   const secret = h("input", { type: "password", required: true, autofocus: true, pattern: "\\s*[!-~]+\\s*" });
   const lasting = h("input", { type: "checkbox" });
 
