@@ -14,7 +14,7 @@ const MAX_HISTORY_FIELDS = 5;
  * @param {Unit} unit
  * @param {(unit: Unit, label: string) => Child} link
  */
-export async function history(result, unit, link) {
+export async function unitHistory(result, unit, link) {
   const { main, measures } = result;
   const [{ units }, { groups }] = await Promise.all([result.units({ id: unit.id }), result.summary("period")]);
   if (units.length < 2) return undefined;

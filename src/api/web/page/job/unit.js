@@ -4,8 +4,9 @@ import { call, isAbort } from "../lib/api.js";
 import { button, fill, h, remember, table, td, th, tiles, tr } from "../lib/dom.js";
 import { amount, cell, number, percent, score, words } from "../lib/format.js";
 import { badge, problemNotice } from "../lib/notices.js";
+import { addressQuery, registerOverlay } from "../lib/places.js";
 import { modelName } from "../lib/wording.js";
-import { history } from "./history.js";
+import { unitHistory } from "./history.js";
 import { nameOf, shown } from "./result.js";
 import { roleSummary } from "./roles.js";
 import { targetTable, TOLERANCE } from "./targets.js";
@@ -28,14 +29,32 @@ const STATUSES = {
 
 /**
  * @param {Result} result
- * @param {string} title The job's.
+ * @param {() => string} title The job's.
  */
 export function unitDialog(result, title) {
   const { job, spec, signal } = result;
   const element = h("dialog", { "aria-labelledby": "unit-name", closedby: "any" });
-  element.addEventListener("close", () => signal.aborted || remember({ unit: null, window: null }));
+  element.addEventListener("close", leaveAddress);
+  registerOverlay(["unit", "window"], followAddress, signal);
   addEventListener("beforeprint", () => element.open && fitToPaper(element), { signal });
   let asked = 0;
+
+  /** @param {URLSearchParams} query */
+  function followAddress(query) {
+    if (query.has("unit")) {
+      open({ row: Number(query.get("unit")) }, query.get("window"));
+    } else if (element.open) {
+      asked++;
+      element.close();
+    }
+  }
+
+  /** Closing does what Back would, unless the user came straight to the unit and Back would leave the job. */
+  function leaveAddress() {
+    if (signal.aborted || element.open || !addressQuery().has("unit")) return;
+    if (history.state?.isOverJob) history.back();
+    else remember({ unit: null, window: null });
+  }
 
   /**
    * @param {string} label
@@ -92,14 +111,14 @@ export function unitDialog(result, title) {
     const peers = (unit.peers ?? []).toSorted((one, other) => other.weight - one.weight);
     const [own, past, ...peerCells] = await Promise.all([
       cellsOf(spec.dataset, unit.row),
-      result.has("period") && history(result, unit, link),
+      result.has("period") && unitHistory(result, unit, link),
       ...peers.map((peer) => cellsOf(spec.reference ?? spec.dataset, peer.row)),
     ]);
     // The rows of a reference dataset have no results here.
     /** @param {Peer} peer */
     const peerName = (peer) => (spec.reference ? peer.id : link({ ...peer, window: unit.window }, nameOf(peer)));
     const content = [
-      h("div", { class: "printed" }, h("p", { class: "muted" }, `${title} · ${modelName(spec)}`), roleSummary(spec)),
+      h("div", { class: "printed" }, h("p", { class: "muted" }, `${title()} · ${modelName(spec)}`), roleSummary(spec)),
       unit.status !== "ok" && h("p", { class: "notice" }, STATUSES[unit.status]),
       scoreTiles(result, unit),
       unit.targets && [h("h3", {}, "Targets"), targetTable("Targets", spec, own, unit.targets)],
@@ -138,12 +157,14 @@ export function unitDialog(result, title) {
       close,
     );
     fill(element, h("div", { class: "heading" }, h("h2", { id: "unit-name" }, name), actions), content);
-    remember({ unit: unit?.row, window });
+    // One entry in the history serves every unit that is reached from this one, so one Back closes the view.
+    if (unit && !addressQuery().has("unit")) history.pushState({ ...history.state, isOverJob: true }, "");
+    if (unit) remember({ unit: unit.row, window });
     if (!element.open) element.showModal();
     close.focus();
   }
 
-  return { element, link, linkByName, open };
+  return { element, link, linkByName, followAddress };
 }
 
 /**

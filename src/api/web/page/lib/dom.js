@@ -102,6 +102,22 @@ export function suggest(input, values) {
   input.addEventListener("focus", () => list.replaceChildren(...values().map((value) => h("option", { value }))));
 }
 
+const TYPING_DELAY_MS = 200;
+
+/**
+ * Acts on an input once the user pauses.
+ * @param {HTMLElement} input
+ * @param {() => unknown} act
+ * @param {AbortSignal} signal
+ */
+export function whenTyped(input, act, signal) {
+  let timer = 0;
+  input.addEventListener("input", () => {
+    clearTimeout(timer);
+    timer = setTimeout(() => signal.aborted || act(), TYPING_DELAY_MS);
+  });
+}
+
 /**
  * Makes these an element's children. Those that it has already are not moved, so they keep the keyboard.
  * @param {Element} element
@@ -241,5 +257,5 @@ export function remember(changes) {
     query.delete(key);
     for (const item of [value].flat()) if (item) query.append(key, String(item));
   }
-  history.replaceState(null, "", query.size ? `${path}?${query}` : path);
+  history.replaceState(history.state, "", query.size ? `${path}?${query}` : path);
 }
