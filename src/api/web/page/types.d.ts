@@ -6,8 +6,11 @@ type Scalar = string | number | boolean;
 type Query = Record<string, Scalar | string[] | null | undefined>;
 type List<Item> = { items: Item[]; next: string | null };
 
-/** What a view is given: the parts of its address, and a signal that fires when the user leaves. */
-type Visit = { id: string; query: URLSearchParams; signal: AbortSignal };
+/**
+ * What a view is given: the parts of its address, a memory that it finds again after Back, and a signal that fires when
+ * the user leaves.
+ */
+type Visit = { id: string; query: URLSearchParams; memory: Record<string, unknown>; signal: AbortSignal };
 type View = { title: string; content: Child };
 type Child = Node | string | false | null | undefined | Child[];
 
@@ -17,11 +20,39 @@ type Problem = { code: string; detail: string; errors?: Place[] };
 
 type Column = { name: string; kind: string; min?: number | null; max?: number | null; missing: number; holds?: string };
 
-interface Dataset {
+type Me = { name: string | null; admin: boolean; stored_bytes: number; max_stored_bytes: number | null };
+
+/** What jobs and datasets have in common. */
+interface Item {
   id: string;
   name: string | null;
+  owner: string | null;
   shared: boolean;
+  tags: string[];
+  note: string | null;
   created_at: string;
+}
+
+/** How the page treats jobs, or datasets. */
+interface Kind<Listed extends Item> {
+  /** In the API, and in the page's addresses. */
+  path: "jobs" | "datasets";
+  title: string;
+  noun: string;
+  /** What a search looks through. */
+  searched: string;
+  statuses: string[];
+  /** What sharing one reveals. */
+  sharing: string;
+  nameOf: (item: Listed) => string;
+  about: (item: Listed) => string;
+  isChanging: (item: Listed) => boolean;
+  /** The list's columns that only this kind has. */
+  headers: () => Child;
+  cells: (item: Listed) => Child;
+}
+
+interface Dataset extends Item {
   rows: number;
   columns: Column[];
   id_column: string | null;
@@ -138,13 +169,12 @@ interface Summary {
   max_efficiency: number | null;
 }
 
-interface Job {
-  id: string;
-  owner: string | null;
+interface Job extends Item {
+  /** The service gives this in lists only. */
+  dataset_name?: string;
   status: "queued" | "running" | "succeeded" | "failed" | "cancelled";
   spec: Spec;
   queue_position: number | null;
-  created_at: string;
   started_at: string | null;
   finished_at: string | null;
   progress: { step: string; done: number; total: number; lps: number; frontier_size: number } | null;
@@ -203,6 +233,7 @@ interface TablePage {
 }
 
 interface ComparedScores {
+  compared: "score" | "efficiency";
   differing: number;
   max_difference: number;
   matched: number;
@@ -222,4 +253,13 @@ interface ComparedJob {
   scores: ComparedScores | null;
 }
 
-type Comparison = { frontiers_agree: boolean; jobs: ComparedJob[] };
+interface Comparison {
+  frontiers_agree: boolean;
+  jobs: ComparedJob[];
+  rank_correlations: (number | null)[][];
+  notes: string[];
+}
+
+/** It also has `efficiency_1`, `rank_1` and so on, and the figures across the jobs. */
+type ComparedUnit = { id: string; period?: string | null } & Record<string, any>;
+type ComparedUnits = { total: number; jobs: { id: string; label: string }[]; notes: string[]; units: ComparedUnit[] };

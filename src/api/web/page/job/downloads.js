@@ -6,7 +6,7 @@ import { actionButton } from "../lib/notices.js";
 
 /**
  * @param {Job} job
- * @param {string} stem What the files' names start with.
+ * @param {() => string} stem What the files' names start with, which a new name changes.
  * @param {Element} errors
  */
 export function downloads({ id, spec }, stem, errors) {
@@ -18,11 +18,11 @@ export function downloads({ id, spec }, stem, errors) {
   const offer = (label, format) => {
     // Without the mark, Excel takes UTF-8 for a legacy code page.
     const query = { format, bom: format === "csv" && part === "results" ? true : null };
-    return actionButton(label, errors, () => download(`jobs/${id}/${part}`, query, `${stem}-${part}.${format}`));
+    return actionButton(label, errors, () => download(`jobs/${id}/${part}`, query, `${stem()}-${part}.${format}`));
   };
   if (part === "frontier") return [offer("JSON", "json"), offer("CSV", "csv")];
 
-  const saveReport = () => download(`jobs/${id}/report`, {}, `${stem}-report.html`);
+  const saveReport = () => download(`jobs/${id}/report`, {}, `${stem()}-report.html`);
   const items = [
     offer("Excel workbook", "xlsx"),
     offer("CSV", "csv"),
@@ -30,7 +30,7 @@ export function downloads({ id, spec }, stem, errors) {
     offer("JSON", "json"),
     actionButton("Report as HTML", errors, saveReport),
     spec.proof === true &&
-      actionButton("Proof for an auditor", errors, () => download(`jobs/${id}/proof`, {}, `${stem}-proof.zip`)),
+      actionButton("Proof for an auditor", errors, () => download(`jobs/${id}/proof`, {}, `${stem()}-proof.zip`)),
   ];
   // A link cannot send a token.
   const report = token.get()

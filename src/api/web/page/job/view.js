@@ -1,9 +1,13 @@
 // A job: its progress while it runs, then its results or the reason that it has none.
 // `?before=JOB` names the job that it was changed from.
 
-import { ApiError, call, follow, hasEnded, isAbort, request, submitJob } from "../lib/api.js";
+import { deleteButton } from "../items/deleting.js";
+import { itemDetails } from "../items/details.js";
+import { JOBS } from "../items/kinds.js";
+import { account } from "../lib/account.js";
+import { ApiError, call, datasetIfReadable, follow, hasEnded, isAbort, submitJob } from "../lib/api.js";
 import { fill, fold, h, tiles } from "../lib/dom.js";
-import { counted, datasetName, duration, number, when } from "../lib/format.js";
+import { counted, duration, number, when } from "../lib/format.js";
 import { actionButton, attempt, badge, problemNotice, warningNotice } from "../lib/notices.js";
 import { modelName } from "../lib/wording.js";
 import { curlCard } from "./curl.js";
@@ -25,11 +29,9 @@ import { unitsCard } from "./units.js";
 export async function jobView({ id, query, signal }) {
   /** @type {Job} */
   const job = await call(`jobs/${id}`, { signal });
-  /** @type {Dataset | undefined} A job may be shared while its dataset is not. */
-  const dataset = await call(`datasets/${job.spec.dataset}`, { signal }).catch((error) => {
-    if (isAbort(error)) throw error;
-  });
-  const title = job.spec.name ?? (dataset ? datasetName(dataset) : "Job");
+  const dataset = await datasetIfReadable(job.spec.dataset, signal);
+  job.dataset_name = dataset?.name ?? undefined;
+  const title = () => JOBS.nameOf(job);
   const [state, actions] = [h("span", { role: "status" }), h("div", { class: "actions" })];
   const [errors, body, overlay] = [h("div"), h("div"), h("div", { class: "overlay" })];
 
@@ -39,7 +41,9 @@ export async function jobView({ id, query, signal }) {
   /** @param {Suggestion} suggestion */
   function rerunButton({ label, spec }) {
     const rerun = async () => {
-      const { id: next } = await submitJob(spec, signal);
+      // Sharing is a choice made for each job, and a colleague's title is theirs.
+      const name = account.owns(job) ? job.spec.name : undefined;
+      const { id: next } = await submitJob({ ...spec, name, shared: false }, signal);
       location.hash = `#/jobs/${next}?before=${id}`;
     };
     return actionButton(label, errors, rerun, "small");
@@ -51,28 +55,25 @@ export async function jobView({ id, query, signal }) {
     return warningNotice(warning, remedy && rerunButton(remedy));
   }
 
-  /**
-   * @param {Job} ended
-   * @returns {Promise<Child>}
-   */
-  async function scoredParts(ended) {
+  /** @returns {Promise<Child>} */
+  async function scoredParts() {
     const [result, found] = await Promise.all([
-      Result.load(ended, dataset, signal),
+      Result.load(job, dataset, signal),
       call(`jobs/${id}/findings`, { signal }),
     ]);
     const dialog = unitDialog(result, title);
     findings = found.findings;
     result.linkTo = dialog.linkByName;
     fill(overlay, dialog.element);
-    if (query.has("unit")) dialog.open({ row: Number(query.get("unit")) }, query.get("window"));
+    dialog.followAddress(query);
     const placed = [...findings.map(({ plot }) => plot), ...SOLVER_PLOTS];
     return [
       findingCards(result, findings, rerunButton),
       summariesCard(result, query),
       unitsCard(result, query, dialog.link),
       plotGrid(
-        ended,
-        plotsOf(ended, dataset).filter((name) => !placed.includes(name)),
+        job,
+        plotsOf(job, dataset).filter((name) => !placed.includes(name)),
         signal,
       ),
       furtherTables(
@@ -82,47 +83,40 @@ export async function jobView({ id, query, signal }) {
     ];
   }
 
-  /** @param {Job} ended */
-  async function showEnd(ended) {
-    const succeeded = ended.status === "succeeded";
+  async function showEnd() {
+    const succeeded = job.status === "succeeded";
     const parts =
       succeeded &&
-      (ended.spec.detail === "frontier"
-        ? frontierParts(ended, dataset, signal)
-        : await scoredParts(ended).catch((error) => {
+      (job.spec.detail === "frontier"
+        ? frontierParts(job, dataset, signal)
+        : await scoredParts().catch((error) => {
             if (isAbort(error)) throw error;
             return problemNotice(error);
           }));
     const before = query.get("before");
-    fill(state, badge(ended.status));
+    fill(state, badge(job.status));
     fill(
       actions,
       succeeded &&
         before &&
         h("a", { class: "button", href: `#/compare/${before},${id}` }, "Compare with the last run"),
       dataset && h("a", { class: "button", href: `#/datasets/${dataset.id}?from=${id}` }, "Change and rerun"),
-      succeeded && downloads(ended, fileStem(ended, dataset), errors),
+      succeeded && downloads(job, () => fileStem(job, dataset), errors),
     );
     fill(
       body,
-      ended.status === "failed" && ended.error && problemNotice(new ApiError(ended.error)),
-      ended.status === "cancelled" && h("p", { class: "card" }, "This job was cancelled before it had results."),
-      ended.warnings.map(notice),
+      job.status === "failed" && job.error && problemNotice(new ApiError(job.error)),
+      job.status === "cancelled" && h("p", { class: "card" }, "This job was cancelled before it had results."),
+      job.warnings.map(notice),
       parts,
-      succeeded && fold("How it was solved", () => [effortTiles(ended), plotGrid(ended, SOLVER_PLOTS, signal)]),
-      curlCard(ended, dataset),
-      h("div", { class: "actions" }, actionButton("Delete this job", errors, remove, "small danger")),
+      succeeded && fold("How it was solved", () => [effortTiles(job), plotGrid(job, SOLVER_PLOTS, signal)]),
+      curlCard(job, dataset),
+      deleteButton(JOBS, job, signal),
     );
   }
 
-  async function remove() {
-    if (!confirm("Delete this job and its results?")) return;
-    await request(`jobs/${id}`, { method: "DELETE" });
-    location.replace("#/jobs");
-  }
-
   if (hasEnded(job)) {
-    await showEnd(job);
+    await showEnd();
   } else {
     const progress = progressCard();
     /** @param {Job} latest */
@@ -133,15 +127,21 @@ export async function jobView({ id, query, signal }) {
     showProgress(job);
     fill(
       actions,
-      actionButton("Cancel", errors, () => call(`jobs/${id}/cancel`, { method: "POST" }), "danger"),
+      account.mayChange(job) &&
+        actionButton("Cancel", errors, () => call(`jobs/${id}/cancel`, { method: "POST" }), "danger"),
     );
     fill(body, job.warnings.map(notice), progress.element);
-    attempt(errors, async () => showEnd(await follow(id, showProgress, signal)));
+    attempt(errors, async () => {
+      Object.assign(job, await follow(id, showProgress, signal));
+      account.refresh(signal);
+      await showEnd();
+    });
   }
 
   const about = h("p", { class: "muted" }, state, ` ${modelName(job.spec)} · ${when(job.created_at)}`);
-  const heading = h("div", { class: "heading" }, h("div", {}, h("h1", {}, title), about), actions);
-  return { title, content: [heading, roleSummary(job.spec), errors, body, overlay] };
+  const details = itemDetails(JOBS, job, signal);
+  const heading = h("div", { class: "heading" }, h("div", {}, details.title, about), actions);
+  return { title: title(), content: [heading, details.element, roleSummary(job.spec), errors, body, overlay] };
 }
 
 /**

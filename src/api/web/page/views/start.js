@@ -1,6 +1,7 @@
 // The first view: files to drop, the sample, or data that is here already.
 
-import { call, token } from "../lib/api.js";
+import { account } from "../lib/account.js";
+import { call } from "../lib/api.js";
 import { card, fill, h, table, td, th } from "../lib/dom.js";
 import { datasetName, number, when } from "../lib/format.js";
 import { actionButton } from "../lib/notices.js";
@@ -66,10 +67,19 @@ export async function startView({ signal }) {
         "Data Envelopment Analysis gives every branch, school or farm a score, peers to learn from and targets.",
       ),
     ),
-    dropZone(take, samples, token.get() && h("label", { class: "check muted" }, shared, "Let the team read this data")),
+    dropZone(
+      take,
+      samples,
+      account.name() && h("label", { class: "check muted" }, shared, "Let the team read this data"),
+    ),
     status,
     retry,
-    recent.items.length > 0 && card("Recent data", recentTable(recent.items)),
+    recent.items.length > 0 &&
+      card(
+        "Recent data",
+        recentTable(recent.items),
+        h("div", { class: "pager" }, h("a", { href: "#/datasets" }, "See all")),
+      ),
   ];
   return { title: "New analysis", content };
 }
