@@ -1,6 +1,19 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { choose, chooseFile, download, hullmark, mark, onPage, plotsShown, press, run, unfold } from "./harness.js";
+import {
+  choose,
+  chooseFile,
+  download,
+  fitsScreen,
+  hullmark,
+  mark,
+  onPage,
+  plotsShown,
+  press,
+  run,
+  tick,
+  unfold,
+} from "./harness.js";
 
 const SAMPLE = ["run", "examples/branches.csv", "--inputs", "staff,rent", "--outputs", "loans,deposits"];
 /** With one input and one output, Hull needs half its staff to do as well as York. */
@@ -98,28 +111,26 @@ test(
   "a job can be changed and rerun, and the two compared, on a narrow screen",
   onPage(
     async (page) => {
-      const fits = async () =>
-        assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), page.url());
       await press(page, "Try the sample");
       await page.getByLabel("Orientation").selectOption("output");
-      await fits();
+      await fitsScreen(page);
       await run(page);
       await plotsShown(page, "scores", "savings", "frontier", "peers");
-      await fits();
+      await fitsScreen(page);
       await page.getByRole("link", { name: "Change and rerun" }).click();
       assert.equal(await page.getByLabel("Orientation").inputValue(), "output");
       await page.getByLabel("Returns to scale", { exact: true }).selectOption("crs");
       await run(page);
 
       await page.getByRole("link", { name: "Jobs" }).click();
-      for (const index of [0, 1]) await page.getByRole("checkbox").nth(index).check();
-      await fits();
-      await press(page, "Compare two");
+      await tick(page, "all on this page");
+      await fitsScreen(page);
+      await press(page, "Compare");
       assert.match(
         await page.getByRole("group", { name: "Options that differ" }).innerText(),
         /Variable \(VRS\)\s+Constant \(CRS\)/,
       );
-      await fits();
+      await fitsScreen(page);
     },
     { width: 360, height: 740 },
   ),
