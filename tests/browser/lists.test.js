@@ -201,6 +201,22 @@ test(
 );
 
 test(
+  "Back finds the ticks again in a browser that has no keys for its history",
+  onPage(async (page, service) => {
+    const api = script(service);
+    await runMany(api, await api.store(SHOPS), 2, "run");
+    await page.addInitScript(() => (window.navigation = undefined));
+    await page.reload();
+    await link(page, "Jobs").click();
+    await tick(page, "run 2");
+    await link(page, "run 1").click();
+    await page.getByRole("heading", { name: "run 1" }).waitFor();
+    await page.goBack();
+    assert.ok(await page.getByLabel("Tick run 2").isChecked());
+  }),
+);
+
+test(
   "a unit that was opened by its address closes to its job",
   onPage(async (page, service) => {
     const api = script(service);

@@ -2,6 +2,10 @@
 
 declare function SwaggerUIBundle(options: object): unknown;
 
+interface Window {
+  navigation?: { currentEntry: { key: string } | null };
+}
+
 type Scalar = string | number | boolean;
 type Query = Record<string, Scalar | string[] | null | undefined>;
 type List<Item> = { items: Item[]; next: string | null };

@@ -257,5 +257,7 @@ export function remember(changes) {
     query.delete(key);
     for (const item of [value].flat()) if (item) query.append(key, String(item));
   }
-  history.replaceState(history.state, "", query.size ? `${path}?${query}` : path);
+  const hash = query.size ? `${path}?${query}` : path;
+  // Rewriting the address can undo a move that the user has just begun, so it is not done for nothing.
+  if (hash !== location.hash) history.replaceState(history.state, "", hash);
 }

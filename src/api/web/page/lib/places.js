@@ -5,17 +5,28 @@
 
 history.scrollRestoration = "manual";
 
-/** @type {Map<number, Place>} */
+/** @type {Map<string, Place>} */
 const places = new Map();
 /** @type {{ keys: string[], show: (query: URLSearchParams) => void, signal: AbortSignal } | undefined} */
 let overlay;
 
 export const addressQuery = () => new URLSearchParams(location.hash.split("?")[1]);
 
+/**
+ * Tells the current entry from the others. Marking an entry can undo a move that the user has just begun, so that is
+ * left to browsers which have no key of their own.
+ */
+function entryKey() {
+  const key = window.navigation?.currentEntry?.key;
+  if (key) return key;
+  if (!history.state?.key) history.replaceState({ ...history.state, key: String(Math.random()) }, "");
+  return history.state.key;
+}
+
 /** The place of the entry that is current, which starts at the top. */
 export function currentPlace() {
-  const key = history.state?.place ?? Math.random();
-  history.replaceState({ ...history.state, place: key }, "");
+  // An entry keeps its key when another view replaces it.
+  const key = entryKey() + location.hash.split("?")[0];
   const place = places.get(key) ?? { top: 0, link: null, memory: {} };
   places.set(key, place);
   return place;
