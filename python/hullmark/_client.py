@@ -101,7 +101,7 @@ class Client:
 
         Args:
             limit: At most this many; by default all.
-            filters: `search`, for words in the name, the note or the dataset's name; `tag`, one or a list that must
+            filters: `search`, for a text in the name, the note or the dataset's name; `tag`, one or a list that must
                 all be there; `owner`; `shared`; `status`; `dataset`; and `since` and `before`, each a date, which
                 stands for its midnight in UTC, or a time.
         """

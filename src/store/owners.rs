@@ -22,10 +22,11 @@ impl Store {
         if stored_bytes(transaction.db(), owner).await? <= limit {
             return Ok(());
         }
+        let (unit, bytes) = if limit < 1 << 20 { ("KiB", 1 << 10) } else { ("MiB", 1 << 20) };
         let detail = format!(
-            "With this, your data and results would take more than the {:.1} MiB that one person may store. Delete jobs or \
+            "With this, your data and results would take more than the {:.1} {unit} that one person may store. Delete jobs or \
              datasets that you no longer need.",
-            limit as f64 / f64::from(1 << 20)
+            limit as f64 / f64::from(bytes)
         );
         Err(Problem::new(Code::OwnerStorageFull, detail))
     }

@@ -118,7 +118,7 @@ impl Lineup {
             ),
             about(
                 &|at, job| is_by_name && job.has_names && job.known == 0 && follows_names(at),
-                "No unit of {jobs} matches one of an earlier job by name and period. Named units are never paired by row.",
+                "No unit of {jobs} matches one of an earlier job by name, and in a panel by period. Named units are never paired by row.",
             ),
             (!self.is_of_one_kind())
                 .then(|| "The jobs' scores are of different kinds, so only their ranks can be compared.".into()),

@@ -11,6 +11,7 @@ import { catalogue } from "./lib/catalogue.js";
 import { fill, h } from "./lib/dom.js";
 import { problemNotice } from "./lib/notices.js";
 import { currentPlace, forgetPlaces, notePlace, passToOverlay, returnTo } from "./lib/places.js";
+import { forgetDrafts } from "./setup/memory.js";
 import { setupView } from "./setup/view.js";
 import { datasetsView, jobsView } from "./views/lists.js";
 import { signInView } from "./views/sign-in.js";
@@ -100,6 +101,7 @@ token.followOtherTabs(() => {
 });
 signOut.addEventListener("click", () => {
   token.signOut();
+  forgetDrafts();
   startAfresh();
 });
 addEventListener("unauthorized", () => {

@@ -3,10 +3,9 @@
 import { account } from "../lib/account.js";
 import { call } from "../lib/api.js";
 import { button, checkbox, field, fill, h } from "../lib/dom.js";
+import { LABEL_LIMITS, faultOfTags, splitTags } from "../lib/labels.js";
 import { modal } from "../lib/modal.js";
 import { actionButton, badge } from "../lib/notices.js";
-
-const LIMITS = { name: 200, note: 2000, tags: 20, tag: 50 };
 
 /** @param {Item} item */
 export const sharedBadge = ({ shared }) => badge(shared ? "shared" : "private");
@@ -18,9 +17,6 @@ export const sharedBadge = ({ shared }) => badge(shared ? "shared" : "private");
  */
 export const tagLinks = ({ path }, { tags }) =>
   tags.map((tag) => h("a", { class: "tag", href: `#/${path}?${new URLSearchParams({ tag })}` }, tag));
-
-/** @param {string} text Tags with commas between them. */
-export const splitTags = (text) => text.split(",").flatMap((tag) => tag.trim() || []);
 
 /**
  * @param {Kind<any>} kind
@@ -42,9 +38,9 @@ async function change({ path }, item, changes, signal) {
  * @param {AbortSignal} signal
  */
 export function editDetails(kind, item, signal) {
-  const name = h("input", { value: item.name, maxlength: LIMITS.name });
+  const name = h("input", { value: item.name, maxlength: LABEL_LIMITS.name });
   const tags = h("input", { value: item.tags.join(", ") });
-  const note = h("textarea", { rows: 4, maxlength: LIMITS.note }, item.note);
+  const note = h("textarea", { rows: 4, maxlength: LABEL_LIMITS.note }, item.note);
   let { shared } = item;
 
   const entered = () => ({ name: name.value.trim(), tags: splitTags(tags.value), note: note.value.trim(), shared });
@@ -55,7 +51,8 @@ export function editDetails(kind, item, signal) {
     // Only what was edited is sent, so that a stale form cannot share again what was unshared elsewhere.
     const edited = Object.entries(entered()).filter(([key, value]) => String(value) !== String(initial[key]));
     const changes = Object.fromEntries(edited);
-    checkTags(entered().tags);
+    const fault = faultOfTags(entered().tags);
+    if (fault) throw new Error(fault);
     if (edited.length > 0) await change(kind, item, changes, signal);
   }
 
@@ -66,13 +63,6 @@ export function editDetails(kind, item, signal) {
     account.name() && checkbox("Shared with the team", shared, (checked) => (shared = checked), kind.sharing),
   ];
   return modal(`Edit this ${kind.noun}`, content, { label: "Save", work }, signal);
-}
-
-/** @param {string[]} tags */
-function checkTags(tags) {
-  if (tags.length > LIMITS.tags) throw new Error(`Give at most ${LIMITS.tags} tags. These are ${tags.length}.`);
-  const long = tags.find((tag) => [...tag].length > LIMITS.tag);
-  if (long) throw new Error(`A tag may have ${LIMITS.tag} characters, and "${long}" has more.`);
 }
 
 /**

@@ -2,9 +2,9 @@
 
 import { account } from "../lib/account.js";
 import { button, field, h, remember, select, suggest, whenTyped } from "../lib/dom.js";
+import { splitTags } from "../lib/labels.js";
 import { words } from "../lib/format.js";
 import { addressQuery } from "../lib/places.js";
-import { splitTags } from "./details.js";
 
 const MAX_SEARCH_LENGTH = 200;
 const KEYS = ["search", "tag", "owner", "shared", "status", "dataset", "from", "to"];

@@ -73,7 +73,7 @@ export function resultTable(result, name, { size, by, loaded }) {
   const saves = FORMATS.map(([text, format]) => {
     // Without the mark, Excel takes UTF-8 for a legacy code page.
     const options = format === "csv" ? { labels: true, bom: true } : {};
-    const file = `${result.stem}-${name}${by ? `-by-${by}` : ""}.${format}`;
+    const file = `${result.stem}-${name}${by ? `-by-${by.replace(/^data\./, "")}` : ""}.${format}`;
     return actionButton(text, errors, () => download(path, { by, sort, format, ...options }, file));
   });
   pages.actions.prepend(dropDown("Save", saves, "small quiet", `Save the table: ${label}`));

@@ -1,9 +1,8 @@
 // A job's tags and note. They say nothing about the analysis, so the catalogue has no options for them.
 
 import { field, h } from "../lib/dom.js";
+import { LABEL_LIMITS, faultOfTags, splitTags } from "../lib/labels.js";
 import { JOB_LABELS } from "../lib/wording.js";
-
-const [MAX_TAGS, MAX_TAG_LENGTH, MAX_NOTE_LENGTH] = [20, 50, 2000];
 
 /** @typedef {(value: any, report: import("./inputs.js").Report) => HTMLElement} LabelControl */
 
@@ -13,11 +12,8 @@ function tagsControl(value, report) {
 
   /** @returns {string[]} */
   function read() {
-    const tags = [...new Set(input.value.split(",").map((tag) => tag.trim()))].filter(Boolean);
-    const isFit = tags.length <= MAX_TAGS && tags.every((tag) => [...tag].length <= MAX_TAG_LENGTH);
-    input.setCustomValidity(
-      isFit ? "" : `Give at most ${MAX_TAGS} tags, of at most ${MAX_TAG_LENGTH} characters each.`,
-    );
+    const tags = splitTags(input.value);
+    input.setCustomValidity(faultOfTags(tags));
     return tags;
   }
 
@@ -27,7 +23,7 @@ function tagsControl(value, report) {
 
 /** @type {LabelControl} */
 function noteControl(value, report) {
-  const text = h("textarea", { rows: 2, maxlength: MAX_NOTE_LENGTH }, value);
+  const text = h("textarea", { rows: 2, maxlength: LABEL_LIMITS.note }, value);
   text.addEventListener("input", () => report(text.value.trim() || undefined));
   const element = field(JOB_LABELS.note, text, "Whoever can read the job can read this");
   element.classList.add("whole");

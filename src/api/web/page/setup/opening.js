@@ -7,6 +7,7 @@
 // 4. The roles of the last job on this dataset.
 // 5. The choices made for an earlier version of the file, or else the roles of the last job on one.
 
+import { account } from "../lib/account.js";
 import { ApiError, call } from "../lib/api.js";
 import { catalogue, isSame } from "../lib/catalogue.js";
 import { button, fill, h, remember } from "../lib/dom.js";
@@ -16,20 +17,12 @@ import { Draft } from "./draft.js";
 import { memorise, recall } from "./memory.js";
 
 /**
- * @typedef {{ name: string | null, admin: boolean }} Caller
- * @typedef {{ owner?: string | null, tags?: string[], note?: string | null }} Labelled A job or a dataset.
  * @typedef {{ text: string, job?: Job }} Origin Where choices came from that the user did not ask for.
  * @typedef {Awaited<ReturnType<typeof openDraft>>} Opened
  */
 
 /** Earlier uploads of a file are searched for a job only this far back. */
 const MAX_VERSIONS = 3;
-
-/**
- * @param {Caller} me
- * @param {(Job | Dataset) & Labelled} item
- */
-export const owns = (me, item) => (item.owner ?? null) === me.name;
 
 /** @param {unknown} error */
 function unlessGone(error) {
@@ -39,13 +32,12 @@ function unlessGone(error) {
 
 /**
  * What a rerun starts from. A colleague's title, labels and sharing are about their job, and stay with it.
- * @param {Job & Labelled} job
- * @param {Caller} me
+ * @param {Job} job
  * @returns {Spec}
  */
-function rerunOf(job, me) {
+function rerunOf(job) {
   const { spec, tags, note } = job;
-  return owns(me, job) ? { ...spec, tags, note } : { ...spec, name: undefined, shared: undefined };
+  return account.owns(job) ? { ...spec, tags, note } : { ...spec, name: undefined, shared: undefined };
 }
 
 /**
@@ -60,11 +52,10 @@ function rolesOf(spec) {
 /**
  * The user's own last job on a dataset, or else the last that a colleague has shared.
  * @param {string} dataset
- * @param {Caller} me
  * @param {AbortSignal} signal
  * @returns {Promise<Job | undefined>}
  */
-async function lastJob(dataset, me, signal) {
+async function lastJob(dataset, signal) {
   /** @param {string | null} owner */
   const latest = async (owner) => {
     /** @type {List<Job>} */
@@ -72,7 +63,7 @@ async function lastJob(dataset, me, signal) {
     return items.find(({ spec }) => spec.dataset === dataset);
   };
   const job = await latest(null);
-  return !job || owns(me, job) ? job : ((await latest(me.name)) ?? job);
+  return !job || account.owns(job) ? job : ((await latest(account.name())) ?? job);
 }
 
 /**
@@ -91,13 +82,12 @@ function isVersionOf(dataset, name, headers) {
  * For an address that names neither a draft nor a job.
  * @param {Draft} draft
  * @param {Dataset[]} recent
- * @param {Caller} me
  * @param {AbortSignal} signal
  * @returns {Promise<Origin | undefined>}
  */
-async function pickUp(draft, recent, me, signal) {
+async function pickUp(draft, recent, signal) {
   const { dataset } = draft;
-  const entries = recall(me.name);
+  const entries = recall(account.name());
   const left = entries.find((entry) => entry.dataset === dataset.id);
   if (left && !left.isRun) {
     draft.resume(left.choices);
@@ -107,10 +97,10 @@ async function pickUp(draft, recent, me, signal) {
   /** @type {(job: Job, data: string) => Origin} */
   const takeRoles = (job, data) => {
     draft.startFrom(rolesOf(job.spec));
-    const whose = owns(me, job) || !job.owner ? "the" : `${job.owner}'s`;
+    const whose = account.owns(job) || !job.owner ? "the" : `${job.owner}'s`;
     return { text: `The columns have their roles from ${whose} last job on ${data}, of ${when(job.created_at)}.`, job };
   };
-  const last = await lastJob(dataset.id, me, signal);
+  const last = await lastJob(dataset.id, signal);
   if (last) return takeRoles(last, "this data");
 
   const alike = entries.find(({ name, choices }) => isVersionOf(dataset, name, choices.columns));
@@ -123,10 +113,10 @@ async function pickUp(draft, recent, me, signal) {
   }
   const versions = recent.filter((other) => {
     const headers = other.columns.map(({ name }) => name);
-    return other.id !== dataset.id && owns(me, other) && isVersionOf(dataset, other.name, headers);
+    return other.id !== dataset.id && account.owns(other) && isVersionOf(dataset, other.name, headers);
   });
   for (const version of versions.slice(0, MAX_VERSIONS)) {
-    const job = await lastJob(version.id, me, signal);
+    const job = await lastJob(version.id, signal);
     if (job) return takeRoles(job, `an earlier upload, ${datasetName(version)}`);
   }
   return undefined;
@@ -135,12 +125,11 @@ async function pickUp(draft, recent, me, signal) {
 /**
  * @param {Dataset} dataset
  * @param {Dataset[]} recent
- * @param {Caller} me
  * @param {Visit} visit
  */
-export async function openDraft(dataset, recent, me, { query, signal }) {
+export async function openDraft(dataset, recent, { query, signal }) {
   const draft = new Draft(dataset);
-  const kept = recall(me.name).find(({ key }) => key === query.get("draft"));
+  const kept = recall(account.name()).find(({ key }) => key === query.get("draft"));
   const key = kept?.key ?? Math.random().toString(36).slice(2, 10);
   const from = query.get("from");
   /** @type {Job | undefined} */
@@ -149,8 +138,8 @@ export async function openDraft(dataset, recent, me, { query, signal }) {
   /** @type {Origin | undefined} */
   let origin;
   if (kept) draft.resume(kept.choices);
-  else if (earlier) draft.startFrom(rerunOf(earlier, me));
-  else origin = await pickUp(draft, recent, me, signal);
+  else if (earlier) draft.startFrom(rerunOf(earlier));
+  else origin = await pickUp(draft, recent, signal);
 
   /** @returns {Promise<string[]>} A sentence for each choice that no longer fits. */
   async function dropUnfit() {
@@ -175,7 +164,7 @@ export async function openDraft(dataset, recent, me, { query, signal }) {
    */
   function keep(isRun = false, target = dataset.id) {
     if (signal.aborted) return;
-    memorise(me.name, { key, dataset: target, name: dataset.name, choices: draft.choices(), isRun });
+    memorise(account.name(), { key, dataset: target, name: dataset.name, choices: draft.choices(), isRun });
     // Browsers limit how often an address may be rewritten, and this runs at every keystroke.
     if (!location.hash.includes(`draft=${key}`)) remember({ draft: key });
   }
@@ -205,7 +194,7 @@ export async function openDraft(dataset, recent, me, { query, signal }) {
     }
     const job = origin?.job;
     const actions = [
-      job && button("Use its other choices too", () => restart(rerunOf(job, me)), "small"),
+      job && button("Use its other choices too", () => restart(rerunOf(job)), "small"),
       button("Start afresh", () => restart(), "small"),
     ];
     const offer =

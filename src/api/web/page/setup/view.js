@@ -1,14 +1,18 @@
 // A dataset, and the form that runs a job on it. `?row=` shows a row, and opening.js says what `?from=` and
 // `?draft=` do.
 
-import { ApiError, call, request, submitJob } from "../lib/api.js";
+import { deleteButton } from "../items/deleting.js";
+import { itemDetails } from "../items/details.js";
+import { DATASETS } from "../items/kinds.js";
+import { account } from "../lib/account.js";
+import { ApiError, call, submitJob } from "../lib/api.js";
 import { catalogue } from "../lib/catalogue.js";
 import { button, card, fill, h, remember } from "../lib/dom.js";
 import { counted, datasetName, when } from "../lib/format.js";
-import { actionButton, attempt, warningNotice, whileBusy } from "../lib/notices.js";
+import { attempt, warningNotice, whileBusy } from "../lib/notices.js";
 import { inPageWords, optionsNamedIn } from "../lib/wording.js";
 import { optionForm } from "./form.js";
-import { openDraft, owns } from "./opening.js";
+import { openDraft } from "./opening.js";
 import { likelyPeriod, periodOffer } from "./panel.js";
 import { preparingControls } from "./preparing.js";
 import { preview } from "./preview.js";
@@ -25,15 +29,14 @@ const SAMPLED_CELLS = 40_000;
  */
 export async function setupView(visit) {
   const { id, query, signal } = visit;
-  /** @type {[Dataset, List<Dataset>, import("./opening.js").Caller]} */
-  const [dataset, others, me] = await Promise.all([
+  /** @type {[Dataset, List<Dataset>]} */
+  const [dataset, others] = await Promise.all([
     call(`datasets/${id}`, { signal }),
     call("datasets", { query: { limit: 100 }, signal }),
-    call("me", { signal }),
   ]);
-  const opened = await openDraft(dataset, others.items, me, visit);
+  const opened = await openDraft(dataset, others.items, visit);
   const { draft } = opened;
-  const isOwn = owns(me, dataset);
+  const isOwn = account.owns(dataset);
   const limit = Math.ceil(SAMPLED_CELLS / dataset.columns.length);
   /** @type {RowsPage} */
   const sample = await call(`datasets/${id}/rows`, { query: { limit }, signal });
@@ -62,19 +65,14 @@ export async function setupView(visit) {
     );
   }
 
-  async function remove() {
-    if (!confirm("Delete this data, and every job that used it?")) return;
-    await request(`datasets/${id}`, { method: "DELETE", query: { cascade: true } });
-    location.replace("#/");
-  }
-
   const size = `${counted(dataset.rows, "row")}, ${counted(dataset.columns.length, "column")}`;
   const about = h("p", { class: "muted" }, `${size}. Read as ${describeReading(dataset.read_as)}.`);
-  const errors = h("div");
+  const details = itemDetails(DATASETS, dataset, signal);
   const form = jobForm(opened, means, sources, likelyPeriod(dataset, sample.rows), rows.tint, signal);
   const file = h("div", { class: "actions file" }, reading.sheet, reading.corrected);
   const content = [
-    h("div", { class: "heading" }, h("div", {}, h("h1", {}, datasetName(dataset)), about), file),
+    h("div", { class: "heading" }, h("div", {}, details.title, about), file),
+    details.element,
     opened.notices(form.apply),
     reading.offer,
     dataset.warnings.filter(({ code }) => code !== "likely_layout").map(notice),
@@ -92,8 +90,7 @@ export async function setupView(visit) {
       reading.others,
     ),
     form.content,
-    errors,
-    (isOwn || me.admin) && actionButton("Delete this data", errors, remove, "small danger"),
+    deleteButton(DATASETS, dataset, signal),
   ];
   await rows.show(Number(query.get("row")) || 1);
   return { title: datasetName(dataset), content };
