@@ -46,6 +46,7 @@ fn flag(entry: &Entry) -> Arg {
         Control::Choices | Control::Units => flag.value_name("NAMES"),
         Control::InputPrices | Control::OutputPrices => flag.value_name("COLUMNS|COLUMN=N,…"),
         Control::Steps => flag.value_name("RULE|COLUMN=N,…"),
+        Control::ByVariable => flag.value_name("COLUMN=N,…"),
         Control::Records => flag.value_name("JSON"),
     }
 }

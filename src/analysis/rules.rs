@@ -5,7 +5,9 @@ use serde_json::Value;
 use utoipa::ToSchema;
 
 use crate::options::Choice;
+use crate::options::Choices;
 use crate::parts::declare::Profile;
+use crate::parts::declare::Question;
 use crate::parts::declare::{Conflict, Control, Field, Section, When};
 use crate::parts::exhibit::one_of_each_name;
 use crate::parts::{Catalogue, Model};
@@ -14,6 +16,8 @@ use crate::parts::{Catalogue, Model};
 #[derive(Serialize, ToSchema)]
 #[schema(as = Models)]
 pub struct Rules {
+    /// What a user may want to know. Each model lists those that it answers.
+    questions: Vec<Choice>,
     #[schema(value_type = Vec<Profile>)]
     models: Vec<&'static Profile>,
     /// Whether an option applies hangs only on those before it.
@@ -89,6 +93,14 @@ impl Rules {
             ExhibitRules { name: table.name, title: table.title, shows_data }
         });
         let models = Model::all().map(Model::profile).collect();
-        Self { models, options: options.collect(), conflicts, fields, tables: tables.collect(), plots }
+        Self {
+            questions: Question::choices(),
+            models,
+            options: options.collect(),
+            conflicts,
+            fields,
+            tables: tables.collect(),
+            plots,
+        }
     }
 }

@@ -13,8 +13,8 @@ use crate::dea::scoring::ScoreSummary;
 use crate::dea::{Extra, Rts, Score, Status};
 use crate::parts::assessor::Assessor;
 use crate::parts::common::{PERIOD, RTS};
-use crate::parts::declare::Profile;
 use crate::parts::declare::{Ability, Field, FieldKind, FieldRole, Sentence, When};
+use crate::parts::declare::{Profile, Question};
 use crate::parts::decomposition::{DECOMPOSITION, Decomposition, Ratios, Transition, over};
 use crate::parts::envelope::{Cohort, Envelope};
 use crate::parts::measure::{Contents, Effort, names_of};
@@ -30,6 +30,7 @@ pub const MALMQUIST: Declaration = Declaration {
         name: "malmquist",
         label: "Productivity (Malmquist)",
         help: "Productivity change from each period to the next, on the radial, directional or slacks-based measure.",
+        questions: &[Question::Productivity],
         score: Field::new("score", "Productivity index", FieldKind::Index, "Above 1 is growth."),
         abilities: &[Ability::Change],
         money: None,

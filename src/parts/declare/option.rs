@@ -53,6 +53,8 @@ pub enum Control {
     OutputPrices,
     /// One of its `choices`, or a number for each input and output.
     Steps,
+    /// A number for some of the job's inputs and outputs.
+    ByVariable,
     /// An object whose members all have defaults. `true` stands for those.
     Settings,
     /// A list of objects.

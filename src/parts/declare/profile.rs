@@ -5,6 +5,27 @@ use utoipa::ToSchema;
 
 use super::condition::Ability;
 use super::field::{Better, Field};
+use crate::options::choice;
+
+choice! {
+    /// What a user wants to know.
+    Question {
+        /// How much less could each unit use, or how much more could it make?
+        Efficiency = "Efficiency",
+        /// How do units fare once emissions or other bad outputs count?
+        BadOutputs = "Bad outputs",
+        /// How much money could be saved or earned?
+        Money = "Money",
+        /// Which units are best, without odd weights or a few outliers deciding it?
+        Ranking = "A fair ranking",
+        /// How do several indicators, with no inputs, combine into one?
+        Indicators = "One index of many",
+        /// Did productivity grow, and why?
+        Productivity = "Change over time",
+        /// Which stage, division or period is at fault?
+        Structure = "Inside the unit",
+    }
+}
 
 /// What users see of a `model`.
 #[derive(Debug, Serialize, ToSchema)]
@@ -12,8 +33,11 @@ use super::field::{Better, Field};
 pub struct Profile {
     pub name: &'static str,
     pub label: &'static str,
-    /// The question that it answers.
+    /// What it does, and what sets it apart from the other models for its questions.
     pub help: &'static str,
+    /// The questions that it answers. A form asks for one first, and then shows only its models.
+    #[schema(value_type = Vec<Question>)]
+    pub questions: &'static [Question],
     /// What its `score` is.
     pub score: Field,
     #[schema(value_type = Vec<Ability>)]

@@ -12,8 +12,8 @@ use crate::dea::{Halt, Orientation, Rts};
 use crate::lp::{Lp, Solution, dot};
 use crate::options::choice;
 use crate::parts::common::FIXED;
-use crate::parts::declare::Profile;
 use crate::parts::declare::{Ability, Field, FieldKind, Key, Section, Sentence};
+use crate::parts::declare::{Profile, Question};
 use crate::parts::measure::{Assessment, Built, Declaration, Measure};
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
@@ -24,6 +24,7 @@ pub const ADDITIVE: Declaration = Declaration {
         name: "additive",
         label: "Additive",
         help: "Adds up all slacks. 0 is the best score.",
+        questions: &[Question::Efficiency],
         score: Field::new("score", "Sum of slacks", FieldKind::Distance, "The weighted sum of slacks."),
         abilities: &[Ability::Proof],
         money: None,

@@ -12,8 +12,8 @@ use crate::dea::scoring::Emit;
 use crate::dea::{Halt, Rts, Score};
 use crate::lp::tolerance;
 use crate::parts::common::{FIXED, UNDESIRABLE};
-use crate::parts::declare::Profile;
 use crate::parts::declare::{Ability, Field, FieldKind, Sentence};
+use crate::parts::declare::{Profile, Question};
 use crate::parts::measure::{Assessment, Built, Contents, Declaration, Measure};
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
@@ -24,6 +24,7 @@ pub const DIRECTIONAL: Declaration = Declaration {
         name: "directional",
         label: "Directional distance",
         help: "Cuts inputs and bad outputs and raises outputs at once. 0 is the best score.",
+        questions: &[Question::Efficiency, Question::BadOutputs],
         score: Field::new("score", "Distance (β)", FieldKind::Distance, "β: the steps that the unit can take."),
         abilities: &[
             Ability::Efficiency,

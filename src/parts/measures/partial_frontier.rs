@@ -15,9 +15,9 @@ use super::radial::{RadialLp, needs_one_side};
 use crate::dea::scoring::Emit;
 use crate::dea::{Halt, Orientation, Rts, Score, Status};
 use crate::parts::common::{FIXED, ORIENTATION, RTS};
-use crate::parts::declare::Profile;
 use crate::parts::declare::When;
 use crate::parts::declare::{Ability, Conflict, Field, FieldKind, Key, Section, Sentence};
+use crate::parts::declare::{Profile, Question};
 use crate::parts::exhibit::Exhibits;
 use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, TAKES_A_RATIO};
 use crate::parts::part::Part;
@@ -30,6 +30,7 @@ pub const PARTIAL_FRONTIER: Declaration = Declaration {
         name: "partial_frontier",
         label: "Partial frontier (order-m, order-α)",
         help: "A radial score that outliers cannot move. A unit beyond the partial frontier has an efficiency above 1.",
+        questions: &[Question::Ranking],
         score: Field::new("score", "Score", FieldKind::Ratio, "θ or φ, on either side of 1.").better(None),
         abilities: &[Ability::Efficiency, Ability::Partial, Ability::Proof],
         money: None,

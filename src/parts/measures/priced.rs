@@ -17,9 +17,9 @@ use crate::dea::scoring::{Distance, Emit, Grade};
 use crate::dea::{Extra, Halt, Orientation, Role, Rts, Score};
 use crate::lp::{Lp, Solution, dot};
 use crate::parts::common::FIXED;
-use crate::parts::declare::Profile;
 use crate::parts::declare::{Ability, Field, FieldKind, Sentence};
 use crate::parts::declare::{Better, FieldRole, Money};
+use crate::parts::declare::{Profile, Question};
 use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, TAKES_A_RATIO};
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
@@ -30,6 +30,7 @@ pub const COST: Declaration = Declaration {
         name: "cost",
         label: "Cost efficiency",
         help: "The least cost of the unit's outputs over its own cost.",
+        questions: &[Question::Money],
         score: Field::new("score", "Cost efficiency", FieldKind::Ratio, "Least cost over own cost."),
         abilities: &[Ability::Efficiency, Ability::Proof, Ability::KnownRate],
         money: Some(Money { label: "Cost", better: Better::Smaller, gain_label: "Could save" }),
@@ -44,6 +45,7 @@ pub const REVENUE: Declaration = Declaration {
         name: "revenue",
         label: "Revenue efficiency",
         help: "The unit's own revenue over the most its inputs could earn.",
+        questions: &[Question::Money],
         score: Field::new("score", "Revenue efficiency", FieldKind::Ratio, "Own revenue over most revenue."),
         abilities: &[Ability::Efficiency, Ability::Proof, Ability::KnownRate],
         money: Some(Money { label: "Revenue", better: Better::Larger, gain_label: "Could gain" }),

@@ -15,9 +15,9 @@ use crate::dea::scoring::{Distance, Emit, Grade};
 use crate::dea::{Extra, Halt, Role, Rts, Score};
 use crate::lp::{Lp, Solution, dot, tolerance};
 use crate::parts::common::{FIXED, RTS};
-use crate::parts::declare::Profile;
 use crate::parts::declare::{Ability, Field, FieldKind, Sentence};
 use crate::parts::declare::{Better, FieldRole, Money};
+use crate::parts::declare::{Profile, Question};
 use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure};
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
@@ -28,6 +28,7 @@ pub const PROFIT: Declaration = Declaration {
         name: "profit",
         label: "Profit efficiency",
         help: "The profit that the unit forgoes at its own prices. 0 is the best score.",
+        questions: &[Question::Money],
         score: Field::new(
             "score",
             "Profit inefficiency",

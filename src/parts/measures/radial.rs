@@ -13,8 +13,8 @@ use crate::dea::scoring::{Distance, Emit, Grade, Scorer};
 use crate::dea::{Frontier, FrontierKind, Halt, Orientation, Procedure, Role, Rts, Score, Status};
 use crate::lp::{Lp, Solution};
 use crate::parts::common::{FIXED, ORIENTATION, SUPER_EFFICIENCY};
-use crate::parts::declare::Profile;
 use crate::parts::declare::{Ability, Conflict, Field, FieldKind, Sentence};
+use crate::parts::declare::{Profile, Question};
 use crate::parts::measure::{Assessment, Built, Contents, Declaration, Measure, Movable, Search, TAKES_A_RATIO};
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
@@ -26,6 +26,7 @@ pub const RADIAL: Declaration = Declaration {
         name: "radial",
         label: "Radial (CCR, BCC)",
         help: "Shrinks all inputs, or grows all outputs, in proportion.",
+        questions: &[Question::Efficiency],
         score: Field::new(
             "score",
             "Score",

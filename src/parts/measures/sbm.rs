@@ -16,9 +16,9 @@ use crate::dea::{Halt, Orientation, Role, Rts, Score, Status};
 use crate::lp::{Lp, Row, Solution, tolerance};
 use crate::parts::common::{FIXED, ORIENTATION, RTS, SUPER_EFFICIENCY, UNDESIRABLE};
 use crate::parts::comparisons::pooling::{POOL, Pool};
-use crate::parts::declare::Profile;
 use crate::parts::declare::When;
 use crate::parts::declare::{Ability, Field, FieldKind, Sentence};
+use crate::parts::declare::{Profile, Question};
 use crate::parts::measure::{Assessment, Built, Declaration, Measure, TAKES_A_RATIO};
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
@@ -29,6 +29,7 @@ pub const SBM: Declaration = Declaration {
         name: "sbm",
         label: "Slacks-based (SBM)",
         help: "Counts every excess and shortfall, each as a share of its value.",
+        questions: &[Question::Efficiency, Question::BadOutputs],
         score: Field::new("score", "Score", FieldKind::Ratio, "ρ ≤ 1, or with super-efficiency δ ≥ 1."),
         abilities: &[Ability::Efficiency, Ability::Index, Ability::Proof],
         money: None,

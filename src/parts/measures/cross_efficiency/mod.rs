@@ -29,9 +29,9 @@ use crate::options::choice;
 use crate::parts::common::{DETAIL, ORIENTATION, REFERENCE, RTS};
 use crate::parts::comparisons::GROUP;
 use crate::parts::comparisons::not_peers::NOT_PEERS;
-use crate::parts::declare::Profile;
 use crate::parts::declare::{Ability, Field, FieldKind, Key, Section, Sentence};
 use crate::parts::declare::{FieldRole, When};
+use crate::parts::declare::{Profile, Question};
 use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, TAKES_A_RATIO, UnusableCell};
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
@@ -42,6 +42,7 @@ pub const CROSS_EFFICIENCY: Declaration = Declaration {
         name: "cross_efficiency",
         label: "Cross-efficiency",
         help: "Ranks all units, the efficient ones too, by how they fare under each other's weights.",
+        questions: &[Question::Ranking],
         score: Field::new(
             "score",
             "Score",

@@ -24,8 +24,8 @@ use crate::lp::{Lp, Outcome, Solution, tolerance};
 use crate::options::choice;
 use crate::parts::common::{ORIENTATION, RTS};
 use crate::parts::declare::FieldRole;
-use crate::parts::declare::Profile;
 use crate::parts::declare::{Ability, Field, FieldKind, Key, Section, Sentence};
+use crate::parts::declare::{Profile, Question};
 use crate::parts::measure::{
     Assessment, Built, Contents, Declaration, Effort, Measure, Search, TAKES_A_RATIO, UnusableCell,
 };
@@ -38,6 +38,7 @@ pub const NETWORK_SBM: Declaration = Declaration {
         name: "network_sbm",
         label: "Network of divisions (network SBM)",
         help: "Scores a unit made of linked divisions, and gives each division its own score, peers and targets.",
+        questions: &[Question::Structure],
         score: Field::new("score", "Score", FieldKind::Ratio, "ρ ≤ 1, over all the divisions."),
         abilities: &[Ability::Efficiency],
         money: None,

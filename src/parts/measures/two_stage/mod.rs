@@ -24,8 +24,8 @@ use crate::lp::tolerance;
 use crate::options::choice;
 use crate::parts::common::{INPUTS, OUTPUTS, RTS};
 use crate::parts::declare::FieldRole;
-use crate::parts::declare::Profile;
 use crate::parts::declare::{Ability, Field, FieldKind, Key, Section, Sentence, Settings};
+use crate::parts::declare::{Profile, Question};
 use crate::parts::measure::{
     Assessment, Built, Contents, Declaration, Effort, Measure, Search, TAKES_A_RATIO, UnusableCell,
 };
@@ -42,6 +42,7 @@ pub const TWO_STAGE: Declaration = Declaration {
         name: "two_stage",
         label: "Two stages in a row",
         help: "Inputs make intermediates, which make outputs. Scores the whole, and says how that splits between the stages.",
+        questions: &[Question::Structure],
         score: Field::new(
             "score",
             "Score",
