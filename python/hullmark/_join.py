@@ -13,7 +13,7 @@ from hullmark._tables import Frame, Table, as_frame, frame_of, table_of
 
 DEFAULT_SUFFIX = "_result"
 # The fields of a result that only repeat the column which the option of the same name gave.
-COPIED = ("id", "period", "group")
+COPIED = ("id", "period", "group", "category")
 
 
 def join(data: Any, units: pa.Table, job: JobData, suffix: str | None) -> tuple[Frame, list[HullmarkWarning]]:

@@ -13,9 +13,10 @@ use crate::parts::inference::bootstrap::{self, Batch};
 use crate::problem::{Code, Problem, Warning};
 
 /// The options that need more than a partition and one frame, each with the reason and a way round it.
-const BEYOND_ONE_FRAME: [(&str, &str); 11] = [
+const BEYOND_ONE_FRAME: [(&str, &str); 12] = [
     ("period", "each period has a frame of its own. Run each period's rows alone, or leave it out to pool them"),
     ("group", "each group has a frame of its own. Run each group's rows alone, and divide the scores"),
+    ("category", "each category has a frame of its own. Run the job on one machine"),
     ("tiers", "each tier has a frame of its own, among the units behind the last"),
     ("super_efficiency", "taking a unit off the frontier can uncover any unit behind it"),
     ("covariates", "the regression is fitted to all the scores at once"),

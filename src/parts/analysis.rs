@@ -59,8 +59,8 @@ impl<'a> Analysis<'a> {
             technology: Assumptions::new(&mut setup)?,
             measure: (declaration.build)(&mut setup)?,
             comparison: match index_of(&setup.settings) {
-                Some(index) => (index.build)(&mut setup)?,
-                None => pools::build(&setup),
+                Some(index) => (index.build)(&mut setup, declaration)?,
+                None => pools::build(&mut setup)?,
             },
             supplements: supplements().filter_map(|it| (it.build)(&mut setup).transpose()).collect::<Result<_, _>>()?,
             change_supplements: CHANGE_SUPPLEMENTS.iter().filter_map(|it| (it.build)(&setup.settings)).collect(),

@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use serde_json::Value;
 
 use super::common::{DETAIL, PERIOD, REFERENCE};
-use super::comparisons::{self, INDICES, exclusion, not_peers, pools};
+use super::comparisons::{self, INDICES, Measures, category, exclusion, not_peers, pools};
 use super::declare::{Ability, Conflict, Definition, Field, Offer, Sentence, Settings, When};
 use super::evidence::{FinishedJob, Provenance};
 use super::exhibit::{Exhibit, Exhibits};
@@ -55,10 +55,10 @@ impl Catalogue {
 
     fn gather() -> Self {
         let mut catalogue = Self::default();
-        let measure = MEASURE.or(IndexMeasure::default()).when(When::ModelHas(Ability::Change));
-        catalogue.add(Part { offers: vec![MODEL.or(Model::default()), measure], ..Part::default() }, &When::ALWAYS);
+        catalogue.add(Part { offers: vec![MODEL.or(Model::default())], ..Part::default() }, &When::ALWAYS);
         let uses =
             |index: &comparisons::Declaration| MODEL.is(Model::named(index.profile.name).expect("it is a model"));
+        INDICES.iter().for_each(|index| catalogue.add(choice_of_measure(index), &uses(index)));
         INDICES.iter().for_each(|index| catalogue.add((index.demands)(), &uses(index)));
         catalogue.add(common::columns(), &When::ALWAYS);
         MEASURES.iter().for_each(|measure| catalogue.add_measure(measure));
@@ -66,6 +66,7 @@ impl Catalogue {
         catalogue.add(pools::declare(), &When::ALWAYS);
         catalogue.add(exclusion::declare(), &When::ALWAYS);
         catalogue.add(not_peers::declare(), &When::ALWAYS);
+        catalogue.add(category::declare(), &When::ALWAYS);
         INDICES.iter().for_each(|index| catalogue.add((index.declare)(), &uses(index)));
         let last = [proof::declare, common::procedure, common::job, overview::declare];
         let inferences = INFERENCES.iter().map(|it| it.declare).chain([inference::hypotheses::declare_options as _]);
@@ -84,8 +85,9 @@ impl Catalogue {
             part.offers
                 .iter_mut()
                 .for_each(|offer| offer.default = offer.default_in_index.take().or(offer.default.take()));
-            // The results are then the index's, and so is all that is shown of them.
-            self.add(Part { exhibits: Exhibits::default(), ..part }, &MEASURE.is(indexed));
+            // The results are then the index's, and so is all that is shown of them. The frontier is still the measure's.
+            let exhibits = Exhibits { frontier_caveats: part.exhibits.frontier_caveats, ..Exhibits::default() };
+            self.add(Part { exhibits, ..part }, &MEASURE.is(indexed));
         }
     }
 
@@ -246,6 +248,14 @@ impl Entry {
             format!("`{name}` applies only with {}. {advice}", condition.wording()),
         )
     }
+}
+
+/// An index's offer of `measure`, and its refusal of those that do not suit it.
+fn choice_of_measure(index: &comparisons::Declaration) -> Part {
+    let offers = Vec::from_iter(IndexMeasure::of(index).next().map(|first| MEASURE.or(first)));
+    let Measures::Those { or_else, .. } = index.measures else { return Part { offers, ..Part::default() } };
+    let conflicts = vec![MEASURE.conflict([!MEASURE.is_any_of(IndexMeasure::of(index))], or_else)];
+    Part { offers, conflicts, ..Part::default() }
 }
 
 /// Each needs scores. The sort is stable, so exhibits of one rank stay in the order of their parts.

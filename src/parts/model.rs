@@ -60,6 +60,11 @@ impl Model {
 }
 
 impl IndexMeasure {
+    /// Those that an index can be given as its `measure`.
+    pub fn of(index: &comparisons::Declaration) -> impl Iterator<Item = Self> {
+        Self::all().filter(|measure| index.measures.offer(measure))
+    }
+
     pub fn all() -> impl Iterator<Item = Self> + Clone {
         Model::all().filter_map(Model::as_measure)
     }
@@ -68,7 +73,8 @@ impl IndexMeasure {
 /// The measure of a job whose settings are complete.
 pub fn measure_of(settings: &Settings) -> &'static Declaration {
     let name = settings.get(MEASURE).map_or_else(|| settings.get(MODEL).unwrap_or_default().0.name, |it| it.0.name);
-    MEASURES.iter().find(|measure| measure.profile.name == name).expect("an index has a measure")
+    // An index that takes no `measure` is built on the default, which is radial.
+    MEASURES.iter().find(|measure| measure.profile.name == name).unwrap_or(&MEASURES[0])
 }
 
 /// The comparison that a job's `model` names, unless that names a measure.

@@ -111,7 +111,7 @@ pub fn write_json(breakdown: &Breakdown, offset: usize, limit: usize, out: &mut 
     };
 
     let by = json!(breakdown.by().map(|by| &by.name));
-    let mean = if breakdown.tallied.fields[0].is_index() { "geometric" } else { "arithmetic" };
+    let mean = if breakdown.tallied.fields[0].has_geometric_mean() { "geometric" } else { "arithmetic" };
     let mut line = format!(r#"{{"by":{by},"mean":"{mean}","all":{{"#).into_bytes();
     put_members(&mut line, &breakdown.all);
     let mut envelope = Envelope::new(format!(r#","total":{},"offset":{offset},"groups":["#, breakdown.groups()));

@@ -18,12 +18,20 @@ pub fn check(audit: &mut Audit, case: Case, reference: Option<&Rows>) {
     let Case { spec, rows, .. } = case;
     let periods = &rows.periods[..];
     let mut against = |spanning: &[Period], scored: &[Period], window: Option<&str>| {
-        let mut members = rows_of(spanning);
-        members.retain(|&row| !spec.is_outsider(&rows.names[row]));
-        let pool = Pool::new(spec, rows, members);
-        let comparison =
-            Comparison { case, statistics: &pool.statistics, groups: groups_within(case, &pool), pool: &pool };
-        scored.iter().for_each(|period| comparison.check_period(audit, period, window));
+        let mut categories: Vec<f64> = rows_of(scored).into_iter().map(|row| rows.categories[row]).collect();
+        categories.sort_unstable_by(f64::total_cmp);
+        categories.dedup();
+        for category in categories {
+            let mut members = rows_of(spanning);
+            members.retain(|&row| rows.categories[row] <= category && !spec.is_outsider(&rows.names[row]));
+            let pool = Pool::new(spec, rows, members);
+            let comparison =
+                Comparison { case, statistics: &pool.statistics, groups: groups_within(case, &pool), pool: &pool };
+            for mut period in scored.iter().cloned() {
+                period.rows.retain(|&row| rows.categories[row] == category);
+                comparison.check_period(audit, &period, window);
+            }
+        }
     };
     match (reference, spec.window, spec.pool) {
         (Some(reference), ..) => {
@@ -70,6 +78,10 @@ impl Comparison<'_> {
                 if self.case.spec.period.is_some() {
                     entry
                         .check_text("period", |label| label.is_some_and(|label| is_same_text(&period.label, label)))?;
+                }
+                if self.case.spec.category.is_some() {
+                    let category = self.case.rows.categories[row];
+                    entry.check_text("category", |label| label.and_then(|it| it.parse().ok()) == Some(category))?;
                 }
                 self.check_result(row, entry)
             },

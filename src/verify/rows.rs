@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::spec::{Price, Spec};
+use super::spec::{Price, Role, Spec, Variable};
 
 /// A job refuses other sizes than these and zero, and within them no product of two overflows.
 const SIZES: RangeInclusive<f64> = 1e-100..=1e100;
@@ -18,6 +18,8 @@ pub struct Rows {
     pub names: Vec<String>,
     /// Empty text for a job with no `group`.
     pub groups: Vec<String>,
+    /// Zero for a job with no `category`.
+    pub categories: Vec<f64>,
     /// In order of time. A job with no `period` has one.
     pub periods: Vec<Period>,
     dimension: usize,
@@ -65,6 +67,8 @@ impl Rows {
         };
         let price_places = spec.variables.iter().map(|it| price_place(&it.price)).collect::<Result<Vec<_>, _>>()?;
 
+        let category_at = spec.category.as_deref().filter(|_| is_scored).map(place_of).transpose()?;
+
         let mut rows = Self { dimension: spec.variables.len(), ..Self::default() };
         let mut times = Vec::new();
         for record in reader.records() {
@@ -86,6 +90,8 @@ impl Rows {
             rows.numbers.push(row);
             rows.names.push(name_at.map_or_else(|| row.to_string(), |place| record[place].to_owned()));
             rows.groups.push(text(group_at));
+            let category = |place: usize| record[place].parse().ok().filter(|it: &f64| it.is_finite()).ok_or_else(|| unreadable(place));
+            rows.categories.push(category_at.map_or(Ok(0.0), category)? + 0.0);
             times.push((time_at.map_or(Ok(1), whole)?, text(label_at)));
             for ((variable, &value_at), price_at) in spec.variables.iter().zip(&value_places).zip(&price_places) {
                 rows.points.push(variable.sign() * number(value_at)? + 0.0);
@@ -98,6 +104,19 @@ impl Rows {
         }
         rows.periods = periods_of(times)?;
         Ok(rows)
+    }
+
+    /// One row, with the inputs of one of these rows and the outputs of another.
+    pub fn mixed(&self, spec: &Spec, inputs_of: usize, outputs_of: usize) -> Self {
+        let row_for = |variable: &Variable| if variable.role == Role::Input { inputs_of } else { outputs_of };
+        Self {
+            numbers: vec![self.numbers[outputs_of]],
+            names: vec![self.names[outputs_of].clone()],
+            dimension: self.dimension,
+            points: spec.variables.iter().enumerate().map(|(column, it)| self.point(row_for(it))[column]).collect(),
+            prices: vec![0.0; self.dimension],
+            ..Self::default()
+        }
     }
 
     pub fn all(&self) -> Vec<usize> {

@@ -30,6 +30,7 @@ pub struct Spec {
     pub pool: Pooling,
     pub window: Option<usize>,
     pub group: Option<String>,
+    pub category: Option<String>,
     pub reference: Option<String>,
     pub scale: bool,
     pub decomposition: Option<Decomposition>,
@@ -172,7 +173,7 @@ impl Spec {
     }
 
     pub fn is_index(&self) -> bool {
-        self.model == "malmquist"
+        ["malmquist", "luenberger", "hicks_moorsteen"].contains(&self.model.as_str())
     }
 
     pub fn measure(&self) -> &str {

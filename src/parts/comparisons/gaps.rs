@@ -7,6 +7,29 @@ use crate::problem::Warning;
 use crate::wording::{EXAMPLES, examples, quoted, shortened};
 
 pub const INFEASIBLE_INDEX: &str = "infeasible_index";
+pub const UNDEFINED_INDEX: &str = "undefined_index";
+
+/// What an index says of its results with each status.
+pub struct Reasons {
+    pub infeasible: Reason,
+    pub unbounded: Reason,
+}
+
+pub struct Reason {
+    /// That of the warning.
+    pub code: &'static str,
+    pub why: &'static str,
+    /// Empty, or a sentence with a space before it.
+    pub remedy: &'static str,
+}
+
+/// For an index that holds each row against the other period's technology.
+pub const OUTSIDE_THE_OTHER_PERIOD: Reason = Reason {
+    code: INFEASIBLE_INDEX,
+    why: "The unit's row of one period is like nothing that the other period's units can be combined into, so its LP \
+        there has no solution.",
+    remedy: " `pool: global` has no such gaps.",
+};
 
 #[derive(Default)]
 pub struct Gaps {
@@ -43,28 +66,14 @@ impl Gaps {
         }
     }
 
-    pub fn into_warnings(self) -> impl Iterator<Item = Warning> {
-        let reasons = [
-            (
-                INFEASIBLE_INDEX,
-                self.infeasible,
-                "The unit's row of one period is like nothing that the other period's units can be combined into, so its \
-                 LP there has no solution.",
-                " `pool: global` has no such gaps.",
-            ),
-            (
-                "undefined_index",
-                self.undefined,
-                "The unit has nothing to scale in one of the two periods, or no efficiency above zero.",
-                "",
-            ),
-        ];
-        reasons.into_iter().filter(|reason| reason.1.count > 0).map(move |(code, gap, reason, remedy)| {
+    pub fn into_warnings(self, reasons: Reasons) -> impl Iterator<Item = Warning> {
+        let gaps = [(self.infeasible, reasons.infeasible), (self.undefined, reasons.unbounded)];
+        gaps.into_iter().filter(|(gap, _)| gap.count > 0).map(move |(gap, Reason { code, why, remedy })| {
             let (count, units) = (gap.count, examples(gap.units, gap.count));
             let (verb, cause) = (if count == 1 { "does" } else { "do" }, gap.cause.unwrap_or_default());
             Warning::new(
                 code,
-                format!("{count} of the {} indices {verb} not exist: {units}. {reason}{cause}{remedy}", self.total),
+                format!("{count} of the {} indices {verb} not exist: {units}. {why}{cause}{remedy}", self.total),
             )
         })
     }

@@ -5,55 +5,49 @@
 //! The other pools give the sequential index, the global one (Pastor and Lovell 2005) and the biennial
 //! one (Pastor, Asmild and Lovell 2011).
 
-use super::gaps::Gaps;
-use super::panel::{self, Pairs};
-use super::pooling::{POOL, Pool, WINDOW};
-use super::{Compared, Comparison, Declaration, Report, productivity};
-use crate::dea::scoring::ScoreSummary;
-use crate::dea::{Extra, Rts, Score, Status};
+use super::gaps::{self, Reason, Reasons};
+use super::index::{self, EFFICIENCY_CHANGE, Formula, OWN, PERIOD_FROM, Pair, Scores, Step, TECHNICAL_CHANGE};
+use super::pooling::{POOL, Pool};
+use super::pools::PERIOD_FIELD;
+use super::productivity::Parts;
+use super::{Built, Declaration, Measures};
+use crate::dea::{Rts, Score};
 use crate::parts::assessor::Assessor;
-use crate::parts::common::{PERIOD, RTS};
-use crate::parts::declare::{Ability, Field, FieldKind, FieldRole, Sentence, When};
-use crate::parts::declare::{Profile, Question};
+use crate::parts::common::RTS;
+use crate::parts::declare::{Ability, Field, FieldKind, Profile, Question, Sentence, Settings, When};
 use crate::parts::decomposition::{DECOMPOSITION, Decomposition, Ratios, Transition, over};
-use crate::parts::envelope::{Cohort, Envelope};
-use crate::parts::measure::{Contents, Effort, names_of};
-use crate::parts::observations::{Observations, Period, rows_of, union};
+use crate::parts::envelope::Envelope;
+use crate::parts::observations::Period;
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
-use crate::parts::source::Need;
-use crate::parts::technology::{Assumptions, CHUNG};
-use crate::problem::{Code, Problem, Warning};
+use crate::parts::technology::CHUNG;
+use crate::problem::{Problem, Warning};
+
+const NAME: &str = "malmquist";
 
 pub const MALMQUIST: Declaration = Declaration {
     profile: Profile {
-        name: "malmquist",
+        name: NAME,
         label: "Productivity (Malmquist)",
-        help: "Productivity change from each period to the next, on the radial, directional or slacks-based measure.",
+        help: "Productivity change as a ratio of efficiencies, split into catching up and the shift of the frontier.",
         questions: &[Question::Productivity],
         score: Field::new("score", "Productivity index", FieldKind::Index, "Above 1 is growth."),
         abilities: &[Ability::Change],
         money: None,
     },
-    demands,
+    measures: Measures::All,
+    demands: index::demands,
     declare,
-    build,
+    build: |setup, _| build(setup),
     own_returns: |settings| settings.get(DECOMPOSITION).map(|_| Rts::Crs),
 };
 
 /// The last two need a [`Decomposition`].
 const FIELDS: &[Field] = &[
-    Field::new("period_from", "From period", FieldKind::Text, "The earlier of an index's two periods.")
-        .role(FieldRole::OtherTime)
-        .making_each_result_a("change"),
-    super::pools::PERIOD_FIELD,
-    Field::new(
-        "efficiency_change",
-        "Efficiency change",
-        FieldKind::Index,
-        "How far the unit caught up with the frontier.",
-    ),
-    Field::new("technical_change", "Technical change", FieldKind::Index, "How far the frontier moved."),
+    PERIOD_FROM,
+    PERIOD_FIELD,
+    EFFICIENCY_CHANGE,
+    TECHNICAL_CHANGE,
     Field::new(
         "pure_efficiency_change",
         "Pure efficiency change",
@@ -68,26 +62,19 @@ const FIELDS: &[Field] = &[
     ),
 ];
 
-fn demands() -> Part {
-    Part { offers: vec![PERIOD.required("the column that says when each row was observed")], ..Part::default() }
-}
-
 fn declare() -> Part {
     let is_decomposed = || When::all([When::MeasureHas(Ability::Radial), POOL.is(Pool::Own)]);
-    Part {
+    index::declare::<Malmquist>(Part {
         offers: vec![DECOMPOSITION.or(Decomposition::Fgnz).when(is_decomposed())],
         conflicts: vec![RTS.conflict(
             [is_decomposed(), !RTS.is_any_of([Rts::Crs, Rts::Vrs])],
             "The radial index between two periods' own frontiers measures productivity only under constant returns. \
              Leave `rts` out, or choose another `pool`.",
-        ), WINDOW.conflict(
-            [WINDOW.is_set()],
-            "An index needs one technology for both of its periods, and they share several windows. Use `pool: biennial`.",
         )],
         fields: FIELDS,
         method: method(),
-        exhibits: productivity::exhibits(),
-    }
+        ..Part::default()
+    })
 }
 
 fn method() -> Vec<Sentence> {
@@ -145,282 +132,114 @@ fn method() -> Vec<Sentence> {
     ]
 }
 
-fn build(setup: &mut Setup) -> Result<Box<dyn Comparison>, Problem> {
-    let Some(id) = setup.source.id else {
-        let detail = "The malmquist model follows units across periods by name. Give the column of names as `id`.";
-        return Err(Problem::field(Code::MissingField, "id", detail));
-    };
-    setup.source.needs.push((id, Need::Name));
-    let (pool, decomposition) = (setup.settings.get(POOL).unwrap_or_default(), setup.settings.get(DECOMPOSITION));
+fn build<'a>(setup: &mut Setup) -> Built<'a> {
+    let decomposition = setup.settings.get(DECOMPOSITION);
     let ignores_rts = decomposition.is_some() && setup.settings.get(RTS) == Some(Rts::Vrs);
-    Ok(Box::new(Malmquist { pool, decomposition, ignores_rts, pairs: Vec::new() }))
+    index::build(setup, NAME, Malmquist { decomposition, ignores_rts })
 }
 
 struct Malmquist {
-    pool: Pool,
     /// If there is one, the index is under constant returns whatever the job's are.
     decomposition: Option<Decomposition>,
     ignores_rts: bool,
-    pairs: Pairs,
 }
 
-impl Comparison for Malmquist {
-    fn needs_order(&self) -> bool {
-        true
-    }
-
-    fn prepare(&mut self, observations: &Observations) -> Result<Vec<Warning>, Problem> {
-        self.pairs = panel::match_units(observations)?;
-        let message =
-            "This index is always measured under constant returns. Variable returns give its `pure_efficiency_change`.";
-        let ignored = self.ignores_rts.then(|| Warning::new("malmquist_uses_crs", message));
-        Ok(panel::doubts(observations, &self.pairs).chain(ignored).collect())
-    }
-
-    fn contents(&self, _: Contents) -> Contents {
-        let fields = if self.decomposition.is_some() { FIELDS } else { &FIELDS[..4] };
-        Contents { fields: names_of(fields), has_projection: false, has_weights: false, ..Contents::default() }
-    }
-
-    fn reports_period(&self, label: &str, observations: &Observations) -> bool {
-        label != observations.periods[0].label
-    }
-
-    fn other_returns(&self) -> &'static [Rts] {
-        if self.decomposition.is_some() { &[Rts::Crs, Rts::Vrs] } else { &[] }
-    }
-
-    fn effort(&self) -> Effort {
-        Effort { passes: 4.0, technologies: 1.0, ..Effort::default() }
-    }
-
-    fn run(&self, assessor: &Assessor, report: &Report) -> Result<Compared, Problem> {
-        let periods = &assessor.observations.periods[..];
-        let rts = if self.decomposition.is_some() { Rts::Crs } else { assessor.assumptions.rts };
-        let assumptions = Assumptions { rts, ..assessor.assumptions.clone() };
-        let panel = assessor.sees_every_row.then(|| assessor.sample(rows_of(periods)));
-        let assessor =
-            &Assessor { assumptions: &assumptions, scores_beyond: true, direction_sample: panel.as_ref(), ..*assessor };
-
-        let (mut compared, mut gaps) = (Compared::default(), Gaps::default());
-        let (found, global) = self.look_ahead(assessor, report)?;
-        let (mut found, mut earlier) = (found.into_iter(), None::<Stage>);
-        for (index, period) in periods.iter().enumerate() {
-            let envelope = match (found.next(), &earlier) {
-                (Some(envelope), _) => envelope,
-                (None, Some(earlier)) if self.pool == Pool::Sequential => {
-                    let spanning = union([&earlier.envelope.frontier_rows()[..], &period.rows]);
-                    assessor.pooled(&periods[..=index], &spanning, &periods[index - 1..=index])?
-                }
-                (None, _) => assessor.envelope(period.rows.clone())?,
-            };
-            compared.keep_frontier(&envelope);
-            let later = self.stage(assessor, report, period, envelope)?;
-            if let Some(earlier) = earlier.filter(|_| report.has_scores) {
-                let two = &periods[index - 1..=index];
-                let (stages, pairs) = ([&earlier, &later], &self.pairs[index - 1]);
-                let mut scores = self.changes(assessor, two, stages, global.as_deref(), pairs)?;
-                compared.warn(&period.label, self.supplement(assessor, report, stages, pairs, &mut scores)?);
-                gaps.count(assessor, two, &scores);
-                (report.sink)(scores, 0);
-            }
-            earlier = Some(later);
-        }
-        compared.warn("", gaps.into_warnings());
-        Ok(compared)
-    }
-}
-
-/// Efficiencies of one period's rows, in their order.
-type Efficiencies = Vec<ScoreSummary>;
-
-/// One period's technology, and its own rows against it.
+/// One period's rows against its own technology.
 struct Stage {
-    envelope: Envelope,
-    within: Efficiencies,
-    /// The same under variable returns, for a decomposition.
-    variable: Option<Box<Stage>>,
+    within: Scores,
+    /// For a decomposition: the technology under variable returns, and the rows against that.
+    variable: Option<(Envelope, Scores)>,
 }
 
-impl Malmquist {
-    /// For the global index: each period's technology, and by row, its efficiency against all of them.
-    fn look_ahead(
-        &self,
-        assessor: &Assessor,
-        report: &Report,
-    ) -> Result<(Vec<Envelope>, Option<Efficiencies>), Problem> {
-        let periods = &assessor.observations.periods[..];
-        if self.pool != Pool::Global || !report.has_scores {
-            return Ok((Vec::new(), None));
-        }
-        let envelopes = assessor.envelopes(&periods.iter().map(|period| &period.rows[..]).collect::<Vec<_>>())?;
-        let pooled = pool_of(assessor, periods, &envelopes)?;
-        let found = assessor.efficiencies(pooled.cohort(&pooled.sample.units()))?;
-        let mut by_row = vec![ScoreSummary::SKIPPED; assessor.observations.source.rows()];
-        pooled.sample.rows.iter().zip(found).for_each(|(&row, summary)| by_row[row as usize] = summary);
-        Ok((envelopes, Some(by_row)))
-    }
-
-    fn stage(
-        &self,
-        assessor: &Assessor,
-        report: &Report,
-        period: &Period,
-        envelope: Envelope,
-    ) -> Result<Stage, Problem> {
-        if !report.has_scores {
-            return Ok(Stage { envelope, within: Vec::new(), variable: None });
-        }
-        let under_vrs = |_| -> Result<_, Problem> {
-            let envelope = assessor.under(Rts::Vrs, &envelope.sample, &envelope.sample.data.all())?;
-            Ok(Box::new(Stage { within: as_members(assessor, period, &envelope)?, envelope, variable: None }))
-        };
-        let variable = self.decomposition.map(under_vrs).transpose()?;
-        Ok(Stage { within: as_members(assessor, period, &envelope)?, envelope, variable })
-    }
-
-    /// Has each supplement add its fields to the changes between two stages.
-    fn supplement(
-        &self,
-        assessor: &Assessor,
-        report: &Report,
-        stages: [&Stage; 2],
-        pairs: &[(u32, u32)],
-        changes: &mut [Score],
-    ) -> Result<Vec<Warning>, Problem> {
-        let mut warnings = Vec::new();
-        let variable = stages.map(|stage| stage.variable.as_ref().map(|stage| &stage.envelope));
-        if let (Some(decomposition), [Some(earlier), Some(later)]) = (self.decomposition, variable) {
-            let constant = stages.map(|stage| &stage.envelope);
-            let transition = Transition { constant, variable: [earlier, later], pairs, decomposition };
-            for supplement in report.change_supplements {
-                supplement.extend(assessor, &transition, changes, &mut warnings)?;
-            }
-        }
-        Ok(warnings)
-    }
-
-    /// The index of each pair of a unit's rows in two periods.
-    fn changes(
-        &self,
-        assessor: &Assessor,
-        two: &[Period],
-        stages: [&Stage; 2],
-        global: Option<&[ScoreSummary]>,
-        pairs: &[(u32, u32)],
-    ) -> Result<Vec<Score>, Problem> {
-        // Each period's rows against a further technology: one that both share, or else the other period's.
-        let further = match (self.pool, global) {
-            (_, Some(by_row)) => {
-                [0, 1].map(|at| two[at].rows.iter().map(|&row| by_row[row as usize].clone()).collect())
-            }
-            (Pool::Biennial, _) => {
-                let both = pool_of(assessor, two, stages.map(|stage| &stage.envelope))?;
-                [as_members(assessor, &two[0], &both)?, as_members(assessor, &two[1], &both)?]
-            }
-            (Pool::Sequential, _) => [
-                as_members(assessor, &two[0], &stages[1].envelope)?,
-                as_strangers(assessor, &two[1], &stages[0].envelope)?,
-            ],
-            _ => crossed(assessor, two, stages)?,
-        };
-        let is_shared = matches!(self.pool, Pool::Global | Pool::Biennial);
-        let variable = stages[0].variable.as_deref().zip(stages[1].variable.as_deref()).map(<[&Stage; 2]>::from);
-        let is_ray_desli = self.decomposition.is_some_and(Decomposition::crosses_under_vrs);
-        let variable_further =
-            variable.filter(|_| is_ray_desli).map(|stages| crossed(assessor, two, stages)).transpose()?;
-
-        let index_of = |&places: &(u32, u32)| {
-            let own = Change::of(stages.map(|stage| &stage.within), places);
-            let further = Change::of(further.each_ref(), places);
-            let ratios = Ratios { own: own.ratio(), crossed: further.ratio() };
-            let index = if is_shared { further.ratio() } else { ratios.index() };
-            let mut parts = vec![own.ratio(), over(index, own.ratio())];
-            let mut distances = Vec::from_iter(own.as_distances(OWN));
-            distances.extend(further.as_distances(if is_shared { POOLED } else { CROSSED }));
-            if let Some((decomposition, stages)) = self.decomposition.zip(variable) {
-                let own = Change::of(stages.map(|stage| &stage.within), places);
-                let crossed = variable_further.as_ref().map(|both| Change::of(both.each_ref(), places));
-                let under_vrs = Ratios { own: own.ratio(), crossed: crossed.and_then(Change::ratio) };
-                parts = decomposition.split(ratios, under_vrs)[1..].into();
-                distances.extend(own.as_distances(VRS_OWN));
-                distances.extend(crossed.into_iter().flat_map(|crossed| crossed.as_distances(VRS_CROSSED)));
-            }
-            let labels = two.iter().map(|period| Extra::Text(period.label.clone()));
-            Score {
-                unit: two[1].rows[places.1 as usize],
-                status: if index.is_some() { Status::Ok } else { Change::why_none([own, further]) },
-                score: index,
-                extras: labels.chain(parts.into_iter().map(Extra::from)).collect(),
-                distances,
-                ..Score::default()
-            }
-        };
-        Ok(pairs.iter().map(index_of).collect())
-    }
-}
-
-/// In a proof, each distance is named for its row and then for its technology.
-const OWN: [&str; 2] = ["earlier_in_earlier", "later_in_later"];
-const CROSSED: [&str; 2] = ["earlier_in_later", "later_in_earlier"];
-const POOLED: [&str; 2] = ["earlier_in_pool", "later_in_pool"];
 const VRS_OWN: [&str; 2] = ["vrs_earlier_in_earlier", "vrs_later_in_later"];
 const VRS_CROSSED: [&str; 2] = ["vrs_earlier_in_later", "vrs_later_in_earlier"];
 
-/// A unit's efficiency in the earlier period and in the later one.
-#[derive(Clone, Copy)]
-struct Change<'a>([&'a ScoreSummary; 2]);
+impl Parts for Malmquist {
+    const MAKE: &str = "multiply to";
 
-impl<'a> Change<'a> {
-    /// Of the unit at these places in the two periods.
-    fn of([earlier, later]: [&'a Efficiencies; 2], (was, is): (u32, u32)) -> Self {
-        Self([&earlier[was as usize], &later[is as usize]])
-    }
-
-    fn as_distances(self, names: [&'static str; 2]) -> impl Iterator<Item = (&'static str, Score)> {
-        self.0.into_iter().zip(names).filter_map(|(summary, name)| summary.as_distance(name))
-    }
-
-    /// An efficiency of zero, or none, leaves it without a value.
-    fn ratio(self) -> Option<f64> {
-        let [before, after] = self.0.map(|summary| summary.efficiency.filter(|&efficiency| efficiency > 0.0));
-        over(after, before)
-    }
-
-    fn why_none(changes: [Self; 2]) -> Status {
-        let is_infeasible = changes.iter().flat_map(|change| change.0).any(|part| part.status == Status::Infeasible);
-        if is_infeasible { Status::Infeasible } else { Status::Unbounded }
+    fn names(settings: &Settings) -> &'static [&'static str] {
+        match settings.get(DECOMPOSITION) {
+            Some(Decomposition::RayDesli) => &["pure_efficiency_change", "technical_change", "scale_efficiency_change"],
+            _ => &["efficiency_change", "technical_change"],
+        }
     }
 }
 
-/// The technology of some periods together. The job's metrics go on describing the periods' own.
-fn pool_of<'a>(
-    assessor: &Assessor,
-    periods: &[Period],
-    envelopes: impl IntoIterator<Item = &'a Envelope>,
-) -> Result<Envelope, Problem> {
-    let frames: Vec<Vec<u32>> = envelopes.into_iter().map(Envelope::frontier_rows).collect();
-    Assessor { run: &assessor.run.for_further_frontier(), ..*assessor }.pooled(
-        periods,
-        &union(frames.iter().map(Vec::as_slice)),
-        periods,
-    )
-}
+impl Formula for Malmquist {
+    type Kept = Stage;
 
-/// Against a technology that the period helps to span.
-fn as_members(assessor: &Assessor, period: &Period, envelope: &Envelope) -> Result<Efficiencies, Problem> {
-    let units = envelope.sample.units_of(&period.rows);
-    let by_unit = assessor.efficiencies(envelope.cohort(&units))?;
-    Ok(units.iter().map(|&unit| by_unit[unit as usize].clone()).collect())
-}
+    const GAPS: Reasons = Reasons {
+        infeasible: gaps::OUTSIDE_THE_OTHER_PERIOD,
+        unbounded: Reason {
+            code: gaps::UNDEFINED_INDEX,
+            why: "The unit has nothing to scale in one of the two periods, or no efficiency above zero.",
+            remedy: "",
+        },
+    };
 
-/// Against a technology that the period is no part of.
-fn as_strangers(assessor: &Assessor, period: &Period, envelope: &Envelope) -> Result<Efficiencies, Problem> {
-    let scored = assessor.sample(period.rows.clone());
-    assessor.efficiencies(Cohort { envelope, scored: &scored, units: &scored.units() })
-}
+    fn fields(&self) -> &'static [Field] {
+        if self.decomposition.is_some() { FIELDS } else { &FIELDS[..4] }
+    }
 
-/// Each of two periods against the other.
-fn crossed(assessor: &Assessor, two: &[Period], stages: [&Stage; 2]) -> Result<[Efficiencies; 2], Problem> {
-    Ok([as_strangers(assessor, &two[0], &stages[1].envelope)?, as_strangers(assessor, &two[1], &stages[0].envelope)?])
+    fn passes(&self) -> f64 {
+        4.0
+    }
+
+    fn returns(&self) -> &'static [Rts] {
+        if self.decomposition.is_some() { &[Rts::Crs, Rts::Vrs] } else { &[] }
+    }
+
+    fn doubt(&self) -> Option<Warning> {
+        let message =
+            "This index is always measured under constant returns. Variable returns give its `pure_efficiency_change`.";
+        self.ignores_rts.then(|| Warning::new("malmquist_uses_crs", message))
+    }
+
+    fn keep(&self, assessor: &Assessor, period: &Period, own: &Envelope, _: Option<&Envelope>) -> Result<Stage, Problem> {
+        let under_vrs = |_| -> Result<_, Problem> {
+            let envelope = assessor.under(Rts::Vrs, &own.sample, &own.sample.data.all())?;
+            let within = index::as_members(assessor, period, &envelope)?;
+            Ok((envelope, within))
+        };
+        let variable = self.decomposition.map(under_vrs).transpose()?;
+        Ok(Stage { within: index::as_members(assessor, period, own)?, variable })
+    }
+
+    fn changes(&self, step: &Step, stages: [&Stage; 2], warnings: &mut Vec<Warning>) -> Result<Vec<Score>, Problem> {
+        let further = step.further()?;
+        let pairs_at = |places| {
+            let own = Pair::of(stages.map(|stage| &stage.within), places, OWN);
+            let further = Pair::of(further.each_ref(), places, step.further_names());
+            ([own, further], Ratios { own: own.ratio(), crossed: further.ratio() })
+        };
+        let (Some(decomposition), Some(earlier), Some(later)) =
+            (self.decomposition, &stages[0].variable, &stages[1].variable)
+        else {
+            let change = |&places: &(u32, u32)| {
+                let (pairs, ratios) = pairs_at(places);
+                let index = if step.shared.is_some() { ratios.crossed } else { ratios.index() };
+                step.change(places, index, &[ratios.own, over(index, ratios.own)], &pairs)
+            };
+            return Ok(step.pairs.iter().map(change).collect());
+        };
+
+        let variable = [&earlier.0, &later.0];
+        let crossed = decomposition.crosses_under_vrs().then(|| step.crossed(variable)).transpose()?;
+        let decomposed = |&places: &(u32, u32)| {
+            let (pairs, ratios) = pairs_at(places);
+            let own = Pair::of([&earlier.1, &later.1], places, VRS_OWN);
+            let crossed = crossed.as_ref().map(|both| Pair::of(both.each_ref(), places, VRS_CROSSED));
+            let under_vrs = Ratios { own: own.ratio(), crossed: crossed.and_then(Pair::ratio) };
+            let [index, parts @ ..] = decomposition.split(ratios, under_vrs);
+            let mut change = step.change(places, index, &parts, &pairs);
+            change.distances.extend([own].into_iter().chain(crossed).flat_map(Pair::distances));
+            change
+        };
+        let mut changes: Vec<Score> = step.pairs.iter().map(decomposed).collect();
+        let transition = Transition { constant: step.envelopes, variable, pairs: step.pairs, decomposition };
+        for supplement in step.report.change_supplements {
+            supplement.extend(step.assessor, &transition, &mut changes, warnings)?;
+        }
+        Ok(changes)
+    }
 }

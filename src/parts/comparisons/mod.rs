@@ -3,10 +3,14 @@
 //! A job has one [`Comparison`]. That is [`pools`], which gives each row its score, unless its `model` names one of the
 //! [`INDICES`], which give each change from one period to the next. The [`SUPPLEMENTS`] compare a unit with a further technology.
 
+pub mod category;
 mod compared;
 pub mod exclusion;
 mod gaps;
 mod groups;
+mod hicks_moorsteen;
+mod index;
+mod luenberger;
 mod malmquist;
 pub mod not_peers;
 pub(super) mod panel;
@@ -25,7 +29,7 @@ pub use pooling::Pooling;
 
 use super::assessor::Assessor;
 use super::declare::{Profile, Settings};
-use super::measure::{Contents, Effort};
+use super::measure::{self, Contents, Effort};
 use super::observations::Observations;
 use super::part::Part;
 use super::setup::Setup;
@@ -33,19 +37,44 @@ use super::supplement::{self, ChangeSupplement, Supplement};
 use crate::dea::{Rts, Score};
 use crate::problem::{Problem, Warning};
 
-pub(super) const INDICES: &[Declaration] = &[malmquist::MALMQUIST];
+pub(super) const INDICES: &[Declaration] = &[malmquist::MALMQUIST, luenberger::LUENBERGER, hicks_moorsteen::HICKS_MOORSTEEN];
 pub(super) const SUPPLEMENTS: &[supplement::Declaration] = &[scale::SCALE, groups::GROUPS, tiers::TIERS];
 
-/// The registration of a comparison that is a `model` of its own, on whichever `measure` the job names.
+/// The registration of a comparison that is a `model` of its own, on one of its `measures`.
 pub struct Declaration {
     pub profile: Profile,
+    pub measures: Measures,
     /// The options that it cannot do without. The catalogue has them before any other part can merely offer them.
     pub demands: fn() -> Part,
     /// Its offers, conflicts and exhibits hold only for jobs that use it.
     pub declare: fn() -> Part,
-    pub build: fn(&mut Setup) -> Result<Box<dyn Comparison>, Problem>,
+    /// It is given the job's measure too.
+    pub build: for<'a> fn(&mut Setup<'a>, &measure::Declaration) -> Built<'a>,
     /// The returns to scale of a job's frontiers, if they are not those of its `rts`.
     pub own_returns: fn(&Settings) -> Option<Rts>,
+}
+
+pub type Built<'a> = Result<Box<dyn Comparison + 'a>, Problem>;
+
+/// Which of the measures with `Ability::Index` an index can be built on. The first of them is its default.
+#[derive(Clone, Copy)]
+pub enum Measures {
+    All,
+    /// `or_else` is the refusal of any other.
+    Those { suit: fn(&Profile) -> bool, or_else: &'static str },
+    /// The radial measure on both sides, with none of its options. The index takes no `measure`.
+    Radial,
+}
+
+impl Measures {
+    /// Whether a job can name this one as its `measure`.
+    pub fn offer(self, measure: &Profile) -> bool {
+        match self {
+            Self::All => true,
+            Self::Those { suit, .. } => suit(measure),
+            Self::Radial => false,
+        }
+    }
 }
 
 /// Takes results on any thread. Their units and peers are rows. A row can have several, which the

@@ -1,5 +1,7 @@
 //! The options that say which periods span a technology together.
 
+use std::ops::Range;
+
 use crate::options::choice;
 use crate::parts::declare::{Key, Section, Settings};
 
@@ -39,6 +41,16 @@ pub enum Pooling {
 }
 
 impl Pooling {
+    /// For each technology of this many periods: those that span it, and those that are scored against it. Where the two
+    /// differ, the pool is the one before it and the scored periods.
+    pub fn pools(self, periods: usize) -> Vec<(Range<usize>, Range<usize>)> {
+        match self {
+            Self::Runs(width) => (width..=periods).map(|end| (end - width..end, end - width..end)).collect(),
+            Self::Sequential => (0..periods).map(|last| (0..last + 1, last..last + 1)).collect(),
+            Self::All => vec![(0..periods, 0..periods)],
+        }
+    }
+
     pub fn of(settings: &Settings) -> Self {
         match settings.get(POOL).unwrap_or_default() {
             Pool::Global => Self::All,

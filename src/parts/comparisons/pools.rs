@@ -1,10 +1,11 @@
 //! The usual comparison: each row gets its score against a pool of rows. That is its own period, several
-//! periods together, or a reference dataset.
+//! periods together, or a reference dataset. Ordered categories narrow it further.
 
 use std::sync::Arc;
 
-use super::pooling::{POOL, Pool, WINDOW};
-use super::{Compared, Comparison, Report, skipped_periods, trend};
+use super::category::{self, Ladder};
+use super::pooling::{POOL, Pool, Pooling, WINDOW};
+use super::{Built, Compared, Comparison, Report, skipped_periods, trend};
 use crate::dea::{Extra, Frontier, FrontierKind, Score};
 use crate::parts::assessor::Assessor;
 use crate::parts::common::{PERIOD, REFERENCE, SUPER_EFFICIENCY};
@@ -80,32 +81,36 @@ fn method() -> Vec<Sentence> {
     ]
 }
 
-pub fn build(setup: &Setup) -> Box<dyn Comparison> {
+pub fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
     let (pool, window) = (setup.settings.get(POOL).unwrap_or_default(), setup.settings.get(WINDOW));
-    Box::new(Pools { has_periods: setup.source.period.is_some(), pool, window })
+    let (pooling, ladder) = (Pooling::of(&setup.settings), Ladder::of_job(setup)?);
+    Ok(Box::new(Pools { has_periods: setup.source.period.is_some(), pool, window, pooling, ladder }))
 }
 
-struct Pools {
+struct Pools<'a> {
     has_periods: bool,
     pool: Pool,
     window: Option<usize>,
+    pooling: Pooling,
+    ladder: Option<Ladder<'a>>,
 }
 
-impl Comparison for Pools {
+impl Comparison for Pools<'_> {
     fn needs_order(&self) -> bool {
         self.pool == Pool::Sequential || self.window.is_some()
     }
 
     fn prepare(&mut self, observations: &Observations) -> Result<Vec<Warning>, Problem> {
         let periods = observations.periods.len();
-        match self.window {
-            Some(width) if width > periods => Err(WINDOW.invalid(format!(
-                "A window of {width} periods does not fit in the data's {}.",
-                counted(periods, "period")
-            ))),
-            Some(_) => Ok(Vec::from_iter(skipped_periods::warning(observations))),
-            None => Ok(Vec::new()),
+        if let Some(width) = self.window.filter(|&width| width > periods) {
+            let periods = counted(periods, "period");
+            return Err(WINDOW.invalid(format!("A window of {width} periods does not fit in the data's {periods}.")));
         }
+        let mut doubts = Vec::from_iter(self.window.and_then(|_| skipped_periods::warning(observations)));
+        if let Some(ladder) = &mut self.ladder {
+            doubts.extend(ladder.prepare(observations, self.pooling)?);
+        }
+        Ok(doubts)
     }
 
     fn spanning<'a>(&self, observations: &'a Observations) -> Vec<(usize, &'a str)> {
@@ -120,7 +125,7 @@ impl Comparison for Pools {
     }
 
     fn contents(&self, mut scores: Contents) -> Contents {
-        let labels = [self.has_periods.then_some(PERIOD_FIELD), self.window.map(|_| WINDOW_FIELD)];
+        let labels = [self.has_periods.then_some(PERIOD_FIELD), self.window.map(|_| WINDOW_FIELD), self.ladder.as_ref().map(|_| category::FIELD)];
         scores.fields.splice(0..0, labels.into_iter().flatten().map(|field| field.name.into()));
         scores
     }
@@ -134,10 +139,13 @@ impl Comparison for Pools {
     }
 
     fn run(&self, assessor: &Assessor, report: &Report) -> Result<Compared, Problem> {
-        let mut round = Round { assessor, report, compared: Compared::default(), window: None };
+        let mut round = Round { assessor, report, compared: Compared::default(), window: None, category: None };
         let periods = &assessor.observations.periods[..];
         if let Some(frame_start) = assessor.observations.frame_start {
             return round.within_frame(frame_start).map(|()| round.compared);
+        }
+        if let Some(ladder) = &self.ladder {
+            return round.by_category(ladder, self.pooling, self.window.is_some()).map(|()| round.compared);
         }
         match (&assessor.observations.reference, self.window, self.pool) {
             (Some((source, rows)), ..) => round.against(assessor.assumptions.sample(&source.values, rows.clone())),
@@ -157,6 +165,8 @@ struct Round<'a> {
     compared: Compared,
     /// The first period of the window that is being scored.
     window: Option<usize>,
+    /// The label of the category that is being scored.
+    category: Option<String>,
 }
 
 impl Round<'_> {
@@ -234,6 +244,42 @@ impl Round<'_> {
         Ok(())
     }
 
+    /// Within each pool, each category against itself and all below it. Only frontiers are carried upward and forward.
+    fn by_category(&mut self, ladder: &Ladder, pooling: Pooling, has_windows: bool) -> Result<(), Problem> {
+        let assessor = self.assessor;
+        let periods = &assessor.observations.periods[..];
+        // By category: rows that can stand for it and all below it, in the last pool.
+        let mut carried = vec![Vec::new(); ladder.len()];
+        for (spanning, scored) in pooling.pools(periods.len()) {
+            if spanning == scored {
+                carried.iter_mut().for_each(Vec::clear);
+            }
+            self.window = has_windows.then_some(scored.start);
+            let (members, scored) = (&periods[spanning], &periods[scored]);
+            let period = if pooling == Pooling::All { "" } else { &scored[0].label };
+            let outsiders = ladder.split(&union(scored.iter().map(|period| &period.outsiders[..])));
+            let mut below = Vec::new();
+            for (category, (rows, outsiders)) in ladder.split(&rows_of(scored)).into_iter().zip(outsiders).enumerate() {
+                below = union([&below[..], &carried[category], &rows]);
+                if !rows.is_empty() || !outsiders.is_empty() {
+                    let mut sampled = if assessor.sees_every_row { rows_of(members) } else { below.clone() };
+                    sampled.retain(|&row| ladder.of(row) <= category);
+                    let sample = Arc::new(assessor.sample(sampled));
+                    let envelope = assessor.envelope_within(sample.clone(), &sample.points_of(&below))?;
+                    let (units, label) = (sample.units_of(&rows), ladder.label(category));
+                    let place = format!("Up to category {label}: ");
+                    self.category = Some(label);
+                    let cohort = [Period { label: String::new(), rows, outsiders }];
+                    let warnings = self.deliver(assessor, envelope.cohort(&units), &cohort)?;
+                    self.keep(&envelope, period, warnings.into_iter().map(|it| it.prefixed(&place)).collect());
+                    below = envelope.frontier_rows();
+                }
+                carried[category].clone_from(&below);
+            }
+        }
+        Ok(())
+    }
+
     /// Some periods against the technology that they span.
     fn among_themselves(&mut self, periods: &[Period], label: &str) -> Result<(), Problem> {
         let (assessor, report) = (self.assessor, self.report);
@@ -269,7 +315,9 @@ impl Round<'_> {
         if !self.report.has_scores {
             return Ok(warnings);
         }
-        self.score(assessor, cohort, false, &mut warnings)?;
+        if !cohort.units.is_empty() {
+            self.score(assessor, cohort, false, &mut warnings)?;
+        }
         let outsiders = union(periods.iter().map(|period| &period.outsiders[..]));
         if !outsiders.is_empty() {
             let Cohort { envelope, .. } = cohort;
@@ -303,11 +351,14 @@ impl Round<'_> {
         })
     }
 
-    /// Turns the engine's units into rows, and labels each with its period.
+    /// Turns the engine's units into rows, and labels each with its period and its category.
     fn send(&self, mut scores: Vec<Score>, scored: &Sample) {
         let observations = self.assessor.observations;
         for score in &mut scores {
             score.unit = scored.row_of(score.unit);
+            if let Some(category) = &self.category {
+                score.extras.insert(0, Extra::Text(category.clone()));
+            }
             if let Some(period) = observations.source.period.and(observations.period_of(score.unit)) {
                 let labelled = [period as usize].into_iter().chain(self.window);
                 score

@@ -1,5 +1,6 @@
 //! The course of a panel's scores over its periods.
 
+use super::category::CATEGORY;
 use super::pooling::Pooling;
 use crate::parts::common::PERIOD;
 use crate::parts::declare::{Ability, When};
@@ -101,6 +102,9 @@ impl Trend {
 
 fn reading(job: &FinishedJob) -> &'static str {
     match Pooling::of(&job.settings) {
+        Pooling::All if job.settings.asks_for(CATEGORY.name()) => {
+            "Each category has one frontier for all periods, so a better mean is progress unless units change category."
+        }
         Pooling::All => "All periods share one frontier, so a better mean is progress.",
         _ => "The frontier moves too, so this shows how near the units keep to it, and not their progress.",
     }

@@ -35,8 +35,11 @@ pub enum FieldKind {
     Ratio,
     /// A distance from the frontier, on which 0 is best.
     Distance,
-    /// A change over time, on which 1 is none. Its mean is geometric.
+    /// A change over time, on which 1 is none. Its mean is geometric. In a model whose score is a `difference`, such a
+    /// field is a `difference` too.
     Index,
+    /// A change over time, on which 0 is none. Its mean is arithmetic.
+    Difference,
     /// An amount in the currency of the prices.
     Money,
     /// A whole number.
@@ -81,7 +84,7 @@ impl Field {
     /// Its kind decides which way is better and how it is averaged, unless the methods below say otherwise.
     pub const fn new(name: &'static str, label: &'static str, kind: FieldKind, help: &'static str) -> Self {
         let (better, average) = match kind {
-            FieldKind::Ratio => (Some(Better::Larger), Some(Average::Arithmetic)),
+            FieldKind::Ratio | FieldKind::Difference => (Some(Better::Larger), Some(Average::Arithmetic)),
             FieldKind::Distance => (Some(Better::Smaller), Some(Average::Arithmetic)),
             FieldKind::Index => (Some(Better::Larger), Some(Average::Geometric)),
             FieldKind::Money => (None, Some(Average::Arithmetic)),
@@ -114,6 +117,14 @@ impl Field {
 
     pub const fn making_each_result_a(self, noun: &'static str) -> Self {
         Self { result_noun: Some(noun), ..self }
+    }
+
+    /// The field in a model with this `score`. The parts of a change are on the scale of the whole.
+    pub fn beside(self, score: &Self) -> Self {
+        if (self.kind, score.kind) != (FieldKind::Index, FieldKind::Difference) {
+            return self;
+        }
+        Self { kind: score.kind, average: self.average.and(score.average), ..self }
     }
 
     pub fn is_named(&self, name: &str) -> bool {

@@ -52,7 +52,7 @@ impl<'a> Attribute<'a> {
                 Column::Score => (score.label.into(), Some(score)),
                 Column::Efficiency if score.label.ends_with(" efficiency") => common(score.label, FieldKind::Ratio),
                 Column::Efficiency => common("Efficiency", FieldKind::Ratio),
-                Column::Extra(_) => (label_of(&name, job.declared(&name)), job.declared(&name).copied()),
+                Column::Extra(_) => (label_of(&name, job.declared(&name)), job.declared(&name).map(|field| field.beside(&score))),
                 Column::Slack(index) => of_variable("Slack in", index),
                 Column::Target(index) => of_variable("Target for", index),
                 Column::Weight(index) => of_variable("Weight on", index),
@@ -262,8 +262,13 @@ impl<'a> Attribute<'a> {
         matches!(self.origin, Origin::Field(Column::Id))
     }
 
-    pub fn is_index(&self) -> bool {
-        self.kind() == Some(FieldKind::Index)
+    /// For a change over time: its value where nothing changes.
+    pub fn no_change(&self) -> Option<f64> {
+        match self.kind()? {
+            FieldKind::Index => Some(1.0),
+            FieldKind::Difference => Some(0.0),
+            _ => None,
+        }
     }
 
     /// Whether its values are the labels of periods.
@@ -280,7 +285,7 @@ impl<'a> Attribute<'a> {
         match self.kind() {
             _ if self.is_id() => Style::Name,
             _ if self.is_text() => Style::Word,
-            Some(FieldKind::Ratio | FieldKind::Distance | FieldKind::Index) => Style::Ratio,
+            Some(FieldKind::Ratio | FieldKind::Distance | FieldKind::Index | FieldKind::Difference) => Style::Ratio,
             Some(FieldKind::Money) => Style::Amount,
             _ => Style::Number,
         }

@@ -60,6 +60,6 @@ pub fn plot(job: &FinishedJob, by: &str, called: Option<&str>, width: u32) -> Re
         let mean = if headline.has_geometric_mean() { "Geometric mean" } else { "Mean" };
         let pale = blend(plotters::style::WHITE, ACCENT, 0.3);
         canvas.legend(&[(Mark::Dot, ACCENT, mean), (Mark::Dot, INK, "Median"), (Mark::Square, pale, "Middle half")])?;
-        ranges::draw(canvas, &rows, &headline.label, headline.is_index().then_some(1.0))
+        ranges::draw(canvas, &rows, &headline.label, headline.no_change())
     }))
 }

@@ -11,7 +11,7 @@ use crate::wording::{agreeing, listed, shortened};
 pub struct Spread {
     pub least: Extreme,
     pub greatest: Extreme,
-    /// How many results are worse than a mark, level with it, and better. The mark is the frontier, or for an index 1.
+    /// How many results are worse than a mark, level with it, and better. The mark is the frontier, or else no change.
     pub worse: usize,
     pub level: usize,
     pub better: usize,
@@ -22,7 +22,7 @@ impl Spread {
     pub fn of(job: &FinishedJob) -> Result<Option<Self>, Problem> {
         let headline = Attribute::headline(job);
         let full_name = FullName::new(job);
-        let mark = headline.best().unwrap_or(1.0);
+        let mark = headline.best().or(headline.no_change()).unwrap_or(1.0);
         let mut extremes = [None, None];
         let mut counts = [0; 3];
         job.each_record(|record| {

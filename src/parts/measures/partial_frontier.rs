@@ -32,7 +32,7 @@ pub const PARTIAL_FRONTIER: Declaration = Declaration {
         help: "A radial score that outliers cannot move. A unit beyond the partial frontier has an efficiency above 1.",
         questions: &[Question::Ranking],
         score: Field::new("score", "Score", FieldKind::Ratio, "θ or φ, on either side of 1.").better(None),
-        abilities: &[Ability::Efficiency, Ability::Partial, Ability::Proof],
+        abilities: &[Ability::Efficiency, Ability::Index, Ability::Partial, Ability::Proof],
         money: None,
     },
     declare,

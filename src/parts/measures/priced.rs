@@ -17,7 +17,7 @@ use crate::dea::scoring::{Distance, Emit, Grade};
 use crate::dea::{Extra, Halt, Orientation, Role, Rts, Score};
 use crate::lp::{Lp, Solution, dot};
 use crate::parts::common::FIXED;
-use crate::parts::declare::{Ability, Field, FieldKind, Sentence};
+use crate::parts::declare::{Ability, Field, FieldKind, Sentence, When};
 use crate::parts::declare::{Better, FieldRole, Money};
 use crate::parts::declare::{Profile, Question};
 use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, TAKES_A_RATIO};
@@ -32,7 +32,7 @@ pub const COST: Declaration = Declaration {
         help: "The least cost of the unit's outputs over its own cost.",
         questions: &[Question::Money],
         score: Field::new("score", "Cost efficiency", FieldKind::Ratio, "Least cost over own cost."),
-        abilities: &[Ability::Efficiency, Ability::Proof, Ability::KnownRate],
+        abilities: &[Ability::Efficiency, Ability::Index, Ability::Proof, Ability::KnownRate],
         money: Some(Money { label: "Cost", better: Better::Smaller, gain_label: "Could save" }),
     },
     declare: || declare(Role::Input),
@@ -47,7 +47,7 @@ pub const REVENUE: Declaration = Declaration {
         help: "The unit's own revenue over the most its inputs could earn.",
         questions: &[Question::Money],
         score: Field::new("score", "Revenue efficiency", FieldKind::Ratio, "Own revenue over most revenue."),
-        abilities: &[Ability::Efficiency, Ability::Proof, Ability::KnownRate],
+        abilities: &[Ability::Efficiency, Ability::Index, Ability::Proof, Ability::KnownRate],
         money: Some(Money { label: "Revenue", better: Better::Larger, gain_label: "Could gain" }),
     },
     declare: || declare(Role::Output),
@@ -80,17 +80,22 @@ fn declare(role: Role) -> Part {
 }
 
 fn method(role: Role) -> Vec<Sentence> {
-    let text = match role {
-        Role::Input => {
+    let (alone, in_index) = match role {
+        Role::Input => (
             "Cost efficiency was measured as the least cost of a unit's outputs, at its own prices, over its \
-             actual cost, and was split into technical and allocative efficiency"
-        }
-        _ => {
+             actual cost, and was split into technical and allocative efficiency",
+            "Cost efficiency was measured as the least cost of a row's outputs over its actual cost, at that row's own \
+             prices against every frontier",
+        ),
+        _ => (
             "Revenue efficiency was measured as a unit's actual revenue over the most that its inputs could earn \
-             at its own prices, and was split into technical and allocative efficiency"
-        }
+             at its own prices, and was split into technical and allocative efficiency",
+            "Revenue efficiency was measured as a row's actual revenue over the most that its inputs could earn, at that \
+             row's own prices against every frontier",
+        ),
     };
-    vec![Sentence::new(text, &[FARRELL])]
+    let is_index = || When::ModelHas(Ability::Change);
+    vec![Sentence::new(alone, &[FARRELL]).when(!is_index()), Sentence::new(in_index, &[FARRELL]).when(is_index())]
 }
 
 fn build<'a>(setup: &mut Setup<'a>, role: Role, side: Orientation) -> Built<'a> {

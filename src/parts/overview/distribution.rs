@@ -35,6 +35,8 @@ enum Measure {
     /// A score that is zero on the frontier.
     Distance,
     Index,
+    /// A change on which zero is none.
+    Difference,
 }
 
 impl Measure {
@@ -44,6 +46,7 @@ impl Measure {
             Self::Efficiency => value >= 1.0 - TOLERANCE,
             Self::Distance => value <= TOLERANCE,
             Self::Index => value > 1.0 + TOLERANCE,
+            Self::Difference => value > TOLERANCE,
         }
     }
 }
@@ -54,6 +57,7 @@ pub fn plot(job: &FinishedJob, width: u32) -> Result<Figure, Problem> {
     let (measure, label) = match headline.kind() {
         Some(FieldKind::Distance) => (Measure::Distance, format!("{}; smaller is better", headline.label)),
         Some(FieldKind::Index) => (Measure::Index, headline.label.clone()),
+        Some(FieldKind::Difference) => (Measure::Difference, headline.label.clone()),
         _ => (Measure::Efficiency, headline.label.clone()),
     };
     let mut plot = ScoresPlot { measure, label, noun: job.noun(), values: Vec::new(), names: Vec::new(), unscored: 0 };
@@ -110,7 +114,7 @@ impl ScoresPlot {
             Measure::Efficiency if sorted[sorted.len() - 1] > 1.0 + TOLERANCE => ("1 or more", "Below 1"),
             Measure::Distance if sorted[0] < -TOLERANCE => ("0 or less", "Above 0"),
             Measure::Efficiency | Measure::Distance => ("Best score", "Room to improve"),
-            Measure::Index => ("Growth", "No growth"),
+            Measure::Index | Measure::Difference => ("Growth", "No growth"),
         };
         canvas.legend(&[(Mark::Square, ACCENT, accented), (Mark::Square, PLAIN, plain)])
     }
@@ -132,7 +136,7 @@ impl ScoresPlot {
     fn without_outliers<'a>(&self, sorted: &'a [f64]) -> &'a [f64] {
         let percentile = sorted[(sorted.len() - 1) * 99 / 100];
         let limit = percentile + (percentile - sorted[0]);
-        let limit = if self.measure == Measure::Distance { limit } else { limit.max(2.0) };
+        let limit = if matches!(self.measure, Measure::Distance | Measure::Difference) { limit } else { limit.max(2.0) };
         if percentile == sorted[0] { sorted } else { &sorted[..sorted.partition_point(|&value| value <= limit)] }
     }
 
@@ -143,6 +147,7 @@ impl ScoresPlot {
         // A bin holds its upper edge, so that 1 ends the last; or its lower, so that 0 begins the first.
         let bin_of = |value: f64| match self.measure {
             Measure::Distance => (value / step + TOLERANCE).floor(),
+            Measure::Difference => (value / step - TOLERANCE).ceil() - 1.0,
             _ => (value / step - TOLERANCE).ceil().max(1.0) - 1.0,
         };
         let first = bin_of(least);

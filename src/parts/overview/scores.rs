@@ -91,8 +91,9 @@ fn against_no_change(job: &FinishedJob, spread: &Spread) -> Vec<Option<String>> 
             )
         }
     };
-    let reading = "Each is one unit's change from one period to the next, and an index above 1 is growth.";
-    vec![Some(answer), Some(reading.into())]
+    let growth = if Attribute::headline(job).no_change() == Some(0.0) { "a value above 0" } else { "an index above 1" };
+    let reading = format!("Each is one unit's change from one period to the next, and {growth} is growth.");
+    vec![Some(answer), Some(reading)]
 }
 
 /// The means of the fields that the score is made of.

@@ -152,7 +152,7 @@ fn every_model() {
                 "inputs": null, "outputs": null, "divisions": divisions, "links": [{"from": "field", "to": "shed", "column": "feed"}],
             }),
             "partial_frontier" => json!({"order_m": 5}),
-            "malmquist" => json!({"period": "year"}),
+            "malmquist" | "luenberger" | "hicks_moorsteen" => json!({"period": "year"}),
             _ => json!({}),
         };
         options["model"] = model.name.into();

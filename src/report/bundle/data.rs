@@ -7,6 +7,7 @@ use std::io::{self, Write};
 
 use crate::analysis::Plan;
 use crate::parts::comparisons::GROUP;
+use crate::parts::comparisons::category::CATEGORY;
 use crate::parts::{Categories, Need, Source};
 use crate::report::csv::{header_line, put_text};
 use crate::report::text::{put_integer, put_number};
@@ -31,8 +32,10 @@ pub fn write_scored(plan: &Plan, file: &mut dyn Write) -> io::Result<()> {
         columns.push(column(source.column_name(period), move |row, out| put_text(out, label(row))));
         columns.push(column("place_in_time", move |row, out| put_integer(out, index(row) + 1)));
     }
-    let group_name = plan.spec().others.get(GROUP);
-    let group = group_name.and_then(|name| table.description().columns.iter().position(|it| it.name == name.0));
+    let [group, category] = [GROUP, CATEGORY].map(|option| {
+        let name = plan.spec().others.get(option)?;
+        table.description().columns.iter().position(|it| it.name == name.0)
+    });
     if let Some(group) = group {
         let categories = Categories::of(table, group, 0..source.rows() as u32);
         let of_row = categories.by_row(source.rows());
@@ -41,12 +44,13 @@ pub fn write_scored(plan: &Plan, file: &mut dyn Write) -> io::Result<()> {
     }
     columns.extend(variables(plan, source));
 
-    // Prices and covariates.
+    // Prices, covariates and the category.
+    let is_number = |column| category == Some(column) || source.needs.contains(&(column, Need::Price));
     let mut further: Vec<usize> = source
         .needs
         .iter()
-        .filter(|(needed, need)| {
-            let is_label = *need != Need::Price && [id, period, group].contains(&Some(*needed));
+        .filter(|(needed, _)| {
+            let is_label = !is_number(*needed) && [id, period, group].contains(&Some(*needed));
             !is_label && !source.columns.contains(needed)
         })
         .map(|&(needed, _)| needed)
@@ -54,9 +58,9 @@ pub fn write_scored(plan: &Plan, file: &mut dyn Write) -> io::Result<()> {
     further.sort_unstable();
     further.dedup();
     columns.extend(further.into_iter().map(|further| {
-        // A price is the number under its label, and a covariate is the label.
+        // A price or a category is the number under its label, and a covariate is the label.
         let is_text = table.description().columns[further].kind == ColumnKind::Text;
-        let numbers = (!is_text || source.needs.contains(&(further, Need::Price))).then(|| table.values(further));
+        let numbers = (!is_text || is_number(further)).then(|| table.values(further));
         column(source.column_name(further), move |row, out| match (numbers, table.cell(further, row)) {
             (Some(numbers), _) => put_number(out, Some(numbers[row]), b""),
             (None, Cell::Number(number)) => put_number(out, Some(number), b""),

@@ -4,7 +4,7 @@ It exits with 0 if every score is proved, with 1 if one is not, and with 2 for a
 
 It covers the radial, directional, additive, sbm, cost, revenue and profit models on one convex pool of rows, with fixed
 columns, bad outputs, weight restrictions and a reference. It does not cover several pools (periods, windows, indices),
-super-efficiency, `not_peers`, `fdh` or partial frontiers, nor further fields such as `group_efficiency`.
+categories, super-efficiency, `not_peers`, `fdh` or partial frontiers, nor further fields such as `group_efficiency`.
 `hullmark verify` does.
 
 A row is a point a = (-x, y, -b), so that more is better in every coordinate. A score is proved by two things:
@@ -320,7 +320,7 @@ def check_all(job: Job, page: Json) -> tuple[float, list[str]]:
 
 def main() -> int:
     spec = json.loads(Path("spec.json").read_bytes())
-    has_one_pool = "period" not in spec or spec["pool"] == "global"
+    has_one_pool = "category" not in spec and ("period" not in spec or spec["pool"] == "global")
     leaves_units_out_of_pool = spec.get("super_efficiency") or spec.get("not_peers")
     if spec["model"] not in MODELS or spec["rts"] == "fdh" or leaves_units_out_of_pool or not has_one_pool:
         print("This script does not cover such a job: see the text at its top. `hullmark verify` does.")

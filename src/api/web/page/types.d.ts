@@ -95,7 +95,7 @@ type Conflict = { option: string; when: When; reason: string };
 type Field = {
   name: string;
   label: string;
-  kind: "ratio" | "distance" | "index" | "money" | "count" | "text";
+  kind: "ratio" | "distance" | "index" | "difference" | "money" | "count" | "text";
   help: string;
 };
 type Model = { name: string; label: string; help: string; score: Field; money: Money | null };

@@ -108,7 +108,7 @@ pub fn declare() -> Part {
         ),
         (
             [of_an_index(), !DECOMPOSITION.is_set()],
-            "An index has a bootstrap only with `measure: radial` and `pool: own`.",
+            "An index has a bootstrap only with `model: malmquist`, `measure: radial` and `pool: own`.",
         ),
         ([of_an_index(), subsamples()], "An index has only the smoothed bootstrap. Leave `method` out."),
         (

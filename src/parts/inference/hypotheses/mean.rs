@@ -54,7 +54,7 @@ fn declare() -> Part {
             ),
             test.conflict_with(
                 When::all([is_index(), !DECOMPOSITION.is_set()]),
-                "An index has the test `mean` only with `measure: radial` and `pool: own`.",
+                "An index has the test `mean` only with `model: malmquist`, `measure: radial` and `pool: own`.",
             ),
         ],
         method: method.map(|sentence| sentence.when(test.is_asked_for())).into(),

@@ -9,8 +9,10 @@ use serde_json::{Value, json};
 
 use super::tables::{Kind, Study};
 use crate::analysis::{Plan, Spec};
+use crate::parts::comparisons::INDICES;
 use crate::parts::declare::Ability;
 use crate::parts::declare::{Control, When};
+use crate::parts::measures::MEASURES;
 use crate::parts::model::{IndexMeasure, MODEL};
 use crate::parts::{Catalogue, Entry, Model, Settings};
 use crate::problem::{Code, Problem};
@@ -26,10 +28,12 @@ const DENSITY: f64 = 0.45;
 
 /// The least settings of each measure, and of each index on each measure that can bear one.
 pub fn models() -> Vec<Settings> {
-    let (indices, measures): (Vec<_>, Vec<_>) = Model::all().partition(|model| model.has(Ability::Change));
-    let measures = measures.into_iter().map(|model| json!({"model": model}));
-    let on_each_measure = |model| IndexMeasure::all().map(move |measure| json!({"model": model, "measure": measure}));
-    let indices = indices.into_iter().flat_map(on_each_measure);
+    let measures = MEASURES.iter().map(|measure| json!({"model": measure.profile.name}));
+    let indices = INDICES.iter().flat_map(|index| {
+        let model = index.profile.name;
+        let jobs: Vec<_> = IndexMeasure::of(index).map(|measure| json!({"model": model, "measure": measure})).collect();
+        if jobs.is_empty() { vec![json!({"model": model})] } else { jobs }
+    });
     let with_columns = |mut spec: Value| {
         spec["id"] = "name".into();
         spec["inputs"] = json!(["x1", "x2", "x3"]);
@@ -67,6 +71,7 @@ fn samples(entry: &Entry) -> Vec<Value> {
             Vec::from_iter([json!(2), json!(0.75)].into_iter().find(is_allowed))
         }
         (Control::Column, "period") => vec!["year".into()],
+        (Control::Column, "category") => vec!["level".into()],
         (Control::Column, _) => vec!["kind".into()],
         (Control::Variables, _) => vec![json!(["x3"]), json!(["y2"])],
         (_, "undesirable") => vec![json!(["waste"])],

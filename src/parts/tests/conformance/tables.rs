@@ -129,10 +129,12 @@ impl Table {
         let line = |row: &Row| {
             let cells: Vec<String> =
                 row.values.iter().map(|it| if it.is_nan() { String::new() } else { it.to_string() }).collect();
-            format!("u{},{},{},{}\n", row.unit, row.year, row.kind, cells.join(","))
+            // The unit that `not_peers` names is in no lowest category, and others move between categories.
+            let level = [10, 2, 2].get(row.unit - 1).copied().unwrap_or([0, 2, 10, 11][(row.unit + row.year) % 4]);
+            format!("u{},{},{},{level},{}\n", row.unit, row.year, row.kind, cells.join(","))
         };
         format!(
-            "name,year,kind,{},{}\n{}",
+            "name,year,kind,level,{},{}\n{}",
             QUANTITIES.join(","),
             OTHERS.join(","),
             self.0.iter().map(line).collect::<String>()
