@@ -1,14 +1,28 @@
 //! Whether an analysis can use a table's numbers. Every refusal names the cell.
 
+use std::collections::BTreeSet;
+
 use crate::dea::{Role, Rts};
 use crate::parts::{Analysis, Need, Source, Variables};
 use crate::problem::{Code, Problem, Warning};
-use crate::wording::{counted, quoted, shortened};
+use crate::wording::{counted, examples, quoted, shortened};
 
 pub const TOO_FEW_UNITS: &str = "too_few_units";
 
 /// Sizes outside this range would overflow or vanish in products of a few of them.
 const SIZES: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
+
+const MOVES_A_LOSS: &str =
+    "This job resamples by scaling each unit's outputs, which makes no sense of a loss. Use subsampling.";
+const RESCALES_A_LOSS: &str = "These returns to scale shrink or grow a loss with its unit, so the scores are well defined, but \
+    a unit with no output above zero gets no credit at all.";
+
+/// An output with negative values, the first row that has one, and what that means for the scores.
+struct Loss {
+    column: usize,
+    row: u32,
+    doubts: Vec<&'static str>,
+}
 
 pub struct Review<'a> {
     pub analysis: &'a Analysis<'a>,
@@ -27,6 +41,11 @@ impl Review<'_> {
             if let Some(row) = self.first_negative(column, values)? {
                 self.review_negative(variable, row, &mut losses)?;
             }
+            if let Some(reason) = self.analysis.measure.bars_zeros(variable)
+                && let Some(&row) = self.rows.iter().find(|&&row| values[row as usize] == 0.0)
+            {
+                return Err(self.refusal(Code::UnusableData, column, row, values, reason));
+            }
         }
         for &(column, _) in source.needs.iter().filter(|need| need.1 == Need::Price) {
             let prices = source.numbers(column)?;
@@ -35,7 +54,8 @@ impl Review<'_> {
             }
         }
         self.warn_of_losses(&losses);
-        if spans_technology && self.analysis.returns_to_scale().into_iter().any(Rts::scales_up) {
+        let may_lack_inputs = spans_technology && !self.analysis.technology.has_constant_input;
+        if may_lack_inputs && self.analysis.returns_to_scale().into_iter().any(Rts::scales_up) {
             self.refuse_free_output()?;
         }
         let spanning = if spans_technology { self.rows } else { &[] };
@@ -60,7 +80,7 @@ impl Review<'_> {
         }
     }
 
-    fn review_negative(&mut self, variable: usize, row: u32, losses: &mut Vec<(usize, u32)>) -> Result<(), Problem> {
+    fn review_negative(&mut self, variable: usize, row: u32, losses: &mut Vec<Loss>) -> Result<(), Problem> {
         let (column, values) = (self.source.columns[variable], self.source.values[variable]);
         let (analysis, returns) = (self.analysis, self.analysis.returns_to_scale());
         let is_signed_cost = analysis.technology.roles[variable] == Role::Input
@@ -70,7 +90,11 @@ impl Review<'_> {
             quoted(self.source.column_name(column))
         );
         let bar = |&rts: &Rts| {
-            analysis.technology.bars_negatives(variable, rts).or_else(|| analysis.measure.bars_negatives(variable, rts))
+            let moves_a_loss = analysis.moves_units()
+                && analysis.technology.roles[variable] == Role::Output
+                && analysis.measure.movable(rts).is_some_and(|it| it.scales_losses());
+            let reason = analysis.technology.bars_negatives(variable, rts);
+            reason.or_else(|| analysis.measure.bars_negatives(variable, rts)).or(moves_a_loss.then_some(MOVES_A_LOSS))
         };
         if let Some(reason) = returns.iter().find_map(bar) {
             let reason = if is_signed_cost { format!("{hint} {reason}") } else { reason.into() };
@@ -80,19 +104,23 @@ impl Review<'_> {
             let message = format!("{hint} As they stand, the larger cost counts as the better.");
             self.warnings.push(Warning::new("negative_inputs", message));
         }
-        losses.extend(returns.into_iter().any(Rts::rescales).then_some((column, row)));
+        let doubts = returns.into_iter().flat_map(|rts| {
+            [rts.rescales().then_some(RESCALES_A_LOSS), analysis.measure.doubts_negatives(variable, rts)]
+        });
+        let doubts: Vec<&str> = doubts.flatten().collect();
+        losses.extend((!doubts.is_empty()).then_some(Loss { column, row, doubts }));
         Ok(())
     }
 
-    /// `losses` holds outputs with negative values, each with the first row that has one.
-    fn warn_of_losses(&mut self, losses: &[(usize, u32)]) {
-        let Some(&(_, row)) = losses.first() else { return };
-        let names =
-            crate::wording::examples(losses.iter().map(|loss| quoted(self.source.column_name(loss.0))), losses.len());
+    fn warn_of_losses(&mut self, losses: &[Loss]) {
+        let Some(first) = losses.first() else { return };
+        let names = losses.iter().map(|loss| quoted(self.source.column_name(loss.column)));
+        let doubts: BTreeSet<&str> = losses.iter().flat_map(|loss| loss.doubts.iter().copied()).collect();
         let message = format!(
-            "There are negative values in {names}, as for {}. These returns to scale shrink or grow a loss with its unit, so \
-             the scores are well defined, but a unit with no output above zero gets no credit at all.",
-            self.source.describe(row)
+            "There are negative values in {}, as for {}. {}",
+            examples(names, losses.len()),
+            self.source.describe(first.row),
+            Vec::from_iter(doubts).join(" ")
         );
         self.warnings.push(Warning::new("negative_outputs", message));
     }

@@ -1,5 +1,6 @@
 //! What a measure hands to the scoring loop: one unit's LP, and the way from its optimum to a score.
 
+use super::Extra;
 use crate::lp::{Lp, Solution, tolerance};
 
 /// One unit's LP, and the grade of its solution.
@@ -21,6 +22,16 @@ pub trait Distance: Sync {
     /// The greatest step β that the measure allows, whatever the technology does.
     fn max_step(&self, _lp: &Lp) -> f64 {
         f64::INFINITY
+    }
+
+    /// For a measure that takes several LPs: the one to solve after this one, if any. Only the last is graded.
+    fn next_lp(&self, _lp: &Lp, _solution: &Solution) -> Option<Lp> {
+        None
+    }
+
+    /// The further fields of a graded score. A unit that is found to be efficient without its optimum gets none.
+    fn extras(&self, _lp: &Lp, _solution: &Solution) -> Vec<Extra> {
+        Vec::new()
     }
 
     /// `None` if the optimum gives no score, which makes the unit `infeasible`.

@@ -8,8 +8,8 @@
 //! - Slack maximisation gives an input a negative target. That target is raised to zero, and the other slacks are
 //!   maximised again.
 
-use super::run::{UnitLp, solve_units};
 use super::scoring::Scorer;
+use super::unit_lp::{UnitLp, solve_units};
 use super::{Halt, Role};
 use crate::lp::{Lp, Outcome, Solution};
 
@@ -19,7 +19,7 @@ impl Scorer<'_> {
     fn has_floor(&self, column: usize) -> bool {
         let space = self.reference.space();
         // A point holds −x, so its highest value is the least input.
-        !self.rays.is_empty()
+        !self.bounds.is_empty()
             && self.data.roles[column] == Role::Input
             && space.lowest[column] + space.range[column] <= 0.0
     }
@@ -32,7 +32,7 @@ impl Scorer<'_> {
     /// The least step β at which all moving inputs are used up: the greatest −rhsᵢ / directionᵢ among them. It is
     /// infinite if no input moves, or if one that moves has no floor.
     fn step_at_no_input(&self, lp: &Lp) -> f64 {
-        if self.rays.is_empty() {
+        if self.bounds.is_empty() {
             return f64::INFINITY;
         }
         let zero_at = |column| match self.has_floor(column) {
@@ -64,7 +64,7 @@ impl Scorer<'_> {
         let is_too_far = solution.step > max_step;
         let has_negative_target =
             || self.is_full && (0..lp.rhs.len()).any(|column| self.is_below_floor(solution, column));
-        if solution.outcome != Outcome::Optimal || !is_too_far && (self.rays.is_empty() || !has_negative_target()) {
+        if solution.outcome != Outcome::Optimal || !is_too_far && (self.bounds.is_empty() || !has_negative_target()) {
             return Ok(None);
         }
         let mut revised = Solution { step: solution.step.min(max_step), ..solution.clone() };
@@ -73,7 +73,7 @@ impl Scorer<'_> {
         let mut gain: Vec<f64> = self.fixed.iter().map(|&is_fixed| f64::from(!is_fixed)).collect();
         if is_too_far {
             // An exact column must equal rhs + β·direction, so a shorter step needs new peers.
-            let shorter = self.maximise_slacks(unit, &base, &gain)?;
+            let shorter = self.maximise_slacks(unit, lp, &base, &gain)?;
             if shorter.outcome != Outcome::Optimal {
                 return Ok(Some(shorter));
             }
@@ -84,7 +84,7 @@ impl Scorer<'_> {
             // Start no lower than `base` in any column, so that the score still holds, even in an input that the step
             // itself takes below zero.
             let from: Vec<f64> = revised.reached.iter().zip(&base).map(|(reached, base)| reached.max(*base)).collect();
-            let further = self.maximise_slacks(unit, &from, &gain)?;
+            let further = self.maximise_slacks(unit, lp, &from, &gain)?;
             // Where rounding puts the point just outside the technology, there is nothing more to gain.
             if further.outcome == Outcome::Optimal {
                 revised.slacks.iter_mut().zip(&further.slacks).for_each(|(slack, more)| *slack += more);
@@ -119,16 +119,16 @@ impl Scorer<'_> {
         has_changed_gain
     }
 
-    /// max gain·s subject to Σ λⱼaⱼ + Σ μₖrayₖ = from + s.
-    fn maximise_slacks(&self, unit: u32, from: &[f64], gain: &[f64]) -> Result<Solution, Halt> {
-        let slacks = SlacksFrom { scorer: self, from, gain };
+    /// max gain·s subject to Σ λⱼaⱼ + Σ μₖrayₖ = from + s, with the rays and the reference set of the unit's `first` LP.
+    pub(super) fn maximise_slacks(&self, unit: u32, first: &Lp, from: &[f64], gain: &[f64]) -> Result<Solution, Halt> {
+        let slacks = SlacksFrom { first, from, gain };
         Ok(solve_units(&mut self.run.session(), &slacks, self.reference, self.data, &[unit])?.remove(0).1)
     }
 }
 
 /// The LP of [`Scorer::maximise_slacks`].
 struct SlacksFrom<'a> {
-    scorer: &'a Scorer<'a>,
+    first: &'a Lp,
     from: &'a [f64],
     gain: &'a [f64],
 }
@@ -136,12 +136,12 @@ struct SlacksFrom<'a> {
 impl UnitLp for SlacksFrom<'_> {
     type Answer = Solution;
 
-    fn pose(&self, unit: u32, lp: &mut Lp) -> Option<Solution> {
+    fn pose(&self, _: u32, lp: &mut Lp) -> Option<Solution> {
         lp.rhs.copy_from_slice(self.from);
         lp.gain.copy_from_slice(self.gain);
         lp.tie_break.copy_from_slice(self.gain);
-        lp.rays.extend_from_slice(self.scorer.rays);
-        lp.excluded = self.scorer.excludes_self.then_some(unit);
+        lp.rays.clone_from(&self.first.rays);
+        lp.excluded = self.first.excluded;
         None
     }
 

@@ -22,7 +22,9 @@ pub mod synthetic;
 mod technology;
 #[cfg(test)]
 mod tests;
+mod unit_lp;
 mod unit_score;
+mod weight_bound;
 
 pub use crate::lp::{Halt, Solver};
 pub use choices::*;
@@ -30,5 +32,7 @@ pub use data::{Data, Role};
 pub use metrics::*;
 pub use monitor::{Monitor, Progress};
 pub use result::*;
-pub use run::{Run, UnitLp};
+pub use run::Run;
 pub use technology::Technology;
+pub use unit_lp::UnitLp;
+pub use weight_bound::{Sense, WeightBound};

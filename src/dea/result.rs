@@ -102,6 +102,8 @@ pub struct Score {
     /// The dual solution: weights·a + intercept ≤ 0 for every point a of the technology.
     pub weights: Vec<f64>,
     pub intercept: Option<f64>,
+    /// True only if no other weights are optimal.
+    pub has_unique_weights: bool,
     pub extras: Vec<Extra>,
     /// For a job with `proof`: by ray, the multiple μ of it that is added to the peers.
     pub trade_offs: Vec<f64>,

@@ -10,10 +10,9 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::monitor::Turn;
+use super::unit_lp::{UnitLp, solve_units};
 use super::{Data, Halt, Metrics, Monitor, Solver, Technology};
-use crate::lp::{
-    Lp, LpBatch, Reference, Session, Solution, VectorPath, Watcher, sharing, spatial_order, suits_facet_walk,
-};
+use crate::lp::{Lp, Reference, Session, VectorPath, Watcher, sharing, spatial_order, suits_facet_walk};
 
 #[derive(Clone)]
 pub struct Run<'a> {
@@ -29,22 +28,6 @@ pub struct Run<'a> {
     /// Whether the frontiers that it finds are those that the job's metrics describe, and not auxiliary ones such as a
     /// later tier's.
     finds_main_frontier: bool,
-}
-
-/// LPs to pose for units, and what to make of their solutions.
-pub trait UnitLp: Sync {
-    type Answer: Send;
-
-    /// The fewest LPs that are worth a chunk of their own.
-    fn min_chunk_lps(&self) -> usize {
-        MIN_CHUNK_LPS
-    }
-
-    /// Fills in `lp`, which arrives as Σ λⱼaⱼ ≥ the unit's point, with no objective. Returns the answer at once if the
-    /// unit needs no LP.
-    fn pose(&self, unit: u32, lp: &mut Lp) -> Option<Self::Answer>;
-    /// Turns the solution of the unit's LP into its answer.
-    fn read(&self, unit: u32, lp: &Lp, solution: &Solution) -> Self::Answer;
 }
 
 /// A chunk starts with no recent peers, so a short one wastes pivots.
@@ -239,52 +222,5 @@ impl<'a> Run<'a> {
         })?;
         let order = self.with_threads(units.len(), || spatial_order(&keys.concat(), dimension, MAX_UNSORTED_RUN));
         Ok(order.into_iter().map(|index| units[index as usize]).collect())
-    }
-}
-
-/// Solves `unit_lp` for each of `units` on one session. The answers may come in any order, and [`Halt::Unsolved`] holds
-/// the unit's id.
-pub fn solve_units<U: UnitLp>(
-    session: &mut Session,
-    unit_lp: &U,
-    reference: &Reference,
-    data: &Data,
-    units: &[u32],
-) -> Result<Vec<(u32, U::Answer)>, Halt> {
-    // Fetched together, the points' cache misses overlap.
-    let mut points = Vec::with_capacity(units.len() * data.dimension());
-    units.iter().for_each(|&unit| points.extend(data.point(unit)));
-    let mut batch =
-        UnitBatch { unit_lp, points, dimension: data.dimension(), units, answers: Vec::with_capacity(units.len()) };
-    match session.solve(reference, &mut batch) {
-        Ok(()) => Ok(batch.answers),
-        Err(Halt::Unsolved(index)) => Err(Halt::Unsolved(units[index] as usize)),
-        Err(halt) => Err(halt),
-    }
-}
-
-/// A [`UnitLp`] and some units, as the batch that a session solves.
-struct UnitBatch<'a, U: UnitLp> {
-    unit_lp: &'a U,
-    points: Vec<f64>,
-    dimension: usize,
-    units: &'a [u32],
-    answers: Vec<(u32, U::Answer)>,
-}
-
-impl<U: UnitLp> LpBatch for UnitBatch<'_, U> {
-    fn count(&self) -> usize {
-        self.units.len()
-    }
-
-    fn pose(&mut self, index: usize, lp: &mut Lp) -> bool {
-        let unit = self.units[index];
-        lp.reset_for(&self.points[index * self.dimension..][..self.dimension]);
-        self.unit_lp.pose(unit, lp).map(|answer| self.answers.push((unit, answer))).is_none()
-    }
-
-    fn accept(&mut self, index: usize, lp: &Lp, solution: &Solution) {
-        let unit = self.units[index];
-        self.answers.push((unit, self.unit_lp.read(unit, lp, solution)));
     }
 }

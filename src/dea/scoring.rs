@@ -7,7 +7,7 @@
 
 pub use super::distance::{Distance, Grade, Standing};
 use super::unit_score::UnitScore;
-use super::{Data, Frontier, Halt, Run, Score, Status, Technology};
+use super::{Data, Frontier, Halt, Run, Score, Status, Technology, WeightBound};
 use crate::lp::Reference;
 
 /// Takes scores, a chunk at a time, on any thread.
@@ -27,8 +27,8 @@ pub struct Scorer<'a> {
     pub excludes_self: bool,
     /// By column: those that a unit cannot change, whose slacks do not count.
     pub fixed: &'a [bool],
-    /// Trade-offs that the technology allows beside its points: see [`Lp::rays`](crate::lp::Lp::rays).
-    pub rays: &'a [f64],
+    /// Each is a trade-off that the technology allows beside its points.
+    pub bounds: &'a [WeightBound],
     /// Whether slacks are maximised, and scores get a class, peers, slacks and targets.
     pub is_full: bool,
     /// Whether scores keep their peers, trade-offs and hyperplane, whatever the measure and the status.
@@ -53,7 +53,7 @@ impl<'a> Scorer<'a> {
             own_frontier,
             excludes_self: false,
             fixed,
-            rays: &[],
+            bounds: &[],
             is_full: false,
             keeps_proof: false,
         }

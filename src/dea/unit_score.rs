@@ -1,10 +1,13 @@
 //! How one unit's LP is posed, and how its solution becomes a [`Score`].
 
 use super::distance::{Distance, Grade, Standing};
-use super::run::UnitLp;
 use super::scoring::Scorer;
-use super::{Class, Frontier, FrontierKind, Halt, Score, Status};
+use super::unit_lp::UnitLp;
+use super::{Class, Frontier, FrontierKind, Halt, Score, Status, WeightBound};
 use crate::lp::{Lp, Outcome, Row, Solution};
+
+/// A million times the unit's own size. `hullmark verify` asks for the same.
+const ENDLESS_STEP: f64 = 1e6;
 
 pub(super) struct UnitScore<'a, D> {
     pub scorer: &'a Scorer<'a>,
@@ -20,11 +23,14 @@ impl<D: Distance> UnitLp for UnitScore<'_, D> {
         if scorer.is_full {
             lp.tie_break.iter_mut().zip(scorer.fixed).for_each(|(weight, &is_fixed)| *weight = f64::from(!is_fixed));
         }
-        lp.rays.extend_from_slice(scorer.rays);
         lp.is_brief = D::GRADES_STEP && !scorer.is_full && !scorer.keeps_proof;
         lp.excluded = scorer.excludes_self.then_some(unit);
         if !self.distance.pose(unit, lp) {
             return Some(Ok(Some(Score::without_value(unit, Status::Unbounded))));
+        }
+        scorer.bounds.iter().for_each(|bound| bound.pose(lp));
+        if !scorer.bounds.is_empty() && !scorer.keeps_proof && WeightBound::are_floors_too_high(scorer.bounds, lp) {
+            return Some(Ok(Some(Score::without_value(unit, Status::Infeasible))));
         }
         // A lone unit has no others to be compared with. Under `crs` and `nirs` its LP could still be solved with
         // λ = 0, but that would compare it with no real unit.
@@ -42,8 +48,15 @@ impl<D: Distance> UnitLp for UnitScore<'_, D> {
         Some(Ok(Some(self.efficient(unit, unit))))
     }
 
+    fn next_lp(&self, lp: &Lp, solution: &Solution) -> Option<Lp> {
+        self.distance.next_lp(lp, solution)
+    }
+
     fn read(&self, unit: u32, lp: &Lp, solution: &Solution) -> Self::Answer {
         let scorer = self.scorer;
+        if solution.outcome == Outcome::Unbounded && scorer.bounds.iter().any(WeightBound::is_by_unit) {
+            return self.without_weights(unit, lp).map(Some);
+        }
         if solution.outcome == Outcome::Optimal && scorer.own_frontier.is_some() {
             let is_best = self.reports_weights() && self.is_known_to_be_best(unit);
             if let Some(peer) = is_best.then_some(unit).or_else(|| scorer.data.own_peer(unit, &solution.peers)) {
@@ -60,7 +73,10 @@ impl<D: Distance> UnitLp for UnitScore<'_, D> {
             None | Some(Grade { standing: Standing::Beyond, .. }) if spans_technology => return Ok(None),
             None if !scorer.keeps_proof => return Ok(Some(Score::without_value(unit, Status::Infeasible))),
             None => Score::without_value(unit, Status::Infeasible),
-            Some(grade) => Score { has_free_production, ..self.graded(unit, grade, lp, solution) },
+            Some(grade) => {
+                let (has_unique_weights, extras) = (solution.has_unique_weights, self.distance.extras(lp, solution));
+                Score { has_free_production, has_unique_weights, extras, ..self.graded(unit, grade, lp, solution) }
+            }
         };
         Ok(Some(self.with_hyperplane(score, solution)))
     }
@@ -74,11 +90,24 @@ impl<D: Distance> UnitScore<'_, D> {
     /// Whether Phase 1 has settled that the unit has the best grade.
     fn is_known_to_be_best(&self, unit: u32) -> bool {
         let is_extreme = |own: &Frontier| own.kind == FrontierKind::Frame && own.contains(unit);
-        let Scorer { excludes_self, own_frontier, rays, reference, .. } = self.scorer;
+        let Scorer { excludes_self, own_frontier, bounds, reference, .. } = self.scorer;
         // An extreme unit can still be improved on by a trade-off, or by other units if it is extreme only for having
         // much of an exact column.
-        let is_settled = D::EXTREME_IS_BEST && !excludes_self && rays.is_empty() && !reference.space().has_exact();
+        let is_settled = D::EXTREME_IS_BEST && !excludes_self && bounds.is_empty() && !reference.space().has_exact();
         is_settled && own_frontier.is_some_and(is_extreme)
+    }
+
+    /// The result of a unit that no weights fit, so that its step has no end. Peers and trade-offs that reach a step of
+    /// [`ENDLESS_STEP`] are the proof.
+    fn without_weights(&self, unit: u32, lp: &Lp) -> Result<Score, Halt> {
+        let mut score = Score::without_value(unit, Status::Infeasible);
+        if self.scorer.keeps_proof {
+            let far: Vec<f64> = lp.rhs.iter().zip(&lp.direction).map(|(rhs, step)| rhs + ENDLESS_STEP * step).collect();
+            let reaching = self.scorer.maximise_slacks(unit, lp, &far, &vec![0.0; far.len()])?;
+            (score.peers, score.trade_offs) = (reaching.peers, reaching.ray_multipliers);
+            score.peers.sort_unstable_by_key(|&(peer, _)| peer);
+        }
+        Ok(score)
     }
 
     /// The score of an efficient unit whose only `peer` is itself, or a copy of it.

@@ -7,7 +7,7 @@ use tokio::sync::mpsc;
 use super::*;
 use crate::analysis::Spec;
 use crate::quota::Quota;
-use crate::store::{Dataset, Folder};
+use crate::store::{Dataset, Deletion, Folder};
 use crate::table;
 
 /// What a job does once it is let through the gate.
@@ -117,7 +117,16 @@ async fn a_cancel_that_comes_as_the_work_ends_leaves_no_results() {
 async fn a_job_deleted_under_its_worker_does_not_come_back() {
     let mut bench = Bench::new().await;
     let (id, gate) = bench.start().await;
-    bench.jobs.store.delete_datasets(&Caller::ANYONE, std::slice::from_ref(&bench.dataset.id), true).await.unwrap();
+    bench
+        .jobs
+        .store
+        .delete_datasets(
+            &Caller::ANYONE,
+            std::slice::from_ref(&bench.dataset.id),
+            Deletion { cascade: true, is_dry_run: false },
+        )
+        .await
+        .unwrap();
     gate.send(Then::Run).unwrap();
     assert!(bench.stored_ending(&id).await.is_none());
     assert!(bench.jobs.get(&Caller::ANYONE, &id, &bench.allowance).await.unwrap().is_none());

@@ -31,6 +31,7 @@ impl Answer {
         let mut all = self.intercept.abs();
         let net_share = self.net_share(program);
         let mut objective = (dot(&self.weights, &program.rhs) + self.intercept).abs();
+        objective += tolerance::STEP_FLOOR * program.ray_gain.iter().map(|gain| gain.abs()).sum::<f64>();
         for (row, (weight, rhs)) in self.weights.iter().zip(&program.rhs).enumerate() {
             all += weight * rhs.abs();
             let price = if program.loss[row].is_finite() { program.loss[row] } else { program.gain[row] };
@@ -117,11 +118,12 @@ impl Answer {
             && (program.rays.is_empty() || self.respects_rays(program, leniency * self.dual_tolerance(program)))
     }
 
-    /// Whether `π·r ≤ tolerance·π·|r|` for every ray r.
+    /// Whether `π·r + c ≤ tolerance·(π·|r| + |c|)` for every ray r with the gain c. A Farkas certificate knows no gains.
     fn respects_rays(&self, program: &Program, tolerance: f64) -> bool {
-        program.rays().all(|ray| {
+        program.rays().zip(&program.ray_gain).all(|(ray, &gain)| {
+            let gain = if self.outcome == Outcome::Infeasible { 0.0 } else { gain };
             let terms: f64 = self.weights.iter().zip(ray).map(|(weight, entry)| weight * entry.abs()).sum();
-            dot(&self.weights, ray) <= tolerance * terms
+            dot(&self.weights, ray) + gain <= tolerance * (terms + gain.abs())
         })
     }
 
@@ -214,8 +216,9 @@ impl Answer {
             gap += weight * (dot(&self.weights, reference.point(position as usize)) + self.intercept).abs();
             total += weight;
         }
-        for (multiplier, ray) in self.ray_multipliers.iter().zip(program.rays()) {
-            gap += multiplier * dot(&self.weights, ray).abs();
+        for ((multiplier, ray), gain) in self.ray_multipliers.iter().zip(program.rays()).zip(&program.ray_gain) {
+            gap += multiplier * (dot(&self.weights, ray) + gain).abs();
+            objective_terms += gain.abs() * (multiplier + tolerance::TERM_FLOOR);
         }
         gap += (self.intercept * (total - 1.0)).abs();
         self.is_normalised(program)

@@ -89,7 +89,7 @@ fn solve_with(task: &mut Task, feed: &mut Feed, ray_loss: f64) -> bool {
     for (index, ray) in program.rays().enumerate() {
         let loss = |row: usize| if reference.space.is_exact(row) { 0.0 } else { ray_loss * ray[row].abs() };
         let entries: Vec<f64> = (0..ray.len()).map(|row| ray[row] - loss(row)).chain([0.0]).collect();
-        simplex.add(Kind::Ray(index), [0.0; 2], &entries);
+        simplex.add(Kind::Ray(index), [0.0, -program.ray_gain[index]], &entries);
     }
     let column = |position: u32| [reference.point(position as usize), &[sum_entry(sum)]].concat();
     // The peers of the answer that failed are nearly right, and spare most of the scans.

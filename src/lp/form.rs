@@ -9,6 +9,9 @@
 //! An LP with a direction maximises the step β. One without maximises `gain·s`, or, if it has a
 //! denominator, minimises `(1 − gain·s) / (1 + denominator·s)`. Each [`Row`] limits its own slack s,
 //! but in an exact column of the [`Space`](super::Space) the slack is always zero.
+//!
+//! A step and slacks can share one objective. The LP then has no direction, but [`Stride`]s: each adds t times its own
+//! direction to the right-hand side, for any t ≥ 0, and t is priced as a slack is.
 
 /// The limit on Σλ, the sum of the points' weights.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +47,17 @@ pub enum Row {
     Penalised,
 }
 
-/// Every vector but `rays` has one entry for each column of the points. Only `unit`, `rhs`, `rays`,
+/// A step t ≥ 0 that counts in the objective beside the slacks.
+#[derive(Clone, Debug)]
+pub struct Stride {
+    /// By column, of any sign. A step of one should move the unit by about its own size.
+    pub direction: Vec<f64>,
+    /// Its weights in the objective, as [`Lp::gain`] and [`Lp::denominator`] are those of a slack. The gain may be negative.
+    pub gain: f64,
+    pub denominator: f64,
+}
+
+/// Every vector but `rays` and `strides` has one entry for each column of the points. Only `unit`, `rhs`, `rays`,
 /// and the `direction` in an exact column may be negative.
 #[derive(Clone, Debug, Default)]
 pub struct Lp {
@@ -57,6 +70,8 @@ pub struct Lp {
     pub gain: Vec<f64>,
     /// If any entry is positive, the objective is a ratio, with these weights on the slacks in its denominator.
     pub denominator: Vec<f64>,
+    /// Only for an LP with no direction. Slack maximisation keeps them as the first optimum has them.
+    pub strides: Vec<Stride>,
     pub rows: Vec<Row>,
     /// Slack maximisation: among the optima, take one that maximises this weighted sum of slacks.
     pub tie_break: Vec<f64>,
@@ -84,6 +99,7 @@ impl Lp {
             refill(vector, unit.len(), 0.0);
         }
         refill(&mut self.rows, unit.len(), Row::AtLeast);
+        self.strides.clear();
         self.rays.clear();
         self.has_exact_rays = false;
         self.excluded = None;
@@ -132,6 +148,8 @@ pub struct Solution {
     pub outcome: Outcome,
     /// β. Zero if it moves no row by more than rounding, or there is no direction.
     pub step: f64,
+    /// By stride: its step t.
+    pub strides: Vec<f64>,
     /// The ids of the points with a positive weight, and those weights.
     pub peers: Vec<(u32, f64)>,
     /// By ray: its multiplier μ.

@@ -41,7 +41,7 @@ pub mod tolerance;
 
 pub use dominance::Dominators;
 pub use feed::{Halt, Tally, Watcher};
-pub use form::{Lp, LpBatch, Outcome, Row, Solution, Sum};
+pub use form::{Lp, LpBatch, Outcome, Row, Solution, Stride, Sum};
 pub use lines::Lines;
 pub use native::suits_facet_walk;
 pub use pricing::Farthest;

@@ -3,7 +3,7 @@
 
 use super::{Outcome, Space};
 
-/// Maximise β, or else `gain·surplus − loss·deficit`, where
+/// Maximise β, or else `gain·surplus − loss·deficit + ray_gain·μ`, where
 /// `Σ λⱼ aⱼ + Σ μₖ rayₖ = rhs + β·direction + surplus − deficit`.
 #[derive(Debug, Default)]
 pub struct Program {
@@ -12,6 +12,8 @@ pub struct Program {
     pub direction: Vec<f64>,
     /// By ray, then by row.
     pub rays: Vec<f64>,
+    /// By ray: the objective's reward for a unit of it. Only a stride, which is posed as a ray, has one.
+    pub ray_gain: Vec<f64>,
     /// By row: the objective's reward for a unit of surplus.
     pub gain: Vec<f64>,
     /// By row: the objective's cost for a unit of deficit. Infinite where no deficit is allowed.

@@ -20,6 +20,7 @@ pub struct Scaled {
     /// By ray, then by row, with the sum row. Each was divided by its entry in `ray_sizes`.
     pub rays: Vec<f64>,
     pub ray_sizes: Vec<f64>,
+    pub ray_gain: Vec<f64>,
     /// What the objective was multiplied by.
     pub objective_factor: f64,
 }
@@ -64,14 +65,21 @@ impl Scaled {
             self.rays.extend(entries.map(|entry| entry / size).chain([0.0]).take(rows));
             self.ray_sizes.push(size);
         }
+        self.ray_gain.clear();
+        self.ray_gain.extend(program.ray_gain.iter().zip(&self.ray_sizes).map(|(gain, size)| gain / size));
         if program.has_direction {
             self.objective_factor = largest(self.direction.iter().copied());
             let shrink = 1.0 / self.objective_factor;
             self.direction.iter_mut().for_each(|step| *step *= shrink);
         } else {
             let top = largest(self.gain.iter().chain(&self.loss).copied().filter(|price| price.is_finite()));
+            let top = top.max(largest(self.ray_gain.iter().map(|gain| gain.abs())));
             self.objective_factor = if top > 0.0 { 1.0 / top } else { 1.0 };
-            self.gain.iter_mut().chain(&mut self.loss).for_each(|price| *price *= self.objective_factor);
+            self.gain
+                .iter_mut()
+                .chain(&mut self.loss)
+                .chain(&mut self.ray_gain)
+                .for_each(|price| *price *= self.objective_factor);
         }
     }
 

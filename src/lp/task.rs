@@ -49,7 +49,7 @@ pub enum Next {
     Done,
     /// Solve the changed program. The last basis is still feasible, so it can be a warm start.
     Resume,
-    /// Solve the changed program from a new basis, because its deficit variables are gone.
+    /// Solve the changed program from a new basis, because its deficit variables or its strides are gone.
     Restart,
 }
 
@@ -69,6 +69,13 @@ impl Task {
         if !lp.rays.is_empty() {
             lp.rays.chunks_exact(space.dimension()).for_each(|ray| space.push_move(&mut program.rays, ray));
         }
+        for stride in &lp.strides {
+            // On the other side of the equation, a stride is a ray against its direction.
+            let start = program.rays.len();
+            space.push_move(&mut program.rays, &stride.direction);
+            program.rays[start..].iter_mut().for_each(|entry| *entry = -*entry);
+        }
+        refill(&mut program.ray_gain, program.rays.len() / space.rows(), 0.0);
         self.answer.ray_multipliers.clear();
         self.breaks_ties = lp.tie_break.iter().any(|&weight| weight > 0.0);
         program.has_direction = lp.has_direction();
@@ -78,7 +85,9 @@ impl Task {
         program.give_up_below = lp.give_up_below;
         refill(&mut program.gain, space.rows(), 0.0);
         refill(&mut program.loss, space.rows(), f64::INFINITY);
-        self.ratio = (!program.has_direction && lp.denominator.iter().any(|&weight| weight > 0.0)).then_some(1.0);
+        let has_denominator = lp.denominator.iter().any(|&weight| weight > 0.0)
+            || lp.strides.iter().any(|stride| stride.denominator > 0.0);
+        self.ratio = (!program.has_direction && has_denominator).then_some(1.0);
         self.rounds = 0;
         self.is_ratio_reached = false;
         self.is_breaking_ties = false;
@@ -98,12 +107,37 @@ impl Task {
                 Row::Penalised => (0.0, price),
             };
         }
+        let first = self.first_stride();
+        for (gain, stride) in self.program.ray_gain[first..].iter_mut().zip(&self.lp.strides) {
+            *gain = stride.gain + self.ratio.unwrap_or(0.0) * stride.denominator;
+        }
+    }
+
+    /// Its place among the program's rays, where the strides follow the LP's own.
+    fn first_stride(&self) -> usize {
+        self.lp.rays.len() / self.lp.rhs.len()
+    }
+
+    /// Writes the optimal strides to the solution, and moves them into the right-hand side, so that slacks are measured
+    /// from where they lead.
+    fn settle_strides(&mut self, reference: &Reference) {
+        let (first, program, answer) = (self.first_stride(), &mut self.program, &mut self.answer);
+        self.solution.strides.clear();
+        self.solution.strides.extend(answer.ray_multipliers.drain(first..));
+        let rows = program.rhs.len();
+        for (ray, step) in program.rays[first * rows..].chunks_exact(rows).zip(&self.solution.strides) {
+            program.rhs.iter_mut().zip(ray).for_each(|(rhs, entry)| *rhs -= step * entry);
+        }
+        program.rays.truncate(first * rows);
+        program.ray_gain.truncate(first);
+        answer.compute_reached(program, reference);
     }
 
     /// Takes in a checked answer, and sets up the next program if one is needed. After [`Next::Done`] the solution
     /// is complete.
     pub fn advance(&mut self, reference: &Reference) -> Result<Next, Unsolved> {
         let space = reference.space();
+        let loses_columns = self.program.has_deficits || !self.is_breaking_ties && !self.lp.strides.is_empty();
         if !self.is_breaking_ties {
             self.solution.outcome = self.answer.outcome;
             self.solution.has_unique_weights = false;
@@ -129,6 +163,9 @@ impl Task {
             }
             self.write_duals(space);
             self.solution.has_unique_weights = self.answer.is_nondegenerate(&self.program, reference);
+            if !self.lp.strides.is_empty() {
+                self.settle_strides(reference);
+            }
             self.write_step();
             self.unsettled_weights.clear();
             self.unsettled_weights
@@ -143,12 +180,11 @@ impl Task {
         } else if self.answer.outcome != Outcome::Optimal {
             return Err(Unsolved);
         }
-        let had_deficits = self.program.has_deficits;
         if self.breaks_ties && !self.answer.is_unique && self.pose_tie_break() {
             if !self.program.rays.is_empty() {
                 self.before_tie_break = (self.answer.peers.clone(), self.answer.ray_multipliers.clone());
             }
-            return Ok(if had_deficits { Next::Restart } else { Next::Resume });
+            return Ok(if loses_columns { Next::Restart } else { Next::Resume });
         }
         self.write_primal(reference);
         Ok(Next::Done)
@@ -164,6 +200,10 @@ impl Task {
             let slack = if kind == Row::Penalised { slack.min(0.0) } else { slack };
             numerator -= self.lp.gain[row] * slack;
             denominator += self.lp.denominator[row] * slack;
+        }
+        for (stride, step) in self.lp.strides.iter().zip(self.answer.ray_multipliers.iter().skip(self.first_stride())) {
+            numerator -= stride.gain * step;
+            denominator += stride.denominator * step;
         }
         let revised = if denominator > tolerance::ZERO { (numerator / denominator).max(0.0) } else { 10.0 * ratio };
         let has_risen = std::mem::replace(&mut self.is_ratio_reached, denominator > tolerance::ZERO) && revised > ratio;

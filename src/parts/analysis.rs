@@ -2,24 +2,26 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use serde_json::json;
+
 use super::assessor::Assessor;
 use super::catalogue::{Catalogue, supplements};
-use super::common::{self, DETAIL, ID, UNDESIRABLE};
+use super::common::{self, DETAIL, ID, INPUTS, UNDESIRABLE};
 use super::comparisons::{Compared, Comparison, Report, Sink, exclusion, not_peers, pools};
-use super::declare::Settings;
+use super::declare::{Ability, Settings};
 use super::evidence::Conclusions;
 use super::inference::{CHANGE_SUPPLEMENTS, Earlier, INFERENCES, Inference, Reads};
-use super::measure::{Contents, Effort, Measure, names_of};
-use super::model::{index_of, measure_of};
+use super::measure::{CALIBRATION, Contents, Effort, Measure, names_of};
+use super::model::{Model, index_of, measure_of};
 use super::observations::{Observations, rows_of};
 use super::proof;
 use super::setup::Setup;
 use super::supplement::{ChangeSupplement, Supplement};
-use super::technology::{Assumptions, FreeProduction};
-use super::variables::Variables;
+use super::technology::{Assumptions, FreeProduction, RESTRICTIONS};
+use super::variables::{TakenRoles, Variables};
 use crate::dea::procedures::Method;
-use crate::dea::{Detail, Extra, Rts, Run, Score};
-use crate::problem::{Problem, Warning};
+use crate::dea::{Detail, Extra, Role, Rts, Run, Score, WeightBound};
+use crate::problem::{Code, Problem, Warning};
 use crate::record::{ProofContents, TradeOff};
 use crate::table::Table;
 
@@ -44,10 +46,12 @@ impl<'a> Analysis<'a> {
     pub fn new(mut settings: Settings, table: &'a Table) -> Result<(Self, Setup<'a>), Problem> {
         let catalogue = Catalogue::get();
         catalogue.complete(&mut settings)?;
-        let (declaration, takes_undesirable) = (measure_of(&settings), catalogue.offers(UNDESIRABLE.name(), &settings));
+        let declaration = measure_of(&settings);
+        let [inputs, undesirable] = [INPUTS, UNDESIRABLE].map(|role| catalogue.offers(role.name(), &settings));
+        let takes = TakenRoles { inputs, undesirable };
         let variables = match declaration.variables {
             Some(find) => find(&mut settings, table)?,
-            None => Variables::of_roles(&mut settings, table, takes_undesirable)?,
+            None => Variables::of_roles(&mut settings, table, takes).map_err(with_model_for_no_inputs)?,
         };
         let has_given_names = settings.get(ID).is_some();
         let mut setup = Setup::new(settings, table, variables)?;
@@ -55,7 +59,7 @@ impl<'a> Analysis<'a> {
         setup.source.outsiders = not_peers::rows(&setup)?;
         setup.source.columns.iter().try_for_each(|&column| setup.source.numbers(column).map(drop))?;
         let inferences: Vec<_> = INFERENCES.iter().filter(|it| (it.is_asked_for)(&setup.settings)).collect();
-        let analysis = Self {
+        let mut analysis = Self {
             technology: Assumptions::new(&mut setup)?,
             measure: (declaration.build)(&mut setup)?,
             comparison: match index_of(&setup.settings) {
@@ -72,6 +76,14 @@ impl<'a> Analysis<'a> {
             method: common::method(&setup.settings),
             detail: setup.settings.get(DETAIL).unwrap_or_default(),
         };
+        for variable in analysis.measure.freely_disposable() {
+            analysis.technology.roles[variable] = Role::Undesirable;
+        }
+        if analysis.moves_units() && analysis.technology.bounds.iter().any(WeightBound::is_by_unit) {
+            let detail = "This job resamples by moving each unit along its ray, which needs the same restrictions for all units. \
+                A bound on one weight or on a share differs from unit to unit. Bound ratios with `per`, or use subsampling.";
+            return Err(Problem::field(Code::UnsoundCombination, RESTRICTIONS.name(), detail));
+        }
         if !has_given_names {
             setup.reconsider_guessed_names();
         }
@@ -86,6 +98,13 @@ impl<'a> Analysis<'a> {
             doubts.extend(inference.prepare(observations)?);
         }
         Ok(doubts)
+    }
+
+    /// Whether some part makes samples of its own, by moving units along the paths on which they are scored.
+    pub fn moves_units(&self) -> bool {
+        self.supplements.iter().any(|it| it.moves_units())
+            || self.change_supplements.iter().any(|it| it.moves_units())
+            || self.inferences.iter().any(|(_, it)| it.moves_units())
     }
 
     /// What each result holds.
@@ -161,6 +180,10 @@ impl<'a> Analysis<'a> {
         let has_scores = self.detail != Detail::Frontier;
         let free_production = FreeProduction::default();
         let assessor = self.assessor(run, observations);
+        let mut conclusions = Conclusions::new();
+        if has_scores && let Some(calibration) = self.measure.calibrate(&assessor)? {
+            conclusions.insert(CALIBRATION, json!(calibration));
+        }
         let gathered: Vec<Mutex<Vec<(u32, f64)>>> = self.inferences.iter().map(|_| Mutex::default()).collect();
         let sink: Sink = &|scores, place| {
             for ((_, inference), gathered) in self.inferences.iter().zip(&gathered) {
@@ -177,7 +200,6 @@ impl<'a> Analysis<'a> {
         let report = Report { has_scores, is_full, supplements, change_supplements, sink };
         let mut compared = self.comparison.run(&proving, &report)?;
 
-        let mut conclusions = Conclusions::new();
         let mut warnings = Vec::new();
         for ((name, inference), gathered) in self.inferences.iter().zip(gathered) {
             let mut efficiencies = gathered.into_inner().unwrap_or_else(PoisonError::into_inner);
@@ -196,4 +218,14 @@ impl<'a> Analysis<'a> {
         let extra = fields.iter().zip(&score.extras).find(|(field, _)| *field == name)?.1;
         if let Extra::Number(value) = *extra { Some(value) } else { None }
     }
+}
+
+/// Tells whoever named no inputs of the model that needs none.
+fn with_model_for_no_inputs(problem: Problem) -> Problem {
+    let lacks_inputs = problem.code == Code::MissingField && problem.errors[0].field.as_deref() == Some(INPUTS.name());
+    let Some(model) = Model::all().find(|model| lacks_inputs && model.has(Ability::OutputsAlone)) else {
+        return problem;
+    };
+    let detail = format!("{} For outputs alone, use `model: {}`.", problem.detail, model.name);
+    Problem::field(problem.code, INPUTS.name(), detail)
 }

@@ -1,6 +1,6 @@
 //! The options that belong to no one part: the columns, the procedure, and the job itself.
 
-use super::declare::{Control, Key, Section, Settings};
+use super::declare::{Ability, Control, Key, Section, Settings, When};
 use super::part::Part;
 use crate::dea::procedures::Method;
 use crate::dea::{Detail, Init, Inner, Order, Orientation, Procedure, Rts, Solver};
@@ -112,9 +112,19 @@ pub const SHARED: Key<bool> =
 /// The reason why an option that works on scores does not go with `detail: frontier`.
 pub const SCORES_NO_UNIT: &str = "`detail: frontier` scores no unit. Ask for `scores` or `full`.";
 
+/// Whether units have inputs, and so a size.
+pub fn has_inputs() -> When {
+    !When::MeasureHas(Ability::OutputsAlone)
+}
+
 pub fn columns() -> Part {
-    let offers =
-        vec![INPUTS.optional(), OUTPUTS.optional(), ID.optional(), PERIOD.optional(), MISSING.or(Missing::Error)];
+    let offers = vec![
+        INPUTS.optional().when(has_inputs()),
+        OUTPUTS.optional(),
+        ID.optional(),
+        PERIOD.optional(),
+        MISSING.or(Missing::Error),
+    ];
     Part { offers, ..Part::default() }
 }
 

@@ -1,5 +1,6 @@
 //! What a measure is to the other parts.
 
+use super::assessor::Assessor;
 use super::declare::{Field, Profile, Settings};
 use super::envelope::Cohort;
 use super::part::Part;
@@ -24,6 +25,9 @@ pub struct Declaration {
     pub build: for<'a> fn(&mut Setup<'a>) -> Built<'a>,
 }
 
+/// What the options that [`Measure::calibrate`] gives are stored under. It is part of the stored format.
+pub const CALIBRATION: &str = "calibration";
+
 pub type FindVariables = fn(&mut Settings, &Table) -> Result<Variables, Problem>;
 pub type Built<'a> = Result<Box<dyn Measure + 'a>, Problem>;
 
@@ -38,6 +42,27 @@ pub trait Measure: Sync {
     /// A value that it cannot work with, among rows that span a technology. `values` holds each variable's column.
     fn unusable_cell(&self, _values: &[&[f64]], _spanning: &[u32]) -> Option<UnusableCell> {
         None
+    }
+
+    /// Why a variable may not be zero, if it may not.
+    fn bars_zeros(&self, _variable: usize) -> Option<&'static str> {
+        None
+    }
+
+    /// What a user must know of negative values in a variable that it accepts under these returns to scale.
+    fn doubts_negatives(&self, _variable: usize, _: Rts) -> Option<&'static str> {
+        None
+    }
+
+    /// The bad outputs that its own LP lets fall by any amount, so that peers need not match them under weak disposal.
+    fn freely_disposable(&self) -> Vec<usize> {
+        Vec::new()
+    }
+
+    /// For the ability `Calibration`: takes what it needs from all the job's rows, once, before any is scored. It gives the
+    /// options with which a job would have the same scores and need no calibration.
+    fn calibrate(&self, _: &Assessor) -> Result<Option<Settings>, Problem> {
+        Ok(None)
     }
 
     /// What its scores hold at full detail.
@@ -96,6 +121,9 @@ pub trait Movable: Sync {
     fn pose(&self, lp: &mut Lp);
 
     fn distance(&self, step: f64) -> f64;
+
+    /// Whether some unit's path would scale a negative output. No LP of [`Self::pose`] can do that.
+    fn scales_losses(&self) -> bool;
 }
 
 /// The reason that most measures give for refusing a negative value.
@@ -178,8 +206,8 @@ impl Assessment<'_> {
         let Cohort { envelope, scored, .. } = self.cohort;
         let technology = envelope.technology();
         let reference = self.run.reference(&technology, &envelope.frontier.units);
-        let Assumptions { fixed, rays, .. } = &envelope.assumptions;
+        let Assumptions { fixed, bounds, .. } = &envelope.assumptions;
         let plain = Scorer::new(self.run, &scored.data, (technology.data, &envelope.frontier), &reference, fixed);
-        score(Scorer { is_full: self.is_full, keeps_proof: self.keeps_proof, rays, ..plain }, &technology)
+        score(Scorer { is_full: self.is_full, keeps_proof: self.keeps_proof, bounds, ..plain }, &technology)
     }
 }

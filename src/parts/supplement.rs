@@ -44,6 +44,11 @@ pub trait Supplement: Sync {
         false
     }
 
+    /// Whether it makes samples of its own with [`Measure::movable`](super::measure::Measure::movable).
+    fn moves_units(&self) -> bool {
+        false
+    }
+
     /// For this many units.
     fn effort(&self, units: usize) -> Effort;
 
@@ -71,6 +76,11 @@ pub trait ChangeSupplement: Sync {
         changes: &mut [Score],
         warnings: &mut Vec<Warning>,
     ) -> Result<(), Problem>;
+
+    /// Whether it makes samples of its own with [`Measure::movable`](super::measure::Measure::movable).
+    fn moves_units(&self) -> bool {
+        false
+    }
 
     /// For this many units.
     fn effort(&self, units: usize) -> Effort;

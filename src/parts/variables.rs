@@ -41,13 +41,21 @@ pub fn full_names(table: &Table, columns: &[usize]) -> ColumnList {
     ColumnList(columns.iter().map(|&column| name_of(table, column)).collect())
 }
 
+/// Which roles a model has, beside the outputs that all have.
+#[derive(Clone, Copy)]
+pub struct TakenRoles {
+    pub inputs: bool,
+    pub undesirable: bool,
+}
+
 impl Variables {
     /// The columns that the settings name, or else those to which the dataset gives a role.
-    pub fn of_roles(settings: &mut Settings, table: &Table, takes_undesirable: bool) -> Result<Self, Problem> {
+    pub fn of_roles(settings: &mut Settings, table: &Table, takes: TakenRoles) -> Result<Self, Problem> {
         let description = table.description();
         let no_columns = Vec::new();
-        let bad_by_default = if takes_undesirable { &description.undesirable } else { &no_columns };
-        let roles = [(INPUTS, &description.inputs), (OUTPUTS, &description.outputs), (UNDESIRABLE, bad_by_default)];
+        let inputs_by_default = if takes.inputs { &description.inputs } else { &no_columns };
+        let bad_by_default = if takes.undesirable { &description.undesirable } else { &no_columns };
+        let roles = [(INPUTS, inputs_by_default), (OUTPUTS, &description.outputs), (UNDESIRABLE, bad_by_default)];
         let [inputs_given, outputs_given, undesirable_given] =
             roles.map(|(key, _)| settings.value(key.name()).is_some());
         let [inputs, outputs, undesirable] = roles.map(|(key, default)| {
@@ -61,7 +69,8 @@ impl Variables {
         inputs.retain(|column| inputs_given || !outputs.contains(column) && !undesirable.contains(column));
 
         let mut variables = Self::default();
-        for (key, columns, role) in [(INPUTS, &inputs, Role::Input), (OUTPUTS, &outputs, Role::Output)] {
+        let sides = [(INPUTS, &inputs, Role::Input), (OUTPUTS, &outputs, Role::Output)];
+        for (key, columns, role) in sides.into_iter().filter(|&(.., role)| takes.inputs || role != Role::Input) {
             if columns.is_empty() {
                 return Err(no_column_in(key.name(), table, role == Role::Output && !undesirable.is_empty()));
             }

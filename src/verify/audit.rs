@@ -91,7 +91,7 @@ impl<'a> Audit<'a> {
         window: Option<&str>,
         check: impl Fn(&T, &mut Entry) -> Checked + Sync,
     ) {
-        let rows = self.case.rows;
+        let (rows, spec) = (self.case.rows, self.case.spec);
         let found: Vec<_> = items.iter().map(&row_of).map(|row| (row, self.take(rows.numbers[row], window))).collect();
         let checked = items.par_iter().zip(&found).map(|(item, (row, unread))| {
             let unread = unread.as_ref().ok_or("it has no result")?;
@@ -100,6 +100,9 @@ impl<'a> Audit<'a> {
                 return Err(format!("its result is named {:?}", unread.head.id));
             }
             let mut entry = unread.read()?;
+            if spec.has_constant_input() {
+                entry.restore_constant_input();
+            }
             Ok((check(item, &mut entry)?, entry.unchecked.into_iter().map(|(field, _)| field).collect::<Vec<_>>()))
         });
         for (checked, &(row, _)) in checked.collect::<Vec<Result<_, String>>>().into_iter().zip(&found) {

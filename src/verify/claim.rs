@@ -79,6 +79,9 @@ impl Claim<'_> {
             }
             (Status::Infeasible, _) if self.others().next().is_none() => Ok(0.0),
             (Status::Infeasible, _) if self.rts == Rts::Fdh => self.check_every_row(&program),
+            (Status::Infeasible, _) if self.spec.bounds_single_weights() && self.entry.weights.is_none() => {
+                self.check_no_weights_fit(&program)
+            }
             (Status::Infeasible, _) => self.check_separation(&program),
             (Status::Unbounded, _) => self.check_endless_step(&program),
             _ => Err("it is `skipped`, although its row is in data.csv".into()),

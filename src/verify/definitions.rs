@@ -4,7 +4,7 @@
 //! opinion of what that LP should be, so each measure has an arm in [`Claim::definition`].
 
 use super::claim::Claim;
-use super::program::{Objective, Program, Slack};
+use super::program::{Objective, Program, Slack, Stride};
 use super::results::Status;
 use super::spec::{Direction, Role, Side, Variable};
 use super::{dot, terms};
@@ -42,6 +42,9 @@ impl Claim<'_> {
         match self.measure {
             "radial" | "partial_frontier" => Ok(self.radial()),
             "directional" => self.directional(),
+            "nonradial_directional" => self.nonradial_directional(),
+            "hyperbolic" => Ok(self.hyperbolic()),
+            "ebm" => self.ebm().map(Some),
             "additive" => self.additive().map(Some),
             "sbm" => Ok(self.sbm()),
             "cost" | "revenue" => Ok(self.cost_or_revenue()),
@@ -52,7 +55,7 @@ impl Claim<'_> {
 
     pub fn scale(&self) -> Scale {
         match self.measure {
-            "directional" | "additive" | "profit" => Scale::Distance,
+            "directional" | "nonradial_directional" | "additive" | "profit" => Scale::Distance,
             "radial" | "partial_frontier" | "cross_efficiency" if self.side == Side::Output => Scale::Reciprocal,
             _ => Scale::Efficiency,
         }
@@ -65,7 +68,7 @@ impl Claim<'_> {
     /// The unit itself as the origin, with free disposal wherever the technology has it.
     fn program(&self, objective: Objective) -> Program {
         let slacks = self.by_variable(|_, it| if it.is_exact { Slack::Zero } else { Slack::NotNegative });
-        Program { origin: self.point().to_vec(), slacks, objective }
+        Program { origin: self.point().to_vec(), slacks, objective, strides: Vec::new() }
     }
 
     /// min θ with P ≥ (−θ·x, y), or max φ with P ≥ (−x, φ·y). The step is −θ or φ.
@@ -89,10 +92,87 @@ impl Claim<'_> {
         if direction.iter().any(|&step| step > 0.0) {
             return Ok(Some(step(direction, limit)));
         }
-        // Under `range`, a unit with the best value of every column has no way left to go: it is on the frontier or beyond it.
-        let is_ideal = matches!(&self.spec.direction, Some(Direction::Rule(rule)) if rule == "range")
-            && self.by_variable(|at, it| it.is_fixed || self.point()[at] == self.best_values[at]).iter().all(|&it| it);
-        Ok(is_ideal.then(|| step(direction, 0.0)))
+        Ok(self.is_ideal().then(|| step(direction, 0.0)))
+    }
+
+    /// Under `range`, a unit with the best value of every column has no way left to go: it is on the frontier or beyond it.
+    fn is_ideal(&self) -> bool {
+        matches!(&self.spec.direction, Some(Direction::Rule(rule)) if rule == "range")
+            && self.by_variable(|at, it| it.is_fixed || self.point()[at] == self.best_values[at]).iter().all(|&it| it)
+    }
+
+    /// max Σ wₖβₖ with P ≥ o + βₖ·gₖ in each column and β ≥ 0, so that βₖ is sₖ/gₖ.
+    fn nonradial_directional(&self) -> Result<Option<Program>, String> {
+        let can_move = |it: &Variable| match &self.spec.direction {
+            Some(Direction::Steps(steps)) => steps.get(&it.name).is_some_and(|&step| step > 0.0),
+            Some(Direction::Rule(rule)) if rule == "inputs" => it.moves_with(Side::Input),
+            Some(Direction::Rule(rule)) if rule == "outputs" => it.moves_with(Side::Output),
+            _ => it.moves_with(Side::Both),
+        };
+        let equal = 1.0 / self.spec.variables.iter().filter(|it| can_move(it)).count() as f64;
+        let weight =
+            |name: &str| self.spec.step_weights.as_ref().map_or(equal, |given| given.get(name).copied().unwrap_or(0.0));
+        let direction = self.direction()?;
+        let gain = self.by_variable(|at, it| if direction[at] > 0.0 { weight(&it.name) / direction[at] } else { 0.0 });
+        let has_a_step = gain.iter().any(|&gain| gain > 0.0) || self.is_ideal();
+        Ok(has_a_step.then(|| self.program(Objective::Sum { gain })))
+    }
+
+    /// min g with P ≥ (−g·x, y/g). That curve is convex, so the claimed g is least on it exactly if it is least on the
+    /// tangent there, (−σ·x, y·(2g − σ)/g²). The step is −σ.
+    fn hyperbolic(&self) -> Option<Program> {
+        let point = self.point();
+        if !self.by_variable(|at, it| it.moves_with(Side::Output) && point[at] > 0.0).contains(&true) {
+            return Claim { side: Side::Input, ..*self }.radial();
+        }
+        let Some(score) = self.entry.score else {
+            // No g will do if no amount of the inputs makes some of every output.
+            let is_free = |at: usize, it: &Variable| it.moves_with(Side::Input) && point[at] != 0.0;
+            let slacks = self.by_variable(|at, it| if is_free(at, it) { Slack::Free } else { Slack::NotNegative });
+            return Some(Program { slacks, ..Claim { side: Side::Output, ..*self }.radial()? });
+        };
+        let on_tangent = |at: usize, it: &Variable| match it.role {
+            _ if it.is_fixed => (point[at], 0.0),
+            Role::Input => (0.0, -point[at]),
+            _ => (2.0 * point[at] / score, point[at] / (score * score)),
+        };
+        let (origin, direction) = self.by_variable(on_tangent).into_iter().unzip();
+        let objective = Objective::Step { direction, sign: -1.0, floor: f64::NEG_INFINITY, limit: f64::INFINITY };
+        Some(Program { origin, ..self.program(objective) })
+    }
+
+    /// min (θ − ε·Σ w·s/x) / (φ + ε′·Σ w′·s/y), with a stride of 1 − θ along the inputs and one of φ − 1 along the outputs. An
+    /// orientation keeps one of them, which may then go backwards.
+    fn ebm(&self) -> Result<Program, String> {
+        let (point, nothing) = (self.point(), vec![0.0; self.point().len()]);
+        if self.entry.status == Status::Infeasible && self.side != Side::Both {
+            // A free stride can meet its own side, so the other must be out of reach, or else no output can be made.
+            let slacks =
+                self.by_variable(|_, it| if it.moves_with(self.side) { Slack::Free } else { Slack::NotNegative });
+            let program = self.program(Objective::Sum { gain: nothing });
+            let origin = self.by_variable(|at, it| if it.moves_with(self.side) { 0.0 } else { point[at] });
+            return Ok(if self.side == Side::Input {
+                Program { slacks, ..program }
+            } else {
+                Program { origin, ..program }
+            });
+        }
+        let epsilon = self.spec.epsilon.ok_or("the spec gives no `epsilon`")?;
+        let (mut prices, mut strides) = ([nothing.clone(), nothing], Vec::new());
+        let sides = [(Side::Input, epsilon), (Side::Output, self.spec.output_epsilon.unwrap_or(epsilon))];
+        for ((side, epsilon), prices) in sides.into_iter().zip(&mut prices) {
+            if ![side, Side::Both].contains(&self.side) {
+                continue;
+            }
+            let weight = |it: &Variable| self.spec.ebm_weights.get(&it.name).filter(|_| it.moves_with(side)).copied();
+            let total: f64 = self.spec.variables.iter().filter_map(weight).sum();
+            *prices = self.by_variable(|at, it| epsilon * weight(it).unwrap_or(0.0) / total / point[at].abs());
+            let direction = self.by_variable(|at, it| if it.moves_with(side) { point[at].abs() } else { 0.0 });
+            let [numerator, denominator] = [Side::Input, Side::Output].map(|it| f64::from(it == side));
+            strides.push(Stride { direction, numerator, denominator, is_free: self.side != Side::Both });
+        }
+        let [numerator, denominator] = prices;
+        Ok(Program { strides, ..self.program(Objective::Ratio { numerator, denominator }) })
     }
 
     fn direction(&self) -> Result<Vec<f64>, String> {
@@ -107,6 +187,10 @@ impl Claim<'_> {
                 "inputs" => on_side(Side::Input, &|at| point[at].abs()),
                 "outputs" => on_side(Side::Output, &|at| point[at].abs()),
                 "ones" => on_side(Side::Both, &|_| 1.0),
+                "monetary" => {
+                    let total: f64 = self.prices().iter().sum();
+                    on_side(Side::Both, &|_| if total > 0.0 { 1.0 / total } else { 0.0 })
+                }
                 "mean" => on_side(Side::Both, &|at| self.mean_sizes[at]),
                 "range" => on_side(Side::Both, &|at| (self.best_values[at] - point[at]).max(0.0)),
                 other => return Err(format!("there is no direction `{other}`")),
@@ -125,7 +209,7 @@ impl Claim<'_> {
 
     /// Whether a variable is an input that trade-offs could take below zero, where no row of the pool is.
     pub fn stops_at_zero(&self, column: usize) -> bool {
-        !self.spec.trade_offs.is_empty()
+        self.spec.has_trade_offs()
             && self.spec.variables[column].role == Role::Input
             && self.pool.statistics.highest[column] <= 0.0
     }

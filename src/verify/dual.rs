@@ -13,6 +13,8 @@ use super::{Checked, TOLERANCE, dot, relative, require, terms, within_tolerance}
 const MIN_RADIAL_SCORE: f64 = 1e-3;
 /// Weights that must be proportional to prices, or must cancel along a direction, may miss by this share.
 const ROUNDING: f64 = 1e-12;
+/// The weight of a free stride's direction comes from a solver, and so may miss by this share.
+const STRIDE_ROUNDING: f64 = TOLERANCE / 10.0;
 /// A ratio that is proved to be above this has a denominator that is zero but for rounding.
 const ENDLESS_RATIO: f64 = 1.0 / TOLERANCE;
 
@@ -51,6 +53,21 @@ impl Hyperplane {
         let multiplier = if slacks.contains(&Slack::ShortfallCounts) { most } else { least };
         (multiplier.is_finite() && least <= most * (1.0 + ROUNDING)).then_some(multiplier)
     }
+
+    /// The same for the gain of a ratio at the value `ratio`, where t·π must also cover what each stride is worth. A stride
+    /// that can go backwards must be covered exactly.
+    fn ratio_multiplier(&self, program: &Program, ratio: f64, numerator: &[f64], denominator: &[f64]) -> Option<f64> {
+        let gain: Vec<f64> = numerator.iter().zip(denominator).map(|(top, bottom)| top + ratio * bottom).collect();
+        let mut multiplier = self.multiplier(&gain, &program.slacks)?;
+        for stride in &program.strides {
+            let needed = (stride.numerator + ratio * stride.denominator) / dot(&self.weights, &stride.direction);
+            if stride.is_free {
+                return (needed.is_finite() && multiplier <= needed * (1.0 + STRIDE_ROUNDING)).then_some(needed);
+            }
+            multiplier = multiplier.max(needed);
+        }
+        multiplier.is_finite().then_some(multiplier)
+    }
 }
 
 impl Claim<'_> {
@@ -67,7 +84,7 @@ impl Claim<'_> {
             "its intercept has a sign that its returns to scale do not allow".into()
         })?;
         let mut excess = f64::EPSILON;
-        for trade_off in &self.spec.trade_offs {
+        for trade_off in &self.trade_offs() {
             let rise = relative(dot(&weights, &trade_off.ray).max(0.0), terms(&weights, &trade_off.ray));
             excess = excess.max(within_tolerance(rise, || {
                 format!("its weights break the `{}` of restriction {}", trade_off.bound, trade_off.restriction)
@@ -101,7 +118,7 @@ impl Claim<'_> {
                     values.iter().zip(direction).map(|(&it, &step)| if step == 0.0 { 0.0 } else { it }).collect()
                 };
                 let own_steps = terms(&plane.weights, &moving(&self.own_sizes())) / terms(&plane.weights, direction);
-                let is_radial = self.measure == "radial";
+                let is_radial = ["radial", "hyperbolic"].contains(&self.measure);
                 let least_size = if is_radial { MIN_RADIAL_SCORE } else { MIN_SCORE * own_steps };
                 (sign * gap / rate, doubt / rate, score.abs().max(least_size))
             }
@@ -111,9 +128,8 @@ impl Claim<'_> {
             }
             // The ratio is at least ρ exactly where (numerator + ρ·denominator)·s ≤ 1 − ρ.
             Objective::Ratio { numerator, denominator } => {
-                let multiplier =
-                    plane.multiplier(&at_ratio(score, numerator, denominator), &program.slacks).ok_or_else(no_bound)?;
-                let divisor = (1.0 + dot(denominator, &program.counted_slacks(&reached.point))).min(1.0);
+                let multiplier = plane.ratio_multiplier(program, score, numerator, denominator).ok_or_else(no_bound)?;
+                let divisor = program.ratio_terms(numerator, denominator, &reached.point).1.min(1.0);
                 let bound = score + (1.0 - score - multiplier * gap) / divisor;
                 (bound, multiplier * doubt / divisor, score.abs().max(MIN_SCORE))
             }
@@ -134,13 +150,15 @@ impl Claim<'_> {
         // Farkas: the origin lies above the hyperplane, and no move that the program allows can bring it down.
         let can_fall =
             |(&weight, slack): (&f64, &Slack)| weight != 0.0 && matches!(slack, Slack::Free | Slack::ShortfallCounts);
-        let stays_above = gap + doubt < 0.0 && !plane.weights.iter().zip(&program.slacks).any(can_fall);
+        let is_held = !plane.weights.iter().zip(&program.slacks).any(can_fall);
+        let stays_above = gap + doubt < 0.0 && is_held;
         match &program.objective {
             Objective::Step { direction, floor, limit, .. } => {
                 let rate = dot(&plane.weights, direction);
                 if rate.abs() <= ROUNDING * terms(&plane.weights, direction) {
                     return require(stays_above, unproved).map(|()| 0.0);
                 }
+                require(is_held, unproved)?;
                 // Or else there are steps, but each is past the limit, or none is above the floor.
                 if rate < 0.0 {
                     return require((gap + doubt) / rate > *limit, unproved).map(|()| 0.0);
@@ -149,16 +167,11 @@ impl Claim<'_> {
                 within_tolerance(relative(((gap + doubt) / rate - floor).max(0.0), MIN_RADIAL_SCORE), unproved)
             }
             Objective::Ratio { numerator, denominator } if !stays_above => {
-                let multiplier = plane.multiplier(&at_ratio(ENDLESS_RATIO, numerator, denominator), &program.slacks);
+                let multiplier = plane.ratio_multiplier(program, ENDLESS_RATIO, numerator, denominator);
                 let is_endless = multiplier.is_some_and(|multiplier| multiplier * (gap + doubt) <= 1.0 - ENDLESS_RATIO);
                 require(is_endless, unproved).map(|()| 0.0)
             }
             _ => require(stays_above, unproved).map(|()| 0.0),
         }
     }
-}
-
-/// numerator + ratio·denominator.
-fn at_ratio(ratio: f64, numerator: &[f64], denominator: &[f64]) -> Vec<f64> {
-    numerator.iter().zip(denominator).map(|(top, bottom)| top + ratio * bottom).collect()
 }

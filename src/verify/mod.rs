@@ -6,7 +6,7 @@
 //! | File | Job |
 //! |---|---|
 //! | `archive` | Unpacks the bundle, within limits |
-//! | `spec`, `rows`, `results` | Read its files |
+//! | `spec`, `restrictions`, `rows`, `results` | Read its files |
 //! | `audit` | Sees that each row has its results, and gathers the [`Verdict`] |
 //! | `comparisons`, `index` | Say which [`Claim`](claim::Claim)s each result makes, and check the fields that follow from them |
 //! | `definitions` | States the [`Program`](program::Program) behind a claim, for each measure |
@@ -26,6 +26,7 @@ mod index;
 mod pool;
 mod primal;
 mod program;
+mod restrictions;
 mod results;
 mod rows;
 mod spec;

@@ -53,7 +53,7 @@ pub fn idle(point: &[f64], spec: &Spec) -> Vec<f64> {
 }
 
 pub fn has_idle_units(spec: &Spec) -> bool {
-    spec.variables.iter().any(|variable| variable.is_exact)
+    spec.has_weak_disposal()
 }
 
 impl<'a> Pool<'a> {

@@ -54,9 +54,9 @@ impl Claim<'_> {
     fn combine_trade_offs(&self) -> Result<Combination, String> {
         let zeros = vec![0.0; self.spec.variables.len()];
         let mut sum = Combination { point: zeros.clone(), terms: zeros, weight_sum: 0.0 };
+        let trade_offs = self.trade_offs();
         for trade in self.entry.trade_offs.iter().flatten() {
-            let allowed =
-                self.spec.trade_offs.iter().find(|it| it.restriction == trade.restriction && it.bound == trade.bound);
+            let allowed = trade_offs.iter().find(|it| it.restriction == trade.restriction && it.bound == trade.bound);
             let allowed =
                 allowed.filter(|_| trade.amount >= 0.0).ok_or("it makes a trade-off that no restriction allows")?;
             sum.add(trade.amount, &allowed.ray);
@@ -86,7 +86,8 @@ impl Claim<'_> {
         score.abs().max(MIN_SCORE * terms(gain, &self.own_sizes()))
     }
 
-    pub fn check_reach(&self, program: &Program, score: f64, reached: &Combination) -> Checked {
+    /// The peers' weights have a sum that is allowed, and their point is no worse than `base` where it must not be.
+    fn check_rows(&self, program: &Program, score: f64, reached: &Combination) -> Checked {
         let (least, most) = self.rts.weight_sums();
         let sum = reached.weight_sum;
         let mut worst = within_tolerance(relative(sum - sum.clamp(least, most), 1.0), || {
@@ -96,7 +97,7 @@ impl Claim<'_> {
         for (at, size) in self.row_terms(program, &base, reached).into_iter().enumerate() {
             let slack = reached.point[at] - base[at];
             let miss = match program.slacks[at] {
-                Slack::NotNegative if slack >= 0.0 => continue,
+                Slack::NotNegative if slack >= 0.0 || program.strides_back(at) => continue,
                 Slack::NotNegative | Slack::Zero => slack,
                 Slack::Free | Slack::ShortfallCounts => continue,
             };
@@ -106,6 +107,11 @@ impl Claim<'_> {
                 format!("its peers give {given} of {:?}, where a score of {score} needs {needed}", variable.name)
             })?);
         }
+        Ok(worst)
+    }
+
+    pub fn check_reach(&self, program: &Program, score: f64, reached: &Combination) -> Checked {
+        let worst = self.check_rows(program, score, reached)?;
         let size = match &program.objective {
             Objective::Step { sign, floor, limit, .. } => {
                 let is_allowed = sign * score > *floor && sign * score <= limit + TOLERANCE * limit.abs();
@@ -155,6 +161,13 @@ impl Claim<'_> {
             Class::Efficient => !is_inside && (score != best || !is_dominated),
         };
         require(agrees, || "its class does not follow from its score and slacks".into()).map(|()| worst)
+    }
+
+    /// No weights fit a unit's bounds if its step has no end. Peers and trade-offs that go a million steps stand for that.
+    pub fn check_no_weights_fit(&self, program: &Program) -> Checked {
+        const ENDLESS_STEP: f64 = 1e6;
+        let checked = self.check_rows(program, program.sense() * ENDLESS_STEP, &self.combine_peers()?);
+        checked.map_err(|_| "its status is `infeasible`, but its trade-offs do not show that no weights fit".into())
     }
 
     /// A step has no end if trade-offs alone, which cost nothing, take a unit along its direction.

@@ -2,12 +2,26 @@
 
 use super::dot;
 
-/// P = origin + β·direction + s, where `slacks` limits s. Only [`Objective::Step`] has a direction.
+/// P = origin + β·direction + Σ t·stride + s, where `slacks` limits s. Only [`Objective::Step`] has a direction, and only
+/// [`Objective::Ratio`] has strides.
 #[derive(Clone, Debug)]
 pub struct Program {
     pub origin: Vec<f64>,
     pub slacks: Vec<Slack>,
     pub objective: Objective,
+    pub strides: Vec<Stride>,
+}
+
+/// A step t along a direction of its own, which counts in a ratio as a slack does. It is worth at least the slacks that it
+/// takes up, so a point is credited with the longest that it allows.
+#[derive(Clone, Debug)]
+pub struct Stride {
+    /// No entry is negative.
+    pub direction: Vec<f64>,
+    pub numerator: f64,
+    pub denominator: f64,
+    /// Whether t may be negative.
+    pub is_free: bool,
 }
 
 /// What one coordinate's slack may be.
@@ -42,8 +56,27 @@ impl Program {
         }
     }
 
+    /// Whether a stride can go backwards in a column, so that a point may lie below the origin there.
+    pub fn strides_back(&self, column: usize) -> bool {
+        self.strides.iter().any(|stride| stride.is_free && stride.direction[column] > 0.0)
+    }
+
+    /// 1 − numerator·s and 1 + denominator·s at a point, with its strides.
+    pub fn ratio_terms(&self, numerator: &[f64], denominator: &[f64], point: &[f64]) -> (f64, f64) {
+        let mut slacks = self.counted_slacks(point);
+        let (mut top, mut bottom) = (1.0, 1.0);
+        for stride in &self.strides {
+            let room = slacks.iter().zip(&stride.direction).filter(|(_, step)| **step > 0.0);
+            let length = room.map(|(slack, step)| slack / step).fold(f64::INFINITY, f64::min);
+            slacks.iter_mut().zip(&stride.direction).for_each(|(slack, step)| *slack -= length * step);
+            top -= stride.numerator * length;
+            bottom += stride.denominator * length;
+        }
+        (top - dot(numerator, &slacks), bottom + dot(denominator, &slacks))
+    }
+
     /// The slacks of a point, as they count in a sum or a ratio.
-    pub fn counted_slacks(&self, point: &[f64]) -> Vec<f64> {
+    fn counted_slacks(&self, point: &[f64]) -> Vec<f64> {
         let counted = |((value, from), kind): ((&f64, &f64), &Slack)| match kind {
             Slack::ShortfallCounts => (value - from).min(0.0),
             _ => value - from,
@@ -74,13 +107,12 @@ impl Program {
 
     /// The sum or the ratio at a point, whether or not its slacks are allowed.
     pub fn value_of(&self, point: &[f64]) -> Option<f64> {
-        let slacks = self.counted_slacks(point);
         match &self.objective {
             Objective::Step { .. } => None,
-            Objective::Sum { gain } => Some(dot(gain, &slacks)),
+            Objective::Sum { gain } => Some(dot(gain, &self.counted_slacks(point))),
             Objective::Ratio { numerator, denominator } => {
-                let divisor = 1.0 + dot(denominator, &slacks);
-                (divisor > 0.0).then(|| (1.0 - dot(numerator, &slacks)) / divisor)
+                let (dividend, divisor) = self.ratio_terms(numerator, denominator, point);
+                (divisor > 0.0).then(|| dividend / divisor)
             }
         }
     }

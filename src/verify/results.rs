@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
-use super::spec::Variable;
+use super::spec::{CONSTANT, Variable};
 use super::{Checked, relative, require, within_tolerance};
 
 /// The results by row. Each is parsed in full only when its turn comes, on any thread.
@@ -122,6 +122,24 @@ impl Unread<'_> {
 }
 
 impl Entry {
+    /// A composite indicator's result leaves its constant input out, and has its peers scaled up to use all of it. This takes
+    /// them back to the share of it that the score is.
+    pub fn restore_constant_input(&mut self) {
+        let share = self.score.filter(|&score| score > 0.0).unwrap_or(1.0);
+        self.peers.iter_mut().flatten().for_each(|peer| peer.weight *= share);
+        self.trade_offs.iter_mut().flatten().for_each(|trade| trade.amount *= share);
+        for (values, constant) in [(&mut self.slacks, 0.0), (&mut self.targets, self.score.unwrap_or(0.0))] {
+            if let Some(ByVariable(values)) = values {
+                values.values_mut().for_each(|value| *value *= share);
+                values.insert(CONSTANT.into(), constant);
+            }
+        }
+        if let (Some(ByVariable(weights)), Some(intercept)) = (&mut self.weights, &mut self.intercept) {
+            weights.insert(CONSTANT.into(), 0.0 - std::mem::take(intercept));
+        }
+        self.distances.iter_mut().flatten().for_each(|(_, distance)| distance.restore_constant_input());
+    }
+
     pub fn take_distance(&mut self, name: &str) -> Result<Entry, String> {
         let taken = self.distances.as_mut().and_then(|distances| distances.remove(name));
         taken.ok_or_else(|| format!("its distance `{name}` is missing"))

@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::spec::{Price, Spec};
+use super::spec::{CONSTANT, Price, Spec};
 
 /// A job refuses other sizes than these and zero, and within them no product of two overflows.
 const SIZES: RangeInclusive<f64> = 1e-100..=1e100;
@@ -58,7 +58,8 @@ impl Rows {
             let found = (leading..headers.len()).find(|&place| is_same_text(&headers[place], name));
             found.ok_or_else(|| format!("it has no column {name:?}"))
         };
-        let value_places = spec.variables.iter().map(|it| place_of(&it.name)).collect::<Result<Vec<_>, _>>()?;
+        let value_place = |name: &str| (name != CONSTANT).then(|| place_of(name)).transpose();
+        let value_places = spec.variables.iter().map(|it| value_place(&it.name)).collect::<Result<Vec<_>, _>>()?;
         let price_place = |price: &Option<Price>| match price {
             Some(Price::Column(name)) if is_scored => place_of(name).map(Some),
             _ => Ok(None),
@@ -88,7 +89,7 @@ impl Rows {
             rows.groups.push(text(group_at));
             times.push((time_at.map_or(Ok(1), whole)?, text(label_at)));
             for ((variable, &value_at), price_at) in spec.variables.iter().zip(&value_places).zip(&price_places) {
-                rows.points.push(variable.sign() * number(value_at)? + 0.0);
+                rows.points.push(variable.sign() * value_at.map_or(Ok(1.0), number)? + 0.0);
                 rows.prices.push(match (&variable.price, price_at) {
                     (_, Some(place)) => number(*place)?,
                     (Some(Price::Constant(price)), _) => *price,

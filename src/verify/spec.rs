@@ -4,6 +4,11 @@ use std::collections::HashMap;
 
 use serde::Deserialize;
 
+use super::restrictions::Restriction;
+
+/// The name of a composite indicator's constant input. No column of a table has it.
+pub const CONSTANT: &str = "";
+
 #[derive(Deserialize, Default)]
 #[serde(default)]
 pub struct Spec {
@@ -17,10 +22,14 @@ pub struct Spec {
     undesirable: Vec<String>,
     fixed: Vec<String>,
     disposability: Option<String>,
-    weight_restrictions: Vec<Restriction>,
+    pub weight_restrictions: Vec<Restriction>,
     pub super_efficiency: bool,
     pub direction: Option<Direction>,
     pub slack_weights: Option<String>,
+    pub step_weights: Option<HashMap<String, f64>>,
+    pub epsilon: Option<f64>,
+    pub output_epsilon: Option<f64>,
+    pub ebm_weights: HashMap<String, f64>,
     input_prices: Option<Prices>,
     output_prices: Option<Prices>,
     pub order_m: Option<f64>,
@@ -39,8 +48,6 @@ pub struct Spec {
     /// The inputs, then the outputs, then the bad outputs.
     #[serde(skip)]
     pub variables: Vec<Variable>,
-    #[serde(skip)]
-    pub trade_offs: Vec<TradeOff>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
@@ -103,14 +110,6 @@ pub enum Price {
     Column(String),
 }
 
-#[derive(Deserialize)]
-struct Restriction {
-    column: String,
-    per: String,
-    min: Option<f64>,
-    max: Option<f64>,
-}
-
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
     Input,
@@ -126,15 +125,6 @@ pub struct Variable {
     pub is_exact: bool,
     /// A fixed variable has none.
     pub price: Option<Price>,
-}
-
-/// One bound of a weight restriction, as the move that it lets every unit make. Weights respect it if π·ray ≤ 0.
-pub struct TradeOff {
-    /// From 1.
-    pub restriction: usize,
-    /// `min` or `max`.
-    pub bound: &'static str,
-    pub ray: Vec<f64>,
 }
 
 impl Rts {
@@ -163,11 +153,14 @@ impl Variable {
 impl Spec {
     pub fn read(file: &[u8]) -> Result<Self, String> {
         let mut spec: Self = serde_json::from_slice(file).map_err(|cause| cause.to_string())?;
+        if spec.measure() == "composite" {
+            spec.add_constant_input();
+        }
         if spec.inputs.is_empty() || spec.outputs.is_empty() || spec.window == Some(0) {
             return Err("it needs inputs and outputs, and a window of at least one period".into());
         }
         spec.variables = spec.find_variables();
-        spec.trade_offs = spec.find_trade_offs()?;
+        spec.check_restrictions()?;
         Ok(spec)
     }
 
@@ -211,7 +204,7 @@ impl Spec {
                     None => None,
                 };
                 let is_fixed = self.fixed.contains(name);
-                let is_exact = role == Role::BadOutput && self.disposability.as_deref() == Some("weak");
+                let is_exact = role == Role::BadOutput && self.has_weak_disposal() && !self.has_own_step(name);
                 let price = price.filter(|_| !is_fixed);
                 variables.push(Variable { name: name.clone(), role, is_fixed, is_exact, price });
             }
@@ -219,22 +212,28 @@ impl Spec {
         variables
     }
 
-    /// π_column ≥ min·π_per is π·ray ≤ 0 for the ray (−1, min), and π_column ≤ max·π_per for the ray (1, −max).
-    fn find_trade_offs(&self) -> Result<Vec<TradeOff>, String> {
-        let place = |name: &String| {
-            let found = self.variables.iter().position(|variable| variable.name == *name);
-            found.ok_or_else(|| format!("a weight restriction names {name:?}, which is no input or output"))
+    /// Whether the measure gives this bad output a step of its own, so that it may fall by any amount.
+    fn has_own_step(&self, name: &String) -> bool {
+        let moves = match &self.direction {
+            Some(Direction::Steps(steps)) => steps.get(name).is_some_and(|&step| step > 0.0),
+            Some(Direction::Rule(rule)) => rule != "inputs",
+            None => false,
         };
-        let mut trade_offs = Vec::new();
-        for (restriction, Restriction { column, per, min, max }) in (1..).zip(&self.weight_restrictions) {
-            for (bound, ratio, sign) in [("min", min, -1.0), ("max", max, 1.0)] {
-                let Some(ratio) = ratio else { continue };
-                let mut ray = vec![0.0; self.variables.len()];
-                ray[place(column)?] = sign;
-                ray[place(per)?] = -sign * ratio;
-                trade_offs.push(TradeOff { restriction, bound, ray });
-            }
-        }
-        Ok(trade_offs)
+        self.measure() == "nonradial_directional" && moves && !self.fixed.contains(name)
+    }
+
+    /// States a composite indicator as the radial measure, under constant returns, on an input that is 1 in every row.
+    fn add_constant_input(&mut self) {
+        self.measure = Some("radial".into());
+        (self.rts, self.orientation) = (Rts::Crs, Side::Input);
+        self.inputs = vec![CONSTANT.into()];
+    }
+
+    pub fn has_constant_input(&self) -> bool {
+        self.inputs == [CONSTANT]
+    }
+
+    pub fn has_weak_disposal(&self) -> bool {
+        self.disposability.as_deref() == Some("weak")
     }
 }

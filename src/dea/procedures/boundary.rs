@@ -8,7 +8,7 @@
 //! one with φ < 1 or no solution is outside. The origin o is zero unless an output has negative values.
 
 use super::{buildhull, without};
-use crate::dea::run::UnitLp;
+use crate::dea::unit_lp::UnitLp;
 use crate::dea::{FrontierKind, Halt, Inner, Role, Run, Technology};
 use crate::lp::{Lp, Outcome, Reference, Solution, tolerance};
 

@@ -11,7 +11,7 @@ use rand_pcg::Pcg64Mcg;
 use super::hull::Hull;
 use super::{Method, without};
 use crate::dea::preprocess::{by_prescore, dimension_sorting};
-use crate::dea::run::solve_units;
+use crate::dea::unit_lp::solve_units;
 use crate::dea::{Frontier, Halt, Init, Order, Run, Technology};
 use crate::lp::{Farthest, preload};
 

@@ -16,7 +16,8 @@ use std::collections::HashSet;
 use std::time::Instant;
 
 use crate::dea::normalised::Normalised;
-use crate::dea::run::{MIN_CHUNK_LPS, UnitLp};
+use crate::dea::run::MIN_CHUNK_LPS;
+use crate::dea::unit_lp::UnitLp;
 use crate::dea::{Frontier, FrontierKind, Halt, Hyperplanes, Role, Rts, Run, Technology};
 use crate::lp::{Farthest, Lp, Outcome, Reference, Solution, dot, tolerance};
 

@@ -1,7 +1,7 @@
 //! The frontier of the free disposal hull: the units that no other dominates. It takes no LP.
 
 use crate::dea::preprocess::drop_dominated;
-use crate::dea::run::UnitLp;
+use crate::dea::unit_lp::UnitLp;
 use crate::dea::{Frontier, FrontierKind, Halt, Run, Technology};
 use crate::lp::{Lp, Outcome, Solution};
 

@@ -178,6 +178,7 @@ impl<'a> Formulation<'a> {
         let first_point = self.first_point();
         let [mut costs, mut lower, mut upper] = [(); 3].map(|()| vec![0.0; first_point]);
         upper[step + 1..][..scaled.ray_sizes.len()].fill(f64::INFINITY);
+        costs[step + 1..].iter_mut().zip(&scaled.ray_gain).for_each(|(cost, gain)| *cost = -gain);
         for row in 0..rows {
             let is_forbidden = row == reference.dimension() && reference.space.sum == Sum::One;
             (costs[row], upper[row]) = (-scaled.gain[row], if is_forbidden { 0.0 } else { f64::INFINITY });

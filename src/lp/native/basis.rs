@@ -191,6 +191,7 @@ impl Simplex {
                 costs[rows + row] = -share * loss;
             }
         }
+        costs[tableau.first_ray..].iter_mut().zip(&self.scaled.ray_gain).for_each(|(cost, gain)| *cost = share * gain);
         for (cost, &variable) in tableau.basic_costs.iter_mut().zip(&tableau.basis) {
             *cost = match variable {
                 STEP => share,

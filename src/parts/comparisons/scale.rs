@@ -4,6 +4,7 @@ use crate::dea::scoring::ScoreSummary;
 use crate::dea::{Detail, Extra, Rts};
 use crate::lp::tolerance;
 use crate::parts::assessor::Assessor;
+use crate::parts::common::has_inputs;
 use crate::parts::common::{DETAIL, RTS, SCORES_NO_UNIT, SUPER_EFFICIENCY};
 use crate::parts::declare::{Ability, Field, FieldKind, Key, Section, Sentence, When};
 use crate::parts::envelope::Cohort;
@@ -46,7 +47,7 @@ const FIELDS: &[Field] = &[
 
 fn declare() -> Part {
     Part {
-        offers: vec![SWITCH.or(false).when(When::ModelHas(Ability::Radial))],
+        offers: vec![SWITCH.or(false).when(When::ModelHas(Ability::Radial)).when(has_inputs())],
         conflicts: vec![
             SWITCH.conflict_with(
                 RTS.is(Rts::Fdh),

@@ -29,6 +29,10 @@ pub enum Ability {
     Change,
     /// Its scores near the truth at a known rate as the units grow in number, which subsampling needs.
     KnownRate,
+    /// It takes no inputs. Every unit has one of a constant input instead, so no unit is larger than another.
+    OutputsAlone,
+    /// It takes some of its settings from the data, and stores them with the job.
+    Calibration,
 }
 
 /// A condition on the options of a spec.

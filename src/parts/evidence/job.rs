@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::tally::Tally;
 use crate::parts::declare::{Field, Profile, Settings};
+use crate::parts::measure::CALIBRATION;
 use crate::problem::{Code, Problem, Warning};
 use crate::record::{Layout, Record, Records, Summary};
 use crate::table::{PreparedStep, Table};
@@ -85,6 +86,13 @@ impl<'a> FinishedJob<'a> {
         let stored = self.conclusions.and_then(|all| all.get(name));
         let stored = stored.ok_or_else(|| Problem::new(Code::NoResults, format!("The job has no {name}.")))?;
         T::deserialize(stored).map_err(|cause| Problem::new(Code::Internal, format!("The {name} is damaged: {cause}.")))
+    }
+
+    /// Its options, with those that its measure took from the data.
+    pub fn calibrated_settings(&self) -> Settings {
+        let mut settings = self.settings.clone();
+        settings.0.extend(self.conclusion::<Settings>(CALIBRATION).unwrap_or_default().0);
+        settings
     }
 
     /// The dataset's own values of each variable, by row from 0.

@@ -18,9 +18,10 @@ mod subsets;
 use serde_json::Value;
 
 use super::assessor::Assessor;
-use super::declare::Settings;
+use super::declare::{Ability, Settings};
 use super::evidence::Conclusions;
-use super::measure::Effort;
+use super::measure::{CALIBRATION, Effort};
+use super::model::measure_of;
 use super::observations::Observations;
 use super::part::Part;
 use super::setup::Setup;
@@ -44,7 +45,8 @@ pub struct Declaration {
 
 /// The names under which a job with these settings stores its conclusions.
 pub fn conclusion_names(settings: &Settings) -> Vec<&'static str> {
-    INFERENCES.iter().filter(|it| (it.is_asked_for)(settings)).map(|it| it.name).collect()
+    let calibration = measure_of(settings).profile.abilities.contains(&Ability::Calibration).then_some(CALIBRATION);
+    INFERENCES.iter().filter(|it| (it.is_asked_for)(settings)).map(|it| it.name).chain(calibration).collect()
 }
 
 /// One number of each result.
@@ -59,6 +61,11 @@ pub enum Reads {
 pub trait Inference: Sync {
     /// Refuses rows that it cannot work with, before any work is done, and says what is doubtful about the rest.
     fn prepare(&mut self, observations: &Observations) -> Result<Vec<Warning>, Problem>;
+
+    /// Whether it makes samples of its own with [`Measure::movable`](super::measure::Measure::movable).
+    fn moves_units(&self) -> bool {
+        false
+    }
 
     /// For this many units.
     fn effort(&self, units: usize) -> Effort;

@@ -30,8 +30,8 @@ impl<'a> PosedUnits<'a> {
         let mut lp = Lp::default();
         let pose = |unit: u32, lp: &mut Lp| {
             lp.reset_for(data.point(unit));
-            lp.rays.extend(&assessor.assumptions.rays);
             measure.pose(lp);
+            assessor.assumptions.bounds.iter().for_each(|bound| bound.pose(lp));
         };
         let mut keys = vec![0.0; units.len() * data.dimension()];
         for (&unit, key) in units.iter().zip(keys.chunks_exact_mut(data.dimension())) {

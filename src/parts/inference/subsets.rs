@@ -33,8 +33,8 @@ impl<'a> Subsets<'a> {
     pub fn prepare<'b>(&self, assessor: &Assessor<'b>, sample: &'b Sample, units: &'b [u32]) -> Scored<'b> {
         let rts = self.technology.rts;
         // Trade-offs need the scoring loop, which stops an input at zero.
-        let is_plain =
-            rts != Rts::Fdh && assessor.assumptions.rays.is_empty() && assessor.measure.movable(rts).is_some();
+        let is_movable = assessor.measure.movable(rts).is_some_and(|it| !it.scales_losses());
+        let is_plain = rts != Rts::Fdh && assessor.assumptions.bounds.is_empty() && is_movable;
         let posed = is_plain.then(|| PosedUnits::new(assessor, rts, &self.technology.space, sample, units));
         Scored { sample, units, posed }
     }

@@ -10,11 +10,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
 
-use crate::dea::Orientation;
 use crate::dea::scoring::{Distance, Grade};
-use crate::lp::{Lp, Solution};
+use crate::dea::{Orientation, Score};
+use crate::lp::{Lp, Solution, tolerance};
 use crate::options::{Choice, Choices, choice, object_from_text};
-use crate::parts::declare::{Control, Key, OptionValue, Section, Sentence};
+use crate::parts::declare::{Conflict, Control, Key, OptionValue, Section, Sentence, When};
 use crate::parts::measure::Assessment;
 use crate::parts::setup::Setup;
 use crate::problem::Problem;
@@ -42,6 +42,8 @@ choice! {
         Inputs = "The unit's own inputs",
         /// From the unit to each column's best value, which suits negative data.
         Range = "Towards each column's best value",
+        /// For `profit`: one over the sum of the unit's prices in every column, so that the score is in money.
+        Monetary = "One unit of money",
     }
 }
 
@@ -66,10 +68,29 @@ pub fn method() -> Vec<Sentence> {
         (DirectionRule::Outputs, Sentence::new("The direction was each unit's own outputs, with its inputs held", &[])),
         (DirectionRule::Inputs, Sentence::new("The direction was each unit's own inputs, with its outputs held", &[])),
         (DirectionRule::Range, Sentence::new("The direction led to the best value of each variable", &[PORTELA])),
+        (
+            DirectionRule::Monetary,
+            Sentence::new("The direction was worth one unit of money at each unit's prices", &[]),
+        ),
     ];
-    let is_rule = DIRECTION.is_any_of(rules.iter().map(|(rule, _)| Direction::Rule(*rule)));
-    let by_rule = rules.into_iter().map(|(rule, sentence)| sentence.when(DIRECTION.is(Direction::Rule(rule))));
-    by_rule.chain([Sentence::new("The direction was {direction}", &[]).when(!is_rule)]).collect()
+    let is_any_rule = DIRECTION.is_any_of(rules.iter().map(|(rule, _)| Direction::Rule(*rule)));
+    let by_rule = rules.into_iter().map(|(rule, sentence)| sentence.when(is_rule(rule)));
+    by_rule.chain([Sentence::new("The direction was {direction}", &[]).when(!is_any_rule)]).collect()
+}
+
+pub fn is_rule(rule: DirectionRule) -> When {
+    DIRECTION.is(Direction::Rule(rule))
+}
+
+/// For a measure that has no prices.
+pub fn is_not_monetary() -> Conflict {
+    DIRECTION
+        .conflict([is_rule(DirectionRule::Monetary)], "`direction: monetary` needs prices. It is for `model: profit`.")
+}
+
+/// 1 / (1 + β). With the direction `outputs`, 1 + β is the factor by which the unit could raise its outputs.
+pub fn efficiency(score: &Score) -> Option<f64> {
+    score.score.filter(|&steps| 1.0 + steps > tolerance::ZERO).map(|steps| 1.0 / (1.0 + steps))
 }
 
 impl OptionValue for Direction {
@@ -113,7 +134,8 @@ impl ResolvedDirection {
         };
         let (basis, side) = match rule {
             DirectionRule::Observed => (Basis::OwnSize, Orientation::None),
-            DirectionRule::Ones => (Basis::One, Orientation::None),
+            // The measure that knows the prices scales it.
+            DirectionRule::Ones | DirectionRule::Monetary => (Basis::One, Orientation::None),
             DirectionRule::Mean => (Basis::MeanSize, Orientation::None),
             DirectionRule::Outputs => (Basis::OwnSize, Orientation::Output),
             DirectionRule::Inputs => (Basis::OwnSize, Orientation::Input),
@@ -147,6 +169,11 @@ impl ResolvedDirection {
         }
         setup.settings.set(DIRECTION, Direction::Columns(by_full_name));
         Ok(Self { basis: Basis::One, factors })
+    }
+
+    /// The variables that it can move.
+    pub fn moving(&self) -> Vec<usize> {
+        (0..self.factors.len()).filter(|&variable| self.factors[variable] > 0.0).collect()
     }
 
     /// Whether a unit's direction depends on the other units.
@@ -188,7 +215,7 @@ impl Steps<'_> {
     }
 
     /// Whether the direction leads to the best values and the unit has them all already, so that its g is zero.
-    fn is_ideal(&self, point: &[f64]) -> bool {
+    pub fn is_ideal(&self, point: &[f64]) -> bool {
         let mut columns = self.direction.factors.iter().zip(point).zip(&self.shared);
         self.direction.basis == Basis::ToTheBest && columns.all(|((&factor, own), best)| factor == 0.0 || own == best)
     }

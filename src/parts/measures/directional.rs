@@ -8,9 +8,9 @@
 //! Under weak disposal the rows of b are equalities. [`direction`] makes g and poses the LP.
 
 use super::direction::{self, DIRECTION, Direction, DirectionRule, ResolvedDirection};
+use super::shadow_prices::{self, ShadowPrices};
 use crate::dea::scoring::Emit;
 use crate::dea::{Halt, Rts, Score};
-use crate::lp::tolerance;
 use crate::parts::common::{FIXED, UNDESIRABLE};
 use crate::parts::declare::{Ability, Field, FieldKind, Sentence};
 use crate::parts::declare::{Profile, Question};
@@ -43,8 +43,10 @@ pub const DIRECTIONAL: Declaration = Declaration {
 
 fn declare() -> Part {
     let direction = DIRECTION.or(Direction::Rule(DirectionRule::Observed)).or_in_index(DirectionRule::Outputs);
-    let offers = vec![returns_to_scale(Rts::Vrs), FIXED.optional(), UNDESIRABLE.optional(), direction];
-    Part { offers, method: [method(), direction::method()].concat(), ..Part::default() }
+    let mut part = shadow_prices::declare();
+    part.offers.splice(..0, [returns_to_scale(Rts::Vrs), FIXED.optional(), UNDESIRABLE.optional(), direction]);
+    part.conflicts.push(direction::is_not_monetary());
+    Part { method: [method(), direction::method(), part.method].concat(), ..part }
 }
 
 fn method() -> Vec<Sentence> {
@@ -58,14 +60,21 @@ fn method() -> Vec<Sentence> {
 }
 
 fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
-    Ok(Box::new(Directional(ResolvedDirection::new(setup)?)))
+    Ok(Box::new(Directional { direction: ResolvedDirection::new(setup)?, shadow_prices: ShadowPrices::new(setup)? }))
 }
 
-struct Directional(ResolvedDirection);
+struct Directional {
+    direction: ResolvedDirection,
+    shadow_prices: Option<ShadowPrices>,
+}
 
 impl Measure for Directional {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
-        assessment.with_scorer(|scorer, _| scorer.score(&self.0.steps(assessment), assessment.cohort.units, emit))
+        let steps = self.direction.steps(assessment);
+        match self.shadow_prices.as_ref().filter(|_| assessment.is_full) {
+            Some(shadow_prices) => shadow_prices.score(assessment, &steps, emit),
+            None => assessment.with_scorer(|scorer, _| scorer.score(&steps, assessment.cohort.units, emit)),
+        }
     }
 
     fn bars_negatives(&self, _: usize, _: Rts) -> Option<&'static str> {
@@ -73,15 +82,15 @@ impl Measure for Directional {
     }
 
     fn contents(&self) -> Contents {
-        Contents { has_weights: true, ..Contents::default() }
+        let fields = if self.shadow_prices.is_some() { shadow_prices::FIELDS } else { &[] };
+        Contents { has_weights: true, ..Contents::with_fields(fields) }
     }
 
-    /// 1 / (1 + β). With the direction `outputs`, 1 + β is the factor by which the unit could raise its outputs.
     fn efficiency(&self, score: &Score) -> Option<f64> {
-        score.score.filter(|&steps| 1.0 + steps > tolerance::ZERO).map(|steps| 1.0 / (1.0 + steps))
+        direction::efficiency(score)
     }
 
     fn sees_every_row(&self) -> bool {
-        self.0.sees_every_row()
+        self.direction.sees_every_row()
     }
 }

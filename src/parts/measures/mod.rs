@@ -9,19 +9,26 @@
 
 mod additive;
 mod best_mix;
+mod by_variable;
+mod composite;
 mod cross_efficiency;
 mod direction;
 mod directional;
+mod ebm;
+mod hyperbolic;
+mod losses;
 mod money;
 mod multipliers;
 mod network;
 mod network_sbm;
+mod nonradial_directional;
 mod partial_frontier;
 mod priced;
 mod prices;
 mod profit;
 mod radial;
 mod sbm;
+mod shadow_prices;
 mod two_stage;
 
 use super::measure::Declaration;
@@ -39,4 +46,8 @@ pub(super) const MEASURES: &[Declaration] = &[
     cross_efficiency::CROSS_EFFICIENCY,
     two_stage::TWO_STAGE,
     network_sbm::NETWORK_SBM,
+    nonradial_directional::NONRADIAL_DIRECTIONAL,
+    ebm::EBM,
+    hyperbolic::HYPERBOLIC,
+    composite::COMPOSITE,
 ];

@@ -90,21 +90,24 @@ fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
     Ok(Box::new(Profit {
         direction: ResolvedDirection::new(setup)?,
         prices: Prices::new(setup, &[Role::Input, Role::Output])?,
+        is_in_money: direction::is_rule(DirectionRule::Monetary).holds(&setup.settings),
     }))
 }
 
 struct Profit<'a> {
     direction: ResolvedDirection,
     prices: Prices<'a>,
+    is_in_money: bool,
 }
 
 impl Measure for Profit<'_> {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
         let sample = assessment.cohort.scored;
         let units = assessment.cohort.units;
-        let forgone = Forgone { prices: &self.prices, steps: self.direction.steps(assessment), sample };
+        let steps = self.direction.steps(assessment);
+        let forgone = Forgone { prices: &self.prices, steps, sample, is_in_money: self.is_in_money };
         assessment.with_scorer(|scorer, _| {
-            let technical = scorer.summaries(&forgone.steps, units)?;
+            let technical = scorer.summaries(&Technical(&forgone), units)?;
             best_mix::score(scorer, &forgone, units, &|mut scores| {
                 for score in &mut scores {
                     let technical = &technical[score.unit as usize];
@@ -138,14 +141,46 @@ struct Forgone<'a> {
     prices: &'a Prices<'a>,
     steps: Steps<'a>,
     sample: &'a Sample,
+    is_in_money: bool,
+}
+
+/// The directional LP for the technical part, in the steps that the profit is counted in.
+struct Technical<'a>(&'a Forgone<'a>);
+
+impl Distance for Technical<'_> {
+    const GRADES_STEP: bool = true;
+    const BEST: Grade = Grade::NO_DISTANCE;
+
+    fn pose(&self, unit: u32, lp: &mut Lp) -> bool {
+        let (has_direction, length) = (self.0.steps.pose(unit, lp), self.0.step_length(unit));
+        lp.direction.iter_mut().for_each(|step| *step *= length);
+        has_direction && length > 0.0
+    }
+
+    fn max_step(&self, lp: &Lp) -> f64 {
+        self.0.steps.max_step(lp)
+    }
+
+    fn grade(&self, unit: u32, lp: &Lp, solution: &Solution) -> Option<Grade> {
+        self.0.steps.grade(unit, lp, solution)
+    }
 }
 
 impl Forgone<'_> {
+    /// What the unit's direction is multiplied by. In money that is 1 / the sum of its prices, or zero if it has none.
+    fn step_length(&self, unit: u32) -> f64 {
+        if !self.is_in_money {
+            return 1.0;
+        }
+        let total: f64 = self.prices.at(self.sample.row_of(unit)).map(|(_, price)| price).sum();
+        if total > 0.0 { 1.0 / total } else { 0.0 }
+    }
+
     /// What one step of its direction would earn the unit: p·g_x + q·g_y.
     fn step_value(&self, unit: u32) -> f64 {
         let point = self.sample.data.point(unit);
         let prices = self.prices.at(self.sample.row_of(unit));
-        prices.map(|(column, price)| price * self.steps.of(point, column)).sum()
+        self.step_length(unit) * prices.map(|(column, price)| price * self.steps.of(point, column)).sum::<f64>()
     }
 
     fn extras(&self, score: &Score, technical: Option<f64>) -> Vec<Extra> {

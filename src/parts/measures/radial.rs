@@ -8,17 +8,19 @@
 //!
 //! A fixed column is not scaled. Super-efficiency (Andersen and Petersen 1993) adds λₒ = 0.
 
+use super::losses::{PhiWithLoss, ThetaForPhi, theta_to_phi};
 use crate::dea::procedures::standard;
 use crate::dea::scoring::{Distance, Emit, Grade, Scorer};
-use crate::dea::{Frontier, FrontierKind, Halt, Orientation, Procedure, Role, Rts, Score, Status};
+use crate::dea::{Frontier, FrontierKind, Halt, Orientation, Procedure, Rts, Score};
 use crate::lp::{Lp, Solution};
 use crate::parts::common::{FIXED, ORIENTATION, SUPER_EFFICIENCY};
 use crate::parts::declare::{Ability, Conflict, Field, FieldKind, Sentence};
 use crate::parts::declare::{Profile, Question};
+use crate::parts::envelope::Cohort;
 use crate::parts::measure::{Assessment, Built, Contents, Declaration, Measure, Movable, Search, TAKES_A_RATIO};
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
-use crate::parts::technology::returns_to_scale;
+use crate::parts::technology::{bounds_single_weights, returns_to_scale, trade_offs};
 use crate::problem::Problem;
 
 pub const RADIAL: Declaration = Declaration {
@@ -67,8 +69,6 @@ pub const FARRELL: &str = "Farrell, M. J. (1957). The measurement of productive 
          Society, Series A, 120(3), 253–281.";
 
 fn method() -> Vec<Sentence> {
-    const ANDERSEN: &str = "Andersen, P., & Petersen, N. C. (1993). A procedure for ranking efficient units in data envelopment \
-         analysis. Management Science, 39(10), 1261–1264.";
     vec![
         Sentence::new(
             "Efficiency was measured radially in input orientation, as the least share of its inputs with which a \
@@ -82,12 +82,18 @@ fn method() -> Vec<Sentence> {
             &[FARRELL],
         )
         .when(ORIENTATION.is(Orientation::Output)),
-        Sentence::new(
-            "Each unit was left out of its own reference set, so that efficient units can score above 1",
-            &[ANDERSEN],
-        )
-        .when(SUPER_EFFICIENCY.is_set()),
+        left_out_of_own_reference(),
     ]
+}
+
+pub fn left_out_of_own_reference() -> Sentence {
+    const ANDERSEN: &str = "Andersen, P., & Petersen, N. C. (1993). A procedure for ranking efficient units in data envelopment \
+         analysis. Management Science, 39(10), 1261–1264.";
+    Sentence::new(
+        "Each unit was left out of its own reference set, so that efficient units can score above 1",
+        &[ANDERSEN],
+    )
+    .when(SUPER_EFFICIENCY.is_set())
 }
 
 pub fn needs_one_side() -> Conflict {
@@ -99,38 +105,64 @@ pub fn needs_one_side() -> Conflict {
 
 fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
     let radial = RadialLp::new(setup, setup.orientation())?;
-    let is_phi_reciprocal = radial.side == Orientation::Output && !setup.variables.fixed.contains(&true);
-    let has_negative_outputs =
-        setup.variables.with_role(Role::Output).any(|output| setup.source.values[output].iter().any(|&it| it < 0.0));
-    let theta_for_phi = (is_phi_reciprocal && has_negative_outputs)
+    let bounds = trade_offs(&setup.settings);
+    // A bound on one weight hangs on which side's weighted total is 1.
+    let is_phi_reciprocal = radial.side == Orientation::Output
+        && !setup.variables.fixed.contains(&true)
+        && !bounds_single_weights(&setup.settings);
+    let is_negative = |output: usize| setup.source.values[output].iter().any(|&it| it < 0.0);
+    let has_losses = radial.side == Orientation::Output && radial.columns.iter().any(|&output| is_negative(output));
+    let theta_for_phi = (is_phi_reciprocal && has_losses)
         .then(|| RadialLp::new(setup, Orientation::Input).map(ThetaForPhi))
         .transpose()?;
-    Ok(Box::new(Radial { radial, is_super: setup.settings.is_on(SUPER_EFFICIENCY), is_phi_reciprocal, theta_for_phi }))
+    Ok(Box::new(Radial {
+        is_super: setup.settings.is_on(SUPER_EFFICIENCY),
+        is_phi_reciprocal,
+        theta_for_phi,
+        takes_losses: radial.side == Orientation::Output && bounds.is_empty(),
+        has_losses,
+        radial,
+    }))
 }
 
 struct Radial {
     radial: RadialLp,
     is_super: bool,
-    /// Whether the job asks for φ and has no fixed column. Under `crs`, φ is then 1/θ.
+    /// Whether the job asks for φ, and that is 1/θ under `crs`.
     is_phi_reciprocal: bool,
-    /// The LP for θ, if some output is negative and `is_phi_reciprocal`. It is used under `crs`. The LP for φ would
-    /// need a negative entry in its direction, which the solver does not take, but the LP for θ scales only inputs.
+    /// The LP for θ, if some output is negative and `is_phi_reciprocal`. It is used under `crs`.
     theta_for_phi: Option<ThetaForPhi>,
+    /// Whether φ may scale a negative output under `vrs`. With trade-offs, a growing loss could buy gains without end.
+    takes_losses: bool,
+    /// Whether some output that φ scales has a negative value.
+    has_losses: bool,
 }
 
 impl Measure for Radial {
     fn score(&self, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
-        match self.theta_for_phi.as_ref().filter(|_| assessment.cohort.envelope.assumptions.rts == Rts::Crs) {
-            Some(theta) => {
-                self.score_by(theta, assessment, &|scores| emit(scores.into_iter().map(theta_to_phi).collect()))
-            }
-            None => self.score_by(&self.radial, assessment, emit),
+        let Cohort { envelope, scored, units } = assessment.cohort;
+        if let Some(theta) = self.theta_for_phi.as_ref().filter(|_| envelope.assumptions.rts == Rts::Crs) {
+            let as_phi = |scores: Vec<Score>| emit(scores.into_iter().map(theta_to_phi).collect());
+            return score_units(theta, self.is_super, assessment, units, &as_phi);
         }
+        if !self.has_losses {
+            return score_units(&self.radial, self.is_super, assessment, units, emit);
+        }
+        let has_loss = |&&unit: &&u32| self.radial.columns.iter().any(|&output| scored.data.point(unit)[output] < 0.0);
+        let (losing, others): (Vec<u32>, Vec<u32>) = units.iter().partition(has_loss);
+        score_units(&self.radial, self.is_super, assessment, &others, emit)?;
+        score_units(&PhiWithLoss(&self.radial), self.is_super, assessment, &losing, emit)
     }
 
     fn bars_negatives(&self, variable: usize, rts: Rts) -> Option<&'static str> {
-        let solves_for_theta = self.is_phi_reciprocal && rts == Rts::Crs;
-        (self.radial.columns.contains(&variable) && !solves_for_theta).then_some(TAKES_A_RATIO)
+        let is_defined = self.is_phi_reciprocal && rts == Rts::Crs || self.takes_losses && rts == Rts::Vrs;
+        (self.radial.columns.contains(&variable) && !is_defined).then_some(TAKES_A_RATIO)
+    }
+
+    fn doubts_negatives(&self, variable: usize, rts: Rts) -> Option<&'static str> {
+        let doubt = "The score scales all of a unit's outputs together, so a larger φ makes a loss larger, and its target is a \
+            greater loss. A unit with no output above zero has no score.";
+        (self.radial.columns.contains(&variable) && rts == Rts::Vrs).then_some(doubt)
     }
 
     fn contents(&self) -> Contents {
@@ -139,7 +171,8 @@ impl Measure for Radial {
 
     fn movable(&self, rts: Rts) -> Option<Box<dyn Movable + '_>> {
         let theta = self.theta_for_phi.as_ref().filter(|_| rts == Rts::Crs);
-        Some(Box::new(Ray { moved: &self.radial, solved: theta.map_or(&self.radial, |theta| &theta.0) }))
+        let solved = theta.map_or(&self.radial, |theta| &theta.0);
+        Some(Box::new(Ray { moved: &self.radial, solved, scales_losses: self.has_losses && theta.is_none() }))
     }
 
     fn sees_every_row(&self) -> bool {
@@ -150,7 +183,7 @@ impl Measure for Radial {
     /// give the scores too, so there is no Phase 2.
     fn score_while_finding(&self, search: &Search, is_full: bool, emit: Emit) -> Option<Result<Frontier, Halt>> {
         let Search { run, method, assumptions, sample } = *search;
-        let is_plain = !self.is_super && self.theta_for_phi.is_none() && assumptions.rays.is_empty();
+        let is_plain = !self.is_super && !self.has_losses && assumptions.bounds.is_empty();
         if !is_plain || !matches!(method.procedure, Procedure::Standard | Procedure::Rbe) {
             return None;
         }
@@ -169,27 +202,32 @@ impl Measure for Radial {
     }
 }
 
-impl Radial {
-    fn score_by<D: Distance>(&self, distance: &D, assessment: &Assessment, emit: Emit) -> Result<(), Halt> {
-        assessment.with_scorer(|scorer, technology| {
-            let units = assessment.cohort.units;
-            let Some(frontier) = scorer.own_frontier.filter(|_| self.is_super) else {
-                return scorer.score(distance, units, emit);
-            };
-            // Leaving a unit out of its own reference set changes its score only if it is on the frontier.
-            let (outer, inner): (Vec<u32>, Vec<u32>) =
-                units.iter().partition(|&&unit| frontier.contains(unit) || scorer.is_alone());
-            scorer.score(distance, &inner, emit)?;
-            scorer.score_without_self(technology, distance, &outer, emit)
-        })
-    }
+/// Scores some of an assessment's units, each against the others alone if `is_super`.
+pub fn score_units<D: Distance>(
+    distance: &D,
+    is_super: bool,
+    assessment: &Assessment,
+    units: &[u32],
+    emit: Emit,
+) -> Result<(), Halt> {
+    assessment.with_scorer(|scorer, technology| {
+        let Some(frontier) = scorer.own_frontier.filter(|_| is_super) else {
+            return scorer.score(distance, units, emit);
+        };
+        // Leaving a unit out of its own reference set changes its score only if it is on the frontier.
+        let (outer, inner): (Vec<u32>, Vec<u32>) =
+            units.iter().partition(|&&unit| frontier.contains(unit) || scorer.is_alone());
+        scorer.score(distance, &inner, emit)?;
+        scorer.score_without_self(technology, distance, &outer, emit)
+    })
 }
 
 /// The path on which the radial measure moves a unit.
-struct Ray<'a> {
-    moved: &'a RadialLp,
+pub struct Ray<'a> {
+    pub moved: &'a RadialLp,
     /// The same, unless θ stands in for φ.
-    solved: &'a RadialLp,
+    pub solved: &'a RadialLp,
+    pub scales_losses: bool,
 }
 
 impl Movable for Ray<'_> {
@@ -206,55 +244,10 @@ impl Movable for Ray<'_> {
     fn distance(&self, step: f64) -> f64 {
         if self.solved.side == Orientation::Input { -1.0 / step } else { step }
     }
-}
 
-/// The LP for θ, solved for the sake of φ = 1/θ.
-struct ThetaForPhi(RadialLp);
-
-impl ThetaForPhi {
-    /// Whether the unit has an output and no input, which only a unit outside the technology can. It has no input for θ
-    /// to scale, but it does have an output for φ to scale.
-    fn makes_output_from_nothing(&self, lp: &Lp) -> bool {
-        self.0.columns.iter().all(|&input| lp.unit[input] == 0.0) && lp.unit.iter().any(|&output| output > 0.0)
+    fn scales_losses(&self) -> bool {
+        self.scales_losses
     }
-}
-
-impl Distance for ThetaForPhi {
-    const HAS_WEIGHTS: bool = true;
-    const GRADES_STEP: bool = true;
-    const BEST: Grade = Grade::BEST;
-
-    fn pose(&self, unit: u32, lp: &mut Lp) -> bool {
-        if self.makes_output_from_nothing(lp) {
-            // A step along any direction in the inputs shows whether the technology needs some input to make these
-            // outputs. If it does, φ is 0, and `grade` gives no score.
-            self.0.columns.iter().for_each(|&input| lp.direction[input] = 1.0);
-            return true;
-        }
-        self.0.pose(unit, lp)
-    }
-
-    fn grade(&self, unit: u32, lp: &Lp, solution: &Solution) -> Option<Grade> {
-        self.0.grade(unit, lp, solution).filter(|theta| theta.score == 0.0 || !self.makes_output_from_nothing(lp))
-    }
-}
-
-/// Turns the solution for θ into the one for φ = 1/θ. Under constant returns, the peers' weights, the trade-offs, the
-/// slacks, the targets and the dual weights are all divided by θ.
-fn theta_to_phi(mut score: Score) -> Score {
-    let Some(theta) = score.score else { return score };
-    if theta == 0.0 {
-        // The trade-offs alone then make the unit's outputs, which proves that φ has no limit.
-        return Score { trade_offs: score.trade_offs, ..Score::without_value(score.unit, Status::Unbounded) };
-    }
-    let weights = score.peers.iter_mut().map(|(_, weight)| weight).chain([&mut score.peer_total]);
-    weights
-        .chain(&mut score.trade_offs)
-        .chain(&mut score.slacks)
-        .chain(&mut score.targets)
-        .chain(&mut score.weights)
-        .for_each(|value| *value /= theta);
-    Score { score: Some(1.0 / theta), ..score }
 }
 
 /// The LP that scales one side of a unit, as at the head of this file.

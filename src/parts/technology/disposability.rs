@@ -32,13 +32,17 @@ pub fn declare() -> Part {
     Part {
         offers: vec![DISPOSABILITY.or(Disposability::Strong).when(When::MeasureHas(Ability::WeakDisposal))],
         conflicts: vec![DISPOSABILITY.conflict(
-            [DISPOSABILITY.is(Disposability::Weak), RTS.is(Rts::Fdh)],
+            [is_weak(), RTS.is(Rts::Fdh)],
             "Weak disposal scales a unit's outputs down, and under `fdh` units are taken only as they are. Use `rts: vrs`.",
         )],
         fields: &[],
         method: method(),
         ..Part::default()
     }
+}
+
+pub fn is_weak() -> When {
+    DISPOSABILITY.is(Disposability::Weak)
 }
 
 pub const CHUNG: &str = "Chung, Y. H., Färe, R., & Grosskopf, S. (1997). Productivity and undesirable outputs: A directional \
@@ -48,7 +52,6 @@ fn method() -> Vec<Sentence> {
     const KUOSMANEN: &str = "Kuosmanen, T. (2005). Weak disposability in nonparametric production analysis with undesirable \
          outputs. American Journal of Agricultural Economics, 87(4), 1077–1082.";
     let weak = "Undesirable outputs were weakly disposable, jointly with the desirable ones";
-    let is_weak = || DISPOSABILITY.is(Disposability::Weak);
     vec![
         Sentence::new("Undesirable outputs were strongly disposable, as inputs are", &[])
             .when(When::all([DISPOSABILITY.is(Disposability::Strong), UNDESIRABLE.is_set()])),

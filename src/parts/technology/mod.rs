@@ -4,20 +4,22 @@
 
 mod disposability;
 mod free_production;
+mod ratio_bounds;
 mod restrictions;
 mod sample;
 
-pub use disposability::CHUNG;
+pub use disposability::{CHUNG, is_weak};
 pub use free_production::FreeProduction;
-pub use restrictions::trade_offs;
+pub use restrictions::{RESTRICTIONS, bounds_single_weights, trade_offs};
 pub use sample::Sample;
 
 use super::common::{FIXED, RTS};
 use super::declare::{Ability, Offer, Sentence, When};
+use super::model::measure_of;
 use super::part::Part;
 use super::setup::Setup;
 use super::weight_shares;
-use crate::dea::{Data, Role, Rts, Technology};
+use crate::dea::{Data, Role, Rts, Technology, WeightBound};
 use crate::problem::Problem;
 
 #[derive(Clone, Debug)]
@@ -29,8 +31,10 @@ pub struct Assumptions {
     pub fixed: Vec<bool>,
     /// Whether outputs, good and bad, can be given up only together.
     pub has_weak_disposal: bool,
-    /// Trade-offs that every unit can make: by ray, then by variable.
-    pub rays: Vec<f64>,
+    /// Whether every unit has one of an input that the table lacks, as a measure of outputs alone needs. It stands last
+    /// in `roles` and `fixed`, after the variables.
+    pub has_constant_input: bool,
+    pub bounds: Vec<WeightBound>,
 }
 
 /// What the technology's own options declare.
@@ -70,20 +74,29 @@ pub fn returns_to_scale(default: Rts) -> Offer {
 
 impl Assumptions {
     pub fn new(setup: &mut Setup) -> Result<Self, Problem> {
-        let roles = disposability::roles(setup)?;
+        let abilities = measure_of(&setup.settings).profile.abilities;
+        let has_constant_input = abilities.contains(&Ability::OutputsAlone);
+        let (mut roles, mut fixed) = (disposability::roles(setup)?, setup.variables.fixed.clone());
+        let has_weak_disposal = roles != setup.variables.roles;
+        roles.extend(has_constant_input.then_some(Role::Input));
+        fixed.resize(roles.len(), false);
         Ok(Self {
-            rts: setup.settings.get(RTS).unwrap_or_default(),
-            has_weak_disposal: roles != setup.variables.roles,
+            rts: if has_constant_input { Rts::Crs } else { setup.settings.get(RTS).unwrap_or_default() },
             roles,
-            fixed: setup.variables.fixed.clone(),
-            rays: restrictions::rays(setup)?,
+            fixed,
+            has_weak_disposal,
+            has_constant_input,
+            bounds: restrictions::bounds(setup, abilities.contains(&Ability::Radial))?,
         })
     }
 
     /// Why a variable may have no negative value under these returns to scale, if it may not.
     pub fn bars_negatives(&self, variable: usize, rts: Rts) -> Option<&'static str> {
+        let has_share =
+            |bound: &WeightBound| matches!(bound, WeightBound::Share { side, .. } if side.contains(&variable));
         match self.roles[variable] {
-            Role::Output | Role::Exact if self.has_weak_disposal => {
+            _ if self.bounds.iter().any(has_share) => Some("A share of a weighted total makes no sense of negative values."),
+            Role::Output | Role::Exact | Role::Undesirable if self.has_weak_disposal => {
                 Some("Weak disposal scales outputs down to zero, which makes no sense of negative values.")
             }
             Role::Output => None,
@@ -102,6 +115,7 @@ impl Assumptions {
     /// `values` holds each variable's column, and `rows` ascend.
     pub fn sample(&self, values: &[&[f64]], rows: Vec<u32>) -> Sample {
         let value = |point: usize, column: usize| match point.checked_sub(rows.len()) {
+            _ if column == values.len() => 1.0,
             None => values[column][rows[point] as usize],
             Some(idle) if self.roles[column] == Role::Input => values[column][rows[idle] as usize],
             Some(_) => 0.0,

@@ -1,50 +1,65 @@
-//! Weight restrictions: bounds on the ratio of two inputs' or two outputs' weights (Thompson and others 1986).
+//! Weight restrictions: bounds on the ratio of two weights, on one weight, or on one column's share of a unit's weighted
+//! inputs or outputs.
 //!
-//! A bound is the same as a trade-off that every unit can make (Podinovski 2004), and so a ray of the
-//! technology. The ordinary frame with those rays spans it, so Phase 1 need not know of them.
+//! A bound is the same as a trade-off (Podinovski 2004), and so a ray of the technology. The ordinary frame with those
+//! rays spans it, so Phase 1 need not know of them.
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::dea::{Role, Rts};
+use super::ratio_bounds::{RatioBound, contradiction};
+use crate::dea::{Role, Rts, Sense, WeightBound};
 use crate::parts::common::RTS;
 use crate::parts::declare::{Ability, Control, Key, OptionValue, Section, Sentence, Settings, When};
 use crate::parts::exhibit::Exhibits;
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
-use crate::problem::Problem;
+use crate::parts::variables::Variables;
+use crate::problem::{Code, Problem};
 use crate::record::TradeOff;
 use crate::table::ColumnName;
-use crate::wording::{listed, quoted};
+use crate::wording::numbers::short;
+use crate::wording::quoted;
 
-const RESTRICTIONS: Key<WeightRestrictions> = Key::new(
+pub const RESTRICTIONS: Key<WeightRestrictions> = Key::new(
     Section::Technology,
     "weight_restrictions",
-    "Bounds on the ratios of weights",
-    r#"Bounds on the ratio of two inputs' or two outputs' weights, as in `[{"column": "vet", "per": "energy", "min": 0.5, "max": 2}]`."#,
+    "Bounds on weights",
+    r#"Bounds on the ratio of two weights, on one weight or on its share, as in `[{"column": "vet", "per": "energy", "max": 2}, {"column": "feed", "min_share": 0.1}]`."#,
 );
 
 /// Each ray is a column of every LP, so there may not be many more than a model has pairs worth bounding.
 const MAX_RESTRICTIONS: usize = 200;
+/// Shares that are meant to sum to one, such as three thirds, may miss it by this.
+const SHARE_ROUNDING: f64 = 1e-13;
 
-/// Bounds on ratios of weights.
+/// Bounds on weights.
 #[derive(Serialize, Deserialize, ToSchema)]
-struct WeightRestrictions(Vec<WeightRestriction>);
+pub struct WeightRestrictions(Vec<WeightRestriction>);
 
-/// How many units of `per` one unit of `column` may be worth, in the data's own units.
+/// What one unit of `column` may be worth, in the data's own units: in units of `per`, or else as the weight itself.
 #[derive(Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct WeightRestriction {
     column: ColumnName,
-    per: ColumnName,
-    /// The least ratio.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    per: Option<ColumnName>,
+    /// The least ratio, or the least weight.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0)]
     min: Option<f64>,
-    /// The greatest ratio.
+    /// The greatest ratio, or the greatest weight.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(exclusive_minimum = 0)]
     max: Option<f64>,
+    /// The column's least share of the unit's weighted inputs, or outputs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1)]
+    min_share: Option<f64>,
+    /// Its greatest share.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1)]
+    max_share: Option<f64>,
 }
 
 impl OptionValue for WeightRestrictions {
@@ -73,119 +88,141 @@ fn method() -> Vec<Sentence> {
     const THOMPSON: &str = "Thompson, R. G., Langemeier, L. N., Lee, C.-T., Lee, E., & Thrall, R. M. (1990). The role of \
          multiplier bounds in efficiency analysis with application to Kansas farming. Journal of \
          Econometrics, 46(1–2), 93–108.";
-    vec![
-        Sentence::new("Ratios of weights were held within an assurance region, {weight_restrictions}", &[THOMPSON])
-            .when(RESTRICTIONS.is_set()),
-    ]
+    const DYSON: &str = "Dyson, R. G., & Thanassoulis, E. (1988). Reducing weight flexibility in data envelopment analysis. \
+         Journal of the Operational Research Society, 39(6), 563–576.";
+    const WONG: &str = "Wong, Y.-H. B., & Beasley, J. E. (1990). Restricting weight flexibility in data envelopment analysis. \
+         Journal of the Operational Research Society, 41(9), 829–835.";
+    let text = "The weights were restricted by bounds on their ratios, sizes or shares, namely {weight_restrictions}";
+    vec![Sentence::new(text, &[DYSON, THOMPSON, WONG]).when(RESTRICTIONS.is_set())]
 }
 
-/// The weight of `greater` is at least `factor` times that of `lesser`.
-struct Bound {
-    greater: usize,
-    lesser: usize,
-    factor: f64,
-    /// The ray's entries for `greater` and `lesser`. They are in the ratio −1 : `factor`, but hold the user's own number
-    /// and not its rounded reciprocal, so that an equal `min` and `max` give exactly opposite rays.
-    ray: [f64; 2],
-    /// As the user gave it.
-    wording: String,
+/// One of a restriction's four numbers.
+struct Limit {
+    name: &'static str,
+    sense: Sense,
+    is_share: bool,
+    value: f64,
 }
 
 impl WeightRestriction {
-    /// A `min` of zero bounds nothing, and so has no ray.
-    fn binding_min(&self) -> Option<f64> {
-        self.min.filter(|&min| min > 0.0)
+    /// Those that bound something, in the order of their rays. A least value of zero does not, nor does a greatest share of one.
+    fn limits(&self) -> impl Iterator<Item = Limit> + use<> {
+        let given = [
+            ("min", Sense::AtLeast, false, self.min.filter(|&min| min > 0.0)),
+            ("max", Sense::AtMost, false, self.max),
+            ("min_share", Sense::AtLeast, true, self.min_share.filter(|&min| min > 0.0)),
+            ("max_share", Sense::AtMost, true, self.max_share.filter(|&max| max < 1.0)),
+        ];
+        given
+            .into_iter()
+            .filter_map(|(name, sense, is_share, value)| Some(Limit { name, sense, is_share, value: value? }))
+    }
+
+    /// Its column's variable and that of `per`, whose full names it takes. A refusal calls it by the words that come last.
+    fn resolve(&mut self, setup: &Setup) -> Result<(usize, Option<usize>, String), Problem> {
+        let Variables { names, roles, .. } = &setup.variables;
+        let find = |name: &mut ColumnName| {
+            setup.variable(RESTRICTIONS.name(), &name.0).inspect(|&found| name.0.clone_from(&names[found]))
+        };
+        let (top, bottom) = (find(&mut self.column)?, self.per.as_mut().map(find).transpose()?);
+        let per = bottom.map(|bottom| format!(" per {}", quoted(&names[bottom]))).unwrap_or_default();
+        let subject = quoted(&names[top]) + &per;
+        let has_share = self.min_share.or(self.max_share).is_some();
+        let is_size = |bound: &f64| *bound == 0.0 || (1e-100..=1e100).contains(bound);
+        let is_mixed = |bottom: usize| roles[top] != roles[bottom] || roles[top] == Role::Undesirable;
+        let faults = [
+            (bottom == Some(top), "names one column twice"),
+            (bottom.is_some_and(is_mixed), "must be on two inputs or two good outputs"),
+            (bottom.is_some() && has_share, "has a share, which is of one column. Give that a restriction of its own"),
+            (bottom.is_some() && self.min.or(self.max).is_none(), "needs a `min`, a `max` or both"),
+            (self.min.or(self.max).is_none() && !has_share, "needs a `min`, `max`, `min_share` or `max_share`"),
+            (!self.min.iter().chain(&self.max).all(is_size), "needs bounds from 1e-100 to 1e100"),
+        ];
+        match faults.iter().find(|fault| fault.0) {
+            Some((_, fault)) => Err(RESTRICTIONS.invalid(format!("The restriction on {subject} {fault}."))),
+            None => Ok((top, bottom, subject)),
+        }
     }
 }
 
-/// In the order of [`rays`].
+/// In the order of [`bounds`].
 pub fn trade_offs(settings: &Settings) -> Vec<TradeOff> {
     let restrictions = settings.get(RESTRICTIONS).map_or_else(Vec::new, |given| given.0);
-    let bounds = (1..).zip(restrictions).flat_map(|(restriction, given)| {
-        let names = given.binding_min().and(Some("min")).into_iter().chain(given.max.and(Some("max")));
-        names.map(move |bound| TradeOff { restriction, bound: bound.into() })
-    });
-    bounds.collect()
+    let of_restriction = |(restriction, given): (_, WeightRestriction)| {
+        given.limits().map(move |limit| TradeOff { restriction, bound: limit.name.into() })
+    };
+    (1..).zip(restrictions).flat_map(of_restriction).collect()
 }
 
-/// By ray, then by variable. A restriction's `min` comes before its `max`.
-pub fn rays(setup: &mut Setup) -> Result<Vec<f64>, Problem> {
+/// Whether some restriction is on one weight or its share, and not on a ratio.
+pub fn bounds_single_weights(settings: &Settings) -> bool {
+    settings.get(RESTRICTIONS).is_some_and(|given| given.0.iter().any(|restriction| restriction.per.is_none()))
+}
+
+/// `is_radial` says whether the measure fixes the scale of the weights by one side of the unit.
+pub fn bounds(setup: &mut Setup, is_radial: bool) -> Result<Vec<WeightBound>, Problem> {
     let Some(mut restrictions) = setup.settings.get(RESTRICTIONS) else { return Ok(Vec::new()) };
     if restrictions.0.len() > MAX_RESTRICTIONS {
         return Err(RESTRICTIONS.invalid(format!("A job takes at most {MAX_RESTRICTIONS} weight restrictions.")));
     }
-    let mut bounds = Vec::new();
+    let (mut bounds, mut ratios) = (Vec::new(), Vec::new());
     for restriction in &mut restrictions.0 {
-        bounds.extend(bounds_of(restriction, setup)?);
-    }
-    setup.settings.set(RESTRICTIONS, restrictions);
-    let dimension = setup.variables.names.len();
-    if let Some(circle) = contradiction(&bounds, dimension) {
-        return Err(RESTRICTIONS.invalid(format!(
-            "These bounds contradict each other, so that only weights of zero could meet them: {}. Loosen one.",
-            listed(circle.iter().map(|bound| &bound.wording), "and")
-        )));
-    }
-    let mut rays = vec![0.0; bounds.len() * dimension];
-    for (ray, bound) in rays.chunks_exact_mut(dimension).zip(&bounds) {
-        [ray[bound.greater], ray[bound.lesser]] = bound.ray;
-    }
-    Ok(rays)
-}
-
-/// Writes the columns' full names back.
-fn bounds_of(restriction: &mut WeightRestriction, setup: &Setup) -> Result<Vec<Bound>, Problem> {
-    let binding_min = restriction.binding_min();
-    let WeightRestriction { column, per, min, max } = restriction;
-    let [top, bottom] = [setup.variable(RESTRICTIONS.name(), &column.0)?, setup.variable(RESTRICTIONS.name(), &per.0)?];
-    let (names, roles) = (&setup.variables.names, &setup.variables.roles);
-    (*column, *per) = (ColumnName(names[top].clone()), ColumnName(names[bottom].clone()));
-    let ratio = format!("{} per {}", quoted(&column.0), quoted(&per.0));
-    let is_size = |bound: &f64| *bound == 0.0 || (1e-100..=1e100).contains(bound);
-    let faults = [
-        (top == bottom, "names one column twice"),
-        (roles[top] != roles[bottom] || roles[top] == Role::Undesirable, "must be on two inputs or two good outputs"),
-        (min.is_none() && max.is_none(), "needs a `min`, a `max` or both"),
-        (!min.iter().chain(&*max).all(is_size), "needs bounds from 1e-100 to 1e100"),
-    ];
-    if let Some((_, fault)) = faults.iter().find(|fault| fault.0) {
-        return Err(RESTRICTIONS.invalid(format!("The restriction on {ratio} {fault}.")));
-    }
-    let least = binding_min.map(|min| Bound {
-        greater: top,
-        lesser: bottom,
-        factor: min,
-        ray: [-1.0, min],
-        wording: format!("{ratio} at least {min}"),
-    });
-    let most = max.map(|max| Bound {
-        greater: bottom,
-        lesser: top,
-        factor: 1.0 / max,
-        ray: [-max, 1.0],
-        wording: format!("{ratio} at most {max}"),
-    });
-    Ok(least.into_iter().chain(most).collect())
-}
-
-/// Bounds that run in a circle and make a weight exceed itself, found as Bellman and Ford find a cycle.
-fn contradiction(bounds: &[Bound], dimension: usize) -> Option<Vec<&Bound>> {
-    /// Equal bounds, as in 3 and 1/3, may miss each other by rounding.
-    const ROUNDING: f64 = 1e-13;
-    // The logarithm of the least weight that each variable is forced to, and the bound that last raised it.
-    let (mut least, mut raised_by) = (vec![0.0; dimension], vec![None::<&Bound>; dimension]);
-    let mut last_raised = None;
-    for _ in 0..=dimension {
-        last_raised = None;
-        for bound in bounds {
-            let forced = least[bound.lesser] + bound.factor.ln();
-            if forced > least[bound.greater] + ROUNDING {
-                (least[bound.greater], raised_by[bound.greater], last_raised) = (forced, Some(bound), Some(bound));
-            }
+        let (column, per, subject) = restriction.resolve(setup)?;
+        if per.is_none() && !is_radial {
+            let detail = format!(
+                "The restriction on {subject} needs `per`. Only a radial score gives a single weight or a share a meaning."
+            );
+            return Err(Problem::field(Code::MissingField, RESTRICTIONS.name(), detail));
+        }
+        let side = || setup.variables.with_role(setup.variables.roles[column]).collect();
+        for Limit { sense, is_share, value: limit, .. } in restriction.limits() {
+            let ratio = per.map(|per| RatioBound::new([column, per], sense, limit, &subject));
+            bounds.push(match &ratio {
+                Some(ratio) => ratio.posed(),
+                None if is_share => WeightBound::Share { column, side: side(), sense, limit },
+                None => WeightBound::Weight { column, sense, limit },
+            });
+            ratios.extend(ratio);
         }
     }
-    // What still rises after so many rounds is fed by a circle, which as many steps back must reach.
-    let mut trail = std::iter::successors(last_raised, |bound| raised_by[bound.lesser]).skip(dimension);
-    let first = trail.next()?;
-    Some([first].into_iter().chain(trail.take_while(|&bound| !std::ptr::eq(bound, first))).collect())
+    setup.settings.set(RESTRICTIONS, restrictions);
+    let variables = &setup.variables;
+    let fault = contradiction(&ratios, variables.names.len()).or_else(|| clash(&bounds, variables));
+    fault.map_or(Ok(bounds), |detail| Err(RESTRICTIONS.invalid(detail)))
+}
+
+/// Why the bounds on single weights and shares fit no unit, if that shows without the data.
+fn clash(bounds: &[WeightBound], variables: &Variables) -> Option<String> {
+    // By variable: the least and the greatest weight, and likewise its share.
+    let mut weights = vec![[0.0, f64::INFINITY]; variables.names.len()];
+    let mut shares = vec![[0.0_f64, 1.0]; variables.names.len()];
+    for bound in bounds {
+        let ([least, most], sense, limit) = match *bound {
+            WeightBound::Ratio(_) => continue,
+            WeightBound::Weight { column, sense, limit } => (&mut weights[column], sense, limit),
+            WeightBound::Share { column, sense, limit, .. } => (&mut shares[column], sense, limit),
+        };
+        match sense {
+            Sense::AtLeast => *least = limit.max(*least),
+            Sense::AtMost => *most = limit.min(*most),
+        }
+    }
+    let crossed = [("weight", &weights), ("share", &shares)].into_iter().find_map(|(what, ranges)| {
+        let (name, [least, most]) = variables.names.iter().zip(ranges).find(|(_, [least, most])| least > most)?;
+        Some(format!("The {what} of {} cannot be at least {least} and at most {most}. Loosen one.", quoted(name)))
+    });
+    let unreachable = |(role, side): (Role, &str)| {
+        let [least, most] = [0, 1].map(|end| variables.with_role(role).map(|column| shares[column][end]).sum::<f64>());
+        let (which, total, advice) = match variables.count(role) {
+            0 => return None,
+            _ if least > 1.0 + SHARE_ROUNDING => ("least", least, "Lower"),
+            _ if most < 1.0 - SHARE_ROUNDING => ("greatest", most, "Raise"),
+            _ => return None,
+        };
+        Some(format!(
+            "The shares of the {side} must sum to one, but their {which} values sum to {}. {advice} one.",
+            short(total, 14)
+        ))
+    };
+    crossed.or_else(|| [(Role::Input, "inputs"), (Role::Output, "outputs")].into_iter().find_map(unreachable))
 }

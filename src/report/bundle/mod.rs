@@ -64,7 +64,7 @@ impl<'a> ProofBundle<'a> {
         let observations = self.plan.observations();
         add("README.txt", &|file| Ok(file.write_all(README.replace("{provenance}", &self.provenance()).as_bytes())?))?;
         add("verify.py", &|file| Ok(file.write_all(CHECKER.as_bytes())?))?;
-        add("spec.json", &|file| Ok(writeln!(file, "{:#}", serde_json::json!(self.job.settings))?))?;
+        add("spec.json", &|file| Ok(writeln!(file, "{:#}", serde_json::json!(self.job.calibrated_settings()))?))?;
         add("data.csv", &|file| Ok(data::write_scored(&self.plan, file)?))?;
         if let Some((source, rows)) = &observations.reference {
             add("reference.csv", &|file| Ok(data::write_reference(&self.plan, source, rows, file)?))?;

@@ -322,7 +322,9 @@ def main() -> int:
     spec = json.loads(Path("spec.json").read_bytes())
     has_one_pool = "period" not in spec or spec["pool"] == "global"
     leaves_units_out_of_pool = spec.get("super_efficiency") or spec.get("not_peers")
-    if spec["model"] not in MODELS or spec["rts"] == "fdh" or leaves_units_out_of_pool or not has_one_pool:
+    bounds_single_weights = any("per" not in bounds for bounds in spec.get("weight_restrictions", []))
+    is_plain = has_one_pool and not (leaves_units_out_of_pool or bounds_single_weights)
+    if spec["model"] not in MODELS or spec["rts"] == "fdh" or spec.get("direction") == "monetary" or not is_plain:
         print("This script does not cover such a job: see the text at its top. `hullmark verify` does.")
         return 2
     job = Job(spec)

@@ -105,6 +105,10 @@ impl ChangeSupplement for IndexBootstrap {
         Ok(())
     }
 
+    fn moves_units(&self) -> bool {
+        true
+    }
+
     fn effort(&self, units: usize) -> Effort {
         Effort { technologies: 2.0, technologies_per_thread: 2.0, ..self.0.effort(VALUES * units, 2.0) }
     }

@@ -45,6 +45,10 @@ impl Supplement for Smoothed {
         Ok(Box::new(move |score| score.extras.extend(results[score.unit as usize].map(Extra::from))))
     }
 
+    fn moves_units(&self) -> bool {
+        true
+    }
+
     fn effort(&self, units: usize) -> Effort {
         self.0.effort(units, 1.0)
     }

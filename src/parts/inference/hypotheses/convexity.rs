@@ -18,6 +18,7 @@ use super::{Line, Pool, Test, not_made, on_each_pool, require_inefficiency};
 use crate::dea::Rts;
 use crate::parts::assessor::Assessor;
 use crate::parts::common::RTS;
+use crate::parts::common::has_inputs;
 use crate::parts::declare::{Ability, Sentence, When};
 use crate::parts::evidence::quantiles::{mean, quantile, variance};
 use crate::parts::evidence::{FinishedJob, ResultTable};
@@ -62,6 +63,7 @@ fn declare() -> Part {
     ];
     Part {
         conflicts: vec![
+            test.conflict_with(!has_inputs(), "With no inputs a score is a weighted sum, which is convex by its definition, so there is nothing to test."),
             test.conflict_with(
                 !When::ModelHas(Ability::Radial),
                 "The test `convexity` needs the rate and the limit law of the scores, which are known for `model: radial`.",

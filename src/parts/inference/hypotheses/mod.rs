@@ -65,6 +65,7 @@ trait Test: Sync {
     const NOUN: &'static str;
     const READS: Option<Reads> = None;
     const OTHER_RETURNS: &'static [Rts] = &[];
+    const MOVES_UNITS: bool = false;
 
     fn prepare(&mut self, _: &Observations) -> Result<(), Problem> {
         Ok(())
@@ -103,6 +104,10 @@ impl<T: Test> Inference for OnEachPool<T> {
 
     fn effort(&self, units: usize) -> Effort {
         self.test.effort(units)
+    }
+
+    fn moves_units(&self) -> bool {
+        T::MOVES_UNITS
     }
 
     fn reads(&self) -> Option<Reads> {

@@ -12,6 +12,7 @@ use super::{Line, Pool, Test, on_each_pool, require_inefficiency};
 use crate::dea::Rts;
 use crate::lp::tolerance;
 use crate::parts::assessor::Assessor;
+use crate::parts::common::has_inputs;
 use crate::parts::common::{FIXED, RTS};
 use crate::parts::declare::{Ability, Sentence, When};
 use crate::parts::evidence::quantiles::{mean, quantile};
@@ -51,6 +52,10 @@ fn declare() -> Part {
     Part {
         conflicts: vec![
             test.conflict_with(
+                !has_inputs(),
+                "With no inputs no unit is larger than another, so there are no returns to scale to test.",
+            ),
+            test.conflict_with(
                 !When::ModelHas(Ability::Radial),
                 "The test `scale` moves units along a ray, so it needs `model: radial`.",
             ),
@@ -82,6 +87,7 @@ impl Test for Scale {
 
     const NAME: &'static str = "test_scale";
     const NOUN: &'static str = "test of returns to scale";
+    const MOVES_UNITS: bool = true;
     const OTHER_RETURNS: &'static [Rts] = &[Rts::Crs, Rts::Nirs, Rts::Vrs];
 
     fn effort(&self, units: usize) -> Effort {

@@ -81,6 +81,10 @@ impl Inference for SecondStage {
         Ok(Vec::from_iter((!names.is_empty()).then(|| Warning::new("covariate_in_model", message))))
     }
 
+    fn moves_units(&self) -> bool {
+        self.settings.method == RegressionMethod::SimarWilson
+    }
+
     fn effort(&self, units: usize) -> Effort {
         let (units, terms) = (units as f64, self.terms as f64);
         // A fit takes about six sums over the units, each with a normal tail and a triangle of products.

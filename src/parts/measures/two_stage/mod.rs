@@ -32,7 +32,7 @@ use crate::parts::measure::{
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::parts::source::name_of;
-use crate::parts::variables::{Variables, full_names, resolve};
+use crate::parts::variables::{TakenRoles, Variables, full_names, resolve};
 use crate::problem::{Code, Problem};
 use crate::table::{ColumnList, Table};
 use crate::wording::quoted;
@@ -135,7 +135,7 @@ fn variables(settings: &mut Settings, table: &Table) -> Result<Variables, Proble
     }
     let sides =
         [(INPUTS, Role::Input), (OUTPUTS, Role::Output)].map(|(key, role)| (key, role, settings.get(key).is_some()));
-    let plain = Variables::of_roles(settings, table, false)?;
+    let plain = Variables::of_roles(settings, table, TakenRoles { inputs: true, undesirable: false })?;
     let mut variables = Variables::default();
     for (key, role, is_given) in sides {
         let (taken, columns): (Vec<usize>, Vec<usize>) =

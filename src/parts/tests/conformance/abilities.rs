@@ -69,7 +69,7 @@ fn check(job: &Settings, ability: Ability) -> Result<(), String> {
             movable.move_unit(&mut point, 1.0, 2.0);
             // Twice the distance is twice the inputs, as WEAK has beside GOOD, or half the outputs, as POOR has.
             let halved = if point[0] == 2.0 { WEAK } else { POOR };
-            require(point[0] == 2.0 || point.last() == Some(&0.5), "it must move a unit by scaling one side")?;
+            require(point[0] == 2.0 || point.contains(&0.5), "it must move a unit by scaling one side")?;
             let found = efficiencies();
             require((found[halved] / found[GOOD] - 0.5).abs() < 1e-9, "scaling its side must scale the efficiency")
         }
@@ -79,14 +79,18 @@ fn check(job: &Settings, ability: Ability) -> Result<(), String> {
             require((0..ROWS / 2).all(|unit| score(&ran, unit) > 1.0), "twice the outputs must be growth")
         }
         Ability::Weights => {
-            let ran = run(json!({"rts": "crs", "weight_restrictions": [{"column": "y1", "per": "y2", "min": 1}]}))?;
+            let rts = job.asks_for("inputs").then_some("crs");
+            let ran = run(json!({"rts": rts, "weight_restrictions": [{"column": "y1", "per": "y2", "min": 1}]}))?;
             let weight = |name| ran.units[ODD]["weights"][name].as_f64().unwrap_or(f64::NAN);
-            let has_effect = score(&ran, ODD) != score(&run(json!({"rts": "crs"}))?, ODD);
+            let has_effect = score(&ran, ODD) != score(&run(json!({"rts": rts}))?, ODD);
             require(has_effect && weight("y1") >= weight("y2") * (1.0 - 1e-9), "a restriction must bind its weights")
         }
         Ability::WeakDisposal => {
-            let ran = run(json!({"undesirable": ["waste"], "disposability": "weak"}))?;
-            require(ran.units.iter().all(|unit| unit["slacks"]["waste"] == 0), "a bad output must have no slack")
+            let ran = run(json!({"undesirable": ["waste"], "disposability": "weak", "direction": "inputs"}))?;
+            require(
+                ran.units.iter().all(|unit| unit["slacks"]["waste"] == 0),
+                "a bad output that stays must have no slack",
+            )
         }
         Ability::Partial => {
             require(efficiencies().iter().any(|&it| it > 1.0), "some unit must lie beyond its frontier")
@@ -96,6 +100,16 @@ fn check(job: &Settings, ability: Ability) -> Result<(), String> {
             let is_lowered =
                 ran.units[WORST]["efficiency_corrected"].as_f64().is_some_and(|it| it < efficiencies()[WORST]);
             require(is_lowered, "subsampling must lower the efficiency of a unit that others beat")
+        }
+        Ability::OutputsAlone => {
+            let found = efficiencies();
+            require(found[WEAK] == found[GOOD], "its score must not depend on the inputs")
+        }
+        Ability::Calibration => {
+            let spec = serde_json::from_slice(&run(json!({"proof": true}))?.bundle.unwrap().spec).unwrap();
+            let (given, found) = (run(spec)?, run(json!({}))?);
+            let is_same = (0..ROWS).all(|row| (score(&given, row) - score(&found, row)).abs() < 1e-9);
+            require(is_same, "the options that it finds must give the same scores")
         }
         Ability::Change => Err("only a comparison follows units over time".into()),
         Ability::Proof => {

@@ -5,8 +5,21 @@ use std::collections::BTreeMap;
 use serde_json::Value;
 
 /// These differ between equally good solutions, or are not part of the answer.
-const NOT_UNIQUE: [&str; 9] =
-    ["row", "peers", "slacks", "targets", "weights", "intercept", "trade_offs", "distances", "division_score_"];
+const NOT_UNIQUE: &[&str] = &[
+    "row",
+    "peers",
+    "slacks",
+    "targets",
+    "weights",
+    "intercept",
+    "trade_offs",
+    "distances",
+    "division_score_",
+    "beta_",
+    "theta",
+    "phi",
+    "shadow_price",
+];
 /// Random draws are dealt to the rows in their order.
 const DRAWN: [&str; 3] = ["bias", "efficiency_corrected", "draws_infeasible"];
 
@@ -29,7 +42,7 @@ pub fn same_results(found: &[Value], expected: &[Value], has_same_order: bool) -
             };
             let is_drawn = is_among(&DRAWN)
                 || !field.starts_with("stage") && (field.ends_with("_low") || field.ends_with("_high"));
-            let Some(other) = expected.get(field).filter(|_| !is_among(&NOT_UNIQUE) && (has_same_order || !is_drawn))
+            let Some(other) = expected.get(field).filter(|_| !is_among(NOT_UNIQUE) && (has_same_order || !is_drawn))
             else {
                 continue;
             };

@@ -32,7 +32,10 @@ pub fn models() -> Vec<Settings> {
     let indices = indices.into_iter().flat_map(on_each_measure);
     let with_columns = |mut spec: Value| {
         spec["id"] = "name".into();
-        spec["inputs"] = json!(["x1", "x2", "x3"]);
+        let measure = Model::named(spec.get("measure").unwrap_or(&spec["model"]).as_str().unwrap()).unwrap();
+        if !measure.has(Ability::OutputsAlone) {
+            spec["inputs"] = json!(["x1", "x2", "x3"]);
+        }
         spec["outputs"] = json!(["y1", "y2"]);
         serde_json::from_value(spec).unwrap()
     };
@@ -59,6 +62,10 @@ fn samples(entry: &Entry) -> Vec<Value> {
         (Control::Units, "not_peers") => vec![json!(["u1"])],
         (Control::Units, _) => vec![json!(["u2"])],
         (Control::Text | Control::Dataset, _) => vec!["other".into()],
+        (_, "step_weights") => vec![json!({"x1": 1, "y1": 0.25}), json!({"y1": 2})],
+        (_, "ebm_weights") => vec![json!({"x1": 1, "x2": 3}), json!({"y1": 1, "y2": 2})],
+        (_, "shadow_prices") => vec![json!({"y1": 3})],
+        (_, "epsilon") => vec![json!(0.0), json!(0.375), json!(1.0)],
         (_, "time_limit") => vec![1000.into()],
         (Control::Number, _) => {
             let is_allowed = |value: &Value| {
@@ -83,6 +90,9 @@ fn samples(entry: &Entry) -> Vec<Value> {
             json!([{"column": "x1", "per": "x2", "min": 0.18, "max": 0.36}, {"column": "y1", "per": "y2", "max": 2.4}]),
             json!([{"column": "x3", "per": "x1", "min": 0.5}, {"column": "x2", "per": "x3", "max": 4}]),
             json!([{"column": "x1", "per": "x3", "min": 0.3, "max": 0.3}, {"column": "y2", "per": "y1", "min": 1}]),
+            json!([{"column": "y1", "min": 0.001953125, "max": 0.25}, {"column": "y2", "per": "y1", "max": 4}]),
+            json!([{"column": "x1", "min": 0.0078125}, {"column": "x2", "max": 0.125, "max_share": 0.75}]),
+            json!([{"column": "y1", "min_share": 0.25, "max_share": 0.625}]),
         ],
         (_, "divisions") => vec![json!([
             {"name": "first", "inputs": ["x1", "x2"], "outputs": ["y1"], "weight": 1},
@@ -162,8 +172,8 @@ impl Drawing {
         Catalogue::get().complete(&mut settings.clone())?;
         let spec: Spec = serde_json::from_value(json!(settings)).unwrap();
         match Plan::new(&spec, &self.plain, spec.reference.as_ref().map(|_| &self.plain), 1) {
-            // A pair that fell out here would go untested in silence.
-            Err(problem) if problem.code != Code::MissingField => {
+            // A pair that fell out here for any other cause would go untested in silence.
+            Err(problem) if !is_refused_for_its_options(&problem, settings) => {
                 panic!("the samples do not fit: {problem}\n{}", json!(settings))
             }
             other => other.map(drop),
@@ -177,6 +187,12 @@ impl Drawing {
         };
         (0..self.samples.len()).filter_map(chosen).collect()
     }
+}
+
+/// A sample that names an input is of no use to a measure that has none.
+fn is_refused_for_its_options(problem: &Problem, settings: &Settings) -> bool {
+    let lacks_inputs = !settings.asks_for("inputs") && problem.detail.contains("not among the inputs and outputs");
+    lacks_inputs || matches!(problem.code, Code::MissingField | Code::UnsoundCombination)
 }
 
 fn options_in(when: &When, named: &mut Vec<&str>) {

@@ -13,7 +13,8 @@
 //!
 //! [`abilities`] holds each measure to what it declares.
 //!
-//! `CONFORMANCE_ROUNDS=100` makes a long run, with other jobs and tables in each round. A failure prints its spec and table.
+//! `CONFORMANCE_ROUNDS=100` makes a long run, with other jobs and tables in each round. `CONFORMANCE_MODELS=ebm,sbm`
+//! keeps to those models. A failure prints its spec and table.
 
 mod abilities;
 mod agreement;
@@ -53,6 +54,17 @@ fn rounds() -> Range<u64> {
     }
 }
 
+fn models() -> Vec<Settings> {
+    let wanted = std::env::var("CONFORMANCE_MODELS").ok();
+    let is_wanted = |job: &Settings| {
+        let name = |option| job.value(option).and_then(Value::as_str);
+        wanted
+            .as_ref()
+            .is_none_or(|names| names.split(',').any(|it| [name("model"), name("measure")].contains(&Some(it))))
+    };
+    cases::models().into_iter().filter(is_wanted).collect()
+}
+
 /// Not with rayon, whose threads would take up further jobs while they wait for a bundle's check, until their stacks ran out.
 fn on_every_core<T: Sync, R: Send>(items: &[T], work: impl Fn(usize, &T) -> R + Sync) -> Vec<R> {
     let cores = thread::available_parallelism().map_or(1, usize::from);
@@ -71,7 +83,7 @@ fn every_measure_meets_every_pair_of_options() {
     let mut faults = Vec::new();
     let mut count = 0;
     for round in rounds() {
-        let jobs = on_every_core(&cases::models(), |_, model| cases::covering(model, round)).concat();
+        let jobs = on_every_core(&models(), |_, model| cases::covering(model, round)).concat();
         count += jobs.len();
         let outcomes =
             on_every_core(&jobs, |index, job| conforms(job, &mut Pcg64Mcg::seed_from_u64(round << 32 | index as u64)));

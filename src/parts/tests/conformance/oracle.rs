@@ -24,7 +24,7 @@ pub fn judge(claim: &Claim) -> Checked {
     let optimum = best.unwrap_or(Err(Status::Infeasible));
     let sizes = claim.own_sizes();
     let natural_size = match &program.objective {
-        Objective::Step { .. } if claim.measure == "radial" => 1e-3,
+        Objective::Step { .. } if ["radial", "hyperbolic"].contains(&claim.measure) => 1e-3,
         Objective::Step { direction, .. } => {
             sizes.iter().zip(direction).map(|(own, step)| own / step).fold(f64::INFINITY, f64::min).min(1e6)
         }
@@ -79,7 +79,7 @@ fn gains(claim: &Claim, members: &[usize], origin: &[f64], lp: &mut ExactLp, one
         weight
     };
     let total: Sum = members.iter().flat_map(|&row| claim.states_of(row)).flat_map(|point| add(&point, lp)).collect();
-    for trade_off in &claim.spec.trade_offs {
+    for trade_off in &claim.trade_offs() {
         add(&trade_off.ray, lp);
     }
     limit_weights(lp, claim.rts, &total, one);
@@ -91,10 +91,15 @@ fn solve(claim: &Claim, program: &Program, members: &[usize]) -> Result<Number, 
     let mut lp = ExactLp::default();
     let one = lp.positive();
     let step = if let Objective::Step { .. } = program.objective { lp.free() } else { Sum::new() };
+    let strides: Vec<Sum> =
+        program.strides.iter().map(|it| if it.is_free { lp.free() } else { lp.positive() }).collect();
     let mut counted = Vec::new();
     for (column, mut slack) in gains(claim, members, &program.origin, &mut lp, &one).into_iter().enumerate() {
         if let Objective::Step { direction, .. } = &program.objective {
             slack.extend(times(&step, &exact(-direction[column])));
+        }
+        for (length, stride) in strides.iter().zip(&program.strides) {
+            slack.extend(times(length, &exact(-stride.direction[column])));
         }
         match program.slacks[column] {
             Slack::NotNegative => lp.at_least(slack.clone(), Number::ZERO),
@@ -113,8 +118,13 @@ fn solve(claim: &Claim, program: &Program, members: &[usize]) -> Result<Number, 
     };
     let optimum = match &program.objective {
         Objective::Ratio { numerator, denominator } => {
-            lp.equal([one.clone(), weighed(denominator)].concat(), Number::ONE);
-            lp.minimise(&minus(&one, &weighed(numerator)))
+            let (mut top, mut bottom) = (minus(&one, &weighed(numerator)), [one, weighed(denominator)].concat());
+            for (length, stride) in strides.iter().zip(&program.strides) {
+                top.extend(times(length, &exact(-stride.numerator)));
+                bottom.extend(times(length, &exact(stride.denominator)));
+            }
+            lp.equal(bottom, Number::ONE);
+            lp.minimise(&top)
         }
         Objective::Sum { gain } => {
             lp.equal(one, Number::ONE);
@@ -122,6 +132,10 @@ fn solve(claim: &Claim, program: &Program, members: &[usize]) -> Result<Number, 
         }
         Objective::Step { limit, .. } => {
             lp.equal(one, Number::ONE);
+            // The step has no end exactly where no weights fit.
+            if claim.spec.bounds_single_weights() && matches!(lp.clone().maximise(&step), Optimum::Unbounded) {
+                return Err(Status::Infeasible);
+            }
             if limit.is_finite() {
                 lp.at_least(times(&step, &Number::NEG_ONE), exact(-limit));
             }

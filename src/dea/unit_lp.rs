@@ -1,0 +1,99 @@
+//! The LPs of some units, solved on one session. Most units need one LP, and some measures a few in turn.
+
+use super::run::MIN_CHUNK_LPS;
+use super::{Data, Halt};
+use crate::lp::{Lp, LpBatch, Reference, Session, Solution};
+
+/// A unit whose LPs have not come to an end after this many is unsolved.
+const MAX_LPS_PER_UNIT: usize = 200;
+
+/// LPs to pose for units, and what to make of their solutions.
+pub trait UnitLp: Sync {
+    type Answer: Send;
+
+    /// The fewest LPs that are worth a chunk of their own.
+    fn min_chunk_lps(&self) -> usize {
+        MIN_CHUNK_LPS
+    }
+
+    /// Fills in `lp`, which arrives as Σ λⱼaⱼ ≥ the unit's point, with no objective. Returns the answer at once if the
+    /// unit needs no LP.
+    fn pose(&self, unit: u32, lp: &mut Lp) -> Option<Self::Answer>;
+    /// For an answer that takes several LPs: the one to solve after this one, if any.
+    fn next_lp(&self, _lp: &Lp, _solution: &Solution) -> Option<Lp> {
+        None
+    }
+    /// Turns the solution of the unit's last LP into its answer.
+    fn read(&self, unit: u32, lp: &Lp, solution: &Solution) -> Self::Answer;
+}
+
+/// Solves `unit_lp` for each of `units` on one session. The answers may come in any order, and [`Halt::Unsolved`] holds
+/// the unit's id.
+pub fn solve_units<U: UnitLp>(
+    session: &mut Session,
+    unit_lp: &U,
+    reference: &Reference,
+    data: &Data,
+    units: &[u32],
+) -> Result<Vec<(u32, U::Answer)>, Halt> {
+    // Fetched together, the points' cache misses overlap.
+    let mut points = Vec::with_capacity(units.len() * data.dimension());
+    units.iter().for_each(|&unit| points.extend(data.point(unit)));
+    let mut batch = UnitBatch {
+        unit_lp,
+        points,
+        dimension: data.dimension(),
+        units: units.to_vec(),
+        posed: Vec::new(),
+        answers: Vec::with_capacity(units.len()),
+        unfinished: Vec::new(),
+    };
+    for _ in 0..MAX_LPS_PER_UNIT {
+        session.solve(reference, &mut batch).map_err(|halt| match halt {
+            Halt::Unsolved(index) => Halt::Unsolved(batch.units[index] as usize),
+            Halt::Cancelled => halt,
+        })?;
+        if batch.unfinished.is_empty() {
+            return Ok(batch.answers);
+        }
+        (batch.units, batch.posed) = batch.unfinished.drain(..).unzip();
+    }
+    Err(Halt::Unsolved(batch.units[0] as usize))
+}
+
+/// A [`UnitLp`] and some units, as the batch that a session solves: their first LPs, and then in rounds any further ones.
+struct UnitBatch<'a, U: UnitLp> {
+    unit_lp: &'a U,
+    points: Vec<f64>,
+    dimension: usize,
+    units: Vec<u32>,
+    /// After the first round: the LP of each of `units`.
+    posed: Vec<Lp>,
+    answers: Vec<(u32, U::Answer)>,
+    /// The units that need another round, each with its next LP.
+    unfinished: Vec<(u32, Lp)>,
+}
+
+impl<U: UnitLp> LpBatch for UnitBatch<'_, U> {
+    fn count(&self) -> usize {
+        self.units.len()
+    }
+
+    fn pose(&mut self, index: usize, lp: &mut Lp) -> bool {
+        if let Some(posed) = self.posed.get(index) {
+            lp.clone_from(posed);
+            return true;
+        }
+        let unit = self.units[index];
+        lp.reset_for(&self.points[index * self.dimension..][..self.dimension]);
+        self.unit_lp.pose(unit, lp).map(|answer| self.answers.push((unit, answer))).is_none()
+    }
+
+    fn accept(&mut self, index: usize, lp: &Lp, solution: &Solution) {
+        let unit = self.units[index];
+        match self.unit_lp.next_lp(lp, solution) {
+            Some(next) => self.unfinished.push((unit, next)),
+            None => self.answers.push((unit, self.unit_lp.read(unit, lp, solution))),
+        }
+    }
+}
