@@ -39,7 +39,10 @@ pub fn declare() -> Part {
             When::ModelHas(Ability::Change),
             "An index needs one technology for each period, and `category` gives a period several. Leave it out.",
         ),
-        (When::Set("tiers"), "Tiers peel the units off one frontier, and each category has its own. Leave one of them out."),
+        (
+            When::Set("tiers"),
+            "Tiers peel the units off one frontier, and each category has its own. Leave one of them out.",
+        ),
         (
             When::Set("influence"),
             "`influence` leaves a unit out of one frontier, and with `category` it helps to span several. Leave one of them out.",
@@ -62,7 +65,8 @@ pub fn declare() -> Part {
         "Within its pool, each unit was compared only with units of its own or a lower category by {category}",
         &[BANKER],
     );
-    let table = Exhibit::table("categories", "Means by category", Rank::Contrast, |job, _| means::table(job, FIELD.name));
+    let table =
+        Exhibit::table("categories", "Means by category", Rank::Contrast, |job, _| means::table(job, FIELD.name));
     let caveat = "This is the frontier of all categories together. Only the highest is scored against it.";
     Part {
         offers: vec![CATEGORY.optional()],
@@ -70,7 +74,9 @@ pub fn declare() -> Part {
         fields: &[FIELD],
         method: vec![method.when(CATEGORY.is_set())],
         exhibits: Exhibits {
-            findings: vec![Exhibit::finding("categories", "Categories", Rank::Contrast, finding).when(CATEGORY.is_set())],
+            findings: vec![
+                Exhibit::finding("categories", "Categories", Rank::Contrast, finding).when(CATEGORY.is_set()),
+            ],
             tables: vec![table.when(CATEGORY.is_set()).or_else_say("The job has no `category`.")],
             frontier_caveats: vec![(CATEGORY.is_set(), caveat)],
             ..Exhibits::default()
@@ -92,7 +98,9 @@ impl<'a> Ladder<'a> {
         let Some(column) = setup.needed_column(CATEGORY)? else { return Ok(None) };
         if setup.variables.columns.contains(&column) {
             let name = quoted(setup.source.column_name(column));
-            return Err(CATEGORY.invalid(format!("Column {name} cannot be the category and also an input or an output.")));
+            return Err(
+                CATEGORY.invalid(format!("Column {name} cannot be the category and also an input or an output."))
+            );
         }
         let unordered = |problem: Problem| problem.prefixed("Categories are put in order by their numbers. ");
         Ok(Some(Self { values: setup.source.numbers(column).map_err(unordered)?, levels: Vec::new() }))

@@ -68,8 +68,12 @@ fn method() -> Vec<Sentence> {
              index of output quantities over one of input quantities",
             &[BJUREK],
         ),
-        Sentence::new("Each quantity index was the geometric mean of two ratios of radial distances, one for each period", &[]),
-        Sentence::new("All distances were from the pooled frontier of the two periods", &[]).when(POOL.is(Pool::Biennial)),
+        Sentence::new(
+            "Each quantity index was the geometric mean of two ratios of radial distances, one for each period",
+            &[],
+        ),
+        Sentence::new("All distances were from the pooled frontier of the two periods", &[])
+            .when(POOL.is(Pool::Biennial)),
         Sentence::new("Values above 1 are growth, and means of indices are geometric", &[]),
     ]
 }

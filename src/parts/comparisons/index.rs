@@ -27,8 +27,12 @@ pub const PERIOD_FROM: Field =
         .role(FieldRole::OtherTime)
         .making_each_result_a("change");
 
-pub const EFFICIENCY_CHANGE: Field =
-    Field::new("efficiency_change", "Efficiency change", FieldKind::Index, "How far the unit caught up with the frontier.");
+pub const EFFICIENCY_CHANGE: Field = Field::new(
+    "efficiency_change",
+    "Efficiency change",
+    FieldKind::Index,
+    "How far the unit caught up with the frontier.",
+);
 pub const TECHNICAL_CHANGE: Field =
     Field::new("technical_change", "Technical change", FieldKind::Index, "How far the frontier moved.");
 
@@ -84,7 +88,8 @@ pub fn declare<P: Parts>(mut own: Part) -> Part {
 /// `name` is that of the model.
 pub fn build<'a>(setup: &mut Setup, name: &str, formula: impl Formula + 'a) -> super::Built<'a> {
     let Some(id) = setup.source.id else {
-        let detail = format!("The {name} model follows units across periods by name. Give the column of names as `id`.");
+        let detail =
+            format!("The {name} model follows units across periods by name. Give the column of names as `id`.");
         return Err(Problem::field(Code::MissingField, "id", detail));
     };
     setup.source.needs.push((id, Need::Name));

@@ -105,7 +105,13 @@ impl Formula for Luenberger {
         3.0
     }
 
-    fn keep(&self, assessor: &Assessor, period: &Period, own: &Envelope, _: Option<&Envelope>) -> Result<Scores, Problem> {
+    fn keep(
+        &self,
+        assessor: &Assessor,
+        period: &Period,
+        own: &Envelope,
+        _: Option<&Envelope>,
+    ) -> Result<Scores, Problem> {
         index::as_members(assessor, period, own)
     }
 

@@ -13,7 +13,7 @@ use super::productivity::Parts;
 use super::{Built, Declaration, Measures};
 use crate::dea::{Rts, Score};
 use crate::parts::assessor::Assessor;
-use crate::parts::common::RTS;
+use crate::parts::common::{RTS, has_inputs};
 use crate::parts::declare::{Ability, Field, FieldKind, Profile, Question, Sentence, Settings, When};
 use crate::parts::decomposition::{DECOMPOSITION, Decomposition, Ratios, Transition, over};
 use crate::parts::envelope::Envelope;
@@ -63,7 +63,7 @@ const FIELDS: &[Field] = &[
 ];
 
 fn declare() -> Part {
-    let is_decomposed = || When::all([When::MeasureHas(Ability::Radial), POOL.is(Pool::Own)]);
+    let is_decomposed = || When::all([When::MeasureHas(Ability::Radial), has_inputs(), POOL.is(Pool::Own)]);
     index::declare::<Malmquist>(Part {
         offers: vec![DECOMPOSITION.or(Decomposition::Fgnz).when(is_decomposed())],
         conflicts: vec![RTS.conflict(
@@ -195,7 +195,13 @@ impl Formula for Malmquist {
         self.ignores_rts.then(|| Warning::new("malmquist_uses_crs", message))
     }
 
-    fn keep(&self, assessor: &Assessor, period: &Period, own: &Envelope, _: Option<&Envelope>) -> Result<Stage, Problem> {
+    fn keep(
+        &self,
+        assessor: &Assessor,
+        period: &Period,
+        own: &Envelope,
+        _: Option<&Envelope>,
+    ) -> Result<Stage, Problem> {
         let under_vrs = |_| -> Result<_, Problem> {
             let envelope = assessor.under(Rts::Vrs, &own.sample, &own.sample.data.all())?;
             let within = index::as_members(assessor, period, &envelope)?;

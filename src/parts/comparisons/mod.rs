@@ -37,7 +37,8 @@ use super::supplement::{self, ChangeSupplement, Supplement};
 use crate::dea::{Rts, Score};
 use crate::problem::{Problem, Warning};
 
-pub(super) const INDICES: &[Declaration] = &[malmquist::MALMQUIST, luenberger::LUENBERGER, hicks_moorsteen::HICKS_MOORSTEEN];
+pub(super) const INDICES: &[Declaration] =
+    &[malmquist::MALMQUIST, luenberger::LUENBERGER, hicks_moorsteen::HICKS_MOORSTEEN];
 pub(super) const SUPPLEMENTS: &[supplement::Declaration] = &[scale::SCALE, groups::GROUPS, tiers::TIERS];
 
 /// The registration of a comparison that is a `model` of its own, on one of its `measures`.
@@ -61,7 +62,10 @@ pub type Built<'a> = Result<Box<dyn Comparison + 'a>, Problem>;
 pub enum Measures {
     All,
     /// `or_else` is the refusal of any other.
-    Those { suit: fn(&Profile) -> bool, or_else: &'static str },
+    Those {
+        suit: fn(&Profile) -> bool,
+        or_else: &'static str,
+    },
     /// The radial measure on both sides, with none of its options. The index takes no `measure`.
     Radial,
 }

@@ -125,7 +125,11 @@ impl Comparison for Pools<'_> {
     }
 
     fn contents(&self, mut scores: Contents) -> Contents {
-        let labels = [self.has_periods.then_some(PERIOD_FIELD), self.window.map(|_| WINDOW_FIELD), self.ladder.as_ref().map(|_| category::FIELD)];
+        let labels = [
+            self.has_periods.then_some(PERIOD_FIELD),
+            self.window.map(|_| WINDOW_FIELD),
+            self.ladder.as_ref().map(|_| category::FIELD),
+        ];
         scores.fields.splice(0..0, labels.into_iter().flatten().map(|field| field.name.into()));
         scores
     }

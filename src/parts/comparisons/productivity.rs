@@ -74,7 +74,9 @@ impl Scale {
 
     fn moved(self, growth: f64) -> String {
         match self {
-            _ if self.shows(growth) => format!("{} by {}", if growth < 0.0 { "fell" } else { "rose" }, self.size(growth)),
+            _ if self.shows(growth) => {
+                format!("{} by {}", if growth < 0.0 { "fell" } else { "rose" }, self.size(growth))
+            }
             Self::Ratio => "changed by less than 0.1%".into(),
             Self::Difference => "changed by less than 0.001".into(),
         }
@@ -237,10 +239,11 @@ fn growth(found: &Steps, rate: f64) -> String {
 /// Why the rate is not the mean of all the indices, where it visibly is not.
 fn weighting(job: &FinishedJob, found: &Steps, rate: f64) -> Option<String> {
     let is_unbalanced = found.steps.iter().any(|step| step.units != found.steps[0].units);
-    let pooled = found.pooled_mean.map(ratio).filter(|pooled| is_unbalanced && *pooled != ratio(found.scale.value(rate)))?;
+    let pooled =
+        found.pooled_mean.map(ratio).filter(|pooled| is_unbalanced && *pooled != ratio(found.scale.value(rate)))?;
     Some(format!(
         "Each period counts once in that. In the {} of all {}, which is {pooled}, those with more units count for more.",
- found.scale.mean(),
+        found.scale.mean(),
         counted(job.summary.scored, job.noun())
     ))
 }
@@ -248,7 +251,8 @@ fn weighting(job: &FinishedJob, found: &Steps, rate: f64) -> Option<String> {
 fn leaders(job: &FinishedJob, scale: Scale, each: &str) -> Result<Option<String>, Problem> {
     let extremes = worst_and_best(&Breakdown::new(job, Some("id"))?, &Attribute::headline(job))?;
     Ok(extremes.filter(|[worst, best]| worst.ties + best.ties == 0 && worst.name != best.name).map(|ends| {
-        let [(worst, loss), (best, gain)] = ends.map(|end| (shortened(&end.name), scale.signed(scale.growth(end.value))));
+        let [(worst, loss), (best, gain)] =
+            ends.map(|end| (shortened(&end.name), scale.signed(scale.growth(end.value))));
         format!("Of the units, {best} did best, with {gain}{each}, and {worst} worst, with {loss}.")
     }))
 }
@@ -258,8 +262,12 @@ fn plot<P: Parts>(job: &FinishedJob, _: Option<&str>, width: u32) -> Result<Figu
     let trend = found.chained();
     let first = trend.periods.first().map_or("", String::as_str);
     let (label, means) = match found.scale {
-        Scale::Ratio => (format!("Cumulative index ({first} = 1)"), "geometric means of each period's changes are chained"),
-        Scale::Difference => (format!("Cumulative change ({first} = 0)"), "means of each period's changes are added up"),
+        Scale::Ratio => {
+            (format!("Cumulative index ({first} = 1)"), "geometric means of each period's changes are chained")
+        }
+        Scale::Difference => {
+            (format!("Cumulative change ({first} = 0)"), "means of each period's changes are added up")
+        }
     };
     let mut subtitle = format!("The {means}. A line that rises shows growth.");
     if found.unbroken().len() < found.steps.len() {

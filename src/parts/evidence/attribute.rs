@@ -52,7 +52,9 @@ impl<'a> Attribute<'a> {
                 Column::Score => (score.label.into(), Some(score)),
                 Column::Efficiency if score.label.ends_with(" efficiency") => common(score.label, FieldKind::Ratio),
                 Column::Efficiency => common("Efficiency", FieldKind::Ratio),
-                Column::Extra(_) => (label_of(&name, job.declared(&name)), job.declared(&name).map(|field| field.beside(&score))),
+                Column::Extra(_) => {
+                    (label_of(&name, job.declared(&name)), job.declared(&name).map(|field| field.beside(&score)))
+                }
                 Column::Slack(index) => of_variable("Slack in", index),
                 Column::Target(index) => of_variable("Target for", index),
                 Column::Weight(index) => of_variable("Weight on", index),

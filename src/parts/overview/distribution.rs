@@ -136,7 +136,8 @@ impl ScoresPlot {
     fn without_outliers<'a>(&self, sorted: &'a [f64]) -> &'a [f64] {
         let percentile = sorted[(sorted.len() - 1) * 99 / 100];
         let limit = percentile + (percentile - sorted[0]);
-        let limit = if matches!(self.measure, Measure::Distance | Measure::Difference) { limit } else { limit.max(2.0) };
+        let limit =
+            if matches!(self.measure, Measure::Distance | Measure::Difference) { limit } else { limit.max(2.0) };
         if percentile == sorted[0] { sorted } else { &sorted[..sorted.partition_point(|&value| value <= limit)] }
     }
 

@@ -2,9 +2,13 @@
 
 mod bootstrap;
 #[cfg(feature = "service")]
+mod categories;
+#[cfg(feature = "service")]
 mod conformance;
 #[cfg(feature = "service")]
 mod exact_cases;
+#[cfg(feature = "service")]
+mod indices;
 #[cfg(feature = "service")]
 mod influence;
 mod models;

@@ -253,6 +253,19 @@ fn panels() {
             json!({"model": "malmquist", "period": "year", "measure": "directional", "rts": "vrs"}),
         )
         .job("Ray and Desli", &whole, json!({"model": "malmquist", "period": "year", "decomposition": "ray_desli"}))
+        .job("a Luenberger indicator with holes", &with_holes, json!({"model": "luenberger", "period": "year"}))
+        .job(
+            "a global Luenberger indicator",
+            &whole,
+            json!({"model": "luenberger", "period": "year", "pool": "global"}),
+        )
+        .job("Hicks and Moorsteen", &whole, json!({"model": "hicks_moorsteen", "period": "year", "rts": "vrs"}))
+        .job(
+            "a cost index",
+            &whole,
+            json!({"model": "malmquist", "period": "year", "measure": "cost", "input_prices": {"staff": 3, "land": 1}}),
+        )
+        .job("years as categories", &whole, json!({"category": "year"}))
         .job(
             "an SBM index",
             &whole,
