@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::common::{DETAIL, PERIOD, REFERENCE};
 use super::comparisons::{self, INDICES, Measures, category, exclusion, not_peers, pools};
-use super::declare::{Ability, Conflict, Definition, Field, Offer, Sentence, Settings, When};
+use super::declare::{Conflict, Definition, Field, Offer, Sentence, Settings, When};
 use super::evidence::{FinishedJob, Provenance};
 use super::exhibit::{Exhibit, Exhibits};
 use super::inference::{self, INFERENCES};
