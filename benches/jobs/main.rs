@@ -138,6 +138,10 @@ fn models() {
         String::from_utf8(generate("suite 10by100000at01")).expect("text").lines().enumerate().map(line).collect();
     let (dataset, prices) = (service.upload(csv.as_bytes(), ""), "p1,p2,p3,p4,p5");
     let radial = service.time(&dataset, json!({}), 3).seconds;
+    let each_column = |bound: &str, limit: f64| -> Vec<Value> {
+        let columns = (1..=5).flat_map(|index| [format!("x{index}"), format!("y{index}")]);
+        columns.map(|column| json!({"column": column, bound: limit})).collect()
+    };
     header(&["Spec", "Seconds", "Times radial"]);
     for spec in [
         json!({"model": "radial"}),
@@ -163,6 +167,16 @@ fn models() {
             {"column": "y2", "per": "y1", "min": 0.5, "max": 2},
         ]}),
         json!({"rts": "fdh"}),
+        json!({"model": "nonradial_directional"}),
+        json!({"model": "nonradial_directional", "undesirable": "y5", "disposability": "weak"}),
+        json!({"model": "ebm"}),
+        json!({"model": "ebm", "orientation": "none"}),
+        json!({"model": "hyperbolic"}),
+        json!({"model": "composite"}),
+        json!({"weight_restrictions": each_column("min", 1e-6)}),
+        json!({"weight_restrictions": each_column("min_share", 0.05)}),
+        json!({"model": "directional", "undesirable": "y5", "shadow_prices": {"y1": 1}}),
+        json!({"model": "directional", "undesirable": "y5", "shadow_prices": {"y1": 1}, "disposability": "weak"}),
     ] {
         let seconds = service.time(&dataset, spec.clone(), 3).seconds;
         println!("| `{}` | {seconds:.2} | {:.1} |", spec.to_string().replace(&dataset, "…"), seconds / radial);

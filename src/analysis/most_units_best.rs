@@ -101,7 +101,7 @@ impl Columns<'_> {
         let sample: Vec<u32> =
             self.rows.iter().copied().step_by(stride).filter(|&row| self.value(explained, row) != 0.0).collect();
         // With no more rows than terms, any column can be fitted.
-        if sample.len() <= others.len() {
+        if others.is_empty() || sample.len() <= others.len() {
             return None;
         }
         // Least squares on each row divided by its y, so that small units count as much as large ones.

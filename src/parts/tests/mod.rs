@@ -15,3 +15,5 @@ mod rankings;
 mod sentences;
 mod technologies;
 mod weights;
+#[cfg(feature = "service")]
+mod worked_examples;

@@ -152,6 +152,7 @@ fn every_model() {
                 "inputs": null, "outputs": null, "divisions": divisions, "links": [{"from": "field", "to": "shed", "column": "feed"}],
             }),
             "partial_frontier" => json!({"order_m": 5}),
+            "composite" => json!({"inputs": null}),
             "malmquist" => json!({"period": "year"}),
             _ => json!({}),
         };
@@ -170,6 +171,22 @@ fn options() {
         .job("super-efficiency", &data, json!({"super_efficiency": true}))
         .job("a fixed column, and a unit left out", &data, json!({"fixed": ["land"], "exclude": ["Elm"]}))
         .job("a bad output", &data, json!({"model": "sbm", "undesirable": ["manure"], "rts": "crs"}))
+        .job(
+            "shadow prices",
+            &data,
+            json!({"model": "directional", "undesirable": ["manure"], "disposability": "weak", "shadow_prices": {"milk": 2}}),
+        )
+        .job(
+            "profit in money",
+            &data,
+            json!({"model": "profit", "direction": "monetary", "input_prices": {"staff": 3, "land": 1}, "output_prices": {"milk": 1, "meat": 4}}),
+        )
+        .job(
+            "a floor that some units cannot meet, and a share",
+            &data,
+            json!({"weight_restrictions": [{"column": "land", "min": 0.008}, {"column": "meat", "min_share": 0.2}]}),
+        )
+        .job("ebm with no orientation", &data, json!({"model": "ebm", "orientation": "none", "epsilon": 0.3}))
         .job("scale and tiers", &data, json!({"scale": true, "tiers": true}))
         .job("groups", &data, json!({"group": "region", "rts": "crs"}))
         .job(

@@ -3,9 +3,9 @@
 It exits with 0 if every score is proved, with 1 if one is not, and with 2 for a job that it does not cover.
 
 It covers the radial, directional, additive, sbm, cost, revenue and profit models on one convex pool of rows, with fixed
-columns, bad outputs, weight restrictions and a reference. It does not cover several pools (periods, windows, indices),
-super-efficiency, `not_peers`, `fdh` or partial frontiers, nor further fields such as `group_efficiency`.
-`hullmark verify` does.
+columns, bad outputs, bounds on ratios of weights and a reference. It does not cover other models, several pools (periods,
+windows, indices), super-efficiency, `not_peers`, `fdh`, bounds on one weight or a monetary direction, nor further fields such
+as `group_efficiency`. `hullmark verify` does.
 
 A row is a point a = (-x, y, -b), so that more is better in every coordinate. A score is proved by two things:
 

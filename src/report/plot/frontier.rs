@@ -8,6 +8,7 @@ use plotters::prelude::*;
 use super::envelope;
 use super::pooling::{Period, pooled};
 use crate::analysis::{Frontier, Spec};
+use crate::parts::common::has_inputs;
 use crate::parts::comparisons::Pooling;
 use crate::parts::overview::{namer, used_rows};
 use crate::parts::{Catalogue, Categories, Model, Settings, frontier_returns};
@@ -143,8 +144,14 @@ impl<'a> FrontierPlot<'a> {
 
 /// Refuses a job that has no frontier to draw.
 pub fn require_frontier(settings: &Settings) -> Result<(), Problem> {
-    let reason = "Each stage of this model has a frontier of its own, so none leads from the inputs to the outputs.";
-    if Model::of(settings).has_stages() { Err(Problem::new(Code::NoResults, reason)) } else { Ok(()) }
+    let reason = if Model::of(settings).has_stages() {
+        "Each stage of this model has a frontier of its own, so none leads from the inputs to the outputs."
+    } else if !has_inputs().holds(settings) {
+        "This model has no inputs, so no frontier leads from an input to an output."
+    } else {
+        return Ok(());
+    };
+    Err(Problem::new(Code::NoResults, reason))
 }
 
 fn variables(spec: &Spec) -> impl Iterator<Item = &String> {

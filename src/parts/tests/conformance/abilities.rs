@@ -75,8 +75,13 @@ fn check(job: &Settings, ability: Ability) -> Result<(), String> {
         }
         Ability::Index => {
             let model = job.value("model").unwrap();
-            let ran = run(json!({"model": "malmquist", "measure": model}))?;
-            require((0..ROWS / 2).all(|unit| score(&ran, unit) > 1.0), "twice the outputs must be growth")
+            let index = |pool: &str| run(json!({"model": "malmquist", "measure": model, "pool": pool}));
+            let (global, own) = (index("global")?, index("own")?);
+            // A measure whose steps cannot be negative has no score beyond another period's frontier.
+            let grows = |unit| {
+                score(&global, unit) > 1.0 && (score(&own, unit) > 1.0 || own.units[unit]["status"] == "infeasible")
+            };
+            require((0..ROWS / 2).all(grows), "twice the outputs must be growth")
         }
         Ability::Weights => {
             let rts = job.asks_for("inputs").then_some("crs");

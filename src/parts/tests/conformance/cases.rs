@@ -63,7 +63,7 @@ fn samples(entry: &Entry) -> Vec<Value> {
         (Control::Units, _) => vec![json!(["u2"])],
         (Control::Text | Control::Dataset, _) => vec!["other".into()],
         (_, "step_weights") => vec![json!({"x1": 1, "y1": 0.25}), json!({"y1": 2})],
-        (_, "ebm_weights") => vec![json!({"x1": 1, "x2": 3}), json!({"y1": 1, "y2": 2})],
+        (_, "ebm_weights") => vec![json!({"x1": 1, "x2": 3})],
         (_, "shadow_prices") => vec![json!({"y1": 3})],
         (_, "epsilon") => vec![json!(0.0), json!(0.375), json!(1.0)],
         (_, "time_limit") => vec![1000.into()],

@@ -11,7 +11,7 @@
 //! | Have the same results under any procedure, solver, detail and order of the rows | [`agreement`] |
 //! | Have every finding, table and plot that it lists, with or without its data, and suggest only jobs that run | [`exhibits`] |
 //!
-//! [`abilities`] holds each measure to what it declares.
+//! [`abilities`] holds each measure to what it declares, and [`shadow_prices`] has an oracle for those.
 //!
 //! `CONFORMANCE_ROUNDS=100` makes a long run, with other jobs and tables in each round. `CONFORMANCE_MODELS=ebm,sbm`
 //! keeps to those models. A failure prints its spec and table.
@@ -22,6 +22,7 @@ mod cases;
 mod exhibits;
 mod network_oracles;
 mod oracle;
+mod shadow_prices;
 mod simplex;
 mod tables;
 
