@@ -19,3 +19,5 @@ mod rankings;
 mod sentences;
 mod technologies;
 mod weights;
+#[cfg(feature = "service")]
+mod worked_examples;
