@@ -49,7 +49,7 @@ pub use analysis::Analysis;
 pub use catalogue::{Catalogue, Entry};
 pub use categories::Categories;
 pub use declare::Settings;
-pub use model::{Model, frontier_returns};
+pub use model::{Model, frontier_returns, measures_outputs_alone};
 pub use observations::Observations;
 pub use setup::Setup;
 pub use source::{Need, Source};

@@ -71,6 +71,11 @@ pub fn measure_of(settings: &Settings) -> &'static Declaration {
     MEASURES.iter().find(|measure| measure.profile.name == name).expect("an index has a measure")
 }
 
+/// Whether the measure of a job whose settings are complete has no inputs.
+pub fn measures_outputs_alone(settings: &Settings) -> bool {
+    measure_of(settings).profile.abilities.contains(&Ability::OutputsAlone)
+}
+
 /// The comparison that a job's `model` names, unless that names a measure.
 pub fn index_of(settings: &Settings) -> Option<&'static comparisons::Declaration> {
     let model = settings.get(MODEL)?;

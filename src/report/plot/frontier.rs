@@ -8,10 +8,9 @@ use plotters::prelude::*;
 use super::envelope;
 use super::pooling::{Period, pooled};
 use crate::analysis::{Frontier, Spec};
-use crate::parts::common::has_inputs;
 use crate::parts::comparisons::Pooling;
 use crate::parts::overview::{namer, used_rows};
-use crate::parts::{Catalogue, Categories, Model, Settings, frontier_returns};
+use crate::parts::{Catalogue, Categories, Model, Settings, frontier_returns, measures_outputs_alone};
 use crate::plot::Figure;
 use crate::plot::axis::{Axis, extent};
 use crate::plot::canvas::{ACCENT, Mark, PLAIN, render, usual_height};
@@ -146,7 +145,7 @@ impl<'a> FrontierPlot<'a> {
 pub fn require_frontier(settings: &Settings) -> Result<(), Problem> {
     let reason = if Model::of(settings).has_stages() {
         "Each stage of this model has a frontier of its own, so none leads from the inputs to the outputs."
-    } else if !has_inputs().holds(settings) {
+    } else if measures_outputs_alone(settings) {
         "This model has no inputs, so no frontier leads from an input to an output."
     } else {
         return Ok(());
