@@ -4,8 +4,8 @@ It exits with 0 if every score is proved, with 1 if one is not, and with 2 for a
 
 It covers the radial, directional, additive, sbm, cost, revenue and profit models on one convex pool of rows, with fixed
 columns, bad outputs, bounds on ratios of weights and a reference. It does not cover other models, several pools (periods,
-windows, indices), super-efficiency, `not_peers`, `fdh`, bounds on one weight or a monetary direction, nor further fields such
-as `group_efficiency`. `hullmark verify` does.
+windows, categories, indices), super-efficiency, `not_peers`, `fdh`, bounds on one weight or a monetary direction, nor further
+fields such as `group_efficiency`. `hullmark verify` does.
 
 A row is a point a = (-x, y, -b), so that more is better in every coordinate. A score is proved by two things:
 
@@ -320,7 +320,7 @@ def check_all(job: Job, page: Json) -> tuple[float, list[str]]:
 
 def main() -> int:
     spec = json.loads(Path("spec.json").read_bytes())
-    has_one_pool = "period" not in spec or spec["pool"] == "global"
+    has_one_pool = "category" not in spec and ("period" not in spec or spec["pool"] == "global")
     leaves_units_out_of_pool = spec.get("super_efficiency") or spec.get("not_peers")
     bounds_single_weights = any("per" not in bounds for bounds in spec.get("weight_restrictions", []))
     is_plain = has_one_pool and not (leaves_units_out_of_pool or bounds_single_weights)
