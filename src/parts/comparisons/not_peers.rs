@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use serde_json::json;
 
+use super::category;
 use super::exclusion::{UnitNames, rows_named};
 use crate::dea::Status;
 use crate::parts::common::REFERENCE;
@@ -47,22 +48,32 @@ pub fn rows(Setup { settings, source, .. }: &Setup) -> Result<Vec<u32>, Problem>
     rows_named(NOT_PEERS, settings, source)
 }
 
-/// The rerun in which some more units are outsiders, unless that would leave a period with no frontier. `which` is how its
+/// The rerun in which some more units are outsiders, unless that would leave a row with no frontier. `which` is how its
 /// label calls them.
 pub fn suggestion(job: &FinishedJob, units: &[String], which: &str) -> Result<Option<Suggestion>, Problem> {
     let names = [UnitNames::given(NOT_PEERS, &job.settings), units.to_vec()].concat();
-    let outsiders: HashSet<&str> = names.iter().map(|name| name.trim()).collect();
-    let period = Attribute::field(job, "period");
-    let mut is_spanned = HashMap::<String, bool>::new();
-    job.each_record(|record| {
-        let label = period.as_ref().and_then(|period| period.text(record)).unwrap_or_default();
-        if record.status != Status::Skipped && is_spanned.get(label) != Some(&true) {
-            is_spanned.insert(label.into(), !outsiders.contains(&*record.id));
-        }
-    })?;
-    Ok(is_spanned.values().all(|&is_spanned| is_spanned).then(|| Suggestion {
+    Ok(is_spanned_without(job, units)?.then(|| Suggestion {
         label: format!("Rerun with {which} as no one's peer"),
         changes: vec![(NOT_PEERS.name(), json!(names))],
         warning: None,
     }))
+}
+
+/// Whether each period's lowest category has a row that is neither an outsider nor of one of these units.
+fn is_spanned_without(job: &FinishedJob, units: &[String]) -> Result<bool, Problem> {
+    let given = UnitNames::given(NOT_PEERS, &job.settings);
+    let outsiders: HashSet<&str> = given.iter().chain(units).map(|name| name.trim()).collect();
+    let [period, category] = ["period", category::FIELD.name].map(|name| Attribute::field(job, name));
+    // By period: the lowest category of the rows that would span a frontier, and that of the others.
+    let mut lowest = HashMap::<String, [f64; 2]>::new();
+    job.each_record(|record| {
+        if record.status == Status::Skipped {
+            return;
+        }
+        let [period, category] = [&period, &category].map(|field| field.as_ref()?.text(record));
+        let ends = lowest.entry(period.unwrap_or_default().into()).or_insert([f64::INFINITY; 2]);
+        let end = &mut ends[usize::from(outsiders.contains(&*record.id))];
+        *end = end.min(category.and_then(|label| label.parse().ok()).unwrap_or(0.0));
+    })?;
+    Ok(lowest.values().all(|[spanning, outside]| spanning <= outside))
 }

@@ -214,7 +214,7 @@ fn finding<P: Parts>(job: &FinishedJob) -> Result<Option<Finding>, Problem> {
     let units = (found.scale == Scale::Difference)
         .then(|| "These figures count steps in the chosen direction, and are not percentages.".into());
     let (weighting, leaders) = (weighting(job, &found, rate), leaders(job, found.scale, each)?);
-    let sentences = [Some(growth(&found, rate)), units, uneven, weighting, parts, loose, leaders];
+    let sentences = [Some(growth(&found, rate)), uneven, weighting, units, parts, loose, leaders];
     Ok(Some(Finding::saying(sentences).with_tables(&["periods", "units"]).with_plot("trend").suggesting(against_all)))
 }
 

@@ -117,7 +117,9 @@ fn without_units(job: &FinishedJob, Warning { code, units, .. }: &Warning) -> Re
         warning: warning.clone(),
     };
     let as_outsiders = not_peers::suggestion(job, units, &which)?.map(|rerun| Suggestion { warning, ..rerun });
-    Ok([left_out].into_iter().chain(as_outsiders).collect())
+    // The job's own outsiders may have nobody else to be compared with.
+    let can_leave_out = as_outsiders.is_some() || !job.settings.asks_for(not_peers::NOT_PEERS.name());
+    Ok(can_leave_out.then_some(left_out).into_iter().chain(as_outsiders).collect())
 }
 
 pub fn ranking<'a>(job: &FinishedJob<'a>) -> ResultTable<'a> {

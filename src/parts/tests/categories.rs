@@ -3,6 +3,8 @@
 use serde_json::{Value, json};
 
 use crate::analysis::Spec;
+use crate::parts::comparisons::not_peers;
+use crate::report::LocalJob;
 use crate::testing::local::{self, Ran, Stopped};
 use crate::verify::verify;
 
@@ -62,6 +64,16 @@ fn a_unit_is_held_against_its_own_and_lower_categories_within_its_pool() {
 fn a_lowest_category_with_too_few_units_is_doubted() {
     let is_doubted = |options| proved(options).warnings.iter().any(|warning| warning.code == "small_category");
     assert!(is_doubted(json!({"period": "year"})) && !is_doubted(json!({})));
+}
+
+#[test]
+fn no_rerun_is_suggested_that_would_leave_a_category_with_no_frontier() {
+    let is_suggested = |units: &[&str]| {
+        let units: Vec<String> = units.iter().map(|&name| name.into()).collect();
+        let suggest = |job: LocalJob| not_peers::suggestion(&job.scored().unwrap(), &units, "them").unwrap().is_some();
+        local::with_job(&spec(json!({})), DATA, None, suggest).unwrap()
+    };
+    assert!(is_suggested(&["A"]) && is_suggested(&["C"]) && !is_suggested(&["A", "B"]));
 }
 
 #[test]

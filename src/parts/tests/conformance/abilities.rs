@@ -75,7 +75,10 @@ fn check(job: &Settings, ability: Ability) -> Result<(), String> {
         }
         Ability::Index => {
             let model = job.value("model").unwrap();
-            let index = |pool: &str| run(json!({"model": "malmquist", "measure": model, "pool": pool}));
+            // Against single rows, more output need not change a score that scales the inputs.
+            let side = Model::of(job).has(Ability::Partial).then_some("output");
+            let index =
+                |pool: &str| run(json!({"model": "malmquist", "measure": model, "pool": pool, "orientation": side}));
             let (global, own) = (index("global")?, index("own")?);
             // A measure whose steps cannot be negative has no score beyond another period's frontier.
             let grows = |unit| {
