@@ -43,6 +43,7 @@ impl<'a> Collector<'a> {
     }
 
     fn record_of(&self, score: Score) -> Record {
+        let score = with_endless_step_apart(score);
         let peer = |(index, &(row, weight)): (usize, &(u32, f64))| {
             // Read first, so that threads do not fight over the cache line of a popular peer.
             if !self.is_peer[row as usize].load(Ordering::Relaxed) {
@@ -82,6 +83,17 @@ impl<'a> Collector<'a> {
         let peer_ids = peers.map(|(row, _)| (row + 1, source.name(row).into_owned())).collect();
         Results { layout: self.layout, peer_ids, ..results }
     }
+}
+
+/// A unit that no weights fit is proved so by peers and trade-offs. They are no benchmarks, so they become a distance.
+fn with_endless_step_apart(score: Score) -> Score {
+    if score.status == Status::Ok || score.trade_offs.is_empty() {
+        return score;
+    }
+    let proof = Score { extras: Vec::new(), distances: Vec::new(), ..score.clone() };
+    let mut score = Score { peers: Vec::new(), trade_offs: Vec::new(), ..score };
+    score.distances.push(("endless_step", proof));
+    score
 }
 
 fn distance_of((name, score): (&str, Score)) -> Distance {

@@ -4,12 +4,15 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::tables;
-use crate::analysis::Spec;
+use crate::analysis::{Plan, Spec};
 use crate::parts::Catalogue;
 use crate::parts::common::{NAME, SHARED};
 use crate::parts::evidence::FinishedJob;
 use crate::parts::exhibit::{self, Exhibit, Find, fitting};
 use crate::problem::Problem;
+
+/// A suggestion is tried on data of up to this many rows. On more that takes too long, and only its options are checked.
+const MAX_ROWS_TO_TRY: usize = 100_000;
 
 /// What a job found, the most telling first.
 #[derive(Serialize, ToSchema)]
@@ -72,7 +75,7 @@ fn find(job: &FinishedJob, exhibit: &Exhibit<Find>) -> Result<Option<Finding>, P
     Ok(Some(Finding { name, title, text: sentences.join(" "), sentences, tables, plot, suggestions: offered }))
 }
 
-/// The job's spec with a suggestion's changes, unless the catalogue refuses that.
+/// The job's spec with a suggestion's changes, unless that would be refused.
 fn accepted(job: &FinishedJob, suggestion: exhibit::Suggestion) -> Option<Suggestion> {
     let mut settings = job.settings.clone();
     // The rerun is a new job, whose title and readers are for whoever runs it to choose.
@@ -80,5 +83,8 @@ fn accepted(job: &FinishedJob, suggestion: exhibit::Suggestion) -> Option<Sugges
     settings.remove(SHARED.name());
     settings.0.extend(suggestion.changes.into_iter().map(|(option, value)| (option.into(), value)));
     Catalogue::get().complete(&mut settings).ok()?;
-    Some(Suggestion { label: suggestion.label, spec: Spec::of(&settings), warning: suggestion.warning })
+    let spec = Spec::of(&settings);
+    let table = job.table.filter(|table| !job.has_reference && table.description().rows <= MAX_ROWS_TO_TRY);
+    let is_refused = table.is_some_and(|table| Plan::new(&spec, table, None, 1).is_err());
+    (!is_refused).then_some(Suggestion { label: suggestion.label, spec, warning: suggestion.warning })
 }

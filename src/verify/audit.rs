@@ -100,6 +100,7 @@ impl<'a> Audit<'a> {
                 return Err(format!("its result is named {:?}", unread.head.id));
             }
             let mut entry = unread.read()?;
+            entry.take_endless_step();
             if spec.has_constant_input() {
                 entry.restore_constant_input();
             }

@@ -140,6 +140,15 @@ impl Entry {
         self.distances.iter_mut().flatten().for_each(|(_, distance)| distance.restore_constant_input());
     }
 
+    /// For a unit that no weights fit, takes the peers and trade-offs that prove it as the unit's own.
+    pub fn take_endless_step(&mut self) {
+        if self.status == Status::Infeasible
+            && let Ok(proof) = self.take_distance("endless_step")
+        {
+            (self.peers, self.trade_offs) = (proof.peers, proof.trade_offs);
+        }
+    }
+
     pub fn take_distance(&mut self, name: &str) -> Result<Entry, String> {
         let taken = self.distances.as_mut().and_then(|distances| distances.remove(name));
         taken.ok_or_else(|| format!("its distance `{name}` is missing"))

@@ -18,7 +18,8 @@ use crate::parts::part::Part;
 use crate::parts::supplement::{Declaration, Extend, Supplement};
 use crate::parts::technology::Sample;
 use crate::problem::{Problem, Warning};
-use crate::wording::numbers::{count, counted};
+use crate::record::Summary;
+use crate::wording::numbers::{count, counted, part_of};
 
 pub const TIERS: Declaration =
     Declaration { declare, build: |setup| Ok(setup.settings.is_on(SWITCH).then(|| Box::new(Tiers) as _)) };
@@ -84,7 +85,12 @@ fn exhibits() -> Exhibits {
 fn finding(job: &FinishedJob) -> Result<Option<Finding>, Problem> {
     let mut sizes = Vec::new();
     Breakdown::new(job, Some("tier"))?.each_labelled(|_, tally| sizes.push(tally.count))?;
-    let placed = job.part_of_scored(sizes.iter().sum(), job.summary.scored, job.noun());
+    let Summary { scored, infeasible, unbounded, .. } = *job.summary;
+    // A unit that no weights fit can have a tier, since some may fit once better units have left.
+    let placed = match infeasible {
+        0 => job.part_of_scored(sizes.iter().sum(), scored, job.noun()),
+        _ => part_of(sizes.iter().sum(), scored + infeasible + unbounded, job.noun()),
+    };
     let answer = match sizes[..] {
         [] => return Ok(None),
         [_] => format!("There is only one tier, which holds {placed}."),

@@ -120,6 +120,16 @@ fn a_unit_that_no_weights_fit_is_infeasible() {
     let spec = json!({"weight_restrictions": [{"column": "x", "min": 0.2}]});
     let units = attempt("name,x,y\nA,2,1\nB,10,4", &spec).unwrap().units;
     assert_eq!([&units[0]["status"], &units[1]["status"]], ["ok", "infeasible"]);
+
+    let ran =
+        attempt("name,x,y\nA,2,1\nB,10,4", &json!({"weight_restrictions": spec["weight_restrictions"], "proof": true}));
+    let Ran { units, bundle, .. } = ran.unwrap();
+    assert_eq!(
+        (&units[1]["peers"], &units[1]["distances"]["endless_step"]["status"]),
+        (&Value::Null, &json!("infeasible"))
+    );
+    let verdict = crate::verify::verify(&bundle.unwrap()).unwrap();
+    assert!(verdict.holds() && verdict.proved == 2, "{verdict}");
 }
 
 #[test]

@@ -65,6 +65,9 @@ const WEIGHTS: Key<ByVariable> = Key::new(
     "The weight of each column's slack, as in `staff=3,rent=1`. A side's are scaled to sum to 1. By default they are found from the data.",
 );
 
+/// At ε = 1 a stride is worth just its slacks, and rounding could make an endless gain of trading one for the other.
+const MAX_POSED_EPSILON: f64 = 1.0 - 1e-13;
+
 /// A job has the field of each side that it measures.
 const FIELDS: &[Field] = &[
     Field::new(
@@ -267,7 +270,7 @@ impl Distance for Blend<'_> {
             let mut direction = vec![0.0; lp.unit.len()];
             for (&column, weight) in columns.iter().zip(weights) {
                 let prices = if is_denominator { &mut lp.denominator } else { &mut lp.gain };
-                prices[column] = epsilon * weight / lp.unit[column].abs();
+                prices[column] = epsilon.min(MAX_POSED_EPSILON) * weight / lp.unit[column].abs();
                 // With both sides the stride is 1 − θ or φ − 1, from the unit. With one it is θ or φ, from the origin.
                 direction[column] =
                     if has_both_sides { lp.unit[column].abs() } else { std::mem::take(&mut lp.rhs[column]) };

@@ -79,7 +79,7 @@ fn check(job: &Settings, ability: Ability) -> Result<(), String> {
             let (global, own) = (index("global")?, index("own")?);
             // A measure whose steps cannot be negative has no score beyond another period's frontier.
             let grows = |unit| {
-                score(&global, unit) > 1.0 && (score(&own, unit) > 1.0 || own.units[unit]["status"] == "infeasible")
+                score(&own, unit) > 1.0 || own.units[unit]["status"] == "infeasible" && score(&global, unit) > 1.0
             };
             require((0..ROWS / 2).all(grows), "twice the outputs must be growth")
         }

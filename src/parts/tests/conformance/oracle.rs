@@ -120,8 +120,14 @@ fn solve(claim: &Claim, program: &Program, members: &[usize]) -> Result<Number, 
         Objective::Ratio { numerator, denominator } => {
             let (mut top, mut bottom) = (minus(&one, &weighed(numerator)), [one, weighed(denominator)].concat());
             for (length, stride) in strides.iter().zip(&program.strides) {
-                top.extend(times(length, &exact(-stride.numerator)));
-                bottom.extend(times(length, &exact(stride.denominator)));
+                // Rounding must not make it worth less than the slacks that it takes up, or it could go back for ever.
+                let worth = |own: f64, weights: &[f64]| {
+                    let taken =
+                        weights.iter().zip(&stride.direction).map(|(&weight, &step)| exact(weight) * exact(step));
+                    taken.fold(Number::ZERO, |sum, term| sum + term).max(exact(own))
+                };
+                top.extend(times(length, &-worth(stride.numerator, numerator)));
+                bottom.extend(times(length, &worth(stride.denominator, denominator)));
             }
             lp.equal(bottom, Number::ONE);
             lp.minimise(&top)
