@@ -98,7 +98,7 @@ type Field = {
   kind: "ratio" | "distance" | "index" | "money" | "count" | "text";
   help: string;
 };
-type Model = { name: string; label: string; help: string; score: Field; money: Money | null };
+type Model = { name: string; label: string; help: string; questions: string[]; score: Field; money: Money | null };
 type Money = { better: "larger" | "smaller"; gain_label: string };
 type ExhibitName = { name: string; title: string; shows_data: boolean };
 
@@ -121,6 +121,7 @@ interface Option {
     | "input_prices"
     | "output_prices"
     | "steps"
+    | "by_variable"
     | "settings"
     | "records";
   choices: Choice[];
@@ -144,7 +145,7 @@ interface Schema {
 
 interface Spec {
   dataset: string;
-  inputs: string[];
+  inputs?: string[];
   outputs: string[];
   undesirable?: string[];
   fixed?: string[];

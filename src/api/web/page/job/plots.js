@@ -93,7 +93,7 @@ export function figure({ id, spec }, name, signal, options = {}) {
     return columns.length > 1 && h("label", {}, h("span", { class: "optional" }, words(axis)), menu);
   }
 
-  const menus = name === "frontier" && [axisMenu("input", spec.inputs), axisMenu("output", spec.outputs)];
+  const menus = name === "frontier" && [axisMenu("input", spec.inputs ?? []), axisMenu("output", spec.outputs)];
   let hasTitle = true;
   const saves = ["png", "pdf", "svg"].map((format) =>
     actionButton(format.toUpperCase(), errors, () =>

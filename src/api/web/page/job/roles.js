@@ -6,7 +6,7 @@ import { number } from "../lib/format.js";
 import { brief, optionLabel, valueLabel } from "../lib/wording.js";
 
 /** The controls that name columns or units. The other options are in the model's name. */
-const NAMING = ["column", "columns", "variables", "input_prices", "output_prices", "units", "records"];
+const NAMING = ["column", "columns", "variables", "input_prices", "output_prices", "by_variable", "units", "records"];
 const MAX_NAMED_UNITS = 12;
 
 /**

@@ -1,7 +1,9 @@
 // One unit's values beside its targets.
 
+import { catalogue } from "../lib/catalogue.js";
 import { h, meter, table, td, th, tr } from "../lib/dom.js";
 import { ABSENT, change, number } from "../lib/format.js";
+import { roleNoun } from "../lib/wording.js";
 
 /** A gap below this share of the value is rounding. */
 export const TOLERANCE = 1e-7;
@@ -11,15 +13,15 @@ export const TOLERANCE = 1e-7;
  * @param {Spec} spec
  * @param {string} column
  */
-function roleOf({ inputs, outputs, undesirable = [], fixed = [] }, column) {
-  const [kind, noun] = undesirable.includes(column)
-    ? ["undesirable", "bad output"]
-    : inputs.includes(column)
-      ? ["inputs", "input"]
-      : outputs.includes(column)
-        ? ["outputs", "output"]
-        : ["", "intermediate"];
-  return { kind, noun: fixed.includes(column) ? `fixed ${noun}` : noun };
+function roleOf(spec, column) {
+  const lists = catalogue.options.filter(({ control }) => control === "records");
+  /** @type {Settings[]} A record, such as a division, can give roles as the job does. */
+  const givers = [spec, ...lists.flatMap(({ name }) => spec[name] ?? [])];
+  const role = catalogue.roles().findLast(({ name }) => givers.some((giver) => giver[name]?.includes(column)));
+  // Any other column is the subject of a record, such as a link.
+  const list = lists.find(({ name }) => spec[name]?.some((/** @type {Settings} */ record) => record.column === column));
+  const noun = roleNoun((role ?? list)?.name ?? "");
+  return { kind: role?.name ?? "", noun: spec.fixed?.includes(column) ? `fixed ${noun}` : noun };
 }
 
 /**

@@ -52,6 +52,8 @@ function tested(when) {
 }
 
 class Catalogue {
+  /** @type {Choice[]} What a user may want to know. */
+  questions = [];
   /** @type {Model[]} */
   models = [];
   /** @type {Option[]} Whether one applies hangs only on those before it. */

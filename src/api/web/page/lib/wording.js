@@ -61,6 +61,12 @@ export function optionLabel(name) {
   return option ? brief(option.label) : Object.hasOwn(READING_LABELS, name) ? READING_LABELS[name] : undefined;
 }
 
+/** @param {string} name An option that lists columns or records. One of its items is called, say, a "bad output". */
+export const roleNoun = (name) => (optionLabel(name) ?? name).toLowerCase().replace(/s$/, "");
+
+/** @param {string} name A member of a record or of settings. One that gives columns a role has that role's label. */
+export const memberLabel = (name) => catalogue.roles().find((role) => role.name === name)?.label ?? words(name);
+
 /**
  * An option's value as the form shows it.
  * @param {string} name
@@ -122,7 +128,7 @@ const followsTest = (before) => /\btest $/.test(before);
 function labelOf(name, message) {
   const [path, value] = name.split(": ");
   const [option, member] = path.split(".");
-  if (isMember(path, message)) return value === undefined ? words(path) : `${words(path)}: ${words(value)}`;
+  if (isMember(path, message)) return value === undefined ? memberLabel(path) : `${words(path)}: ${words(value)}`;
   const label = optionLabel(option) ?? (Object.hasOwn(JOB_LABELS, option) && JOB_LABELS[option]);
   if (label && member) return `${label}: ${words(member)}`;
   if (label) return value === undefined || value === "true" ? label : `${label}: ${valueLabel(option, value)}`;

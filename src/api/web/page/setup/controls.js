@@ -2,7 +2,7 @@
 
 import { button, checkbox, field, fill, h, select, suggest } from "../lib/dom.js";
 import { folded } from "../lib/format.js";
-import { hintFor } from "../lib/wording.js";
+import { hintFor, roleNoun } from "../lib/wording.js";
 import { columnChecks, group, nameMenu, numberInput, orAdvice, textInput } from "./inputs.js";
 import { recordsControl, settingsControl } from "./objects.js";
 
@@ -99,6 +99,37 @@ function stepsControl(asking) {
     },
   });
   return h("div", { class: "whole" }, menu, typed);
+}
+
+/**
+ * A number for any of the job's columns. Few jobs need one, so they are folded away until one is given.
+ * @param {Asking} asking
+ */
+function byVariableControl({ option, offer, value, report, hint, draft }) {
+  const numbers = new Map(Object.entries(value ?? {}));
+  const fields = draft.columnsOf(option).map((column) => {
+    const input = numberInput({ minimum: 0 }, numbers.get(column), (number) => {
+      if (number === undefined) numbers.delete(column);
+      else numbers.set(column, number);
+      report(Object.fromEntries(numbers));
+      showUse();
+    });
+    return field(column, input, roleNoun(draft.roleOf(column)));
+  });
+  const use = h("small", { class: "in-use" });
+  const showUse = () => fill(use, numbers.size > 0 && `In use: ${[...numbers.keys()].join(" · ")}`);
+  showUse();
+  return h(
+    "details",
+    { class: "whole", open: offer.required || numbers.size > 0 },
+    h("summary", {}, option.label, use),
+    h(
+      "fieldset",
+      { "aria-label": option.label },
+      h("small", {}, hint),
+      h("div", { class: "fields compact" }, orAdvice(fields)),
+    ),
+  );
 }
 
 /**
@@ -225,6 +256,7 @@ export const CONTROLS = {
   input_prices: pricesControl,
   output_prices: pricesControl,
   steps: stepsControl,
+  by_variable: byVariableControl,
   settings: settingsControl,
   records: recordsControl,
 };

@@ -3,12 +3,14 @@
 import { catalogue, isSame, isSet } from "../lib/catalogue.js";
 import { JOB_LABELS } from "../lib/wording.js";
 import { fitted } from "./fitting.js";
+import { ALL_MODELS, canUse, modelFor, modelsFor, questionFor } from "./questions.js";
 
 /**
  * @typedef {object} Choices All that a draft holds, as plain data.
  * @property {[column: string, role: string][]} roles
  * @property {[option: string, value: unknown][]} entered
  * @property {string[]} columns Those of the table that they were last seen with.
+ * @property {string} [question]
  */
 
 export class Draft {
@@ -21,6 +23,8 @@ export class Draft {
   #entered = new Map();
   /** @type {Set<string> | undefined} The columns of the table that the choices were resumed from. */
   #formerColumns;
+  /** @type {string | undefined} The question that the user last chose. */
+  #question;
   #columns;
 
   /**
@@ -38,6 +42,7 @@ export class Draft {
     this.#roles.clear();
     this.#entered.clear();
     this.#formerColumns = undefined;
+    this.#question = undefined;
     /** @type {Settings} */
     const marks = earlier ?? this.dataset;
     for (const { name } of catalogue.roles()) {
@@ -50,14 +55,15 @@ export class Draft {
   choices() {
     const columns = [...this.#columns];
     const roles = new Map([...columns.map((name) => /** @type {const} */ ([name, ""])), ...this.#roles]);
-    return { roles: [...roles], entered: [...this.#entered], columns };
+    return { roles: [...roles], entered: [...this.#entered], columns, question: this.#question };
   }
 
   /** @param {Choices} choices Made for this table or another. A column that is new keeps the dataset's mark. */
-  resume({ roles, entered, columns }) {
+  resume({ roles, entered, columns, question }) {
     for (const [column, role] of roles) this.setRole(column, role);
     this.#entered = new Map(entered);
     this.#formerColumns = new Set(columns);
+    this.#question = question;
   }
 
   /** @returns {Map<string, string[]>} By column that this table lacks, the options that named it until now. */
@@ -93,6 +99,28 @@ export class Draft {
    */
   marked(role) {
     return this.dataset.columns.map((column) => column.name).filter((name) => this.roleOf(name) === role);
+  }
+
+  /** The roles that some column has. */
+  markedRoles() {
+    return catalogue.roles().flatMap(({ name }) => (this.marked(name).length > 0 ? name : []));
+  }
+
+  /** @param {string | undefined} question Without one, the model and the roles decide. */
+  ask(question) {
+    this.#question = question;
+  }
+
+  /** One that the model answers, however that was chosen: the user's own if it can be, or else that of the roles. */
+  question() {
+    const { questions } = catalogue.modelOf(this.settings());
+    const preferred = [this.#question, questionFor(this.markedRoles())];
+    const fitting = preferred.find((it) => it === ALL_MODELS.value || questions.includes(it ?? ""));
+    return fitting ?? questions[0] ?? ALL_MODELS.value;
+  }
+
+  hasChosenModel() {
+    return this.#entered.has("model");
   }
 
   variables() {
@@ -138,20 +166,41 @@ export class Draft {
     );
   }
 
+  /** Whether the model measures outputs against inputs, and not outputs alone. */
+  takesInputs() {
+    return "inputs" in this.settings();
+  }
+
   /**
    * The roles that columns have and the model cannot use, each with the choices under which it could.
-   * To run without those columns would answer another question.
+   * To run without those columns would answer another question. Inputs are no such role: whoever chooses a model of
+   * outputs alone asks to do without them.
    */
   strandedRoles() {
-    const settings = this.settings();
-    const stranded = catalogue.roles().filter(({ name }) => !(name in settings) && this.marked(name).length > 0);
-    return stranded.map((role) => {
-      const remedies = choosersIn(settings).map(({ name, choices }) =>
-        choices.filter(({ value }) => role.name in this.settings({ [name]: value })).map((to) => ({ name, to })),
-      );
-      // A later option is the smaller change: another measure keeps the productivity index.
-      return { role, columns: this.marked(role.name), remedies: remedies.findLast(isSet) ?? [] };
+    const [settings, records] = [this.settings(), this.recordsWithRoles()];
+    const roles = catalogue.roles().filter(({ name }) => name !== "inputs" && !(name in settings));
+    return roles.flatMap((role) => {
+      // Where records can give the role, only the columns that none of them gives it are stranded.
+      const holder = records?.schema.items?.properties?.[role.name] && records;
+      /** @type {Settings[]} */
+      const given = (holder && settings[holder.name]) ?? [];
+      const columns = this.marked(role.name).filter((name) => !given.some((it) => it[role.name]?.includes(name)));
+      if (columns.length === 0) return [];
+      return { role, columns, holder, remedies: holder ? [] : this.#choicesThatUse(role.name) };
     });
+  }
+
+  /** @param {string} role Of the models, only those that answer its question count. */
+  #choicesThatUse(role) {
+    const answering = modelsFor(questionFor([role])).map(({ name }) => name);
+    const remedies = choosersIn(this.settings()).map(({ name, choices }) =>
+      choices
+        .filter(({ value }) => name !== "model" || answering.includes(value))
+        .filter(({ value }) => role in this.settings({ [name]: value }))
+        .map((to) => ({ name, to })),
+    );
+    // A later option is the smaller change: another measure keeps the productivity index.
+    return remedies.findLast(isSet) ?? [];
   }
 
   /** The options whose entries this model has no use for, though another model has. */
@@ -201,6 +250,7 @@ export class Draft {
   #given(option) {
     if (option.name === "dataset") return this.dataset.id;
     if (catalogue.roles().includes(option)) return this.marked(option.name);
+    if (option.name === "model" && !this.hasChosenModel()) return this.#modelForRoles();
     const entered = fitted(option, this.#entered.get(option.name), (column) => this.#columns.has(column));
     /** @param {(column: string) => unknown} entry */
     const byColumn = (entry) => {
@@ -217,9 +267,17 @@ export class Draft {
         return byColumn((column) => own(column) ?? this.#likelyPrice(column));
       case "steps":
         return typeof entered === "object" ? byColumn(own) : entered;
+      case "by_variable":
+        return Object.keys(byColumn(own)).length > 0 ? byColumn(own) : undefined;
       default:
         return entered;
     }
+  }
+
+  /** Until the user chooses a model, a role that the usual one cannot use leads to a model that can. */
+  #modelForRoles() {
+    const roles = this.markedRoles();
+    return canUse(catalogue.models[0], roles) ? undefined : modelFor(questionFor(roles), roles)?.name;
   }
 
   /**
@@ -246,6 +304,8 @@ export class Draft {
       const byName = priced && Array.isArray(value) && Object.fromEntries(priced.map((name, at) => [name, value[at]]));
       this.enter(option.name, byName || value);
     }
+    // A rerun keeps its model whatever roles change, even if that is the usual one.
+    if (spec.model) this.enter("model", spec.model);
     for (const name of Object.keys(JOB_LABELS)) this.enter(name, spec[name]);
   }
 }

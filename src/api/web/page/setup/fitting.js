@@ -22,6 +22,8 @@ export function fitted(option, value, has) {
       const isLost = (price) => typeof price === "string" && price !== "" && !has(price);
       return Object.fromEntries(Object.entries(value).filter(([, price]) => !isLost(price)));
     }
+    case "by_variable":
+      return Object.fromEntries(Object.entries(value).filter(([column, number]) => number == null || has(column)));
     case "records":
       return value.flatMap((/** @type {Settings} */ record) => fittedRecord(recordSchema(option), record, has) ?? []);
     default:

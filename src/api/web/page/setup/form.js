@@ -3,6 +3,7 @@
 import { catalogue, isSame, isSet } from "../lib/catalogue.js";
 import { arrange, fill, h } from "../lib/dom.js";
 import { brief, hintFor, JOB_LABELS } from "../lib/wording.js";
+import { modelChooser } from "./chooser.js";
 import { CONTROLS } from "./controls.js";
 import { LABEL_CONTROLS } from "./labels.js";
 
@@ -23,8 +24,8 @@ const CAUTIONS = {
     "shared. They also name the units of a reference. Other columns stay private.",
 };
 
-/** These list the inputs and outputs, so they are built anew when a role changes. */
-const BY_VARIABLE = ["variables", "input_prices", "output_prices", "steps"];
+/** These list the inputs and outputs, or speak of their roles, so they are built anew when a role changes. */
+const BY_VARIABLE = ["variables", "input_prices", "output_prices", "steps", "by_variable", "records"];
 
 /**
  * Where an option's control stands: beside the roles, in front, or in its section's fold.
@@ -55,6 +56,7 @@ export function optionForm(draft, sources, changed) {
   });
   /** @type {Map<string, { basis: string, element: HTMLElement }>} A control is kept, and so keeps the keyboard. */
   const built = new Map();
+  const chooser = modelChooser(draft, changed);
 
   /** @param {string} name */
   const reporter = (name) => (/** @type {unknown} */ value) => {
@@ -69,12 +71,17 @@ export function optionForm(draft, sources, changed) {
    */
   function controlFor(option, offer, settings) {
     const { name, control } = option;
+    if (name === "model") {
+      chooser.refresh();
+      built.set(name, { basis: "", element: chooser.element });
+      return chooser.element;
+    }
     const choices = option.choices.filter(({ value }) => !catalogue.rulesOut(option, value, settings));
     const basis = JSON.stringify([
       offer,
       choices,
       control === "settings" && settings.model,
-      BY_VARIABLE.includes(control) && [draft.variables(), draft.columnsOf(option)],
+      BY_VARIABLE.includes(control) && draft.variables().map((column) => [column, draft.roleOf(column)]),
     ]);
     const known = built.get(name);
     if (known?.basis === basis) return known.element;
@@ -143,11 +150,13 @@ export function optionForm(draft, sources, changed) {
     folds.map((fold) => fold.element),
   );
   // The browser cannot show what is wrong with a control that is folded away.
-  element.addEventListener(
-    "invalid",
-    ({ target }) => /** @type {Element} */ (target).closest("details")?.setAttribute("open", ""),
-    true,
-  );
+  for (const container of [places.front, element]) {
+    container.addEventListener(
+      "invalid",
+      ({ target }) => /** @type {Element} */ (target).closest("details")?.setAttribute("open", ""),
+      true,
+    );
+  }
 
   return {
     besideRoles: places.roles,
@@ -155,6 +164,7 @@ export function optionForm(draft, sources, changed) {
     folds: element,
     refresh,
     pointAt,
+    focusModel: chooser.focus,
     /** After the draft was changed by something other than these controls. */
     forget: () => built.clear(),
   };

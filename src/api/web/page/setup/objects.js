@@ -3,11 +3,18 @@
 import { catalogue, isSet } from "../lib/catalogue.js";
 import { button, checkbox, field, fill, h, select, suggest } from "../lib/dom.js";
 import { words } from "../lib/format.js";
-import { inPageWords } from "../lib/wording.js";
+import { inPageWords, memberLabel } from "../lib/wording.js";
+import { glossOfBound } from "./bounds.js";
 import { columnChecks, group, nameMenu, numberInput, textInput } from "./inputs.js";
 import { bare, isAskedBy, recordSchema } from "./schema.js";
 
-/** @typedef {import("./controls.js").Asking} Asking */
+/**
+ * @typedef {import("./controls.js").Asking} Asking
+ * @typedef {{ text: string, idle: string[] }} Gloss What a record says, and the members that it now has no use for.
+ */
+
+/** @type {Record<string, typeof glossOfBound | undefined>} For the options whose records do not explain themselves. */
+const GLOSSES = { weight_restrictions: glossOfBound };
 
 /**
  * A member with no description of its own has its type's, which says how to write a request.
@@ -40,7 +47,7 @@ function recordNames(settings) {
 function members({ properties = {}, required = [] }, object, { draft }, changed) {
   const columns = draft.dataset.columns.filter(({ min }) => min != null).map(({ name }) => name);
   const controls = Object.entries(properties).map(([name, whole]) => {
-    const [schema, label, value] = [bare(whole), words(name), object[name]];
+    const [schema, label, value] = [bare(whole), memberLabel(name), object[name]];
     const types = [schema.type].flat();
     /** @param {unknown} entered */
     const report = (entered) => {
@@ -50,13 +57,15 @@ function members({ properties = {}, required = [] }, object, { draft }, changed)
     };
     if (isAskedBy(schema, "columns")) return columnChecks(label, columns, value, report, hintOf(schema));
     if (types.includes("boolean")) return checkbox(label, value ?? schema.default, report, hintOf(schema));
+    const none = required.includes(name) ? "Choose…" : "None";
     let input;
-    if (isAskedBy(schema, "column")) input = nameMenu(columns, "Choose…", value, report);
-    else if (schema.enum) input = select(schema.enum.map(asChoice), value ?? schema.default, report);
+    if (isAskedBy(schema, "column")) input = nameMenu(columns, none, value, report);
+    else if (schema.enum) input = wordMenu(schema, none, value, report);
     else if (types.includes("string")) input = textInput(schema, value, report);
     else input = numberInput(schema, value, report);
     input.required = required.includes(name) && schema.default === undefined;
     const element = field(label, input, hintOf(schema));
+    element.dataset.member = name;
     if (types.includes("string") && !schema.enum && name !== "name") {
       suggest(input, () => recordNames(draft.settings()));
     }
@@ -67,8 +76,19 @@ function members({ properties = {}, required = [] }, object, { draft }, changed)
   return h("div", { class: "members" }, controls);
 }
 
-/** @type {(value: string) => [string, string]} */
-const asChoice = (value) => [value, words(value)];
+/**
+ * One of a schema's words. Without a default it starts empty, or it would show a word that the record does not have.
+ * @param {Schema} schema
+ * @param {string} none
+ * @param {string | undefined} value
+ * @param {import("./inputs.js").Report} report
+ */
+function wordMenu({ enum: names = [], default: usual }, none, value, report) {
+  /** @type {[string, string][]} */
+  const choices = names.map((name) => [name, words(name)]);
+  if (usual == null) choices.unshift(["", none]);
+  return select(choices, value ?? usual, (name) => report(name || undefined));
+}
 
 /** @type {Settings} Where the best choice is not the service's default, which earlier programs rely on. */
 const ADVISED = { bootstrap: { method: "subsampling" } };
@@ -113,6 +133,25 @@ export function recordsControl(asking) {
   const list = h("div");
   const changed = () => report(structuredClone(records));
 
+  /** @param {Settings} record */
+  function controlsOf(record) {
+    const gloss = GLOSSES[option.name];
+    if (!gloss) return members(schema, record, asking, changed);
+    const reading = h("p", { class: "gloss", "aria-live": "polite" });
+    const explain = () => {
+      const { text, idle } = gloss(record, asking.draft);
+      fill(reading, text);
+      for (const member of /** @type {Iterable<HTMLElement>} */ (controls.children)) {
+        // The form cannot be sent while a number is unfit, so that one must stay in sight.
+        member.hidden = idle.includes(member.dataset.member ?? "") && !member.querySelector(":invalid");
+      }
+    };
+    const controls = members(schema, record, asking, () => [explain(), changed()]);
+    controls.classList.add("paired");
+    explain();
+    return [controls, reading];
+  }
+
   function draw() {
     const rows = records.map((record, index) => {
       const remove = () => {
@@ -122,7 +161,7 @@ export function recordsControl(asking) {
         add.focus();
       };
       const attributes = { class: "inset record", role: "group", "aria-label": `${option.label} ${index + 1}` };
-      return h("div", attributes, members(schema, record, asking, changed), button("Remove", remove, "small quiet"));
+      return h("div", attributes, controlsOf(record), button("Remove", remove, "small quiet"));
     });
     fill(list, rows);
   }
@@ -139,5 +178,5 @@ export function recordsControl(asking) {
   const add = button("Add", append, "small");
   add.ariaLabel = `Add to ${option.label}`;
   draw();
-  return group(option.label, hintOf(schema), list, add);
+  return group(option.label, GLOSSES[option.name] ? asking.hint : hintOf(schema), list, add);
 }

@@ -18,7 +18,7 @@ import { preparingControls } from "./preparing.js";
 import { preview } from "./preview.js";
 import { describeReading, readingControls } from "./reading.js";
 import { remedies } from "./remedies.js";
-import { roleList, setAsideNotice, strandedNotices } from "./roles.js";
+import { inputsNotice, roleList, setAsideNotice, strandedNotices } from "./roles.js";
 
 /** The page looks at this many cells of the first rows, to notice a panel and to suggest names. */
 const SAMPLED_CELLS = 40_000;
@@ -137,7 +137,7 @@ function jobForm({ draft, earlier, keep }, means, sources, period, tint, signal)
     options.refresh();
     options.pointAt(conflict ? [conflict.option] : []);
     if (offer) offer.hidden = Boolean(settings.period);
-    fill(stranded, strandedNotices(draft, apply), setAsideNotice(draft));
+    fill(stranded, strandedNotices(draft, apply), inputsNotice(draft, apply), setAsideNotice(draft));
     fill(conflicts, conflict && h("p", { class: "notice" }, inPageWords(conflict.reason)));
     fill(errors);
     fill(ways);
@@ -153,17 +153,21 @@ function jobForm({ draft, earlier, keep }, means, sources, period, tint, signal)
     change();
     options.forget();
     changed();
-    options.front.querySelector("select")?.focus({ preventScroll: true });
+    options.focusModel();
   }
 
   async function run() {
     const [settings, [unusable]] = [draft.settings(), draft.strandedRoles()];
     if (unusable) {
       stranded.scrollIntoView({ block: "center" });
-      throw new Error(`Choose a model that can use ${unusable.role.label.toLowerCase()}, or change their role.`);
+      const columns = unusable.role.label.toLowerCase();
+      const way = unusable.holder
+        ? `Tick the ${columns} under “${unusable.holder.label}”`
+        : `Choose a model that can use ${columns}`;
+      throw new Error(`${way}, or change their role.`);
     }
-    if (!draft.recordsWithRoles() && (settings.inputs.length === 0 || settings.outputs.length === 0)) {
-      throw new Error("Mark at least one input and one output.");
+    if (!draft.recordsWithRoles() && (settings.inputs?.length === 0 || settings.outputs.length === 0)) {
+      throw new Error(`Mark at least ${draft.takesInputs() ? "one input and " : ""}one output.`);
     }
     keep();
     fill(conflicts);
