@@ -6,7 +6,7 @@ import { catalogue, isSet } from "../../src/api/web/page/lib/catalogue.js";
 import { inPageWords } from "../../src/api/web/page/lib/wording.js";
 import { Draft } from "../../src/api/web/page/setup/draft.js";
 import { likelyPeriod } from "../../src/api/web/page/setup/panel.js";
-import { choose, chooseFile, mark, onPage, PANEL, press, run, specOf, unfold } from "./harness.js";
+import { choose, chooseFile, chooseModel, mark, onPage, PANEL, press, run, specOf, unfold } from "./harness.js";
 
 /** Past the first, rounds go on only until every model and option has been in a job. */
 const [MIN_ROUNDS, MAX_ROUNDS] = [250, 4000];
@@ -23,6 +23,9 @@ const EXAMPLES = {
     { name: "sell", outputs: ["y2"] },
   ],
   links: [{ column: "p1", from: "make", to: "sell" }],
+  carry_overs: [{ column: "p1", kind: "good" }],
+  epsilon: 0.5,
+  output_epsilon: 0.25,
   not_peers: ["unit 2"],
   test_settings: { replications: 20, halvings: 2, splits: 2 },
   order_alpha: 0.9,
@@ -34,6 +37,7 @@ const EXAMPLES = {
   column: "region",
   columns: ["w1"],
   variables: ["x2"],
+  by_variable: { y1: 2 },
   units: ["unit 3"],
   settings: { replications: 20 },
 };
@@ -102,12 +106,14 @@ test(
 );
 
 test(
-  "a model that the page has never heard of gets its place in the menu, and its own options",
+  "a model that the page has never heard of gets its question, and its own options",
   onPage(async (page) => {
     await page.route("**/v1/models", async (route) => {
       const json = await (await route.fetch()).json();
       const choice = { value: "novel", label: "A novel measure", help: "It has a `stiffness`." };
       json.options.find(({ name }) => name === "model").choices.push(choice);
+      json.models.push({ ...json.models[0], ...choice, name: "novel", questions: ["stiff"] });
+      json.questions.push({ value: "stiff", label: "Stiffness", help: "How stiff is each unit?" });
       const offers = [{ when: { is: { option: "model", values: ["novel"] } }, default: 2, required: false }];
       const kind = { section: "model", control: "number", choices: [], schema: { type: "number" } };
       json.options.push({ name: "stiffness", label: "How stiff", help: "", offers, ...kind });
@@ -115,7 +121,7 @@ test(
     });
     await page.reload();
     await press(page, "Try the sample");
-    await choose(page, "Model", "novel");
+    await page.getByRole("radio", { name: "Stiffness" }).check();
     await page.getByText("It has a “How stiff”.").waitFor();
     await page.getByLabel("How stiff").fill("3.5");
     const [request] = await Promise.all([page.waitForRequest("**/v1/jobs?*"), press(page, "Run")]);
@@ -130,7 +136,7 @@ test(
     await chooseFile(page, "panel.csv", PANEL);
     await press(page, "Score each period");
     await choose(page, "Orientation", "output");
-    await choose(page, "Model", "cost");
+    await chooseModel(page, "cost");
     await choose(page, "x1", "w1");
     await choose(page, "x2", { label: "One price for all units" });
     await page.getByLabel("Price of x2").fill("2.5");
@@ -154,7 +160,7 @@ test(
       const record = page.locator(".record").last();
       await record.getByLabel("Column").selectOption(column);
       await record.getByLabel("Per").selectOption(per);
-      await record.getByLabel("Max").fill("4");
+      await record.getByLabel("Max", { exact: true }).fill("4");
     }
     await page.getByRole("button", { name: "Remove" }).first().click();
     await unfold(page, "Who is compared");
@@ -180,12 +186,12 @@ test(
   onPage(async (page) => {
     await chooseFile(page, "panel.csv", PANEL);
     await press(page, "Score each period");
-    await choose(page, "Model", "two_stage");
+    await chooseModel(page, "two_stage");
     await mark(page, "extra", "Intermediate");
     assert.deepEqual((await specOf(page, await run(page))).intermediates, ["extra"]);
 
     await page.getByRole("link", { name: "Change and rerun" }).click();
-    await choose(page, "Model", "network_sbm");
+    await chooseModel(page, "network_sbm");
     await press(page, "Unmark it");
     for (const [name, ...columns] of [
       ["make", "x1", "x2"],
@@ -212,7 +218,7 @@ test(
   "no change of model drops a bad output or makes it a good one",
   onPage(async (page) => {
     await chooseFile(page, "panel.csv", PANEL);
-    await choose(page, "Model", "sbm");
+    await chooseModel(page, "sbm");
     await mark(page, "y2", "Bad output");
     await press(page, "Measure productivity change");
     await page.getByText("cannot use bad outputs, and you have marked y2").waitFor();
@@ -233,7 +239,6 @@ test(
   "a column that the file marks as bad starts so, and can be turned down",
   onPage(async (page) => {
     await chooseFile(page, "waste.csv", "name,(I)staff,(O)goods,(OBad)waste\na,2,4,1\nb,3,4,3\nc,4,7,2\n");
-    await page.getByRole("button", { name: "Use Slacks-based" }).click();
     assert.deepEqual((await specOf(page, await run(page))).undesirable, ["(OBad)waste"]);
     await page.goBack();
     await mark(page, "(OBad)waste", "None");
@@ -249,7 +254,7 @@ test(
     await page.getByLabel("Add scale efficiency").check();
     await choose(page, "Returns to scale", "fdh");
     await page.getByText("Use “Returns to scale: Variable (VRS)”.").waitFor();
-    await choose(page, "Model", "malmquist");
+    await chooseModel(page, "malmquist");
     await choose(page, "Returns to scale", "crs");
     await press(page, "Run");
     assert.match(await page.getByRole("alert").innerText(), /^The “Productivity \(Malmquist\)” model needs “Period”/);

@@ -168,6 +168,12 @@ export const mark = (page, column, role) =>
 
 export const choose = (page, name, value) => page.getByRole("combobox", { name, exact: true }).selectOption(value);
 
+/** Whatever question it answers. */
+export async function chooseModel(page, name) {
+  await page.getByRole("radio", { name: "All models" }).check();
+  await page.locator(`input[name=model][value=${name}]`).check();
+}
+
 export const unfold = (page, title) => page.locator("summary").filter({ hasText: title }).click();
 
 export const answerOf = async (page, path) => (await page.request.get(`/v1/${path}`)).json();

@@ -2,7 +2,20 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { answerOf, choose, chooseFile, hullmark, mark, onPage, PANEL, press, run, specOf, unfold } from "./harness.js";
+import {
+  answerOf,
+  choose,
+  chooseFile,
+  chooseModel,
+  hullmark,
+  mark,
+  onPage,
+  PANEL,
+  press,
+  run,
+  specOf,
+  unfold,
+} from "./harness.js";
 
 const SHOPS = "shop,staff,rent,wage,sales\nAsh,2,5,3,10\nBay,4,3,2,12\nCove,5,9,4,30\nDale,6,8,3,11\n";
 const BRANCHES = ["run", "examples/branches.csv", "--inputs", "staff,rent", "--outputs", "loans,deposits"];
@@ -19,7 +32,7 @@ async function bound(page, column, per, max) {
   await page.getByRole("button", { name: "Add to Bounds" }).click();
   await choose(page, "Column", column);
   await choose(page, "Per", per);
-  await page.getByLabel("Max").fill(max);
+  await page.getByLabel("Max", { exact: true }).fill(max);
 }
 
 /** What `fillIn` chooses. */
@@ -123,7 +136,7 @@ test(
     const notice = page.getByRole("status").filter({ hasText: "has no column" });
     assert.equal(
       await notice.innerText(),
-      "This table has no column “rent”, so it is dropped from “Inputs” and “Bounds on the ratios of weights”.",
+      "This table has no column “rent”, so it is dropped from “Inputs” and “Bounds on weights”.",
     );
     const { inputs, weight_restrictions, rts } = await ran(page);
     assert.deepEqual([inputs, weight_restrictions, rts], [["staff"], undefined, "crs"]);
@@ -221,13 +234,13 @@ test(
     await page.getByRole("group", { name: "Columns that a unit cannot change" }).getByLabel("rent").check();
     const notice = page.getByRole("status").filter({ hasText: "This model runs without" });
     assert.equal(await notice.count(), 0);
-    await choose(page, "Model", "additive");
-    await choose(page, "Model", "cross_efficiency");
-    assert.match(await notice.innerText(), /“Columns that a unit cannot change” and “Bounds on the ratios of weights”/);
+    await chooseModel(page, "additive");
+    await chooseModel(page, "cross_efficiency");
+    assert.match(await notice.innerText(), /“Columns that a unit cannot change” and “Bounds on weights”/);
     assert.equal((await specOf(page, await run(page))).weight_restrictions, undefined);
 
     await page.goBack();
-    await choose(page, "Model", "radial");
+    await chooseModel(page, "radial");
     assert.equal(await notice.count(), 0);
     const { fixed, weight_restrictions } = await ran(page);
     assert.deepEqual([fixed, weight_restrictions], [["rent"], CHOSEN.weight_restrictions]);

@@ -5,7 +5,7 @@ import { test } from "node:test";
 import { parsed, testsFor, written } from "../../src/api/web/page/job/conditions.js";
 import { number, numberStep, score, scoreStep } from "../../src/api/web/page/lib/format.js";
 import { readings } from "../../src/api/web/page/lib/numbers.js";
-import { answerOf, choose, chooseFile, onPage, PANEL, press, run, specOf, unfold } from "./harness.js";
+import { answerOf, choose, chooseFile, chooseModel, onPage, PANEL, press, run, specOf, unfold } from "./harness.js";
 
 const faultOf = (input) => input.evaluate((element) => element.validationMessage);
 
@@ -57,7 +57,7 @@ test(
   "a decimal comma is read in the form, and a number in doubt stops the run",
   onPage(async (page) => {
     await chooseFile(page, "panel.csv", PANEL);
-    await choose(page, "Model", "cost");
+    await chooseModel(page, "cost");
     await choose(page, "x1", "w1");
     await choose(page, "x2", { label: "One price for all units" });
     const price = page.getByLabel("Price of x2");

@@ -6,6 +6,7 @@ import {
   answerOf,
   choose,
   chooseFile,
+  chooseModel,
   download,
   hullmark,
   mark,
@@ -49,7 +50,7 @@ async function runClinics(page) {
   await chooseFile(page, "clinics.csv", CLINICS);
   await mark(page, "staff", "Input");
   await mark(page, "visits", "Output");
-  await choose(page, "Model", "cost");
+  await chooseModel(page, "cost");
   return run(page);
 }
 

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { catalogue } from "../../src/api/web/page/lib/catalogue.js";
 import { inPageWords } from "../../src/api/web/page/lib/wording.js";
-import { choose, chooseFile, onPage, PANEL, press } from "./harness.js";
+import { choose, chooseFile, chooseModel, onPage, PANEL, press } from "./harness.js";
 
 const API_WORDS = /`|\/v1\/|\b(GET|POST|DELETE|curl|cascade)\b|--[a-z]|[a-z]_[a-z]|“[a-z]+[.=]\w|Job name/;
 
@@ -52,7 +52,7 @@ test(
   "a network with no divisions points at the divisions alone",
   onPage(async (page) => {
     await chooseFile(page, "panel.csv", PANEL);
-    await choose(page, "Model", "network_sbm");
+    await chooseModel(page, "network_sbm");
     await press(page, "Run");
     assert.doesNotMatch(await page.getByRole("alert").innerText(), API_WORDS);
     const blamed = await page.locator(".at-fault").evaluateAll((all) => all.map(({ dataset }) => dataset.option));

@@ -158,7 +158,7 @@ export function inPageWords(message) {
  * @param {string} help
  */
 export function hintFor(label, help) {
-  const text = help.replace(/, as in `.*|: `[^:]*settings such as `.*/, ".");
+  const text = help.replace(/, as in `[^`]*`/, "").replace(/: `[^:]*settings such as `.*/, ".");
   /** @param {string} phrase */
   const terms = (phrase) =>
     phrase

@@ -24,6 +24,10 @@ export function glossOfBound({ column, per, min, max, min_share, max_share }, dr
   const share = range(min_share, max_share, (value) => `${number(100 * value)}%`);
   const idle = per && !share ? ["min_share", "max_share"] : [];
   if (!column) return { text: "Choose the column whose weight is bounded.", idle };
+  /** @param {string} name */
+  const isUnused = (name) => !draft.roleOf(name) || (draft.roleOf(name) === "inputs" && !draft.takesInputs());
+  const unused = [column, per].find((name) => name && isUnused(name));
+  if (unused) return { text: `This job does not use ${unused}, so it has no weight.`, idle };
   if (per) {
     const text = share
       ? "A share is of one column. Empty the shares, or choose no column under “Per”."
