@@ -85,6 +85,8 @@ fn a_score_that_is_off_by_a_hundred_thousandth_either_way_fails() {
         json!({"rts": "fdh"}),
         json!({"model": "partial_frontier", "order_m": 3}),
         json!({"model": "malmquist", "period": "year"}),
+        json!({"model": "luenberger", "period": "year"}),
+        json!({"model": "hicks_moorsteen", "period": "year", "rts": "vrs"}),
     ];
     for options in measures().into_iter().chain(by_definition) {
         let bundle = bundle(options);

@@ -2,9 +2,13 @@
 
 mod bootstrap;
 #[cfg(feature = "service")]
+mod categories;
+#[cfg(feature = "service")]
 mod conformance;
 #[cfg(feature = "service")]
 mod exact_cases;
+#[cfg(feature = "service")]
+mod indices;
 #[cfg(feature = "service")]
 mod influence;
 mod models;
@@ -15,3 +19,5 @@ mod rankings;
 mod sentences;
 mod technologies;
 mod weights;
+#[cfg(feature = "service")]
+mod worked_examples;

@@ -10,7 +10,7 @@ use super::pooling::{Period, pooled};
 use crate::analysis::{Frontier, Spec};
 use crate::parts::comparisons::Pooling;
 use crate::parts::overview::{namer, used_rows};
-use crate::parts::{Catalogue, Categories, Model, Settings, frontier_returns};
+use crate::parts::{Catalogue, Categories, Model, Settings, frontier_returns, measures_outputs_alone};
 use crate::plot::Figure;
 use crate::plot::axis::{Axis, extent};
 use crate::plot::canvas::{ACCENT, Mark, PLAIN, render, usual_height};
@@ -143,8 +143,14 @@ impl<'a> FrontierPlot<'a> {
 
 /// Refuses a job that has no frontier to draw.
 pub fn require_frontier(settings: &Settings) -> Result<(), Problem> {
-    let reason = "Each stage of this model has a frontier of its own, so none leads from the inputs to the outputs.";
-    if Model::of(settings).has_stages() { Err(Problem::new(Code::NoResults, reason)) } else { Ok(()) }
+    let reason = if Model::of(settings).has_stages() {
+        "Each stage of this model has a frontier of its own, so none leads from the inputs to the outputs."
+    } else if measures_outputs_alone(settings) {
+        "This model has no inputs, so no frontier leads from an input to an output."
+    } else {
+        return Ok(());
+    };
+    Err(Problem::new(Code::NoResults, reason))
 }
 
 fn variables(spec: &Spec) -> impl Iterator<Item = &String> {
