@@ -117,6 +117,9 @@ test(
       const offers = [{ when: { is: { option: "model", values: ["novel"] } }, default: 2, required: false }];
       const kind = { section: "model", control: "number", choices: [], schema: { type: "number" } };
       json.options.push({ name: "stiffness", label: "How stiff", help: "", offers, ...kind });
+      const items = { properties: { grade: { type: "string", enum: ["soft", "hard"] } }, required: ["grade"] };
+      const list = { ...kind, control: "records", schema: { items }, offers: [{ ...offers[0], default: null }] };
+      json.options.push({ name: "springs", label: "Springs", help: "", ...list });
       await route.fulfill({ json });
     });
     await page.reload();
@@ -124,9 +127,12 @@ test(
     await page.getByRole("radio", { name: "Stiffness" }).check();
     await page.getByText("It has a “How stiff”.").waitFor();
     await page.getByLabel("How stiff").fill("3.5");
+    await press(page, "Add to Springs");
+    assert.equal(await page.getByLabel("Grade").inputValue(), "");
+    await choose(page, "Grade", "soft");
     const [request] = await Promise.all([page.waitForRequest("**/v1/jobs?*"), press(page, "Run")]);
-    const { model, stiffness, rts } = request.postDataJSON();
-    assert.deepEqual([model, stiffness, rts], ["novel", 3.5, undefined]);
+    const { model, stiffness, springs, rts } = request.postDataJSON();
+    assert.deepEqual([model, stiffness, springs, rts], ["novel", 3.5, [{ grade: "soft" }], undefined]);
   }),
 );
 
@@ -241,6 +247,7 @@ test(
     await chooseFile(page, "waste.csv", "name,(I)staff,(O)goods,(OBad)waste\na,2,4,1\nb,3,4,3\nc,4,7,2\n");
     assert.deepEqual((await specOf(page, await run(page))).undesirable, ["(OBad)waste"]);
     await page.goBack();
+    await chooseModel(page, "sbm");
     await mark(page, "(OBad)waste", "None");
     assert.deepEqual((await specOf(page, await run(page))).undesirable, []);
   }),

@@ -305,6 +305,8 @@ test(
       async () => {
         await page.getByRole("region", { name: "Groups" }).getByRole("button", { name: /^Test/ }).first().click();
         await page.waitForURL(/before=/);
+        // Ann's job stays on screen until the rerun has loaded, and the next way must not start from that.
+        await page.getByRole("heading", { name: "Ann's study" }).waitFor({ state: "detached" });
       },
       async () => {
         await page.getByRole("group", { name: "Results" }).getByRole("link", { name: "unit 1" }).first().click();

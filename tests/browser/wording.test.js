@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { catalogue } from "../../src/api/web/page/lib/catalogue.js";
 import { inPageWords } from "../../src/api/web/page/lib/wording.js";
-import { choose, chooseFile, chooseModel, onPage, PANEL, press } from "./harness.js";
+import { chooseFile, chooseModel, onPage, PANEL, press } from "./harness.js";
 
 const API_WORDS = /`|\/v1\/|\b(GET|POST|DELETE|curl|cascade)\b|--[a-z]|[a-z]_[a-z]|“[a-z]+[.=]\w|Job name/;
 

@@ -70,7 +70,7 @@ export class Result {
 
   /** @returns {string[]} The columns that have a role. */
   variables() {
-    return catalogue.roles().flatMap(({ name }) => this.spec[name] ?? []);
+    return catalogue.roles().flatMap(({ name }) => catalogue.columnsIn(name, this.spec));
   }
 
   /**

@@ -14,12 +14,12 @@ export const TOLERANCE = 1e-7;
  * @param {string} column
  */
 function roleOf(spec, column) {
-  const lists = catalogue.options.filter(({ control }) => control === "records");
-  /** @type {Settings[]} A record, such as a division, can give roles as the job does. */
-  const givers = [spec, ...lists.flatMap(({ name }) => spec[name] ?? [])];
-  const role = catalogue.roles().findLast(({ name }) => givers.some((giver) => giver[name]?.includes(column)));
+  const role = catalogue.roles().find(({ name }) => catalogue.columnsIn(name, spec).includes(column));
   // Any other column is the subject of a record, such as a link.
-  const list = lists.find(({ name }) => spec[name]?.some((/** @type {Settings} */ record) => record.column === column));
+  const list = catalogue.options.find(
+    ({ name, control }) =>
+      control === "records" && spec[name]?.some((/** @type {Settings} */ it) => it.column === column),
+  );
   const noun = roleNoun((role ?? list)?.name ?? "");
   return { kind: role?.name ?? "", noun: spec.fixed?.includes(column) ? `fixed ${noun}` : noun };
 }

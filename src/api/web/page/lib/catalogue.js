@@ -100,6 +100,17 @@ class Catalogue {
   }
 
   /**
+   * The columns that have a role in a job, whether the job gives it or one of its records, such as a division.
+   * @param {string} role
+   * @param {Settings} spec
+   * @returns {string[]}
+   */
+  columnsIn(role, spec) {
+    const records = this.options.flatMap(({ name, control }) => (control === "records" && spec[name]) || []);
+    return [...new Set([spec, ...records].flatMap((giver) => giver[role] ?? []))];
+  }
+
+  /**
    * The terms on which a job takes an option, if it does.
    * @param {Option} option
    * @param {Settings} settings

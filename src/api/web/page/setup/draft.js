@@ -43,10 +43,8 @@ export class Draft {
     this.#entered.clear();
     this.#formerColumns = undefined;
     this.#question = undefined;
-    /** @type {Settings} */
-    const marks = earlier ?? this.dataset;
     for (const { name } of catalogue.roles()) {
-      for (const column of marks[name] ?? []) this.setRole(column, name);
+      for (const column of catalogue.columnsIn(name, earlier ?? this.dataset)) this.setRole(column, name);
     }
     if (earlier) this.#restore(earlier);
   }
@@ -182,17 +180,17 @@ export class Draft {
     return roles.flatMap((role) => {
       // Where records can give the role, only the columns that none of them gives it are stranded.
       const holder = records?.schema.items?.properties?.[role.name] && records;
-      /** @type {Settings[]} */
-      const given = (holder && settings[holder.name]) ?? [];
-      const columns = this.marked(role.name).filter((name) => !given.some((it) => it[role.name]?.includes(name)));
+      const given = catalogue.columnsIn(role.name, settings);
+      const columns = this.marked(role.name).filter((name) => !given.includes(name));
       if (columns.length === 0) return [];
       return { role, columns, holder, remedies: holder ? [] : this.#choicesThatUse(role.name) };
     });
   }
 
-  /** @param {string} role Of the models, only those that answer its question count. */
+  /** @param {string} role Of the models, only those that answer its question, or the present model's, count. */
   #choicesThatUse(role) {
-    const answering = modelsFor(questionFor([role])).map(({ name }) => name);
+    const own = catalogue.modelOf(this.settings()).questions;
+    const answering = [questionFor([role]), ...own].flatMap(modelsFor).map(({ name }) => name);
     const remedies = choosersIn(this.settings()).map(({ name, choices }) =>
       choices
         .filter(({ value }) => name !== "model" || answering.includes(value))
