@@ -181,3 +181,22 @@ test(
     assert.match(await reading.innerText(), /^This job does not use staff/);
   }),
 );
+
+test(
+  "an index that cannot use bad outputs is offered one that can, though that is a difference and no ratio",
+  onPage(async (page) => {
+    await press(page, "Try a panel with emissions");
+    await press(page, "Measure productivity change");
+    await radio(page, "Productivity (Hicks-Moorsteen)").check();
+    await press(page, "Use Productivity (Luenberger)");
+    assert.deepEqual(await chosen(page), ["productivity", "luenberger"]);
+    const { summary } = await answerOf(page, `jobs/${await run(page)}`);
+    await page.getByRole("group", { name: "Results" }).getByRole("link").first().click();
+    await page.getByRole("dialog").getByRole("img", { name: "Productivity indicator" }).waitFor();
+    await page.goto("/#/jobs");
+    await page
+      .locator(".list")
+      .getByRole("cell", { name: summary.mean_score.toFixed(3), exact: true })
+      .waitFor();
+  }),
+);

@@ -15,6 +15,7 @@ const [MIN_ROUNDS, MAX_ROUNDS] = [250, 4000];
 const EXAMPLES = {
   period: "year",
   id: "name",
+  category: "w1",
   input_prices: { x1: "w1", x2: 3 },
   output_prices: { y1: "p1", y2: 2 },
   weight_restrictions: [{ column: "x1", per: "x2", min: 0.5 }],
