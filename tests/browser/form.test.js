@@ -209,7 +209,7 @@ test(
       const side = page
         .locator(".record")
         .last()
-        .getByRole("group", { name: name === "make" ? "Inputs" : "Outputs" });
+        .getByRole("group", { name: name === "make" ? "Inputs" : "Outputs", exact: true });
       for (const column of columns) await side.getByLabel(column).check();
     }
     await press(page, "Add to Links");
