@@ -52,6 +52,8 @@ function tested(when) {
 }
 
 class Catalogue {
+  /** @type {Choice[]} What a user may want to know. */
+  questions = [];
   /** @type {Model[]} */
   models = [];
   /** @type {Option[]} Whether one applies hangs only on those before it. */
@@ -95,6 +97,17 @@ class Catalogue {
   /** The options that give columns their roles: inputs, outputs and the like. */
   roles() {
     return this.options.filter(({ section, control }) => section === "columns" && control === "columns");
+  }
+
+  /**
+   * The columns that have a role in a job, whether the job gives it or one of its records, such as a division.
+   * @param {string} role
+   * @param {Settings} spec
+   * @returns {string[]}
+   */
+  columnsIn(role, spec) {
+    const records = this.options.flatMap(({ name, control }) => (control === "records" && spec[name]) || []);
+    return [...new Set([spec, ...records].flatMap((giver) => giver[role] ?? []))];
   }
 
   /**
