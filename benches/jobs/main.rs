@@ -4,6 +4,7 @@
 //!     cargo bench --bench jobs -- typical models
 
 mod cliffs;
+mod dynamic;
 mod findings;
 mod inference;
 mod networks;
@@ -31,6 +32,7 @@ fn main() {
         ("families", families),
         ("models", models),
         ("networks", networks::run),
+        ("dynamic", dynamic::run),
         ("panels", panels::run),
         ("regression", regression::run),
         ("proofs", proofs::run),

@@ -8,7 +8,9 @@ use std::ops::Range;
 use super::soundness::TOO_FEW_UNITS;
 use super::{Plan, Spec};
 use crate::dea::{Monitor, Run};
+use crate::parts::Model;
 use crate::parts::common::REFERENCE;
+use crate::parts::declare::Ability;
 use crate::parts::inference::bootstrap::{self, Batch};
 use crate::problem::{Code, Problem, Warning};
 
@@ -34,6 +36,10 @@ impl Spec {
     /// Refuses the options that partitions cannot serve, whatever the data.
     pub fn check_for_partitions(&self) -> Result<(), Problem> {
         let mut settings = self.settings();
+        if Model::of(&settings).has(Ability::Path) {
+            let reason = "it scores all of a unit's rows together, and they can be in several partitions";
+            return Err(beyond_one_frame("model", reason));
+        }
         if let Some((option, reason)) = BEYOND_ONE_FRAME.into_iter().find(|(option, _)| settings.asks_for(option)) {
             return Err(beyond_one_frame(option, reason));
         }

@@ -6,9 +6,10 @@ use super::soundness::{Review, too_few_units};
 use super::usable_rows::usable_rows;
 use super::{extreme_units, label_columns, lone_zeros, rounded_shares};
 use crate::dea::{Detail, Procedure};
-use crate::parts::common::{INPUTS, MISSING, OUTPUTS, SUBSET_SIZE, THREADS, UNDESIRABLE};
+use crate::parts::common::{INPUTS, OUTPUTS, SUBSET_SIZE, THREADS, UNDESIRABLE};
 use crate::parts::comparisons::exclusion;
-use crate::parts::{Analysis, Catalogue, Observations, Settings, Setup, Source, Variables};
+use crate::parts::declare::Question;
+use crate::parts::{Analysis, Catalogue, Model, Observations, Settings, Setup, Source, Variables};
 use crate::problem::{Code, Problem, Warning};
 use crate::table::Table;
 use crate::wording::{examples, quoted};
@@ -125,7 +126,7 @@ fn review(
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<u32>, Problem> {
     warnings.extend(reading_warnings(source));
-    let rows = usable_rows(source, setup.settings.get(MISSING).unwrap_or_default(), warnings)?;
+    let rows = usable_rows(source, &setup.settings, warnings)?;
     Review { analysis, source, rows: &rows, warnings }.check(spans_technology)?;
     Ok(rows)
 }
@@ -167,9 +168,18 @@ fn unused_undesirable(Setup { settings, variables, source }: &Setup) -> Option<W
         return None;
     }
     let (names, them) = (examples(&unused, unused.len()), if unused.len() == 1 { "it" } else { "them" });
+    let model = Model::of(settings);
+    let (cause, remedy) = match model.has_stages() && model.questions.contains(&Question::BadOutputs) {
+        true => {
+            ("This model counts a bad output only in a division", format!("name {them} as a division's `undesirable`"))
+        }
+        false => (
+            "This model has no place for bad outputs",
+            format!("choose the sbm or the directional measure, or name {them} among the `inputs`"),
+        ),
+    };
     let message = format!(
-        "This model has no place for bad outputs, so the scores ignore {names}, and a unit gets no credit for making less of \
-         {them}. To count {them}, choose the sbm or the directional measure, or name {them} among the `inputs`."
+        "{cause}, so the scores ignore {names}, and a unit gets no credit for making less of {them}. To count {them}, {remedy}."
     );
     Some(Warning::new("undesirable_unused", message))
 }

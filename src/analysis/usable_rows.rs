@@ -1,14 +1,19 @@
 //! The rows that have every value that a job needs.
 
-use crate::parts::common::Missing;
-use crate::parts::{Need, Source};
+use std::collections::HashSet;
+
+use crate::parts::common::{MISSING, Missing};
+use crate::parts::declare::Ability;
+use crate::parts::{Model, Need, Settings, Source};
 use crate::problem::{Code, Problem, Warning};
 use crate::wording::{counted, quoted};
 
 const MAX_REPORTED_HOLES: usize = 20;
 
-/// From 0, ascending. A row that lacks a value is refused, or with `missing: skip`, left out with a warning.
-pub fn usable_rows(source: &Source, missing: Missing, warnings: &mut Vec<Warning>) -> Result<Vec<u32>, Problem> {
+/// From 0, ascending. A row that lacks a value is refused, or with `missing: skip`, left out with a warning. For
+/// a model that scores whole paths, the unit's other rows are then left out too.
+pub fn usable_rows(source: &Source, settings: &Settings, warnings: &mut Vec<Warning>) -> Result<Vec<u32>, Problem> {
+    let missing = settings.get(MISSING).unwrap_or_default();
     let table = source.table;
     let (mut is_left_out, mut holes, mut count) = (vec![false; source.rows()], Vec::new(), 0);
     let mut is_excluded = vec![false; source.rows()];
@@ -34,6 +39,13 @@ pub fn usable_rows(source: &Source, missing: Missing, warnings: &mut Vec<Warning
         };
         (0..source.rows()).filter(lacks).for_each(|row| note(row, column));
     }
+    let drops_paths = missing == Missing::Skip && count > 0 && Model::of(settings).has(Ability::Path);
+    if drops_paths {
+        let name = |row: usize| source.name(row as u32);
+        let broken: HashSet<_> = (0..source.rows()).filter(|&row| is_left_out[row]).map(name).collect();
+        (0..source.rows()).for_each(|row| is_left_out[row] = broken.contains(&name(row)));
+        count = is_left_out.iter().filter(|&&is_left_out| is_left_out).count();
+    }
 
     let rows: Vec<u32> =
         (0..source.rows()).filter(|&row| !is_left_out[row] && !is_excluded[row]).map(|row| row as u32).collect();
@@ -43,7 +55,9 @@ pub fn usable_rows(source: &Source, missing: Missing, warnings: &mut Vec<Warning
     let share = format!("{count} of {}", counted(source.rows(), if source.period.is_some() { "row" } else { "unit" }));
     if missing == Missing::Skip && !rows.is_empty() {
         let verb = if count == 1 { "is" } else { "are" };
-        warnings.push(Warning::new("units_skipped", format!("{share} {verb} left out for missing values. {example}.")));
+        let others = if drops_paths { " A unit that lacks a value in one period is left out of all." } else { "" };
+        let message = format!("{share} {verb} left out for missing values. {example}.{others}");
+        warnings.push(Warning::new("units_skipped", message));
         return Ok(rows);
     }
     let detail = if rows.is_empty() {

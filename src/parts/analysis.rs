@@ -93,6 +93,7 @@ impl<'a> Analysis<'a> {
     /// Has its parts look at the rows before any work is done, and say what is doubtful about them.
     pub fn prepare(&mut self, observations: &Observations) -> Result<Vec<Warning>, Problem> {
         let mut doubts = self.comparison.prepare(observations)?;
+        doubts.extend(self.measure.prepare(observations)?);
         doubts.extend(self.supplements.iter().filter_map(|supplement| supplement.doubts(observations)));
         for (_, inference) in &mut self.inferences {
             doubts.extend(inference.prepare(observations)?);

@@ -105,6 +105,10 @@ impl Catalogue {
                 .find(|known| (&known.default, known.required) == (&offer.default, offer.required))
             {
                 Some(alike) => alike.when = When::any([alike.when.clone(), offer.when]),
+                // The first offer that holds counts, so one for all jobs must not hide a part's demand.
+                None if offer.required.is_some() => {
+                    entry.offers.insert(entry.offers.partition_point(|known| known.required.is_some()), offer);
+                }
                 None => entry.offers.push(offer),
             }
         }

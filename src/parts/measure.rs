@@ -3,6 +3,7 @@
 use super::assessor::Assessor;
 use super::declare::{Field, Profile, Settings};
 use super::envelope::Cohort;
+use super::observations::Observations;
 use super::part::Part;
 use super::setup::Setup;
 use super::technology::{Assumptions, Sample};
@@ -11,7 +12,7 @@ use crate::dea::procedures::Method;
 use crate::dea::scoring::{Emit, Scorer};
 use crate::dea::{Frontier, Halt, Rts, Run, Score, Technology};
 use crate::lp::Lp;
-use crate::problem::Problem;
+use crate::problem::{Problem, Warning};
 use crate::record::ProofContents;
 use crate::table::Table;
 
@@ -63,6 +64,11 @@ pub trait Measure: Sync {
     /// options with which a job would have the same scores and need no calibration.
     fn calibrate(&self, _: &Assessor) -> Result<Option<Settings>, Problem> {
         Ok(None)
+    }
+
+    /// Looks at the rows before any work is done, and says what is doubtful about them.
+    fn prepare(&mut self, _: &Observations) -> Result<Vec<Warning>, Problem> {
+        Ok(Vec::new())
     }
 
     /// What its scores hold at full detail.

@@ -71,9 +71,6 @@ pub struct Peer {
     pub weight: f64,
     /// `idle` for a peer that counts with its inputs alone.
     pub state: Option<String>,
-    /// The conformance suite reads the results of networks too.
-    #[cfg(test)]
-    pub division: Option<String>,
 }
 
 /// How much of one trade-off the peers make.

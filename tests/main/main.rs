@@ -4,6 +4,7 @@ mod advice;
 mod comparison;
 mod datasets;
 mod durability;
+mod dynamic;
 mod files;
 mod findings;
 mod harness;

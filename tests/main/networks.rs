@@ -110,6 +110,29 @@ fn a_network_gives_each_division_its_score_and_its_peers() {
 }
 
 #[test]
+fn a_bad_output_of_a_division_counts_with_its_outputs() {
+    let app = TestApp::start();
+    let plants = app.upload("name,x1,x2,y1,y2,b1\nA,1,1,1,4,1\nB,2,1,1,2,4\n");
+    let spec = changed(network(), json!({"/rts": "vrs", "/orientation": "none", "/divisions/1/undesirable": "B1"}));
+    let job = app.run(&plants, spec.clone());
+    let units = app.units(&job, "");
+    // B can do as A does. It then makes with half its input, and sells with 1 + (2/2 + 3/4)/2 = 15/8 below the line.
+    assert_near(&units, "division_score_sell", &[1.0, 8.0 / 15.0]);
+    assert_near(&units, "score", &[1.0, 0.75 / (23.0 / 16.0)]);
+    assert_eq!((&units[1]["slacks"]["b1"], &units[1]["targets"]["b1"]), (&json!(3), &json!(1)));
+    assert_eq!(job["spec"]["divisions"][1]["undesirable"], json!(["b1"]));
+    assert_eq!(app.submit(&plants, job["spec"].clone())["spec"], job["spec"]);
+    assert_mentions(app.get(&job_path(&job, "/findings")).text(), "would give off 60.0% less b1");
+
+    for (changes, cause) in [
+        (json!({"/divisions/0/undesirable": "b1"}), r#"an undesirable output of division \"make\" and also"#),
+        (json!({"/divisions/1/outputs": []}), "makes only `undesirable` outputs"),
+    ] {
+        assert_mentions(app.try_submit(&plants, changed(spec.clone(), changes)).problem(422, "invalid_value"), cause);
+    }
+}
+
+#[test]
 fn an_unsound_spec_is_refused_with_its_cause() {
     let app = TestApp::start();
     let plants = app.upload(PLANTS);

@@ -16,7 +16,7 @@ mod productivity;
 mod scale;
 mod skipped_periods;
 mod tiers;
-mod trend;
+pub(super) mod trend;
 
 pub use compared::Compared;
 pub use groups::GROUP;

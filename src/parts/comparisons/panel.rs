@@ -35,16 +35,21 @@ fn places_by_name<'a>(
     let mut by_name = HashMap::with_capacity(period.rows.len());
     for (place, &row) in (0u32..).zip(&period.rows) {
         if let Some(first) = by_name.insert(source.name(row), place) {
-            let detail = format!(
-                "Period {} has {} twice: it is also on {}. Each unit needs one row in a period; check `id` and `period`.",
-                shortened(&period.label),
-                source.describe(row),
-                source.origin(period.rows[first as usize])
-            );
-            return Err(source.refuse_cell(Code::UnusableData, source.id.unwrap_or(0), row, detail));
+            return Err(repeated(source, period, row, period.rows[first as usize]));
         }
     }
     Ok(by_name)
+}
+
+/// The refusal of a row whose unit has an earlier row, `first`, in the same period.
+pub fn repeated(source: &Source, period: &Period, row: u32, first: u32) -> Problem {
+    let detail = format!(
+        "Period {} has {} twice: it is also on {}. Each unit needs one row in a period; check `id` and `period`.",
+        shortened(&period.label),
+        source.describe(row),
+        source.origin(first)
+    );
+    source.refuse_cell(Code::UnusableData, source.id.unwrap_or(0), row, detail)
 }
 
 pub fn doubts(observations: &Observations, pairs: &Pairs) -> impl Iterator<Item = Warning> {

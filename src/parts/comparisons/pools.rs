@@ -11,6 +11,7 @@ use crate::parts::common::{PERIOD, REFERENCE, SUPER_EFFICIENCY};
 use crate::parts::declare::{Ability, Field, FieldKind, FieldRole, Sentence, When};
 use crate::parts::envelope::{Cohort, Envelope};
 use crate::parts::measure::{Contents, Effort};
+use crate::parts::model::Model;
 use crate::parts::observations::{Observations, Period, rows_of, union};
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
@@ -82,18 +83,21 @@ fn method() -> Vec<Sentence> {
 
 pub fn build(setup: &Setup) -> Box<dyn Comparison> {
     let (pool, window) = (setup.settings.get(POOL).unwrap_or_default(), setup.settings.get(WINDOW));
-    Box::new(Pools { has_periods: setup.source.period.is_some(), pool, window })
+    let scores_paths = Model::of(&setup.settings).has(Ability::Path);
+    Box::new(Pools { has_periods: setup.source.period.is_some(), scores_paths, pool, window })
 }
 
 struct Pools {
     has_periods: bool,
+    /// Whether the measure takes all periods at once, and keeps their technologies apart itself.
+    scores_paths: bool,
     pool: Pool,
     window: Option<usize>,
 }
 
 impl Comparison for Pools {
     fn needs_order(&self) -> bool {
-        self.pool == Pool::Sequential || self.window.is_some()
+        self.scores_paths || self.pool == Pool::Sequential || self.window.is_some()
     }
 
     fn prepare(&mut self, observations: &Observations) -> Result<Vec<Warning>, Problem> {
@@ -143,6 +147,7 @@ impl Comparison for Pools {
             (Some((source, rows)), ..) => round.against(assessor.assumptions.sample(&source.values, rows.clone())),
             (None, Some(width), _) => round.in_windows(periods, width),
             (None, None, Pool::Global) => round.among_themselves(periods, ""),
+            (None, None, _) if self.scores_paths => round.among_themselves(periods, ""),
             (None, None, Pool::Sequential) => round.cumulatively(periods),
             (None, None, _) => periods.chunks(WAVE).try_for_each(|periods| round.each_alone(periods)),
         }?;

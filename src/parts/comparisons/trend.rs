@@ -59,13 +59,18 @@ pub struct Trend {
 
 impl Trend {
     fn of_means(job: &FinishedJob) -> Result<Self, Problem> {
-        let (headline, by_period) = (Attribute::headline(job), Breakdown::new(job, Some("period"))?);
+        Self::of_field(job, &Attribute::headline(job))
+    }
+
+    /// The mean of one field.
+    pub fn of_field(job: &FinishedJob, field: &Attribute) -> Result<Self, Problem> {
+        let by_period = Breakdown::new(job, Some("period"))?;
         let (mut periods, mut means) = (Vec::new(), Vec::new());
         by_period.each_labelled(|label, tally| {
             periods.push(label.to_owned());
-            means.push(by_period.tallied.mean(tally, &headline.name));
+            means.push(by_period.tallied.mean(tally, &field.name));
         })?;
-        Ok(Self { periods, lines: vec![(Header::of(&headline), means)] })
+        Ok(Self { periods, lines: vec![(Header::of(field), means)] })
     }
 
     pub fn table(self, title: &str) -> ResultTable<'static> {

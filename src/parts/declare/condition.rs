@@ -23,6 +23,8 @@ pub enum Ability {
     WeakDisposal,
     /// Its frontier leaves some units beyond it, with an efficiency above 1.
     Partial,
+    /// It scores a unit's whole path through the periods at once, so it needs all of them in one sample, in order.
+    Path,
     /// Its scores can be checked without a solver, so it takes `proof`.
     Proof,
     /// It follows each unit from one period to the next, and so is a comparison and no measure.

@@ -14,6 +14,7 @@ mod composite;
 mod cross_efficiency;
 mod direction;
 mod directional;
+mod dynamic_sbm;
 mod ebm;
 mod hyperbolic;
 mod losses;
@@ -46,6 +47,7 @@ pub(super) const MEASURES: &[Declaration] = &[
     cross_efficiency::CROSS_EFFICIENCY,
     two_stage::TWO_STAGE,
     network_sbm::NETWORK_SBM,
+    dynamic_sbm::DYNAMIC_SBM,
     nonradial_directional::NONRADIAL_DIRECTIONAL,
     ebm::EBM,
     hyperbolic::HYPERBOLIC,

@@ -129,7 +129,7 @@ impl PrimaryGoal<'_> {
     }
 }
 
-impl UnitLp for (&PrimaryGoal<'_>, &Stack<'_>) {
+impl UnitLp for (&PrimaryGoal<'_>, &Stack) {
     type Answer = Best;
 
     fn pose(&self, unit: u32, lp: &mut Lp) -> Option<Best> {
@@ -168,7 +168,7 @@ pub fn maximise_secondary(run: &Run, stack: &Stack, goals: &[SecondaryGoal]) -> 
 }
 
 struct SecondaryGoals<'a> {
-    stack: &'a Stack<'a>,
+    stack: &'a Stack,
     goals: &'a [SecondaryGoal],
     /// By goal.
     found: Vec<Best>,

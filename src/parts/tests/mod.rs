@@ -3,6 +3,7 @@
 mod bootstrap;
 #[cfg(feature = "service")]
 mod conformance;
+mod dynamic;
 #[cfg(feature = "service")]
 mod exact_cases;
 #[cfg(feature = "service")]

@@ -151,6 +151,7 @@ fn every_model() {
             "network_sbm" => json!({
                 "inputs": null, "outputs": null, "divisions": divisions, "links": [{"from": "field", "to": "shed", "column": "feed"}],
             }),
+            "dynamic_sbm" => json!({"period": "year", "carry_overs": [{"column": "feed", "kind": "free"}]}),
             "partial_frontier" => json!({"order_m": 5}),
             "malmquist" => json!({"period": "year"}),
             _ => json!({}),

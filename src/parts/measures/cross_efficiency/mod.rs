@@ -154,7 +154,12 @@ fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
     let flows = |role| Flow::each(variables.with_role(role), role == Role::Output);
     let whole = Division { title: "the unit".into(), flows: flows(Role::Input).chain(flows(Role::Output)).collect() };
     Ok(Box::new(CrossEfficiency {
-        network: Network::new(setup, vec![whole], vec![false; variables.roles.len()]),
+        network: Network::new(
+            setup.settings.get(RTS).unwrap_or_default(),
+            setup.variables.roles.clone(),
+            vec![whole],
+            vec![false; variables.roles.len()],
+        ),
         inputs: variables.count(Role::Input),
         side: setup.orientation(),
         goal: settings.get(GOAL).unwrap_or_default(),

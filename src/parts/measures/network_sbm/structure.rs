@@ -44,10 +44,17 @@ pub struct Division {
     /// What it delivers to outside the unit.
     #[serde(default)]
     pub outputs: ColumnList,
+    /// What it gives off, and should give off less of.
+    #[serde(default, skip_serializing_if = "is_empty")]
+    pub undesirable: ColumnList,
     /// How much it counts, beside the others. By default all count the same.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(exclusive_minimum = 0)]
     pub weight: Option<f64>,
+}
+
+fn is_empty(list: &ColumnList) -> bool {
+    list.0.is_empty()
 }
 
 /// The links of a network.
@@ -82,7 +89,7 @@ struct Use {
     wording: String,
 }
 
-/// All the divisions' inputs, then all their outputs, then the links, each in the order given.
+/// All the divisions' inputs, then their outputs, then their bad outputs, then the links, each in the order given.
 pub fn variables(settings: &mut Settings, table: &Table) -> Result<Variables, Problem> {
     let mut divisions = settings.get(DIVISIONS).unwrap_or_default();
     let mut links = settings.get(LINKS).unwrap_or_default();
@@ -90,8 +97,12 @@ pub fn variables(settings: &mut Settings, table: &Table) -> Result<Variables, Pr
     links.0.iter().try_for_each(|link| check_link(link, &divisions.0))?;
 
     let mut uses = Vec::new();
-    for Division { name, inputs, outputs, .. } in &mut divisions.0 {
-        for (list, role, noun) in [(inputs, Role::Input, "input"), (outputs, Role::Output, "output")] {
+    for Division { name, inputs, outputs, undesirable, .. } in &mut divisions.0 {
+        for (list, role, noun) in [
+            (inputs, Role::Input, "input"),
+            (outputs, Role::Output, "output"),
+            (undesirable, Role::Undesirable, "undesirable output"),
+        ] {
             let columns = table.select(DIVISIONS.name(), list)?;
             *list = full_names(table, &columns);
             for column in columns {
@@ -120,6 +131,7 @@ pub fn variables(settings: &mut Settings, table: &Table) -> Result<Variables, Pr
         settings.set(key, full_names(table, &columns));
         variables.add(table, DIVISIONS.name(), &columns, role)?;
     }
+    variables.add(table, DIVISIONS.name(), &columns_with(Role::Undesirable), Role::Undesirable)?;
     variables.add(table, LINKS.name(), &columns_with(Role::Exact), Role::Exact)?;
     settings.set(DIVISIONS, divisions);
     settings.set(LINKS, links);
@@ -166,11 +178,14 @@ fn check_link(Link { column, from, to }: &Link, divisions: &[Division]) -> Resul
     Ok(())
 }
 
-fn check_flows(Division { name, inputs, outputs, .. }: &Division, links: &[Link]) -> Result<(), Problem> {
+fn check_flows(Division { name, inputs, outputs, undesirable, .. }: &Division, links: &[Link]) -> Result<(), Problem> {
     let fault = if inputs.0.is_empty() && !links.iter().any(|link| link.to == *name) {
         "uses nothing. Give it `inputs`, or a link to it"
     } else if outputs.0.is_empty() && !links.iter().any(|link| link.from == *name) {
-        "makes nothing. Give it `outputs`, or a link from it"
+        match undesirable.0.is_empty() {
+            true => "makes nothing. Give it `outputs`, or a link from it",
+            false => "makes only `undesirable` outputs. Give it `outputs` too, or a link from it",
+        }
     } else {
         return Ok(());
     };
@@ -209,6 +224,7 @@ fn check_agreement(
     for &column in listed {
         let place = match uses.iter().find(|it| it.column == column) {
             Some(found) if found.role == role || found.role == Role::Exact => continue,
+            Some(found) if (found.role, role) == (Role::Undesirable, Role::Output) => continue,
             Some(found) => &found.wording[..],
             None => "in no division and no link",
         };

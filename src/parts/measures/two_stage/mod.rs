@@ -17,6 +17,7 @@ mod ranges;
 
 use self::ranges::{Range, Stage};
 use super::multipliers::{Optimum, PrimaryGoal, Ratio};
+use super::network::columns::beside;
 use super::network::{Division, Factors, Flow, Network, Stack, needs_convexity};
 use crate::dea::scoring::{Emit, Grade};
 use crate::dea::{Data, Extra, Frontier, Halt, Role, Rts, Run, Score};
@@ -31,11 +32,9 @@ use crate::parts::measure::{
 };
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
-use crate::parts::source::name_of;
-use crate::parts::variables::{TakenRoles, Variables, full_names, resolve};
+use crate::parts::variables::{Variables, resolve};
 use crate::problem::{Code, Problem};
 use crate::table::{ColumnList, Table};
-use crate::wording::quoted;
 
 pub const TWO_STAGE: Declaration = Declaration {
     profile: Profile {
@@ -122,8 +121,7 @@ fn method() -> Vec<Sentence> {
     ]
 }
 
-/// The inputs, then the outputs, then the intermediates. An intermediate that the dataset marks as an input or an
-/// output loses that role. One that the spec itself lists as such is refused.
+/// The inputs, then the outputs, then the intermediates.
 fn variables(settings: &mut Settings, table: &Table) -> Result<Variables, Problem> {
     let intermediates = resolve(settings, table, INTERMEDIATES)?;
     if intermediates.is_empty() {
@@ -133,28 +131,10 @@ fn variables(settings: &mut Settings, table: &Table) -> Result<Variables, Proble
             "Name at least one column in `intermediates`.",
         ));
     }
-    let sides =
-        [(INPUTS, Role::Input), (OUTPUTS, Role::Output)].map(|(key, role)| (key, role, settings.get(key).is_some()));
-    let plain = Variables::of_roles(settings, table, TakenRoles { inputs: true, undesirable: false })?;
+    let [inputs, outputs, _] = beside(settings, table, INTERMEDIATES.name(), &intermediates, false)?;
     let mut variables = Variables::default();
-    for (key, role, is_given) in sides {
-        let (taken, columns): (Vec<usize>, Vec<usize>) =
-            plain.with_role(role).map(|variable| plain.columns[variable]).partition(|it| intermediates.contains(it));
-        let side = key.name();
-        if let Some(&column) = taken.first().filter(|_| is_given) {
-            let name = quoted(&name_of(table, column));
-            return Err(
-                INTERMEDIATES.invalid(format!("Column {name} is also among the `{side}`. Give each column one role."))
-            );
-        }
-        if columns.is_empty() {
-            let detail =
-                format!("All of the dataset's {side} are among the `intermediates`. Name other columns in `{side}`.");
-            return Err(Problem::field(Code::MissingField, side, detail));
-        }
-        settings.set(key, full_names(table, &columns));
-        variables.add(table, side, &columns, role)?;
-    }
+    variables.add(table, INPUTS.name(), &inputs, Role::Input)?;
+    variables.add(table, OUTPUTS.name(), &outputs, Role::Output)?;
     variables.add(table, INTERMEDIATES.name(), &intermediates, Role::Exact)?;
     Ok(variables)
 }
@@ -167,9 +147,11 @@ fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
     };
     let stages =
         vec![stage("the first stage", Role::Input, Role::Exact), stage("the second stage", Role::Exact, Role::Output)];
+    let roles = &setup.variables.roles;
     // No column of the stack is exact, since w ≥ 0. In the envelopment form the first stage may therefore make more of
     // an intermediate than the second stage uses.
-    let network = Network::new(setup, stages, vec![false; setup.variables.roles.len()]);
+    let network =
+        Network::new(setup.settings.get(RTS).unwrap_or_default(), roles.clone(), stages, vec![false; roles.len()]);
     Ok(Box::new(TwoStage { network, aggregation: setup.settings.get(AGGREGATION).unwrap_or_default() }))
 }
 

@@ -111,6 +111,13 @@ fn check(job: &Settings, ability: Ability) -> Result<(), String> {
             let is_same = (0..ROWS).all(|row| (score(&given, row) - score(&found, row)).abs() < 1e-9);
             require(is_same, "the options that it finds must give the same scores")
         }
+        Ability::Path => {
+            let ran = run(json!({}))?;
+            let has_one_score = (0..ROWS / 2).all(|unit| score(&ran, unit) == score(&ran, unit + ROWS / 2));
+            let without_last_row = DATA.trim_end().rsplit_once('\n').unwrap().0;
+            let needs_every_row = local::run(&json!(job), without_last_row, None).is_err();
+            require(has_one_score && needs_every_row, "it must give a unit one score, for all its periods")
+        }
         Ability::Change => Err("only a comparison follows units over time".into()),
         Ability::Proof => {
             let verdict = verify(&run(json!({"proof": true}))?.bundle.unwrap())?;
@@ -138,7 +145,7 @@ fn every_measure_has_the_abilities_that_it_declares() {
 #[test]
 fn an_ability_that_a_measure_lacks_is_found_out() {
     assert_eq!(check(&job_of("sbm"), Ability::Radial), Err("it is not `movable`".into()));
-    for (name, ability) in [("additive", Ability::Efficiency), ("radial", Ability::Partial)] {
+    for (name, ability) in [("additive", Ability::Efficiency), ("radial", Ability::Partial), ("sbm", Ability::Path)] {
         assert!(check(&job_of(name), ability).is_err(), "`{name}` passes for {ability:?}");
     }
 }

@@ -15,6 +15,7 @@ const NOT_UNIQUE: &[&str] = &[
     "trade_offs",
     "distances",
     "division_score_",
+    "period_score",
     "beta_",
     "theta",
     "phi",

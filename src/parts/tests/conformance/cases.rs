@@ -94,10 +94,21 @@ fn samples(entry: &Entry) -> Vec<Value> {
             json!([{"column": "x1", "min": 0.0078125}, {"column": "x2", "max": 0.125, "max_share": 0.75}]),
             json!([{"column": "y1", "min_share": 0.25, "max_share": 0.625}]),
         ],
-        (_, "divisions") => vec![json!([
-            {"name": "first", "inputs": ["x1", "x2"], "outputs": ["y1"], "weight": 1},
-            {"name": "second", "inputs": ["x3"], "outputs": ["y2"], "weight": 3},
-        ])],
+        (_, "divisions") => vec![
+            json!([
+                {"name": "first", "inputs": ["x1", "x2"], "outputs": ["y1"], "weight": 1},
+                {"name": "second", "inputs": ["x3"], "outputs": ["y2"], "weight": 3},
+            ]),
+            json!([
+                {"name": "first", "inputs": ["x1"], "outputs": ["y1"], "undesirable": ["waste"], "weight": 1},
+                {"name": "second", "inputs": ["x2", "x3"], "outputs": ["y2"], "weight": 1},
+            ]),
+        ],
+        (_, "carry_overs") => vec![
+            json!([{"column": "z1", "kind": "free"}]),
+            json!([{"column": "z1", "kind": "good"}, {"column": "z2", "kind": "bad"}]),
+            json!([{"column": "z1", "kind": "fixed"}, {"column": "z2", "kind": "free"}]),
+        ],
         (_, "links") => vec![
             json!([{"column": "z1", "from": "first", "to": "second"}]),
             json!([{"column": "z1", "from": "first", "to": "second"}, {"column": "z2", "from": "second", "to": "first"}]),
@@ -125,7 +136,10 @@ struct Drawing {
 impl Drawing {
     fn new() -> Self {
         let drawn = |entry: &Entry| if NOT_DRAWN.contains(&entry.option.name) { Vec::new() } else { samples(entry) };
-        let panel = serde_json::from_value(json!({"period": "year", "covariates": ["c1"]})).unwrap();
+        let panel = serde_json::from_value(
+            json!({"period": "year", "covariates": ["c1"], "carry_overs": [{"column": "z1", "kind": "free"}]}),
+        )
+        .unwrap();
         let study = Study::new(&panel, Kind::Plain, &mut Pcg64Mcg::seed_from_u64(0));
         Self { samples: Catalogue::get().options.iter().map(drawn).collect(), plain: table_of(&study.data.csv()) }
     }

@@ -6,7 +6,7 @@
 //! | It must | Checked in |
 //! |---|---|
 //! | Not fail | here |
-//! | Have the statuses, scores and classes of an oracle in exact arithmetic | [`oracle`], [`network_oracles`] |
+//! | Have the statuses, scores and classes of an oracle in exact arithmetic | [`oracle`], [`network_oracles`], [`dynamic_oracle`] |
 //! | Have a bundle that `hullmark verify` accepts, which ties its slacks, targets and class to its peers | here |
 //! | Have the same results under any procedure, solver, detail and order of the rows | [`agreement`] |
 //! | Have every finding, table and plot that it lists, with or without its data, and suggest only jobs that run | [`exhibits`] |
@@ -19,6 +19,7 @@
 mod abilities;
 mod agreement;
 mod cases;
+mod dynamic_oracle;
 mod exhibits;
 mod network_oracles;
 mod oracle;
@@ -160,7 +161,7 @@ fn check(job: &Settings, study: &Study, ran: &Ran, random: &mut Pcg64Mcg) -> Res
     let verdicts = match has_proof {
         true => vec![("oracle", verify::judge_claims(&bundle, &oracle::judge)), ("proof", verify::verify(&bundle))],
         false => {
-            let oracle = NetworkOracle::new(&complete, &shuffled);
+            let oracle = NetworkOracle::new(&complete, &shuffled, proved.units.clone());
             vec![(
                 "oracle",
                 verify::judge_claims(&with_group_distances(bundle, proved.units), &|claim| oracle.judge(claim)),

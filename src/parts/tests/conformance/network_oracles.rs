@@ -5,21 +5,24 @@ use std::sync::Mutex;
 
 use serde_json::{Value, json};
 
+use super::dynamic_oracle;
 use super::oracle::{agrees, limit_weights};
 use super::simplex::{ExactLp, Number, Optimum, Sum, exact, minus, rounded, times, value_of};
 use super::tables::Study;
 use crate::parts::Settings;
-use crate::verify::{Checked, Claim, Class, Rts, Status};
+use crate::verify::{Checked, Claim, Rts, Status};
 
 pub struct NetworkOracle<'a> {
     /// With its defaults.
     spec: Value,
     study: &'a Study,
+    /// As in `results.json`. A claim knows only the columns that have proofs.
+    results: Vec<Value>,
     /// For cross-efficiency: by pool, the ratings that its rows give each other.
     ratings: Mutex<HashMap<Vec<u32>, Vec<Vec<f64>>>>,
 }
 
-fn names(list: &Value) -> Vec<&str> {
+pub fn names(list: &Value) -> Vec<&str> {
     list.as_array().into_iter().flatten().map(|name| name.as_str().unwrap()).collect()
 }
 
@@ -59,8 +62,8 @@ fn hold(cone: &mut ExactLp, numerator: &Sum, denominator: &Sum, value: &Number) 
 }
 
 impl<'a> NetworkOracle<'a> {
-    pub fn new(settings: &Settings, study: &'a Study) -> Self {
-        Self { spec: json!(settings), study, ratings: Mutex::default() }
+    pub fn new(settings: &Settings, study: &'a Study, results: Vec<Value>) -> Self {
+        Self { spec: json!(settings), study, results, ratings: Mutex::default() }
     }
 
     pub fn judge(&self, claim: &Claim) -> Checked {
@@ -69,6 +72,7 @@ impl<'a> NetworkOracle<'a> {
         match claim.measure {
             "two_stage" => self.two_stage(claim, row, &pool),
             "network_sbm" => self.network_sbm(claim, row, &pool),
+            "dynamic_sbm" => dynamic_oracle::judge(claim, &self.spec, &self.study.data, &self.results, row, &pool),
             "cross_efficiency" => self.cross_efficiency(claim, row, pool),
             other => panic!("`{other}` has no proof, so the conformance suite needs an oracle for it"),
         }
@@ -132,15 +136,19 @@ impl<'a> NetworkOracle<'a> {
         for division in divisions {
             let weights: Vec<Sum> = pool.iter().map(|_| lp.positive()).collect();
             limit_weights(&mut lp, claim.rts, &weights.concat(), &one);
-            for (side, sign, stays) in [("inputs", -1.0, "output"), ("outputs", 1.0, "input")] {
-                let columns = names(&division[side]);
-                for &name in &columns {
+            let count = |side: &str| names(&division[side]).len();
+            for (side, sign, stays) in
+                [("inputs", -1.0, "output"), ("outputs", 1.0, "input"), ("undesirable", -1.0, "input")]
+            {
+                let is_input = side == "inputs";
+                let columns = if is_input { count("inputs") } else { count("outputs") + count("undesirable") };
+                for name in names(&division[side]) {
                     let slack = times(&minus(&combined(&weights, name), &times(&one, &exact(own(name)))), &exact(sign));
                     lp.at_least(slack.clone(), Number::ZERO);
                     if self.spec["orientation"] != stays && own(name) != 0.0 {
-                        let share = division["weight"].as_f64().unwrap() / total_weight / columns.len() as f64;
-                        let side = if sign < 0.0 { &mut numerator } else { &mut denominator };
-                        side.extend(times(&slack, &(exact(sign * share) / exact(own(name)))));
+                        let share = division["weight"].as_f64().unwrap() / total_weight / columns as f64;
+                        let (side, share) = if is_input { (&mut numerator, -share) } else { (&mut denominator, share) };
+                        side.extend(times(&slack, &(exact(share) / exact(own(name)))));
                         has_terms = true;
                     }
                 }
@@ -162,40 +170,25 @@ impl<'a> NetworkOracle<'a> {
             _ => Err(Status::Infeasible),
         };
         agrees(claim, expected, 1.0)?;
-        self.check_network_projection(claim, row).map(|()| 0.0)
+        // A row has a result for each window that holds it.
+        let mut results = self.results.iter().filter(|result| result["row"] == row && result["status"] == "ok");
+        results.try_for_each(|result| self.check_network_projection(result, row)).map(|()| 0.0)
     }
 
     /// Each division's peers give its targets, its slacks lead there, and the class follows from those and the score.
-    fn check_network_projection(&self, claim: &Claim, row: u32) -> Result<(), String> {
-        let (entry, variables) = (claim.entry, &claim.spec.variables);
-        let (Some(slacks), Some(targets)) = (&entry.slacks, &entry.targets) else { return Ok(()) };
-        let (slacks, targets) = (slacks.in_order(variables)?, targets.in_order(variables)?);
-        for (variable, (slack, target)) in variables.iter().zip(slacks.iter().zip(targets)) {
-            let name = variable.name.as_str();
-            let has_column = |it: &&Value| ["inputs", "outputs"].iter().any(|side| names(&it[side]).contains(&name));
-            let division = self.spec["divisions"].as_array().unwrap().iter().find(has_column).unwrap();
+    fn check_network_projection(&self, result: &Value, row: u32) -> Result<(), String> {
+        let mut has_slack = false;
+        for division in self.spec["divisions"].as_array().unwrap() {
             let peers =
-                entry.peers.iter().flatten().filter(|peer| peer.division.as_deref() == division["name"].as_str());
-            let reached: f64 = peers.map(|peer| peer.weight * self.study.spanning().value(peer.row, name)).sum();
-            let own = self.study.data.value(row, name);
-            let room = 1e-6 * (own.abs() + reached.abs()) + 1e-12;
-            if *slack < 0.0 || (reached - target).abs() > room || (own + variable.sign() * slack - target).abs() > room
-            {
-                return Err(format!(
-                    "in {name} it has {own}, a slack of {slack} and a target of {target}, and its peers give {reached}"
-                ));
+                || result["peers"].as_array().unwrap().iter().filter(|peer| peer["division"] == division["name"]);
+            for (side, sign) in [("inputs", -1.0), ("outputs", 1.0), ("undesirable", -1.0)] {
+                for name in names(&division[side]) {
+                    let reached = reached_by(peers(), |peer| self.study.spanning().value(peer, name));
+                    has_slack |= check_target(result, name, sign, self.study.data.value(row, name), reached)? > 0.0;
+                }
             }
         }
-        let expected = match entry.score == Some(1.0) {
-            false => Class::Inefficient,
-            true if slacks.iter().any(|&slack| slack > 0.0) => Class::WeaklyEfficient,
-            true => Class::Efficient,
-        };
-        if entry.class == Some(expected) {
-            Ok(())
-        } else {
-            Err(format!("its class is {:?}, not {expected:?}", entry.class))
-        }
+        check_class(result, has_slack)
     }
 
     fn cross_efficiency(&self, claim: &Claim, row: u32, pool: Vec<u32>) -> Checked {
@@ -262,6 +255,32 @@ impl<'a> NetworkOracle<'a> {
         };
         pool.iter().map(rating).collect()
     }
+}
+
+/// Σ λⱼ·value(row of j), over some of a result's peers.
+pub fn reached_by<'a>(peers: impl Iterator<Item = &'a Value>, value: impl Fn(u32) -> f64) -> f64 {
+    peers.map(|peer| peer["weight"].as_f64().unwrap() * value(peer["row"].as_u64().unwrap() as u32)).sum()
+}
+
+/// Gives the slack in a column, if it leads from the unit's own value to its target, and the peers reach that.
+pub fn check_target(result: &Value, name: &str, sign: f64, own: f64, reached: f64) -> Result<f64, String> {
+    let [slack, target] = ["slacks", "targets"].map(|field| result[field][name].as_f64().unwrap());
+    let room = 1e-6 * (own.abs() + reached.abs()) + 1e-12;
+    if slack < 0.0 || (reached - target).abs() > room || (own + sign * slack - target).abs() > room {
+        return Err(format!(
+            "in {name} it has {own}, a slack of {slack} and a target of {target}, and its peers give {reached}"
+        ));
+    }
+    Ok(slack)
+}
+
+pub fn check_class(result: &Value, has_slack: bool) -> Result<(), String> {
+    let expected = match result["score"].as_f64() == Some(1.0) {
+        false => "inefficient",
+        true if has_slack => "weakly_efficient",
+        true => "efficient",
+    };
+    if result["class"] == expected { Ok(()) } else { Err(format!("its class is {}, not {expected}", result["class"])) }
 }
 
 /// The least and the greatest score of a stage, over a cone of weights that are all best for the unit as a whole.

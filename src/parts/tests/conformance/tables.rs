@@ -68,7 +68,7 @@ impl Study {
         let units = if job.asks_for("covariates") { 18 / years } else { random.random_range(3..=9 - years) };
         let units_of_measure: Vec<f64> = QUANTITIES.map(|_| 10f64.powi(random.random_range(-3..=4))).into();
         let mut data = Table::new(kind, units, years, &units_of_measure, random);
-        if years > 1 && random.random_bool(0.3) {
+        if years > 1 && random.random_bool(0.3) && !job.asks_for("carry_overs") {
             // An unbalanced panel, which keeps the unit that `exclude` names.
             data.0.pop();
         }
@@ -123,6 +123,14 @@ impl Table {
     /// `row` counts from 1.
     pub fn value(&self, row: u32, column: &str) -> f64 {
         self.0[row as usize - 1].values[QUANTITIES.iter().position(|&name| name == column).unwrap()]
+    }
+
+    /// The rows of the unit in `row`, in order of time. All count from 1.
+    pub fn path(&self, row: u32) -> Vec<u32> {
+        let unit = self.0[row as usize - 1].unit;
+        let mut rows: Vec<u32> = (1..).zip(&self.0).filter(|(_, it)| it.unit == unit).map(|(row, _)| row).collect();
+        rows.sort_by_key(|&row| self.0[row as usize - 1].year);
+        rows
     }
 
     pub fn csv(&self) -> String {

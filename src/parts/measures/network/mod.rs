@@ -1,4 +1,5 @@
-//! A unit as divisions that each have a technology of their own, and all of those as one LP.
+//! A unit as divisions that each have a technology of their own, and all of those as one LP. A division is a stage of
+//! `two_stage`, a division of `network_sbm`, or a period of `dynamic_sbm`.
 //!
 //! The LP's reference set, a [`Stack`], has a point aⱼᵏ for each division k of each frontier unit j. The point holds
 //! what the division makes, minus what it uses, and zero in every other column. So in Σₖ Σⱼ λⱼᵏaⱼᵏ each division has
@@ -9,12 +10,14 @@
 //! *counting column*, in which its points hold 1, or −1 under `nirs`. That row of the LP limits Σⱼ λⱼᵏ, and its dual
 //! weight gives the division's intercept.
 
-use crate::dea::{Data, Frontier, FrontierKind, Halt, Role, Rts, Technology};
+pub mod columns;
+pub mod sbm;
+
+use crate::dea::{Data, Frontier, Halt, Role, Rts, Run, Technology};
 use crate::lp::{Reference, Space, Sum};
 use crate::parts::common::RTS;
 use crate::parts::declare::Conflict;
 use crate::parts::measure::{Assessment, Search, UnusableCell};
-use crate::parts::setup::Setup;
 
 pub struct Network {
     divisions: Vec<Division>,
@@ -31,7 +34,7 @@ pub struct Division {
     pub flows: Vec<Flow>,
 }
 
-/// Something that a division uses or makes.
+/// Something that a division uses or makes. A bad output counts as used, since less of it is better.
 #[derive(Clone, Copy)]
 pub struct Flow {
     pub variable: usize,
@@ -58,15 +61,15 @@ impl Factors {
 }
 
 /// The reference set of a network: the points of some units for the first division, then for the second, and so on.
-pub struct Stack<'a> {
+pub struct Stack {
     pub reference: Reference,
-    /// The units that have points here.
-    members: &'a [u32],
+    /// By id: the division and the unit.
+    sources: Vec<(usize, u32)>,
     /// By id, then by column.
     points: Vec<f64>,
 }
 
-impl Stack<'_> {
+impl Stack {
     pub fn point(&self, id: u32) -> &[f64] {
         let width = self.reference.space().dimension();
         &self.points[id as usize * width..][..width]
@@ -74,12 +77,24 @@ impl Stack<'_> {
 
     /// The division and the unit behind the id of a point.
     pub fn source_of(&self, id: u32) -> (usize, u32) {
-        (id as usize / self.members.len(), self.members[id as usize % self.members.len()])
+        self.sources[id as usize]
     }
 }
 
 pub fn needs_convexity() -> Conflict {
     RTS.conflict([RTS.is(Rts::Fdh)], "This model is defined on convex technologies. Use `rts: vrs` in place of `fdh`.")
+}
+
+/// The frontiers of all divisions as one. `name` gives what the job calls a division's unit.
+pub fn united(run: &Run, frontiers: Vec<Frontier>, name: impl Fn(usize, u32) -> u32) -> Frontier {
+    let mut units = Vec::new();
+    for (division, frontier) in frontiers.iter().enumerate() {
+        units.extend(frontier.units.iter().map(|&unit| name(division, unit)));
+    }
+    units.sort_unstable();
+    units.dedup();
+    run.show_frontier_size(units.len());
+    Frontier::new(frontiers[0].kind, units)
 }
 
 impl Flow {
@@ -90,13 +105,12 @@ impl Flow {
 }
 
 impl Network {
-    /// `is_exact` has an entry for each column that a flow can have.
-    pub fn new(setup: &Setup, divisions: Vec<Division>, mut is_exact: Vec<bool>) -> Self {
-        let rts = setup.settings.get(RTS).unwrap_or_default();
+    /// `roles` are those of the units' points. `is_exact` has an entry for each column that a flow can have.
+    pub fn new(rts: Rts, roles: Vec<Role>, divisions: Vec<Division>, mut is_exact: Vec<bool>) -> Self {
         if rts != Rts::Crs {
             is_exact.extend(divisions.iter().map(|_| rts == Rts::Vrs));
         }
-        Self { divisions, rts, roles: setup.variables.roles.clone(), is_exact }
+        Self { divisions, rts, roles, is_exact }
     }
 
     pub fn has_intercepts(&self) -> bool {
@@ -106,6 +120,11 @@ impl Network {
     /// The number of the stack's columns.
     pub fn width(&self) -> usize {
         self.is_exact.len()
+    }
+
+    /// The number of the LP's rows, as the solver has them: an exact column takes two.
+    pub fn rows(&self) -> usize {
+        self.width() + self.is_exact.iter().filter(|&&is_exact| is_exact).count()
     }
 
     /// A division's entry in its counting column. Σλ ≤ 1 is stored as −Σλ ≥ −1.
@@ -147,32 +166,37 @@ impl Network {
         sizes
     }
 
-    /// The units that are on the frontier of any division.
-    pub fn find_frontier(&self, search: &Search, candidates: &[u32]) -> Result<Frontier, Halt> {
-        let data = &search.sample.data;
-        let mut units = Vec::new();
-        let mut kind = FrontierKind::Frame;
-        for Division { flows, .. } in &self.divisions {
-            let role = |flow: &Flow| match flow.is_made {
-                _ if self.is_exact[flow.column] => Role::Exact,
+    /// By division: the units of `data` whose points are enough for its technology.
+    ///
+    /// That is the frontier of the division's own flows, with an exact column for each variable that has one in the
+    /// stack. Any other unit j then has weights μ on that frontier, with a sum that the returns to scale allow, which
+    /// match j in the exact columns and do no worse in the others. Put λⱼ·μ in place of λⱼ in a solution of the whole
+    /// LP. Every exact row keeps its value, Σλ keeps within its limit, and no slack falls. So the solution stays
+    /// feasible, and its objective gets no worse. Free disposal in a linked column would break the first of those.
+    pub fn frontiers(&self, search: &Search, data: &Data, candidates: &[u32]) -> Result<Vec<Frontier>, Halt> {
+        let frontier_of = |Division { flows, .. }: &Division| {
+            let is_exact = |flow: &Flow| self.is_exact[flow.column];
+            // Whatever matches a variable exactly also does no worse in it.
+            let is_implied = |flow: &Flow| flows.iter().any(|it| it.variable == flow.variable && is_exact(it));
+            let flows: Vec<&Flow> = flows.iter().filter(|flow| is_exact(flow) || !is_implied(flow)).collect();
+            let role = |flow: &&Flow| match flow.is_made {
+                _ if is_exact(flow) => Role::Exact,
                 true => Role::Output,
                 false => Role::Input,
             };
             let roles: Vec<Role> = flows.iter().map(role).collect();
-            let own = Data::new(&roles, data.len(), |unit, flow| self.measured(data.point(unit as u32), &flows[flow]));
-            let frontier = search.method.find(search.run, &Technology::new(&own, self.rts), candidates)?;
-            units.extend(frontier.units);
-            kind = frontier.kind;
-        }
-        units.sort_unstable();
-        units.dedup();
-        search.run.show_frontier_size(units.len());
-        Ok(Frontier::new(kind, units))
+            let own = Data::new(&roles, data.len(), |unit, flow| self.measured(data.point(unit as u32), flows[flow]));
+            search.method.find(search.run, &Technology::new(&own, self.rts), candidates)
+        };
+        self.divisions.iter().map(frontier_of).collect()
     }
 
-    /// Calls `score` on `units` and the stack of the frontier's units. `score` returns its
-    /// [strays](crate::dea::scoring): units that help to span the technology, but that rounding put beyond it. It is
-    /// called again on those, with their own points added to the stack, until there are none.
+    /// The units that are on the frontier of any division.
+    pub fn find_frontier(&self, search: &Search, candidates: &[u32]) -> Result<Frontier, Halt> {
+        Ok(united(search.run, self.frontiers(search, &search.sample.data, candidates)?, |_, unit| unit))
+    }
+
+    /// [`Self::score_against`] the frontier of an assessment, whose units then have a point in every division.
     pub fn score_against_frontier(
         &self,
         assessment: &Assessment,
@@ -180,32 +204,48 @@ impl Network {
         score: impl Fn(&Stack, &[u32]) -> Result<Vec<u32>, Halt>,
     ) -> Result<(), Halt> {
         let envelope = assessment.cohort.envelope;
-        let mut members = envelope.frontier.units.clone();
+        let members = vec![envelope.frontier.units.clone(); self.divisions.len()];
+        self.score_against(assessment.run, &envelope.sample.data, members, units, score)
+    }
+
+    /// Calls `score` on `units` and a stack. `members` are the units of `spanning` that have points in it, by division.
+    ///
+    /// `score` returns its [strays](crate::dea::scoring): units that help to span the technology, but that rounding put
+    /// beyond it. It is called again on those, with their own points added to the stack, until there are none.
+    pub fn score_against(
+        &self,
+        run: &Run,
+        spanning: &Data,
+        mut members: Vec<Vec<u32>>,
+        units: &[u32],
+        score: impl Fn(&Stack, &[u32]) -> Result<Vec<u32>, Halt>,
+    ) -> Result<(), Halt> {
+        // A frontier is empty only if every unit is the origin, so any unit will do as its one member.
+        members.iter_mut().filter(|held| held.is_empty()).for_each(|held| held.push(0));
         let mut units = units.to_vec();
-        if members.is_empty() {
-            // The frontier is empty only if every unit is the origin, so any unit will do as the stack's one member.
-            members.push(0);
-        }
         while !units.is_empty() {
-            units = score(&self.stack(assessment, &members), &units)?;
+            units = score(&self.stack(run, spanning, &members), &units)?;
             units.sort_unstable();
-            if let Some(&held) = units.iter().find(|stray| members.contains(stray)) {
-                return Err(Halt::Unsolved(held as usize));
+            for &stray in &units {
+                let lacking = members.iter_mut().filter(|held| !held.contains(&stray));
+                if lacking.map(|held| held.push(stray)).count() == 0 {
+                    return Err(Halt::Unsolved(stray as usize));
+                }
             }
-            members.extend(&units);
         }
         Ok(())
     }
 
-    fn stack<'a>(&self, assessment: &Assessment, members: &'a [u32]) -> Stack<'a> {
-        let data = &assessment.cohort.envelope.sample.data;
-        let points_of =
-            |division| members.iter().flat_map(move |&unit| self.sum([division], data.point(unit), Factors::NET));
-        let points: Vec<f64> = (0..self.divisions.len()).flat_map(points_of).collect();
+    fn stack(&self, run: &Run, spanning: &Data, members: &[Vec<u32>]) -> Stack {
+        let sources =
+            members.iter().enumerate().flat_map(|(division, held)| held.iter().map(move |&it| (division, it)));
+        let sources: Vec<(usize, u32)> = sources.collect();
+        let point = |&(division, unit): &(usize, u32)| self.sum([division], spanning.point(unit), Factors::NET);
+        let points: Vec<f64> = sources.iter().flat_map(point).collect();
         let space = Space::fit(&points, self.width(), Sum::Any).with_exact(&self.is_exact);
-        let ids: Vec<u32> = (0..(self.divisions.len() * members.len()) as u32).collect();
-        let reference = assessment.run.with_threads(ids.len(), || Reference::new(&space, &points, &ids));
-        Stack { reference, members, points }
+        let ids: Vec<u32> = (0..sources.len() as u32).collect();
+        let reference = run.with_threads(ids.len(), || Reference::new(&space, &points, &ids));
+        Stack { reference, sources, points }
     }
 
     /// Finds a row in which a division makes something and uses nothing, if the returns to scale let that be scaled up
@@ -213,7 +253,8 @@ impl Network {
     pub fn free_output(&self, values: &[&[f64]], rows: &[u32]) -> Option<UnusableCell> {
         self.divisions.iter().filter(|_| self.rts.scales_up()).find_map(|Division { title, flows }| {
             let first = |row: u32, is_made: bool| {
-                flows.iter().find(|flow| flow.is_made == is_made && values[flow.variable][row as usize] != 0.0)
+                let mut good = flows.iter().filter(|flow| self.roles[flow.variable] != Role::Undesirable);
+                good.find(|flow| flow.is_made == is_made && values[flow.variable][row as usize] != 0.0)
             };
             let mut idle = rows.iter().filter(|&&row| first(row, false).is_none());
             let (row, made) = idle.find_map(|&row| Some((row, first(row, true)?)))?;
