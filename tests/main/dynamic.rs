@@ -92,6 +92,7 @@ fn an_unsound_spec_is_refused_with_its_cause() {
         (json!({"pool": "global"}), "unsound_combination", "each period its own frontier"),
         (json!({"window": 2}), "unsound_combination", "each period its own frontier"),
         (json!({"group": "name"}), "unsound_combination", "whole paths"),
+        (json!({"category": "stock"}), "unsound_combination", "whole paths"),
         (json!({"reference": banks["id"]}), "unsound_combination", "`not_peers`"),
         (json!({"influence": true}), "unsound_combination", "break a path"),
         (json!({"covariates": "stock"}), "unsound_combination", "one score for all its rows"),

@@ -2,10 +2,14 @@
 
 mod bootstrap;
 #[cfg(feature = "service")]
+mod categories;
+#[cfg(feature = "service")]
 mod conformance;
 mod dynamic;
 #[cfg(feature = "service")]
 mod exact_cases;
+#[cfg(feature = "service")]
+mod indices;
 #[cfg(feature = "service")]
 mod influence;
 mod models;
@@ -16,3 +20,5 @@ mod rankings;
 mod sentences;
 mod technologies;
 mod weights;
+#[cfg(feature = "service")]
+mod worked_examples;

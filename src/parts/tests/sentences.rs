@@ -153,7 +153,8 @@ fn every_model() {
             }),
             "dynamic_sbm" => json!({"period": "year", "carry_overs": [{"column": "feed", "kind": "free"}]}),
             "partial_frontier" => json!({"order_m": 5}),
-            "malmquist" => json!({"period": "year"}),
+            "composite" => json!({"inputs": null}),
+            "malmquist" | "luenberger" | "hicks_moorsteen" => json!({"period": "year"}),
             _ => json!({}),
         };
         options["model"] = model.name.into();
@@ -171,6 +172,22 @@ fn options() {
         .job("super-efficiency", &data, json!({"super_efficiency": true}))
         .job("a fixed column, and a unit left out", &data, json!({"fixed": ["land"], "exclude": ["Elm"]}))
         .job("a bad output", &data, json!({"model": "sbm", "undesirable": ["manure"], "rts": "crs"}))
+        .job(
+            "shadow prices",
+            &data,
+            json!({"model": "directional", "undesirable": ["manure"], "disposability": "weak", "shadow_prices": {"milk": 2}}),
+        )
+        .job(
+            "profit in money",
+            &data,
+            json!({"model": "profit", "direction": "monetary", "input_prices": {"staff": 3, "land": 1}, "output_prices": {"milk": 1, "meat": 4}}),
+        )
+        .job(
+            "a floor that some units cannot meet, and a share",
+            &data,
+            json!({"weight_restrictions": [{"column": "land", "min": 0.008}, {"column": "meat", "min_share": 0.2}]}),
+        )
+        .job("ebm with no orientation", &data, json!({"model": "ebm", "orientation": "none", "epsilon": 0.3}))
         .job("scale and tiers", &data, json!({"scale": true, "tiers": true}))
         .job("groups", &data, json!({"group": "region", "rts": "crs"}))
         .job(
@@ -254,6 +271,19 @@ fn panels() {
             json!({"model": "malmquist", "period": "year", "measure": "directional", "rts": "vrs"}),
         )
         .job("Ray and Desli", &whole, json!({"model": "malmquist", "period": "year", "decomposition": "ray_desli"}))
+        .job("a Luenberger indicator with holes", &with_holes, json!({"model": "luenberger", "period": "year"}))
+        .job(
+            "a global Luenberger indicator",
+            &whole,
+            json!({"model": "luenberger", "period": "year", "pool": "global"}),
+        )
+        .job("Hicks and Moorsteen", &whole, json!({"model": "hicks_moorsteen", "period": "year", "rts": "vrs"}))
+        .job(
+            "a cost index",
+            &whole,
+            json!({"model": "malmquist", "period": "year", "measure": "cost", "input_prices": {"staff": 3, "land": 1}}),
+        )
+        .job("years as categories", &whole, json!({"category": "year"}))
         .job(
             "an SBM index",
             &whole,
