@@ -40,6 +40,7 @@ fn a_path_has_one_score_and_may_need_a_peer_that_its_period_dominates() {
     }
     assert_eq!(job["spec"]["carry_overs"], json!([{"column": "stock", "kind": "free"}]));
     assert_eq!(app.submit(&banks, job["spec"].clone())["spec"], job["spec"]);
+    assert_eq!(app.submit(&banks, dynamic("free", json!({"carry_overs": [{"column": "stock"}]})))["spec"], job["spec"]);
 
     let findings = app.get(&job_path(&job, "/findings")).text();
     assert_mentions(&findings, "Over all 2 periods together, the score is 1 for 2 of the 3 units");

@@ -31,6 +31,7 @@ pub struct CarryOvers(pub Vec<CarryOver>);
 pub struct CarryOver {
     /// The amount at the end of the row's period.
     pub column: ColumnName,
+    #[serde(default)]
     pub kind: CarryOverKind,
 }
 

@@ -164,8 +164,12 @@ impl<'a> NetworkOracle<'a> {
             }
         }
         lp.equal(denominator, Number::ONE);
+        // With t = 0 a solution is a ray along which outputs grow without limit, as a circle of links can allow.
+        let mut ray = lp.clone();
+        ray.equal(one, Number::ZERO);
+        let has_ray = matches!(ray.minimise(&Sum::new()), Optimum::At(..));
         let expected = match lp.minimise(&numerator) {
-            _ if !has_terms => Err(Status::Unbounded),
+            _ if !has_terms || has_ray => Err(Status::Unbounded),
             Optimum::At(score, _) => Ok(rounded(&score)),
             _ => Err(Status::Infeasible),
         };
