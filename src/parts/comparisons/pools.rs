@@ -12,6 +12,7 @@ use crate::parts::common::{PERIOD, REFERENCE, SUPER_EFFICIENCY};
 use crate::parts::declare::{Ability, Field, FieldKind, FieldRole, Sentence, When};
 use crate::parts::envelope::{Cohort, Envelope};
 use crate::parts::measure::{Contents, Effort};
+use crate::parts::model::Model;
 use crate::parts::observations::{Observations, Period, rows_of, union};
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
@@ -84,11 +85,14 @@ fn method() -> Vec<Sentence> {
 pub fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
     let (pool, window) = (setup.settings.get(POOL).unwrap_or_default(), setup.settings.get(WINDOW));
     let (pooling, ladder) = (Pooling::of(&setup.settings), Ladder::of_job(setup)?);
-    Ok(Box::new(Pools { has_periods: setup.source.period.is_some(), pool, window, pooling, ladder }))
+    let scores_paths = Model::of(&setup.settings).has(Ability::Path);
+    Ok(Box::new(Pools { has_periods: setup.source.period.is_some(), scores_paths, pool, window, pooling, ladder }))
 }
 
 struct Pools<'a> {
     has_periods: bool,
+    /// Whether the measure takes all periods at once, and keeps their technologies apart itself.
+    scores_paths: bool,
     pool: Pool,
     window: Option<usize>,
     pooling: Pooling,
@@ -97,7 +101,7 @@ struct Pools<'a> {
 
 impl Comparison for Pools<'_> {
     fn needs_order(&self) -> bool {
-        self.pool == Pool::Sequential || self.window.is_some()
+        self.scores_paths || self.pool == Pool::Sequential || self.window.is_some()
     }
 
     fn prepare(&mut self, observations: &Observations) -> Result<Vec<Warning>, Problem> {
@@ -155,6 +159,7 @@ impl Comparison for Pools<'_> {
             (Some((source, rows)), ..) => round.against(assessor.assumptions.sample(&source.values, rows.clone())),
             (None, Some(width), _) => round.in_windows(periods, width),
             (None, None, Pool::Global) => round.among_themselves(periods, ""),
+            (None, None, _) if self.scores_paths => round.among_themselves(periods, ""),
             (None, None, Pool::Sequential) => round.cumulatively(periods),
             (None, None, _) => periods.chunks(WAVE).try_for_each(|periods| round.each_alone(periods)),
         }?;

@@ -5,6 +5,7 @@ mod bootstrap;
 mod categories;
 #[cfg(feature = "service")]
 mod conformance;
+mod dynamic;
 #[cfg(feature = "service")]
 mod exact_cases;
 #[cfg(feature = "service")]
