@@ -52,7 +52,7 @@ fn method() -> Vec<Sentence> {
     const DEPRINS: &str = "Deprins, D., Simar, L., & Tulkens, H. (1984). Measuring labor-efficiency in post offices. In M. \
          Marchand, P. Pestieau, & H. Tulkens (Eds.), The performance of public enterprises: Concepts and \
          measurement (pp. 243–267). North-Holland.";
-    const MOREY: &str = "Banker, R. D., & Morey, R. C. (1986). Efficiency analysis for exogenously fixed inputs and outputs. \
+    const MOREY: &str = "Banker, R. D., & Morey, R. C. (1986a). Efficiency analysis for exogenously fixed inputs and outputs. \
          Operations Research, 34(4), 513–521.";
     // Such an index is under constant returns whatever `rts` says.
     let is_decomposed = || When::Set("decomposition");

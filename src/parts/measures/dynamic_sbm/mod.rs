@@ -112,7 +112,7 @@ fn conflicts() -> Vec<Conflict> {
 
 fn method() -> Vec<Sentence> {
     const TONE: &str =
-        "Tone, K., & Tsutsui, M. (2010). Dynamic DEA: A slacks-based measure approach. Omega, 38(3–4), 145–156.";
+        "Tone, K., & Tsutsui, M. (2010a). Dynamic DEA: A slacks-based measure approach. Omega, 38(3–4), 145–156.";
     vec![
         Sentence::new("Efficiency was measured with the non-oriented dynamic slacks-based measure", &[TONE])
             .when(ORIENTATION.is(Orientation::None)),

@@ -112,7 +112,7 @@ fn declare() -> Part {
 }
 
 fn method() -> Vec<Sentence> {
-    const TONE: &str = "Tone, K., & Tsutsui, M. (2010). An epsilon-based measure of efficiency in DEA: A third pole of technical \
+    const TONE: &str = "Tone, K., & Tsutsui, M. (2010b). An epsilon-based measure of efficiency in DEA: A third pole of technical \
          efficiency. European Journal of Operational Research, 207(3), 1554–1563.";
     let calibrated = "Each ε or weight that was not given came from the principal eigenvector of the variables' affinities, over the \
         additive model's targets for all rows under variable returns";
