@@ -64,7 +64,7 @@ impl<'a> Analysis<'a> {
             measure: (declaration.build)(&mut setup)?,
             comparison: match index_of(&setup.settings) {
                 Some(index) => (index.build)(&mut setup, declaration)?,
-                None => pools::build(&mut setup)?,
+                None => pools::build(&mut setup, declaration.profile.abilities.contains(&Ability::Path))?,
             },
             supplements: supplements().filter_map(|it| (it.build)(&mut setup).transpose()).collect::<Result<_, _>>()?,
             change_supplements: CHANGE_SUPPLEMENTS.iter().filter_map(|it| (it.build)(&setup.settings)).collect(),

@@ -12,7 +12,6 @@ use crate::parts::common::{PERIOD, REFERENCE, SUPER_EFFICIENCY};
 use crate::parts::declare::{Ability, Field, FieldKind, FieldRole, Sentence, When};
 use crate::parts::envelope::{Cohort, Envelope};
 use crate::parts::measure::{Contents, Effort};
-use crate::parts::model::Model;
 use crate::parts::observations::{Observations, Period, rows_of, union};
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
@@ -82,10 +81,10 @@ fn method() -> Vec<Sentence> {
     ]
 }
 
-pub fn build<'a>(setup: &mut Setup<'a>) -> Built<'a> {
+/// `scores_paths` is for a measure with [`Ability::Path`].
+pub fn build<'a>(setup: &mut Setup<'a>, scores_paths: bool) -> Built<'a> {
     let (pool, window) = (setup.settings.get(POOL).unwrap_or_default(), setup.settings.get(WINDOW));
     let (pooling, ladder) = (Pooling::of(&setup.settings), Ladder::of_job(setup)?);
-    let scores_paths = Model::of(&setup.settings).has(Ability::Path);
     Ok(Box::new(Pools { has_periods: setup.source.period.is_some(), scores_paths, pool, window, pooling, ladder }))
 }
 
