@@ -8,10 +8,10 @@ use super::assessor::Assessor;
 use super::catalogue::{Catalogue, supplements};
 use super::common::{self, DETAIL, ID, INPUTS, UNDESIRABLE};
 use super::comparisons::{Compared, Comparison, Report, Sink, exclusion, not_peers, pools};
-use super::declare::{Ability, Settings};
+use super::declare::{Ability, CALIBRATION, Settings};
 use super::evidence::Conclusions;
 use super::inference::{CHANGE_SUPPLEMENTS, Earlier, INFERENCES, Inference, Reads};
-use super::measure::{CALIBRATION, Contents, Effort, Measure, names_of};
+use super::measure::{Contents, Effort, Measure, names_of};
 use super::model::{Model, index_of, measure_of};
 use super::observations::{Observations, rows_of};
 use super::proof;
@@ -60,7 +60,7 @@ impl<'a> Analysis<'a> {
         setup.source.columns.iter().try_for_each(|&column| setup.source.numbers(column).map(drop))?;
         let inferences: Vec<_> = INFERENCES.iter().filter(|it| (it.is_asked_for)(&setup.settings)).collect();
         let mut analysis = Self {
-            technology: Assumptions::new(&mut setup)?,
+            technology: Assumptions::new(&mut setup, declaration.profile.abilities)?,
             measure: (declaration.build)(&mut setup)?,
             comparison: match index_of(&setup.settings) {
                 Some(index) => (index.build)(&mut setup, declaration)?,
@@ -182,7 +182,7 @@ impl<'a> Analysis<'a> {
         let free_production = FreeProduction::default();
         let assessor = self.assessor(run, observations);
         let mut conclusions = Conclusions::new();
-        if has_scores && let Some(calibration) = self.measure.calibrate(&assessor)? {
+        if has_scores && let Some(calibration) = self.measure.calibrate(&|rts, work| assessor.on_all_rows(rts, work))? {
             conclusions.insert(CALIBRATION, json!(calibration));
         }
         let gathered: Vec<Mutex<Vec<(u32, f64)>>> = self.inferences.iter().map(|_| Mutex::default()).collect();

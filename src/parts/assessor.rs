@@ -10,7 +10,7 @@ use super::technology::{Assumptions, FreeProduction, Sample};
 use super::unsolved::{cancelled, explain};
 use crate::dea::procedures::Method;
 use crate::dea::scoring::{Emit, ScoreSummary};
-use crate::dea::{Procedure, Rts, Run, Score};
+use crate::dea::{Halt, Procedure, Rts, Run, Score};
 use crate::problem::Problem;
 
 #[derive(Clone, Copy)]
@@ -58,6 +58,22 @@ impl Assessor<'_> {
         let found = self.measure.find_frontier(&self.search(&sample), candidates);
         let frontier = found.map_err(|halt| explain(halt, self.observations.technology_source(), &sample))?;
         Ok(Envelope { assumptions: self.assumptions.clone(), sample, frontier })
+    }
+
+    /// What [`OnAllRows`](super::measure::OnAllRows) describes.
+    pub fn on_all_rows(&self, rts: Rts, work: &mut dyn FnMut(&Assessment) -> Result<(), Halt>) -> Result<(), Problem> {
+        let Observations { reference, periods, .. } = self.observations;
+        let rows = reference.as_ref().map_or_else(|| rows_of(periods), |(_, rows)| rows.clone());
+        let assumptions = Assumptions { rts, ..self.assumptions.clone() };
+        let (run, source) = (&self.run.for_further_frontier(), self.observations.technology_source());
+        let sample = Arc::new(assumptions.sample(&source.values, rows));
+        let units = sample.units();
+        let plain = Assessor { run, assumptions: &assumptions, method: &Method::default(), ..*self };
+        let envelope = plain.envelope_within(sample, &units)?;
+        let cohort = envelope.cohort(&units);
+        let assessment =
+            Assessment { run, cohort, is_full: true, keeps_proof: false, scores_beyond: false, direction_sample: None };
+        work(&assessment).map_err(|halt| explain(halt, source, &envelope.sample))
     }
 
     /// The technology of several periods. The frame of a union lies within the union of the frames, so

@@ -1,6 +1,5 @@
 //! What a measure is to the other parts.
 
-use super::assessor::Assessor;
 use super::declare::{Field, Profile, Settings};
 use super::envelope::Cohort;
 use super::observations::Observations;
@@ -26,8 +25,8 @@ pub struct Declaration {
     pub build: for<'a> fn(&mut Setup<'a>) -> Built<'a>,
 }
 
-/// What the options that [`Measure::calibrate`] gives are stored under. It is part of the stored format.
-pub const CALIBRATION: &str = "calibration";
+/// Runs some work on all the rows that help to span any of a job's technologies, as one pool with these returns to scale.
+pub type OnAllRows<'a> = &'a dyn Fn(Rts, &mut dyn FnMut(&Assessment) -> Result<(), Halt>) -> Result<(), Problem>;
 
 pub type FindVariables = fn(&mut Settings, &Table) -> Result<Variables, Problem>;
 pub type Built<'a> = Result<Box<dyn Measure + 'a>, Problem>;
@@ -62,7 +61,7 @@ pub trait Measure: Sync {
 
     /// For the ability `Calibration`: takes what it needs from all the job's rows, once, before any is scored. It gives the
     /// options with which a job would have the same scores and need no calibration.
-    fn calibrate(&self, _: &Assessor) -> Result<Option<Settings>, Problem> {
+    fn calibrate(&self, _: OnAllRows) -> Result<Option<Settings>, Problem> {
         Ok(None)
     }
 

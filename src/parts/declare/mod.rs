@@ -14,7 +14,7 @@ mod settings;
 pub use condition::{Ability, When};
 pub use field::{Average, Better, Field, FieldKind, FieldRole};
 pub use option::{Control, Definition, Key, OptionValue, Section, settings_from_shorthand};
-pub use profile::{Money, Profile, Question};
+pub use profile::{CALIBRATION, Money, Profile, Question};
 pub use sentence::Sentence;
 pub use settings::Settings;
 

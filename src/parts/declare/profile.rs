@@ -55,3 +55,6 @@ pub struct Money {
     /// For the amount by which the optimal value is better, such as "Could save".
     pub gain_label: &'static str,
 }
+
+/// What the options that a measure takes from the data are stored under. It is part of the stored format.
+pub const CALIBRATION: &str = "calibration";

@@ -7,8 +7,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::tally::Tally;
-use crate::parts::declare::{Field, Profile, Settings};
-use crate::parts::measure::CALIBRATION;
+use crate::parts::declare::{Ability, CALIBRATION, Field, Profile, Settings};
 use crate::problem::{Code, Problem, Warning};
 use crate::record::{Layout, Record, Records, Summary};
 use crate::table::{PreparedStep, Table};
@@ -55,17 +54,20 @@ pub enum VariableRole {
     Input,
     /// It passes between divisions, so neither more nor less of it is a gain.
     Intermediate,
+    /// The same between periods.
+    CarryOver,
     Output,
     BadOutput,
 }
 
 impl VariableRole {
-    pub const ALL: [Self; 4] = [Self::Input, Self::Intermediate, Self::Output, Self::BadOutput];
+    pub const ALL: [Self; 5] = [Self::Input, Self::Intermediate, Self::CarryOver, Self::Output, Self::BadOutput];
 
     pub fn noun(self) -> &'static str {
         match self {
             Self::Input => "input",
             Self::Intermediate => "intermediate product",
+            Self::CarryOver => "carry-over",
             Self::Output => "output",
             Self::BadOutput => "bad output",
         }
@@ -108,7 +110,12 @@ impl<'a> FinishedJob<'a> {
         match variable {
             _ if variable < layout.inputs => VariableRole::Input,
             _ if variable < layout.inputs + layout.outputs => VariableRole::Output,
-            _ if variable + layout.links >= layout.variables.len() => VariableRole::Intermediate,
+            _ if variable + layout.links >= layout.variables.len() => {
+                match self.model.abilities.contains(&Ability::Path) {
+                    true => VariableRole::CarryOver,
+                    false => VariableRole::Intermediate,
+                }
+            }
             _ => VariableRole::BadOutput,
         }
     }

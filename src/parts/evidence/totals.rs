@@ -40,7 +40,12 @@ impl<'a> Subject<'a> {
         let variable =
             |(index, name): (usize, &'a String)| Self { name, variable: Some(index), role: Some(job.role_of(index)) };
         let variables = tallied.variables.iter().enumerate().filter(|_| tallied.has_actuals()).map(variable);
-        money.into_iter().chain(variables.filter(|it| it.role != Some(VariableRole::Intermediate))).collect()
+        money
+            .into_iter()
+            .chain(
+                variables.filter(|it| !matches!(it.role, Some(VariableRole::Intermediate | VariableRole::CarryOver))),
+            )
+            .collect()
     }
 
     pub fn amounts(&self, tallied: &Tallied, tally: &Tally) -> Amounts {

@@ -18,9 +18,9 @@ mod subsets;
 use serde_json::Value;
 
 use super::assessor::Assessor;
-use super::declare::{Ability, Settings};
+use super::declare::{Ability, CALIBRATION, Settings};
 use super::evidence::Conclusions;
-use super::measure::{CALIBRATION, Effort};
+use super::measure::Effort;
 use super::model::measure_of;
 use super::observations::Observations;
 use super::part::Part;

@@ -15,7 +15,6 @@ pub use sample::Sample;
 
 use super::common::{FIXED, RTS};
 use super::declare::{Ability, Offer, Sentence, When};
-use super::model::measure_of;
 use super::part::Part;
 use super::setup::Setup;
 use super::weight_shares;
@@ -73,8 +72,8 @@ pub fn returns_to_scale(default: Rts) -> Offer {
 }
 
 impl Assumptions {
-    pub fn new(setup: &mut Setup) -> Result<Self, Problem> {
-        let abilities = measure_of(&setup.settings).profile.abilities;
+    /// For a measure with these abilities.
+    pub fn new(setup: &mut Setup, abilities: &[Ability]) -> Result<Self, Problem> {
         let has_constant_input = abilities.contains(&Ability::OutputsAlone);
         let (mut roles, mut fixed) = (disposability::roles(setup)?, setup.variables.fixed.clone());
         let has_weak_disposal = roles != setup.variables.roles;

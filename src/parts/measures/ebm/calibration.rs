@@ -4,50 +4,37 @@
 //! 1 − 2·mean|t − t̄| / (max t − min t): 1 if they are proportional, and 0 if they are as unlike as can be. With ρ the greatest
 //! eigenvalue of the m × m affinities, ε = (m − ρ)/(m − 1), and the weights are its eigenvector.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::dea::procedures::Method;
 use crate::dea::scoring::{Distance, Grade};
 use crate::dea::{Rts, Score};
 use crate::lp::{Lp, Solution, dot, tolerance};
-use crate::parts::assessor::Assessor;
-use crate::parts::measure::Assessment;
-use crate::parts::observations::rows_of;
-use crate::parts::technology::Assumptions;
-use crate::parts::unsolved::explain;
+use crate::parts::envelope::Cohort;
+use crate::parts::measure::OnAllRows;
 use crate::problem::Problem;
 
 /// The share by which the weights on slacks are set apart, so that one target is best where several would tie.
 const TIE_BREAK: f64 = 1e-5;
 
-/// By column, then by unit: the logarithm of the target under the additive model, with `mip` and variable returns. The
-/// units are all that help to span any of the job's technologies.
-pub fn log_targets(assessor: &Assessor) -> Result<Vec<Vec<f64>>, Problem> {
-    let observations = assessor.observations;
-    let rows = observations.reference.as_ref().map_or_else(|| rows_of(&observations.periods), |(_, rows)| rows.clone());
-    let assumptions = Assumptions { rts: Rts::Vrs, ..assessor.assumptions.clone() };
-    let (run, source) = (&assessor.run.for_further_frontier(), observations.technology_source());
-    let sample = Arc::new(assumptions.sample(&source.values, rows));
-    let units = sample.units();
-    let envelope = Assessor { run, assumptions: &assumptions, method: &Method::default(), ..*assessor }
-        .envelope_within(sample, &units)?;
-
-    run.begin_phase2_step("calibration", units.len());
-    let cohort = envelope.cohort(&units);
-    let assessment =
-        Assessment { run, cohort, is_full: true, keeps_proof: false, scores_beyond: false, direction_sample: None };
-    let logarithms = Mutex::new(vec![vec![0.0; units.len()]; assumptions.roles.len()]);
-    let keep = |scores: Vec<Score>| {
-        let mut logarithms = logarithms.lock().unwrap_or_else(PoisonError::into_inner);
-        for Score { unit, targets, .. } in scores {
-            logarithms.iter_mut().zip(targets).for_each(|(column, target)| column[unit as usize] = target.ln());
-        }
-    };
-    let scored = assessment.with_scorer(|scorer, _| scorer.score(&RelativeSlacks, &units, &keep));
-    scored.map_err(|halt| explain(halt, source, &envelope.sample))?;
-    Ok(logarithms.into_inner().unwrap_or_else(PoisonError::into_inner))
+/// By column, then by unit: the logarithm of the target under the additive model, with `mip` and variable returns.
+pub fn log_targets(on_all_rows: OnAllRows) -> Result<Vec<Vec<f64>>, Problem> {
+    let mut found = Vec::new();
+    on_all_rows(Rts::Vrs, &mut |assessment| {
+        let Cohort { scored, units, .. } = assessment.cohort;
+        assessment.run.begin_phase2_step("calibration", units.len());
+        found = vec![vec![0.0; units.len()]; scored.data.dimension()];
+        let logarithms = Mutex::new(&mut found);
+        let keep = |scores: Vec<Score>| {
+            let mut logarithms = logarithms.lock().unwrap_or_else(PoisonError::into_inner);
+            for Score { unit, targets, .. } in scores {
+                logarithms.iter_mut().zip(targets).for_each(|(column, target)| column[unit as usize] = target.ln());
+            }
+        };
+        assessment.with_scorer(|scorer, _| scorer.score(&RelativeSlacks, units, &keep))
+    })?;
+    Ok(found)
 }
 
 /// max Σ sₖ/|aₒₖ|.

@@ -22,11 +22,10 @@ use super::by_variable::{self, ByVariable};
 use crate::dea::scoring::{Distance, Emit, Grade};
 use crate::dea::{Extra, Halt, Orientation, Role, Rts, Score, Status};
 use crate::lp::{Lp, Solution, Stride, tolerance};
-use crate::parts::assessor::Assessor;
 use crate::parts::common::{ORIENTATION, RTS};
 use crate::parts::comparisons::pooling::{POOL, Pool};
 use crate::parts::declare::{Ability, Field, FieldKind, Key, Profile, Question, Section, Sentence, Settings, When};
-use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, TAKES_A_RATIO};
+use crate::parts::measure::{Assessment, Built, Contents, Declaration, Effort, Measure, OnAllRows, TAKES_A_RATIO};
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::parts::technology::returns_to_scale;
@@ -203,8 +202,8 @@ impl Measure for Ebm {
         )
     }
 
-    fn calibrate(&self, assessor: &Assessor) -> Result<Option<Settings>, Problem> {
-        let targets = if self.needs_data() { calibration::log_targets(assessor)? } else { Vec::new() };
+    fn calibrate(&self, on_all_rows: OnAllRows) -> Result<Option<Settings>, Problem> {
+        let targets = if self.needs_data() { calibration::log_targets(on_all_rows)? } else { Vec::new() };
         let complete = |GivenSide { role, columns, epsilon, weights }: &GivenSide| {
             let given = epsilon.zip(weights.clone());
             let found = given.unwrap_or_else(|| calibration::epsilon_and_weights(&targets, columns));
