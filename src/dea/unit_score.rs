@@ -29,7 +29,10 @@ impl<D: Distance> UnitLp for UnitScore<'_, D> {
             return Some(Ok(Some(Score::without_value(unit, Status::Unbounded))));
         }
         scorer.bounds.iter().for_each(|bound| bound.pose(lp));
-        if !scorer.bounds.is_empty() && !scorer.keeps_proof && WeightBound::are_floors_too_high(scorer.bounds, lp) {
+        let are_floors_too_high = || !scorer.keeps_proof && WeightBound::are_floors_too_high(scorer.bounds, lp);
+        if !scorer.bounds.is_empty()
+            && (WeightBound::are_shares_out_of_reach(scorer.bounds, &lp.unit) || are_floors_too_high())
+        {
             return Some(Ok(Some(Score::without_value(unit, Status::Infeasible))));
         }
         // A lone unit has no others to be compared with. Under `crs` and `nirs` its LP could still be solved with

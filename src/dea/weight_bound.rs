@@ -42,6 +42,23 @@ impl WeightBound {
         }
     }
 
+    /// Whether a unit's zeros leave it no shares within the bounds: a zero has no share, and the others must sum to one. Its
+    /// LP would meet such bounds with no weight at all on that side.
+    pub(super) fn are_shares_out_of_reach(bounds: &[Self], unit: &[f64]) -> bool {
+        let greatest_share = |of: usize| {
+            let cap = |bound: &Self| match *bound {
+                Self::Share { column, sense: Sense::AtMost, limit, .. } if column == of => limit,
+                _ => 1.0,
+            };
+            if unit[of] == 0.0 { 0.0 } else { bounds.iter().map(cap).fold(1.0, f64::min) }
+        };
+        bounds.iter().any(|bound| match bound {
+            Self::Share { column, sense: Sense::AtLeast, .. } => unit[*column] == 0.0,
+            Self::Share { side, .. } => side.iter().map(|&it| greatest_share(it)).sum::<f64>() < 1.0 - tolerance::ZERO,
+            _ => false,
+        })
+    }
+
     /// Whether the floors under single weights alone make π·g more than 1. That is the usual way for no weights to fit, and
     /// the solver would need exact arithmetic to show it.
     pub(super) fn are_floors_too_high(bounds: &[Self], lp: &Lp) -> bool {

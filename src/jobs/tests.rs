@@ -7,7 +7,7 @@ use tokio::sync::mpsc;
 use super::*;
 use crate::analysis::Spec;
 use crate::quota::Quota;
-use crate::store::{Dataset, Deletion, Folder};
+use crate::store::{Dataset, Deletion, Folder, Labels};
 use crate::table;
 
 /// What a job does once it is let through the gate.
@@ -164,7 +164,8 @@ async fn a_job_starts_once_the_memory_that_a_request_held_is_free() {
 async fn the_cause_of_a_failure_is_withheld_from_those_who_may_not_read_the_data() {
     let mut bench = Bench::new().await;
     let spec = Spec { dataset: Some(bench.dataset.id.clone()), shared: Some(true), ..Spec::default() };
-    let submission = Submission { spec, labels: Default::default(), upload: None, idempotency: None };
+    let submission =
+        Submission { spec, labels: Labels { shared: true, ..Labels::default() }, upload: None, idempotency: None };
     let id = bench.jobs.submit(&Caller::ANYONE, submission, &bench.allowance).await.unwrap();
     bench.gate.recv().await.unwrap().send(Then::Fail).unwrap();
     bench.jobs.ended(&id).await;

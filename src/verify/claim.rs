@@ -63,6 +63,10 @@ impl Claim<'_> {
             })?;
             return Ok(0.0);
         };
+        if self.has_no_shares() {
+            let fault = || "its zeros rule out the bounds on its shares, so its status should be `infeasible`".into();
+            return require(status == Status::Infeasible, fault).map(|()| 0.0);
+        }
         if self.measure == "partial_frontier" {
             return self.check_partial_frontier(&program);
         }

@@ -47,6 +47,21 @@ impl Spec {
 }
 
 impl Claim<'_> {
+    /// Whether the unit's zeros rule out its bounds on shares. A zero has no share, and those of a side sum to one.
+    pub fn has_no_shares(&self) -> bool {
+        let columns = || self.spec.variables.iter().zip(self.point());
+        let on = |variable: &Variable| {
+            let all = self.spec.weight_restrictions.iter();
+            all.filter(|it| it.column == variable.name).collect::<Vec<_>>()
+        };
+        let cap = |variable: &Variable| on(variable).iter().filter_map(|it| it.max_share).fold(1.0, f64::min);
+        columns().any(|(variable, &own)| {
+            let needs_share = on(variable).iter().any(|it| it.min_share.is_some_and(|least| least > 0.0));
+            let others = columns().filter(|&(it, &own)| it.role == variable.role && own != 0.0);
+            needs_share && own == 0.0 || cap(variable) < 1.0 && others.map(|(it, _)| cap(it)).sum::<f64>() < 1.0 - 1e-8
+        })
+    }
+
     /// A bound π·top ≥ limit·π·bottom has the ray limit·bottom − top, and one from above has the opposite.
     pub fn trade_offs(&self) -> Vec<TradeOff> {
         let variables = &self.spec.variables;

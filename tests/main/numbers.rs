@@ -20,9 +20,7 @@ fn negative_values_work_on_the_side_that_is_not_scaled_under_variable_returns() 
     assert_near(&units, "score", &[0.0, 0.0, 2.0]);
 
     for spec in [
-        json!({"orientation": "output"}),
         json!({"rts": "nirs", "orientation": "output"}),
-        json!({"rts": "crs", "orientation": "output", "scale": true}),
         json!({"model": "sbm"}),
         json!({"model": "additive", "slack_weights": "mip"}),
     ] {
@@ -31,7 +29,7 @@ fn negative_values_work_on_the_side_that_is_not_scaled_under_variable_returns() 
         assert_mentions(&problem["detail"], "(row 1, line 2)");
     }
     assert_mentions(
-        app.try_submit(&funds, json!({"orientation": "output"})).problem(422, "negative_value"),
+        app.try_submit(&funds, json!({"orientation": "output", "bootstrap": {}})).problem(422, "negative_value"),
         "`orientation: input`",
     );
 }

@@ -6,7 +6,8 @@
 //!
 //! That is the dual of the radial model in input orientation, under constant returns, on the technology's constant input.
 
-use super::radial::{RadialLp, Ray, left_out_of_own_reference, score_units};
+use super::radial::{Ray, left_out_of_own_reference, score_units};
+use super::radial_lp::RadialLp;
 use crate::dea::scoring::Emit;
 use crate::dea::{Halt, Orientation, Rts, Score};
 use crate::parts::common::SUPER_EFFICIENCY;

@@ -1,7 +1,7 @@
 //! The radial score φ of a unit with a negative output. Its LP would need a negative entry in its direction, which the
 //! solver does not take. So under constant returns θ is found instead, and under variable returns φ is posed as a stride.
 
-use super::radial::RadialLp;
+use super::radial_lp::RadialLp;
 use crate::dea::scoring::{Distance, Grade};
 use crate::dea::{Score, Status};
 use crate::lp::{Lp, Solution, Stride, tolerance};

@@ -28,6 +28,7 @@ mod priced;
 mod prices;
 mod profit;
 mod radial;
+mod radial_lp;
 mod sbm;
 mod shadow_prices;
 mod two_stage;

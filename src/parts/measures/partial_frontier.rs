@@ -11,7 +11,8 @@
 //!
 //! Both are exact, with no LP and no sampling.
 
-use super::radial::{RadialLp, needs_one_side};
+use super::radial::needs_one_side;
+use super::radial_lp::RadialLp;
 use crate::dea::scoring::Emit;
 use crate::dea::{Halt, Orientation, Rts, Score, Status};
 use crate::parts::common::{FIXED, ORIENTATION, RTS};

@@ -11,7 +11,7 @@
 
 use super::prices::{self, ACTUAL_VALUE, OPTIMAL_VALUE, Prices};
 use super::radial::FARRELL;
-use super::radial::RadialLp;
+use super::radial_lp::RadialLp;
 use super::{best_mix, money};
 use crate::dea::scoring::{Distance, Emit, Grade};
 use crate::dea::{Extra, Halt, Orientation, Role, Rts, Score};

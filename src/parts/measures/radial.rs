@@ -9,10 +9,11 @@
 //! A fixed column is not scaled. Super-efficiency (Andersen and Petersen 1993) adds λₒ = 0.
 
 use super::losses::{PhiWithLoss, ThetaForPhi, theta_to_phi};
+use super::radial_lp::RadialLp;
 use crate::dea::procedures::standard;
 use crate::dea::scoring::{Distance, Emit, Grade, Scorer};
 use crate::dea::{Frontier, FrontierKind, Halt, Orientation, Procedure, Rts, Score};
-use crate::lp::{Lp, Solution};
+use crate::lp::Lp;
 use crate::parts::common::{FIXED, ORIENTATION, SUPER_EFFICIENCY};
 use crate::parts::declare::{Ability, Conflict, Field, FieldKind, Sentence};
 use crate::parts::declare::{Profile, Question};
@@ -21,7 +22,6 @@ use crate::parts::measure::{Assessment, Built, Contents, Declaration, Measure, M
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::parts::technology::{bounds_single_weights, returns_to_scale, trade_offs};
-use crate::problem::Problem;
 
 pub const RADIAL: Declaration = Declaration {
     profile: Profile {
@@ -247,43 +247,5 @@ impl Movable for Ray<'_> {
 
     fn scales_losses(&self) -> bool {
         self.scales_losses
-    }
-}
-
-/// The LP that scales one side of a unit, as at the head of this file.
-pub struct RadialLp {
-    pub side: Orientation,
-    /// The columns that are scaled: those of that side that are not fixed.
-    pub columns: Vec<usize>,
-}
-
-impl RadialLp {
-    pub fn new(setup: &Setup, side: Orientation) -> Result<Self, Problem> {
-        Ok(Self { side, columns: setup.moving(side)? })
-    }
-}
-
-impl Distance for RadialLp {
-    const HAS_WEIGHTS: bool = true;
-    const GRADES_STEP: bool = true;
-    const BEST: Grade = Grade::BEST;
-
-    /// The step starts from the origin, not from the unit: it is −θ or φ itself, so a score near
-    /// zero keeps all its digits.
-    fn pose(&self, _: u32, lp: &mut Lp) -> bool {
-        lp.scale_from_origin(&self.columns);
-        lp.has_direction()
-    }
-
-    fn grade(&self, _: u32, _: &Lp, solution: &Solution) -> Option<Grade> {
-        if self.side == Orientation::Output {
-            // φ = 0 means that no feasible combination makes some of each of the unit's outputs. That gives no
-            // efficiency.
-            let phi = solution.step;
-            return (phi > 0.0).then(|| Grade::ratio(phi, 1.0 / phi));
-        }
-        // Only trade-offs could make θ negative, and the scoring loop stops those at zero.
-        let theta = 0.0 - solution.step;
-        Some(Grade::ratio(theta, theta))
     }
 }

@@ -30,6 +30,9 @@ const PRICE: Key<ByVariable> = Key::new(
     "The price of one good output, as in `gdp=1`, by which the one bad output is given a shadow price.",
 );
 
+/// A price that makes a unit's bad output worth more than this many times its good one counts as not finite.
+const MAX_WORTH_RATIO: f64 = 1e9;
+
 const fn price(name: &'static str, label: &'static str, help: &'static str) -> Field {
     // A few steep facets would decide a mean, and the ends that are not finite would be missing from it.
     Field::new(name, label, FieldKind::Money, help).never_averaged()
@@ -135,10 +138,13 @@ impl ShadowPrices {
         Ok(())
     }
 
-    /// Under a score's own weights. `None` if the good output has no weight.
+    /// Under a score's own weights. `None` if the good output has no weight, or only one of rounding noise.
     fn of(&self, score: &Score) -> Option<f64> {
-        let good = score.weights.get(self.good).filter(|&&weight| weight > 0.0)?;
-        Some(self.price * score.weights[self.bad] / good + 0.0)
+        // The weights of a unit with no score prove that, and price nothing.
+        let good = score.weights.get(self.good).filter(|&&weight| score.status == Status::Ok && weight > 0.0)?;
+        let worth = |column: usize| (score.weights[column] * score.targets[column]).abs();
+        let is_noise = worth(self.good) > 0.0 && worth(self.bad) > MAX_WORTH_RATIO * worth(self.good);
+        (!is_noise).then(|| self.price * score.weights[self.bad] / good + 0.0)
     }
 }
 
@@ -219,6 +225,7 @@ impl UnitLp for End<'_> {
     fn read(&self, unit: u32, lp: &Lp, solution: &Solution) -> Self::Answer {
         let ShadowPrices { good, bad, price } = *self.prices;
         match solution.outcome {
+            Outcome::Optimal if solution.step.abs() > MAX_WORTH_RATIO => None,
             Outcome::Optimal => Some(price * -solution.step * lp.direction[good] / lp.rhs[bad] + 0.0),
             Outcome::Infeasible => None,
             // No optimal weights give the good output any, or rounding has left only the unit's own.

@@ -224,5 +224,15 @@ fn clash(bounds: &[WeightBound], variables: &Variables) -> Option<String> {
             short(total, 14)
         ))
     };
-    crossed.or_else(|| [(Role::Input, "inputs"), (Role::Output, "outputs")].into_iter().find_map(unreachable))
+    // Such a column could have no weight, and so no end to its slack.
+    let starved = || {
+        let taken = |column: usize| variables.with_role(variables.roles[column]).map(|it| shares[it][0]).sum::<f64>();
+        let has_no_room =
+            |&it: &usize| shares[it][1] == 0.0 || shares[it][0] == 0.0 && taken(it) > 1.0 - SHARE_ROUNDING;
+        let name = quoted(&variables.names[(0..shares.len()).find(has_no_room)?]);
+        Some(format!("These bounds leave {name} no share at all. Loosen them, or leave that column out."))
+    };
+    crossed
+        .or_else(|| [(Role::Input, "inputs"), (Role::Output, "outputs")].into_iter().find_map(unreachable))
+        .or_else(starved)
 }

@@ -109,6 +109,12 @@ fn a_bound_may_be_on_one_weight_or_on_its_share() {
     let shares = |end: &str, share: f64| bounded(json!([{"column": "y1", end: share}, {"column": "y2", end: share}]));
     assert_refused(INDICATORS, shares("min_share", 0.6), "their least values sum to 1.2");
     assert_refused(INDICATORS, shares("max_share", 0.4), "their greatest values sum to 0.8");
+    assert_refused(INDICATORS, bounded(json!([{"column": "y1", "min_share": 1}])), "no share at all");
+    for (bound, statuses) in [("min_share", ["ok", "infeasible", "ok"]), ("max_share", ["ok", "ok", "infeasible"])] {
+        let units =
+            attempt("name,y1,y2\nA,4,1\nB,0,4\nC,2,0", &bounded(json!([{"column": "y1", bound: 0.5}]))).unwrap().units;
+        assert_eq!([0, 1, 2].map(|unit| &units[unit]["status"]), statuses);
+    }
     assert_refused(INDICATORS, bounded(json!([{"column": "y1", "min": 2, "max": 1}])), "at least 2 and at most 1");
     let directional = json!({"model": "directional", "weight_restrictions": [{"column": "x", "min": 0.1}]});
     assert_refused(PLANTS, directional, "needs `per`");
@@ -167,6 +173,14 @@ fn a_shadow_price_is_the_slope_of_the_frontier_or_a_range_at_its_corner() {
     );
     assert_result(data, spec.clone(), "A", &[("shadow_price_min", 5.0), ("shadow_price_max", 20.0)]);
     assert_result(data, spec.clone(), "B", &[("shadow_price_min", 0.0), ("shadow_price_max", 5.0)]);
+    // The hyperplane that proves a unit infeasible is no price.
+    let mut beyond =
+        json!({"inputs": ["x"], "outputs": ["y"], "undesirable": ["b"], "reference": "other", "proof": true});
+    beyond.as_object_mut().unwrap().extend(spec.as_object().unwrap().clone());
+    beyond["direction"] = "inputs".into();
+    beyond["rts"] = "vrs".into();
+    let unit = &local::run(&beyond, "name,x,y,b\nD,1,9,2", Some(data)).unwrap().units[0];
+    assert_eq!([&unit["status"], &unit["shadow_price"]], [&json!("infeasible"), &Value::Null]);
     assert_refused("name,x,y\nA,1,2\nB,1,3", spec.clone(), "this job has none");
     assert_refused("name,x,y,b1,b2\nA,1,2,1,1\nB,1,3,2,2", spec, "this job has 2");
 }

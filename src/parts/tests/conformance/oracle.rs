@@ -14,6 +14,9 @@ pub fn judge(claim: &Claim) -> Checked {
         return claim.prove();
     }
     let Some(program) = claim.definition()? else { return agrees(claim, Err(Status::Unbounded), 1.0) };
+    if claim.has_no_shares() {
+        return agrees(claim, Err(Status::Infeasible), 1.0);
+    }
     let found = sets_of_peers(claim).into_iter().map(|members| solve(claim, &program, &members));
     let better = |one: &Number, other: &Number| if program.sense() > 0.0 { one > other } else { one < other };
     let best = found.reduce(|best, next| match (&best, &next) {
