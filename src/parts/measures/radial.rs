@@ -11,7 +11,7 @@
 use super::losses::{PhiWithLoss, ThetaForPhi, theta_to_phi};
 use super::radial_lp::RadialLp;
 use crate::dea::procedures::standard;
-use crate::dea::scoring::{Distance, Emit, Grade, Scorer};
+use crate::dea::scoring::{Distance, Emit, Scorer};
 use crate::dea::{Frontier, FrontierKind, Halt, Orientation, Procedure, Rts, Score};
 use crate::lp::Lp;
 use crate::parts::common::{FIXED, ORIENTATION, SUPER_EFFICIENCY};
