@@ -34,7 +34,8 @@ impl<'a> Plan<'a> {
     ) -> Result<Self, Problem> {
         let mut settings = spec.settings();
         settings.set(THREADS, spec.threads.unwrap_or(max_threads).min(max_threads));
-        let works = |changed| Self::checked(changed, table, reference).is_ok();
+        // A job that makes a loss larger would run, but is nothing to advise.
+        let works = |changed| Self::checked(changed, table, reference).is_ok_and(|plan| !plan.analysis.scales_losses());
         let advised = |problem| table.with_reading_advice(with_remedies(problem, &settings, works));
         Self::checked(settings.clone(), table, reference).map_err(advised)
     }

@@ -108,6 +108,11 @@ impl<'a> Analysis<'a> {
             || self.inferences.iter().any(|(_, it)| it.moves_units())
     }
 
+    /// Whether the score of some unit scales a negative output.
+    pub fn scales_losses(&self) -> bool {
+        self.measure.movable(self.technology.rts).is_some_and(|it| it.scales_losses())
+    }
+
     /// What each result holds.
     pub fn contents(&self) -> Contents {
         let mut scores = self.measure.contents();

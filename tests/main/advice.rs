@@ -42,7 +42,7 @@ fn every_remedy_for_negative_values_works_on_that_data() {
             let remedies = advised(&refusal, spec);
             assert!(!remedies.is_empty(), "{refusal}");
             if (input, output) == (-1, -2) {
-                assert!(!refusal["detail"].as_str().unwrap().contains("`orientation: input"), "{refusal}");
+                assert!(!refusal["detail"].as_str().unwrap().contains("`orientation: "), "{refusal}");
             }
             for remedy in remedies {
                 app.run(&data, remedy);
