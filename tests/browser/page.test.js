@@ -146,8 +146,9 @@ test(
         await page.keyboard.press("Tab");
       }
     };
-    const unit = page.getByRole("link", { name: "Alder Row" }).last();
-    for (const target of [page.getByText("Try the sample"), page.getByRole("button", { name: "Run" }), unit]) {
+    // The tables arrive one by one, so which link is the last can change.
+    const unit = page.getByRole("link", { name: "Alder Row" });
+    for (const target of [page.getByText("Try the sample"), page.getByRole("button", { name: "Run" }), unit.last()]) {
       await tabTo(target);
       await page.keyboard.press("Enter");
     }
