@@ -256,7 +256,8 @@ class Result:
             "mean_efficiency": "mean efficiency",
             "mean_score": "mean score",
         }
-        parts = [f"{spec['model']}, {spec['rts']}: {summary['units']:,} rows"]
+        model = ", ".join(spec[option] for option in ("model", "rts") if option in spec)
+        parts = [f"{model}: {summary['units']:,} rows"]
         parts += [text.format(summary[key]) for key, text in figures.items() if summary[key]]
         found = [f"{text} {summary[key]:.3f}" for key, text in means.items() if summary.get(key) is not None]
         return ", ".join(parts + (found[:1] or [f"{summary['frontier_size']:,} on the frontier"]))

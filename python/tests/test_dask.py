@@ -29,6 +29,11 @@ SPECS = [
     {"model": "profit", "output_prices": {"y1": "price", "y2": 9}, **PRICES},
     {"model": "two_stage", "inputs": ["x1"], "intermediates": ["x2"], "outputs": ["y1", "y2"]},
     {"model": "network_sbm", "divisions": DIVISIONS, "links": [{"column": "x2", "from": "make", "to": "sell"}]},
+    {"model": "hyperbolic"},
+    {"model": "composite", "weight_restrictions": [{"column": "y1", "min_share": 0.2}]},
+    {"model": "ebm", "epsilon": 0.5, "ebm_weights": {"x1": 1, "x2": 2}},
+    {"model": "nonradial_directional"},
+    {"model": "directional", "outputs": ["y1"], "undesirable": ["y2"], "shadow_prices": {"y1": 1}},
 ]
 
 pytestmark = pytest.mark.usefixtures("cluster")
@@ -70,7 +75,7 @@ def test_each_model_that_needs_only_the_frame_runs(spec):
     whole = hullmark.run(frame, **spec).units
     spread = hullmark.dask.run(partitioned(frame.sort_index(), [3, 100, 100, 250, 330]), **spec).compute()
     last = whole.columns.get_loc("class") if "class" in whole.columns else len(whole.columns) - 1
-    assert_agree(spread, whole, [it for it in whole.columns[: last + 1] if not it.startswith("division_")])
+    assert_agree(spread, whole, [it for it in whole.columns[: last + 1] if not it.startswith("division_") and it != "shadow_price"])
 
 
 @pytest.mark.filterwarnings("ignore::hullmark.HullmarkWarning")

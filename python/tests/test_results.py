@@ -35,6 +35,14 @@ SPECS = [
     GREEN | {"model": "malmquist", "period": "year", "exclude": ["Alderland"]},
     GREEN | {"bootstrap": {"method": "subsampling", "widen": False}, "influence": True, "not_peers": ["Ashmark"]},
     GREEN | {"tests": ["mean", "scale"], "test_settings": {"replications": 20, "halvings": 5}},
+    GREEN | {"model": "nonradial_directional", "undesirable": ["co2"], "step_weights": {"labour": 1, "co2": 2}},
+    GREEN | {"model": "directional", "undesirable": ["co2"], "shadow_prices": {"value_added": 1}, "category": "year"},
+    GREEN | {"model": "ebm"},
+    GREEN | {"model": "hyperbolic"},
+    {"model": "composite", "outputs": ["value_added", "capital"]},
+    GREEN | {"model": "luenberger", "period": "year"},
+    GREEN | {"model": "hicks_moorsteen", "period": "year"},
+    GREEN | {"model": "dynamic_sbm", "inputs": ["labour"], "period": "year", "carry_overs": [{"column": "capital"}]},
 ]
 
 
