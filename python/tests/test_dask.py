@@ -75,7 +75,11 @@ def test_each_model_that_needs_only_the_frame_runs(spec):
     whole = hullmark.run(frame, **spec).units
     spread = hullmark.dask.run(partitioned(frame.sort_index(), [3, 100, 100, 250, 330]), **spec).compute()
     last = whole.columns.get_loc("class") if "class" in whole.columns else len(whole.columns) - 1
-    assert_agree(spread, whole, [it for it in whole.columns[: last + 1] if not it.startswith("division_") and it != "shadow_price"])
+    assert_agree(
+        spread,
+        whole,
+        [it for it in whole.columns[: last + 1] if not it.startswith("division_") and it != "shadow_price"],
+    )
 
 
 @pytest.mark.filterwarnings("ignore::hullmark.HullmarkWarning")
