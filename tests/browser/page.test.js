@@ -146,13 +146,12 @@ test(
         await page.keyboard.press("Tab");
       }
     };
-    // The tables arrive one by one, so which link is the last can change.
-    const unit = page.getByRole("link", { name: "Alder Row" });
-    for (const target of [page.getByText("Try the sample"), page.getByRole("button", { name: "Run" }), unit.last()]) {
+    const unit = page.getByRole("link", { name: "Alder Row" }).last();
+    for (const target of [page.getByText("Try the sample"), page.getByRole("button", { name: "Run" }), unit]) {
       await tabTo(target);
       await page.keyboard.press("Enter");
     }
-    await page.getByRole("group", { name: "Targets" }).waitFor();
+    await page.getByRole("dialog").getByRole("group", { name: "Targets" }).waitFor();
     await page.keyboard.press("Escape");
     await unit.and(page.locator(":focus")).waitFor();
   }),
