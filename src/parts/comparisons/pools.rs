@@ -280,7 +280,8 @@ impl Round<'_> {
                     let cohort = [Period { label: String::new(), rows, outsiders }];
                     let warnings = self.deliver(assessor, envelope.cohort(&units), &cohort)?;
                     self.keep(&envelope, period, warnings.into_iter().map(|it| it.prefixed(&place)).collect());
-                    below = envelope.frontier_rows();
+                    // Units that are all at the origin have an empty frame, but a later sample needs some row.
+                    below = Some(envelope.frontier_rows()).filter(|rows| !rows.is_empty()).unwrap_or(below);
                 }
                 carried[category].clone_from(&below);
             }

@@ -184,3 +184,10 @@ fn a_shadow_price_is_the_slope_of_the_frontier_or_a_range_at_its_corner() {
     assert_refused("name,x,y\nA,1,2\nB,1,3", spec.clone(), "this job has none");
     assert_refused("name,x,y,b1,b2\nA,1,2,1,1\nB,1,3,2,2", spec, "this job has 2");
 }
+
+#[test]
+fn an_outsider_is_infeasible_where_the_categories_below_it_are_all_at_the_origin() {
+    let spec = json!({"rts": "crs", "category": "level", "not_peers": ["B"]});
+    let units = attempt("name,level,x,y\nA,0,0,0\nB,1,2,1\nC,2,1,1", &spec).unwrap().units;
+    assert_eq!([&units[1]["status"], &units[2]["score"]], [&json!("infeasible"), &json!(1)]);
+}
