@@ -1,7 +1,21 @@
 // The table of results. The service sorts, filters and pages it; the address remembers how.
 
 import { download } from "../lib/api.js";
-import { button, card, fill, h, meter, remember, select, sortHeader, table, td, th, tr } from "../lib/dom.js";
+import {
+  button,
+  card,
+  fill,
+  h,
+  meter,
+  remember,
+  select,
+  sortHeader,
+  table,
+  td,
+  th,
+  tr,
+  whenTyped,
+} from "../lib/dom.js";
 import { cell, number, numberStep, words } from "../lib/format.js";
 import { actionButton, attempt, badge } from "../lib/notices.js";
 import { paged } from "../lib/paging.js";
@@ -21,7 +35,6 @@ import { nameOf, shown, stepOf } from "./result.js";
  */
 
 const PAGE = 15;
-const TYPING_DELAY_MS = 200;
 const NAMED_PEERS = 3;
 const CLASSES = ["efficient", "weakly_efficient", "inefficient"];
 const STATUSES = /** @type {const} */ (["infeasible", "unbounded", "skipped"]);
@@ -159,17 +172,13 @@ export function unitsCard(result, query, link) {
     );
   }
 
-  let timer = 0;
   const search = h("input", {
     type: "search",
     value: state.search,
     placeholder: "Find a unit",
     "aria-label": "Find a unit",
   });
-  search.addEventListener("input", () => {
-    clearTimeout(timer);
-    timer = setTimeout(() => signal.aborted || update({ search: search.value }), TYPING_DELAY_MS);
-  });
+  whenTyped(search, () => update({ search: search.value }), signal);
 
   const kinds = [...(hasPeers ? CLASSES : []), ...STATUSES.filter((status) => job.summary?.[status])];
   const only = menu(
