@@ -15,6 +15,7 @@ import {
   plotsShown,
   press,
   run,
+  script,
   specOf,
   unfold,
 } from "./harness.js";
@@ -369,6 +370,22 @@ test(
     await rowOf(page, "Results", "Inefficient").first().getByRole("link").click();
     await tableOf(page.getByRole("dialog"), "Peers").waitFor();
     assert.equal(await pagesPrinted(), 1);
+  }),
+);
+
+test(
+  "a unit that no weights within the bounds fit is told of the job's assumptions",
+  onPage(async (page, service) => {
+    const { store, run } = script(service);
+    // The weight of a sole input is 1 / x1, which is below the bound for c alone.
+    const dataset = await store("name,x1,y1\na,1,1\nb,2,1\nc,10,5\n");
+    const job = await run(dataset, { rts: "crs", weight_restrictions: [{ column: "x1", min: 0.25 }] });
+    await page.goto(`/#/jobs/${job.id}?unit=3`);
+    await page.getByRole("heading", { name: "c Infeasible" }).waitFor();
+    assert.equal(
+      await page.getByRole("dialog").locator(".notice").innerText(),
+      "Under this job's assumptions, this unit cannot be compared with the reference units, so it has no score.",
+    );
   }),
 );
 

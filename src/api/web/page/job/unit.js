@@ -22,7 +22,8 @@ const PAPER = { width: 690, height: 940 };
 
 /** @type {Record<string, string>} */
 const STATUSES = {
-  infeasible: "No combination of the reference units can be compared with this one, so it has no score.",
+  infeasible:
+    "Under this job's assumptions, this unit cannot be compared with the reference units, so it has no score.",
   unbounded: "This unit has nothing to scale, or could be improved without end, so it has no score.",
   skipped: "This unit was left out, by name or because a value is missing.",
 };
