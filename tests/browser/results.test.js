@@ -390,6 +390,32 @@ test(
 );
 
 test(
+  "where a whole path has one score, a unit's history plots each period's own",
+  onPage(async (page, service) => {
+    const { store, run } = script(service);
+    const dataset = await store("name,year,x1,y1,stock\na,2020,1,1,1\nb,2020,2,1,1\na,2021,1,1,1\nb,2021,4,1,1\n");
+    const carry_overs = [{ column: "stock", kind: "free" }];
+    const job = await run(dataset, { model: "dynamic_sbm", orientation: "input", period: "year", carry_overs });
+    await page.goto(`/#/jobs/${job.id}?unit=2`);
+    const chart = page.getByRole("dialog").getByRole("img", { name: "Period score" });
+    await chart.waitFor();
+    /** A line's values, read off the vertical axis. */
+    const valuesOf = (line) =>
+      chart.evaluate((svg, line) => {
+        const rules = [...svg.querySelectorAll(".rule")];
+        const [low, high] = [rules[0], rules.at(-1)].map((rule) => ({
+          y: rule.y1.baseVal.value,
+          value: Number(rule.nextSibling.textContent),
+        }));
+        const valueAt = (y) => low.value + ((y - low.y) / (high.y - low.y)) * (high.value - low.value);
+        return [...svg.querySelectorAll(`.${line} circle`)].map((dot) => valueAt(dot.cy.baseVal.value).toFixed(3));
+      }, line);
+    assert.deepEqual(await valuesOf("own"), ["0.500", "0.250"]);
+    assert.deepEqual(await valuesOf("others"), ["0.750", "0.625"]);
+  }),
+);
+
+test(
   "the report opens in a tab of its own, with its styles",
   onPage(async (page) => {
     await runClinics(page);

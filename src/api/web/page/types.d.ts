@@ -98,7 +98,15 @@ type Field = {
   kind: "ratio" | "distance" | "index" | "difference" | "money" | "count" | "text";
   help: string;
 };
-type Model = { name: string; label: string; help: string; questions: string[]; score: Field; money: Money | null };
+type Model = {
+  name: string;
+  label: string;
+  help: string;
+  questions: string[];
+  abilities: string[];
+  score: Field;
+  money: Money | null;
+};
 type Money = { better: "larger" | "smaller"; gain_label: string };
 type ExhibitName = { name: string; title: string; shows_data: boolean };
 

@@ -10,12 +10,23 @@ const MAX_UNFOLDED_RECORDS = 10;
 const MAX_HISTORY_FIELDS = 5;
 
 /**
+ * The field to plot. A model that scores a unit's whole path repeats that score in every period, so its line would be
+ * flat. The first field of the same kind that such a model adds is the period's own score.
+ * @param {import("./result.js").Result} result
+ */
+function plottedField({ model, main, measures }) {
+  if (!model.abilities.includes("path")) return main;
+  return measures.find((field) => field !== main && field.kind === main.kind) ?? main;
+}
+
+/**
  * @param {import("./result.js").Result} result
  * @param {Unit} unit
  * @param {(unit: Unit, label: string) => Child} link
  */
 export async function unitHistory(result, unit, link) {
-  const { main, measures } = result;
+  const { measures } = result;
+  const plotted = plottedField(result);
   const [{ units }, { groups }] = await Promise.all([result.units({ id: unit.id }), result.summary("period")]);
   if (units.length < 2) return undefined;
   const periods = groups.flatMap(({ key }) => key ?? []);
@@ -25,11 +36,13 @@ export async function unitHistory(result, unit, link) {
 
   /** @param {string} period In a window analysis, the mean over the windows that hold it. */
   function ownIn(period) {
-    const values = records.flatMap((record) => (record.period === period ? (record[main.name] ?? []) : [])).map(Number);
+    const values = records
+      .flatMap((record) => (record.period === period ? (record[plotted.name] ?? []) : []))
+      .map(Number);
     return values.length > 0 ? values.reduce((sum, value) => sum + value) / values.length : null;
   }
-  const everyone = groups.filter(({ key }) => key !== null).map(({ means }) => means[main.name]);
-  const chart = lineChart(main.label, periods, [
+  const everyone = groups.filter(({ key }) => key !== null).map(({ means }) => means[plotted.name]);
+  const chart = lineChart(plotted.label, periods, [
     { label: unit.id, values: periods.map(ownIn), kind: "own" },
     { label: "Mean of all units", values: everyone, kind: "others" },
   ]);
