@@ -131,6 +131,27 @@ test(
 );
 
 test(
+  "a shadow price is asked of one good output, and goes when that takes another role",
+  onPage(async (page) => {
+    await chooseFile(page, "panel.csv", PANEL);
+    await chooseModel(page, "directional");
+    await mark(page, "extra", "Bad output");
+    await unfold(page, "Price a bad output");
+    const prices = page.getByRole("group", { name: "Price a bad output" });
+    assert.deepEqual(await prices.locator("label").allInnerTexts(), ["y1", "y2"]);
+    await prices.getByText("Fill in only one of these boxes.").waitFor();
+    await prices.getByLabel("y1").fill("2");
+    await prices.getByLabel("y2").fill("3");
+    await press(page, "Run");
+    await page.getByRole("alert").filter({ hasText: "takes the price of one good output" }).waitFor();
+    await mark(page, "y2", "Input");
+    assert.deepEqual(await prices.locator("label").allInnerTexts(), ["y1"]);
+    assert.doesNotMatch(await prices.innerText(), /only one/);
+    assert.deepEqual((await specOf(page, await run(page))).shadow_prices, { y1: 2 });
+  }),
+);
+
+test(
   "a model of outputs alone names the inputs that it leaves out, and is offered where there are none",
   onPage(async (page) => {
     await press(page, "Try the sample");

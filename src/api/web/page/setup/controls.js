@@ -3,6 +3,7 @@
 import { button, checkbox, field, fill, h, select, suggest } from "../lib/dom.js";
 import { folded } from "../lib/format.js";
 import { hintFor, roleNoun } from "../lib/wording.js";
+import { ROLE_OF_SOLE_COLUMN } from "./draft.js";
 import { columnChecks, group, nameMenu, numberInput, orAdvice, textInput } from "./inputs.js";
 import { recordsControl, settingsControl } from "./objects.js";
 
@@ -102,7 +103,7 @@ function stepsControl(asking) {
 }
 
 /**
- * A number for any of the job's columns. Few jobs need one, so they are folded away until one is given.
+ * A number for any of the columns that take one. Few jobs need one, so they are folded away until one is given.
  * @param {Asking} asking
  */
 function byVariableControl({ option, offer, value, report, hint, draft }) {
@@ -116,6 +117,7 @@ function byVariableControl({ option, offer, value, report, hint, draft }) {
     });
     return field(column, input, roleNoun(draft.roleOf(column)));
   });
+  const howMany = ROLE_OF_SOLE_COLUMN[option.name] && fields.length > 1 && " Fill in only one of these boxes.";
   const use = h("small", { class: "in-use" });
   const showUse = () => fill(use, numbers.size > 0 && `In use: ${[...numbers.keys()].join(" · ")}`);
   showUse();
@@ -126,7 +128,7 @@ function byVariableControl({ option, offer, value, report, hint, draft }) {
     h(
       "fieldset",
       { "aria-label": option.label },
-      h("small", {}, hint),
+      h("small", {}, hint, howMany),
       h("div", { class: "fields compact" }, orAdvice(fields)),
     ),
   );

@@ -13,6 +13,13 @@ import { ALL_MODELS, canUse, modelFor, modelsFor, questionFor } from "./question
  * @property {string} [question]
  */
 
+/**
+ * The options by column that take a number for exactly one column, each with the role that the column must have.
+ * The catalogue does not say this.
+ * @type {Record<string, string | undefined>}
+ */
+export const ROLE_OF_SOLE_COLUMN = { shadow_prices: "outputs" };
+
 export class Draft {
   /** @type {Map<string, string>} By column, the option that gives it its role. */
   #roles = new Map();
@@ -151,7 +158,9 @@ export class Draft {
    * The columns for which a control has an entry each.
    * @param {Option} option
    */
-  columnsOf({ control }) {
+  columnsOf({ name, control }) {
+    const role = ROLE_OF_SOLE_COLUMN[name];
+    if (role) return this.marked(role);
     if (control === "input_prices") return this.marked("inputs");
     return control === "output_prices" ? this.marked("outputs") : this.variables();
   }
