@@ -204,6 +204,43 @@ test(
 );
 
 test(
+  "a measure that is not radial is offered bounds on ratios alone",
+  onPage(async (page) => {
+    await chooseFile(page, "panel.csv", PANEL);
+    await press(page, "Score each period");
+    await unfold(page, "Further assumptions");
+    await press(page, "Add to Bounds on weights");
+    const bounds = page.getByRole("group", { name: "Bounds on weights", exact: true });
+    const offered = () => bounds.locator("label:visible").allInnerTexts();
+    const reading = bounds.locator(".gloss");
+    const ratio = ["Column", "Per", "Min", "Max"];
+
+    // An index takes what its measure takes.
+    await chooseModel(page, "malmquist");
+    assert.deepEqual(await offered(), [...ratio, "Min share", "Max share"]);
+    await choose(page, "Measure", "directional");
+    assert.deepEqual(await offered(), ratio);
+    await bounds.getByText("This model takes none on one weight or on its share.").waitFor();
+    assert.doesNotMatch(await bounds.innerText(), /least weight|greatest weight/);
+
+    // A share that was given under another model stays until it is emptied.
+    await chooseModel(page, "radial");
+    await choose(page, "Column", "x1");
+    await bounds.getByLabel("Min share").fill("0.2");
+    await chooseModel(page, "directional");
+    assert.match(await reading.innerText(), /only the ratio of two weights\. Empty the shares\. Choose a column/);
+    await bounds.getByLabel("Min share").fill("");
+    assert.deepEqual(await offered(), ratio);
+
+    await bounds.getByLabel("Max", { exact: true }).fill("4");
+    await press(page, "Run");
+    await bounds.getByLabel("Per").and(page.locator(":focus:invalid")).selectOption("x2");
+    assert.equal(await reading.innerText(), "The weight of x1 is at most 4 times that of x2.");
+    assert.deepEqual((await specOf(page, await run(page))).weight_restrictions, [{ column: "x1", per: "x2", max: 4 }]);
+  }),
+);
+
+test(
   "an index that cannot use bad outputs is offered one that can, though that is a difference and no ratio",
   onPage(async (page) => {
     await press(page, "Try a panel with emissions");

@@ -86,6 +86,14 @@ class Catalogue {
   }
 
   /**
+   * The measure that a productivity index is built on, or else the model itself.
+   * @param {Settings} settings
+   */
+  measureOf(settings) {
+    return this.modelOf({ model: settings.measure ?? settings.model });
+  }
+
+  /**
    * A field that ends in `_` is the start of several, such as one for each division.
    * @param {string} name
    */

@@ -81,6 +81,7 @@ export function optionForm(draft, sources, changed) {
       offer,
       choices,
       control === "settings" && settings.model,
+      control === "records" && catalogue.measureOf(settings).abilities,
       control === "records" && draft.takesInputs(),
       BY_VARIABLE.includes(control) && draft.variables().map((column) => [column, draft.roleOf(column)]),
     ]);

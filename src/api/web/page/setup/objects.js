@@ -4,17 +4,21 @@ import { catalogue, isSet } from "../lib/catalogue.js";
 import { button, checkbox, field, fill, h, select, suggest } from "../lib/dom.js";
 import { words } from "../lib/format.js";
 import { inPageWords, memberLabel } from "../lib/wording.js";
-import { glossOfBound } from "./bounds.js";
+import { glossOfBound, termsOfBound } from "./bounds.js";
 import { columnChecks, group, nameMenu, numberInput, textInput } from "./inputs.js";
 import { bare, isAskedBy, recordSchema } from "./schema.js";
 
 /**
  * @typedef {import("./controls.js").Asking} Asking
  * @typedef {{ text: string, idle: string[] }} Gloss What a record says, and the members that it now has no use for.
+ * @typedef {{ schema: Schema, hint: string }} Terms What a record may hold, and the hint that says so.
  */
 
-/** @type {Record<string, typeof glossOfBound | undefined>} For the options whose records do not explain themselves. */
-const GLOSSES = { weight_restrictions: glossOfBound };
+/**
+ * For the options whose records do not explain themselves.
+ * @type {Record<string, { gloss: typeof glossOfBound, terms: typeof termsOfBound } | undefined>}
+ */
+const GUIDES = { weight_restrictions: { gloss: glossOfBound, terms: termsOfBound } };
 
 /**
  * A member with no description of its own has its type's, which says how to write a request.
@@ -127,7 +131,12 @@ export function settingsControl(asking) {
  */
 export function recordsControl(asking) {
   const { option, value, report } = asking;
-  const schema = recordSchema(option);
+  const guide = GUIDES[option.name];
+  const whole = recordSchema(option);
+  const { schema, hint } = guide?.terms({ schema: whole, hint: asking.hint }, asking.draft) ?? {
+    schema: whole,
+    hint: hintOf(whole),
+  };
   /** @type {Settings[]} */
   const records = structuredClone(value ?? []);
   const list = h("div");
@@ -135,11 +144,10 @@ export function recordsControl(asking) {
 
   /** @param {Settings} record */
   function controlsOf(record) {
-    const gloss = GLOSSES[option.name];
-    if (!gloss) return members(schema, record, asking, changed);
+    if (!guide) return members(schema, record, asking, changed);
     const reading = h("p", { class: "gloss", "aria-live": "polite" });
     const explain = () => {
-      const { text, idle } = gloss(record, asking.draft);
+      const { text, idle } = guide.gloss(record, asking.draft);
       fill(reading, text);
       for (const member of /** @type {Iterable<HTMLElement>} */ (controls.children)) {
         // The form cannot be sent while a number is unfit, so that one must stay in sight.
@@ -178,5 +186,5 @@ export function recordsControl(asking) {
   const add = button("Add", append, "small");
   add.ariaLabel = `Add to ${option.label}`;
   draw();
-  return group(option.label, GLOSSES[option.name] ? asking.hint : hintOf(schema), list, add);
+  return group(option.label, hint, list, add);
 }
