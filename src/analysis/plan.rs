@@ -8,7 +8,7 @@ use super::{extreme_units, label_columns, lone_zeros, rounded_shares};
 use crate::dea::{Detail, Procedure};
 use crate::parts::common::{INPUTS, OUTPUTS, SUBSET_SIZE, THREADS, UNDESIRABLE};
 use crate::parts::comparisons::exclusion;
-use crate::parts::declare::Question;
+use crate::parts::declare::Ability;
 use crate::parts::{Analysis, Catalogue, Model, Observations, Settings, Setup, Source, Variables};
 use crate::problem::{Code, Problem, Warning};
 use crate::table::Table;
@@ -35,7 +35,8 @@ impl<'a> Plan<'a> {
         let mut settings = spec.settings();
         settings.set(THREADS, spec.threads.unwrap_or(max_threads).min(max_threads));
         // A job that makes a loss larger would run, but is nothing to advise.
-        let works = |changed| Self::checked(changed, table, reference).is_ok_and(|plan| !plan.analysis.scales_losses());
+        let is_sound = |plan: Self| !plan.analysis.scales_losses(plan.analysis.technology.rts);
+        let works = |changed| Self::checked(changed, table, reference).is_ok_and(is_sound);
         let advised = |problem| table.with_reading_advice(with_remedies(problem, &settings, works));
         Self::checked(settings.clone(), table, reference).map_err(advised)
     }
@@ -169,8 +170,7 @@ fn unused_undesirable(Setup { settings, variables, source }: &Setup) -> Option<W
         return None;
     }
     let (names, them) = (examples(&unused, unused.len()), if unused.len() == 1 { "it" } else { "them" });
-    let model = Model::of(settings);
-    let (cause, remedy) = match model.has_stages() && model.questions.contains(&Question::BadOutputs) {
+    let (cause, remedy) = match Model::of(settings).has(Ability::BadOutputsByDivision) {
         true => {
             ("This model counts a bad output only in a division", format!("name {them} as a division's `undesirable`"))
         }

@@ -92,7 +92,7 @@ impl Review<'_> {
         let bar = |&rts: &Rts| {
             let moves_a_loss = analysis.moves_units()
                 && analysis.technology.roles[variable] == Role::Output
-                && analysis.measure.movable(rts).is_some_and(|it| it.scales_losses());
+                && analysis.scales_losses(rts);
             let reason = analysis.technology.bars_negatives(variable, rts);
             reason.or_else(|| analysis.measure.bars_negatives(variable, rts)).or(moves_a_loss.then_some(MOVES_A_LOSS))
         };

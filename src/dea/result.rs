@@ -12,7 +12,7 @@ pub enum Status {
     /// It has.
     #[default]
     Ok,
-    /// No combination of the reference units can be compared with it.
+    /// Under the job's assumptions, it cannot be compared with the reference units.
     Infeasible,
     /// It has nothing to scale, or can be improved without end.
     Unbounded,

@@ -2,9 +2,13 @@
 
 use crate::lp::{Lp, tolerance};
 
+/// Shares that are meant to sum to one, such as three thirds, may miss it by this.
+const SHARE_ROUNDING: f64 = 1e-12;
+
 #[derive(Clone, Debug)]
 pub enum WeightBound {
-    /// On the ratio of two weights: two columns, each with its entry in the ray, which is the same for every unit.
+    /// On the ratio of two weights: two columns, each with its entry in the ray, which is the same for every unit. The
+    /// first entry is negative and the second positive.
     Ratio([(usize, f64); 2]),
     /// On one weight, where the LP's direction g has π·g = 1. So π_c ≥ limit is π·(limit·g − e_c) ≤ 0.
     Weight { column: usize, sense: Sense, limit: f64 },
@@ -42,21 +46,48 @@ impl WeightBound {
         }
     }
 
-    /// Whether a unit's zeros leave it no shares within the bounds: a zero has no share, and the others must sum to one. Its
-    /// LP would meet such bounds with no weight at all on that side.
+    /// Whether no weights give a unit shares within the bounds, because of its zeros or of the bounds on ratios. Its LP
+    /// would meet such bounds with no weight at all on that side.
     pub(super) fn are_shares_out_of_reach(bounds: &[Self], unit: &[f64]) -> bool {
-        let greatest_share = |of: usize| {
-            let cap = |bound: &Self| match *bound {
-                Self::Share { column, sense: Sense::AtMost, limit, .. } if column == of => limit,
-                _ => 1.0,
-            };
-            if unit[of] == 0.0 { 0.0 } else { bounds.iter().map(cap).fold(1.0, f64::min) }
+        let sides = || bounds.iter().filter_map(|it| if let Self::Share { side, .. } = it { Some(side) } else { None });
+        if sides().next().is_none() {
+            return false;
+        }
+        let Some(ranges) = Self::weight_ranges(bounds, unit) else { return true };
+        // The least weights meet all the bounds together, and so do the greatest, and so does any mix of the two.
+        let total = |side: &[usize], end: usize| -> f64 {
+            side.iter().filter(|&&it| unit[it] != 0.0).map(|&it| ranges[it][end] * unit[it].abs()).sum()
         };
-        bounds.iter().any(|bound| match bound {
-            Self::Share { column, sense: Sense::AtLeast, .. } => unit[*column] == 0.0,
-            Self::Share { side, .. } => side.iter().map(|&it| greatest_share(it)).sum::<f64>() < 1.0 - tolerance::ZERO,
-            _ => false,
-        })
+        ranges.iter().any(|[least, most]| *least > most * (1.0 + SHARE_ROUNDING))
+            || sides().any(|side| total(side, 0) > 1.0 + SHARE_ROUNDING || total(side, 1) < 1.0 - SHARE_ROUNDING)
+    }
+
+    /// By column: the least and the greatest weight that the bounds on shares and ratios allow, if each side's weighted
+    /// total is 1. `None` if a share is demanded of a zero.
+    fn weight_ranges(bounds: &[Self], unit: &[f64]) -> Option<Vec<[f64; 2]>> {
+        let mut ranges = vec![[0.0_f64, f64::INFINITY]; unit.len()];
+        for bound in bounds {
+            let Self::Share { column, sense, limit, .. } = *bound else { continue };
+            let [least, most] = &mut ranges[column];
+            match sense {
+                Sense::AtLeast if unit[column] == 0.0 => return None,
+                Sense::AtLeast => *least = least.max(limit / unit[column].abs()),
+                Sense::AtMost => *most = most.min(limit / unit[column].abs()),
+            }
+        }
+        // Each ratio passes a floor up and a ceiling down. No chain of them is longer than the columns are many.
+        for _ in unit {
+            let before = ranges.clone();
+            for bound in bounds {
+                let Self::Ratio([(greater, minus), (lesser, plus)]) = *bound else { continue };
+                ranges[greater][0] = ranges[greater][0].max(ranges[lesser][0] * plus / -minus);
+                ranges[lesser][1] = ranges[lesser][1].min(ranges[greater][1] * -minus / plus);
+            }
+            if ranges == before {
+                break;
+            }
+        }
+        Some(ranges)
     }
 
     /// Whether the floors under single weights alone make π·g more than 1. That is the usual way for no weights to fit, and

@@ -108,9 +108,9 @@ impl<'a> Analysis<'a> {
             || self.inferences.iter().any(|(_, it)| it.moves_units())
     }
 
-    /// Whether the score of some unit scales a negative output.
-    pub fn scales_losses(&self) -> bool {
-        self.measure.movable(self.technology.rts).is_some_and(|it| it.scales_losses())
+    /// Whether the score of some unit scales a negative output, under these returns to scale.
+    pub fn scales_losses(&self, rts: Rts) -> bool {
+        self.measure.movable(rts).is_some_and(|it| it.scales_losses())
     }
 
     /// What each result holds.

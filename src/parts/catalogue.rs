@@ -119,7 +119,8 @@ impl Catalogue {
             sentence.when = within(sentence.when);
             self.method.push(sentence);
         }
-        let Exhibits { findings, tables, plots, frontier_caveats } = part.exhibits;
+        let Exhibits { findings, tables, plots, frontier_caveats, infeasibility_causes } = part.exhibits;
+        self.exhibits.infeasibility_causes.extend(infeasibility_causes);
         add_exhibits(&mut self.exhibits.findings, findings, &within);
         add_exhibits(&mut self.exhibits.tables, tables, &within);
         add_exhibits(&mut self.exhibits.plots, plots, &within);
@@ -163,6 +164,7 @@ impl Catalogue {
         FinishedJob {
             model: settings.get(MODEL).unwrap_or_default().profile(),
             fields: &self.fields,
+            infeasibility_causes: &self.exhibits.infeasibility_causes,
             has_reference: settings.asks_for(REFERENCE.name()),
             period: settings.get(PERIOD).map(|column| column.0),
             settings,

@@ -6,7 +6,7 @@
 use serde_json::Value;
 
 use super::declare::{Settings, When};
-use super::evidence::{FinishedJob, ResultTable, not_shared};
+use super::evidence::{FinishedJob, InfeasibilityCause, ResultTable, not_shared};
 use crate::plot::Figure;
 use crate::problem::{Code, Problem};
 use crate::record::Summary;
@@ -19,6 +19,7 @@ pub struct Exhibits {
     pub plots: Vec<Exhibit<Draw>>,
     /// Sentences for the plot of the frontier, in jobs whose scores are not against the line that it draws.
     pub frontier_caveats: Vec<(When, &'static str)>,
+    pub infeasibility_causes: Vec<InfeasibilityCause>,
 }
 
 /// Gives `None` where there is nothing to say.

@@ -9,7 +9,7 @@ use utoipa::openapi::schema::{ObjectBuilder, Schema, Type};
 use utoipa::{PartialSchema, ToSchema};
 
 use super::common::RTS;
-use super::comparisons::{self, INDICES};
+use super::comparisons::{self, INDICES, Measures};
 use super::declare::Profile;
 use super::declare::{Ability, Key, Section, Settings};
 use super::measure::Declaration;
@@ -72,9 +72,12 @@ impl IndexMeasure {
 
 /// The measure of a job whose settings are complete.
 pub fn measure_of(settings: &Settings) -> &'static Declaration {
-    let name = settings.get(MEASURE).map_or_else(|| settings.get(MODEL).unwrap_or_default().0.name, |it| it.0.name);
-    // An index that takes no `measure` is built on the default, which is radial.
-    MEASURES.iter().find(|measure| measure.profile.name == name).unwrap_or(&MEASURES[0])
+    let name = match index_of(settings).map(|index| index.measures) {
+        None => Model::of(settings).name,
+        Some(Measures::Fixed(name)) => name,
+        Some(_) => settings.get(MEASURE).unwrap_or_default().name,
+    };
+    MEASURES.iter().find(|measure| measure.profile.name == name).expect("a model is a measure or an index on one")
 }
 
 /// Whether the measure of a job whose settings are complete has no inputs.

@@ -36,6 +36,28 @@ impl Spec {
         self.weight_restrictions.iter().any(|restriction| restriction.per.is_none())
     }
 
+    /// Entry (a, b) is the greatest k for which the bounds on ratios make weight a at least k times weight b. Floyd and
+    /// Warshall's method finds them.
+    fn least_multiples(&self) -> Vec<Vec<f64>> {
+        let count = self.variables.len();
+        let place = |name: &String| self.variables.iter().position(|it| it.name == *name);
+        let mut multiples: Vec<Vec<f64>> =
+            (0..count).map(|a| (0..count).map(|b| f64::from(a == b)).collect()).collect();
+        for given in &self.weight_restrictions {
+            let Some((top, bottom)) = place(&given.column).zip(given.per.as_ref().and_then(place)) else { continue };
+            multiples[top][bottom] = multiples[top][bottom].max(given.min.unwrap_or(0.0));
+            multiples[bottom][top] = multiples[bottom][top].max(given.max.map_or(0.0, f64::recip));
+        }
+        for via in 0..count {
+            let onward = multiples[via].clone();
+            for row in &mut multiples {
+                let first = row[via];
+                row.iter_mut().zip(&onward).for_each(|(multiple, next)| *multiple = multiple.max(first * next));
+            }
+        }
+        multiples
+    }
+
     /// Whether any bound can bind.
     pub fn has_trade_offs(&self) -> bool {
         let binds = |it: &Restriction| {
@@ -47,18 +69,29 @@ impl Spec {
 }
 
 impl Claim<'_> {
-    /// Whether the unit's zeros rule out its bounds on shares. A zero has no share, and those of a side sum to one.
+    /// Whether no weights give the unit shares that sum to one on each side, within the bounds on shares and on ratios.
     pub fn has_no_shares(&self) -> bool {
-        let columns = || self.spec.variables.iter().zip(self.point());
-        let on = |variable: &Variable| {
-            let all = self.spec.weight_restrictions.iter();
-            all.filter(|it| it.column == variable.name).collect::<Vec<_>>()
-        };
-        let cap = |variable: &Variable| on(variable).iter().filter_map(|it| it.max_share).fold(1.0, f64::min);
-        columns().any(|(variable, &own)| {
-            let needs_share = on(variable).iter().any(|it| it.min_share.is_some_and(|least| least > 0.0));
-            let others = columns().filter(|&(it, &own)| it.role == variable.role && own != 0.0);
-            needs_share && own == 0.0 || cap(variable) < 1.0 && others.map(|(it, _)| cap(it)).sum::<f64>() < 1.0 - 1e-8
+        const ROUNDING: f64 = 1e-12;
+        let Spec { variables, weight_restrictions: all, .. } = self.spec;
+        if all.iter().all(|it| it.min_share.is_none() && it.max_share.is_none()) {
+            return false;
+        }
+        let on = |column: usize| all.iter().filter(move |it| it.column == variables[column].name);
+        let floor = |column: usize| on(column).filter_map(|it| it.min_share).fold(0.0, f64::max);
+        let cap = |column: usize| on(column).filter_map(|it| it.max_share).fold(1.0, f64::min);
+        let own = |column: usize| self.point()[column].abs();
+        let multiples = self.spec.least_multiples();
+        (0..variables.len()).filter(|&column| floor(column) > 0.0 || cap(column) < 1.0).any(|bounded| {
+            let side =
+                || (0..variables.len()).filter(|&it| variables[it].role == variables[bounded].role && own(it) > 0.0);
+            // Column a's share is at least this multiple of column b's.
+            let multiple = |a: usize, b: usize| multiples[a][b] * own(a) / own(b);
+            let least = |column| side().map(|it| floor(it) * multiple(column, it)).fold(0.0, f64::max);
+            let most = |column| side().map(|it| cap(it) / multiple(it, column)).fold(1.0, f64::min);
+            floor(bounded) > 0.0 && own(bounded) == 0.0
+                || side().any(|column| least(column) > most(column) * (1.0 + ROUNDING))
+                || side().map(least).sum::<f64>() > 1.0 + ROUNDING
+                || side().map(most).sum::<f64>() < 1.0 - ROUNDING
         })
     }
 

@@ -40,7 +40,7 @@ pub const HICKS_MOORSTEEN: Declaration = Declaration {
         abilities: &[Ability::Change, Ability::Proof],
         money: None,
     },
-    measures: Measures::Radial,
+    measures: Measures::Fixed("radial"),
     demands: index::demands,
     declare,
     build,

@@ -66,8 +66,8 @@ pub enum Measures {
         suit: fn(&Profile) -> bool,
         or_else: &'static str,
     },
-    /// The radial measure on both sides, with none of its options. The index takes no `measure`.
-    Radial,
+    /// The measure of this name, with none of its options. The index takes no `measure`.
+    Fixed(&'static str),
 }
 
 impl Measures {
@@ -76,7 +76,7 @@ impl Measures {
         match self {
             Self::All => true,
             Self::Those { suit, .. } => suit(measure),
-            Self::Radial => false,
+            Self::Fixed(_) => false,
         }
     }
 }

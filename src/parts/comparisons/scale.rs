@@ -4,7 +4,6 @@ use crate::dea::scoring::ScoreSummary;
 use crate::dea::{Detail, Extra, Rts};
 use crate::lp::tolerance;
 use crate::parts::assessor::Assessor;
-use crate::parts::common::has_inputs;
 use crate::parts::common::{DETAIL, RTS, SCORES_NO_UNIT, SUPER_EFFICIENCY};
 use crate::parts::declare::{Ability, Field, FieldKind, Key, Section, Sentence, When};
 use crate::parts::envelope::Cohort;
@@ -47,7 +46,9 @@ const FIELDS: &[Field] = &[
 
 fn declare() -> Part {
     Part {
-        offers: vec![SWITCH.or(false).when(When::ModelHas(Ability::Radial)).when(has_inputs())],
+        offers: vec![
+            SWITCH.or(false).when(When::ModelHas(Ability::Radial)).when(!When::ModelHas(Ability::OutputsAlone)),
+        ],
         conflicts: vec![
             SWITCH.conflict_with(
                 RTS.is(Rts::Fdh),

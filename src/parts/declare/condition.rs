@@ -35,6 +35,8 @@ pub enum Ability {
     OutputsAlone,
     /// It takes some of its settings from the data, and stores them with the job.
     Calibration,
+    /// It counts a bad output only where one of its divisions names it.
+    BadOutputsByDivision,
 }
 
 /// A condition on the options of a spec.
@@ -65,8 +67,13 @@ pub enum When {
 impl std::ops::Not for When {
     type Output = Self;
 
+    /// Double negation and De Morgan's law keep a `Not` on single tests, which read better in a refusal.
     fn not(self) -> Self {
-        Self::Not(Box::new(self))
+        match self {
+            Self::Not(condition) => *condition,
+            Self::Any(alternatives) => Self::all(alternatives.into_iter().map(Self::not)),
+            other => Self::Not(Box::new(other)),
+        }
     }
 }
 
@@ -77,6 +84,13 @@ impl When {
         let parts =
             conditions.into_iter().flat_map(|when| if let Self::All(inner) = when { inner } else { vec![when] });
         let mut parts: Vec<Self> = parts.collect();
+        // "a or b, and not b" is "a".
+        for index in (0..parts.len()).rev() {
+            let barred = parts[index].clone();
+            if parts.iter_mut().any(|other| other.absorb(&barred)) {
+                parts.remove(index);
+            }
+        }
         // An alternative that another condition rules out would read as a contradiction.
         for index in 0..parts.len() {
             if let Self::Any(alternatives) = &parts[index] {
@@ -88,6 +102,21 @@ impl When {
             }
         }
         <[Self; 1]>::try_from(parts).map_or_else(Self::All, |[only]| only)
+    }
+
+    /// If `barred` bars some values of the option that this tests, takes those out of the test and returns true. A list
+    /// can hold a wanted value and a barred one together, so only the choice of a model or a measure is treated so.
+    fn absorb(&mut self, barred: &Self) -> bool {
+        let (Self::Is { option: option @ ("model" | "measure"), values }, Self::Not(barred)) = (self, barred) else {
+            return false;
+        };
+        let Self::Is { option: same, values: others } = &**barred else { return false };
+        let is_left = |value: &Value| !others.contains(value);
+        let can_absorb = option == same && values.iter().any(is_left);
+        if can_absorb {
+            values.retain(is_left);
+        }
+        can_absorb
     }
 
     /// Whether the two give one option values with nothing in common.
@@ -197,6 +226,14 @@ mod tests {
             When::all([either, !is("pool", &["own", "global"])]).wording(),
             "(`group`, or with (`period` and (`rts: crs` or `vrs`))) and neither `pool: own` nor `global`"
         );
+    }
+
+    #[test]
+    fn a_barred_model_is_left_out_of_those_that_are_wanted() {
+        let is_composite = || When::any([is("model", &["composite"]), is("measure", &["composite"])]);
+        let wanted = When::all([is("model", &["radial", "composite"]), !is_composite()]);
+        assert_eq!(wanted.wording(), "`model: radial` and no `measure: composite`");
+        assert_eq!(!!is("model", &["radial"]), is("model", &["radial"]));
     }
 
     #[test]

@@ -16,6 +16,9 @@ use crate::wording::numbers::part_of;
 /// What inference on the whole job found, under the name of each part.
 pub type Conclusions = BTreeMap<&'static str, Value>;
 
+/// What a unit may lack, if a job with these settings has a further way to make it `infeasible`.
+pub type InfeasibilityCause = fn(&Settings) -> Option<&'static str>;
+
 /// [`Catalogue::finished`](crate::parts::Catalogue::finished) makes one.
 pub struct FinishedJob<'a> {
     /// As they were stored. A job of an earlier release lacks the options that have come since.
@@ -23,6 +26,8 @@ pub struct FinishedJob<'a> {
     pub model: &'static Profile,
     /// All that any part declares.
     pub fields: &'static [&'static Field],
+    /// Likewise all that any part declares.
+    pub infeasibility_causes: &'static [InfeasibilityCause],
     /// Whether peers are rows of another dataset.
     pub has_reference: bool,
     /// The name of the column of periods.

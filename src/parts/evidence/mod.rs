@@ -33,7 +33,7 @@ pub use columns::{Column, Kind, columns};
 pub use entry::{Entry, Header};
 pub use excerpt::Excerpt;
 pub use grouping::Keys;
-pub use job::{Conclusions, FinishedJob, Provenance, VariableRole, no_scores, not_shared};
+pub use job::{Conclusions, FinishedJob, InfeasibilityCause, Provenance, VariableRole, no_scores, not_shared};
 pub use result_table::{Paging, ResultTable, sorting_bytes};
 pub use spread::{Spread, unscored};
 pub use tallied::Tallied;

@@ -51,19 +51,15 @@ impl Spread {
 /// The sentence on the results that have no score, if there are any.
 pub fn unscored(job: &FinishedJob) -> Option<String> {
     let summary = job.summary;
-    let restrictions = job.settings.value("weight_restrictions").and_then(|given| given.as_array());
-    let infeasible = match restrictions.is_some_and(|all| all.iter().any(|one| one.get("per").is_none())) {
-        true => [
-            "has no weights within the bounds, or no combination of units to be compared with (infeasible)",
-            "have no weights within the bounds, or no combination of units to be compared with (infeasible)",
-        ],
-        false => [
-            "cannot be compared with any combination of the units that span its frontier (infeasible)",
-            "cannot be compared with any combination of the units that span their frontier (infeasible)",
-        ],
+    let infeasible = match job.infeasibility_causes.iter().find_map(|cause| cause(&job.settings)) {
+        Some(lacking) => ["has", "have"]
+            .map(|verb| format!("{verb} no {lacking}, or no combination of units to be compared with (infeasible)")),
+        None => ["its", "their"].map(|whose| {
+            format!("cannot be compared with any combination of the units that span {whose} frontier (infeasible)")
+        }),
     };
     let reasons = [
-        (summary.infeasible, infeasible[0], infeasible[1]),
+        (summary.infeasible, &infeasible[0][..], &infeasible[1][..]),
         (
             summary.unbounded,
             "has nothing to scale, or no limit to its improvement (unbounded)",

@@ -79,6 +79,9 @@ pub fn declare() -> Part {
                 RESTRICTIONS.is_set(),
                 "The weight restrictions move the frontier beyond this line.",
             )],
+            infeasibility_causes: vec![|settings| {
+                bounds_single_weights(settings).then_some("weights within the bounds")
+            }],
             ..Exhibits::default()
         },
     }

@@ -121,6 +121,20 @@ fn a_bound_may_be_on_one_weight_or_on_its_share() {
 }
 
 #[test]
+fn a_unit_whose_shares_and_ratios_cannot_both_be_met_is_infeasible() {
+    // With u₁ ≤ u₂, y₁ can have half of the total only where y₁ ≥ y₂. For C both outputs would get no weight, and θ = 0.
+    let table = "name,x,y1,y2\nA,1,4,1\nB,2,2,2\nC,1,1,4";
+    let ratio = json!({"column": "y1", "per": "y2", "max": 1});
+    for share in [json!({"column": "y1", "min_share": 0.5}), json!({"column": "y2", "max_share": 0.5})] {
+        let spec = json!({"rts": "crs", "proof": true, "weight_restrictions": [ratio, share]});
+        let Ran { units, bundle, .. } = attempt(table, &spec).unwrap();
+        assert_eq!([0, 1, 2].map(|unit| &units[unit]["status"]), ["ok", "ok", "infeasible"]);
+        assert_result(table, spec, "B", &[("score", 0.4)]);
+        assert!(crate::verify::verify(&bundle.unwrap()).unwrap().holds());
+    }
+}
+
+#[test]
 fn a_unit_that_no_weights_fit_is_infeasible() {
     // With v·xₒ = 1, a floor of 0.2 fits A, whose input is 2, and not B, whose input is 10.
     let spec = json!({"weight_restrictions": [{"column": "x", "min": 0.2}]});

@@ -31,6 +31,7 @@ pub fn declare() -> Exhibits {
                 .or_else_say("The job has no `group`. Name a field or a column to group by, with `by`."),
         ],
         frontier_caveats: vec![(GROUP.is_set(), "This is the frontier of all groups together.")],
+        ..Exhibits::default()
     }
 }
 

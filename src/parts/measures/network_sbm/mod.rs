@@ -25,7 +25,7 @@ pub const NETWORK_SBM: Declaration = Declaration {
         help: "Scores a unit made of linked divisions, and gives each division its own score, peers and targets.",
         questions: &[Question::Structure, Question::BadOutputs],
         score: Field::new("score", "Score", FieldKind::Ratio, "ρ ≤ 1, over all the divisions."),
-        abilities: &[Ability::Efficiency],
+        abilities: &[Ability::Efficiency, Ability::BadOutputsByDivision],
         money: None,
     },
     declare,

@@ -119,6 +119,10 @@ fn check(job: &Settings, ability: Ability) -> Result<(), String> {
             let is_same = (0..ROWS).all(|row| (score(&given, row) - score(&found, row)).abs() < 1e-9);
             require(is_same, "the options that it finds must give the same scores")
         }
+        Ability::BadOutputsByDivision => {
+            let is_refused = run(json!({"undesirable": "y2"})).is_err();
+            require(is_refused && job.0.contains_key("divisions"), "only its divisions may name a bad output")
+        }
         Ability::Path => {
             let ran = run(json!({}))?;
             let has_one_score = (0..ROWS / 2).all(|unit| score(&ran, unit) == score(&ran, unit + ROWS / 2));

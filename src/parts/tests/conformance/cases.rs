@@ -98,6 +98,7 @@ fn samples(entry: &Entry) -> Vec<Value> {
             json!([{"column": "y1", "min": 0.001953125, "max": 0.25}, {"column": "y2", "per": "y1", "max": 4}]),
             json!([{"column": "x1", "min": 0.0078125}, {"column": "x2", "max": 0.125, "max_share": 0.75}]),
             json!([{"column": "y1", "min_share": 0.25, "max_share": 0.625}]),
+            json!([{"column": "y1", "min_share": 0.375}, {"column": "y1", "per": "y2", "max": 0.75}]),
         ],
         (_, "divisions") => vec![
             json!([
