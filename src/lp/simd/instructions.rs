@@ -71,7 +71,7 @@ mod x86 {
 
     use bytemuck::{NoUninit, cast};
     use pulp::x86::{V3, V4};
-    use pulp::{NullaryFnOnce, f32x8, f32x16, i32x8, i32x16};
+    use pulp::{f32x8, f32x16, i32x8, i32x16};
 
     use super::Instructions;
 
@@ -112,11 +112,6 @@ mod x86 {
     impl Avx512 {
         pub fn try_new() -> Option<Self> {
             V4::try_new().filter(|_| is_x86_feature_detected!("avx512vnni")).map(Self)
-        }
-
-        #[inline(always)]
-        pub fn vectorize<F: NullaryFnOnce>(self, kernel: F) -> F::Output {
-            self.0.vectorize(kernel)
         }
     }
 

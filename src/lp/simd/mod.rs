@@ -64,30 +64,46 @@ impl VectorPath {
 }
 
 /// Evaluates `$body` with `$isa` bound to the instructions of `$path`.
+///
+/// Each use declares its own entry points, so a profile shows a kernel under the name of the function that uses it, as in
+/// `QuantisedPoints::scan::avx2`.
 macro_rules! vectorised {
     ($path:expr, $isa:ident => $body:expr) => {
         match $path {
             #[cfg(target_arch = "x86_64")]
-            $crate::lp::VectorPath::Avx512(set) => $crate::lp::simd::vectorised!(@on set, 1, $isa => $body),
+            $crate::lp::VectorPath::Avx512(set) => $crate::lp::simd::vectorised!(
+                @on set, 1, avx512 "avx2,bmi1,bmi2,fma,lzcnt,popcnt,avx512f,avx512bw,avx512cd,avx512dq,avx512vl", $isa => $body
+            ),
             #[cfg(target_arch = "x86_64")]
-            $crate::lp::VectorPath::Avx2(set) => $crate::lp::simd::vectorised!(@on set, 2, $isa => $body),
+            $crate::lp::VectorPath::Avx2(set) => {
+                $crate::lp::simd::vectorised!(@on set, 2, avx2 "avx2,bmi1,bmi2,fma,lzcnt,popcnt", $isa => $body)
+            }
             #[cfg(target_arch = "aarch64")]
-            $crate::lp::VectorPath::Neon(set) => $crate::lp::simd::vectorised!(@on set, 4, $isa => $body),
+            $crate::lp::VectorPath::Neon(set) => $crate::lp::simd::vectorised!(@on set, 4, neon "neon", $isa => $body),
             $crate::lp::VectorPath::Portable => {
                 let $isa = $crate::lp::simd::Registers::<_, 4>(pulp::Scalar128b);
                 $body
             }
         }
     };
-    (@on $set:ident, $registers:literal, $isa:ident => $body:expr) => {
-        $set.vectorize($crate::lp::simd::once(
+    (@on $set:ident, $registers:literal, $entry:ident $features:literal, $isa:ident => $body:expr) => {{
+        #[target_feature(enable = $features)]
+        fn $entry<R>(kernel: impl FnOnce() -> R) -> R {
+            kernel()
+        }
+        let kernel = $crate::lp::simd::once(
             #[inline(always)]
             || {
                 let $isa = $crate::lp::simd::Registers::<_, $registers>($set);
                 $body
             },
-        ))
-    };
+        );
+        // SAFETY: `$set` is a token that exists only where the processor has these features.
+        #[allow(unsafe_code)]
+        unsafe {
+            $entry(kernel)
+        }
+    }};
 }
 pub(super) use vectorised;
 
