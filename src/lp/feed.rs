@@ -168,10 +168,15 @@ impl<'a, 'w> Feed<'a, 'w> {
         Ok(false)
     }
 
-    /// Takes the checked answer in `task`, and returns whether its LP needs another program.
-    pub fn answered(&mut self, task: &mut Task) -> Result<Next, Halt> {
+    /// Counts the program of `task` as solved.
+    pub fn count(&mut self, task: &Task) {
         let size = self.reference.len() as u64 + u64::from(task.lp.excluded.is_none());
         self.meter.count(u64::from(self.reference.space.sum != Sum::Single), size);
+    }
+
+    /// Takes the checked answer in `task`, and returns whether its LP needs another program.
+    pub fn answered(&mut self, task: &mut Task) -> Result<Next, Halt> {
+        self.count(task);
         let next = task.advance(self.reference).map_err(|Unsolved| Halt::Unsolved(task.index))?;
         if next == Next::Done {
             self.batch.accept(task.index, &task.lp, &task.solution);

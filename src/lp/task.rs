@@ -190,10 +190,30 @@ impl Task {
         Ok(Next::Done)
     }
 
-    /// One round of Dinkelbach's method: sets q to the ratio at the last answer, or to 10·q if the denominator is
-    /// not positive there. `None` if q has converged, or if the LP has no ratio.
-    fn revise_ratio(&mut self, space: &Space) -> Result<Option<Next>, Unsolved> {
-        let Some(ratio) = self.ratio else { return Ok(None) };
+    /// Whether the program is a round of Dinkelbach's method.
+    pub fn has_ratio(&self) -> bool {
+        self.ratio.is_some() && !self.is_breaking_ties
+    }
+
+    /// Lowers q to the ratio at an answer that is optimal over some of the points only, and returns whether that changed
+    /// the program. Only the last round needs a scan and a check, because the method converges from any q.
+    pub fn lower_ratio(&mut self, space: &Space) -> bool {
+        let (numerator, denominator) = self.sides_of_ratio(space);
+        let is_lower = |ratio: f64| (0.0..ratio * (1.0 - tolerance::RATIO)).contains(&(numerator / denominator));
+        let lowers = denominator > tolerance::ZERO
+            && self.ratio.is_some_and(is_lower)
+            && 2 * self.rounds < MAX_DINKELBACH_ROUNDS;
+        if lowers {
+            self.ratio = Some(numerator / denominator);
+            self.is_ratio_reached = false;
+            self.rounds += 1;
+            self.set_slack_costs(space);
+        }
+        lowers
+    }
+
+    /// The numerator and the denominator of the LP's ratio, at the last answer.
+    fn sides_of_ratio(&self, space: &Space) -> (f64, f64) {
         let (mut numerator, mut denominator) = (1.0, 1.0);
         for (row, &kind) in self.lp.rows.iter().enumerate().filter(|&(row, _)| !space.is_exact(row)) {
             let slack = self.answer.slack(&self.program, row, 0.0) / space.scale[row];
@@ -205,6 +225,14 @@ impl Task {
             numerator -= stride.gain * step;
             denominator += stride.denominator * step;
         }
+        (numerator, denominator)
+    }
+
+    /// One round of Dinkelbach's method: sets q to the ratio at the last answer, or to 10·q if the denominator is
+    /// not positive there. `None` if q has converged, or if the LP has no ratio.
+    fn revise_ratio(&mut self, space: &Space) -> Result<Option<Next>, Unsolved> {
+        let Some(ratio) = self.ratio else { return Ok(None) };
+        let (numerator, denominator) = self.sides_of_ratio(space);
         let revised = if denominator > tolerance::ZERO { (numerator / denominator).max(0.0) } else { 10.0 * ratio };
         let has_risen = std::mem::replace(&mut self.is_ratio_reached, denominator > tolerance::ZERO) && revised > ratio;
         if has_risen || (revised - ratio).abs() <= tolerance::RATIO * ratio {

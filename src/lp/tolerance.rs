@@ -176,6 +176,8 @@ pub(super) const REDUCED_COST: f64 = 1e-12;
 pub(super) const HARRIS: f64 = 1e-12;
 /// The ratio test considers only rows with `entry > PIVOT` in the entering column.
 pub(super) const PIVOT: f64 = 1e-10;
+/// The tableau is refactorised before a pivot with `entry < DOUBTFUL_PIVOT`, unless it just was.
+pub(super) const DOUBTFUL_PIVOT: f64 = 1e-8;
 /// A basis is singular if, in inverting it, the best pivot of a column has `|pivot| < SINGULAR`.
 pub(super) const SINGULAR: f64 = 1e-14;
 /// Of the rows that tie in the ratio test, only those with `entry ≥ PIVOT_SHARE·(the largest tied entry)` may leave.

@@ -1,6 +1,7 @@
 //! The primal simplex on the double-precision tableau, for one program, as a state machine that pauses for each scan.
 //!
-//! A try that fails gets one retry, from the same basis with a refactorised tableau.
+//! A try that fails gets one retry, from the same basis with a refactorised tableau, or from a new crash basis if that
+//! one is singular.
 
 use super::basis::{Basic, Goal, Simplex};
 use super::recent::{Recent, VACANT};
@@ -124,6 +125,10 @@ impl Attempt {
                     self.state = vectorised!(feed.path, isa => self.optimise(isa, task, feed));
                     feed.tally().pivots += (self.pivots - before) as u64;
                     let is_optimum = self.state == State::Waiting && task.answer.outcome == Outcome::Optimal;
+                    if is_optimum && self.lower_ratio(task, feed) {
+                        self.state = State::Pivoting;
+                        continue;
+                    }
                     if self.state == State::Waiting {
                         pricing.set_hyperplane_of(&task.answer, &task.program);
                     }
@@ -160,8 +165,12 @@ impl Attempt {
                     tableau.ratio_test(isa).map(|row| (entering, row))
                 },
             );
+            // A tiny entry may be nothing but the rounding of earlier pivots, which a refactorisation removes.
+            let is_doubtful = self.pivots > self.refactorised_at
+                && leaving.is_some_and(|(_, row)| flat(&tableau.column)[row] < tolerance::DOUBTFUL_PIVOT);
             let new_goal;
             match leaving {
+                Some(_) if is_doubtful => new_goal = None,
                 Some((entering, row)) => {
                     new_goal = (tableau.basis[row] == ARTIFICIAL).then_some(Goal::Objective);
                     let value = &mut flat_mut(&mut tableau.values)[row];
@@ -187,7 +196,7 @@ impl Attempt {
                 simplex.set_goal(isa, goal);
             }
             let rows = simplex.tableau.rows;
-            if self.pivots >= self.refactorised_at + REFACTORISE_AFTER_PIVOTS_PER_ROW * rows {
+            if is_doubtful || self.pivots >= self.refactorised_at + REFACTORISE_AFTER_PIVOTS_PER_ROW * rows {
                 self.refactorised_at = self.pivots;
                 if self.pivots > MAX_TABLEAU_PIVOTS_PER_ROW * rows || !simplex.refactorise(isa, program, sum) {
                     return State::Failed;
@@ -196,6 +205,23 @@ impl Attempt {
             }
         }
         self.request_scan(task, feed.reference.space())
+    }
+
+    /// Takes a round of Dinkelbach's method over the working set alone, and returns whether the objective changed.
+    fn lower_ratio(&mut self, task: &mut Task, feed: &mut Feed) -> bool {
+        if !task.has_ratio() {
+            return false;
+        }
+        let simplex = &mut self.simplex;
+        simplex.read_primal(&mut task.answer);
+        task.answer.compute_reached(&task.program, feed.reference);
+        let is_lower = task.lower_ratio(feed.reference.space());
+        if is_lower {
+            feed.count(task);
+            simplex.scaled.set_program(&task.program);
+            vectorised!(feed.path, isa => simplex.set_goal(isa, Goal::Objective));
+        }
+        is_lower
     }
 
     /// Writes the tidied duals to the answer for the scan. In phase one they are a candidate Farkas certificate.
@@ -271,10 +297,10 @@ impl Attempt {
 
     fn try_again(&mut self, task: &Task, feed: &Feed) {
         self.begin_try();
-        self.is_last_try = true;
         if !vectorised!(feed.path, isa => self.simplex.refactorise(isa, &task.program, feed.reference.space.sum)) {
-            self.state = State::Failed;
+            self.crash(task, feed);
         }
+        self.is_last_try = true;
     }
 }
 
