@@ -37,8 +37,6 @@ const SLOPES: std::ops::Range<f64> = 1e-6..1e3;
 /// α weighs each coordinate by `1 / (slope + FLAT)`, because a mismatch costs most where the cap is flattest. This
 /// term keeps the weight of a flat coordinate finite.
 const FLAT: f64 = 0.01;
-/// The distance to a patch is that to its box, plus this share of that to its middle: boxes can overlap.
-const TO_MIDDLE: f32 = 0.1;
 
 /// Patches of one size, in order.
 #[derive(Clone, Debug, Default)]
@@ -176,24 +174,6 @@ impl Patches {
         bounds = isa.mul_add32(along, lifts, bounds);
         bounds = isa.mul_add32(bends, isa.div32(Singles([1.0; 16]), along), bounds);
         isa.above32(bounds, Singles([threshold; 16])) | 0xFFFF << (self.len - 16 * group).min(16) & 0xFFFF
-    }
-
-    /// The squared distance from `point` to each of the `group`th sixteen patches, as the bits of an `f32`, which
-    /// sort in the same order. A patch that is not fitted is at distance zero.
-    #[inline(always)]
-    pub fn distances<I: Isa>(&self, isa: I, group: usize, point: &[f32]) -> [u32; 16] {
-        let Some(axes) = self.axes.chunks_exact(point.len()).nth(group) else { return [0; 16] };
-        let zero = Singles::default();
-        let (mut to_box, mut to_middle) = (zero, zero);
-        for (axis, &value) in axes.iter().zip(point) {
-            let offset = isa.abs32(isa.sub32(axis.middle, Singles([value; 16])));
-            let outside = isa.max32(isa.sub32(offset, axis.half_width), zero);
-            to_box = isa.mul_add32(outside, outside, to_box);
-            to_middle = isa.mul_add32(offset, offset, to_middle);
-        }
-        let mut distances: [u32; 16] = bytemuck::cast(isa.mul_add32(to_middle, Singles([TO_MIDDLE; 16]), to_box));
-        distances[(self.len - 16 * group).min(16)..].fill(0);
-        distances
     }
 }
 

@@ -168,7 +168,7 @@ impl Pricing {
 /// Lists the positions of some of the highest points that `probe` found. Returns an upper bound on all points'
 /// values, on the scan's scale.
 #[inline(always)]
-pub(super) fn list_candidates<I: Isa>(
+fn list_candidates<I: Isa>(
     isa: I,
     probe: &Probe,
     reference: &Reference,

@@ -26,11 +26,6 @@ pub const BLOCK: usize = 16 * TILE;
 /// The most probes that one scan serves.
 pub const MAX_PROBES: usize = 16;
 
-/// A search for neighbours reads the nearest this many tiles. More find hardly any more peers.
-const NEAR_TILES: usize = 6;
-/// A search for neighbours takes its tiles from the nearest this many blocks.
-const NEAR_BLOCKS: usize = 4;
-
 /// The greatest depth. Depths are multiples of four, which leaves a sum's low bits for the tag.
 const MAX_DEPTH: i32 = 32_764;
 /// The weights sum to at most this, so that no sum of products overflows.
@@ -66,17 +61,18 @@ pub struct Probe {
     pub threshold: f32,
     /// Tiles that were not ruled out unread.
     pub visited: u64,
-    /// The point whose neighbours [`QuantisedPoints::scan_near`] looks for.
-    pub place: Vec<f32>,
     weights: Vec<f32>,
     /// The weights rounded down, two to a word.
     pairs: Vec<i32>,
-    /// Scratch: blocks, each with a bit for the tiles that patches do not rule out.
-    open: Vec<(usize, u32)>,
-    /// How many of the `tiles` and `bests` are hits. The rest is spare capacity.
-    hits: usize,
-    tiles: Vec<u32>,
-    bests: Vec<Singles>,
+    hits: Vec<Hit>,
+}
+
+/// A tile with a point that may pass a probe's threshold.
+#[derive(Debug)]
+struct Hit {
+    tile: u32,
+    /// By lane: the value of the best point of its group.
+    bests: [f32; 16],
 }
 
 impl Probe {
@@ -93,29 +89,29 @@ impl Probe {
         self.pairs.extend(pairs.iter().map(|&[low, high]| whole(high) << 16 | whole(low)));
         self.pairs.extend(odd.first().map(|&last| whole(last)));
         self.threshold = self.lowered(threshold);
-        self.hits = 0;
+        self.hits.clear();
         self.visited = 0;
     }
 
     /// The tiles with a point that may pass the threshold, and each one's best by lane.
     #[inline(always)]
     pub fn hits(&self) -> impl Iterator<Item = (usize, Singles)> {
-        self.tiles[..self.hits].iter().zip(&self.bests).map(|(&tile, &bests)| (tile as usize, bests))
+        self.hits.iter().map(|hit| (hit.tile as usize, Singles(hit.bests)))
     }
 
     /// Calls `visit` with the first position and the value of each group that is above `threshold`.
     #[inline(always)]
     pub fn each_group<I: Isa>(&self, isa: I, threshold: f32, mut visit: impl FnMut(usize, f32)) {
         // Most hits have one or two such groups. Four share a loop, since the end of each is mispredicted.
-        for (tiles, bests) in self.tiles[..self.hits].chunks(4).zip(self.bests.chunks(4)) {
-            let values: &[f32] = bytemuck::cast_slice(bests);
+        for hits in self.hits.chunks(4) {
             let mut bits: u64 = 0;
-            for (index, &bests) in bests[..tiles.len()].iter().enumerate() {
-                bits |= u64::from(isa.above32(bests, Singles([threshold; 16]))) << (16 * index);
+            for (index, hit) in hits.iter().enumerate() {
+                bits |= u64::from(isa.above32(Singles(hit.bests), Singles([threshold; 16]))) << (16 * index);
             }
             while bits != 0 {
                 let bit = bits.trailing_zeros() as usize;
-                visit(tiles[bit / 16] as usize * TILE + bit % 16 * GROUP, values[bit]);
+                let Hit { tile, bests } = &hits[bit / 16];
+                visit(*tile as usize * TILE + bit % 16 * GROUP, bests[bit % 16]);
                 bits &= bits - 1;
             }
         }
@@ -141,10 +137,6 @@ impl QuantisedPoints {
     /// Turns patches on. The points must then come in spatial order.
     pub fn with_patches(self) -> Self {
         Self { levels: Some(Levels::default()), ..self }
-    }
-
-    pub fn has_patches(&self) -> bool {
-        self.levels.is_some()
     }
 
     /// Writes the tiles from `first_tile` on, for `count` points in all. `point` appends one's coordinates.
@@ -184,72 +176,39 @@ impl QuantisedPoints {
     /// Finds the hits of all the probes.
     pub fn scan(&self, path: VectorPath, probes: &mut [&mut Probe]) {
         match &self.levels {
-            Some(levels) => vectorised!(path, isa => for probe in probes {
-                self.descend(isa, levels, probe);
-            }),
+            Some(levels) => vectorised!(path, isa => self.descend(isa, levels, probes)),
             None => vectorised!(path, isa => self.sweep(isa, probes)),
         }
     }
 
-    /// Scans only the few tiles that are nearest each probe's `place`, if `layout` has patches to tell which, and
-    /// otherwise all. `layout` must have the same points in the same order.
-    pub fn scan_near(&self, path: VectorPath, layout: &Self, probes: &mut [&mut Probe]) {
-        let Some(Levels { tiles, blocks }) = &layout.levels else { return self.scan(path, probes) };
-        let count = self.steps.len().div_ceil(16);
-        let mut keys = Vec::new();
-        vectorised!(path, isa => for probe in probes {
-            keys.clear();
-            for group in 0..count.div_ceil(16) {
-                keys.extend(blocks.distances(isa, group, &probe.place));
-            }
-            keys[count..].fill(u32::MAX);
-            let mut near = [0; NEAR_BLOCKS];
-            let near = least(isa, &mut keys, &mut near[..NEAR_BLOCKS.min(count)]);
-            keys.clear();
-            for &block in near {
-                let mut distances = tiles.distances(isa, block, &probe.place);
-                distances[(tiles.len().saturating_sub(16 * block)).min(16)..].fill(u32::MAX);
-                keys.extend(distances);
-            }
-            let mut wanted = [0; NEAR_BLOCKS];
-            for &index in least(isa, &mut keys, &mut [0; NEAR_TILES]) {
-                wanted[index / 16] |= 1 << (index % 16);
-            }
-            for (&block, wanted) in near.iter().zip(wanted).filter(|&(_, wanted)| wanted != 0) {
-                self.scan_block::<_, 1, GROUP>(isa, block, wanted, std::array::from_mut(probe));
-            }
-        });
-    }
-
-    /// Reads only the tiles that their patches do not rule out. They are few, and not the same for two probes.
+    /// Reads only the tiles that their patches do not rule out. Probes of one scan are neighbours and read many of the
+    /// same, so they take each block in turn, while it is in the nearest cache.
     #[inline(always)]
-    fn descend<I: Isa>(&self, isa: I, levels: &Levels, probe: &mut &mut Probe) {
+    fn descend<I: Isa>(&self, isa: I, levels: &Levels, probes: &mut [&mut Probe]) {
         let blocks = self.steps.len().div_ceil(16);
-        let mut open = std::mem::take(&mut probe.open);
-        // All blocks are bounded before any tile, so that no bound waits for a branch on the one before.
-        open.clear();
-        for first in (0..blocks.div_ceil(16)).step_by(4) {
-            let mut bits = 0;
-            for group in first..blocks.div_ceil(16).min(first + 4) {
+        for group in 0..blocks.div_ceil(16) {
+            // By block of this group: a bit for each probe that its patch does not rule out.
+            let mut readers = [0; 16];
+            let mut open = 0;
+            for (index, probe) in probes.iter().enumerate() {
                 let passing = levels.blocks.open(isa, group, &probe.weights, probe.threshold) & present(blocks, group);
-                bits |= u64::from(passing) << (16 * (group - first));
+                readers.iter_mut().enumerate().for_each(|(lane, readers)| *readers |= (passing >> lane & 1) << index);
+                open |= passing;
             }
-            while bits != 0 {
-                open.push((16 * first + bits.trailing_zeros() as usize, 0));
-                bits &= bits - 1;
+            for lane in ones(open) {
+                let block = 16 * group + lane;
+                // All bounds come before any reading, so that none waits for a branch on the one before.
+                let mut tiles = [0; MAX_PROBES];
+                let mut reading = 0;
+                for index in ones(readers[lane]) {
+                    tiles[index] = levels.tiles.open(isa, block, &probes[index].weights, probes[index].threshold);
+                    reading |= u32::from(tiles[index] != 0) << index;
+                }
+                for index in ones(reading) {
+                    self.scan_block::<I, 1, GROUP>(isa, block, tiles[index], std::array::from_mut(&mut probes[index]));
+                }
             }
         }
-        let mut count = 0;
-        for index in 0..open.len() {
-            let block = open[index].0;
-            let tiles = levels.tiles.open(isa, block, &probe.weights, probe.threshold);
-            open[count] = (block, tiles);
-            count += usize::from(tiles != 0);
-        }
-        for &(block, tiles) in &open[..count] {
-            self.scan_block::<I, 1, GROUP>(isa, block, tiles, std::array::from_mut(probe));
-        }
-        probe.open = open;
     }
 
     /// Runs all the probes in one pass, so that each tile is fetched from memory once.
@@ -305,40 +264,30 @@ impl QuantisedPoints {
             return;
         }
         let mut weights: [&[i32]; PROBES] = [&[]; PROBES];
-        let mut rooms: [&mut [Singles]; PROBES] = std::array::from_fn(|_| Default::default());
+        let mut hits: [Option<&mut Vec<Hit>>; PROBES] = [const { None }; PROBES];
         for (index, probe) in probes.iter_mut().enumerate() {
-            if probe.bests.len() < probe.hits + 16 {
-                probe.tiles.resize(probe.hits + 16, 0);
-                probe.bests.resize(probe.hits + 16, Singles::default());
-            }
             weights[index] = &probe.pairs[..pairs];
-            rooms[index] = &mut probe.bests[probe.hits..][..16];
+            hits[index] = Some(&mut probe.hits);
         }
-        // Every tile's result is written, and the next overwrites it if it did not pass. A branch here would be
-        // unpredictable.
-        let mut counts = [0; PROBES];
-        let mut tiles = [[0; 16]; PROBES];
+        let mut sums = [[Words::default(); PROBES]; GROUP];
         for lane in ones(open) {
             let tile = 16 * block + lane;
             let lane = lane % 16;
-            let least = self.least_depths::<I, PROBES, VECTORS>(isa, tile, weights);
+            let least = self.least_depths::<I, PROBES, VECTORS>(isa, tile, weights, &mut sums);
             let step = Singles([self.steps[tile]; 16]);
             for index in 0..PROBES {
                 let value = isa.mul_add32(isa.to_singles32(least[index]), step, Singles([bounds[index].0[lane]; 16]));
-                let value = isa.tag32(value, least[index]);
-                let count = counts[index] % 16;
-                rooms[index][count] = value;
-                tiles[index][count] = tile as u32;
-                counts[index] = count + usize::from(isa.above32(value, thresholds[index]) != 0);
+                if isa.above32(value, thresholds[index]) != 0
+                    && let Some(hits) = &mut hits[index]
+                {
+                    hits.push(Hit { tile: tile as u32, bests: isa.tag32(value, least[index]).0 });
+                }
             }
-        }
-        for (index, probe) in probes.iter_mut().enumerate() {
-            probe.tiles[probe.hits..][..16].copy_from_slice(&tiles[index]);
-            probe.hits += counts[index];
         }
     }
 
     /// The least `weights·depth` in each lane of a tile, with as many vectors at a time as there are registers for.
+    /// `sums` is scratch space.
     #[inline(always)]
     #[expect(clippy::needless_range_loop, reason = "constant ranges unroll into registers")]
     fn least_depths<I: Isa, const PROBES: usize, const VECTORS: usize>(
@@ -346,57 +295,39 @@ impl QuantisedPoints {
         isa: I,
         tile: usize,
         weights: [&[i32]; PROBES],
+        sums: &mut [[Words; PROBES]; GROUP],
     ) -> [Words; PROBES] {
-        let pairs = self.dimension.div_ceil(2);
+        let pairs = weights[0].len();
         let depths = &self.depths[tile * pairs..][..pairs];
-        let mut least = [Words::default(); PROBES];
         for first in (0..GROUP).step_by(VECTORS) {
             // Each sum starts at its tag minus four, which is negative, so that the tag never makes a point deeper.
-            let mut sums = [[Words::default(); VECTORS]; PROBES];
+            let mut pass = [[Words::default(); PROBES]; VECTORS];
             for vector in 0..VECTORS {
-                for probe in 0..PROBES {
-                    sums[probe][vector] = Words([(first + vector) as i32 - 4; 16]);
-                }
+                pass[vector] = [Words([(first + vector) as i32 - 4; 16]); PROBES];
             }
             for pair in 0..pairs {
                 for probe in 0..PROBES {
                     let weight = Words([weights[probe][pair]; 16]);
                     for vector in 0..VECTORS {
-                        sums[probe][vector] =
-                            isa.add_pair_products32(depths[pair][first + vector], weight, sums[probe][vector]);
+                        pass[vector][probe] =
+                            isa.add_pair_products32(depths[pair][first + vector], weight, pass[vector][probe]);
                     }
                 }
             }
+            sums[first..first + VECTORS].copy_from_slice(&pass);
+            if VECTORS < GROUP {
+                // Finished sums go to memory. Otherwise the compiler keeps them in registers, and spills the running ones.
+                std::hint::black_box(&mut *sums);
+            }
+        }
+        let mut least = sums[0];
+        for vector in 1..GROUP {
             for probe in 0..PROBES {
-                for vector in 0..VECTORS {
-                    let sum = sums[probe][vector];
-                    least[probe] = if first + vector == 0 { sum } else { isa.least32(least[probe], sum) };
-                }
+                least[probe] = isa.least32(least[probe], sums[vector][probe]);
             }
         }
         least
     }
-}
-
-/// Fills `indices` with the indices of the least `keys`, whose length is a multiple of 16. It overwrites the keys'
-/// low bits.
-#[inline(always)]
-fn least<'a, I: Isa>(isa: I, keys: &mut [u32], indices: &'a mut [usize]) -> &'a [usize] {
-    let mask = keys.len().next_power_of_two() as u32 - 1;
-    let mut floor = 0u32;
-    (0..).zip(keys.iter_mut()).for_each(|(index, key)| *key = *key & !mask | index);
-    for index in indices.iter_mut() {
-        // After the shift, keys that were already taken wrap round to the largest signed numbers.
-        let shift = floor ^ 1 << 31;
-        let mut least = Words([i32::MAX; 16]);
-        for keys in keys.as_chunks::<16>().0 {
-            least = isa.least32(least, Words(keys.map(|key| key.wrapping_sub(shift) as i32)));
-        }
-        let key = (least.0.into_iter().fold(i32::MAX, i32::min) as u32).wrapping_add(shift);
-        *index = (key & mask) as usize;
-        floor = key.wrapping_add(1);
-    }
-    indices
 }
 
 /// A bit for each index in `16·group..16·group + 16` that is below `count`.

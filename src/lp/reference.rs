@@ -8,12 +8,12 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::box_tree::BoxTree;
 use super::generators::Generators;
-use super::quantised::{BLOCK, Probe, QuantisedPoints, TILE};
+use super::quantised::{BLOCK, QuantisedPoints, TILE};
 use super::scaled::sum_entry;
 use super::sharing::map_parts;
 use super::simd::{Doubles, Isa, flat, flat_mut};
 use super::spatial::order_in_blocks;
-use super::{Space, Sum, dot, largest, preload};
+use super::{Space, Sum, largest, preload};
 
 #[derive(Debug)]
 pub struct Reference {
@@ -31,9 +31,6 @@ pub struct Reference {
     pub(super) arrangement: u64,
     /// How many points there were when they were last put in spatial order.
     arranged: usize,
-    /// False for a set that is expected to hold many points far below its frontier.
-    pub(super) is_frontier: bool,
-    nearness: OnceLock<QuantisedPoints>,
     tree: OnceLock<BoxTree>,
     generators: OnceLock<Generators>,
 }
@@ -51,7 +48,7 @@ impl Reference {
     /// The points with these ids, in the order given. It is for sets with many interior points, which are in spatial
     /// order already or not worth sorting.
     pub fn in_order(space: &Space, points: &[f64], ids: &[u32]) -> Self {
-        Self { is_frontier: false, ..Self::build(space, points, ids, QuantisedPoints::new(space.rows())) }
+        Self::build(space, points, ids, QuantisedPoints::new(space.rows()))
     }
 
     fn build(space: &Space, points: &[f64], ids: &[u32], quantised: QuantisedPoints) -> Self {
@@ -66,8 +63,6 @@ impl Reference {
             max_norm: 0.0,
             arrangement: ARRANGEMENTS.fetch_add(1, Ordering::Relaxed),
             arranged: ids.len(),
-            is_frontier: true,
-            nearness: OnceLock::new(),
             tree: OnceLock::new(),
             generators: OnceLock::new(),
         };
@@ -110,42 +105,6 @@ impl Reference {
             out.extend(self.point(position).iter().map(|value| value * factor));
         });
         self.quantised = quantised;
-        if let Some(mut nearness) = self.nearness.take() {
-            nearness.rebuild_from(first_tile, self.len(), |position, out| self.lift(position, out));
-            self.nearness = nearness.into();
-        }
-    }
-
-    /// A copy of the points in which a scan for the highest finds the nearest. Since −|u − t|² = 2t·u − |u|² − |t|²,
-    /// each point u gets −|u|² as one more coordinate, and the weights for a target t are (2t, 1). It only guides
-    /// the solver, so its errors cannot affect the check.
-    pub(super) fn nearness(&self) -> &QuantisedPoints {
-        self.nearness.get_or_init(|| {
-            let mut quantised = QuantisedPoints::new(self.dimension() + 1);
-            quantised.rebuild_from(0, self.len(), |position, out| self.lift(position, out));
-            quantised
-        })
-    }
-
-    /// Appends a point's coordinates in [`Self::nearness`].
-    fn lift(&self, position: usize, out: &mut Vec<f64>) {
-        let start = out.len();
-        let factor = self.rank_factor(position);
-        // Square roots make distances closer to relative ones, which suits units of very different size.
-        out.extend(self.point(position).iter().map(|value| (value.abs() * factor).sqrt()));
-        out.push(-dot(&out[start..], &out[start..]));
-    }
-
-    /// Sets `probe` to find the neighbours of `point` in [`Self::nearness`].
-    pub(super) fn set_neighbour_query(&self, probe: &mut Probe, point: &[f64]) {
-        let mut weights: Vec<f64> = self.space.place(point).collect();
-        self.space.mirror(&mut weights, -1.0);
-        let factor = self.space.rank_factor(&weights);
-        probe.place.clear();
-        probe.place.extend(weights.iter().map(|value| (value * factor) as f32));
-        weights.iter_mut().for_each(|weight| *weight = 2.0 * (weight.abs() * factor).sqrt());
-        weights.push(1.0);
-        probe.set_query(&weights, f64::NEG_INFINITY);
     }
 
     pub(super) fn rank_factor(&self, position: usize) -> f64 {

@@ -1,4 +1,5 @@
 //! The default procedure, and the fastest: a dominance filter, then BuildHull in rounds, with no pre-scores to sort.
+//! On large data, one sweep drops most interior units as soon as the partial hull holds them.
 //! `docs/study.md` has the measurements behind this choice.
 
 use super::hull::Hull;
@@ -14,6 +15,7 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32]) -> Result<Frontie
 
     run.begin_phase1_step("buildhull", order.len());
     let mut hull = Hull::new(run, technology, &extreme, &order);
+    hull.drops_interior_early = true;
     hull.decide_in_rounds(run, &order)?;
     hull.into_frontier(run)
 }

@@ -43,6 +43,8 @@ pub struct Hull<'a> {
     ones: Vec<f64>,
     /// Whether the solver may stop at the first separating hyperplane, and need not reach the optimal one.
     pub accepts_any_separator: bool,
+    /// Whether rounds may pause to drop all the units inside the partial hull. The others then have an LP in vain.
+    pub drops_interior_early: bool,
 }
 
 /// A hyperplane that has a unit on one side and the partial hull on the other.
@@ -89,6 +91,7 @@ impl<'a> Hull<'a> {
             is_undecided_sorted: false,
             doubtful: sizeless,
             accepts_any_separator: false,
+            drops_interior_early: false,
         }
     }
 
@@ -177,10 +180,32 @@ impl<'a> Hull<'a> {
             // give about a third as many hyperplanes as the frame has units, at this round's rate of exterior units.
             let wanted = (self.frame.len() / 3).max(MIN_ROUND_UNITS / 2);
             size = (batch.len() * wanted / found.len().max(1)).clamp(MIN_ROUND_UNITS, (4 * size).min(MAX_ROUND_UNITS));
+            let exterior_share = found.len() as f64 / batch.len() as f64;
             self.admit(run, found);
-            self.compact_undecided(run);
             run.advance(before - self.undecided_count);
+            if self.drops_interior_early && self.is_worth_a_sweep(exterior_share) {
+                self.drop_interior(run)?;
+            }
+            self.compact_undecided(run);
         }
+        Ok(())
+    }
+
+    /// Whether most units are inside the partial hull, and translations over them would cost more than their own LPs.
+    fn is_worth_a_sweep(&self, exterior_share: f64) -> bool {
+        let cells = self.undecided_count * self.ones.len();
+        exterior_share < MAX_EXTERIOR_SHARE_FOR_SWEEP && exterior_share * cells as f64 > MAX_CHEAP_SCAN_CELLS as f64
+    }
+
+    /// Tests every undecided unit against the partial frame, with no translations, and drops those that are inside.
+    fn drop_interior(&mut self, run: &Run) -> Result<(), Halt> {
+        let units: Vec<u32> = self.undecided.ids().iter().copied().filter(|&unit| self.is_undecided(unit)).collect();
+        let inside = run.solve_each(self, &self.frame, self.technology.data, &units, |answers| {
+            let inside: Vec<u32> = answers.iter().filter(|answer| answer.1.is_none()).map(|answer| answer.0).collect();
+            run.advance(inside.len());
+            inside
+        })?;
+        inside.into_iter().flatten().for_each(|unit| self.discard(unit));
         Ok(())
     }
 
@@ -223,6 +248,8 @@ const MAX_ROUND_UNITS: usize = 32_768;
 const MAX_FRAME_FOR_UNSORTED_SCANS: usize = 1024;
 /// Scanning this many decided units costs less than rebuilding the set without them.
 const MIN_DECIDED_TO_COMPACT: usize = 256;
+/// With more units outside the partial hull, a sweep would waste too many LPs on them.
+const MAX_EXTERIOR_SHARE_FOR_SWEEP: f64 = 0.3;
 /// A translation over this many cells takes several times as long as an LP.
 const MAX_CHEAP_SCAN_CELLS: usize = 250_000;
 

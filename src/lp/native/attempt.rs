@@ -6,6 +6,7 @@
 use super::basis::{Basic, Goal, Simplex};
 use super::recent::{Recent, VACANT};
 use super::scanned::ScannedHyperplanes;
+use super::shortlist::Shortlist;
 use super::tableau::{ARTIFICIAL, MAX_TABLEAU_RAYS, MAX_TABLEAU_ROWS, STEP};
 use crate::lp::feed::Feed;
 use crate::lp::pricing::Pricing;
@@ -35,8 +36,6 @@ pub enum State {
 #[derive(Default)]
 pub struct Attempt {
     state: State,
-    /// The rounds of column generation: scans that added points.
-    pub rounds: u32,
     simplex: Simplex,
     is_last_try: bool,
     /// The pivots of this try.
@@ -47,9 +46,8 @@ pub struct Attempt {
 }
 
 impl Attempt {
-    /// Scales the program, fills the working set with the recent peers and `neighbours`, and finds a crash basis.
-    pub fn start(&mut self, task: &Task, recent: &Recent, neighbours: &mut Vec<u32>, feed: &Feed) {
-        self.rounds = 0;
+    /// Scales the program, fills the working set with the recent peers and `points`, and finds a crash basis.
+    pub fn start(&mut self, task: &Task, recent: &Recent, mut points: Vec<u32>, feed: &Feed) {
         let reference = feed.reference;
         let simplex = &mut self.simplex;
         simplex.scaled.set_rows(&task.program.row_size, reference.space.sum);
@@ -61,8 +59,8 @@ impl Attempt {
         simplex.scaled.set_program(&task.program);
         vectorised!(feed.path, isa => {
             simplex.points.fill(isa, recent, &simplex.scaled, reference.len());
-            simplex.points.drop_held(neighbours);
-            simplex.points.append(isa, neighbours, reference, &simplex.scaled);
+            simplex.points.drop_held(&mut points);
+            simplex.points.append(isa, &points, reference, &simplex.scaled);
         });
         if let Some(id) = task.program.excluded {
             let is_excluded = |&position: &u32| position != VACANT && reference.ids[position as usize] == id;
@@ -112,6 +110,7 @@ impl Attempt {
         task: &mut Task,
         pricing: &mut Pricing,
         scanned: &mut ScannedHyperplanes,
+        shortlist: &mut Shortlist,
         feed: &mut Feed,
     ) -> State {
         if self.state == State::Waiting {
@@ -124,14 +123,17 @@ impl Attempt {
                     let before = self.pivots;
                     self.state = vectorised!(feed.path, isa => self.optimise(isa, task, feed));
                     feed.tally().pivots += (self.pivots - before) as u64;
-                    let is_optimum = self.state == State::Waiting && task.answer.outcome == Outcome::Optimal;
-                    if is_optimum && self.lower_ratio(task, feed) {
+                    if self.state != State::Waiting {
+                        continue;
+                    }
+                    let is_optimum = task.answer.outcome == Outcome::Optimal;
+                    if is_optimum && self.lower_ratio(task, feed)
+                        || self.admit_shortlisted(task, shortlist, &mut pricing.above, feed)
+                    {
                         self.state = State::Pivoting;
                         continue;
                     }
-                    if self.state == State::Waiting {
-                        pricing.set_hyperplane_of(&task.answer, &task.program);
-                    }
+                    pricing.set_hyperplane_of(&task.answer, &task.program);
                     if is_optimum && scanned.covers(&task.answer, pricing.tolerance) {
                         task.answer.is_unique = false;
                         self.state = self.check(task, feed, pricing.tolerance);
@@ -207,6 +209,19 @@ impl Attempt {
         self.request_scan(task, feed.reference.space())
     }
 
+    /// Adds points from the shortlist, and returns whether one can enter. `above` is scratch space.
+    fn admit_shortlisted(&mut self, task: &Task, shortlist: &mut Shortlist, above: &mut Vec<u32>, feed: &Feed) -> bool {
+        if shortlist.is_empty() {
+            return false;
+        }
+        vectorised!(feed.path, isa => shortlist.price(isa, feed.reference, &task.program, &task.answer, above));
+        self.admit(above, feed)
+    }
+
+    fn admit(&mut self, above: &mut Vec<u32>, feed: &Feed) -> bool {
+        vectorised!(feed.path, isa => self.simplex.admit(isa, feed.reference, above))
+    }
+
     /// Takes a round of Dinkelbach's method over the working set alone, and returns whether the objective changed.
     fn lower_ratio(&mut self, task: &mut Task, feed: &mut Feed) -> bool {
         if !task.has_ratio() {
@@ -242,23 +257,21 @@ impl Attempt {
         scanned: &mut ScannedHyperplanes,
         feed: &Feed,
     ) -> State {
-        let simplex = &mut self.simplex;
         let reference = feed.reference;
-        if simplex.goal == Goal::Objective && try_give_up(task, pricing, reference.space.sum) {
-            simplex.read_primal(&mut task.answer);
+        if self.simplex.goal == Goal::Objective && try_give_up(task, pricing, reference.space.sum) {
+            self.simplex.read_primal(&mut task.answer);
             return State::Solved;
         }
-        let mut admit = |above: &mut Vec<u32>| vectorised!(feed.path, isa => simplex.admit(isa, reference, above));
-        if admit(&mut pricing.above) {
-            self.rounds += 1;
+        if self.admit(&mut pricing.above, feed) {
             return State::Pivoting;
         }
         pricing.recheck(feed.path, reference);
         if !pricing.above.is_empty() {
             // These points have positive reduced costs. If none can enter, rounding has corrupted the tableau.
-            return if admit(&mut pricing.above) { State::Pivoting } else { State::Failed };
+            return if self.admit(&mut pricing.above, feed) { State::Pivoting } else { State::Failed };
         }
         scanned.cache_if_many_tight(task, pricing);
+        let simplex = &mut self.simplex;
         if simplex.goal == Goal::Objective || simplex.value_of(ARTIFICIAL) > tolerance::INFEASIBLE {
             task.answer.is_unique =
                 task.breaks_ties && simplex.is_unique(&task.program, reference.space(), &pricing.tight);

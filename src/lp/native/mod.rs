@@ -9,18 +9,19 @@
 //! They are tried in that order, and what the last cannot solve goes to the [`fallback`].
 //!
 //! The scout and the tableau pivot over a small working set of points, which starts from the [`Recent`] peers. At
-//! each optimum over that set they wait for a scan, which prices the whole reference set: it adds points with a
-//! positive reduced cost, or shows that there are none. Several programs wait together and share one scan. An
-//! optimum on one of the [`ScannedHyperplanes`] needs no scan.
+//! each optimum over that set they add points with a positive reduced cost from the [`Shortlist`]. When that has none
+//! they wait for a scan, which prices the whole reference set: it adds more, or shows that there are none. Several
+//! programs wait together and share one scan. An optimum on one of the [`ScannedHyperplanes`] needs no scan.
 
 mod attempt;
 mod basis;
+mod clock;
 mod facet;
-mod lookahead;
 mod recent;
 mod rough;
 mod scanned;
 mod scout;
+mod shortlist;
 mod tableau;
 mod walk;
 mod working_set;
@@ -28,10 +29,10 @@ mod working_set;
 use std::cell::Cell;
 
 use attempt::{Attempt, State};
-use lookahead::Lookahead;
 use recent::Recent;
 use scanned::ScannedHyperplanes;
 use scout::Scout;
+use shortlist::Shortlist;
 use walk::Walk;
 pub use walk::suits_facet_walk;
 
@@ -43,6 +44,8 @@ use super::{Halt, Lines, Lp, Outcome, Reference, Solution, VectorPath, fallback}
 /// How many programs are in progress at once. More would share each scan more widely, but push the tableaus out of
 /// the cache.
 const SLOTS: usize = 8;
+/// So many of the points that a scan finds join the shortlist. The next LPs are likely to need them.
+const SHORTLISTED_PER_SCAN: usize = 8;
 /// The scout is not used while its failure rate is above this, as it is where many points tie.
 const MAX_SCOUT_FAILURE_RATE: f64 = 0.4;
 /// The failure rate is a running mean over about this many scouted programs.
@@ -60,7 +63,7 @@ pub struct Native {
 struct Memory {
     recent: Recent,
     scanned: ScannedHyperplanes,
-    lookahead: Lookahead,
+    shortlist: Shortlist,
     walk: Walk,
     /// The share of recent scouted programs that went on to the tableau, because the scout failed or their LP needed
     /// a further program.
@@ -70,16 +73,13 @@ struct Memory {
 /// One program in progress, with the engines that work on it.
 #[derive(Default)]
 struct Slot {
-    /// Boxed, because the lookahead swaps it.
-    task: Box<Task>,
+    task: Task,
     state: State,
     /// True while the scout has the task, and false while the attempt has it.
     is_scouting: bool,
     scout: Scout,
     attempt: Attempt,
     pricing: Pricing,
-    /// The positions of points that join the recent peers in the first working set.
-    neighbours: Vec<u32>,
 }
 
 thread_local! {
@@ -89,10 +89,10 @@ thread_local! {
 
 impl Native {
     pub fn new() -> Self {
-        let (slots, Memory { lookahead, walk, .. }) = SPARE_BUFFERS.take();
-        let lookahead = lookahead.with_history_cleared();
+        let (slots, Memory { shortlist, walk, .. }) = SPARE_BUFFERS.take();
+        let shortlist = shortlist.with_history_cleared();
         let walk = walk.with_history_cleared();
-        Self { slots, memory: Memory { lookahead, walk, ..Memory::default() } }
+        Self { slots, memory: Memory { shortlist, walk, ..Memory::default() } }
     }
 }
 
@@ -108,7 +108,7 @@ impl Backend for Native {
         self.slots.resize_with(self.slots.len().max(width), Slot::default);
         self.memory.recent.switch_to(feed.reference);
         self.memory.scanned.switch_to(feed.reference);
-        self.memory.lookahead.clear();
+        self.memory.shortlist.switch_to(feed.reference);
         let slots = &mut self.slots[..width];
         slots.iter_mut().for_each(|slot| slot.state = State::Idle);
         loop {
@@ -125,6 +125,9 @@ impl Backend for Native {
             // Every slot prefetches its candidates now, so that they arrive from memory while earlier slots pivot.
             for slot in slots.iter_mut().filter(|slot| slot.state == State::Waiting) {
                 slot.pricing.list_candidates(feed.path, feed.reference);
+                for &position in slot.pricing.above.iter().take(SHORTLISTED_PER_SCAN) {
+                    self.memory.shortlist.record(feed.reference, position, false);
+                }
             }
         }
     }
@@ -155,17 +158,15 @@ impl Slot {
             }
             let task = &mut self.task;
             let pricing = &mut self.pricing;
-            let scanned = &mut memory.scanned;
+            let Memory { scanned, shortlist, .. } = memory;
             self.state = match self.is_scouting {
-                true => self.scout.work(self.state, task, pricing, scanned, feed),
-                false => self.attempt.work(task, pricing, scanned, feed),
+                true => self.scout.work(self.state, task, pricing, scanned, shortlist, feed),
+                false => self.attempt.work(task, pricing, scanned, shortlist, feed),
             };
             match self.state {
                 State::Waiting => return Ok(()),
                 State::Failed if self.is_scouting => {
-                    self.neighbours.clear();
-                    self.neighbours.extend(self.scout.basic_points());
-                    self.start_tableau(memory, feed);
+                    self.start_tableau(self.scout.basic_points().collect(), memory, feed)
                 }
                 _ => self.finish(memory, feed)?,
             }
@@ -175,13 +176,13 @@ impl Slot {
     /// Takes tasks from the feed until one needs the scout or the tableau, and starts that engine on it. Tasks that
     /// one recent peer or the facet walk can answer are finished on the way. False when none is left.
     fn begin(&mut self, memory: &mut Memory, feed: &mut Feed) -> Result<bool, Halt> {
-        let Memory { recent, lookahead, walk, scout_failure_rate, .. } = memory;
+        let Memory { recent, walk, scout_failure_rate, .. } = memory;
         let task = &mut self.task;
         let path = feed.path;
         let reference = feed.reference;
         loop {
             let briefly = |lp: &Lp, solution: &mut Solution| walk.solve_briefly(path, reference, lp, solution);
-            if !lookahead.next(feed, task, &mut self.neighbours, briefly)? {
+            if !feed.next_unless(task, briefly)? {
                 return Ok(false);
             }
             let is_solved = if let Some(position) = recent.peer_reaching_enough(path, &task.program) {
@@ -195,7 +196,6 @@ impl Slot {
             if !is_solved {
                 break;
             }
-            lookahead.learn_rounds(0.0);
             if feed.answered(task)? != Next::Done {
                 // Slack maximisation needs the tableau, which starts from the recent peers.
                 recent.record_peers(reference, &task.answer.peers);
@@ -206,17 +206,17 @@ impl Slot {
             Scout::takes(&task.program, reference.space()) && *scout_failure_rate <= MAX_SCOUT_FAILURE_RATE;
         *scout_failure_rate -= *scout_failure_rate / if self.is_scouting { SCOUTING_MEMORY } else { RESTING_MEMORY };
         match self.is_scouting {
-            true => self.scout.start(task, recent, &mut self.neighbours, feed),
-            false => self.attempt.start(task, recent, &mut self.neighbours, feed),
+            true => self.scout.start(task, recent, feed),
+            false => self.attempt.start(task, recent, Vec::new(), feed),
         }
         self.state = State::Pivoting;
         Ok(true)
     }
 
-    /// Starts the double-precision tableau on the task. If the scout had it, that counts as a failure of the scout.
-    fn start_tableau(&mut self, memory: &mut Memory, feed: &Feed) {
+    /// Starts the double-precision tableau on the task, with these points beside the recent peers. If the scout had it, that counts as a failure of the scout.
+    fn start_tableau(&mut self, points: Vec<u32>, memory: &mut Memory, feed: &Feed) {
         memory.scout_failure_rate += f64::from(std::mem::take(&mut self.is_scouting)) / SCOUTING_MEMORY;
-        self.attempt.start(&self.task, &memory.recent, &mut self.neighbours, feed);
+        self.attempt.start(&self.task, &memory.recent, points, feed);
         self.state = State::Pivoting;
     }
 
@@ -231,6 +231,7 @@ impl Slot {
             fallback::solve(task, feed)?;
         }
         memory.recent.record_peers(reference, &task.answer.peers);
+        task.answer.peers.iter().for_each(|&(position, _)| memory.shortlist.record(reference, position, true));
         if is_own_answer && task.answer.outcome == Outcome::Optimal && memory.walk.takes(&task.program) {
             match self.is_scouting {
                 true => memory.walk.adopt_basis(path, reference, task, self.scout.basis(reference.space())),
@@ -238,19 +239,12 @@ impl Slot {
             }
         }
         match feed.answered(task)? {
-            Next::Done => {
-                let rounds = if self.is_scouting { self.scout.rounds } else { self.attempt.rounds };
-                memory.lookahead.learn(task, reference.space(), rounds, !self.neighbours.is_empty());
-                self.state = State::Idle;
-            }
+            Next::Done => self.state = State::Idle,
             Next::Resume if is_own_answer && !self.is_scouting => {
                 self.attempt.resume(task, feed);
                 self.state = State::Pivoting;
             }
-            Next::Resume | Next::Restart => {
-                self.neighbours.clear();
-                self.start_tableau(memory, feed);
-            }
+            Next::Resume | Next::Restart => self.start_tableau(Vec::new(), memory, feed),
         }
         Ok(())
     }

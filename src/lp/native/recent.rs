@@ -1,14 +1,14 @@
 //! The points that were peers lately: the first working set of the next program.
 
+use super::clock::Clock;
 use crate::lp::Reference;
 use crate::lp::form::refill;
 use crate::lp::program::Program;
-use crate::lp::simd::{Doubles, Isa, Singles, VectorPath, drop_among, ones, vectorised};
+use crate::lp::simd::{Doubles, Isa, Singles, VectorPath, ones, vectorised};
 
 /// Marks a place with no point in it.
 pub const VACANT: u32 = u32::MAX;
 
-/// A cache of points with clock (second-chance) eviction.
 #[derive(Default)]
 pub struct Recent {
     arrangement: u64,
@@ -17,11 +17,9 @@ pub struct Recent {
     pub coordinates: Vec<Doubles>,
     /// `coordinates` in single precision, by block of sixteen places.
     pub singles: Vec<Singles>,
-    /// By place: the clock's reference bit. The last two places have none: they stay vacant, and the scout uses
-    /// their columns for the step and the artificial variable.
-    was_used: Vec<bool>,
-    /// The clock's hand: the next place to consider for eviction.
-    hand: usize,
+    /// It leaves out the last two places. They stay vacant, and the scout uses their columns for the step and the
+    /// artificial variable.
+    clock: Clock,
 }
 
 impl Recent {
@@ -30,31 +28,26 @@ impl Recent {
         if self.arrangement == reference.arrangement {
             return;
         }
-        // Room for the peers of a few programs, and more if no neighbours will be added. Each place slows every pivot.
-        let places = (if reference.is_frontier { 2 } else { 3 } * reference.dimension() + 12).next_multiple_of(16);
+        // Room for the peers of a few programs. Each place slows every pivot.
+        let places = (2 * reference.dimension() + 12).next_multiple_of(16);
         refill(&mut self.positions, places, VACANT);
         refill(&mut self.coordinates, places / 8 * reference.dimension(), Doubles::ZERO);
         refill(&mut self.singles, places / 16 * reference.dimension(), Singles::default());
         let places = places - 2;
-        refill(&mut self.was_used, places, false);
         let count = reference.len().min(places);
         (0..count).for_each(|place| self.put(reference, place, (place * reference.len() / count) as u32));
         self.arrangement = reference.arrangement;
-        self.hand = count % places;
+        self.clock = Clock::new(places, count);
     }
 
     pub fn record_peers(&mut self, reference: &Reference, peers: &[(u32, f64)]) {
         for &(position, _) in peers {
             let place = find(&self.positions, position).unwrap_or_else(|| {
-                while std::mem::take(&mut self.was_used[self.hand]) {
-                    self.turn();
-                }
-                let place = self.hand;
+                let place = self.clock.evict();
                 self.put(reference, place, position);
-                self.turn();
                 place
             });
-            self.was_used[place] = true;
+            self.clock.mark_used(place);
         }
     }
 
@@ -73,16 +66,6 @@ impl Recent {
             }
             None
         })
-    }
-
-    /// Removes from `positions` those that are in the cache.
-    #[inline(always)]
-    pub fn drop_held<I: Isa>(&self, isa: I, positions: &mut Vec<u32>) {
-        drop_among(isa, positions, &self.positions, 0);
-    }
-
-    fn turn(&mut self) {
-        self.hand = if self.hand + 1 == self.was_used.len() { 0 } else { self.hand + 1 };
     }
 
     fn put(&mut self, reference: &Reference, place: usize, position: u32) {

@@ -9,6 +9,7 @@ use super::basis::Basic;
 use super::recent::Recent;
 use super::rough::{MAX_SCOUT_ROWS, RoughTableau, Stop};
 use super::scanned::ScannedHyperplanes;
+use super::shortlist::Shortlist;
 use crate::lp::feed::Feed;
 use crate::lp::pricing::Pricing;
 use crate::lp::program::Program;
@@ -25,8 +26,6 @@ const MAX_PENALTY_RISES: u32 = 3;
 
 #[derive(Default)]
 pub struct Scout {
-    /// The rounds of column generation: scans that added points.
-    pub rounds: u32,
     rough: Box<RoughTableau>,
     /// How often the big-M penalty has been raised.
     rises: u32,
@@ -43,16 +42,12 @@ impl Scout {
         program.has_direction && is_plain && space.equations() <= MAX_SCOUT_ROWS
     }
 
-    pub fn start(&mut self, task: &Task, recent: &Recent, neighbours: &mut Vec<u32>, feed: &Feed) {
+    pub fn start(&mut self, task: &Task, recent: &Recent, feed: &Feed) {
         let program = &task.program;
         let reference = feed.reference;
-        self.rounds = 0;
         self.rises = 0;
         self.may_give_up = program.give_up_below.is_some() && matches!(reference.space.sum, Sum::One | Sum::AtMostOne);
-        vectorised!(feed.path, isa => {
-            recent.drop_held(isa, neighbours);
-            self.rough.start(isa, program, reference, recent, neighbours);
-        });
+        vectorised!(feed.path, isa => self.rough.start(isa, program, reference, recent));
     }
 
     /// The positions of the points of its last basis.
@@ -73,6 +68,7 @@ impl Scout {
         task: &mut Task,
         pricing: &mut Pricing,
         scanned: &mut ScannedHyperplanes,
+        shortlist: &mut Shortlist,
         feed: &mut Feed,
     ) -> State {
         if state == State::Waiting {
@@ -86,7 +82,12 @@ impl Scout {
         let before = self.rough.pivots;
         let enough = task.program.enough.unwrap_or(f64::INFINITY);
         let max_pivots = MAX_SCOUT_PIVOTS_PER_ROW * reference.space().equations();
-        let stop = vectorised!(feed.path, isa => self.rough.optimise(isa, enough, max_pivots));
+        let stop = loop {
+            let stop = vectorised!(feed.path, isa => self.rough.optimise(isa, enough, max_pivots));
+            if stop != Stop::Optimum || !self.admit_shortlisted(task, shortlist, &mut pricing.above, feed) {
+                break stop;
+            }
+        };
         feed.tally().pivots += (self.rough.pivots - before) as u64;
         match stop {
             Stop::Failed => State::Failed,
@@ -107,6 +108,22 @@ impl Scout {
             }
             Stop::Optimum => self.request_scan(task, pricing, scanned, feed),
         }
+    }
+
+    /// At an optimum, adds points from the shortlist, and returns whether one can enter. `above` is scratch space.
+    fn admit_shortlisted(
+        &mut self,
+        task: &mut Task,
+        shortlist: &mut Shortlist,
+        above: &mut Vec<u32>,
+        feed: &Feed,
+    ) -> bool {
+        !shortlist.is_empty()
+            && vectorised!(feed.path, isa => {
+                self.rough.read_duals(isa, feed.reference, false, &mut task.answer);
+                shortlist.price(isa, feed.reference, &task.program, &task.answer, above);
+                self.rough.admit(isa, feed.reference, above)
+            })
     }
 
     /// Whether the unrefined weights already pass the check at `β = enough`. That is tried only if the step moves
@@ -171,7 +188,6 @@ impl Scout {
         }
         let mut admit = |above: &mut Vec<u32>| vectorised!(feed.path, isa => rough.admit(isa, reference, above));
         if admit(&mut pricing.above) {
-            self.rounds += 1;
             return State::Pivoting;
         }
         // An unrefined hyperplane is not worth a recheck: where points tie, its error puts half of them above it.

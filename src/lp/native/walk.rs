@@ -33,6 +33,8 @@ const ENTRIES_PER_NANOSECOND: usize = 16;
 /// The first facets cost more than they save, so the walk starts with a credit: column generation's time for all the
 /// LPs, divided by this.
 const INITIAL_CREDIT_DIVISOR: i64 = 8;
+/// About so many passes for each row go by before LPs begin to meet known facets. The first credit must cover them.
+const FIRST_PASSES_PER_ROW: i64 = 24;
 /// Fewer LPs than this seldom meet a facet twice, so the walk gets no credit.
 const MIN_LPS: usize = 48;
 /// A walk with more crossings than this is cycling among points that tie.
@@ -101,8 +103,8 @@ impl Walk {
         self.shift = padded(&space.shift, -sum_entry(space.sum));
         self.pass_cost = (reference.len() * self.rows / ENTRIES_PER_NANOSECOND) as i64;
         let initial_credit = count as i64 * self.rows as i64 * TABLEAU_ROW_COST / INITIAL_CREDIT_DIVISOR;
-        // Reaching the first optima takes several passes per row, which the credit must cover.
-        let is_promising = count >= MIN_LPS && initial_credit > 8 * self.rows as i64 * self.pass_cost;
+        let is_promising =
+            count >= MIN_LPS && initial_credit > FIRST_PASSES_PER_ROW * self.rows as i64 * self.pass_cost;
         self.credit = if is_promising && suits_facet_walk(space) { initial_credit } else { 0 };
     }
 

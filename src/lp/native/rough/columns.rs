@@ -38,7 +38,7 @@ impl RoughTableau {
 
     /// Adds a block for up to sixteen points.
     #[inline(always)]
-    pub(super) fn append<I: Isa>(&mut self, isa: I, reference: &Reference, positions: &[u32]) {
+    fn append<I: Isa>(&mut self, isa: I, reference: &Reference, positions: &[u32]) {
         for (lane, &position) in positions.iter().enumerate() {
             // Whole vectors, since a loop of a fixed length is unrolled.
             for (rows, values) in

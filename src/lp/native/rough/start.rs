@@ -15,16 +15,9 @@ use crate::lp::{Reference, Sum};
 const MISS_PENALTY: f32 = 3.0;
 
 impl RoughTableau {
-    /// Sets up `program` over the `recent` points and its `neighbours`, and starts from the best of them.
+    /// Sets up `program` over the `recent` points, and starts from the best of them.
     #[inline(always)]
-    pub fn start<I: Isa>(
-        &mut self,
-        isa: I,
-        program: &Program,
-        reference: &Reference,
-        recent: &Recent,
-        neighbours: &[u32],
-    ) {
+    pub fn start<I: Isa>(&mut self, isa: I, program: &Program, reference: &Reference, recent: &Recent) {
         let dimension = reference.dimension();
         let rows = reference.space().equations();
         if rows < self.rows {
@@ -60,9 +53,6 @@ impl RoughTableau {
             self.fill(isa, block, &recent.positions[16 * block..], Some(coordinates));
         }
         self.blocks = held;
-        for positions in neighbours.chunks(16).take(MAX_BLOCKS - held) {
-            self.append(isa, reference, positions);
-        }
         if let Some(id) = program.excluded {
             let is_excluded =
                 |&variable: &Variable| position(variable).is_some_and(|at| reference.ids[at as usize] == id);
