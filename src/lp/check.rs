@@ -43,6 +43,12 @@ impl Answer {
         (all, objective)
     }
 
+    /// D / Z.
+    pub fn cancellation(&self, program: &Program) -> f64 {
+        let (all, objective) = self.dual_sizes(program);
+        if all > 0.0 { all / objective } else { 0.0 }
+    }
+
     /// The tolerance τ for the scan of this hyperplane: every point must have `h(a) ≤ τ·H(a)`.
     pub fn dual_tolerance(&self, program: &Program) -> f64 {
         let (all, objective) = self.dual_sizes(program);
@@ -66,7 +72,7 @@ impl Answer {
     /// below `enough` if there is one. True for any other outcome.
     ///
     /// `excess` bounds `h(a) / H(a)` over all points.
-    pub fn is_decisive(&self, program: &Program, excess: f64) -> bool {
+    pub fn is_decisive(&self, program: &Program, reference: &Reference, excess: f64) -> bool {
         let (all, objective) = self.dual_sizes(program);
         // Rays and points can cancel each other in any amount, even in a row whose right-hand side is zero.
         let cancelling = match program.rays.is_empty() {
@@ -74,8 +80,14 @@ impl Answer {
             false => dot(&self.weights, &self.reached_size) + dot(&self.weights, &program.own_size),
         };
         let error_share = (OBJECTIVE_ERROR_PER_EXCESS * excess + tolerance::GAP_ROUNDING).min(tolerance::DUAL);
+        // Beyond `MAX_CANCELLATION`, the gap and the excess must be far smaller than their tolerances ask.
+        let is_accurate = || {
+            let share = OBJECTIVE_ERROR_PER_EXCESS * excess + tolerance::DATA_ROUNDING;
+            self.duality_gap(program, reference).0 + share * all.max(cancelling)
+                <= tolerance::STEEP_OBJECTIVE * objective
+        };
         self.outcome != Outcome::Optimal
-            || all.max(cancelling) <= tolerance::MAX_CANCELLATION * objective
+            || (all.max(cancelling) <= tolerance::MAX_CANCELLATION * objective || is_accurate())
                 && self.shortfall(program).is_none_or(|shortfall| shortfall > error_share * all)
     }
 
@@ -191,9 +203,15 @@ impl Answer {
         })
     }
 
-    /// Whether the duality gap is within [`tolerance::GAP`]. The gap is summed as the absolute violations of
-    /// complementary slackness, so that errors of opposite sign cannot cancel.
+    /// Whether the duality gap is within [`tolerance::GAP`].
     fn closes_gap(&self, program: &Program, reference: &Reference, leniency: f64) -> bool {
+        let (gap, allowed) = self.duality_gap(program, reference);
+        self.is_normalised(program) && gap <= leniency * allowed
+    }
+
+    /// The duality gap, and its tolerance. The gap is summed as the absolute violations of complementary slackness, so
+    /// that errors of opposite sign cannot cancel.
+    fn duality_gap(&self, program: &Program, reference: &Reference) -> (f64, f64) {
         let mut gap = 0.0;
         let mut objective_terms = 0.0;
         let mut all_terms = self.intercept.abs();
@@ -221,7 +239,6 @@ impl Answer {
             objective_terms += gain.abs() * (multiplier + tolerance::TERM_FLOOR);
         }
         gap += (self.intercept * (total - 1.0)).abs();
-        self.is_normalised(program)
-            && gap <= leniency * (tolerance::GAP * objective_terms + tolerance::GAP_ROUNDING * all_terms)
+        (gap, tolerance::GAP * objective_terms + tolerance::GAP_ROUNDING * all_terms)
     }
 }

@@ -19,6 +19,10 @@ use super::{Outcome, Sum, largest, tolerance};
 const BLAND_AFTER_PIVOTS_PER_ROW: usize = 30;
 /// The most points that one scan adds. They are few, because every pivot prices every column in big integers.
 const MAX_EXACT_ADMITTED: usize = 16;
+/// With a dual this many times the objective's size, the last bit of the right-hand side shows in a score.
+const LAST_BIT_CANCELLATION: f64 = 1e8;
+/// A facet is another one, and not the same with other rounding, if it is this many times less steep.
+const FLATTER: f64 = 100.0;
 
 /// The variable that a column stands for.
 #[derive(Clone, Copy, PartialEq)]
@@ -67,24 +71,46 @@ struct ExactSimplex {
 /// Solves the program of `task`, and returns whether it now has an answer. An optimum or a Farkas certificate has
 /// passed the check. [`Outcome::Unbounded`] rests on the exact ratio test alone.
 pub fn solve(task: &mut Task, feed: &mut Feed) -> bool {
+    if !solve_lowered(task, feed, 0.0) {
+        return false;
+    }
+    let cancellation = task.answer.cancellation(&task.program);
+    if task.answer.outcome != Outcome::Optimal || cancellation <= LAST_BIT_CANCELLATION {
+        return true;
+    }
+    // So steep a facet may exist only in binary, among points that tie as their decimals were written. If so, it is gone
+    // once the right-hand side is lowered by its rounding.
+    let strict = std::mem::take(&mut task.answer);
+    task.answer.peers.clone_from(&strict.peers);
+    let is_gone = solve_lowered(task, feed, tolerance::DATA_ROUNDING)
+        && task.answer.outcome == Outcome::Optimal
+        && FLATTER * task.answer.cancellation(&task.program) < cancellation;
+    if !is_gone {
+        task.answer = strict;
+    }
+    true
+}
+
+/// Solves with the right-hand side lowered by the share `rhs_loss`.
+fn solve_lowered(task: &mut Task, feed: &mut Feed, rhs_loss: f64) -> bool {
     // Taken exactly, a rounded ray could cut off dual solutions that it was meant to allow, so the rays are first
     // lowered a little. If that gives no decisive answer, or makes the program infeasible, they are taken as they
     // are.
     let is_solved_lowered = !task.program.rays.is_empty()
         && !task.lp.has_exact_rays
-        && solve_with(task, feed, tolerance::RAY_ROUNDING)
+        && solve_with(task, feed, rhs_loss, tolerance::RAY_ROUNDING)
         && task.answer.outcome != Outcome::Infeasible
-        && task.answer.is_decisive(&task.program, 0.0);
-    is_solved_lowered || solve_with(task, feed, 0.0)
+        && task.answer.is_decisive(&task.program, feed.reference, 0.0);
+    is_solved_lowered || solve_with(task, feed, rhs_loss, 0.0)
 }
 
 /// Column generation, with each entry of the rays outside exact columns lowered by the share `ray_loss`.
-fn solve_with(task: &mut Task, feed: &mut Feed, ray_loss: f64) -> bool {
+fn solve_with(task: &mut Task, feed: &mut Feed, rhs_loss: f64, ray_loss: f64) -> bool {
     let reference = feed.reference;
     let program = &task.program;
     let answer = &mut task.answer;
     let sum = reference.space.sum;
-    let mut simplex = ExactSimplex::new(program, sum);
+    let mut simplex = ExactSimplex::new(program, sum, rhs_loss);
     let mut pricing = Pricing::default();
     for (index, ray) in program.rays().enumerate() {
         let loss = |row: usize| if reference.space.is_exact(row) { 0.0 } else { ray_loss * ray[row].abs() };
@@ -146,9 +172,10 @@ fn solve_with(task: &mut Task, feed: &mut Feed, ray_loss: f64) -> bool {
 
 impl ExactSimplex {
     /// Starts from an artificial variable in each row, with no points yet.
-    fn new(program: &Program, sum: Sum) -> Self {
+    fn new(program: &Program, sum: Sum, rhs_loss: f64) -> Self {
         let dimension = program.rhs.len();
-        let rhs: Vec<f64> = program.rhs.iter().copied().chain((sum != Sum::Any).then(|| sum_entry(sum))).collect();
+        let lowered = program.rhs.iter().map(|level| level - rhs_loss * level.abs());
+        let rhs: Vec<f64> = lowered.chain((sum != Sum::Any).then(|| sum_entry(sum))).collect();
         let unit = |row: usize, entry: f64| {
             (0..rhs.len()).map(|other| if other == row { entry } else { 0.0 }).collect::<Vec<f64>>()
         };

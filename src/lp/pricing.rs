@@ -28,6 +28,8 @@ pub(super) struct Pricing {
     pub tight: Vec<u32>,
     /// After `recheck`: the largest share of its terms by which one of those lies above it, or zero.
     pub excess: f64,
+    /// After `recheck`: the same share for the excluded point.
+    pub excluded_excess: f64,
     /// After `list_candidates`: an upper bound on `weights·a` over all points. It is not valid if Σλ is free,
     /// because the scan then sees the points divided by their size.
     pub ceiling: f64,
@@ -102,11 +104,12 @@ impl Pricing {
         self.heights.clear();
         self.tight.clear();
         self.excess = 0.0;
+        self.excluded_excess = 0.0;
         for &position in &self.close {
             let (height, terms) = self.height(isa, reference, position as usize);
-            if height >= -tolerance::TIGHT * terms
-                && self.excluded.is_none_or(|id| id != reference.ids[position as usize])
-            {
+            if self.excluded.is_some_and(|id| id == reference.ids[position as usize]) {
+                self.excluded_excess = if height > 0.0 { height / terms } else { 0.0 };
+            } else if height >= -tolerance::TIGHT * terms {
                 self.tight.push(position);
                 if height > self.excess * terms {
                     self.excess = height / terms;

@@ -4,7 +4,7 @@
 //! ≥ −1. Σλ = 1 is stored as Σλ ≥ 1 with a surplus that must stay zero.
 
 use super::program::{Answer, Program};
-use super::{Sum, largest};
+use super::{Sum, largest, tolerance};
 
 #[derive(Debug, Default)]
 pub struct Scaled {
@@ -81,6 +81,11 @@ impl Scaled {
                 .chain(&mut self.ray_gain)
                 .for_each(|price| *price *= self.objective_factor);
         }
+    }
+
+    /// Lowers the right-hand side of every row but the sum row by its [rounding](tolerance::DATA_ROUNDING).
+    pub fn relax_rhs(&mut self) {
+        self.rhs[..self.factors.len()].iter_mut().for_each(|level| *level -= tolerance::DATA_ROUNDING * level.abs());
     }
 
     /// Appends a point's column, divided by its largest entry, and returns that divisor.

@@ -3,7 +3,7 @@
 use super::feed::{Backend, Feed, Meter};
 use super::highs_backend::Highs;
 use super::lines::Stretch;
-use super::native::Native;
+use super::native::{self, Native};
 use super::{Halt, Lines, LpBatch, Reference, Solver, Sum, VectorPath, Watcher, single};
 
 /// Roughly the nanoseconds that an LP takes on each back end. They set how often work is reported.
@@ -14,6 +14,8 @@ const MAX_STRETCH_LINES: usize = 4096;
 
 pub struct Session<'a> {
     pub(super) backend: Box<dyn Backend + 'a>,
+    is_native: bool,
+    watcher: &'a dyn Watcher,
     meter: Meter<'a>,
     path: VectorPath,
 }
@@ -24,7 +26,7 @@ impl<'a> Session<'a> {
             Solver::Native => (Box::new(Native::new()), NATIVE_EFFORT),
             Solver::HighsDual | Solver::HighsPrimal => (Box::new(Highs::new(solver, watcher)), HIGHS_EFFORT),
         };
-        Self { backend, meter: Meter::new(watcher, effort), path }
+        Self { backend, is_native: solver == Solver::Native, watcher, meter: Meter::new(watcher, effort), path }
     }
 
     /// Reports the work so far without waiting for more to add up.
@@ -33,8 +35,11 @@ impl<'a> Session<'a> {
     }
 
     /// Announces that `count` LPs will be solved against `reference`, in any number of batches. The native back end
-    /// decides from this whether the facet walk can pay.
+    /// decides from this whether the facet walk can pay. It gives way to HiGHS if the LPs have too many rows.
     pub fn prepare_for(&mut self, reference: &Reference, count: usize) {
+        if self.is_native && !native::fits(reference.space()) {
+            *self = Self::new(Solver::HighsDual, self.path, self.watcher);
+        }
         self.backend.prepare_for(reference, count);
     }
 

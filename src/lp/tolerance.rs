@@ -71,10 +71,17 @@ pub const OBJECTIVE: f64 = 1e-8;
 /// `h(aⱼ) ≤ DUAL_ROUNDING·H(aⱼ)` however steep the hyperplane is, and the facet walk never allows more.
 pub const DUAL_ROUNDING: f64 = 1e-13;
 /// The most cancellation that the dual objective of a floating-point optimum may have: `D ≤ MAX_CANCELLATION·Z`.
-/// Beyond it, the rounding of π could hide an error in the objective.
+/// Beyond it, what the other tolerances allow could hide an error in the objective, and `STEEP_OBJECTIVE` applies.
 ///
 /// With rays, which can cancel points in any amount, `π·(Σ λⱼ |aⱼ| + Σ μₖ |rₖ| + u)` has the same bound as D.
 pub const MAX_CANCELLATION: f64 = 1e6;
+/// An optimum with more cancellation passes only on its measured errors:
+/// `duality gap + (4ε + DATA_ROUNDING)·D ≤ STEEP_OBJECTIVE·Z`, where ε is the greatest `h(aⱼ) / H(aⱼ)`, or zero.
+pub const STEEP_OBJECTIVE: f64 = 1e-7;
+/// The relative error of a row's sum from reading its decimals into binary and scaling them. Rows that tie as they were
+/// written, as shares with one sum do, can miss each other by this much. So on a very steep facet, the
+/// tableau and the exact simplex also try `bᵢ − DATA_ROUNDING·|bᵢ|` for bᵢ.
+pub const DATA_ROUNDING: f64 = 2e-15;
 /// The duality gap, relative to the objective's terms:
 ///
 /// ```text

@@ -136,7 +136,7 @@ impl<'a> Formulation<'a> {
                 let sum_error = answer.tidy_primal(program, reference);
                 let Some(outcome) = answer.checked_outcome(program, reference, sum_error, 1.0) else { return false };
                 answer.outcome = outcome;
-                return answer.is_decisive(program, self.pricing.excess);
+                return answer.is_decisive(program, reference, self.pricing.excess);
             }
             let above = self.pricing.above.iter().copied().filter(|position| !self.held.contains(position));
             let missing: Vec<u32> = above.take(MAX_HIGHS_ADMITTED).collect();

@@ -1,13 +1,12 @@
 //! The primal simplex on the double-precision tableau, for one program, as a state machine that pauses for each scan.
 //!
-//! A try that fails gets one retry, from the same basis with a refactorised tableau, or from a new crash basis if that
-//! one is singular.
+//! A try that fails is followed by the next of the [`Try`]s.
 
 use super::basis::{Basic, Goal, Simplex};
 use super::recent::{Recent, VACANT};
 use super::scanned::ScannedHyperplanes;
 use super::shortlist::Shortlist;
-use super::tableau::{ARTIFICIAL, MAX_TABLEAU_RAYS, MAX_TABLEAU_ROWS, STEP};
+use super::tableau::{ARTIFICIAL, MAX_TABLEAU_RAYS, STEP};
 use crate::lp::feed::Feed;
 use crate::lp::pricing::Pricing;
 use crate::lp::simd::{Doubles, Isa, flat, flat_mut, vectorised};
@@ -29,15 +28,28 @@ pub enum State {
     Waiting,
     /// The task's answer has passed the check.
     Solved,
-    /// This try has failed. When [`Attempt::work`] returns it, so has the retry.
+    /// This try has failed. When [`Attempt::work`] returns it, so has the last.
     Failed,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Try {
+    #[default]
+    First,
+    /// From the same basis, with the rounding error of past pivots removed.
+    Refactorised,
+    /// From a new crash basis, with the right-hand side lowered by its rounding. On a steep facet, points that tie but for
+    /// their last bit would otherwise force pivots on that bit.
+    Relaxed,
+    /// The relaxed try's basis, refactorised.
+    Last,
 }
 
 #[derive(Default)]
 pub struct Attempt {
     state: State,
     simplex: Simplex,
-    is_last_try: bool,
+    current_try: Try,
     /// The pivots of this try.
     pivots: usize,
     /// The value of `pivots` at the last refactorisation.
@@ -51,9 +63,9 @@ impl Attempt {
         let reference = feed.reference;
         let simplex = &mut self.simplex;
         simplex.scaled.set_rows(&task.program.row_size, reference.space.sum);
-        if simplex.scaled.rows() > MAX_TABLEAU_ROWS || task.program.rays().len() > MAX_TABLEAU_RAYS {
+        if task.program.rays().len() > MAX_TABLEAU_RAYS {
             self.state = State::Failed;
-            self.is_last_try = true;
+            self.current_try = Try::Last;
             return;
         }
         simplex.scaled.set_program(&task.program);
@@ -69,10 +81,10 @@ impl Attempt {
             }
         }
         self.crash(task, feed);
+        self.begin_try(Try::First);
     }
 
     fn crash(&mut self, task: &Task, feed: &Feed) {
-        self.begin_try();
         let simplex = &mut self.simplex;
         let program = &task.program;
         let sum = feed.reference.space.sum;
@@ -84,16 +96,16 @@ impl Attempt {
         self.simplex.basis()
     }
 
-    fn begin_try(&mut self) {
+    fn begin_try(&mut self, next: Try) {
         self.state = State::Pivoting;
         self.pivots = 0;
         self.refactorised_at = 0;
-        self.is_last_try = false;
+        self.current_try = next;
     }
 
     /// Warm-starts from the last optimal basis, after the task has changed its program.
     pub fn resume(&mut self, task: &Task, feed: &Feed) {
-        self.begin_try();
+        self.begin_try(Try::First);
         let simplex = &mut self.simplex;
         simplex.scaled.set_program(&task.program);
         vectorised!(feed.path, isa => {
@@ -134,12 +146,12 @@ impl Attempt {
                         continue;
                     }
                     pricing.set_hyperplane_of(&task.answer, &task.program);
-                    if is_optimum && scanned.covers(&task.answer, pricing.tolerance) {
+                    if is_optimum && scanned.spares_scan(&task.answer, &task.program, pricing.tolerance) {
                         task.answer.is_unique = false;
                         self.state = self.check(task, feed, pricing.tolerance);
                     }
                 }
-                State::Failed if !self.is_last_try => self.try_again(task, feed),
+                State::Failed if self.current_try != Try::Last => self.try_again(task, feed),
                 state => return state,
             }
         }
@@ -305,15 +317,19 @@ impl Attempt {
             return State::Failed;
         };
         answer.outcome = outcome;
-        if answer.is_decisive(program, excess) { State::Solved } else { State::Failed }
+        if answer.is_decisive(program, feed.reference, excess) { State::Solved } else { State::Failed }
     }
 
     fn try_again(&mut self, task: &Task, feed: &Feed) {
-        self.begin_try();
-        if !vectorised!(feed.path, isa => self.simplex.refactorise(isa, &task.program, feed.reference.space.sum)) {
+        if self.current_try == Try::Refactorised {
+            self.simplex.scaled.relax_rhs();
             self.crash(task, feed);
+            return self.begin_try(Try::Relaxed);
         }
-        self.is_last_try = true;
+        self.begin_try(if self.current_try == Try::First { Try::Refactorised } else { Try::Last });
+        if !vectorised!(feed.path, isa => self.simplex.refactorise(isa, &task.program, feed.reference.space.sum)) {
+            self.state = State::Failed;
+        }
     }
 }
 

@@ -39,7 +39,7 @@ pub use walk::suits_facet_walk;
 use super::feed::{Backend, Feed};
 use super::pricing::Pricing;
 use super::task::{Next, Task};
-use super::{Halt, Lines, Lp, Outcome, Reference, Solution, VectorPath, fallback};
+use super::{Halt, Lines, Lp, Outcome, Reference, Solution, Space, Sum, VectorPath, fallback};
 
 /// How many programs are in progress at once. More would share each scan more widely, but push the tableaus out of
 /// the cache.
@@ -52,6 +52,11 @@ const MAX_SCOUT_FAILURE_RATE: f64 = 0.4;
 const SCOUTING_MEMORY: f64 = 16.0;
 /// While the scout is not used, the failure rate decays over about this many programs, so that it is tried again.
 const RESTING_MEMORY: f64 = 256.0;
+
+/// Whether LPs in this space have few enough rows for the native engines. Larger ones are sparse, and suit HiGHS.
+pub fn fits(space: &Space) -> bool {
+    space.rows() + usize::from(space.sum != Sum::Any) <= tableau::MAX_TABLEAU_ROWS
+}
 
 pub struct Native {
     slots: Vec<Slot>,

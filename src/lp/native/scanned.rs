@@ -4,9 +4,9 @@
 //! points above it, so without the cache each LP that ends on that facet would recheck them all.
 
 use crate::lp::pricing::Pricing;
-use crate::lp::program::Answer;
+use crate::lp::program::{Answer, Program};
 use crate::lp::task::Task;
-use crate::lp::{Reference, largest};
+use crate::lp::{Reference, largest, tolerance};
 
 /// A hyperplane with fewer points on it is cheaper to scan again than to cache.
 const MIN_TIGHT_POINTS: usize = 64;
@@ -39,8 +39,10 @@ impl ScannedHyperplanes {
 
     /// Caches the hyperplane of `task`, above which `pricing` has just found no point, if many points lie on it.
     pub fn cache_if_many_tight(&mut self, task: &Task, pricing: &Pricing) {
-        if pricing.tight.len() >= MIN_TIGHT_POINTS.max(2 * task.program.rhs.len()) && task.program.excluded.is_none() {
-            self.insert(&task.answer, pricing.excess);
+        // Later programs may use the point that this one excludes.
+        let excess = pricing.excess.max(pricing.excluded_excess);
+        if pricing.tight.len() >= MIN_TIGHT_POINTS.max(2 * task.program.rhs.len()) && excess <= pricing.tolerance {
+            self.insert(&task.answer, excess);
         }
     }
 
@@ -52,9 +54,14 @@ impl ScannedHyperplanes {
         self.cached.push(Hyperplane { shares: shares(answer).collect(), excess });
     }
 
+    /// Whether an optimum needs no scan. A very steep one always does, as its check needs the excess that a scan measures.
+    pub fn spares_scan(&self, answer: &Answer, program: &Program, tolerance: f64) -> bool {
+        self.covers(answer, tolerance) && answer.cancellation(program) <= tolerance::MAX_CANCELLATION
+    }
+
     /// Whether a cached hyperplane shows that no point lies above that of `answer` by the share `tolerance` of its
     /// terms. If every coefficient is within a share ε of a cached one's, heights differ by at most ε of the terms.
-    pub fn covers(&self, answer: &Answer, tolerance: f64) -> bool {
+    fn covers(&self, answer: &Answer, tolerance: f64) -> bool {
         self.cached.iter().any(|hyperplane| {
             // Half the tolerance is left for the rounding of the shares.
             let room = tolerance / 2.0 - hyperplane.excess;

@@ -163,7 +163,7 @@ impl Scout {
             return State::Failed;
         }
         pricing.set_hyperplane_of(answer, program);
-        if self.is_refined && scanned.covers(answer, pricing.tolerance) {
+        if self.is_refined && scanned.spares_scan(answer, program, pricing.tolerance) {
             answer.is_unique = false;
             return self.check(task, feed, pricing.tolerance);
         }
@@ -227,6 +227,6 @@ impl Scout {
             return State::Failed;
         };
         answer.outcome = outcome;
-        if answer.is_decisive(program, excess) { State::Solved } else { State::Failed }
+        if answer.is_decisive(program, feed.reference, excess) { State::Solved } else { State::Failed }
     }
 }

@@ -16,7 +16,7 @@ pub const ARTIFICIAL: Variable = usize::MAX - 1;
 /// The ratio test marks rows in a `u128`, and the reduced costs take one more row.
 pub const MAX_TABLEAU_ROWS: usize = 127;
 /// With this many rays, the deficits and a full working set, every column's index still fits in [`Isa::tag`].
-pub const MAX_TABLEAU_RAYS: usize = 256;
+pub const MAX_TABLEAU_RAYS: usize = 1024;
 
 #[derive(Default)]
 pub struct Tableau {

@@ -128,7 +128,7 @@ pub struct Singles(pub [f32; 16]);
 pub struct Words(pub [i32; 16]);
 
 /// The low bits that [`Isa::tag`] replaces: enough for the index of any column of the double-precision tableau.
-const TAG_MASK: u64 = 1023;
+const TAG_MASK: u64 = 2047;
 /// The low bits that [`Isa::index32`] replaces: enough for the index of any column of the scout's tableau.
 const INDEX_MASK: u32 = 127;
 
