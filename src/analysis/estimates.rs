@@ -56,7 +56,8 @@ impl Plan<'_> {
     /// A rough guess at the seconds of one core that running will take.
     pub fn work_estimate(&self) -> f64 {
         let (analysis, (units, spanning, dimension)) = (&self.analysis, self.size());
-        let is_full_size = matches!(analysis.method.procedure, Procedure::Standard | Procedure::Rbe);
+        let is_full_size =
+            analysis.method.procedure.judges_every_unit() || analysis.method.procedure == Procedure::Lexicographic;
         let columns = spanning / self.observations.periods.len() as f64 / if is_full_size { 1.0 } else { 10.0 };
         let (per_lp, per_entry) = if self.spec.solver == Some(Solver::Native) { (1e-6, 5e-11) } else { (4e-5, 2e-8) };
         // Phase 1 is one more pass.

@@ -26,7 +26,7 @@ pub fn protected_routes() -> OpenApiRouter<App> {
 struct Health {
     #[schema(example = "ok")]
     status: &'static str,
-    #[schema(example = "0.2.0")]
+    #[schema(example = "0.3.0")]
     version: &'static str,
 }
 

@@ -36,7 +36,8 @@ pub struct Args {
     /// The folder for the log of runs, the tables and the figures.
     #[arg(short, long, value_name = "DIR", default_value = "hullmark-study", value_hint = ValueHint::DirPath)]
     output: PathBuf,
-    /// Any of auto, buildhull, ehd, hd, rbe, standard, and the hybrids ehd+buildhull and hd+buildhull.
+    /// Any of auto, buildhull, ehd, hd, rbe, standard, reference_search, lexicographic, and the hybrids
+    /// ehd+buildhull and hd+buildhull.
     #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "buildhull,ehd")]
     procedures: Vec<Variant>,
     /// The LP solvers to run each procedure with.

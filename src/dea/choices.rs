@@ -19,6 +19,10 @@ choice! {
         Rbe = "Restricted basis entry",
         /// One full-size LP per unit.
         Standard = "One full LP per unit",
+        /// Reference searching (Chen and Cho 2009).
+        ReferenceSearch = "Reference searching",
+        /// The lexicographic walk (Korhonen and Siitari 2007).
+        Lexicographic = "Lexicographic walk",
     }
 }
 
@@ -104,6 +108,13 @@ impl Choices for Solver {
             choice(Self::HighsDual, &["highs"], "HiGHS, dual", "HiGHS, dual simplex."),
             choice(Self::HighsPrimal, &[], "HiGHS, primal", "HiGHS, primal simplex."),
         ]
+    }
+}
+
+impl Procedure {
+    /// Whether it solves each unit's own radial LP, which can then give the unit's score too.
+    pub(crate) fn judges_every_unit(self) -> bool {
+        matches!(self, Self::Standard | Self::Rbe | Self::ReferenceSearch)
     }
 }
 

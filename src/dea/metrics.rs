@@ -64,7 +64,17 @@ pub struct Step {
 impl Step {
     /// Whether it is one of a procedure's. A part can name a step of Phase 2 as it likes.
     pub fn finds_frontier(&self) -> bool {
-        const PHASE_1: [&str; 7] = ["preprocess", "dominance", "buildhull", "step", "level", "rbe", "standard"];
+        const PHASE_1: [&str; 9] = [
+            "preprocess",
+            "dominance",
+            "buildhull",
+            "step",
+            "level",
+            "rbe",
+            "standard",
+            "reference_search",
+            "lexicographic",
+        ];
         PHASE_1.contains(&self.name.trim_end_matches(|letter: char| letter.is_ascii_digit()))
     }
 }

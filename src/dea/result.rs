@@ -33,12 +33,14 @@ pub enum Class {
     Inefficient,
 }
 
-/// Which set Phase 1 found.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+/// Which set Phase 1 found. Each kind holds the one before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum FrontierKind {
     /// The extreme units.
     Frame,
+    /// Every unit that no combination of units dominates.
+    Efficient,
     /// Every unit with a radial score of one.
     Boundary,
 }

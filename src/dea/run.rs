@@ -10,9 +10,9 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::monitor::Turn;
-use super::unit_lp::{UnitLp, solve_units};
+use super::unit_lp::{Sampler, UnitLp, solve_units};
 use super::{Data, Halt, Metrics, Monitor, Solver, Technology};
-use crate::lp::{Lp, Reference, Session, VectorPath, Watcher, sharing, spatial_order, suits_facet_walk};
+use crate::lp::{Lp, Reference, Session, Tally, VectorPath, Watcher, sharing, spatial_order, suits_facet_walk};
 
 #[derive(Clone)]
 pub struct Run<'a> {
@@ -28,6 +28,8 @@ pub struct Run<'a> {
     /// Whether the frontiers that it finds are those that the job's metrics describe, and not auxiliary ones such as a
     /// later tier's.
     finds_main_frontier: bool,
+    /// If set, it chooses each LP's points, in place of the reference set that [`Self::solve_each`] is given.
+    sampler: Option<&'a dyn Sampler>,
 }
 
 /// A chunk starts with no recent peers, so a short one wastes pivots.
@@ -57,6 +59,7 @@ impl<'a> Run<'a> {
             pool: Arc::default(),
             is_nested: false,
             finds_main_frontier: true,
+            sampler: None,
         }
     }
 
@@ -96,6 +99,24 @@ impl<'a> Run<'a> {
     /// as they are.
     pub fn for_further_frontier(&self) -> Self {
         Self { finds_main_frontier: false, ..self.clone() }
+    }
+
+    /// The same run, with each LP solved over the points that `sampler` chooses for it.
+    pub(super) fn sampling_with(&self, sampler: &'a dyn Sampler) -> Self {
+        Self { sampler: Some(sampler), ..self.clone() }
+    }
+
+    /// Counts an LP over this many points that a procedure has solved by itself. It fails if the job was cancelled.
+    pub(super) fn count_lp(&self, points: usize, pivots: usize) -> Result<(), Halt> {
+        let size = points as u64 + 1;
+        self.monitor.report(&Tally {
+            lps: 1,
+            size_sum: size,
+            size_max: size,
+            pivots: pivots as u64,
+            ..Tally::default()
+        });
+        if self.monitor.is_cancelled() { Err(Halt::Cancelled) } else { Ok(()) }
     }
 
     /// Edits metrics that count work, whichever frontier or chunk it was for.
@@ -195,8 +216,9 @@ impl<'a> Run<'a> {
         let chunks = self.chunks(sorted.as_deref().unwrap_or(units), size, |run, units| {
             let mut session = run.session();
             session.prepare_for(reference, units.len());
+            let sampler = self.sampler.unwrap_or(reference);
             let batches = units.chunks(units.len().div_ceil(units.len().div_ceil(MAX_BATCH_LPS)));
-            batches.map(|units| solve_units(&mut session, unit_lp, reference, data, units).map(&gather)).collect()
+            batches.map(|units| solve_units(&mut session, unit_lp, sampler, data, units).map(&gather)).collect()
         })?;
         Ok(chunks.into_iter().flat_map(Vec::into_iter).collect())
     }

@@ -27,12 +27,25 @@ pub trait UnitLp: Sync {
     fn read(&self, unit: u32, lp: &Lp, solution: &Solution) -> Self::Answer;
 }
 
+/// Chooses the points that the LPs of some units are solved over.
+pub trait Sampler: Sync {
+    /// Solves `batch`, which has an LP for each of `units`.
+    fn solve(&self, session: &mut Session, units: &[u32], batch: &mut dyn LpBatch) -> Result<(), Halt>;
+}
+
+/// The usual choice: all of one reference set, for every unit.
+impl Sampler for Reference {
+    fn solve(&self, session: &mut Session, _: &[u32], batch: &mut dyn LpBatch) -> Result<(), Halt> {
+        session.solve(self, batch)
+    }
+}
+
 /// Solves `unit_lp` for each of `units` on one session. The answers may come in any order, and [`Halt::Unsolved`] holds
 /// the unit's id.
 pub fn solve_units<U: UnitLp>(
     session: &mut Session,
     unit_lp: &U,
-    reference: &Reference,
+    sampler: &dyn Sampler,
     data: &Data,
     units: &[u32],
 ) -> Result<Vec<(u32, U::Answer)>, Halt> {
@@ -49,10 +62,8 @@ pub fn solve_units<U: UnitLp>(
         unfinished: Vec::new(),
     };
     for _ in 0..MAX_LPS_PER_UNIT {
-        session.solve(reference, &mut batch).map_err(|halt| match halt {
-            Halt::Unsolved(index) => Halt::Unsolved(batch.units[index] as usize),
-            Halt::Cancelled => halt,
-        })?;
+        let units = batch.units.clone();
+        sampler.solve(session, &units, &mut batch).map_err(|halt| halt.renumbered(|index| units[index] as usize))?;
         if batch.unfinished.is_empty() {
             return Ok(batch.answers);
         }

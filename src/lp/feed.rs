@@ -15,6 +15,16 @@ pub enum Halt {
     Unsolved(usize),
 }
 
+impl Halt {
+    /// The same, with the LP that was unsolved known by another number.
+    pub fn renumbered(self, number: impl FnOnce(usize) -> usize) -> Self {
+        match self {
+            Self::Unsolved(index) => Self::Unsolved(number(index)),
+            Self::Cancelled => self,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tally {
     pub lps: u64,

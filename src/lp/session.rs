@@ -4,7 +4,7 @@ use super::feed::{Backend, Feed, Meter};
 use super::highs_backend::Highs;
 use super::lines::Stretch;
 use super::native::{self, Native};
-use super::{Halt, Lines, LpBatch, Reference, Solver, Sum, VectorPath, Watcher, single};
+use super::{Halt, Lines, Lp, LpBatch, Reference, Solution, Solver, Sum, VectorPath, Watcher, single};
 
 /// Roughly the nanoseconds that an LP takes on each back end. They set how often work is reported.
 const NATIVE_EFFORT: u64 = 4_000;
@@ -49,6 +49,11 @@ impl<'a> Session<'a> {
         if reference.space.sum == Sum::Single { single::solve(&mut feed) } else { self.backend.solve(&mut feed) }
     }
 
+    pub fn solve_one(&mut self, reference: &Reference, lp: &Lp) -> Result<Solution, Halt> {
+        let mut one = OneLp { lp, solution: Solution::default() };
+        self.solve(reference, &mut one).map(|()| one.solution)
+    }
+
     /// The optimal step of each of `lines`, or `None` where there is no optimum. Each is checked as usual, but the
     /// rest of the solution is not computed, and a step within rounding of zero need not be exactly zero.
     pub fn steps(mut self, reference: &Reference, lines: &Lines) -> Result<Vec<Option<f64>>, Halt> {
@@ -61,10 +66,7 @@ impl<'a> Session<'a> {
             // each time that it then solves none directly.
             let range = next..steps.len().min(next + length);
             let mut stretch = Stretch { lines, range: range.clone(), steps: &mut steps };
-            self.solve(reference, &mut stretch).map_err(|halt| match halt {
-                Halt::Unsolved(index) => Halt::Unsolved(next + index),
-                Halt::Cancelled => halt,
-            })?;
+            self.solve(reference, &mut stretch).map_err(|halt| halt.renumbered(|index| next + index))?;
             next = range.end;
             let end = steps.len().min(next + MAX_STRETCH_LINES);
             let (done, pivots) = self.backend.solve_lines(self.path, reference, lines, next, &mut steps[next..end]);
@@ -74,6 +76,26 @@ impl<'a> Session<'a> {
             length = if done > 0 { 1 } else { MAX_STRETCH_LINES.min(2 * length) };
         }
         Ok(steps)
+    }
+}
+
+struct OneLp<'a> {
+    lp: &'a Lp,
+    solution: Solution,
+}
+
+impl LpBatch for OneLp<'_> {
+    fn count(&self) -> usize {
+        1
+    }
+
+    fn pose(&mut self, _: usize, lp: &mut Lp) -> bool {
+        lp.clone_from(self.lp);
+        true
+    }
+
+    fn accept(&mut self, _: usize, _: &Lp, solution: &Solution) {
+        self.solution.clone_from(solution);
     }
 }
 

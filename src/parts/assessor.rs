@@ -10,7 +10,7 @@ use super::technology::{Assumptions, FreeProduction, Sample};
 use super::unsolved::{cancelled, explain};
 use crate::dea::procedures::Method;
 use crate::dea::scoring::{Emit, ScoreSummary};
-use crate::dea::{Halt, Procedure, Rts, Run, Score};
+use crate::dea::{FrontierKind, Halt, Procedure, Rts, Run, Score};
 use crate::problem::Problem;
 
 #[derive(Clone, Copy)]
@@ -43,7 +43,7 @@ impl Assessor<'_> {
     }
 
     pub fn search<'a>(&'a self, sample: &'a Sample) -> Search<'a> {
-        Search { run: self.run, method: self.method, assumptions: self.assumptions, sample }
+        Search { run: self.run, method: self.method, assumptions: self.assumptions, sample, earlier_frame: &[] }
     }
 
     /// The technology that these rows span.
@@ -55,7 +55,26 @@ impl Assessor<'_> {
 
     /// The technology of a sample, whose frontier is known to lie among the points `candidates`.
     pub fn envelope_within(&self, sample: Arc<Sample>, candidates: &[u32]) -> Result<Envelope, Problem> {
-        let found = self.measure.find_frontier(&self.search(&sample), candidates);
+        self.envelope_from(sample, &[], candidates)
+    }
+
+    /// The technology of an `earlier` one and some more rows. Its sample has the rows in `sampled` too.
+    pub fn extended(&self, earlier: Option<&Envelope>, added: &[u32], sampled: &[u32]) -> Result<Envelope, Problem> {
+        let spanning = union([&earlier.map(Envelope::frontier_rows).unwrap_or_default()[..], added]);
+        let sample = self.sample(union([&spanning[..], sampled]));
+        let frame = earlier.filter(|it| it.frontier.kind == FrontierKind::Frame);
+        let frame = frame.map(|it| sample.same_points(&it.sample, &it.frontier.units)).unwrap_or_default();
+        let candidates = sample.points_of(&spanning);
+        self.envelope_from(Arc::new(sample), &frame, &candidates)
+    }
+
+    fn envelope_from(
+        &self,
+        sample: Arc<Sample>,
+        earlier_frame: &[u32],
+        candidates: &[u32],
+    ) -> Result<Envelope, Problem> {
+        let found = self.measure.find_frontier(&Search { earlier_frame, ..self.search(&sample) }, candidates);
         let frontier = found.map_err(|halt| explain(halt, self.observations.technology_source(), &sample))?;
         Ok(Envelope { assumptions: self.assumptions.clone(), sample, frontier })
     }

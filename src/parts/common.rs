@@ -97,6 +97,9 @@ const SWITCH_POINT: Key<f64> = Key::new(
 )
 .bounded(SHARE);
 const INNER: Key<Inner> = Key::new(Section::Procedure, "inner", "Within a subset", "How a subset's frontier is found.");
+const BATCH_SIZE: Key<usize> =
+    Key::new(Section::Procedure, "batch_size", "Batch size", "The most units that join a unit's sample at once.")
+        .bounded(AT_LEAST_ONE);
 
 pub const DETAIL: Key<Detail> = Key::new(Section::Job, "detail", "Detail", "How much to work out.");
 pub const DATASET: Key<String> =
@@ -145,8 +148,13 @@ pub fn procedure() -> Part {
             BLOCK_GROWTH.or(defaults.block_growth).when(hd()),
             SWITCH_POINT.or(defaults.switch_point).when(hd()),
             INNER.or(defaults.inner).when(PROCEDURE.is_any_of([Procedure::Ehd, Procedure::Hd])),
+            BATCH_SIZE.or(defaults.batch_size).when(PROCEDURE.is(Procedure::ReferenceSearch)),
         ],
         conflicts: vec![
+            SOLVER.conflict(
+                [PROCEDURE.is(Procedure::Lexicographic), !SOLVER.is(Solver::Native)],
+                "The lexicographic walk makes its own pivots, so it cannot use HiGHS. Leave `solver` out.",
+            ),
             PROCEDURE
                 .conflict(
                     [is_fdh(), !PROCEDURE.is(Procedure::Auto)],
@@ -184,5 +192,6 @@ pub fn method(settings: &Settings) -> Method {
         block_growth: settings.get(BLOCK_GROWTH).unwrap_or(defaults.block_growth),
         switch_point: settings.get(SWITCH_POINT).unwrap_or(defaults.switch_point),
         inner: settings.get(INNER).unwrap_or(defaults.inner),
+        batch_size: settings.get(BATCH_SIZE).unwrap_or(defaults.batch_size),
     }
 }

@@ -98,7 +98,8 @@ pub trait Measure: Sync {
     /// Phase 1: points among `candidates` that are enough to score against. Those of two sets must
     /// together be enough for their union.
     fn find_frontier(&self, search: &Search, candidates: &[u32]) -> Result<Frontier, Halt> {
-        search.method.find(search.run, &search.assumptions.technology(search.sample), candidates)
+        let technology = search.assumptions.technology(search.sample);
+        search.method.extend(search.run, &technology, search.earlier_frame, candidates)
     }
 
     /// Both phases at once, where the procedure's own LPs are the measure's.
@@ -188,6 +189,8 @@ pub struct Search<'a> {
     pub method: &'a Method,
     pub assumptions: &'a Assumptions,
     pub sample: &'a Sample,
+    /// Points that the measure has already found to be a frame among themselves, in ascending order, or none.
+    pub earlier_frame: &'a [u32],
 }
 
 /// Units to score, and the technology to score them against.

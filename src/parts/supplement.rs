@@ -39,6 +39,11 @@ pub trait Supplement: Sync {
         warnings: &mut Vec<Warning>,
     ) -> Result<Extend<'a>, Problem>;
 
+    /// Its way through a sequential pool, if it has one that does not need every earlier row.
+    fn follower(&self) -> Option<Box<dyn Follower + '_>> {
+        None
+    }
+
     /// Whether it can work on a cohort that does not help to span the technology. If not, such units get nulls.
     fn serves_outsiders(&self) -> bool {
         false
@@ -56,6 +61,17 @@ pub trait Supplement: Sync {
     fn other_returns(&self) -> &'static [Rts] {
         &[]
     }
+}
+
+/// A supplement that is given the periods of a sequential pool in turn, and keeps what it needs of each.
+pub trait Follower {
+    /// As [`Supplement::prepare`]. The cohort's units are all the rows that are new.
+    fn prepare_next<'a>(
+        &'a mut self,
+        assessor: &Assessor<'a>,
+        cohort: Cohort,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Extend<'a>, Problem>;
 }
 
 /// The registration of a [`ChangeSupplement`].

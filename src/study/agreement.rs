@@ -50,7 +50,12 @@ impl Claim {
     }
 
     fn title(&self) -> String {
-        format!("the {} of {}", if self.kind == FrontierKind::Frame { "frame" } else { "boundary set" }, self.by)
+        let set = match self.kind {
+            FrontierKind::Frame => "frame",
+            FrontierKind::Efficient => "efficient set",
+            FrontierKind::Boundary => "boundary set",
+        };
+        format!("the {set} of {}", self.by)
     }
 }
 

@@ -50,11 +50,13 @@ impl fmt::Display for Variant {
 }
 
 impl Contender {
-    /// Every combination, once.
+    /// Every combination that can run, once. The lexicographic walk takes only the native solver.
     pub fn all(variants: &[Variant], solvers: &[Solver], threads: &[usize]) -> Vec<Self> {
         let mut all = Vec::new();
         for &variant in variants {
-            for &solver in solvers {
+            for &solver in
+                solvers.iter().filter(|&&it| it == Solver::Native || variant.procedure != Procedure::Lexicographic)
+            {
                 all.extend(threads.iter().map(|&threads| Self { variant, solver, threads }));
             }
         }

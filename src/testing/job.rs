@@ -174,6 +174,7 @@ impl<'a> Job<'a> {
                     "switch_point": method.switch_point, "inner": method.inner,
                 }),
             ),
+            (is_convex && procedure == Procedure::ReferenceSearch, json!({"batch_size": method.batch_size})),
             (true, others.clone()),
         ];
         conditional.iter().filter(|(applies, _)| *applies).for_each(|(_, options)| merge(&mut spec, options));

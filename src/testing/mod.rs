@@ -17,8 +17,16 @@ use crate::dea::{Extra, Procedure, Rts, Solver};
 
 pub const CONVEX: [Rts; 4] = [Rts::Vrs, Rts::Crs, Rts::Nirs, Rts::Ndrs];
 pub const SOLVERS: [Solver; 3] = [Solver::Native, Solver::HighsDual, Solver::HighsPrimal];
-pub const PROCEDURES: [Procedure; 6] =
-    [Procedure::Auto, Procedure::Buildhull, Procedure::Ehd, Procedure::Hd, Procedure::Rbe, Procedure::Standard];
+pub const PROCEDURES: [Procedure; 8] = [
+    Procedure::Auto,
+    Procedure::Buildhull,
+    Procedure::Ehd,
+    Procedure::Hd,
+    Procedure::Rbe,
+    Procedure::Standard,
+    Procedure::ReferenceSearch,
+    Procedure::Lexicographic,
+];
 
 pub fn number(extra: &Extra) -> Option<f64> {
     if let Extra::Number(number) = extra { Some(*number) } else { None }

@@ -122,6 +122,8 @@ fn what_is_not_sound_or_means_nothing_is_refused_by_field() {
         (json!({"fixed": "waste"}), "invalid_value", "fixed"),
         (json!({"model": "directional", "direction": {"x1": -1}}), "invalid_value", "direction"),
         (json!({"procedure": "hd", "switch_point": 1}), "invalid_value", "switch_point"),
+        (json!({"procedure": "reference_search", "batch_size": 0}), "invalid_value", "batch_size"),
+        (json!({"procedure": "lexicographic", "solver": "highs"}), "unsound_combination", "solver"),
     ] {
         assert_eq!(app.try_submit(&shops, spec.clone()).problem(422, code)["errors"][0]["field"], field, "{spec}");
     }

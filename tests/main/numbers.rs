@@ -12,7 +12,7 @@ fn warnings(job: &Value) -> Value {
 fn negative_values_work_on_the_side_that_is_not_scaled_under_variable_returns() {
     let app = TestApp::start();
     let funds = app.upload("name,x1,y1\nA,1,-2\nB,3,2\nC,4,0\n");
-    for procedure in ["auto", "buildhull", "ehd", "hd", "rbe"] {
+    for procedure in ["auto", "buildhull", "ehd", "hd", "rbe", "reference_search", "lexicographic"] {
         let units = app.units(&app.run(&funds, json!({"procedure": procedure})), "");
         assert_near(&units, "score", &[1.0, 1.0, 0.5]);
     }

@@ -73,7 +73,7 @@ fn a_later_command_makes_only_its_new_runs_and_reports_them_all() {
 fn all_procedures_agree_on_every_family_and_returns_to_scale() {
     for rts in ["vrs", "crs", "nirs", "ndrs"] {
         let (folder, families) = (Folder::new(), "suite,shallow,cobb,uniform,grid");
-        let procedures = "auto,buildhull,ehd,ehd+buildhull,hd,hd+buildhull,rbe,standard";
+        let procedures = "auto,buildhull,ehd,ehd+buildhull,hd,hd+buildhull,rbe,standard,reference_search,lexicographic";
         folder.study(
             &format!("--sets 4by600at10 --families {families} --procedures {procedures} --threads 1,2 --rts {rts}"),
             0,

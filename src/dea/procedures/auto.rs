@@ -2,10 +2,11 @@
 //! On large data, one sweep drops most interior units as soon as the partial hull holds them.
 //! `docs/study.md` has the measurements behind this choice.
 
+use super::boundary::Boundary;
 use super::hull::Hull;
 use super::without;
 use crate::dea::preprocess::{dimension_sorting, drop_dominated};
-use crate::dea::{Frontier, Halt, Run, Technology};
+use crate::dea::{Frontier, FrontierKind, Halt, Run, Technology};
 
 pub fn find(run: &Run, technology: &Technology, units: &[u32]) -> Result<Frontier, Halt> {
     let candidates = drop_dominated(run, technology, units)?;
@@ -18,6 +19,20 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32]) -> Result<Frontie
     hull.drops_interior_early = true;
     hull.decide_in_rounds(run, &order)?;
     hull.into_frontier(run)
+}
+
+/// The frame of `units`, some of which are a `frame` among themselves. It stays the same if the others are all clearly
+/// inside it, as those of a late period mostly are.
+pub fn extend(run: &Run, technology: &Technology, frame: &[u32], units: &[u32]) -> Result<Frontier, Halt> {
+    let others: Vec<u32> = units.iter().copied().filter(|unit| frame.binary_search(unit).is_err()).collect();
+    run.begin_phase1_step("buildhull", others.len());
+    let mut kept = Boundary::new(technology).not_inside(run, &run.reference(technology, frame), &others)?;
+    if kept.is_empty() {
+        return Ok(Frontier::new(FrontierKind::Frame, frame.to_vec()));
+    }
+    kept.extend(frame);
+    kept.sort_unstable();
+    find(run, technology, &kept)
 }
 
 /// `units` in bit-reversed order of their indices, so that every round takes units from all over the file. Files often

@@ -1,7 +1,7 @@
 //! Phase 1: the procedures that find a technology's frontier, a file each.
 //!
 //! They share two building blocks. `hull` grows a partial frame, for BuildHull and `auto`. `boundary` keeps the units
-//! that have φ ≤ 1 against a reference set, for EHD, HD, RBE and the standard method.
+//! that have φ ≤ 1 against a reference set, for EHD, HD, RBE, the standard method and reference searching.
 
 mod auto;
 mod boundary;
@@ -9,9 +9,13 @@ mod buildhull;
 mod ehd;
 mod hd;
 mod hull;
-pub mod standard;
+mod lexicographic;
+mod reference_search;
+mod standard;
 mod undominated;
 
+use self::boundary::Boundary;
+pub use self::standard::Judge;
 use super::{Frontier, Halt, Init, Inner, Order, Procedure, Rts, Run, Technology};
 
 /// A procedure, and the parameters of all of them.
@@ -34,6 +38,8 @@ pub struct Method {
     pub switch_point: f64,
     /// EHD and HD: how the frontier of a subset or a block is found.
     pub inner: Inner,
+    /// Reference searching: the most units that join a sample at once.
+    pub batch_size: usize,
 }
 
 impl Default for Method {
@@ -48,6 +54,7 @@ impl Default for Method {
             block_growth: 1.5,
             switch_point: 0.8,
             inner: Inner::default(),
+            batch_size: 100,
         }
     }
 }
@@ -62,7 +69,30 @@ impl Method {
             Procedure::Buildhull => buildhull::find(run, technology, units, self),
             Procedure::Ehd => ehd::find(run, technology, units, self),
             Procedure::Hd => hd::find(run, technology, units, self),
-            Procedure::Rbe | Procedure::Standard => standard::find(run, technology, units, self.procedure),
+            Procedure::Lexicographic => lexicographic::find(run, technology, units),
+            Procedure::Rbe | Procedure::Standard | Procedure::ReferenceSearch => {
+                let boundary = Boundary::new(technology);
+                self.sweep(run, technology, units, &|run, reference, units| boundary.not_inside(run, reference, units))
+            }
+        }?;
+        run.show_frontier_size(frontier.units.len());
+        Ok(frontier)
+    }
+
+    /// As [`Self::find`], where some of `units` are known to be a `frame` among themselves.
+    pub fn extend(&self, run: &Run, technology: &Technology, frame: &[u32], units: &[u32]) -> Result<Frontier, Halt> {
+        // The procedures of the paper keep their own counts. With many other units, the frame is sure to change.
+        if self.procedure != Procedure::Auto || technology.rts == Rts::Fdh || units.len() >= 2 * frame.len() {
+            return self.find(run, technology, units);
+        }
+        auto::extend(run, technology, frame, units).inspect(|frontier| run.show_frontier_size(frontier.units.len()))
+    }
+
+    /// For a procedure that [has an LP for every unit](Procedure::judges_every_unit): runs it with the LP of `judge`.
+    pub fn sweep(&self, run: &Run, technology: &Technology, units: &[u32], judge: Judge) -> Result<Frontier, Halt> {
+        let frontier = match self.procedure {
+            Procedure::ReferenceSearch => reference_search::sweep(run, technology, units, self.batch_size, judge),
+            other => standard::sweep(run, technology, units, other, judge),
         }?;
         run.show_frontier_size(frontier.units.len());
         Ok(frontier)

@@ -1,7 +1,6 @@
 //! The standard method, one full-size LP for each unit, and restricted basis entry (Ali 1993), in
 //! which a unit found inefficient leaves the later LPs.
 
-use super::boundary::Boundary;
 use crate::dea::{Frontier, FrontierKind, Halt, Procedure, Run, Technology};
 use crate::lp::Reference;
 
@@ -9,19 +8,16 @@ use crate::lp::Reference;
 /// share a reference set, so they can run in parallel. None has more than 0.5% of the units as needless columns.
 const RBE_ROUNDS: usize = 200;
 
-pub fn find(run: &Run, technology: &Technology, units: &[u32], procedure: Procedure) -> Result<Frontier, Halt> {
-    let boundary = Boundary::new(technology);
-    sweep(run, technology, units, procedure, |reference, units| boundary.not_inside(run, reference, units))
-}
+/// Solves the caller's LP for some units against a reference set, and returns those of them that are on the boundary.
+pub type Judge<'a> = &'a dyn Fn(&Run, &Reference, &[u32]) -> Result<Vec<u32>, Halt>;
 
-/// Runs the standard method or RBE with the caller's LP. `judge` solves it for some units against a reference set, and
-/// returns those of them that are on the boundary.
+/// Runs the standard method or RBE with the LP of `judge`.
 pub fn sweep(
     run: &Run,
     technology: &Technology,
     units: &[u32],
     procedure: Procedure,
-    judge: impl Fn(&Reference, &[u32]) -> Result<Vec<u32>, Halt>,
+    judge: Judge,
 ) -> Result<Frontier, Halt> {
     run.begin_phase1_step(&procedure.to_string(), units.len());
     let rounds = if procedure == Procedure::Rbe { RBE_ROUNDS } else { 1 };
@@ -33,7 +29,7 @@ pub fn sweep(
         if left.len() < reference.len() {
             reference = Reference::in_order(&technology.space, &technology.data.points, &left);
         }
-        let staying = judge(&reference, round)?;
+        let staying = judge(run, &reference, round)?;
         round.iter().for_each(|&unit| is_dropped[unit as usize] = true);
         staying.iter().for_each(|&unit| is_dropped[unit as usize] = false);
         boundary.extend(staying);

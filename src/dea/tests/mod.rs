@@ -1,4 +1,5 @@
 //! The engine: its procedures, and its scores on awkward numbers.
 
+mod effort;
 mod numbers;
 mod procedures;

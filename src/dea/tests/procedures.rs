@@ -13,20 +13,18 @@ use crate::dea::{
 use crate::lp::VectorPath;
 use crate::testing::oracle::{Oracle, measured};
 use crate::testing::samples::{Recipe, TAME, data_of, recipes, synthetic, table};
-use crate::testing::{CONVEX, Done, Job, SOLVERS, assert_same_scores, seeded};
+use crate::testing::{CONVEX, Done, Job, PROCEDURES, SOLVERS, assert_same_scores, seeded};
 
 fn methods() -> Vec<Method> {
     let of = |procedure| Method { procedure, block_size: 7, ..Method::default() };
     let buildhull = of(Procedure::Buildhull);
     let hybrid = |procedure| Method { inner: Inner::Buildhull, ..of(procedure) };
-    let mut methods =
-        [Procedure::Auto, Procedure::Buildhull, Procedure::Ehd, Procedure::Hd, Procedure::Rbe, Procedure::Standard]
-            .map(of)
-            .to_vec();
+    let mut methods = PROCEDURES.map(of).to_vec();
     methods.extend([
         hybrid(Procedure::Ehd),
         hybrid(Procedure::Hd),
         Method { subset_size: Some(1), ..of(Procedure::Ehd) },
+        Method { batch_size: 2, ..of(Procedure::ReferenceSearch) },
     ]);
     methods.extend([Order::PrescoreDescending, Order::Row, Order::Random].map(|order| Method {
         order,
@@ -40,7 +38,7 @@ proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
-    fn every_procedure_finds_the_exact_frame_or_boundary(
+    fn every_procedure_finds_exactly_the_set_that_it_names(
         recipe in recipes(&TAME, 7, 50), rts in select(&CONVEX[..]), solver in select(&SOLVERS[..]), threads in 1..=2usize,
     ) {
         let data = recipe.make();
@@ -53,10 +51,21 @@ proptest! {
         };
         let frame = oracle.frame();
         let boundary = data.all().into_iter().filter(on_boundary).collect::<Vec<u32>>();
+        let has_no_slack = |&unit: &u32| {
+            let own = measured(&data, unit);
+            let weights: Vec<f64> = (0..own.len()).map(|column| 1.0 / data.column(column).map(f64::abs).fold(1e-9, f64::max)).collect();
+            oracle.additive(&own, &weights).unwrap() < 1e-8
+        };
+        let efficient = data.all().into_iter().filter(has_no_slack).collect::<Vec<u32>>();
         for method in methods() {
             let job = Job { solver, threads, ..Job::new(&data, rts) };
             let found = job.with(|job| (job.analysis.method, job.analysis.detail) = (method, Detail::Frontier)).run().frontier;
-            prop_assert_eq!(&found.units, if found.kind == FrontierKind::Frame { &frame } else { &boundary }, "{:?}", method);
+            let expected = match found.kind {
+                FrontierKind::Frame => &frame,
+                FrontierKind::Efficient => &efficient,
+                FrontierKind::Boundary => &boundary,
+            };
+            prop_assert_eq!(&found.units, expected, "{:?}", method);
         }
     }
 
@@ -219,6 +228,30 @@ fn sequential_procedures_solve_the_lps_that_the_paper_counts() {
 }
 
 #[test]
+fn reference_searching_solves_a_few_small_lps_for_a_unit_and_has_no_second_phase() {
+    let data = synthetic(Family::Suite, "05by1000at04");
+    for solver in [Solver::Native, Solver::HighsDual] {
+        let method = Method { procedure: Procedure::ReferenceSearch, batch_size: 10, ..Method::default() };
+        let job = Job { solver, ..Job::new(&data, Rts::Vrs) };
+        let metrics =
+            job.with(|job| (job.analysis.method, job.analysis.detail) = (method, Detail::Scores)).run().metrics;
+        assert!((2000..6000).contains(&metrics.phase1.lps) && metrics.phase2.lps == 0, "{metrics:?}");
+        assert!(metrics.steps.iter().all(|step| step.lp_size_max < 100), "{metrics:?}");
+    }
+}
+
+#[test]
+fn the_lexicographic_walk_passes_over_basic_units_and_drops_inefficient_ones() {
+    let data = synthetic(Family::Suite, "05by1000at04");
+    let job = Job::new(&data, Rts::Vrs).with(|job| job.analysis.method.procedure = Procedure::Lexicographic);
+    let metrics = job.with(|job| job.analysis.detail = Detail::Frontier).run().metrics;
+    let walk = &metrics.steps[1];
+    // Each of the 960 inefficient units needs an arrival, and most of the 40 others are met on the way.
+    assert!(walk.name == "lexicographic" && (960..990).contains(&walk.lps), "{walk:?}");
+    assert!(walk.pivots < 7 * walk.lps && walk.scans == 0 && walk.lp_size_avg < 600.0, "{walk:?}");
+}
+
+#[test]
 fn the_standard_method_has_no_second_phase() {
     let data = synthetic(Family::Cobb, "04by60");
     let done = Job::new(&data, Rts::Vrs)
@@ -247,7 +280,9 @@ fn results_are_the_same_to_the_bit_at_any_thread_count() {
         (Family::Grid, "04by600", Solver::HighsDual),
     ] {
         let data = synthetic(family, shape);
-        for procedure in [Procedure::Auto, Procedure::Buildhull, Procedure::Ehd, Procedure::Rbe] {
+        for procedure in
+            [Procedure::Auto, Procedure::Buildhull, Procedure::Ehd, Procedure::Rbe, Procedure::ReferenceSearch]
+        {
             let job = Job { solver, ..Job::new(&data, Rts::Vrs) }.with(|job| job.analysis.method.procedure = procedure);
             let [one, two, five] = [1, 2, 5].map(|threads| fingerprint(&Job { threads, ..job.clone() }.run()));
             assert!(one == two && one == five, "{shape} {procedure}");

@@ -2,6 +2,7 @@
 //! its own group alone. The ratio of the two says how far its group's best practice is behind.
 
 mod exhibits;
+mod sequential;
 
 use std::collections::BTreeMap;
 
@@ -16,7 +17,7 @@ use crate::parts::envelope::{Cohort, Envelope};
 use crate::parts::measure::Effort;
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
-use crate::parts::supplement::{Built, Declaration, Extend, Supplement};
+use crate::parts::supplement::{Built, Declaration, Extend, Follower, Supplement};
 use crate::parts::variables::resolve_one;
 use crate::problem::{Problem, Warning};
 use crate::table::ColumnName;
@@ -117,6 +118,41 @@ impl Groups {
         );
         (!small.is_empty()).then(|| Warning::new("small_groups", message))
     }
+
+    /// The scores of those of a cohort's units that are in a `group`, against that group.
+    fn score_within(within: &Assessor, cohort: Cohort, group: &Envelope) -> Result<Vec<(u32, ScoreSummary)>, Problem> {
+        let in_cohort = |row: &u32| {
+            let unit = cohort.scored.rows.binary_search(row).ok()? as u32;
+            cohort.units.binary_search(&unit).is_ok().then_some(unit)
+        };
+        let (own, units): (Vec<u32>, Vec<u32>) =
+            (0..).zip(&group.sample.rows).filter_map(|(own, row)| Some((own, in_cohort(row)?))).unzip();
+        let found = within.efficiencies(group.cohort(&own))?;
+        Ok(units.into_iter().zip(own).map(|(unit, own)| (unit, found[own as usize].clone())).collect())
+    }
+
+    /// `within` holds what [`Self::score_within`] gave for each group.
+    fn extension<'a>(
+        &'a self,
+        assessor: &Assessor<'a>,
+        cohort: Cohort,
+        within: Vec<Vec<(u32, ScoreSummary)>>,
+    ) -> Extend<'a> {
+        let (everyone, measure) = (cohort.envelope.sample.clone(), assessor.measure);
+        let mut by_unit = vec![ScoreSummary::SKIPPED; everyone.rows.len()];
+        within.into_iter().flatten().for_each(|(unit, summary)| by_unit[unit as usize] = summary);
+        Box::new(move |score| {
+            score.distances.extend(by_unit[score.unit as usize].as_distance("group"));
+            let within = by_unit[score.unit as usize].efficiency;
+            let both = measure.efficiency(score).zip(within).filter(|&(_, within)| within > 0.0);
+            let label = self.labels[self.of(everyone.row_of(score.unit))].clone();
+            score.extras.extend([
+                Extra::Text(label),
+                within.into(),
+                both.map(|(all, within)| gap_ratio(all, within)).into(),
+            ]);
+        })
+    }
 }
 
 impl Supplement for Groups {
@@ -130,36 +166,21 @@ impl Supplement for Groups {
         cohort: Cohort,
         warnings: &mut Vec<Warning>,
     ) -> Result<Extend<'a>, Problem> {
-        let (everyone, measure) = (cohort.envelope.sample.clone(), assessor.measure);
+        let everyone = &cohort.envelope.sample;
         let mut rows = everyone.rows.clone();
         rows.sort_by_key(|&row| self.of(row));
         let groups: Vec<&[u32]> = rows.chunk_by(|&one, &other| self.of(one) == self.of(other)).collect();
         warnings.extend(self.doubt_of_size(&groups, everyone.data.dimension()));
 
         let within =
-            Assessor { run: &assessor.run.for_further_frontier(), direction_sample: Some(&everyone), ..*assessor };
-        let score = |within: &Assessor, group: &Envelope| {
-            let members = (0..).zip(everyone.units_of(&group.sample.rows));
-            let (own, units): (Vec<u32>, Vec<u32>) =
-                members.filter(|(_, unit)| cohort.units.binary_search(unit).is_ok()).unzip();
-            let found = within.efficiencies(group.cohort(&own))?;
-            Ok(units.into_iter().zip(own).map(|(unit, own)| (unit, found[own as usize].clone())).collect::<Vec<_>>())
-        };
-        let mut by_unit = vec![ScoreSummary::SKIPPED; everyone.rows.len()];
-        for scores in within.with_each(&within.envelopes(&groups)?, |group| group.sample.rows.len(), score)? {
-            scores.into_iter().for_each(|(unit, summary)| by_unit[unit as usize] = summary);
-        }
-        Ok(Box::new(move |score| {
-            score.distances.extend(by_unit[score.unit as usize].as_distance("group"));
-            let within = by_unit[score.unit as usize].efficiency;
-            let both = measure.efficiency(score).zip(within).filter(|&(_, within)| within > 0.0);
-            let label = self.labels[self.of(everyone.row_of(score.unit))].clone();
-            score.extras.extend([
-                Extra::Text(label),
-                within.into(),
-                both.map(|(all, within)| gap_ratio(all, within)).into(),
-            ]);
-        }))
+            Assessor { run: &assessor.run.for_further_frontier(), direction_sample: Some(everyone), ..*assessor };
+        let score = |within: &Assessor, group: &Envelope| Self::score_within(within, cohort, group);
+        let scores = within.with_each(&within.envelopes(&groups)?, |group| group.sample.rows.len(), score)?;
+        Ok(self.extension(assessor, cohort, scores))
+    }
+
+    fn follower(&self) -> Option<Box<dyn Follower + '_>> {
+        Some(Box::new(sequential::GroupsSoFar::new(self)))
     }
 
     fn effort(&self, units: usize) -> Effort {

@@ -150,8 +150,8 @@ impl<F: Formula> Comparison for Index<F> {
             let envelope = match (found.next(), &earlier) {
                 (Some(envelope), _) => envelope,
                 (None, Some((before, _))) if self.pool == Pool::Sequential => {
-                    let spanning = union([&before.frontier_rows()[..], &period.rows]);
-                    assessor.pooled(&periods[..=index], &spanning, &periods[index - 1..=index])?
+                    let first_sampled = if assessor.sees_every_row { 0 } else { index - 1 };
+                    assessor.extended(Some(before), &period.rows, &rows_of(&periods[first_sampled..index]))?
                 }
                 (None, _) => assessor.envelope(period.rows.clone())?,
             };

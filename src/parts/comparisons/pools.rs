@@ -225,14 +225,27 @@ impl Round<'_> {
 
     /// Each period against itself and all before it. Only the last frontier is carried forward.
     fn cumulatively(&mut self, periods: &[Period]) -> Result<(), Problem> {
-        let mut frontier = Vec::new();
+        let assessor = self.assessor;
+        let followers = self.report.supplements.iter().map(|supplement| supplement.follower());
+        let mut followers = followers.collect::<Option<Vec<_>>>().filter(|_| !assessor.measure.sees_every_row());
+        let mut earlier = None;
         for (index, period) in periods.iter().enumerate() {
-            let spanning = union([&frontier[..], &period.rows]);
-            let envelope = self.assessor.pooled(&periods[..=index], &spanning, &periods[index..=index])?;
+            let sampled = if followers.is_some() { Vec::new() } else { rows_of(&periods[..index]) };
+            let envelope = assessor.extended(earlier.as_ref(), &period.rows, &sampled)?;
             let units = envelope.sample.units_of(&period.rows);
-            let warnings = self.deliver(self.assessor, envelope.cohort(&units), &periods[index..=index])?;
+            let cohort = envelope.cohort(&units);
+            let warnings = match followers.as_mut().filter(|_| self.report.has_scores && !units.is_empty()) {
+                Some(followers) => {
+                    let mut warnings = Vec::new();
+                    let extensions = followers.iter_mut().map(|it| it.prepare_next(assessor, cohort, &mut warnings));
+                    self.score_with(assessor, cohort, &extensions.collect::<Result<Vec<_>, _>>()?)?;
+                    self.score_outsiders(assessor, &envelope, &periods[index..=index], &mut warnings)?;
+                    warnings
+                }
+                None => self.deliver(assessor, cohort, &periods[index..=index])?,
+            };
             self.keep(&envelope, &period.label, warnings);
-            frontier = envelope.frontier_rows();
+            earlier = Some(envelope);
         }
         Ok(())
     }
@@ -327,15 +340,25 @@ impl Round<'_> {
         if !cohort.units.is_empty() {
             self.score(assessor, cohort, false, &mut warnings)?;
         }
-        let outsiders = union(periods.iter().map(|period| &period.outsiders[..]));
-        if !outsiders.is_empty() {
-            let Cohort { envelope, .. } = cohort;
-            let scored = assessor.sample(outsiders);
-            // An outsider is often beyond the frontier, and should get a score there too.
-            let assessor = Assessor { scores_beyond: true, direction_sample: Some(&envelope.sample), ..*assessor };
-            self.score(&assessor, Cohort { envelope, scored: &scored, units: &scored.units() }, true, &mut warnings)?;
-        }
+        self.score_outsiders(assessor, cohort.envelope, periods, &mut warnings)?;
         Ok(warnings)
+    }
+
+    fn score_outsiders(
+        &self,
+        assessor: &Assessor,
+        envelope: &Envelope,
+        periods: &[Period],
+        warnings: &mut Vec<Warning>,
+    ) -> Result<(), Problem> {
+        let outsiders = union(periods.iter().map(|period| &period.outsiders[..]));
+        if outsiders.is_empty() {
+            return Ok(());
+        }
+        let scored = assessor.sample(outsiders);
+        // An outsider is often beyond the frontier, and should get a score there too.
+        let assessor = Assessor { scores_beyond: true, direction_sample: Some(&envelope.sample), ..*assessor };
+        self.score(&assessor, Cohort { envelope, scored: &scored, units: &scored.units() }, true, warnings)
     }
 
     /// Scores a cohort, and has each supplement add its fields.
@@ -354,6 +377,10 @@ impl Round<'_> {
                 false => supplement.prepare(assessor, cohort, warnings)?,
             });
         }
+        self.score_with(assessor, cohort, &extensions)
+    }
+
+    fn score_with(&self, assessor: &Assessor, cohort: Cohort, extensions: &[Extend]) -> Result<(), Problem> {
         assessor.score(cohort, self.report.is_full, &|mut scores| {
             extensions.iter().for_each(|extend| scores.iter_mut().for_each(extend));
             self.send(scores, cohort.scored);

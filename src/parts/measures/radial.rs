@@ -10,9 +10,8 @@
 
 use super::losses::{PhiWithLoss, ThetaForPhi, theta_to_phi};
 use super::radial_lp::RadialLp;
-use crate::dea::procedures::standard;
 use crate::dea::scoring::{Distance, Emit, Scorer};
-use crate::dea::{Frontier, FrontierKind, Halt, Orientation, Procedure, Rts, Score};
+use crate::dea::{Frontier, FrontierKind, Halt, Orientation, Rts, Score};
 use crate::lp::Lp;
 use crate::parts::common::{FIXED, ORIENTATION, SUPER_EFFICIENCY};
 use crate::parts::declare::{Ability, Conflict, Field, FieldKind, Sentence};
@@ -179,17 +178,17 @@ impl Measure for Radial {
         self.is_super
     }
 
-    /// The standard method and RBE solve a radial LP for every unit in Phase 1. With the plain radial model those LPs
+    /// Some procedures solve a radial LP for every unit in Phase 1. With the plain radial model those LPs
     /// give the scores too, so there is no Phase 2.
     fn score_while_finding(&self, search: &Search, is_full: bool, emit: Emit) -> Option<Result<Frontier, Halt>> {
-        let Search { run, method, assumptions, sample } = *search;
+        let Search { run, method, assumptions, sample, .. } = *search;
         let is_plain = !self.is_super && !self.has_losses && assumptions.bounds.is_empty();
-        if !is_plain || !matches!(method.procedure, Procedure::Standard | Procedure::Rbe) {
+        if !is_plain || !method.procedure.judges_every_unit() {
             return None;
         }
         let technology = assumptions.technology(sample);
         let unknown = Frontier::new(FrontierKind::Boundary, Vec::new());
-        Some(standard::sweep(run, &technology, &sample.units(), method.procedure, |reference, units| {
+        Some(method.sweep(run, &technology, &sample.units(), &|run, reference, units| {
             let scorer = Scorer::new(run, &sample.data, (&sample.data, &unknown), reference, &assumptions.fixed);
             let staying = Scorer { is_full, ..scorer }.gather(&self.radial, units, &|scores| {
                 let stays = |score: &&Score| score.efficiency.is_none_or(|efficiency| efficiency >= 1.0);

@@ -30,6 +30,15 @@ impl Sample {
         firsts.flat_map(|first| units.iter().map(move |unit| first + unit)).collect()
     }
 
+    /// Its own numbers for some points of an `other` sample, whose rows it has too. They keep their order.
+    pub fn same_points(&self, other: &Self, points: &[u32]) -> Vec<u32> {
+        let own = |&point: &u32| {
+            let unit = self.rows.binary_search(&other.row_of(point)).expect("a row of the sample");
+            (unit + if other.is_idle(point) { self.rows.len() } else { 0 }) as u32
+        };
+        points.iter().map(own).collect()
+    }
+
     pub fn is_idle(&self, point: u32) -> bool {
         point as usize >= self.rows.len()
     }

@@ -5,7 +5,7 @@ import { counted, number, words } from "../lib/format.js";
 
 /** @type {Record<string, string>} The steps that parts add go by their own names. */
 const STEPS = { starting: "Starting", preprocess: "Preparing", scoring: "Scoring the units" };
-const PHASE_ONE = /^(dominance|buildhull|step\d|level\d|rbe|standard)/;
+const PHASE_ONE = /^(dominance|buildhull|step\d|level\d|rbe|standard|reference_search|lexicographic)/;
 
 /** @param {string} step */
 const stageOf = (step) => STEPS[step] ?? (PHASE_ONE.test(step) ? `Finding the frontier (${words(step)})` : words(step));
