@@ -47,6 +47,18 @@ SPECS: list[Json] = [
         "divisions": [{"name": "make", "inputs": ["x1"]}, {"name": "sell", "outputs": ["y1"]}],
         "links": [{"column": "p1", "from": "make", "to": "sell"}],
     },
+    {"procedure": "lexicographic", "tags": ["walk", "2025"]},
+    {"procedure": "reference_search", "batch_size": 2, "not_peers": ["Ulm"]},
+    {"model": "ebm", "orientation": "none", "proof": True},
+    {"model": "nonradial_directional", "outputs": ["y1"], "undesirable": ["y2"]},
+    {"model": "directional", "outputs": ["y1"], "undesirable": ["y2"], "shadow_prices": {"y1": 2}},
+    {"model": "hyperbolic", "category": "year"},
+    {"model": "composite", "weight_restrictions": [{"column": "y1", "min_share": 0.25}]},
+    {"model": "luenberger", "period": "year"},
+    {"model": "hicks_moorsteen", "period": "year", "rts": "vrs"},
+    {"model": "malmquist", "period": "year", "bootstrap": {"replications": 50, "seed": 1}, "exclude": ["Kiel"]},
+    {"model": "dynamic_sbm", "period": "year", "carry_overs": [{"column": "p1", "kind": "good"}], "exclude": ["Kiel"]},
+    {"influence": True},
 ]
 
 
@@ -70,6 +82,10 @@ def ended_work(client: Client, dataset: Json, busy: Json) -> list[str]:
     paths += [link for job in jobs for name, link in job["links"].items() if link and name not in NOT_JSON]
     wide = client.upload(b"name,x1 2024,y1 2024,x1 2025,y1 2025\na,1,2,1,3\nb,2,3,2,5\n", "layout=wide")
     paths += [f"/v1/datasets/{wide['id']}{rest}" for rest in ("", "/rows")]
+    averaged = client.upload(panel(), "average_by=name&tags=prepared")
+    paths += [f"/v1/datasets/{averaged['id']}{rest}" for rest in ("", "/rows")]
+    tested = client.run(busy, tests=["scale"], test_settings={"replications": 20}, bootstrap={"method": "subsampling"})
+    paths += [tested["links"]["self"], f"{tested['links']['results']}?limit=4", f"/v1/jobs/{tested['id']}/tables/tests"]
     many_chunks = client.run(busy, detail="scores")
     paths += [f"{many_chunks['links']['results']}?{page}&limit=4" for page in ("offset=254", "sort=efficiency")]
     failed = client.submit(busy, wait=60, procedure="standard", solver="highs", time_limit=0.01)

@@ -3,7 +3,7 @@
 //! Work is cut into chunks whose bounds depend on the data alone, and each chunk starts from a new
 //! solver. So no result depends on how many threads there are, or on which one took what.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
 use rayon::prelude::*;
@@ -167,21 +167,37 @@ impl<'a> Run<'a> {
         size: usize,
         work: impl Fn(&Run<'a>, &[T]) -> Result<R, Halt> + Sync,
     ) -> Result<Vec<R>, Halt> {
+        let chunks: Vec<(&[T], Mutex<Option<R>>)> = items.chunks(size).map(|chunk| (chunk, Mutex::new(None))).collect();
+        self.share_out(chunks.len(), &|nested, index| {
+            let (chunk, slot) = &chunks[index];
+            let result = work(nested, chunk)?;
+            *slot.lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
+            Ok(())
+        })?;
+        Ok(chunks
+            .into_iter()
+            .filter_map(|(_, slot)| slot.into_inner().unwrap_or_else(PoisonError::into_inner))
+            .collect())
+    }
+
+    /// Calls `work` with each index below `count`, on all threads. It is not generic, so that rayon's machinery is
+    /// compiled once and not for every caller.
+    fn share_out(&self, count: usize, work: &(dyn Fn(&Run<'a>, usize) -> Result<(), Halt> + Sync)) -> Result<(), Halt> {
         let nested = Self { threads: 1, is_nested: true, ..self.for_further_frontier() };
-        let work = |chunk: &[T]| {
+        let work = |index: usize| {
             let _turn = self.turn();
-            if self.monitor.is_cancelled() { Err(Halt::Cancelled) } else { work(&nested, chunk) }
+            if self.monitor.is_cancelled() { Err(Halt::Cancelled) } else { work(&nested, index) }
         };
-        if items.len() <= size {
-            return items.chunks(size).map(work).collect();
+        if count <= 1 {
+            return (0..count).try_for_each(work);
         }
         let began = Instant::now();
-        let results = match self.pool() {
-            Some(pool) => pool.install(|| items.par_chunks(size).with_max_len(1).map(work).collect()),
-            None => items.chunks(size).map(work).collect(),
+        let done = match self.pool() {
+            Some(pool) => pool.install(|| (0..count).into_par_iter().with_max_len(1).try_for_each(work)),
+            None => (0..count).try_for_each(work),
         };
         self.report_progress(|monitor| monitor.add_parallel_time(began.elapsed()));
-        results
+        done
     }
 
     /// The results of `work` on each of many small parts of the job, in order. Each has one thread.

@@ -14,12 +14,18 @@ thread_local! {
 
 /// Runs `work` so that its sorts and reference sets use all of `pool`, which must have nothing else to do.
 pub fn sharing<R: Send>(pool: &ThreadPool, work: impl FnOnce() -> R + Send) -> R {
+    let mut result = None;
+    install_sharing(pool, Box::new(|| result = Some(work())));
+    result.expect("the work has run")
+}
+
+/// Not generic, so that rayon's machinery is compiled once.
+fn install_sharing(pool: &ThreadPool, work: Box<dyn FnOnce() + Send + '_>) {
     pool.install(|| {
         MAY_SHARE.set(true);
-        let result = work();
+        work();
         MAY_SHARE.set(false);
-        result
-    })
+    });
 }
 
 pub(super) fn may_share() -> bool {

@@ -151,7 +151,7 @@ impl<'a> Walk<'a> {
             let Some(leaving) = first else {
                 self.rhs = target;
                 let peer = |(variable, &value): (&Variable, &f64)| match *variable {
-                    Variable::Lambda(index) if value > 0.0 => Some((self.order[index], value)),
+                    Variable::Lambda(index) if value > NOISE => Some((self.order[index], value)),
                     _ => None,
                 };
                 return Some(self.basis.iter().zip(&there).filter_map(peer).collect());
