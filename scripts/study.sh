@@ -20,6 +20,9 @@ study grid --procedures $procedures --threads 1,2
 study grid --procedures $procedures --threads 1,2 --dimensions 5,10 --repeats 2
 study solvers --cardinalities 25000 --densities 1 --solvers native,highs-dual,highs-primal
 study families --families shallow,cobb,uniform,grid --sets 5by25000at10,15by25000at10 --procedures $procedures --repeats 2
+# The procedures that read all the units for each unit take far longer, so they get small sets.
+study small --dimensions 5,10,20 --cardinalities 5000 --densities 1,25 \
+    --procedures buildhull,ehd,standard,rbe,reference_search,lexicographic
 
 mkdir -p docs/study
 cp "$runs"/grid/figures/time-by-{set,density,cardinality,dimension}-native-1.svg docs/study

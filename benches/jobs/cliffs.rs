@@ -9,8 +9,8 @@ use crate::service::Service;
 use crate::{generate, header, reference_or};
 
 pub fn bootstraps() {
-    header(&["Data", "Units", "Replications", "AVX-512, seconds", "AVX2, seconds"]);
-    let services = ["avx512", "avx2"].map(Service::start);
+    header(&["Data", "Units", "Replications", "Seconds"]);
+    let service = Service::start("");
     for (name, query, twin, replications) in [
         ("milkprod", "?inputs=energy,vet,cows&outputs=milk", "cobb 4by108", 2000),
         ("japan_hospitals", "?inputs=labor,capital&outputs=inpatients,outpatients", "cobb 4by958", 2000),
@@ -20,9 +20,9 @@ pub fn bootstraps() {
     ] {
         let (csv, query) = reference_or(&format!("data/real/{name}.csv"), query, twin);
         let spec = json!({"detail": "scores", "bootstrap": {"replications": replications}});
-        let [fastest, avx2] = services.each_ref().map(|it| it.time(&it.upload(&csv, query), spec.clone(), 3).seconds);
+        let seconds = service.time(&service.upload(&csv, query), spec, 3).seconds;
         let units = csv.trim_ascii_end().split(|&byte| byte == b'\n').count() - 1;
-        println!("| {name} | {units} | {replications} | {fastest:.2} | {avx2:.2} |");
+        println!("| {name} | {units} | {replications} | {seconds:.2} |");
     }
 }
 
@@ -51,6 +51,50 @@ pub fn run() {
 
     let copies = |count| format!("x1,x2,y1\n{}", "1,2,1\n2,1,1\n".repeat(count)).into_bytes();
     row("`fdh` on 30,000 copies of two units", "3,000 copies", json!({"rts": "fdh"}), [15_000, 1500].map(copies));
+
+    let sequential = |mut spec: Value| {
+        (spec["period"], spec["pool"], spec["detail"]) = (json!("t"), json!("sequential"), json!("scores"));
+        spec
+    };
+    let tenth = "A tenth of the periods";
+    row("1,000 sequential periods of 20 units", tenth, sequential(json!({})), [1000, 100].map(panel));
+    row("The same with `group`", tenth, sequential(json!({"group": "kind"})), [1000, 100].map(panel));
+    row("100 of them with `tiers`", tenth, sequential(json!({"tiers": true})), [100, 10].map(panel));
+
+    let on_one_file = |name: &str, like: &str, data: &str, specs: [Value; 2]| {
+        let dataset = service.upload(&generate(data), "");
+        let [seconds, usual] = specs.map(|spec| service.time(&dataset, spec, 3).seconds);
+        println!("| {name} | {seconds:.3} | {like} | {:.1} |", seconds / usual);
+    };
+    on_one_file("200 weight restrictions on 21 inputs", "100", "uniform 42by1000", [200, 100].map(restrictions));
+    on_one_file("A chain of 30 divisions, 40 units", "On HiGHS", "uniform 90by40", ["native", "highs"].map(chain));
+}
+
+/// Periods of 20 units in two groups.
+fn panel(periods: usize) -> Vec<u8> {
+    let text = String::from_utf8(generate(&format!("uniform 4by{}", 20 * periods))).expect("text");
+    let line = |(row, line): (usize, &str)| match row {
+        0 => format!("t,kind,{line}\n"),
+        _ => format!("{},{},{line}\n", (row - 1) / 20, row % 2),
+    };
+    text.lines().enumerate().map(line).collect::<String>().into_bytes()
+}
+
+fn restrictions(count: usize) -> Value {
+    let pairs = (1..=21).flat_map(|top| (1..top).map(move |bottom| (top, bottom)));
+    let bound = |(top, bottom)| json!({"column": format!("x{top}"), "per": format!("x{bottom}"), "min": 0.2, "max": 5});
+    json!({"detail": "scores", "outputs": "y1,y2", "weight_restrictions": pairs.take(count).map(bound).collect::<Value>()})
+}
+
+/// Each division has an input, an output and a link to the next.
+fn chain(solver: &str) -> Value {
+    let division = |k: usize| json!({"name": format!("d{k}"), "inputs": format!("x{k}"), "outputs": format!("y{k}")});
+    let column = |k: usize| if k <= 15 { format!("x{}", 30 + k) } else { format!("y{}", 15 + k) };
+    let link = |k: usize| json!({"column": column(k), "from": format!("d{k}"), "to": format!("d{}", k + 1)});
+    json!({
+        "model": "network_sbm", "detail": "scores", "solver": solver,
+        "divisions": (1..=30).map(division).collect::<Value>(), "links": (1..30).map(link).collect::<Value>(),
+    })
 }
 
 /// The textbook simulation: 20,000 units with log-normal inputs, of which a share is exactly efficient.

@@ -27,7 +27,8 @@ pub fn run() {
         "Seconds",
         "On one thread",
         "Plain LPs, scaled",
-        "Times faster, one thread",
+        "Times faster",
+        "On one thread",
     ]);
     for family in ["suite", "cobb"] {
         let text = String::from_utf8(generate(&format!("{family} 6by{}at01", UNITS * PERIODS))).expect("text");
@@ -62,9 +63,10 @@ pub fn run() {
             let scaled = seconds * (UNITS / SAMPLED_UNITS) as f64;
             let kinds = [x3, y3].join(" ");
             println!(
-                "| {family} | {} | `{rts}` | {:.2} | {alone:.2} | {scaled:.1} | {:.0} |",
+                "| {family} | {} | `{rts}` | {:.2} | {alone:.2} | {scaled:.1} | {:.0} | {:.0} |",
                 kinds.trim(),
                 job.seconds,
+                scaled / job.seconds,
                 scaled / alone
             );
         }

@@ -171,6 +171,8 @@ fn models() {
         json!({"rts": "fdh"}),
         json!({"model": "luenberger", "period": "period"}),
         json!({"model": "hicks_moorsteen", "period": "period"}),
+        json!({"model": "malmquist", "period": "period", "pool": "global"}),
+        json!({"model": "hicks_moorsteen", "period": "period", "pool": "global"}),
         json!({"category": "p2"}),
         json!({"model": "nonradial_directional"}),
         json!({"model": "nonradial_directional", "undesirable": "y5", "disposability": "weak"}),
@@ -189,8 +191,8 @@ fn models() {
 }
 
 fn vectors() {
-    header(&["Scores", "`avx2`, times `avx512`", "`portable`, times `avx512`"]);
-    let services = ["avx512", "avx2", "portable"].map(Service::start);
+    header(&["Scores", "`avx2`, times the fastest", "`portable`, times the fastest"]);
+    let services = ["", "avx2", "portable"].map(Service::start);
     for data in ["suite 10by100000at01", "suite 20by25000at25"] {
         let csv = generate(data);
         let [fastest, avx2, portable] =

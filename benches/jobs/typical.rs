@@ -32,6 +32,10 @@ pub fn run() {
     {
         println!("| suite 20by100000at25 | `{spec}` | {:.2} |", service.time(&hard, spec.clone(), 3).seconds);
     }
+    for data in ["cobb 20by100000", "cobb 06by1000000"] {
+        let seconds = service.time(&service.upload(&generate(data), ""), json!({"detail": "scores"}), 1).seconds;
+        println!("| {data} | Scores alone | {seconds:.2} |");
+    }
 }
 
 fn one_request(service: &Service) -> f64 {

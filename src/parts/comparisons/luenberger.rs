@@ -15,6 +15,7 @@ use super::pools::PERIOD_FIELD;
 use super::productivity::Parts;
 use super::{Declaration, Measures};
 use crate::dea::Score;
+use crate::lp::tolerance;
 use crate::parts::assessor::Assessor;
 use crate::parts::declare::{Ability, Field, FieldKind, Profile, Question, Sentence, Settings};
 use crate::parts::envelope::Envelope;
@@ -119,13 +120,17 @@ impl Formula for Luenberger {
         let further = step.further()?;
         let change = |&places: &(u32, u32)| {
             let pairs = [Pair::of(within, places, OWN), Pair::of(further.each_ref(), places, step.further_names())];
+            let distances = pairs.iter().flat_map(|pair| pair.scores).filter_map(|it| it.score);
+            // A difference of equal distances is their rounding, and no change.
+            let rounding = tolerance::GAP_ROUNDING * distances.map(f64::abs).fold(0.0, f64::max);
+            let rounded = |change: Option<f64>| change.map(|it| if it.abs() <= rounding { 0.0 } else { it });
             let [own, further] = pairs.map(fall);
             let indicator = match step.shared {
                 Some(_) => further,
                 None => own.zip(further).map(|(own, crossed)| (own + crossed) / 2.0),
             };
             let technical = indicator.zip(own).map(|(whole, own)| whole - own);
-            step.change(places, indicator, &[own, technical], &pairs)
+            step.change(places, rounded(indicator), &[own, technical].map(rounded), &pairs)
         };
         Ok(step.pairs.iter().map(change).collect())
     }

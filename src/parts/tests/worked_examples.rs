@@ -135,6 +135,25 @@ fn a_unit_whose_shares_and_ratios_cannot_both_be_met_is_infeasible() {
 }
 
 #[test]
+fn a_unit_with_a_copy_has_no_leverage_under_bounds_on_shares() {
+    let spec = json!({
+        "model": "composite", "influence": true,
+        "weight_restrictions": [{"column": "y1", "min_share": 0.25, "max_share": 0.625}],
+    });
+    assert_result("name,y1,y2\nA,0,3\nB,3,1\nC,2,0\nD,2,1\nE,3,1", spec, "B", &[("leverage", 0.0)]);
+}
+
+#[test]
+fn a_frontier_that_stays_gives_no_technical_change_however_large_the_distances() {
+    let table =
+        "name,t,x,y\nA,1,1.1,7.7e12\nB,1,2.3,3.1e12\nC,1,3.7,9.9e12\nA,2,1.1,7.7e12\nB,2,2.9,1.3e12\nC,2,3.7,9.9e12";
+    for solver in ["native", "highs"] {
+        let spec = json!({"model": "luenberger", "period": "t", "inputs": "x", "outputs": "y", "rts": "vrs", "direction": {"y": 0.7}, "solver": solver});
+        assert_eq!(attempt(table, &spec).unwrap().units[1]["technical_change"], 0.0);
+    }
+}
+
+#[test]
 fn a_unit_that_no_weights_fit_is_infeasible() {
     // With v·xₒ = 1, a floor of 0.2 fits A, whose input is 2, and not B, whose input is 10.
     let spec = json!({"weight_restrictions": [{"column": "x", "min": 0.2}]});

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::dea::{Frontier, FrontierKind, Role, Score};
+use crate::dea::{Frontier, FrontierKind, Role, Score, WeightBound};
 use crate::lp::tolerance;
 use crate::parts::assessor::Assessor;
 use crate::parts::envelope::{Cohort, Envelope};
@@ -46,12 +46,14 @@ impl<'a> Reliance<'a> {
         let count = sample.rows.len();
         let found = Found { efficiencies: vec![None; count], is_enveloped: vec![false; count], dependants: Vec::new() };
         let found = Mutex::new(found);
+        // A target that is reached by the unit's own trade-offs says nothing of the technology that the others have.
+        let has_one_technology = !assessor.assumptions.bounds.iter().any(WeightBound::is_by_unit);
         assessor.score(cohort, has_peers, &|scores| {
             let mut found = found.lock().unwrap_or_else(PoisonError::into_inner);
             for score in scores {
                 let row = sample.row_of(score.unit);
                 found.efficiencies[score.unit as usize] = assessor.measure.efficiency(&score);
-                found.is_enveloped[score.unit as usize] = is_enveloped(sample, &score);
+                found.is_enveloped[score.unit as usize] = has_one_technology && is_enveloped(sample, &score);
                 found.dependants.extend(score.peers.iter().filter(|peer| peer.0 != row).map(|peer| (peer.0, row)));
             }
         })?;
