@@ -22,7 +22,7 @@ use std::time::Instant;
 use serde_json::{Value, json};
 use service::{Service, generate};
 
-/// Outside data, and the script that times the baseline. Generated twins stand in without them.
+/// Outside data. Generated twins stand in without it.
 const REFERENCE: &str = "../shared";
 
 fn main() {

@@ -1,13 +1,11 @@
 //! Ordinary jobs in seconds, and Phase 1 beside a general LP solver.
 
-use std::path::Path;
-use std::process::Command;
 use std::time::Instant;
 
 use serde_json::json;
 
 use crate::service::{Service, generate};
-use crate::{REFERENCE, header, median, reference_or};
+use crate::{header, median, reference_or};
 
 const PAPER_FILE: &str = "data/paper/05by100000at01.csv";
 const PAPER_ROLES: &str = "?inputs=1-2&outputs=3-5";
@@ -53,10 +51,11 @@ pub fn baselines() {
     let service = Service::start("");
     let (paper, query) = reference_or(PAPER_FILE, PAPER_ROLES, "suite 05by100000at01");
     header(&["Frontier on one thread", "Procedure", "Seconds", "Times faster than BuildHull on HiGHS"]);
-    for (name, csv, query, inputs) in
-        [("The paper's file", paper, query, 2), ("suite 10by25000at10", generate("suite 10by25000at10"), "", 5)]
+    for (name, csv, query) in
+        [("The paper's file", paper, query), ("suite 10by25000at10", generate("suite 10by25000at10"), "")]
     {
-        let (slow, dataset) = (on_highs(&service, &csv, query, inputs), service.upload(&csv, query));
+        let dataset = service.upload(&csv, query);
+        let slow = on_highs(&service, &dataset);
         for procedure in ["auto", "buildhull"] {
             let seconds =
                 service.time(&dataset, json!({"procedure": procedure, "detail": "frontier", "threads": 1}), 7).seconds;
@@ -65,20 +64,8 @@ pub fn baselines() {
     }
 }
 
-/// The seconds of sequential BuildHull on one warm HiGHS model: by the reference script if it is
-/// here and runs, else by our own HiGHS back end.
-fn on_highs(service: &Service, csv: &[u8], query: &str, inputs: usize) -> f64 {
-    let file = tempfile::NamedTempFile::new().expect("a scratch file");
-    std::fs::write(&file, csv).expect("room for the data");
-    let script = Command::new("python3")
-        .arg(Path::new(REFERENCE).join("tools/highs_baseline.py"))
-        .arg(file.path())
-        .arg(inputs.to_string())
-        .output();
-    let printed = script.map(|done| String::from_utf8_lossy(&done.stdout).into_owned()).unwrap_or_default();
-    printed.split_whitespace().nth(2).and_then(|seconds| seconds.parse().ok()).unwrap_or_else(|| {
-        eprintln!("the baseline script did not run: timing our own HiGHS back end in its place");
-        let spec = json!({"procedure": "buildhull", "solver": "highs", "threads": 1, "detail": "frontier"});
-        service.time(&service.upload(csv, query), spec, 1).seconds
-    })
+/// The seconds of sequential BuildHull on one warm HiGHS model.
+fn on_highs(service: &Service, dataset: &str) -> f64 {
+    let spec = json!({"procedure": "buildhull", "solver": "highs", "threads": 1, "detail": "frontier"});
+    service.time(dataset, spec, 1).seconds
 }
