@@ -118,7 +118,7 @@ impl<'a> Walk<'a> {
     }
 
     /// 1. b starts at the unit that is greatest in the first row, and among those in the sum of the rows. Its own λ, σ
-    /// and the slacks of the other rows are then optimal for both objectives.
+    ///    and the slacks of the other rows are then optimal for both objectives.
     fn start(&mut self) {
         let key = |index: usize| (self.column(index)[0], self.column(index).iter().sum::<f64>());
         let greatest =
