@@ -85,7 +85,11 @@ def ended_work(client: Client, dataset: Json, busy: Json) -> list[str]:
     averaged = client.upload(panel(), "average_by=name&tags=prepared")
     paths += [f"/v1/datasets/{averaged['id']}{rest}" for rest in ("", "/rows")]
     tested = client.run(busy, tests=["scale"], test_settings={"replications": 20}, bootstrap={"method": "subsampling"})
-    paths += [tested["links"]["self"], f"{tested['links']['results']}?limit=4", f"/v1/jobs/{tested['id']}/tables/test_scale"]
+    paths += [
+        tested["links"]["self"],
+        f"{tested['links']['results']}?limit=4",
+        f"/v1/jobs/{tested['id']}/tables/test_scale",
+    ]
     many_chunks = client.run(busy, detail="scores")
     paths += [f"{many_chunks['links']['results']}?{page}&limit=4" for page in ("offset=254", "sort=efficiency")]
     failed = client.submit(busy, wait=60, procedure="standard", solver="highs", time_limit=0.01)
