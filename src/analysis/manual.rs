@@ -25,7 +25,7 @@ fn code(value: &Value) -> String {
 /// A condition in few words: a long list of models is given by those that it leaves out.
 fn briefly(when: &When) -> String {
     match when {
-        When::Is { option: "model", values } if 2 * values.len() > Model::all().count() => {
+        When::Is { option: "model", values, .. } if 2 * values.len() > Model::all().count() => {
             let others = Model::all().map(|model| Value::from(model.name)).filter(|name| !values.contains(name));
             let others: Vec<String> = others.map(|name| code(&name)).collect();
             format!("any model but {}", others.join(", "))

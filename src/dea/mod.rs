@@ -35,4 +35,4 @@ pub use result::*;
 pub use run::Run;
 pub use technology::Technology;
 pub use unit_lp::UnitLp;
-pub use weight_bound::{Sense, WeightBound};
+pub use weight_bound::{SHARE_ROUNDING, Sense, WeightBound};

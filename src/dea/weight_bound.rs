@@ -3,7 +3,7 @@
 use crate::lp::{Lp, tolerance};
 
 /// Shares that are meant to sum to one, such as three thirds, may miss it by this.
-const SHARE_ROUNDING: f64 = 1e-12;
+pub const SHARE_ROUNDING: f64 = 1e-12;
 
 #[derive(Clone, Debug)]
 pub enum WeightBound {
@@ -77,13 +77,16 @@ impl WeightBound {
         }
         // Each ratio passes a floor up and a ceiling down. No chain of them is longer than the columns are many.
         for _ in unit {
-            let before = ranges.clone();
+            let mut has_changed = false;
             for bound in bounds {
                 let Self::Ratio([(greater, minus), (lesser, plus)]) = *bound else { continue };
-                ranges[greater][0] = ranges[greater][0].max(ranges[lesser][0] * plus / -minus);
-                ranges[lesser][1] = ranges[lesser][1].min(ranges[greater][1] * -minus / plus);
+                let floor = ranges[lesser][0] * plus / -minus;
+                let ceiling = ranges[greater][1] * -minus / plus;
+                has_changed |= floor > ranges[greater][0] || ceiling < ranges[lesser][1];
+                ranges[greater][0] = ranges[greater][0].max(floor);
+                ranges[lesser][1] = ranges[lesser][1].min(ceiling);
             }
-            if ranges == before {
+            if !has_changed {
                 break;
             }
         }

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::claim::Claim;
-use super::spec::{Spec, Variable};
+use super::spec::{Role, Spec, Variable};
 
 #[derive(Deserialize)]
 pub struct Restriction {
@@ -24,6 +24,14 @@ pub struct TradeOff {
     pub ray: Vec<f64>,
 }
 
+/// The bounds that limit a unit's shares, by variable.
+pub struct ShareBounds {
+    floors: Vec<f64>,
+    caps: Vec<f64>,
+    /// See [`Spec::least_multiples`].
+    multiples: Vec<Vec<f64>>,
+}
+
 impl Spec {
     pub fn check_restrictions(&self) -> Result<(), String> {
         let mut named = self.weight_restrictions.iter().flat_map(|it| [&it.column].into_iter().chain(&it.per));
@@ -34,6 +42,16 @@ impl Spec {
     /// Whether some bound is on one weight or its share, so that its ray depends on the unit.
     pub fn bounds_single_weights(&self) -> bool {
         self.weight_restrictions.iter().any(|restriction| restriction.per.is_none())
+    }
+
+    pub fn find_share_bounds(&self) -> Option<ShareBounds> {
+        let all = &self.weight_restrictions;
+        let on_each = || self.variables.iter().map(|variable| all.iter().filter(|it| it.column == variable.name));
+        all.iter().any(|it| it.min_share.is_some() || it.max_share.is_some()).then(|| ShareBounds {
+            floors: on_each().map(|on| on.filter_map(|it| it.min_share).fold(0.0, f64::max)).collect(),
+            caps: on_each().map(|on| on.filter_map(|it| it.max_share).fold(1.0, f64::min)).collect(),
+            multiples: self.least_multiples(),
+        })
     }
 
     /// Entry (a, b) is the greatest k for which the bounds on ratios make weight a at least k times weight b. Floyd and
@@ -72,26 +90,21 @@ impl Claim<'_> {
     /// Whether no weights give the unit shares that sum to one on each side, within the bounds on shares and on ratios.
     pub fn has_no_shares(&self) -> bool {
         const ROUNDING: f64 = 1e-12;
-        let Spec { variables, weight_restrictions: all, .. } = self.spec;
-        if all.iter().all(|it| it.min_share.is_none() && it.max_share.is_none()) {
-            return false;
-        }
-        let on = |column: usize| all.iter().filter(move |it| it.column == variables[column].name);
-        let floor = |column: usize| on(column).filter_map(|it| it.min_share).fold(0.0, f64::max);
-        let cap = |column: usize| on(column).filter_map(|it| it.max_share).fold(1.0, f64::min);
+        let Some(ShareBounds { floors, caps, multiples }) = &self.spec.share_bounds else { return false };
+        let variables = &self.spec.variables;
         let own = |column: usize| self.point()[column].abs();
-        let multiples = self.spec.least_multiples();
-        (0..variables.len()).filter(|&column| floor(column) > 0.0 || cap(column) < 1.0).any(|bounded| {
-            let side =
-                || (0..variables.len()).filter(|&it| variables[it].role == variables[bounded].role && own(it) > 0.0);
+        [Role::Input, Role::Output, Role::BadOutput].into_iter().any(|role| {
+            let columns = || (0..variables.len()).filter(|&it| variables[it].role == role);
+            let side = || columns().filter(|&it| own(it) > 0.0);
             // Column a's share is at least this multiple of column b's.
             let multiple = |a: usize, b: usize| multiples[a][b] * own(a) / own(b);
-            let least = |column| side().map(|it| floor(it) * multiple(column, it)).fold(0.0, f64::max);
-            let most = |column| side().map(|it| cap(it) / multiple(it, column)).fold(1.0, f64::min);
-            floor(bounded) > 0.0 && own(bounded) == 0.0
-                || side().any(|column| least(column) > most(column) * (1.0 + ROUNDING))
-                || side().map(least).sum::<f64>() > 1.0 + ROUNDING
-                || side().map(most).sum::<f64>() < 1.0 - ROUNDING
+            let least = |column| side().map(|it| floors[it] * multiple(column, it)).fold(0.0, f64::max);
+            let most = |column| side().map(|it| caps[it] / multiple(it, column)).fold(1.0, f64::min);
+            columns().any(|it| floors[it] > 0.0 || caps[it] < 1.0)
+                && (columns().any(|it| floors[it] > 0.0 && own(it) == 0.0)
+                    || side().any(|column| least(column) > most(column) * (1.0 + ROUNDING))
+                    || side().map(least).sum::<f64>() > 1.0 + ROUNDING
+                    || side().map(most).sum::<f64>() < 1.0 - ROUNDING)
         })
     }
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use serde::Deserialize;
 
-use super::restrictions::Restriction;
+use super::restrictions::{Restriction, ShareBounds};
 
 /// The name of a composite indicator's constant input. No column of a table has it.
 pub const CONSTANT: &str = "";
@@ -49,6 +49,9 @@ pub struct Spec {
     /// The inputs, then the outputs, then the bad outputs.
     #[serde(skip)]
     pub variables: Vec<Variable>,
+    /// What the weight restrictions ask of each variable's share, if they bound any share.
+    #[serde(skip)]
+    pub share_bounds: Option<ShareBounds>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
@@ -162,6 +165,7 @@ impl Spec {
         }
         spec.variables = spec.find_variables();
         spec.check_restrictions()?;
+        spec.share_bounds = spec.find_share_bounds();
         Ok(spec)
     }
 

@@ -29,7 +29,7 @@ const MAX_CATEGORIES: usize = 100;
 pub fn declare() -> Part {
     const BANKER: &str = "Banker, R. D., & Morey, R. C. (1986b). The use of categorical variables in data envelopment \
          analysis. Management Science, 32(12), 1613–1627.";
-    let is_simar_wilson = When::Is { option: "regression.method", values: vec!["simar_wilson".into()] };
+    let is_simar_wilson = When::is("regression.method", ["simar_wilson"]);
     let reasons = [
         (
             REFERENCE.is_set(),

@@ -47,6 +47,7 @@ const FIELDS: &[Field] = &[
 fn declare() -> Part {
     Part {
         offers: vec![
+            // No index takes `scale`, so this need not ask about an index's measure, as `has_inputs` does.
             SWITCH.or(false).when(When::ModelHas(Ability::Radial)).when(!When::ModelHas(Ability::OutputsAlone)),
         ],
         conflicts: vec![

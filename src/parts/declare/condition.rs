@@ -1,7 +1,7 @@
 //! Conditions on a job's options.
 
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 use utoipa::ToSchema;
 
 use super::settings::Settings;
@@ -48,6 +48,9 @@ pub enum When {
     Is {
         option: &'static str,
         values: Vec<Value>,
+        /// A list can hold values of two tests at once, so neither test says anything about the other.
+        #[serde(skip)]
+        is_list: bool,
     },
     /// The option is given, and is neither `false` nor an empty list.
     Set(&'static str),
@@ -80,6 +83,16 @@ impl std::ops::Not for When {
 impl When {
     pub const ALWAYS: Self = Self::All(Vec::new());
 
+    /// The option, which is not a list, has one of these values.
+    pub fn is(option: &'static str, values: impl IntoIterator<Item = impl Serialize>) -> Self {
+        Self::Is { option, values: values.into_iter().map(|value| json!(value)).collect(), is_list: false }
+    }
+
+    /// The option is a list that holds this value.
+    pub fn includes(option: &'static str, value: impl Serialize) -> Self {
+        Self::Is { option, values: vec![json!(value)], is_list: true }
+    }
+
     pub fn all(conditions: impl IntoIterator<Item = Self>) -> Self {
         let parts =
             conditions.into_iter().flat_map(|when| if let Self::All(inner) = when { inner } else { vec![when] });
@@ -104,13 +117,12 @@ impl When {
         <[Self; 1]>::try_from(parts).map_or_else(Self::All, |[only]| only)
     }
 
-    /// If `barred` bars some values of the option that this tests, takes those out of the test and returns true. A list
-    /// can hold a wanted value and a barred one together, so only the choice of a model or a measure is treated so.
+    /// If `barred` bars some values of the option that this tests, takes those out of the test and returns true.
     fn absorb(&mut self, barred: &Self) -> bool {
-        let (Self::Is { option: option @ ("model" | "measure"), values }, Self::Not(barred)) = (self, barred) else {
+        let (Self::Is { option, values, is_list: false }, Self::Not(barred)) = (self, barred) else {
             return false;
         };
-        let Self::Is { option: same, values: others } = &**barred else { return false };
+        let Self::Is { option: same, values: others, .. } = &**barred else { return false };
         let is_left = |value: &Value| !others.contains(value);
         let can_absorb = option == same && values.iter().any(is_left);
         if can_absorb {
@@ -121,7 +133,7 @@ impl When {
 
     /// Whether the two give one option values with nothing in common.
     fn rules_out(&self, other: &Self) -> bool {
-        matches!((self, other), (Self::Is { option, values }, Self::Is { option: same, values: others })
+        matches!((self, other), (Self::Is { option, values, is_list: false }, Self::Is { option: same, values: others, .. })
             if option == same && !values.iter().any(|value| others.contains(value)))
     }
 
@@ -131,7 +143,7 @@ impl When {
         for when in conditions.into_iter().flat_map(|when| if let Self::Any(inner) = when { inner } else { vec![when] })
         {
             let same_option = merged.iter_mut().find_map(|known| match (known, &when) {
-                (Self::Is { option, values }, Self::Is { option: other, values: more }) if option == other => {
+                (Self::Is { option, values, .. }, Self::Is { option: other, values: more, .. }) if option == other => {
                     Some((values, more))
                 }
                 _ => None,
@@ -158,7 +170,7 @@ impl When {
 
     pub fn holds(&self, settings: &Settings) -> bool {
         match self {
-            Self::Is { option, values } => match settings.value(option) {
+            Self::Is { option, values, .. } => match settings.value(option) {
                 Some(Value::Array(items)) => items.iter().any(|item| values.contains(item)),
                 value => value.is_some_and(|value| values.contains(value)),
             },
@@ -177,7 +189,7 @@ impl When {
             false => when.wording(),
         };
         match self {
-            Self::Is { option, values } => listed(values_in_words(option, values), "or"),
+            Self::Is { option, values, .. } => listed(values_in_words(option, values), "or"),
             Self::Set(option) => format!("`{option}`"),
             Self::All(conditions) => {
                 let each = conditions.iter().map(|when| bracketed(when, when.has_alternatives()));
@@ -188,7 +200,7 @@ impl When {
                 each.collect::<Vec<_>>().join(", or with ")
             }
             Self::Not(condition) => match &**condition {
-                Self::Is { option, values } if values.len() > 1 => {
+                Self::Is { option, values, .. } if values.len() > 1 => {
                     format!("neither {}", listed(values_in_words(option, values), "nor"))
                 }
                 Self::Is { .. } | Self::Set(_) => format!("no {}", condition.wording()),
@@ -216,7 +228,7 @@ mod tests {
     use super::*;
 
     fn is(option: &'static str, values: &[&str]) -> When {
-        When::Is { option, values: values.iter().map(|&value| value.into()).collect() }
+        When::is(option, values)
     }
 
     #[test]
@@ -234,6 +246,15 @@ mod tests {
         let wanted = When::all([is("model", &["radial", "composite"]), !is_composite()]);
         assert_eq!(wanted.wording(), "`model: radial` and no `measure: composite`");
         assert_eq!(!!is("model", &["radial"]), is("model", &["radial"]));
+    }
+
+    #[test]
+    fn tests_of_one_list_say_nothing_about_each_other() {
+        let has = |test: &str| When::includes("tests", test);
+        let either = || When::any([has("mean"), has("scale")]);
+        assert_eq!(When::all([either(), !has("scale")]), When::All(vec![either(), !has("scale")]));
+        let other = || When::any([has("scale"), When::Set("group")]);
+        assert_eq!(When::all([has("mean"), other()]), When::All(vec![has("mean"), other()]));
     }
 
     #[test]

@@ -66,7 +66,7 @@ impl<T: OptionValue> Key<T> {
     }
 
     pub fn is_any_of(self, values: impl IntoIterator<Item = T>) -> When {
-        When::Is { option: self.name(), values: values.into_iter().map(|value| serde_json::json!(value)).collect() }
+        When::is(self.name(), values)
     }
 
     pub fn is_set(self) -> When {

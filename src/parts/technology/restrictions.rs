@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::ratio_bounds::{RatioBound, contradiction};
-use crate::dea::{Role, Rts, Sense, WeightBound};
+use crate::dea::{Role, Rts, SHARE_ROUNDING, Sense, WeightBound};
 use crate::parts::common::RTS;
 use crate::parts::declare::{Ability, Control, Key, OptionValue, Section, Sentence, Settings, When};
 use crate::parts::exhibit::Exhibits;
@@ -30,8 +30,9 @@ pub const RESTRICTIONS: Key<WeightRestrictions> = Key::new(
 
 /// Each ray is a column of every LP, so there may not be many more than a model has pairs worth bounding.
 const MAX_RESTRICTIONS: usize = 200;
-/// Shares that are meant to sum to one, such as three thirds, may miss it by this.
-const SHARE_ROUNDING: f64 = 1e-13;
+/// Given shares may miss a sum of one by this. It is less than a unit's may, so that no unit of an accepted job is
+/// `infeasible` through that rounding alone.
+const SUM_ROUNDING: f64 = SHARE_ROUNDING / 10.0;
 
 /// Bounds on weights.
 #[derive(Serialize, Deserialize, ToSchema)]
@@ -218,8 +219,8 @@ fn clash(bounds: &[WeightBound], variables: &Variables) -> Option<String> {
         let [least, most] = [0, 1].map(|end| variables.with_role(role).map(|column| shares[column][end]).sum::<f64>());
         let (which, total, advice) = match variables.count(role) {
             0 => return None,
-            _ if least > 1.0 + SHARE_ROUNDING => ("least", least, "Lower"),
-            _ if most < 1.0 - SHARE_ROUNDING => ("greatest", most, "Raise"),
+            _ if least > 1.0 + SUM_ROUNDING => ("least", least, "Lower"),
+            _ if most < 1.0 - SUM_ROUNDING => ("greatest", most, "Raise"),
             _ => return None,
         };
         Some(format!(
@@ -230,8 +231,7 @@ fn clash(bounds: &[WeightBound], variables: &Variables) -> Option<String> {
     // Such a column could have no weight, and so no end to its slack.
     let starved = || {
         let taken = |column: usize| variables.with_role(variables.roles[column]).map(|it| shares[it][0]).sum::<f64>();
-        let has_no_room =
-            |&it: &usize| shares[it][1] == 0.0 || shares[it][0] == 0.0 && taken(it) > 1.0 - SHARE_ROUNDING;
+        let has_no_room = |&it: &usize| shares[it][1] == 0.0 || shares[it][0] == 0.0 && taken(it) > 1.0 - SUM_ROUNDING;
         let name = quoted(&variables.names[(0..shares.len()).find(has_no_room)?]);
         Some(format!("These bounds leave {name} no share at all. Loosen them, or leave that column out."))
     };

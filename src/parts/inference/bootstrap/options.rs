@@ -76,7 +76,7 @@ impl OptionValue for Bootstrap {
 }
 
 pub fn subsamples() -> When {
-    When::Is { option: "bootstrap.method", values: vec![json!(BootstrapMethod::Subsampling)] }
+    When::is("bootstrap.method", [BootstrapMethod::Subsampling])
 }
 
 fn smooths() -> When {
@@ -84,7 +84,7 @@ fn smooths() -> When {
 }
 
 fn keeps_published_factor() -> When {
-    When::Is { option: "bootstrap.widen", values: vec![false.into()] }
+    When::is("bootstrap.widen", [false])
 }
 
 pub fn of_scores() -> When {

@@ -1,7 +1,7 @@
 //! Which tests a job asks for, and their settings.
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::Value;
 use utoipa::ToSchema;
 
 use crate::dea::Detail;
@@ -113,7 +113,7 @@ impl OptionValue for TestSettings {
 
 impl TestName {
     pub fn is_asked_for(self) -> When {
-        When::Is { option: TESTS.name(), values: vec![json!(self)] }
+        When::includes(TESTS.name(), self)
     }
 
     /// Refuses this test beside `other`.

@@ -143,7 +143,7 @@ fn is_corrected() -> When {
 }
 
 fn method_is(method: RegressionMethod) -> When {
-    When::Is { option: "regression.method", values: vec![json!(method)] }
+    When::is("regression.method", [method])
 }
 
 fn method() -> Vec<Sentence> {
