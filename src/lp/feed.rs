@@ -77,7 +77,7 @@ pub(super) trait Backend {
 }
 
 pub(super) struct Meter<'a> {
-    watcher: &'a dyn Watcher,
+    pub watcher: &'a dyn Watcher,
     pub tally: Tally,
     /// Roughly the nanoseconds of work since the last report.
     effort: u64,

@@ -2,7 +2,7 @@
 
 use super::feed::{Backend, Feed, Meter};
 use super::highs_backend::Highs;
-use super::lines::Stretch;
+use super::lines::{OwnPoints, Stretch};
 use super::native::{self, Native};
 use super::{Halt, Lines, Lp, LpBatch, Reference, Solution, Solver, Sum, VectorPath, Watcher, single};
 
@@ -15,7 +15,6 @@ const MAX_STRETCH_LINES: usize = 4096;
 pub struct Session<'a> {
     pub(super) backend: Box<dyn Backend + 'a>,
     is_native: bool,
-    watcher: &'a dyn Watcher,
     meter: Meter<'a>,
     path: VectorPath,
 }
@@ -26,7 +25,7 @@ impl<'a> Session<'a> {
             Solver::Native => (Box::new(Native::new()), NATIVE_EFFORT),
             Solver::HighsDual | Solver::HighsPrimal => (Box::new(Highs::new(solver, watcher)), HIGHS_EFFORT),
         };
-        Self { backend, is_native: solver == Solver::Native, watcher, meter: Meter::new(watcher, effort), path }
+        Self { backend, is_native: solver == Solver::Native, meter: Meter::new(watcher, effort), path }
     }
 
     /// Reports the work so far without waiting for more to add up.
@@ -38,7 +37,7 @@ impl<'a> Session<'a> {
     /// decides from this whether the facet walk can pay. It gives way to HiGHS if the LPs have too many rows.
     pub fn prepare_for(&mut self, reference: &Reference, count: usize) {
         if self.is_native && !native::fits(reference.space()) {
-            *self = Self::new(Solver::HighsDual, self.path, self.watcher);
+            *self = Self::new(Solver::HighsDual, self.path, self.meter.watcher);
         }
         self.backend.prepare_for(reference, count);
     }
@@ -59,13 +58,16 @@ impl<'a> Session<'a> {
     pub fn steps(mut self, reference: &Reference, lines: &Lines) -> Result<Vec<Option<f64>>, Halt> {
         self.prepare_for(reference, lines.len());
         let mut steps = vec![None; lines.len()];
+        // Only column generation gives a brief LP its hyperplane. The facet walk would gain little from it.
+        let has_hyperplanes = !native::suits_facet_walk(reference.space()) && reference.space.sum != Sum::Single;
+        let own_points = &if has_hyperplanes { OwnPoints::new(lines, reference) } else { OwnPoints::default() };
         let mut next = 0;
         let mut length = 1;
         while next < steps.len() {
             // Lines that the back end cannot solve directly are posed as full LPs: one at first, and twice as many
             // each time that it then solves none directly.
             let range = next..steps.len().min(next + length);
-            let mut stretch = Stretch { lines, range: range.clone(), steps: &mut steps };
+            let mut stretch = Stretch { lines, reference, own_points, range: range.clone(), steps: &mut steps };
             self.solve(reference, &mut stretch).map_err(|halt| halt.renumbered(|index| next + index))?;
             next = range.end;
             let end = steps.len().min(next + MAX_STRETCH_LINES);

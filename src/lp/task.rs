@@ -156,12 +156,12 @@ impl Task {
             if let Some(next) = self.revise_ratio(space)? {
                 return Ok(next);
             }
+            self.write_duals(space);
             if self.lp.is_brief {
                 self.write_step();
                 self.write_peers(reference);
                 return Ok(Next::Done);
             }
-            self.write_duals(space);
             self.solution.has_unique_weights = self.answer.is_nondegenerate(&self.program, reference);
             if !self.lp.strides.is_empty() {
                 self.settle_strides(reference);

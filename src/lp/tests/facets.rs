@@ -40,7 +40,7 @@ proptest! {
             lp
         };
         let (lps, mut lines): (Vec<Lp>, _) = (outsiders.each().chain(points.each()).map(pose).collect(), Lines::default());
-        lps.iter().for_each(|lp| lines.push(lp));
+        lps.iter().zip(0..).for_each(|(lp, id)| lines.push(lp, id));
         let solutions = counted(Solver::Native, |session| points.solve(&lps, session)).0;
         let steps = counted(Solver::Native, |session| session.steps(&points.reference(), &lines).unwrap()).0;
         let brief: Vec<Lp> = lps.iter().map(|lp| Lp { is_brief: true, ..lp.clone() }).collect();

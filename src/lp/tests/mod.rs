@@ -3,6 +3,7 @@
 
 mod facets;
 mod general;
+mod lines;
 mod plain;
 mod scans;
 mod scouts;

@@ -42,17 +42,18 @@ impl<'a> PosedUnits<'a> {
         let mut lines = Lines::default();
         for &index in &order {
             pose(units[index as usize], &mut lp);
-            lines.push(&lp);
+            lines.push(&lp, units[index as usize]);
         }
         Self { sample, units, lines, order, measure }
     }
 
     /// Each unit's δ = 1 / efficiency, or NaN if it has none. This takes one thread, so it belongs in a replication.
     pub fn distances(&self, assessor: &Assessor, reference: &Reference) -> Result<Vec<f64>, Problem> {
-        let steps = assessor.run.session().steps(reference, &self.lines).map_err(|halt| match halt {
-            Halt::Unsolved(line) => self.unsolved(assessor, self.order[line] as usize),
-            Halt::Cancelled => explain(halt, &assessor.observations.source, self.sample),
-        })?;
+        let steps = assessor
+            .run
+            .session()
+            .steps(reference, &self.lines)
+            .map_err(|halt| self.explain(assessor, halt.renumbered(|line| self.order[line] as usize)))?;
         let mut distances = vec![f64::NAN; steps.len()];
         for (step, &index) in steps.into_iter().zip(&self.order) {
             let distance = step.map(|step| self.measure.distance(step));
@@ -67,12 +68,13 @@ impl<'a> PosedUnits<'a> {
     pub fn all_distances(&self, assessor: &Assessor, reference: &Reference) -> Result<Vec<f64>, Problem> {
         let distances = self.distances(assessor, reference)?;
         match distances.iter().position(|distance| distance.is_nan()) {
-            Some(index) => Err(self.unsolved(assessor, index)),
+            Some(index) => Err(self.explain(assessor, Halt::Unsolved(index))),
             None => Ok(distances),
         }
     }
 
-    fn unsolved(&self, assessor: &Assessor, index: usize) -> Problem {
-        explain(Halt::Unsolved(self.units[index] as usize), &assessor.observations.source, self.sample)
+    /// `halt` knows a unit by its index in `units`.
+    fn explain(&self, assessor: &Assessor, halt: Halt) -> Problem {
+        explain(halt.renumbered(|index| self.units[index] as usize), &assessor.observations.source, self.sample)
     }
 }
