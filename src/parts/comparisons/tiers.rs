@@ -1,22 +1,20 @@
 //! Tiers (Barr, Durchholz and Seiford 2000): the units with a score of 1 are the first tier. Take them
 //! away, and those that then have a score of 1 are the second, and so on.
 
-use std::sync::Arc;
+mod peeling;
+mod sequential;
 
-use crate::dea::procedures::Method;
-use crate::dea::scoring::ScoreSummary;
+use self::peeling::Peeling;
 use crate::dea::{Detail, Extra};
 use crate::parts::assessor::Assessor;
 use crate::parts::common::{DETAIL, REFERENCE, SCORES_NO_UNIT, SUPER_EFFICIENCY};
 use crate::parts::declare::{Ability, Better, Field, FieldKind, Key, Section, Sentence, When};
-use crate::parts::envelope::{Cohort, Envelope};
+use crate::parts::envelope::Cohort;
 use crate::parts::evidence::{Breakdown, FinishedJob, means};
 use crate::parts::exhibit::{Exhibit, Exhibits, Finding, Rank};
 use crate::parts::measure::Effort;
-use crate::parts::observations::union;
 use crate::parts::part::Part;
-use crate::parts::supplement::{Declaration, Extend, Supplement};
-use crate::parts::technology::Sample;
+use crate::parts::supplement::{Declaration, Extend, Follower, Supplement};
 use crate::problem::{Problem, Warning};
 use crate::record::Summary;
 use crate::wording::numbers::{count, counted, part_of};
@@ -38,10 +36,6 @@ const FIELDS: &[Field] = &[Field::new(
     "1 for a score of 1; 2 for a score of 1 without those units, and so on.",
 )
 .better(Some(Better::Smaller))];
-
-/// Where a tier takes less than this share of the units left, most of a round's LPs are spent on units
-/// that are many rounds from the top, and it pays to set those aside.
-const THIN_TIER: f64 = 0.01;
 
 fn declare() -> Part {
     let reasons = [
@@ -115,19 +109,12 @@ impl Supplement for Tiers {
         cohort: Cohort,
         _: &mut Vec<Warning>,
     ) -> Result<Extend<'a>, Problem> {
-        let sample = &cohort.envelope.sample;
-        let assessor = &Assessor { run: &assessor.run.for_further_frontier(), keeps_proof: false, ..*assessor };
-        let mut peeling = Peeling { assessor, sample, tiers: vec![None; sample.rows.len()], count: 0 };
-        let mut left = sample.rows.clone();
-        while !left.is_empty() {
-            let before = left.len();
-            let ranked = peeling.peel(&mut left)?;
-            if ((before - left.len()) as f64) < THIN_TIER * before as f64 {
-                left = peeling.peel_the_top(&left, &ranked)?;
-            }
-        }
-        let tiers = peeling.tiers;
-        Ok(Box::new(move |score| score.extras.push(Extra::from(tiers[score.unit as usize].map(f64::from)))))
+        let tiers = Peeling::with(assessor, |peeling| peeling.peel_all(cohort.envelope.sample.rows.clone()))?;
+        Ok(extension(cohort, &tiers))
+    }
+
+    fn follower(&self) -> Option<Box<dyn Follower + '_>> {
+        Some(Box::new(sequential::TiersSoFar::default()))
     }
 
     fn effort(&self, units: usize) -> Effort {
@@ -136,71 +123,12 @@ impl Supplement for Tiers {
     }
 }
 
-struct Peeling<'a> {
-    assessor: &'a Assessor<'a>,
-    sample: &'a Arc<Sample>,
-    /// By unit. One with no score has no tier.
-    tiers: Vec<Option<u32>>,
-    count: u32,
-}
-
-impl Peeling<'_> {
-    /// Takes the next tier from `rows`, and gives the efficiency that each of the others had.
-    fn peel(&mut self, rows: &mut Vec<u32>) -> Result<Vec<f64>, Problem> {
-        let envelope = self.assessor.envelope(rows.clone())?;
-        let scores = self.assessor.efficiencies(envelope.cohort(&envelope.sample.units()))?;
-        let is_best = |score: &ScoreSummary| score.efficiency == Some(1.0);
-        let best: Vec<u32> =
-            rows.iter().zip(&scores).filter(|(_, score)| is_best(score)).map(|(&row, _)| row).collect();
-        self.count += u32::from(!best.is_empty());
-        self.sample.units_of(&best).into_iter().for_each(|unit| self.tiers[unit as usize] = Some(self.count));
-        // A unit with nothing to scale never has a score of 1. It leaves when it reaches the frontier, or it
-        // would hold the others down for ever. So does any unit, if a round finds none with a score of 1.
-        let leaves_at_frontier = |score: &ScoreSummary| score.efficiency.is_none() || best.is_empty();
-        let extreme = if scores.iter().any(leaves_at_frontier) { self.extreme_units(&envelope)? } else { Vec::new() };
-        let data = &envelope.sample.data;
-        let stays = |unit: u32, score: &ScoreSummary| match leaves_at_frontier(score) {
-            true => !extreme.is_empty() && extreme.iter().all(|&other| data.point(other) != data.point(unit)),
-            false => !is_best(score),
-        };
-        let staying = (0..).zip(&scores).filter(|&(unit, score)| stays(unit, score));
-        let (left, efficiencies) =
-            staying.map(|(unit, score)| (rows[unit as usize], score.efficiency.unwrap_or(0.0))).unzip();
-        *rows = left;
-        Ok(efficiencies)
+/// Gives each unit of the cohort its number among `tiers`, which hold rows. One with no score has no tier.
+fn extension<'a>(cohort: Cohort, tiers: &[Vec<u32>]) -> Extend<'a> {
+    let rows = &cohort.envelope.sample.rows;
+    let mut by_unit = vec![None; rows.len()];
+    for (tier, number) in tiers.iter().zip(1u32..) {
+        tier.iter().filter_map(|row| rows.binary_search(row).ok()).for_each(|unit| by_unit[unit] = Some(number));
     }
-
-    /// The frame, whatever the procedure. Some find the whole boundary, which must not change anyone's tier.
-    fn extreme_units(&self, envelope: &Envelope) -> Result<Vec<u32>, Problem> {
-        let by_frame = Assessor { method: &Method::default(), ..*self.assessor };
-        Ok(by_frame.envelope_within(envelope.sample.clone(), &envelope.frontier.units)?.frontier.units)
-    }
-
-    /// Peels several tiers off the most efficient rows alone, and returns all that are left.
-    ///
-    /// A row that is inefficient against some witnesses is in no tier while they remain. So it can wait
-    /// until the first of them is peeled off.
-    fn peel_the_top(&mut self, rows: &[u32], efficiencies: &[f64]) -> Result<Vec<u32>, Problem> {
-        // This many rows at the top balance the rounds among them against the one that sets the rest aside.
-        let band = 2 * rows.len().isqrt();
-        if rows.len() < 4 * band.max(1) {
-            return Ok(rows.to_vec());
-        }
-        let mut order: Vec<usize> = (0..rows.len()).collect();
-        order.sort_by(|&one, &other| efficiencies[other].total_cmp(&efficiencies[one]));
-        let rows_ranked = |places: &[usize]| union([&places.iter().map(|&place| rows[place]).collect::<Vec<_>>()[..]]);
-        let witnesses = self.assessor.envelope(rows_ranked(&order[band..2 * band]))?;
-        let rest = self.assessor.sample(rows_ranked(&order[2 * band..]));
-        let scores =
-            self.assessor.efficiencies(Cohort { envelope: &witnesses, scored: &rest, units: &rest.units() })?;
-        let can_wait = |&unit: &u32| scores[unit as usize].efficiency.is_some_and(|efficiency| efficiency < 1.0);
-        let (waiting, others): (Vec<u32>, Vec<u32>) = rest.units().into_iter().partition(can_wait);
-
-        let (mut top, witnesses) =
-            (union([&rows_ranked(&order[..2 * band])[..], &rest.rows_of(&others)]), witnesses.frontier_rows());
-        while !top.is_empty() && witnesses.iter().all(|row| top.binary_search(row).is_ok()) {
-            self.peel(&mut top)?;
-        }
-        Ok(union([&top[..], &rest.rows_of(&waiting)]))
-    }
+    Box::new(move |score| score.extras.push(Extra::from(by_unit[score.unit as usize].map(f64::from))))
 }

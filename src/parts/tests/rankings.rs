@@ -93,6 +93,25 @@ proptest! {
     }
 
     #[test]
+    fn a_sequential_tier_is_the_tier_among_all_rows_so_far(
+        recipe in recipes(&[Kind::Plain(Family::Cobb), Kind::Plain(Family::Grid), Kind::Zeros], 4, 60),
+        rts in select(&[Rts::Vrs, Rts::Crs, Rts::Nirs, Rts::Ndrs, Rts::Fdh][..]),
+        side in select(&[Orientation::Input, Orientation::Output][..]), procedure in select(&PROCEDURES[..]), length in 1..12usize,
+    ) {
+        let data = recipe.make();
+        let options = json!({"orientation": side, "procedure": if rts == Rts::Fdh { json!("auto") } else { json!(procedure) }});
+        let columns = [("t", (0..data.len()).map(|row| (row / length) as f64).collect())];
+        let job = Job::new(&data, rts).with(|job| job.sample.columns = &columns).and(options.clone());
+        let scores = job.and(json!({"period": "t", "pool": "sequential", "tiers": true})).run().scores;
+        for (period, scores) in scores.chunks(length).enumerate() {
+            let first = period * length;
+            let so_far = Data { points: data.points[..(first + scores.len()) * data.dimension()].to_vec(), ..data.clone() };
+            let found: Vec<Option<f64>> = scores.iter().map(|score| number(&score.extras[1])).collect();
+            prop_assert_eq!(&found[..], &tiers_of(&Job::new(&so_far, rts).and(options.clone()))[first..]);
+        }
+    }
+
+    #[test]
     fn a_partial_frontier_is_a_sum_or_a_quantile_of_the_comparisons(
         recipe in recipes(&TAME, 5, 40), side in select(&[Orientation::Input, Orientation::Output][..]), m in 1..30i32, percent in 1..=100usize,
     ) {
