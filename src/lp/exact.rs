@@ -154,10 +154,13 @@ fn solve_with(task: &mut Task, feed: &mut Feed, rhs_loss: f64, ray_loss: f64) ->
         if !admitted.is_empty() {
             continue;
         }
-        answer.ray_multipliers = vec![0.0; program.rays().len()];
-        simplex.read_primal(answer);
-        let sum_error = answer.tidy_primal(program, reference);
-        let checked = answer.checked_outcome(program, reference, sum_error, tolerance::EXACT_LENIENCY);
+        // An exact answer has no noise, so a trace that tidying would drop may be all that balances a row of zeros.
+        let checked = [Answer::tidy_primal, Answer::compute_reached].into_iter().find_map(|finish| {
+            answer.ray_multipliers = vec![0.0; program.rays().len()];
+            simplex.read_primal(answer);
+            let sum_error = finish(answer, program, reference);
+            answer.checked_outcome(program, reference, sum_error, tolerance::EXACT_LENIENCY)
+        });
         answer.outcome = checked.unwrap_or(answer.outcome);
         if checked.is_some() || !simplex.is_phase_one {
             feed.tally().pivots += simplex.pivots as u64;

@@ -203,6 +203,21 @@ fn a_network_unit_that_is_its_own_peer_has_no_slack_where_it_has_a_zero() {
 }
 
 #[test]
+fn slacks_are_maximised_where_only_traces_of_peers_balance_a_trade_off_in_an_output_of_zero() {
+    let csv = "x1,x2,x3,y1,y2\n660.4,98880,1.323,100.2,59.73\n3398,1.184,26790,26640,224.5\n5.6,87700,1.515,16920,2072\n\
+        23.35,89830,534,24730,51.07\n1.901,11120,1.595,439.8,0\n0,8912,1590,59280,9.233\n42860,130.8,2669,940.2,0\n\
+        21.15,9941,2.152,6.666,79680\n";
+    for solver in SOLVERS {
+        let spec = json!({
+            "inputs": ["x1", "x2", "x3"], "outputs": ["y1", "y2"], "fixed": ["x3"], "solver": solver,
+            "weight_restrictions": [{"column": "y1", "min_share": 0.375}, {"column": "y1", "per": "y2", "max": 0.75}],
+        });
+        let unit = &proved(spec, csv, None).units[6];
+        assert_eq!(json!([unit["score"], unit["class"]]), json!([1, "efficient"]), "{solver}");
+    }
+}
+
+#[test]
 fn a_solver_failure_blames_the_data_only_for_a_reason() {
     let detail = |csv: &str| {
         let table = table_of(csv);
