@@ -1,5 +1,7 @@
 //! The LPs of some units, solved on one session. Most units need one LP, and some measures a few in turn.
 
+use std::borrow::Cow;
+
 use super::run::MIN_CHUNK_LPS;
 use super::{Data, Halt};
 use crate::lp::{Lp, LpBatch, Reference, Session, Solution};
@@ -52,35 +54,40 @@ pub fn solve_units<U: UnitLp>(
     // Fetched together, the points' cache misses overlap.
     let mut points = Vec::with_capacity(units.len() * data.dimension());
     units.iter().for_each(|&unit| points.extend(data.point(unit)));
-    let mut batch = UnitBatch {
-        unit_lp,
-        points,
-        dimension: data.dimension(),
-        units: units.to_vec(),
-        posed: Vec::new(),
-        answers: Vec::with_capacity(units.len()),
-        unfinished: Vec::new(),
-    };
+    let mut answers = Vec::with_capacity(units.len());
+    let mut units = Cow::Borrowed(units);
+    let mut posed = Vec::new();
     for _ in 0..MAX_LPS_PER_UNIT {
-        let units = batch.units.clone();
+        let mut batch = UnitBatch {
+            unit_lp,
+            points: &points,
+            dimension: data.dimension(),
+            units: &units,
+            posed,
+            answers: &mut answers,
+            unfinished: Vec::new(),
+        };
         sampler.solve(session, &units, &mut batch).map_err(|halt| halt.renumbered(|index| units[index] as usize))?;
         if batch.unfinished.is_empty() {
-            return Ok(batch.answers);
+            return Ok(answers);
         }
-        (batch.units, batch.posed) = batch.unfinished.drain(..).unzip();
+        let unfinished: Vec<u32>;
+        (unfinished, posed) = batch.unfinished.into_iter().unzip();
+        units = Cow::Owned(unfinished);
     }
-    Err(Halt::Unsolved(batch.units[0] as usize))
+    Err(Halt::Unsolved(units[0] as usize))
 }
 
-/// A [`UnitLp`] and some units, as the batch that a session solves: their first LPs, and then in rounds any further ones.
+/// A [`UnitLp`] and some units, as the batch that a session solves: their first LPs, or one round of further ones.
 struct UnitBatch<'a, U: UnitLp> {
     unit_lp: &'a U,
-    points: Vec<f64>,
+    /// For the first round: the point of each of `units`.
+    points: &'a [f64],
     dimension: usize,
-    units: Vec<u32>,
+    units: &'a [u32],
     /// After the first round: the LP of each of `units`.
     posed: Vec<Lp>,
-    answers: Vec<(u32, U::Answer)>,
+    answers: &'a mut Vec<(u32, U::Answer)>,
     /// The units that need another round, each with its next LP.
     unfinished: Vec<(u32, Lp)>,
 }

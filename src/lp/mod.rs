@@ -45,7 +45,7 @@ pub use form::{Lp, LpBatch, Outcome, Row, Solution, Stride, Sum};
 pub use lines::Lines;
 pub use native::suits_facet_walk;
 pub use pricing::Farthest;
-pub use reference::Reference;
+pub use reference::{Reference, near_neighbours_in_turn};
 pub use session::Session;
 pub use sharing::{map_parts, sharing};
 pub use simd::VectorPath;

@@ -169,18 +169,23 @@ impl Reference {
 }
 
 fn in_spatial_order(space: &Space, points: &[f64], ids: &[u32]) -> Vec<u32> {
-    let dimension = space.dimension();
     let leaf = if space.sum == Sum::Single { BoxTree::LEAF } else { TILE };
     if ids.len() <= 2 * leaf {
         return ids.to_vec();
     }
+    let block = if Reference::gains_by_order(space, ids.len()) { BLOCK } else { leaf };
+    near_neighbours_in_turn(space, points, ids, [leaf, block])
+}
+
+/// `ids` in the order of a k-d tree, in which each run of `leaf` points and each run of `block` is a cell.
+pub fn near_neighbours_in_turn(space: &Space, points: &[f64], ids: &[u32], [leaf, block]: [usize; 2]) -> Vec<u32> {
+    let dimension = space.dimension();
     let mut keys = vec![0.0; ids.len() * dimension];
     map_parts(&mut keys, TILE * dimension, |(part, keys)| {
         for (key, point) in keys.chunks_exact_mut(dimension).zip(tile_of(points, dimension, ids, part)) {
             space.locate_point(point, key);
         }
     });
-    let block = if Reference::gains_by_order(space, ids.len()) { BLOCK } else { leaf };
     order_in_blocks(&keys, dimension, leaf, block).iter().map(|&at| ids[at as usize]).collect()
 }
 

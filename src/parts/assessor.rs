@@ -96,11 +96,10 @@ impl Assessor<'_> {
     }
 
     /// The technology of several periods. The frame of a union lies within the union of the frames, so
-    /// only the rows in `spanning` are searched. The rows of `scored` can be scored as its own.
-    pub fn pooled(&self, members: &[Period], spanning: &[u32], scored: &[Period]) -> Result<Envelope, Problem> {
-        let rows = if self.sees_every_row { rows_of(members) } else { union([spanning, &rows_of(scored)]) };
-        let sample = self.sample(rows);
-        let candidates = sample.points_of(spanning);
+    /// only the rows of their own `frames` are searched.
+    pub fn pooled(&self, members: &[Period], frames: &[Vec<u32>]) -> Result<Envelope, Problem> {
+        let sample = self.sample(rows_of(members));
+        let candidates = sample.points_of(&union(frames.iter().map(Vec::as_slice)));
         self.envelope_within(Arc::new(sample), &candidates)
     }
 

@@ -99,6 +99,10 @@ impl<'a> Hull<'a> {
         self.is_undecided[unit as usize]
     }
 
+    fn undecided_units(&self) -> Vec<u32> {
+        self.undecided.ids().iter().copied().filter(|&unit| self.is_undecided(unit)).collect()
+    }
+
     /// Marks a unit as decided, without adding it to the frame.
     pub fn discard(&mut self, unit: u32) {
         self.undecided_count -= usize::from(std::mem::take(&mut self.is_undecided[unit as usize]));
@@ -124,7 +128,7 @@ impl<'a> Hull<'a> {
             self.frame.len() > MAX_FRAME_FOR_UNSORTED_SCANS && Reference::gains_by_order(space, self.undecided_count);
         let has_halved = 2 * self.undecided_count + MIN_DECIDED_TO_COMPACT < self.undecided.len();
         if has_halved || wants_sorted && !self.is_undecided_sorted {
-            let left: Vec<u32> = self.undecided.ids().iter().copied().filter(|&unit| self.is_undecided(unit)).collect();
+            let left = self.undecided_units();
             let build = if wants_sorted { Reference::new } else { Reference::in_order };
             self.undecided = run.with_threads(left.len(), || build(space, points, &left));
             self.is_undecided_sorted = wants_sorted;
@@ -166,8 +170,7 @@ impl<'a> Hull<'a> {
                 waiting.by_ref().filter(|&unit| self.is_undecided(unit)).take(size.saturating_sub(batch.len())),
             );
             let chunks = run.solve_each(self, &self.frame, self.technology.data, &batch, |answers| {
-                let inside: Vec<u32> =
-                    answers.iter().filter(|answer| answer.1.is_none()).map(|answer| answer.0).collect();
+                let inside = units_inside(&answers);
                 let exterior: Vec<_> = answers.into_iter().filter_map(|(unit, normal)| Some((unit, normal?))).collect();
                 (inside, self.translate(run, &mut Farthest::default(), &exterior))
             })?;
@@ -199,9 +202,9 @@ impl<'a> Hull<'a> {
 
     /// Tests every undecided unit against the partial frame, with no translations, and drops those that are inside.
     fn drop_interior(&mut self, run: &Run) -> Result<(), Halt> {
-        let units: Vec<u32> = self.undecided.ids().iter().copied().filter(|&unit| self.is_undecided(unit)).collect();
+        let units = self.undecided_units();
         let inside = run.solve_each(self, &self.frame, self.technology.data, &units, |answers| {
-            let inside: Vec<u32> = answers.iter().filter(|answer| answer.1.is_none()).map(|answer| answer.0).collect();
+            let inside = units_inside(&answers);
             run.advance(inside.len());
             inside
         })?;
@@ -237,6 +240,10 @@ impl<'a> Hull<'a> {
         }
         Ok(Frontier::new(FrontierKind::Frame, frame))
     }
+}
+
+fn units_inside(answers: &[(u32, Option<Separator>)]) -> Vec<u32> {
+    answers.iter().filter(|(_, separator)| separator.is_none()).map(|&(unit, _)| unit).collect()
 }
 
 /// The size of the first round, and the least of any. A small frame has few facets, so more hyperplanes would only find

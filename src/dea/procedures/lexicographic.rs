@@ -14,7 +14,7 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::dea::unit_lp::UnitLp;
 use crate::dea::{Frontier, FrontierKind, Halt, Role, Rts, Run, Technology};
-use crate::lp::{Lp, Outcome, Solution, dot, spatial_order, tolerance};
+use crate::lp::{Lp, Outcome, Solution, dot, near_neighbours_in_turn, tolerance};
 
 /// Basic values, entries of the pivot row and differences of ratios are about one in size. Below this they are rounding.
 const NOISE: f64 = 1e-11;
@@ -23,7 +23,7 @@ const MAX_PIVOTS_PER_ROW: usize = 50;
 
 pub fn find(run: &Run, technology: &Technology, units: &[u32]) -> Result<Frontier, Halt> {
     let convex = Technology::new(technology.data, Rts::Vrs);
-    let order = near_neighbours_in_turn(&convex, units);
+    let order = near_neighbours_in_turn(&convex.space, &convex.data.points, units, [1, 1]);
     run.begin_phase1_step("lexicographic", units.len());
     let turn = run.turn();
     let mut walk = Walk::new(&convex, &order);
@@ -47,21 +47,15 @@ pub fn find(run: &Run, technology: &Technology, units: &[u32]) -> Result<Frontie
     // The solver settles what rounding left in doubt. Other returns to scale make some more units inefficient.
     let mut kept: Vec<u32> = walk.columns.iter().map(|&column| order[column]).collect();
     let tested = if technology.rts == Rts::Vrs { &doubtful } else { &kept };
-    let reference = run.reference(technology, &kept);
-    let answers = run.solve_each(&SlackTest(technology), &reference, technology.data, tested, |answers| answers)?;
-    let mut dominated: Vec<u32> = answers.into_iter().flatten().filter_map(|(unit, is)| is.then_some(unit)).collect();
-    dominated.sort_unstable();
-    kept.retain(|unit| dominated.binary_search(unit).is_err());
-    Ok(Frontier::new(FrontierKind::Efficient, kept))
-}
-
-fn near_neighbours_in_turn(technology: &Technology, units: &[u32]) -> Vec<u32> {
-    let dimension = technology.data.dimension();
-    let mut keys = vec![0.0; units.len() * dimension];
-    for (&unit, key) in units.iter().zip(keys.chunks_exact_mut(dimension)) {
-        technology.space.locate_point(technology.data.point(unit), key);
+    if !tested.is_empty() {
+        let reference = run.reference(technology, &kept);
+        let answers = run.solve_each(&SlackTest(technology), &reference, technology.data, tested, |answers| answers)?;
+        let mut dominated: Vec<u32> =
+            answers.into_iter().flatten().filter_map(|(unit, is)| is.then_some(unit)).collect();
+        dominated.sort_unstable();
+        kept.retain(|unit| dominated.binary_search(unit).is_err());
     }
-    spatial_order(&keys, dimension, 1).into_iter().map(|index| units[index as usize]).collect()
+    Ok(Frontier::new(FrontierKind::Efficient, kept))
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -72,7 +72,8 @@ impl Method {
             Procedure::Lexicographic => lexicographic::find(run, technology, units),
             Procedure::Rbe | Procedure::Standard | Procedure::ReferenceSearch => {
                 let boundary = Boundary::new(technology);
-                self.sweep(run, technology, units, &|run, reference, units| boundary.not_inside(run, reference, units))
+                let judge: Judge = &|run, reference, units| boundary.not_inside(run, reference, units);
+                return self.sweep(run, technology, units, judge);
             }
         }?;
         run.show_frontier_size(frontier.units.len());

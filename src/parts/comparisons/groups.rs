@@ -106,11 +106,11 @@ impl Groups {
         self.of_row[row as usize] as usize
     }
 
-    /// In a group with no more units than columns, each can be the best at something.
-    fn doubt_of_size(&self, groups: &[&[u32]], dimension: usize) -> Option<Warning> {
-        let small: Vec<&[u32]> = groups.iter().copied().filter(|rows| rows.len() <= dimension).collect();
+    /// In a group with no more units than columns, each can be the best at something. `sizes` pairs each group with its size.
+    fn doubt_of_size(&self, sizes: impl Iterator<Item = (usize, usize)>, dimension: usize) -> Option<Warning> {
+        let small: Vec<(usize, usize)> = sizes.filter(|&(_, size)| size <= dimension).collect();
         let named =
-            |rows: &&[u32]| format!("{} ({})", quoted(&self.labels[self.of(rows[0])]), counted(rows.len(), "unit"));
+            |&(group, size): &(usize, usize)| format!("{} ({})", quoted(&self.labels[group]), counted(size, "unit"));
         let message = format!(
             "Some groups are too small for {dimension} columns: {}. Their units look efficient within the group only for \
              want of anyone to compare with.",
@@ -170,7 +170,8 @@ impl Supplement for Groups {
         let mut rows = everyone.rows.clone();
         rows.sort_by_key(|&row| self.of(row));
         let groups: Vec<&[u32]> = rows.chunk_by(|&one, &other| self.of(one) == self.of(other)).collect();
-        warnings.extend(self.doubt_of_size(&groups, everyone.data.dimension()));
+        let sizes = groups.iter().map(|rows| (self.of(rows[0]), rows.len()));
+        warnings.extend(self.doubt_of_size(sizes, everyone.data.dimension()));
 
         let within =
             Assessor { run: &assessor.run.for_further_frontier(), direction_sample: Some(everyone), ..*assessor };

@@ -15,7 +15,7 @@ use crate::parts::common::PERIOD;
 use crate::parts::declare::{Field, FieldKind, FieldRole};
 use crate::parts::envelope::{Cohort, Envelope};
 use crate::parts::measure::{Contents, Effort, names_of};
-use crate::parts::observations::{Observations, Period, rows_of, union};
+use crate::parts::observations::{Observations, Period, rows_of};
 use crate::parts::part::Part;
 use crate::parts::setup::Setup;
 use crate::parts::source::Need;
@@ -298,7 +298,7 @@ fn pool_of<'a>(
 ) -> Result<Envelope, Problem> {
     let frames: Vec<Vec<u32>> = envelopes.into_iter().map(Envelope::frontier_rows).collect();
     let further = Assessor { run: &assessor.run.for_further_frontier(), ..*assessor };
-    further.pooled(periods, &union(frames.iter().map(Vec::as_slice)), periods)
+    further.pooled(periods, &frames)
 }
 
 /// Against a technology that the period helps to span.

@@ -258,7 +258,7 @@ impl Round<'_> {
         let frames: Vec<Vec<u32>> = each_alone.into_iter().map(|envelope| envelope.frontier_rows()).collect();
         for (first, (members, frames)) in periods.windows(width).zip(frames.windows(width)).enumerate() {
             self.window = Some(first);
-            let envelope = assessor.pooled(members, &union(frames.iter().map(Vec::as_slice)), members)?;
+            let envelope = assessor.pooled(members, frames)?;
             let warnings = self.deliver(assessor, envelope.cohort(&envelope.sample.units()), members)?;
             self.keep(&envelope, &members[0].label, warnings);
         }

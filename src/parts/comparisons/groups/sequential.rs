@@ -12,13 +12,13 @@ pub struct GroupsSoFar<'a> {
     groups: &'a Groups,
     /// By group: its technology.
     envelopes: BTreeMap<usize, Envelope>,
-    /// By group: its rows.
-    members: BTreeMap<usize, Vec<u32>>,
+    /// By group: how many rows it has had.
+    sizes: BTreeMap<usize, usize>,
 }
 
 impl<'a> GroupsSoFar<'a> {
     pub fn new(groups: &'a Groups) -> Self {
-        Self { groups, envelopes: BTreeMap::new(), members: BTreeMap::new() }
+        Self { groups, envelopes: BTreeMap::new(), sizes: BTreeMap::new() }
     }
 }
 
@@ -36,10 +36,10 @@ impl Follower for GroupsSoFar<'_> {
             let envelope = within.extended(self.envelopes.get(&group), &rows, &[])?;
             scores.push(Groups::score_within(&within, cohort, &envelope)?);
             self.envelopes.insert(group, envelope);
-            self.members.entry(group).or_default().extend(rows);
+            *self.sizes.entry(group).or_default() += rows.len();
         }
-        let members: Vec<&[u32]> = self.members.values().map(Vec::as_slice).collect();
-        warnings.extend(self.groups.doubt_of_size(&members, cohort.scored.data.dimension()));
+        let sizes = self.sizes.iter().map(|(&group, &size)| (group, size));
+        warnings.extend(self.groups.doubt_of_size(sizes, cohort.scored.data.dimension()));
         Ok(self.groups.extension(assessor, cohort, scores))
     }
 }
