@@ -153,7 +153,7 @@ impl Drop for DraftName {
 }
 
 /// The stored size of a part, in bytes.
-#[derive(Clone, Copy, sqlx::FromRow)]
+#[derive(Clone, Copy)]
 pub struct PartSize {
     pub total: u64,
     pub longest_chunk: u64,
@@ -165,7 +165,9 @@ impl Store {
         const SELECT: &str = "SELECT coalesce(sum(length(bytes)), 0) AS total,
                                      coalesce(max(length(bytes)), 0) AS longest_chunk
                               FROM chunks WHERE content = ? AND part = ?";
-        Ok(sqlx::query_as(SELECT).bind(content).bind(part.name()).fetch_one(&self.readers).await?)
+        let select = sqlx::query_as(SELECT).bind(content).bind(part.name());
+        let (total, longest_chunk) = select.fetch_one(&self.readers).await?;
+        Ok(PartSize { total, longest_chunk })
     }
 
     /// A part's chunks, read one at a time. Blocks.

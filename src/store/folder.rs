@@ -6,13 +6,12 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, bail, ensure};
-use sqlx::migrate::{MigrateError, Migrator};
+use sqlx::migrate::MigrateError;
 use sqlx::sqlite::{SqliteAutoVacuum, SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection, SqliteConnection, SqlitePool};
 
 use super::labels::index_old_names;
-
-static MIGRATOR: Migrator = sqlx::migrate!();
+use super::migrations::migrator;
 
 /// Large enough to store results quickly, small enough that a commit of a few rows stays cheap.
 const PAGE_BYTES: u32 = 16 << 10;
@@ -111,7 +110,7 @@ impl Folder {
         let database = self.database();
         let mut connection = options.connect().await.with_context(|| format!("cannot open {}", database.display()))?;
         let cannot_set_up = || format!("cannot set up {}", database.display());
-        match MIGRATOR.run(&mut connection).await {
+        match migrator().run(&mut connection).await {
             Ok(()) => {}
             Err(MigrateError::VersionMissing(_)) => bail!(
                 "{} was written by a newer release of hullmark than this one ({}); upgrade, or restore a backup",

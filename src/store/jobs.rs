@@ -152,7 +152,8 @@ impl Store {
         let select = select_jobs!(
             "WHERE id IN (SELECT value FROM json_each(?1)) AND (?2 IS NULL OR status = ?2) ORDER BY id DESC"
         );
-        let rows = select.bind(ids).bind(filters.status).fetch_all(&self.readers).await?;
+        let rows =
+            select.bind(ids).bind(filters.status.map(|status| status.to_string())).fetch_all(&self.readers).await?;
         Ok(Stretch { items: rows.iter().map(job_from).collect::<Result<_, _>>()?, next })
     }
 
@@ -191,7 +192,7 @@ async fn update(transaction: &mut Transaction, job: &Job, metrics: Option<&Metri
                          progress = ?, summary = ?, error = ?, metrics = coalesce(?, metrics)
          WHERE id = ? AND status IN ('queued', 'running')",
     )
-    .bind(job.status)
+    .bind(job.status.to_string())
     .bind(job.attempts)
     .bind(&job.started_at)
     .bind(&job.finished_at)
@@ -214,7 +215,7 @@ fn job_from(row: &SqliteRow) -> Result<Job, Problem> {
     Ok(Job {
         id: row.try_get("id")?,
         owner: row.try_get("owner")?,
-        status: row.try_get("status")?,
+        status: from_json(to_json(&text("status")?))?,
         labels: Labels::from_row(row, spec.name.clone())?,
         spec,
         attempts: row.try_get("attempts")?,

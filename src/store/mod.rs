@@ -15,6 +15,7 @@ mod index;
 mod job;
 mod jobs;
 mod labels;
+mod migrations;
 mod outcome;
 mod owners;
 mod page;

@@ -10,7 +10,7 @@ use super::{Store, now};
 use crate::problem::Problem;
 
 /// Who is asking.
-#[derive(Clone, Debug, Serialize, ToSchema, sqlx::FromRow)]
+#[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct Caller {
     /// The name of the token; null while the service is open.
     #[schema(example = "ada")]
@@ -31,7 +31,6 @@ impl Caller {
     }
 }
 
-#[derive(sqlx::FromRow)]
 pub struct TokenRecord {
     pub name: String,
     pub admin: bool,
@@ -62,7 +61,8 @@ impl Store {
 
     pub async fn tokens(&self) -> Result<Vec<TokenRecord>, Problem> {
         let select = sqlx::query_as("SELECT name, admin, created_at, revoked_at FROM tokens ORDER BY created_at");
-        Ok(select.fetch_all(&self.readers).await?)
+        let record = |(name, admin, created_at, revoked_at)| TokenRecord { name, admin, created_at, revoked_at };
+        Ok(select.fetch_all(&self.readers).await?.into_iter().map(record).collect())
     }
 
     /// Whether no token has ever been made.
@@ -73,7 +73,8 @@ impl Store {
     /// The holder of a token that is in force.
     pub async fn token_holder(&self, token: &str) -> Result<Option<Caller>, Problem> {
         let select = sqlx::query_as("SELECT name, admin FROM tokens WHERE hash = ? AND revoked_at IS NULL");
-        Ok(select.bind(hash(token)).fetch_optional(&self.readers).await?)
+        let holder = select.bind(hash(token)).fetch_optional(&self.readers).await?;
+        Ok(holder.map(|(name, admin)| Caller { name, admin }))
     }
 }
 
