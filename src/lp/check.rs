@@ -157,6 +157,7 @@ impl Answer {
     }
 
     /// Tᵢ, the terms of one row, at `β = step`.
+    #[inline]
     pub fn row_terms(&self, program: &Program, row: usize, step: f64) -> f64 {
         let floor = tolerance::TERM_FLOOR * program.own_size[row];
         let moved = step * program.direction[row];
@@ -164,6 +165,7 @@ impl Answer {
     }
 
     /// sᵢ, the slack of one row, at `β = step`. It is negative where the row falls short.
+    #[inline]
     pub fn slack(&self, program: &Program, row: usize, step: f64) -> f64 {
         self.reached[row] - (program.rhs[row] + step * program.direction[row])
     }
@@ -220,14 +222,11 @@ impl Answer {
             let slack = self.slack(program, row, self.step);
             let price =
                 if slack < 0.0 && program.loss[row].is_finite() { program.loss[row] } else { program.gain[row] };
-            let terms = weight.max(price) * self.row_terms(program, row, self.step);
+            let row_terms = self.row_terms(program, row, self.step);
+            let terms = if weight > price { weight } else { price } * row_terms;
             gap += ((weight - price) * slack).abs();
             all_terms += terms;
-            objective_terms += if program.direction[row] != 0.0 {
-                net_share * terms
-            } else {
-                price * self.row_terms(program, row, self.step)
-            };
+            objective_terms += if program.direction[row] != 0.0 { net_share * terms } else { price * row_terms };
         }
         let mut total = 0.0;
         for &(position, weight) in &self.peers {

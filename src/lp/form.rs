@@ -86,8 +86,8 @@ pub struct Lp {
     pub enough: Option<f64>,
     /// The solver may stop, with [`Outcome::GaveUp`], as soon as it has shown that the step stays below this value.
     pub give_up_below: Option<f64>,
-    /// Only the step and the peers of an optimum will be read, so the solver may leave the rest unset. Only the facet
-    /// walk leaves the hyperplane unset too.
+    /// Only the step and the peers of an optimum will be read, so the solver may leave the rest unset. The weights are
+    /// those of its hyperplane, or empty.
     pub is_brief: bool,
 }
 

@@ -51,23 +51,29 @@ impl Lines {
     }
 
     /// The step at which a line meets the hyperplane of `solution`, if that is proved to be its optimum: the point at
-    /// `position` is there too, and the hyperplane is not so steep that its dual tolerance could move the step.
-    fn step_at_peer(&self, line: usize, reference: &Reference, position: usize, solution: &Solution) -> Option<f64> {
+    /// `position` is there too, and the hyperplane is not so steep that its dual tolerance could move the step. A
+    /// solution with no hyperplane proves nothing.
+    pub(super) fn step_at_peer(
+        &self,
+        line: usize,
+        reference: &Reference,
+        position: usize,
+        solution: &Solution,
+    ) -> Option<f64> {
         let (rhs, direction) = self.get(line);
         let [rhs, direction] = [rhs, direction].map(|vectors| &flat(vectors)[..self.dimension]);
         let rate = dot(&solution.weights, direction);
         let step = -(dot(&solution.weights, rhs) + solution.intercept) / rate;
-        let met: Vec<f64> = rhs.iter().zip(direction).map(|(rhs, direction)| rhs + step * direction).collect();
-        let mut rows = reference.space().place(&met).zip(reference.point(position));
-        let terms: f64 = solution.weights.iter().zip(&met).map(|(weight, value)| (weight * value).abs()).sum();
-        let is_proved = rows.all(|(met, own)| (met - own).abs() <= tolerance::PRIMAL * own.abs())
-            && tolerance::DUAL * (terms + solution.intercept.abs()) < tolerance::OBJECTIVE * step.abs() * rate;
+        let met = rhs.iter().zip(direction).map(|(rhs, direction)| rhs + step * direction);
+        let terms: f64 = solution.weights.iter().zip(met.clone()).map(|(weight, value)| (weight * value).abs()).sum();
+        let mut rows = reference.space().place_each(met).zip(reference.point(position));
+        let is_proved = tolerance::DUAL * (terms + solution.intercept.abs()) < tolerance::OBJECTIVE * step.abs() * rate
+            && rows.all(|(met, own)| (met - own).abs() <= tolerance::PRIMAL * own.abs());
         is_proved.then_some(step)
     }
 }
 
-/// The points of one reference set that may lie on lines. By default there are none.
-#[derive(Default)]
+/// The points of one reference set that may lie on lines.
 pub(super) struct OwnPoints {
     /// By id: the line, and the point's position.
     by_id: Vec<(Option<u32>, u32)>,
@@ -95,7 +101,7 @@ impl OwnPoints {
 pub(super) struct Stretch<'a> {
     pub lines: &'a Lines,
     pub reference: &'a Reference,
-    pub own_points: &'a OwnPoints,
+    pub own_points: Option<&'a OwnPoints>,
     pub range: Range<usize>,
     /// By line.
     pub steps: &'a mut [Option<f64>],
@@ -126,7 +132,7 @@ impl LpBatch for Stretch<'_> {
             return;
         }
         self.steps[self.range.start + index] = Some(solution.step);
-        for (line, position) in solution.peers.iter().filter_map(|&(id, _)| self.own_points.find(id)) {
+        for (line, position) in solution.peers.iter().filter_map(|&(id, _)| self.own_points?.find(id)) {
             if self.steps[line].is_none() {
                 self.steps[line] = self.lines.step_at_peer(line, self.reference, position, solution);
             }

@@ -11,6 +11,8 @@ const NATIVE_EFFORT: u64 = 4_000;
 const HIGHS_EFFORT: u64 = 1_000_000;
 /// The most lines that are solved between two looks at the cancel flag: a few milliseconds of work.
 const MAX_STRETCH_LINES: usize = 4096;
+/// Shorter stretches are the few lines that the facet walk leaves, and looking up their peers' own lines would not pay.
+const MIN_STRETCH_FOR_OWN_POINTS: usize = 64;
 
 pub struct Session<'a> {
     pub(super) backend: Box<dyn Backend + 'a>,
@@ -58,15 +60,17 @@ impl<'a> Session<'a> {
     pub fn steps(mut self, reference: &Reference, lines: &Lines) -> Result<Vec<Option<f64>>, Halt> {
         self.prepare_for(reference, lines.len());
         let mut steps = vec![None; lines.len()];
-        // Only column generation gives a brief LP its hyperplane. The facet walk would gain little from it.
-        let has_hyperplanes = !native::suits_facet_walk(reference.space()) && reference.space.sum != Sum::Single;
-        let own_points = &if has_hyperplanes { OwnPoints::new(lines, reference) } else { OwnPoints::default() };
+        let mut own_points = None;
         let mut next = 0;
         let mut length = 1;
         while next < steps.len() {
-            // Lines that the back end cannot solve directly are posed as full LPs: one at first, and twice as many
+            // Lines that the back end cannot solve directly are posed as full LPs: one at first, and eight times as many
             // each time that it then solves none directly.
             let range = next..steps.len().min(next + length);
+            if length >= MIN_STRETCH_FOR_OWN_POINTS {
+                own_points.get_or_insert_with(|| OwnPoints::new(lines, reference));
+            }
+            let own_points = own_points.as_ref();
             let mut stretch = Stretch { lines, reference, own_points, range: range.clone(), steps: &mut steps };
             self.solve(reference, &mut stretch).map_err(|halt| halt.renumbered(|index| next + index))?;
             next = range.end;
@@ -75,7 +79,7 @@ impl<'a> Session<'a> {
             self.meter.tally.pivots += pivots;
             self.meter.count(done as u64, reference.len() as u64 + 1);
             next += done;
-            length = if done > 0 { 1 } else { MAX_STRETCH_LINES.min(2 * length) };
+            length = if done > 0 { 1 } else { MAX_STRETCH_LINES.min(8 * length) };
         }
         Ok(steps)
     }

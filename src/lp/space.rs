@@ -137,7 +137,12 @@ impl Space {
 
     /// A point in the space's coordinates, without mirror rows.
     pub fn place<'a>(&'a self, point: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
-        point.iter().zip(&self.shift).zip(&self.scale).map(|((value, shift), scale)| (value - shift) * scale)
+        self.place_each(point.iter().copied())
+    }
+
+    /// As [`Self::place`], for a point that is computed as it is read.
+    pub(super) fn place_each(&self, point: impl Iterator<Item = f64>) -> impl Iterator<Item = f64> {
+        point.zip(&self.shift).zip(&self.scale).map(|((value, shift), scale)| (value - shift) * scale)
     }
 
     /// `Σ |weightᵢ·(pointᵢ − shiftᵢ)|`, which the rounding error of `weights·point` in a solver is proportional to.

@@ -176,11 +176,14 @@ pub const RATIO: f64 = 1e-10;
 /// A column of the tableau may enter if `reduced cost > REDUCED_COST·max(1, m)`, where m is the largest absolute
 /// reduced cost of a logical column.
 ///
+/// The scout asks for `reduced cost > REDUCED_COST·(the step that moves the unit by its own size)`.
 /// The facet walk's ratio test subtracts it from each numerator, and no scan asks for less than
 /// `h(a) ≤ min(τ, 2·REDUCED_COST)·H(a)`, with τ as under `DUAL`.
 pub(super) const REDUCED_COST: f64 = 1e-12;
 /// Harris's ratio test may take a basic value down to `x ≥ −HARRIS`, which gives it a choice of pivots.
 pub(super) const HARRIS: f64 = 1e-12;
+/// After each of the scout's pivots, basic values are raised to between one and two times this.
+pub(super) const PERTURBATION: f64 = 1e-10;
 /// The ratio test considers only rows with `entry > PIVOT` in the entering column.
 pub(super) const PIVOT: f64 = 1e-10;
 /// The tableau is refactorised before a pivot with `entry < DOUBTFUL_PIVOT`, unless it just was.

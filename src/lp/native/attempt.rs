@@ -1,4 +1,4 @@
-//! The primal simplex on the double-precision tableau, for one program, as a state machine that pauses for each scan.
+//! The primal simplex on the tableau, for one program, as a state machine that pauses for each scan.
 //!
 //! A try that fails is followed by the next of the [`Try`]s.
 
@@ -18,6 +18,8 @@ use crate::lp::{Outcome, Space, Sum, dot, tolerance};
 const REFACTORISE_AFTER_PIVOTS_PER_ROW: usize = 12;
 /// A try fails after this many pivots per row: it is cycling, or rounding has overwhelmed it.
 const MAX_TABLEAU_PIVOTS_PER_ROW: usize = 200;
+/// A smaller reference set is scanned as quickly as the whole shortlist is priced.
+const MIN_POINTS_FOR_SHORTLIST: usize = 256;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum State {
@@ -26,6 +28,8 @@ pub enum State {
     Pivoting,
     /// Waiting for a scan with the probe in `pricing`.
     Waiting,
+    /// That scan has been run, and its candidates are listed.
+    Scanned,
     /// The task's answer has passed the check.
     Solved,
     /// This try has failed. When [`Attempt::work`] returns it, so has the last.
@@ -126,7 +130,6 @@ impl Attempt {
         feed: &mut Feed,
     ) -> State {
         if self.state == State::Waiting {
-            feed.tally().scans += 1;
             self.state = self.take_scan(task, pricing, scanned, feed);
         }
         loop {
@@ -223,7 +226,7 @@ impl Attempt {
 
     /// Adds points from the shortlist, and returns whether one can enter. `above` is scratch space.
     fn admit_shortlisted(&mut self, task: &Task, shortlist: &mut Shortlist, above: &mut Vec<u32>, feed: &Feed) -> bool {
-        if shortlist.is_empty() {
+        if feed.reference.len() < MIN_POINTS_FOR_SHORTLIST {
             return false;
         }
         vectorised!(feed.path, isa => shortlist.price(isa, feed.reference, &task.program, &task.answer, above));

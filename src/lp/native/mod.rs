@@ -3,22 +3,23 @@
 //! | Engine | Method | Takes |
 //! |---|---|---|
 //! | The facet [`Walk`] | Dual simplex over cached facets | Programs with a direction and at most 8 rows |
-//! | The [`Scout`] | Primal simplex in `f32`, refined to `f64` | Plain programs with a direction and at most 32 rows |
+//! | The [`Scout`] | Revised primal simplex, priced in `f32` | Plain programs with a direction and at most 32 rows |
 //! | An [`Attempt`] | Primal simplex on an `f64` [`Tableau`](tableau::Tableau) | Any program of at most 127 rows |
 //!
 //! They are tried in that order, and what the last cannot solve goes to the [`fallback`].
 //!
-//! The scout and the tableau pivot over a small working set of points, which starts from the [`Recent`] peers. At
-//! each optimum over that set they add points with a positive reduced cost from the [`Shortlist`]. When that has none
-//! they wait for a scan, which prices the whole reference set: it adds more, or shows that there are none. Several
-//! programs wait together and share one scan. An optimum on one of the [`ScannedHyperplanes`] needs no scan.
+//! The scout and the tableau start from the [`Recent`] peers, and take their entering points from the [`Shortlist`]. When
+//! that has none with a positive reduced cost they wait for a scan, which prices the whole reference set: it finds more,
+//! or shows that there are none. Several programs wait together and share one scan. An optimum on one of the
+//! [`ScannedHyperplanes`] needs no scan.
 
 mod attempt;
 mod basis;
 mod clock;
 mod facet;
+mod pivoting;
 mod recent;
-mod rough;
+mod revised;
 mod scanned;
 mod scout;
 mod shortlist;
@@ -29,6 +30,7 @@ mod working_set;
 use std::cell::Cell;
 
 use attempt::{Attempt, State};
+use pivoting::{Pivoting, pivot_together};
 use recent::Recent;
 use scanned::ScannedHyperplanes;
 use scout::Scout;
@@ -38,14 +40,16 @@ pub use walk::suits_facet_walk;
 
 use super::feed::{Backend, Feed};
 use super::pricing::Pricing;
+use super::simd::{ones, vectorised};
 use super::task::{Next, Task};
 use super::{Halt, Lines, Lp, Outcome, Reference, Solution, Space, Sum, VectorPath, fallback};
 
-/// How many programs are in progress at once. More would share each scan more widely, but push the tableaus out of
+/// How many programs are in progress at once. More would share each scan more widely, but push their bases out of
 /// the cache.
 const SLOTS: usize = 8;
-/// So many of the points that a scan finds join the shortlist. The next LPs are likely to need them.
-const SHORTLISTED_PER_SCAN: usize = 8;
+/// About the nanoseconds that each of these engines spends on an LP, per row. The facet walk has to beat them.
+const SCOUT_ROW_COST: i64 = 200;
+const TABLEAU_ROW_COST: i64 = 400;
 /// The scout is not used while its failure rate is above this, as it is where many points tie.
 const MAX_SCOUT_FAILURE_RATE: f64 = 0.4;
 /// The failure rate is a running mean over about this many scouted programs.
@@ -118,21 +122,18 @@ impl Backend for Native {
         slots.iter_mut().for_each(|slot| slot.state = State::Idle);
         loop {
             for slot in slots.iter_mut() {
-                slot.work_until_scan(&mut self.memory, feed)?;
+                slot.work_alone(&mut self.memory, feed)?;
             }
-            let waiting = slots.iter_mut().filter(|slot| slot.state == State::Waiting);
-            let mut probes: Vec<_> = waiting.map(|slot| &mut slot.pricing.probe).collect();
-            if probes.is_empty() {
+            let idle = in_state(slots, State::Idle).count_ones();
+            if idle as usize == width {
                 feed.tally().pivots += std::mem::take(&mut self.memory.walk.pivots);
                 return Ok(());
             }
-            feed.reference.quantised.scan(feed.path, &mut probes);
-            // Every slot prefetches its candidates now, so that they arrive from memory while earlier slots pivot.
-            for slot in slots.iter_mut().filter(|slot| slot.state == State::Waiting) {
-                slot.pricing.list_candidates(feed.path, feed.reference);
-                for &position in slot.pricing.above.iter().take(SHORTLISTED_PER_SCAN) {
-                    self.memory.shortlist.record(feed.reference, position, false);
-                }
+            self.memory.pivot_scouts(slots, feed);
+            // A scan is put off until half of the busy slots can share it. Waiting for all would leave the last scouts to
+            // pivot alone.
+            if 2 * in_state(slots, State::Waiting).count_ones() + idle >= width as u32 {
+                self.memory.scan(slots, feed);
             }
         }
     }
@@ -154,9 +155,49 @@ impl Backend for Native {
     }
 }
 
+impl Memory {
+    /// Lets the scouts pivot until each is waiting, solved or failed.
+    fn pivot_scouts(&mut self, slots: &mut [Slot], feed: &mut Feed) {
+        let scouts = in_state(slots, State::Pivoting);
+        if scouts != 0 {
+            feed.tally().pivots +=
+                vectorised!(feed.path, isa => pivot_together(isa, slots, scouts, &mut self.shortlist, feed.reference));
+        }
+        for index in ones(scouts) {
+            let Slot { task, state, scout, pricing, .. } = &mut slots[index];
+            *state = scout.take_stop(task, pricing, &self.scanned, feed);
+        }
+    }
+
+    /// Runs one scan for all the programs that are waiting.
+    fn scan(&mut self, slots: &mut [Slot], feed: &mut Feed) {
+        let is_waiting = |slot: &&mut Slot| slot.state == State::Waiting;
+        let mut probes: Vec<_> = slots.iter_mut().filter(is_waiting).map(|slot| &mut slot.pricing.probe).collect();
+        feed.tally().scans += probes.len() as u64;
+        feed.reference.quantised.scan(feed.path, &mut probes);
+        // Every slot prefetches its candidates now, so that they arrive from memory while earlier slots work.
+        for slot in slots.iter_mut().filter(is_waiting) {
+            slot.state = State::Scanned;
+            slot.pricing.list_candidates(feed.path, feed.reference);
+            self.shortlist.record_found(feed.reference, &slot.pricing.above);
+        }
+    }
+}
+
+/// A bit for each slot that is in `state`.
+fn in_state(slots: &[Slot], state: State) -> u32 {
+    slots.iter().rev().fold(0, |bits, slot| bits << 1 | u32::from(slot.state == state))
+}
+
+impl AsMut<Pivoting> for Slot {
+    fn as_mut(&mut self) -> &mut Pivoting {
+        &mut self.scout.pivoting
+    }
+}
+
 impl Slot {
-    /// Takes in the last scan, then solves programs until one needs another scan or none is left.
-    fn work_until_scan(&mut self, memory: &mut Memory, feed: &mut Feed) -> Result<(), Halt> {
+    /// Takes in the last scan, then solves programs until none is left, or one must wait for a scan or for the other scouts.
+    fn work_alone(&mut self, memory: &mut Memory, feed: &mut Feed) -> Result<(), Halt> {
         loop {
             if self.state == State::Idle && !self.begin(memory, feed)? {
                 return Ok(());
@@ -164,12 +205,13 @@ impl Slot {
             let task = &mut self.task;
             let pricing = &mut self.pricing;
             let Memory { scanned, shortlist, .. } = memory;
-            self.state = match self.is_scouting {
-                true => self.scout.work(self.state, task, pricing, scanned, shortlist, feed),
-                false => self.attempt.work(task, pricing, scanned, shortlist, feed),
+            self.state = match (self.state, self.is_scouting) {
+                (State::Scanned, true) => self.scout.take_scan(task, pricing, scanned, feed),
+                (State::Scanned | State::Pivoting, false) => self.attempt.work(task, pricing, scanned, shortlist, feed),
+                (state, _) => state,
             };
             match self.state {
-                State::Waiting => return Ok(()),
+                State::Waiting | State::Pivoting => return Ok(()),
                 State::Failed if self.is_scouting => {
                     self.start_tableau(self.scout.basic_points().collect(), memory, feed)
                 }
@@ -218,7 +260,8 @@ impl Slot {
         Ok(true)
     }
 
-    /// Starts the double-precision tableau on the task, with these points beside the recent peers. If the scout had it, that counts as a failure of the scout.
+    /// Starts the tableau on the task, with these points beside the recent peers. If the scout had it, that counts as a
+    /// failure of the scout.
     fn start_tableau(&mut self, points: Vec<u32>, memory: &mut Memory, feed: &Feed) {
         memory.scout_failure_rate += f64::from(std::mem::take(&mut self.is_scouting)) / SCOUTING_MEMORY;
         self.attempt.start(&self.task, &memory.recent, points, feed);
@@ -236,10 +279,11 @@ impl Slot {
             fallback::solve(task, feed)?;
         }
         memory.recent.record_peers(reference, &task.answer.peers);
-        task.answer.peers.iter().for_each(|&(position, _)| memory.shortlist.record(reference, position, true));
+        memory.shortlist.record_peers(reference, &task.answer.peers);
+        memory.walk.open_account(if self.is_scouting { SCOUT_ROW_COST } else { TABLEAU_ROW_COST });
         if is_own_answer && task.answer.outcome == Outcome::Optimal && memory.walk.takes(&task.program) {
             match self.is_scouting {
-                true => memory.walk.adopt_basis(path, reference, task, self.scout.basis(reference.space())),
+                true => memory.walk.adopt_basis(path, reference, task, self.scout.basis()),
                 false => memory.walk.adopt_basis(path, reference, task, self.attempt.basis()),
             }
         }

@@ -1,10 +1,11 @@
-//! The points that were peers lately: the first working set of the next program.
+//! The points that were peers lately: the next program's first point, and the tableau's first working set.
 
 use super::clock::Clock;
+use super::revised::MAX_SCOUT_ROWS;
 use crate::lp::Reference;
 use crate::lp::form::refill;
 use crate::lp::program::Program;
-use crate::lp::simd::{Doubles, Isa, Singles, VectorPath, ones, vectorised};
+use crate::lp::simd::{Doubles, Isa, VectorPath, ones, vectorised};
 
 /// Marks a place with no point in it.
 pub const VACANT: u32 = u32::MAX;
@@ -15,10 +16,6 @@ pub struct Recent {
     pub positions: Vec<u32>,
     /// By block of eight places, then by coordinate.
     pub coordinates: Vec<Doubles>,
-    /// `coordinates` in single precision, by block of sixteen places.
-    pub singles: Vec<Singles>,
-    /// It leaves out the last two places. They stay vacant, and the scout uses their columns for the step and the
-    /// artificial variable.
     clock: Clock,
 }
 
@@ -32,10 +29,13 @@ impl Recent {
         let places = (2 * reference.dimension() + 12).next_multiple_of(16);
         refill(&mut self.positions, places, VACANT);
         refill(&mut self.coordinates, places / 8 * reference.dimension(), Doubles::ZERO);
-        refill(&mut self.singles, places / 16 * reference.dimension(), Singles::default());
-        let places = places - 2;
         let count = reference.len().min(places);
         (0..count).for_each(|place| self.put(reference, place, (place * reference.len() / count) as u32));
+        if count > 0 {
+            // A vacant place has the coordinates of the first point, so that a search of all places finds no false best.
+            (count..places).for_each(|place| self.put(reference, place, 0));
+            self.positions[count..].fill(VACANT);
+        }
         self.arrangement = reference.arrangement;
         self.clock = Clock::new(places, count);
     }
@@ -68,15 +68,35 @@ impl Recent {
         })
     }
 
+    /// The position of the cached point that reaches the greatest step when it takes the whole weight, if any is feasible.
+    /// The program must be one that the scout takes.
+    pub fn best_alone(&self, path: VectorPath, program: &Program) -> Option<u32> {
+        // A row that the step does not move counts as moving by 1 / M, so a point that falls short in it has a step near −M.
+        const BIG_M: f64 = 1e200;
+        let mut per_step = [0.0; MAX_SCOUT_ROWS];
+        let best = vectorised!(path, isa => {
+            for (per_step, step) in per_step.iter_mut().zip(&program.direction) {
+                *per_step = (1.0 / step.abs()).min(BIG_M);
+            }
+            let mut best = Doubles::splat(f64::MIN);
+            for (index, block) in self.coordinates.chunks_exact(program.rhs.len()).enumerate() {
+                let mut steps = Doubles::splat(f64::MAX);
+                for ((&values, &rhs), &per_step) in block.iter().zip(&program.rhs).zip(&per_step) {
+                    steps = isa.min(steps, isa.mul(isa.sub(values, Doubles::splat(rhs)), Doubles::splat(per_step)));
+                }
+                best = isa.max(best, isa.tag(steps, 8 * index));
+            }
+            isa.top(best)
+        });
+        let held = |place: usize| Some(self.positions[place]).filter(|&position| position != VACANT);
+        if best > -BIG_M.sqrt() { held(Doubles::tag_of(best)).or_else(|| held(0)) } else { None }
+    }
+
     fn put(&mut self, reference: &Reference, place: usize, position: u32) {
         self.positions[place] = position;
         let block = &mut self.coordinates[place / 8 * reference.dimension()..];
         for (coordinate, &value) in block.iter_mut().zip(reference.point(position as usize)) {
             coordinate.0[place % 8] = value;
-        }
-        let block = &mut self.singles[place / 16 * reference.dimension()..];
-        for (coordinate, &value) in block.iter_mut().zip(reference.point(position as usize)) {
-            coordinate.0[place % 16] = value as f32;
         }
     }
 }

@@ -22,8 +22,6 @@ use crate::lp::task::Task;
 use crate::lp::{Lines, Lp, Outcome, Reference, Solution, Space, Sum, largest, tolerance};
 
 // Costs are in nanoseconds, as measured. They are constants so that results never depend on a clock.
-/// What column generation spends on an LP, per row. The walk earns this for each LP that it solves.
-const TABLEAU_ROW_COST: i64 = 400;
 /// Intersecting a line with one facet.
 const INTERSECTION_COST: i64 = 15;
 /// Inverting the basis of a new facet.
@@ -33,8 +31,9 @@ const ENTRIES_PER_NANOSECOND: usize = 16;
 /// The first facets cost more than they save, so the walk starts with a credit: column generation's time for all the
 /// LPs, divided by this.
 const INITIAL_CREDIT_DIVISOR: i64 = 8;
-/// About so many passes for each row go by before LPs begin to meet known facets. The first credit must cover them.
-const FIRST_PASSES_PER_ROW: i64 = 24;
+/// About this many passes, times 2 to the power of the rows, go by before LPs begin to meet known facets. The first credit
+/// must cover them.
+const FIRST_PASSES: i64 = 3;
 /// Fewer LPs than this seldom meet a facet twice, so the walk gets no credit.
 const MIN_LPS: usize = 48;
 /// A walk with more crossings than this is cycling among points that tie.
@@ -58,6 +57,10 @@ pub struct Walk {
     by_corners: HashMap<Corners, u32, BuildHasherDefault<CornerHasher>>,
     /// The index of the facet where the last LP ended, if there are any facets.
     current: usize,
+    /// The LPs that are expected, until the account is opened.
+    expected_lps: usize,
+    /// What column generation would spend on an LP. The walk earns this for each LP that it solves.
+    lp_cost: i64,
     /// Nanoseconds saved and not yet spent.
     credit: i64,
     /// The cost of one pass over the points.
@@ -89,7 +92,7 @@ pub fn suits_facet_walk(space: &Space) -> bool {
 }
 
 impl Walk {
-    /// Drops the facets and sets the credit for `count` LPs, unless `reference` is the set that is being walked
+    /// Drops the facets and the credit, and expects `count` LPs, unless `reference` is the set that is being walked
     /// already.
     pub fn switch_to(&mut self, reference: &Reference, count: usize) {
         let now = (reference.arrangement, reference.len());
@@ -102,10 +105,18 @@ impl Walk {
         self.scale = padded(&space.scale, 1.0);
         self.shift = padded(&space.shift, -sum_entry(space.sum));
         self.pass_cost = (reference.len() * self.rows / ENTRIES_PER_NANOSECOND) as i64;
-        let initial_credit = count as i64 * self.rows as i64 * TABLEAU_ROW_COST / INITIAL_CREDIT_DIVISOR;
-        let is_promising =
-            count >= MIN_LPS && initial_credit > FIRST_PASSES_PER_ROW * self.rows as i64 * self.pass_cost;
-        self.credit = if is_promising && suits_facet_walk(space) { initial_credit } else { 0 };
+        self.expected_lps = if count >= MIN_LPS && suits_facet_walk(space) { count } else { 0 };
+        self.credit = 0;
+    }
+
+    /// Sets the first credit, once the first LP has shown what column generation spends on a row. Later calls do nothing.
+    pub fn open_account(&mut self, row_cost: i64) {
+        let count = std::mem::take(&mut self.expected_lps);
+        if count > 0 {
+            self.lp_cost = self.rows as i64 * row_cost;
+            let credit = count as i64 * self.lp_cost / INITIAL_CREDIT_DIVISOR;
+            self.credit = if credit > (FIRST_PASSES << self.rows) * self.pass_cost { credit } else { 0 };
+        }
     }
 
     /// The same buffers, with nothing learnt: a session's answers must not depend on earlier ones.
@@ -199,6 +210,7 @@ impl Walk {
         let Some(intersection) = landed.filter(|_| is_clear) else { return false };
         solution.outcome = Outcome::Optimal;
         solution.step = intersection.step;
+        solution.weights.clear();
         solution.peers.clear();
         solution.peers.extend(
             self.peers(&intersection, points).map(|(position, weight)| (reference.ids[position as usize], weight)),
@@ -270,7 +282,7 @@ impl Walk {
                 self.current = here;
                 let is_optimal = facet.is_primal_feasible(isa, line, &intersection)
                     && (matches!(facet.support, Support::Supporting { .. }) || self.is_supporting(path, points, here));
-                self.credit += i64::from(is_optimal) * self.rows as i64 * TABLEAU_ROW_COST;
+                self.credit += i64::from(is_optimal) * self.lp_cost;
                 return is_optimal.then_some(intersection);
             };
             self.pivots += 1;

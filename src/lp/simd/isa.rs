@@ -45,12 +45,10 @@ pub trait Isa: Copy {
     /// `yes` where `a > b`, else `no`.
     fn pick32(self, a: Singles, b: Singles, yes: Singles, no: Singles) -> Singles;
     fn above32(self, a: Singles, b: Singles) -> u32;
-    /// As [`Self::tag`], for indices below 128.
+    /// As [`Self::tag`], for indices below 256.
     fn index32(self, a: Singles, first: usize) -> Singles;
     /// The greatest lane.
     fn top32(self, a: Singles) -> f32;
-    /// A bit for each lane of `a` that is `value`.
-    fn matches32(self, a: [u32; 16], value: u32) -> u32;
     /// The lane-wise minimum of signed integers.
     fn least32(self, a: Words, b: Words) -> Words;
     /// Adds to each lane of `sum` the two products of its pairs in `a` and `b`.
@@ -191,21 +189,10 @@ where
 
     #[inline(always)]
     fn index32(self, a: Singles, first: usize) -> Singles {
-        let lanes: [u32; 16] = std::array::from_fn(|lane| lane as u32);
+        let lanes: [u32; 16] = std::array::from_fn(|lane| (first + lane) as u32);
         each_register!(self, simd, u32s, a, lanes => {
-            simd.or_u32s(simd.and_u32s(a, simd.splat_u32s(!INDEX_MASK)), simd.add_u32s(simd.splat_u32s(first as u32), lanes))
+            simd.or_u32s(simd.and_u32s(a, simd.splat_u32s(!INDEX_MASK)), lanes)
         })
-    }
-
-    #[inline(always)]
-    fn matches32(self, a: [u32; 16], value: u32) -> u32 {
-        let simd: S = self.0.simd();
-        let a: [S::u32s; N] = cast(a);
-        let mut bits: u32 = 0;
-        for (index, &a) in a.iter().enumerate() {
-            bits |= self.0.bits(simd.equal_u32s(a, simd.splat_u32s(value)), 16 / N) << (index * 16 / N);
-        }
-        bits
     }
 
     #[inline(always)]

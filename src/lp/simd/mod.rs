@@ -127,10 +127,10 @@ pub struct Singles(pub [f32; 16]);
 #[repr(C, align(64))]
 pub struct Words(pub [i32; 16]);
 
-/// The low bits that [`Isa::tag`] replaces: enough for the index of any column of the double-precision tableau.
+/// The low bits that [`Isa::tag`] replaces: enough for the index of any column of the tableau.
 const TAG_MASK: u64 = 2047;
-/// The low bits that [`Isa::index32`] replaces: enough for the index of any column of the scout's tableau.
-const INDEX_MASK: u32 = 127;
+/// The low bits that [`Isa::index32`] replaces: enough for the scout's surpluses and a segment of the shortlist.
+const INDEX_MASK: u32 = 255;
 
 impl Singles {
     /// The index that [`Isa::index32`] stored in `value`.
@@ -179,22 +179,6 @@ pub fn retain(values: &mut Vec<u32>, passes: impl Fn(u32) -> bool) {
             values[count] = values[first + bit];
             count += 1;
         }
-    }
-    values.truncate(count);
-}
-
-/// Removes each of `values` that, with `offset` added, is among `others`, whose length is a multiple of 16.
-#[inline(always)]
-pub fn drop_among<I: Isa>(isa: I, values: &mut Vec<u32>, others: &[u32], offset: u32) {
-    let mut count = 0;
-    for index in 0..values.len() {
-        let value = values[index];
-        let mut matches = 0;
-        for &others in others.as_chunks().0 {
-            matches |= isa.matches32(others, value + offset);
-        }
-        values[count] = value;
-        count += usize::from(matches == 0);
     }
     values.truncate(count);
 }

@@ -7,7 +7,7 @@ use rand_pcg::Pcg64Mcg;
 
 use super::facets::counted;
 use super::plain::{Points, SUMS, assert_near, lp_for};
-use crate::lp::{Lines, Lp, Solver, Sum};
+use crate::lp::{Lines, Lp, Solution, Solver, Sum, dot};
 
 /// Holds each step to the plain LP's, where line i is said to pass through the point `i + offset`. Returns the LPs solved.
 fn lps_for_steps(points: &Points, lps: &[Lp], offset: u32) -> u64 {
@@ -41,21 +41,28 @@ proptest! {
 }
 
 #[test]
-fn a_peer_on_a_face_that_its_own_line_runs_along_still_gets_an_lp() {
-    // The second point is the first with more of the second input, which is all that its line scales. The line before
-    // it scales only the first input, on which the two tie.
-    let point = |second_input: f64| [-1.0, -second_input, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0];
-    for order in [[1.0, 2.0], [2.0, 1.0]] {
-        let points = Points { values: order.map(point).concat(), is_exact: vec![false; 9], sum: Sum::One };
-        let scaling = |second_input: f64, column: usize| {
-            let mut lp = lp_for(&point(second_input));
-            lp.scale_from_origin(&[column]);
-            lp
-        };
-        let mut lines = Lines::default();
-        lines.push(&scaling(3.0, 0), 2);
-        lines.push(&scaling(2.0, 1), u32::from(order[1] == 2.0));
-        let steps = counted(Solver::Native, |session| session.steps(&points.reference(), &lines).unwrap()).0;
-        assert_eq!(steps, [Some(-1.0), Some(-0.5)]);
-    }
+fn a_peer_proves_its_own_line_only_if_that_line_clearly_crosses_the_hyperplane() {
+    // The second point is the first with twice the second input, which is all that its line scales. Its true step is −½.
+    let point = |second_input: f64| [-1.0, -second_input, 1.0];
+    let points = Points { values: [point(1.0), point(2.0)].concat(), is_exact: vec![false; 3], sum: Sum::One };
+    let reference = points.reference();
+    let mut lp = lp_for(&point(2.0));
+    lp.scale_from_origin(&[1]);
+    let mut lines = Lines::default();
+    lines.push(&lp, 1);
+    let step_at = |id: u32, weights: &[f64]| {
+        let position = reference.ids().iter().position(|&held| held == id).unwrap();
+        let intercept = -dot(weights, &point(f64::from(id + 1)));
+        lines.step_at_peer(
+            0,
+            &reference,
+            position,
+            &Solution { weights: weights.into(), intercept, ..Solution::default() },
+        )
+    };
+    assert_eq!(step_at(0, &[1.0, 1.0, 0.0]), Some(-0.5));
+    // The first point is above this hyperplane by less than the dual tolerance, so it could pass a scan.
+    assert_eq!(step_at(1, &[1.0, 0.5f64.powi(36), 0.0]), None);
+    assert_eq!(step_at(1, &[1.0, 0.0, 0.0]), None);
+    assert_eq!(step_at(1, &[]), None);
 }

@@ -1,4 +1,4 @@
-//! LPs that are pivoted in single precision still end on the optimum to the last digits.
+//! LPs that are priced in single precision still end on the optimum to the last digits, and without the tableau.
 
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -18,7 +18,7 @@ fn scaling(unit: &[f64], columns: &[usize]) -> Lp {
 proptest! {
     #![proptest_config(ProptestConfig { cases: 40, rng_seed: prop::test_runner::RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Default::default() })]
 
-    /// The widths pass every size of tableau, and the widest are too wide for a scout.
+    /// The widths pass every size of basis, and the widest are too wide for a scout.
     #[test]
     fn lps_of_any_width_have_the_optimum_of_the_plain_lp_on_every_path(
         seed: u64, count in 1..300usize, outputs in prop_oneof![1..32usize, 28..32usize], has_ties: bool, sum in select(&SUMS[..]),
@@ -43,6 +43,24 @@ proptest! {
             }
         }
     }
+
+    /// So few points are all shortlisted. A second scan would mean that the scout had failed, and the tableau taken over.
+    #[test]
+    fn a_scout_needs_one_scan_of_a_small_set_even_at_a_degenerate_vertex(
+        seed: u64, outputs in 7..30usize, is_own_point: bool, is_by_output: bool, sum in select(&SUMS[..]),
+    ) {
+        let mut random = Pcg64Mcg::seed_from_u64(seed);
+        let points = Points::random(&mut random, 120, outputs, 0, false, sum);
+        let columns: Vec<usize> = if is_by_output { (2..2 + outputs).collect() } else { vec![0, 1] };
+        let most = if is_own_point { f64::MIN_POSITIVE } else { 0.4 };
+        let mut worsened = |unit: &[f64]| unit.iter().map(|value| value - value.abs() * random.random_range(0.0..most)).collect::<Vec<_>>();
+        let lps: Vec<Lp> = points.each().take(24).map(|unit| scaling(&worsened(unit), &columns)).collect();
+        let (solutions, tally) = counted(Solver::Native, |session| points.solve(&lps, session));
+        for (lp, solution) in lps.iter().zip(&solutions) {
+            assert_near(solution.step, points.plain(lp, &lp.gain, None).unwrap());
+        }
+        prop_assert!(tally.scans <= tally.lps + 1 && tally.fallbacks == 0, "{tally:?}");
+    }
 }
 
 #[test]
@@ -54,4 +72,13 @@ fn a_peer_that_is_better_by_less_than_single_precision_is_found() {
         let solution = counted(Solver::Native, |session| points.solve(&lps, session)).0.remove(0);
         assert!((solution.step + (1.0 - lead) / 2.0).abs() < 1e-14 && solution.peers[0].0 == 1, "{solution:?}");
     }
+}
+
+#[test]
+fn a_line_through_the_origin_of_a_cone_is_left_to_the_tableau() {
+    let points = Points { values: vec![-1.0, -2.0, 1.0, -2.0, -1.0, 1.0], is_exact: vec![false; 3], sum: Sum::Any };
+    let lps = [scaling(&[-2.0, -2.0, 1.0], &[0, 1]), scaling(&[-2.0, -2.0, 0.0], &[0, 1])];
+    let solutions = counted(Solver::Native, |session| points.solve(&lps, session)).0;
+    assert_near(solutions[0].step, -0.75);
+    assert_eq!((solutions[1].outcome, solutions[1].step), (Outcome::Optimal, 0.0));
 }
