@@ -162,8 +162,7 @@ pub struct PartSize {
 impl Store {
     /// Reads no chunk's content.
     pub(super) async fn part_size(&self, content: &str, part: ContentPart) -> Result<PartSize, Problem> {
-        const SELECT: &str = "SELECT coalesce(sum(length(bytes)), 0) AS total,
-                                     coalesce(max(length(bytes)), 0) AS longest_chunk
+        const SELECT: &str = "SELECT coalesce(sum(length(bytes)), 0), coalesce(max(length(bytes)), 0)
                               FROM chunks WHERE content = ? AND part = ?";
         let select = sqlx::query_as(SELECT).bind(content).bind(part.name());
         let (total, longest_chunk) = select.fetch_one(&self.readers).await?;

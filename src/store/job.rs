@@ -1,9 +1,10 @@
 //! A job as it is stored and shown.
 
+use serde::de::value::StrDeserializer;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Labels, new_id, now, to_json};
+use super::{Labels, internal, new_id, now, to_json};
 use crate::analysis::Spec;
 use crate::dea::Detail;
 use crate::problem::{Problem, Warning};
@@ -143,6 +144,12 @@ impl Job {
 impl JobStatus {
     pub fn has_ended(self) -> bool {
         !matches!(self, Self::Queued | Self::Running)
+    }
+
+    /// Reads the name that [`Display`](std::fmt::Display) writes, which is what the store keeps.
+    pub(super) fn from_name(name: &str) -> Result<Self, Problem> {
+        Self::deserialize(StrDeserializer::<serde::de::value::Error>::new(name))
+            .map_err(|error| internal(format_args!("damaged status in the store: {error}")))
     }
 }
 

@@ -215,7 +215,7 @@ fn job_from(row: &SqliteRow) -> Result<Job, Problem> {
     Ok(Job {
         id: row.try_get("id")?,
         owner: row.try_get("owner")?,
-        status: from_json(to_json(&text("status")?))?,
+        status: JobStatus::from_name(text("status")?)?,
         labels: Labels::from_row(row, spec.name.clone())?,
         spec,
         attempts: row.try_get("attempts")?,

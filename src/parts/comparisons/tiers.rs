@@ -4,7 +4,7 @@
 mod peeling;
 mod sequential;
 
-use self::peeling::Peeling;
+use self::peeling::tiers_of;
 use crate::dea::{Detail, Extra};
 use crate::parts::assessor::Assessor;
 use crate::parts::common::{DETAIL, REFERENCE, SCORES_NO_UNIT, SUPER_EFFICIENCY};
@@ -109,7 +109,7 @@ impl Supplement for Tiers {
         cohort: Cohort,
         _: &mut Vec<Warning>,
     ) -> Result<Extend<'a>, Problem> {
-        let tiers = Peeling::with(assessor, |peeling| peeling.peel_all(cohort.envelope.sample.rows.clone()))?;
+        let tiers = tiers_of(assessor, Vec::new(), cohort.envelope.sample.rows.clone())?;
         Ok(extension(cohort, &tiers))
     }
 

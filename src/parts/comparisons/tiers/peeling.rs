@@ -11,51 +11,39 @@ use crate::problem::Problem;
 /// that are many rounds from the top, and it pays to set those aside.
 pub const THIN_TIER: f64 = 0.01;
 
-pub struct Peeling<'a> {
+/// The tiers of the rows in some `earlier` tiers together with those that are `added`.
+///
+/// More rivals never raise a score, so no row moves up. A tier is therefore drawn from its earlier rows and those that
+/// sink from above, and these also span all that lies below.
+pub fn tiers_of(assessor: &Assessor, earlier: Vec<Vec<u32>>, added: Vec<u32>) -> Result<Vec<Vec<u32>>, Problem> {
+    let assessor = &Assessor { run: &assessor.run.for_further_frontier(), keeps_proof: false, ..*assessor };
+    let mut peeling = Peeling { assessor, tiers: Vec::new() };
+    let mut sinking = added;
+    for tier in earlier {
+        if sinking.is_empty() {
+            peeling.tiers.push(tier);
+        } else {
+            sinking = union([&tier[..], &sinking]);
+            peeling.peel(&mut sinking)?;
+        }
+    }
+    while !sinking.is_empty() {
+        let before = sinking.len();
+        let ranked = peeling.peel(&mut sinking)?;
+        if ((before - sinking.len()) as f64) < THIN_TIER * before as f64 {
+            sinking = peeling.peel_the_top(&sinking, &ranked)?;
+        }
+    }
+    Ok(peeling.tiers)
+}
+
+struct Peeling<'a> {
     assessor: &'a Assessor<'a>,
     /// The rows of each tier so far.
     tiers: Vec<Vec<u32>>,
 }
 
 impl Peeling<'_> {
-    /// The tiers that `work` peels.
-    pub fn with(
-        assessor: &Assessor,
-        work: impl FnOnce(&mut Peeling) -> Result<(), Problem>,
-    ) -> Result<Vec<Vec<u32>>, Problem> {
-        let assessor = &Assessor { run: &assessor.run.for_further_frontier(), keeps_proof: false, ..*assessor };
-        let mut peeling = Peeling { assessor, tiers: Vec::new() };
-        work(&mut peeling).map(|()| peeling.tiers)
-    }
-
-    pub fn peel_all(&mut self, mut rows: Vec<u32>) -> Result<(), Problem> {
-        while !rows.is_empty() {
-            let before = rows.len();
-            let ranked = self.peel(&mut rows)?;
-            if ((before - rows.len()) as f64) < THIN_TIER * before as f64 {
-                rows = self.peel_the_top(&rows, &ranked)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Peels the rows of some `earlier` tiers together with those that are `added`.
-    ///
-    /// More rivals never raise a score, so no row moves up. A tier is therefore drawn from its earlier rows and those that
-    /// sink from above, and these also span all that lies below.
-    pub fn peel_again(&mut self, earlier: Vec<Vec<u32>>, added: Vec<u32>) -> Result<(), Problem> {
-        let mut sinking = added;
-        for tier in earlier {
-            if sinking.is_empty() {
-                self.tiers.push(tier);
-            } else {
-                sinking = union([&tier[..], &sinking]);
-                self.peel(&mut sinking)?;
-            }
-        }
-        self.peel_all(sinking)
-    }
-
     /// Takes the next tier from `rows`, and gives the efficiency that each of the others had.
     fn peel(&mut self, rows: &mut Vec<u32>) -> Result<Vec<f64>, Problem> {
         let envelope = self.assessor.envelope(rows.clone())?;

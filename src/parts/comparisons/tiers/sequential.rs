@@ -1,7 +1,7 @@
 //! Tiers in a sequential pool: each period's rows sink through the tiers of the periods before it.
 
 use super::extension;
-use super::peeling::{Peeling, THIN_TIER};
+use super::peeling::{THIN_TIER, tiers_of};
 use crate::parts::assessor::Assessor;
 use crate::parts::envelope::Cohort;
 use crate::parts::observations::union;
@@ -36,11 +36,10 @@ impl Follower for TiersSoFar {
             && THIN_TIER * (added.len() * self.tiers.len()) as f64 <= self.rows.len() as f64;
         self.rows = union([&self.rows[..], &added]);
         if can_sink {
-            let earlier = std::mem::take(&mut self.tiers);
-            self.tiers = Peeling::with(assessor, |peeling| peeling.peel_again(earlier, added))?;
+            self.tiers = tiers_of(assessor, std::mem::take(&mut self.tiers), added)?;
         }
         if !self.has_every_row() {
-            self.tiers = Peeling::with(assessor, |peeling| peeling.peel_all(self.rows.clone()))?;
+            self.tiers = tiers_of(assessor, Vec::new(), self.rows.clone())?;
         }
         Ok(extension(cohort, &self.tiers))
     }
