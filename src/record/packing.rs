@@ -197,8 +197,13 @@ fn take_sparse(bytes: &mut &[u8], values: &mut Vec<f64>) -> Option<()> {
     let count = usize::from(bytes.try_get_u16_le().ok()?);
     let bits = bytes.split_off(..count.div_ceil(8))?;
     values.clear();
-    for index in 0..count {
-        values.push(if bits[index / 8] >> (index % 8) & 1 == 1 { bytes.try_get_f64_le().ok()? } else { 0.0 });
+    values.resize(count, 0.0);
+    // Only the bits that are set are visited, since a branch on each bit would often be mispredicted.
+    for (values, &(mut bits)) in values.chunks_mut(8).zip(bits) {
+        while bits != 0 {
+            *values.get_mut(bits.trailing_zeros() as usize)? = bytes.try_get_f64_le().ok()?;
+            bits &= bits - 1;
+        }
     }
     Some(())
 }

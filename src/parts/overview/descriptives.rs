@@ -3,7 +3,7 @@
 use super::used_rows::used_rows;
 use crate::dea::Status;
 use crate::parts::common::FIXED;
-use crate::parts::evidence::quantiles::quantile;
+use crate::parts::evidence::quantiles::median;
 use crate::parts::evidence::{Entry, FinishedJob, Header, ResultTable, not_shared};
 use crate::problem::Problem;
 use crate::wording::capitalised;
@@ -35,11 +35,10 @@ pub fn variables<'a>(job: &FinishedJob<'a>) -> Result<ResultTable<'a>, Problem> 
     let (columns, rows) = sample(job)?;
     let fixed = job.settings.get(FIXED).map_or_else(Vec::new, |list| list.0);
     let describe = |(variable, (name, column)): (usize, (&String, &[f64]))| {
-        let mut sorted: Vec<f64> = rows.iter().map(|&row| column[row]).collect();
-        sorted.sort_unstable_by(f64::total_cmp);
+        let mut values: Vec<f64> = rows.iter().map(|&row| column[row]).collect();
         let (mean, deviation) = moments(column, &rows);
-        let [least, median, greatest] =
-            [0.0, 0.5, 1.0].map(|share| (!sorted.is_empty()).then(|| quantile(&sorted, share)));
+        let (least, greatest) = (values.iter().copied().reduce(f64::min), values.iter().copied().reduce(f64::max));
+        let median = median(&mut values);
         let role = format!("{}{}", if fixed.contains(name) { "fixed " } else { "" }, job.role_of(variable).noun());
         let figures = [Some(mean), Some(deviation), least, median, greatest].map(Entry::from);
         [Entry::text(name), Entry::Text(capitalised(&role)), Entry::count(rows.len())]
