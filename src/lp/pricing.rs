@@ -7,7 +7,7 @@
 use super::form::refill;
 use super::program::{Answer, Program};
 use super::quantised::{GROUP, MAX_PROBES, Probe, TILE};
-use super::simd::{Doubles, Isa, Singles, VectorPath, flat, flat_mut, ones, vectorised};
+use super::simd::{Doubles, Isa, Singles, VectorPath, flat, flat_mut, ones, retain, vectorised};
 use super::{Reference, dot, largest, tolerance};
 
 /// If at most this many groups pass a scan, the best point of each is a candidate. That is about what a working set
@@ -102,33 +102,24 @@ impl Pricing {
 
     #[inline(always)]
     fn recheck_with<I: Isa>(&mut self, isa: I, reference: &Reference) {
-        // Most points of a group are far below the hyperplane, and a test on the height alone drops them first.
-        let far_below = -tolerance::TIGHT
-            * (largest(flat(&self.weights).iter().copied()) * reference.max_norm + self.intercept.abs());
-        let mut close = std::mem::take(&mut self.close);
-        close.clear();
+        self.close.clear();
         self.probe.each_group(
             isa,
             self.probe.threshold,
             #[inline(always)]
             |first, _| {
-                let positions: [usize; GROUP] = std::array::from_fn(|place| (first + place).min(reference.len() - 1));
-                let mut heights = [Doubles::ZERO; GROUP];
-                for (part, &weights) in self.weights.iter().enumerate() {
-                    for (heights, position) in heights.iter_mut().zip(positions) {
-                        *heights = isa.mul_add(reference.vectors(position)[part], weights, *heights);
-                    }
-                }
-                // Each is written, and kept only if it is close, so that no branch depends on a height.
-                let mut count = close.len();
-                close.extend([0; GROUP]);
-                for (position, heights) in (first..).zip(heights) {
-                    close[count] = position as u32;
-                    count +=
-                        usize::from((isa.sum(heights) + self.intercept >= far_below) & (position < reference.len()));
-                }
-                close.truncate(count);
+                self.close.extend_from_slice(&std::array::from_fn::<_, GROUP, _>(|place| (first + place) as u32))
             },
+        );
+        while self.close.pop_if(|position| *position as usize >= reference.len()).is_some() {}
+        // Most points of a group are far below the hyperplane, and a test on the height alone drops them first.
+        let far_below = -tolerance::TIGHT
+            * (largest(flat(&self.weights).iter().copied()) * reference.max_norm + self.intercept.abs());
+        let mut close = std::mem::take(&mut self.close);
+        retain(
+            &mut close,
+            #[inline(always)]
+            |position| self.height(isa, reference, position as usize).0 >= far_below,
         );
         self.close = close;
         self.heights.clear();
@@ -141,7 +132,9 @@ impl Pricing {
                 self.excluded_excess = if height > 0.0 { height / terms } else { 0.0 };
             } else if height >= -tolerance::TIGHT * terms {
                 self.tight.push(position);
-                self.excess = largest([self.excess, height / terms].into_iter());
+                if height > self.excess * terms {
+                    self.excess = height / terms;
+                }
                 if height > self.tolerance * terms {
                     self.heights.push((height * reference.rank_factor(position as usize), position));
                 }

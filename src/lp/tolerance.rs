@@ -149,6 +149,7 @@ pub const NEAR_TIE: f64 = 10.0 * TIE;
 /// - A slack is zero if `|sᵢ| ≤ ZERO·Tᵢ`, and a step if `|β|·gᵢ ≤ ZERO·(Tᵢ + STEP_FLOOR·uᵢ)` in every row.
 /// - A score or a ratio of scores x is one if `|x − 1| ≤ ZERO`. Measures compare other values of that size likewise.
 /// - The peers' weights must have `|Σ λⱼ − the nearest allowed sum| ≤ ZERO` before they are rescaled.
+/// - The scout tries the check at `β = enough` if `β ≥ enough − ZERO`.
 /// - A ratio's denominator is positive if `denominator > ZERO`.
 pub const ZERO: f64 = 1e-8;
 /// A value above this is surely not a rounded zero.

@@ -119,8 +119,7 @@ impl Attempt {
         });
     }
 
-    /// Works until the state is waiting, solved or failed. If it was waiting, the scan must have been run and its
-    /// [candidates listed](Pricing::list_candidates).
+    /// Works until the state is waiting, solved or failed. If it was waiting, its slot must now be [`State::Scanned`].
     pub fn work(
         &mut self,
         task: &mut Task,

@@ -17,6 +17,7 @@ use crate::lp::simd::vectorised;
 use crate::lp::task::Task;
 use crate::lp::{Outcome, Space, Sum, tolerance};
 
+/// What happens between a program's runs of pivots, which [`pivot_together`](super::pivoting::pivot_together) takes.
 #[derive(Default)]
 pub struct Scout {
     pub pivoting: Pivoting,
