@@ -97,6 +97,7 @@ pub const GAP: f64 = 1e-10;
 ///
 /// - The gap may exceed what `GAP` allows by `GAP_ROUNDING·(Σ max(πᵢ, cᵢ)·Tᵢ + |π₀|)`.
 /// - An optimum that falls short of `enough` must do so by more than `GAP_ROUNDING·D`.
+/// - A productivity index, or a part of one, is exactly one if it is within `GAP_ROUNDING` of that.
 /// - A unit a is on the boundary if `φ ≤ 1 + ZERO + GAP_ROUNDING·|π|·|a|`.
 pub const GAP_ROUNDING: f64 = 1e-12;
 /// A floor under a row's terms, `Tᵢ ≥ TERM_FLOOR·uᵢ`, so that a row whose terms are all zero still has a tolerance.

@@ -207,7 +207,7 @@ impl Formula for HicksMoorsteen<'_> {
             // The efficiency 1/φ rises with the outputs, and θ falls as the inputs rise.
             let [outputs, thetas] = pairs.map(|[first, second]| Some((first.ratio()? * second.ratio()?).sqrt()));
             let inputs = thetas.map(f64::recip);
-            step.change(places, over(outputs, inputs), &[outputs, inputs], pairs.as_flattened())
+            step.ratio_change(places, over(outputs, inputs), &[outputs, inputs], pairs.as_flattened())
         };
         Ok(step.pairs.iter().enumerate().map(change).collect())
     }

@@ -10,6 +10,7 @@ use super::productivity::{self, Parts};
 use super::{Compared, Comparison, Report};
 use crate::dea::scoring::ScoreSummary;
 use crate::dea::{Extra, Rts, Score, Status};
+use crate::lp::tolerance;
 use crate::parts::assessor::Assessor;
 use crate::parts::common::PERIOD;
 use crate::parts::declare::{Field, FieldKind, FieldRole};
@@ -260,6 +261,20 @@ impl Step<'_> {
             distances: made_of.iter().flat_map(|pair| pair.distances()).collect(),
             ..Score::default()
         }
+    }
+
+    /// As [`Self::change`], for an index on which 1 is no change. A ratio of equal distances is 1 but for their rounding,
+    /// which must not pass for growth or decline.
+    pub fn ratio_change(
+        &self,
+        places: (u32, u32),
+        index: Option<f64>,
+        parts: &[Option<f64>],
+        made_of: &[Pair],
+    ) -> Score {
+        let rounded =
+            |ratio: Option<f64>| ratio.map(|it| if (it - 1.0).abs() <= tolerance::GAP_ROUNDING { 1.0 } else { it });
+        self.change(places, rounded(index), &parts.iter().copied().map(rounded).collect::<Vec<_>>(), made_of)
     }
 }
 

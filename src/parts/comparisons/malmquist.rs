@@ -224,7 +224,7 @@ impl Formula for Malmquist {
             let change = |&places: &(u32, u32)| {
                 let (pairs, ratios) = pairs_at(places);
                 let index = if step.shared.is_some() { ratios.crossed } else { ratios.index() };
-                step.change(places, index, &[ratios.own, over(index, ratios.own)], &pairs)
+                step.ratio_change(places, index, &[ratios.own, over(index, ratios.own)], &pairs)
             };
             return Ok(step.pairs.iter().map(change).collect());
         };
@@ -237,7 +237,7 @@ impl Formula for Malmquist {
             let crossed = crossed.as_ref().map(|both| Pair::of(both.each_ref(), places, VRS_CROSSED));
             let under_vrs = Ratios { own: own.ratio(), crossed: crossed.and_then(Pair::ratio) };
             let [index, parts @ ..] = decomposition.split(ratios, under_vrs);
-            let mut change = step.change(places, index, &parts, &pairs);
+            let mut change = step.ratio_change(places, index, &parts, &pairs);
             change.distances.extend([own].into_iter().chain(crossed).flat_map(Pair::distances));
             change
         };

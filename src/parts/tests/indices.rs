@@ -151,3 +151,17 @@ fn what_an_index_cannot_take_is_refused_with_the_cause() {
         assert!(detail.contains(cause), "{detail}");
     }
 }
+
+/// Every unit uses more of each input in the second year, and by one factor, so the frontier of the two years is the first's.
+#[test]
+fn a_frontier_that_stays_has_a_technical_change_of_exactly_one() {
+    let mut random = Pcg64Mcg::seed_from_u64(1);
+    let unit = |name: usize| {
+        let [first, second, y, waste]: [f64; 4] = std::array::from_fn(|_| random.random_range(1.0..9.0));
+        format!("U{name},2020,{first},{second},{y}\nU{name},2021,{},{},{y}\n", first * waste, second * waste)
+    };
+    let data = format!("name,year,x,z,y\n{}", (0..40).map(unit).collect::<String>());
+    let units = proved(json!({"model": "malmquist", "pool": "sequential", "inputs": ["x", "z"]}), &data).units;
+    assert_eq!(units.len(), 40);
+    units.iter().for_each(|unit| assert_eq!(unit["technical_change"].as_f64(), Some(1.0), "{unit}"));
+}
