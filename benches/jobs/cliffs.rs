@@ -16,6 +16,12 @@ pub fn bootstraps() {
         ("japan_hospitals", "?inputs=labor,capital&outputs=inpatients,outpatients", "cobb 4by958", 2000),
         ("us_banks_pooled", "?inputs=TC&outputs=Y1,Y2", "cobb 3by3651", 2000),
         ("us_manufacturing_pooled", "?inputs=K,L,M&outputs=Y", "cobb 4by9383", 2000),
+        (
+            "us_agriculture_panel",
+            "?inputs=q.capital,q.land,q.labor,q.materials&outputs=q.livestock,q.crop,q.other",
+            "cobb 7by480",
+            2000,
+        ),
         ("norway_dairy_pooled", "?inputs=x1,x2,x3,x4,x5,x6&outputs=y1,y2,y3,y4", "cobb 10by2727", 200),
     ] {
         let (csv, query) = reference_or(&format!("data/real/{name}.csv"), query, twin);
